@@ -1,0 +1,14 @@
+"""The one exception that means "the input is wrong, not the program"."""
+
+import math
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place, the offending value and the remedy."""
+
+
+def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
+    """Refuse a value that is negative, NaN or infinite, and zero unless `or_zero`."""
+    if not math.isfinite(value) or value < 0 or (value == 0 and not or_zero):
+        wanted = "zero or more" if or_zero else "above zero"
+        raise InputError(f"{name} is {value:g}: give a finite number {wanted}.")

@@ -1,0 +1,34 @@
+"""Numba compilation with a disk cache that cannot go stale."""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function`. It may call kernels of `physics` and of its own folder, no others."""
+    config: Any = numba.config
+    users_choice = config.CACHE_DIR
+    folder = Path(inspect.getfile(function)).parent
+    config.CACHE_DIR = str(Path(users_choice or folder / "__pycache__") / _cache_name(folder))
+    try:
+        return cast(Function, numba.njit(function, cache=True, error_model="numpy"))
+    except RuntimeError:  # Nowhere is writable.
+        return cast(Function, numba.njit(function, error_model="numpy"))
+    finally:
+        config.CACHE_DIR = users_choice
+
+
+@functools.cache
+def _cache_name(folder: Path) -> str:
+    # Numba watches only a kernel's own file, so the name covers the files that it may call into.
+    paths = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
+    sources = [source for path in paths if b"@kernel" in (source := path.read_bytes())]
+    return "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]

@@ -1,0 +1,157 @@
+"""One train's trip from one stop to the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .braking import braking_curve
+from .errors import InputError, require_positive
+from .forces import Model
+from .jit import kernel
+from .line import Array, Line, section_at
+from .motion import step_distance
+from .track import LIMIT, START, build_track, head_at
+from .train import Train
+from .trajectory import Trajectory
+
+
+class Cells(NamedTuple):
+    """A leg cut into short cells, each with one mean grade and one limit."""
+
+    edges: Array
+    grades: Array
+    limits: Array
+    ceiling: Array
+    """The braking curve, at the edges."""
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A train on a line, from stop `index` to the next one, from rest to rest.
+
+    A curve of radius R resists with `curve_constant_m / R` N/kN. The grade acts at the front, or
+    with `average_grade` as its mean under the train.
+    """
+
+    line: Line
+    train: Train
+    index: int = 0
+    curve_constant_m: float = 600.0
+    average_grade: bool = False
+
+    def __post_init__(self) -> None:
+        last = len(self.line.stops) - 2
+        if not 0 <= self.index <= last:
+            raise InputError(
+                f"Line {self.line.name!r} has no leg {self.index}: choose a leg from 0 to {last}."
+            )
+        require_positive("curve_constant_m", self.curve_constant_m, or_zero=True)
+
+    @property
+    def start_m(self) -> float:
+        return float(self.line.stops[self.index].position_m)
+
+    @property
+    def end_m(self) -> float:
+        return float(self.line.stops[self.index + 1].position_m)
+
+    @property
+    def length_m(self) -> float:
+        return self.end_m - self.start_m
+
+    @cached_property
+    def track(self) -> Array:
+        """The table that the kernels in `track` and `motion.step_time` take."""
+        return build_track(self.line, self.train, self.curve_constant_m, self.average_grade)
+
+    def limit(self, position_m: ArrayLike) -> Array:
+        """The speed limit in m/s for a front at each position, held until the rear is clear."""
+        return self.track[LIMIT, section_at(self.track[START], np.asarray(position_m, dtype=float))]
+
+    def cells(
+        self, cell_m: float | None = None, breaks: ArrayLike = (), brake_share: float = 1.0
+    ) -> Cells:
+        """Cut the leg into cells of at most `cell_m`, with edges at `breaks` and at each limit."""
+        if cell_m is None:
+            cell_m = min(20.0, self.length_m / 400)
+        changes = self.track[START, 1:][np.diff(self.track[LIMIT]) != 0]
+        knots = np.concatenate([[self.start_m, self.end_m], changes, np.ravel(breaks)])
+        knots = np.unique(knots.clip(self.start_m, self.end_m))
+        counts = np.maximum(np.ceil(np.diff(knots) / cell_m - 1e-9), 1)
+        numbers = np.append(0, np.cumsum(counts))
+        edges = np.interp(np.arange(numbers[-1] + 1), numbers, knots)
+        limits = self.limit(edges[:-1])
+        # Knots that differ only by rounding would leave a cell too short to divide by.
+        kept = np.flatnonzero(np.diff(edges) > 1e-6)
+        limits = limits[kept]
+        edges = np.concatenate([edges[:1], edges[kept[1:]], edges[-1:]])
+        grades = np.diff(head_at(self.track, edges)) / np.diff(edges)
+        ceiling = braking_curve(self.train.model, edges, grades, limits, brake_share)
+        if not ceiling[:-1].all():
+            cell = np.flatnonzero(ceiling[:-1] == 0)[-1]
+            raise InputError(
+                f"Line {self.line.name!r}: the brakes of {self.train.name!r} cannot hold it on the "
+                f"descent of {-1000 * grades[cell]:.1f} per mille at {edges[cell]:.0f} m. "
+                "Check the gradient's unit, or choose a train with stronger brakes."
+            )
+        return Cells(edges, grades, limits, ceiling)
+
+    def drive(self, cells: Cells, levels: ArrayLike = 1.0) -> Trajectory:
+        """Drive from rest under `cells.ceiling` with one handle level for each cell.
+
+        The trajectory ends where the train comes to rest, at the stop or short of it.
+        """
+        handle = np.full(len(cells.grades), levels, dtype=float)
+        rows = _drive(self.train.model, cells.edges, cells.grades, cells.ceiling, handle)
+        return Trajectory(*rows.T.copy())
+
+    @cached_property
+    def fastest(self) -> Trajectory:
+        """Full traction wherever the limits and the braking curve allow it."""
+        cells = self.cells()
+        run = self.drive(cells)
+        if run.position_m[-1] < self.end_m - 1e-3:
+            grade = cells.grades[section_at(cells.edges[:-1], run.position_m[-1:])[0]]
+            raise InputError(
+                f"Line {self.line.name!r}: {self.train.name!r} stalls under full traction at "
+                f"{run.position_m[-1]:.0f} m, on a grade of {1000 * grade:.1f} per mille. "
+                "Check the gradient's unit, or choose a lighter or stronger train."
+            )
+        return run
+
+    @property
+    def fastest_s(self) -> float:
+        return float(self.fastest.time_s[-1])
+
+    def require_feasible(self, scheduled_s: float) -> None:
+        """Refuse a timetable that no driver can keep."""
+        require_positive("The timetable", scheduled_s)
+        if scheduled_s < self.fastest_s:
+            raise InputError(
+                f"The timetable of {scheduled_s:g} s is shorter than the fastest run on "
+                f"{self.line.name!r}, {self.fastest_s:.1f} s. "
+                f"Allow at least {np.ceil(self.fastest_s):.0f} s."
+            )
+
+
+@kernel
+def _drive(model: Model, edges: Array, grades: Array, ceiling: Array, levels: Array) -> Array:
+    rows = np.zeros((len(edges), 4))
+    rows[0, 1] = edges[0]
+    for cell in range(len(grades)):
+        length = edges[cell + 1] - edges[cell]
+        speed, force, covered, duration = step_distance(
+            model, rows[cell, 2], levels[cell], length, grades[cell], ceiling[cell + 1]
+        )
+        if covered == 0:
+            return rows[: cell + 1]
+        rows[cell, 3] = force
+        rows[cell + 1, 0] = rows[cell, 0] + duration
+        rows[cell + 1, 1] = edges[cell + 1] - (length - covered)
+        rows[cell + 1, 2] = speed
+        if speed == 0:
+            return rows[: cell + 2]
+    return rows

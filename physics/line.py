@@ -1,0 +1,147 @@
+"""A railway line: limits, gradients, curves, tunnels and stops along one axis, in SI units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError, require_positive
+
+Array = NDArray[np.float64]
+
+
+class Limit(NamedTuple):
+    """A speed limit that holds until the next one starts."""
+
+    start_m: float
+    speed_mps: float
+
+
+class Gradient(NamedTuple):
+    """Rise over run until the next gradient starts. Uphill is positive; 0.01 is 10 per mille."""
+
+    start_m: float
+    slope: float
+
+
+class Curve(NamedTuple):
+    """Signed curvature 1/R, which varies linearly until the next curve starts or the line ends."""
+
+    start_m: float
+    entry_per_m: float
+    exit_per_m: float
+
+
+class Tunnel(NamedTuple):
+    start_m: float
+    end_m: float
+
+
+class Stop(NamedTuple):
+    position_m: float
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line from its first limit to `end_m`. Beyond either end, the nearest section goes on.
+
+    The line is level before its first gradient and straight before its first curve.
+    """
+
+    name: str
+    end_m: float
+    stops: tuple[Stop, ...]
+    limits: tuple[Limit, ...]
+    gradients: tuple[Gradient, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    tunnels: tuple[Tunnel, ...] = ()
+    altitude_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not self.limits or len(self.stops) < 2:
+            raise InputError(f"Line {self.name!r} needs a speed limit and at least two stops.")
+        require_positive(f"The length of line {self.name!r}", self.end_m - self.start_m)
+        self._check("limits", self.limits)
+        self._check("gradients", self.gradients)
+        self._check("curves", self.curves)
+        self._check("tunnels", self.tunnels)
+        self._check("stops", [stop[:1] for stop in self.stops])
+        for limit in self.limits:
+            require_positive(f"The speed limit at {limit.start_m:g} m", limit.speed_mps)
+        for tunnel in self.tunnels:
+            require_positive(f"The length of the tunnel at {tunnel[0]:g} m", tunnel[1] - tunnel[0])
+        # Every table starts where the line does, so that equal lines compare equal.
+        for field, neutral in (
+            ("gradients", Gradient(self.start_m, 0.0)),
+            ("curves", Curve(self.start_m, 0.0, 0.0)),
+        ):
+            rows = getattr(self, field)
+            if not rows or rows[0].start_m > self.start_m:
+                object.__setattr__(self, field, (neutral, *rows))
+
+    def _check(self, kind: str, rows: Sequence[tuple[float, ...]]) -> None:
+        previous = -math.inf
+        for row in rows:
+            place = f"Line {self.name!r}, {kind} at {row[0]:g} m"
+            if not all(map(math.isfinite, row)):
+                raise InputError(f"{place}: {tuple(row)} must be finite numbers.")
+            if not self.start_m <= row[0] <= self.end_m:
+                raise InputError(f"{place}: keep within {self.start_m:g} to {self.end_m:g} m.")
+            if row[0] <= previous:
+                raise InputError(f"{place}: follows {previous:g} m. Sort by rising position.")
+            previous = row[0]
+
+    @property
+    def start_m(self) -> float:
+        return self.limits[0].start_m
+
+    def altitude(self, position_m: ArrayLike) -> Array:
+        """Height in metres at each position on the line."""
+        starts, slopes = np.array(self.gradients, dtype=float).T
+        knots = np.append(starts, self.end_m)
+        heights = self.altitude_m + np.append(0.0, np.cumsum(slopes * np.diff(knots)))
+        return np.interp(np.asarray(position_m, dtype=float), knots, heights)
+
+    def with_limit(self, start_m: float, end_m: float, speed_mps: float) -> "Line":
+        """Lay a temporary limit over the line. Lower limits under it still hold."""
+        require_positive("A temporary speed limit", speed_mps)
+        if not (start_m < end_m and start_m < self.end_m and end_m > self.start_m):
+            raise InputError(
+                f"The temporary limit from {start_m:g} to {end_m:g} m covers nothing: give a "
+                f"rising range on the line, which runs from {self.start_m:g} to {self.end_m:g} m."
+            )
+        starts, speeds = np.array(self.limits, dtype=float).T
+        knots = np.union1d(starts, [x for x in (start_m, end_m) if self.start_m < x < self.end_m])
+        values = speeds[section_at(starts, knots)]
+        values = np.where((knots >= start_m) & (knots < end_m), values.clip(max=speed_mps), values)
+        return replace(self, limits=tuple(map(Limit, knots.tolist(), values.tolist())))
+
+    def reversed(self) -> "Line":
+        """The opposite direction. Positions are mirrored, so they rise over the same range."""
+
+        def mirror(position_m: float) -> float:
+            return min(self.start_m + (self.end_m - position_m), self.end_m)
+
+        def backwards(rows: Sequence[tuple[float, ...]]) -> list[tuple[float, ...]]:
+            pairs = pairwise([*rows, (self.end_m,)])
+            return [(mirror(after[0]), *row[1:]) for row, after in pairs if after[0] > row[0]][::-1]
+
+        return replace(
+            self,
+            stops=tuple(Stop(mirror(x), name) for x, name in self.stops[::-1]),
+            limits=tuple(Limit(x, speed) for x, speed in backwards(self.limits)),
+            gradients=tuple(Gradient(x, -slope) for x, slope in backwards(self.gradients)),
+            curves=tuple(Curve(x, -out, -into) for x, into, out in backwards(self.curves)),
+            tunnels=tuple(Tunnel(mirror(end), mirror(start)) for start, end in self.tunnels[::-1]),
+            altitude_m=float(self.altitude(self.end_m)),
+        )
+
+
+def section_at(starts: Array, position_m: Array) -> NDArray[np.intp]:
+    """The index of the section that holds each position; the first one goes on backwards."""
+    return np.maximum(np.searchsorted(starts, position_m, side="right") - 1, 0)

@@ -1,0 +1,77 @@
+"""Newton's law, stepped in distance and in time. Both steppers use the midpoint rule.
+
+A train never rolls backwards: once it stands, the holding brake keeps it until it pulls away.
+"""
+
+import math
+
+from .forces import INERTIA, Model, max_brake, resistance, wheel_force
+from .jit import kernel
+from .line import Array
+from .track import mean_grade
+
+_ROUNDING = 1e-10  # m²/s²: what floating point leaves of a speed that forces have brought to zero
+
+
+@kernel
+def acceleration(model: Model, speed: float, grade: float, force: float) -> float:
+    """Lin et al. 2025, Eq. 1."""
+    return (force - resistance(model, speed, grade)) / model[INERTIA]
+
+
+@kernel
+def force_for(model: Model, speed: float, grade: float, wanted_acceleration: float) -> float:
+    """The wheel force that gives an acceleration: the inverse of `acceleration`."""
+    return model[INERTIA] * wanted_acceleration + resistance(model, speed, grade)
+
+
+@kernel
+def midway_speed(entry: float, exit_: float) -> float:
+    """The speed halfway along a stretch of constant acceleration."""
+    return math.sqrt((entry * entry + exit_ * exit_) / 2)
+
+
+@kernel
+def step_distance(
+    model: Model, speed: float, level: float, length: float, grade: float, ceiling: float
+) -> tuple[float, float, float, float]:
+    """Drive `length` metres with the handle at `level`, and leave them at `ceiling` or slower.
+
+    Returns the new speed, the mean wheel force, the distance covered (shorter than `length` if the
+    train comes to rest) and the time taken (Lin et al. 2025, Eq. 5).
+    """
+    squared = speed * speed
+    rate = acceleration(model, speed, grade, wheel_force(model, speed, grade, level))
+    midway = math.sqrt(max(squared + rate * length, squared / 2))
+    force = wheel_force(model, midway, grade, level)
+    rate = acceleration(model, midway, grade, force)
+    if squared + 2 * rate * length > ceiling * ceiling:
+        midway = midway_speed(speed, ceiling)
+        force = force_for(model, midway, grade, (ceiling * ceiling - squared) / (2 * length))
+        force = max(force, -max_brake(model, midway, grade))
+        rate = acceleration(model, midway, grade, force)
+    after = squared + 2 * rate * length
+    if after > _ROUNDING:
+        new_speed = math.sqrt(after)
+        return new_speed, force, length, 2 * length / (speed + new_speed)
+    if speed == 0:
+        return 0.0, force, 0.0, 0.0
+    covered = length if after > -_ROUNDING else -squared / (2 * rate)
+    return 0.0, force, covered, 2 * covered / speed
+
+
+@kernel
+def step_time(
+    model: Model, track: Array, position: float, speed: float, force: float, duration: float
+) -> tuple[float, float]:
+    """Hold `force` for `duration` seconds; returns position and speed.
+
+    The force is taken as given, so that a caller can add wind to it: see `forces.clip_force`.
+    """
+    grade = mean_grade(track, position, position + speed * duration)
+    midway = max(speed + acceleration(model, speed, grade, force) * duration / 2, speed / 2)
+    rate = acceleration(model, midway, grade, force)
+    new_speed = speed + rate * duration
+    if new_speed >= 0:
+        return position + (speed + new_speed) / 2 * duration, new_speed
+    return position - speed * speed / (2 * rate), 0.0
