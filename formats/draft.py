@@ -1,0 +1,100 @@
+"""A line while it is read. Every format passes the same checks and ends in the same form."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from ..physics import Curve, Gradient, InputError, Limit, Line, Stop, Tunnel
+from .bounds import MAX_LINE_M
+from .messages import remark, show
+
+_Row = TypeVar("_Row", Limit, Gradient, Curve, Stop)
+
+
+@dataclass
+class Draft:
+    """Collects sections in SI units, by rising position. A `place` is where the file gave one."""
+
+    source: str
+    limits: list[Limit] = field(default_factory=list)
+    gradients: list[Gradient] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
+    tunnels: list[Tunnel] = field(default_factory=list)
+    stops: list[Stop] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
+
+    def limit(self, place: object, start_m: float, speed_mps: float) -> None:
+        kmh = speed_mps * 3.6
+        if not 0.1 <= kmh <= 1000:
+            raise InputError(
+                f"{place}: a speed limit of {kmh:g} km/h is impossible. Give one above zero and "
+                "up to 1,000 km/h, and check its unit."
+            )
+        if kmh > 401 and "limit" not in self.doubts:
+            self.doubts["limit"] = f"{place}: a limit of {kmh:g} km/h is rare. Check its unit."
+        _append(self.limits, Limit(start_m, speed_mps), place)
+
+    def gradient(self, place: object, start_m: float, slope: float) -> None:
+        if abs(slope) > 0.07:
+            found = f"{place}: a gradient of {1000 * slope:g} per mille"
+            remedy = "Check the value and its unit: 1 per cent is 10 per mille."
+            if abs(slope) > 0.5:
+                raise InputError(f"{found} is impossible. {remedy}")
+            self.doubts.setdefault("gradient", f"{found} is rare on a railway. {remedy}")
+        _append(self.gradients, Gradient(start_m, slope), place)
+
+    def curve(self, place: object, start_m: float, entry_m: float, exit_m: float) -> None:
+        """Take the radii at both ends. Zero and infinity both mean straight."""
+        for radius in (entry_m, exit_m):
+            if 0 < abs(radius) < 10:
+                raise InputError(
+                    f"{place}: a curve radius of {radius:g} m is impossible. Check its unit, "
+                    "and give 10 m or more."
+                )
+        entry, leave = (1 / radius + 0.0 if radius else 0.0 for radius in (entry_m, exit_m))
+        _append(self.curves, Curve(start_m, entry, leave), place)
+
+    def stop(self, place: object, position_m: float, name: str = "") -> None:
+        _append(self.stops, Stop(position_m, name), place)
+
+    def finish(self, name: str, end_m: float, altitude_m: float = 0.0) -> Line:
+        """The line, without rows that change nothing, so that equal lines compare equal."""
+        start_m = self.limits[0].start_m
+        if not 0 < end_m - start_m <= MAX_LINE_M or abs(start_m) > 10 * MAX_LINE_M:
+            raise InputError(
+                f"{self.source}: the line runs from {show(start_m)} to {show(end_m)} m. Check the "
+                f"positions and their unit: the limit on its length is {MAX_LINE_M / 1e3:,.0f} km."
+            )
+        for doubt in self.doubts.values():
+            remark(doubt)
+        try:
+            return Line(
+                name,
+                end_m,
+                tuple(self.stops),
+                _changes(self.limits, end_m, ()),
+                _changes(self.gradients, end_m, (0.0,)),
+                _changes(self.curves, end_m, (0.0, 0.0)),
+                tuple(self.tunnels),
+                altitude_m,
+            )
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+
+
+def _append(rows: list[_Row], row: _Row, place: object) -> None:
+    if rows and row[0] <= rows[-1][0]:
+        raise InputError(
+            f"{place}: position {show(row[0])} m follows {show(rows[-1][0])} m. "
+            "Sort by rising position, and give each position once."
+        )
+    rows.append(row)
+
+
+def _changes(rows: list[_Row], end_m: float, before: tuple[object, ...]) -> tuple[_Row, ...]:
+    kept: list[_Row] = []
+    for row in rows:
+        is_transition = isinstance(row, Curve) and row.entry_per_m != row.exit_per_m
+        if row[0] < end_m and (row[1:] != before or is_transition):
+            kept.append(row)
+            before = row[1:]
+    return tuple(kept)

@@ -1,0 +1,82 @@
+"""Catching a train whose figures were entered in the wrong unit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..physics import InputError, Train
+from ..physics.forces import GRAVITY
+from .documents import Node
+from .messages import remark, show
+
+_SPEED_MPS = 100 / 3.6
+_DAVIS = (
+    "Check its unit: N for kN is a factor of 1,000, and m/s for km/h one of 3.6 in the linear "
+    "term and 12.96 in the quadratic one."
+)
+
+
+def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> Train:
+    """Build a train from its fields in SI units. `origins` says where the file gave each one."""
+
+    def check(key: str, meaning: str, value: float, low: float, high: float) -> None:
+        if value and not low <= value <= high:
+            raise InputError(
+                f"{found(key)} {meaning.format(f'{value:.4g}')}, where trains have "
+                f"{low:g} to {high:g}. {_DAVIS if 'davis' in key else 'Check its unit.'}"
+            )
+
+    def found(key: str) -> str:
+        node = origins.get(key)
+        return f"{node}: {show(node.value)} means" if node else f"{root}: the figures mean"
+
+    mass_kg = fields["mass_kg"]
+    check("mass_kg", "a mass of {} t", mass_kg / 1000, 2, 100_000)
+    # The widest ranges, from ore trains to trams, each span a factor of less than 1,000.
+    per_weight = 1000 / (mass_kg * GRAVITY)
+    quadratic = per_weight * _SPEED_MPS**2
+    resistance = "a resistance of {} N/kN from this term at 100 km/h"
+    for key, meaning, scale, low, high in (
+        ("length_m", "a length of {} m", 1, 1, 10_000),
+        ("max_speed_mps", "a top speed of {} km/h", 3.6, 5, 1000),
+        ("rotating_mass_factor", "a rotating-mass factor of {}", 1, 1, 1.6),
+        ("traction_n", "a starting acceleration of {} m/s²", 1 / mass_kg, 0.01, 6),
+        ("traction_power_w", "a power of {} kW/t", 1 / mass_kg, 0.1, 90),
+        ("brake_n", "a deceleration of {} m/s²", 1 / mass_kg, 0.01, 9),
+        ("regenerative_n", "a deceleration of {} m/s²", 1 / mass_kg, 0.005, 4.9),
+        ("regenerative_power_w", "a power of {} kW/t", 1 / mass_kg, 0.1, 90),
+        ("max_deceleration_mps2", "a deceleration of {} m/s²", 1, 0.02, 10),
+        ("traction_efficiency", "an efficiency of {}%", 100, 5, 100),
+        ("regenerative_efficiency", "an efficiency of {}%", 100, 2, 100),
+        ("davis_a_n", resistance, per_weight, 0.05, 40),
+        ("davis_b_ns_per_m", resistance, per_weight * _SPEED_MPS, 0.02, 19),
+        ("davis_c_ns2_per_m2", resistance, quadratic, 0.05, 49),
+    ):
+        check(key, meaning, (fields.get(key) or 0.0) * scale, low, high)
+    drag = fields["davis_c_ns2_per_m2"] * quadratic
+    if drag and not 0.3 <= drag <= 12:
+        remark(
+            f"{found('davis_c_ns2_per_m2')} {resistance.format(f'{drag:.3g}')}, where most trains "
+            f"have 0.3 to 12. {_DAVIS}"
+        )
+    try:
+        return Train(**fields)
+    except InputError as error:
+        raise InputError(f"{root}: {error}") from None
+
+
+def ample_brake_n(mass_kg: float, rotating_mass_factor: float, deceleration_mps2: float) -> float:
+    """A brake force that reaches the deceleration on any descent of up to 100 per mille."""
+    return mass_kg * (rotating_mass_factor * deceleration_mps2 + 0.1 * GRAVITY)
+
+
+def force_curve(table: Node, newtons: float) -> tuple[tuple[float, float], ...]:
+    """A list of [km/h, force] pairs in SI units, for forces in multiples of `newtons`."""
+    points: list[tuple[float, float]] = []
+    for row in table.entries(at_least=1):
+        speed, force = (value.positive(or_zero=True) for value in row.entries(exactly=2))
+        if points and speed / 3.6 <= points[-1][0]:
+            raise row.error(
+                f"{speed:g} km/h follows {points[-1][0] * 3.6:g} km/h. Sort by rising speed."
+            )
+        points.append((speed / 3.6, force * newtons))
+    return tuple(points)

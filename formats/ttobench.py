@@ -1,0 +1,141 @@
+"""Tracks and trains in the JSON of TTOBench (Kouzoupis, Pendharkar and Corman 2023)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..physics import Line, Train
+from . import units as si
+from .documents import Node
+from .draft import Draft
+from .messages import remark, show
+from .plausible import ample_brake_n, plausible_train
+from .units import Unit, Units, require_unit
+
+TRACK_KEYS = ("metadata", "altitude", "stops", "speed limits", "gradients", "curvatures")
+TRAIN_KEYS = {
+    "mass": ("mass_kg", si.MASS),
+    "length": ("length_m", si.LENGTH),
+    "rho": ("rotating_mass_factor", si.SHARE),
+    "max speed": ("max_speed_mps", si.SPEED),
+    "max traction force": ("traction_n", si.FORCE),
+    "max traction power": ("traction_power_w", si.POWER),
+    "max reg braking force": ("regenerative_n", si.FORCE),
+    "max reg braking power": ("regenerative_power_w", si.POWER),
+    "max pn braking force": ("brake_n", si.FORCE),
+    "max deceleration": ("max_deceleration_mps2", si.ACCELERATION),
+    "rolling resistance r0": ("davis_a_n", si.FORCE),
+    "rolling resistance r1": ("davis_b_ns_per_m", si.DAVIS_B),
+    "rolling resistance r2": ("davis_c_ns2_per_m2", si.DAVIS_C),
+    "efficiency traction": ("traction_efficiency", si.SHARE),
+    "efficiency reg brake": ("regenerative_efficiency", si.SHARE),
+}
+_REQUIRED = ("mass", "max speed", "max traction force", "rolling resistance r")
+
+
+def read_track(root: Node, name: str, units: Units) -> Line:
+    root.check_keys(TRACK_KEYS)
+    draft = Draft(str(root))
+    limits = root["speed limits"]
+    speed = _unit(limits, "velocity", "speed", units)
+    for row, start_m, (value,) in _rows(limits, 1, units, -math.inf):
+        draft.limit(row, start_m, speed.to_si(value.number()))
+    if not draft.limits:
+        raise limits.error("the list of values is empty. Give at least one limit.")
+    first_m = draft.limits[0].start_m
+
+    if gradients := root.get("gradients"):
+        slope = _unit(gradients, "slope", "gradient", units)
+        for row, start_m, (value,) in _rows(gradients, 1, units, first_m):
+            draft.gradient(row, start_m, slope.to_si(value.number()))
+    if curves := root.get("curvatures"):
+        into, out = (_unit(curves, f"radius at {end}", None, units) for end in ("start", "end"))
+        for row, start_m, radii in _rows(curves, 2, units, first_m):
+            draft.curve(row, start_m, _radius(radii[0], into), _radius(radii[1], out))
+
+    stops = root["stops"]
+    named = stops.get("unit")
+    unit = _named(named, si.LENGTH) if named else units.require("position", stops)
+    for stop in stops["values"].entries(at_least=2):
+        draft.stop(stop, _position(stop, unit, first_m))
+
+    end_m = draft.stops[-1].position_m
+    for key, rows in zip(TRACK_KEYS[3:], (draft.limits, draft.gradients, draft.curves), strict=True):
+        if rows and rows[-1][0] > end_m:
+            remark(
+                f"{root[key]}: ignored the sections past the last stop at {show(end_m)} m, up to "
+                f"the one at {show(rows[-1][0])} m. Check the units of the positions."
+            )
+    altitude = root.get("altitude")
+    altitude_m = _unit_of(altitude, si.LENGTH).to_si(altitude["value"].number()) if altitude else 0.0
+    return draft.finish(name, end_m, altitude_m)
+
+
+def read_train(root: Node, name: str) -> Train:
+    root.check_keys(["metadata", *TRAIN_KEYS])
+    fields: dict[str, Any] = {"name": name, "length_m": 0.0}
+    origins: dict[str, Node] = {}
+    for key, (field, units) in TRAIN_KEYS.items():
+        if quantity := root[key] if key.startswith(_REQUIRED) else root.get(key):
+            value = origins[field] = quantity["value"]
+            may_be_zero = key.startswith(("rolling", "rho", "length", "max reg", "max pn", "eff"))
+            fields[field] = _unit_of(quantity, units).to_si(value.positive(may_be_zero))
+    fields["rotating_mass_factor"] = 1 + fields.get("rotating_mass_factor", 0.0)
+    if fields.get("regenerative_power_w") == 0:
+        fields.update(regenerative_n=0.0, regenerative_power_w=None)
+    elif "regenerative_power_w" in fields and "regenerative_n" not in fields:
+        raise root.error("'max reg braking power' needs a 'max reg braking force'. Add it.")
+    if "brake_n" not in fields:
+        if fields.get("regenerative_n"):
+            remark(f"{root} has no 'max pn braking force': the train only brakes regeneratively.")
+            fields["brake_n"] = 0.0
+        elif deceleration := fields.get("max_deceleration_mps2"):
+            factor = fields["rotating_mass_factor"]
+            fields["brake_n"] = ample_brake_n(fields["mass_kg"], factor, deceleration)
+        else:
+            raise root.error("the train has no brake. Add 'max pn braking force'.")
+    if (metadata := root.get("metadata")) and (identifier := metadata.get("id")):
+        fields["name"] = identifier.text()
+    return plausible_train(root, origins, **fields)
+
+
+def _rows(
+    table: Node, values: int, units: Units, first_m: float
+) -> Iterator[tuple[Node, float, list[Node]]]:
+    unit = _unit(table, "position", "position", units)
+    for row in table["values"].entries():
+        position, *rest = row.entries(exactly=1 + values)
+        yield row, _position(position, unit, first_m), rest
+
+
+def _position(node: Node, unit: Unit, first_m: float) -> float:
+    position_m = unit.to_si(node.number())
+    if position_m < first_m:
+        raise node.error(
+            f"{show(position_m)} m lies before the first speed limit, at {show(first_m)} m. "
+            "Start the limits where the line starts."
+        )
+    return position_m
+
+
+def _radius(node: Node, unit: Unit) -> float:
+    is_straight = str(node.value).strip().lower().lstrip("+-") in ("infinity", "inf")
+    return math.inf if is_straight else unit.to_si(node.number())
+
+
+def _unit(table: Node, key: str, setting: str | None, units: Units) -> Unit:
+    if setting is None:
+        return _named(table["units"][key], si.LENGTH)
+    if (named := table.get("units")) and (unit := named.get(key)):
+        return _named(unit, si.SETTINGS[setting])
+    return units.require(setting, f"{table}, 'units', {key!r}")
+
+
+def _unit_of(quantity: Node, units: dict[str, Unit]) -> Unit:
+    if (unit := quantity.get("unit")) is None:
+        raise quantity.error(f"the unit is missing. Add a 'unit': one of {si.choices(units)}.")
+    return _named(unit, units)
+
+
+def _named(unit: Node, units: dict[str, Unit]) -> Unit:
+    return require_unit(unit.text(), units, unit)

@@ -1,0 +1,112 @@
+"""The units that files may name, and their conversion to SI."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..physics import InputError
+from .messages import show
+
+
+class Unit(NamedTuple):
+    """A value in this unit, times `times` and divided by `over`, is in SI."""
+
+    name: str
+    times: Decimal
+    over: float = 1.0
+
+    def to_si(self, value: float) -> float:
+        # Scaling in decimal makes 1.005 km and 1005 m the very same float. Adding 0 clears -0.
+        scaled = value if self.times == 1 else float(Decimal(repr(value)) * self.times)
+        return scaled / self.over + 0.0
+
+
+def _spelt(spellings: str, times: str = "1", over: float = 1.0) -> dict[str, Unit]:
+    names = spellings.split()
+    return {name.lower(): Unit(names[0], Decimal(times), over) for name in names}
+
+
+LENGTH = (
+    _spelt("m metre metres meter meters 米")
+    | _spelt("km kilometre kilometres kilometer kilometers 公里 千米", "1000")
+    | _spelt("mi mile miles 英里", "1609.344")
+    | _spelt("ft foot feet 英尺", "0.3048")
+    | _spelt("yd yard yards", "0.9144")
+)
+SPEED = (
+    _spelt("km/h kmh kph kmph km/hr kmperh kmh-1 公里/小时 千米/小时 公里/时 千米/时", over=3.6)
+    | _spelt("m/s mps ms-1 m/sec 米/秒")
+    | _spelt("mph mi/h 英里/小时", "0.44704")
+)
+GRADIENT = _spelt(
+    "permil ‰ permille promille promil perthousand mm/m m/km o/oo 0/00 %o 千分之 千分比 千分率",
+    "0.001",
+) | _spelt("% percent pct 百分之 百分比", "0.01")
+MASS = _spelt("kg") | _spelt("t tonne tonnes", "1000")
+FORCE = _spelt("N") | _spelt("kN", "1e3")
+POWER = _spelt("W") | _spelt("kW", "1e3") | _spelt("MW", "1e6")
+SHARE = _spelt("% percent", "0.01") | _spelt("- 1")
+ACCELERATION = _spelt("m/s^2 m/s2")
+
+
+def _force_per_speed(exponent: int) -> dict[str, Unit]:
+    suffixes = ("",) if exponent == 1 else ("^2", "2")
+    units: dict[str, Unit] = {}
+    for force in FORCE.values():
+        for speed, factor in (("m/s", Decimal(1)), ("km/h", Decimal("3.6"))):
+            spellings = " ".join(f"{force.name}/({speed}){suffix}" for suffix in suffixes)
+            units |= _spelt(spellings, str(force.times * factor**exponent))
+    return units
+
+
+DAVIS_B, DAVIS_C = _force_per_speed(1), _force_per_speed(2)
+KMH, PERMIL = SPEED["km/h"], GRADIENT["permil"]
+
+
+def find_unit(text: str, units: dict[str, Unit]) -> Unit | None:
+    plain = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    return units.get(re.sub(r"[\s_·.]", "", plain))
+
+
+def require_unit(text: str, units: dict[str, Unit], place: object) -> Unit:
+    if (unit := find_unit(text, units)) is None:
+        raise InputError(f"{place}: unknown unit {show(text)}. Choose from {choices(units)}.")
+    return unit
+
+
+def choices(units: dict[str, Unit]) -> str:
+    return ", ".join(dict.fromkeys(unit.name for unit in units.values()))
+
+
+SETTINGS = {"position": LENGTH, "speed": SPEED, "gradient": GRADIENT}
+
+
+@dataclass(frozen=True)
+class Units:
+    """Units for the columns of a line that name none, such as "km", "km/h" and "permil"."""
+
+    position: str | None = None
+    speed: str | None = None
+    gradient: str | None = None
+
+    def __post_init__(self) -> None:
+        for setting in SETTINGS:
+            self.get(setting)
+
+    def get(self, setting: str) -> Unit | None:
+        text = getattr(self, setting)
+        if text is None:
+            return None
+        return require_unit(str(text), SETTINGS[setting], f"env.units.{setting}")
+
+    def require(self, setting: str, place: object) -> Unit:
+        """The unit for a place in a file that names none."""
+        if unit := self.get(setting):
+            return unit
+        example = {"position": "km", "speed": "km/h", "gradient": "permil"}[setting]
+        raise InputError(
+            f"{place}: the unit is missing. Name it in the file, or with a setting such as "
+            f"env.units.{setting}={example} (one of {choices(SETTINGS[setting])})."
+        )
