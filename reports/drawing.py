@@ -1,0 +1,232 @@
+"""Plots as SVG and as pixels. Matplotlib is slow to load, so import this module when drawing."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+from ..physics.line import Array
+from .csv_files import encodable
+from .plots import GREY, INK, Axis, Plot, Series, Strip
+
+_SETTINGS = {
+    "text.parse_math": False,  # A station may be called $x_1$.
+    "svg.fonttype": "none",  # Real text, in the browser's fonts.
+    "svg.hashsalt": "vcts",
+    "path.simplify_threshold": 0.2,
+    "font.size": 12,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.02,
+    "grid.color": "#e6e9ed",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": "#454c54",
+    "ytick.labelcolor": "#454c54",
+    "xtick.labelsize": 11,
+    "ytick.labelsize": 11,
+}
+_LINES: dict[str, dict[str, Any]] = {
+    "solid": {"linewidth": 1.8},
+    "dashed": {"linewidth": 1.5, "dashes": (4, 2)},
+    "dotted": {"linewidth": 1.6, "dashes": (1, 1.4)},
+    "dashdot": {"linewidth": 1.4, "dashes": (5, 1.5, 1, 1.5)},
+    "faint": {"linewidth": 0.9, "alpha": 0.35, "zorder": 1.5},
+    "points": {"linestyle": "none", "markersize": 7, "markeredgecolor": "white", "zorder": 3},
+    "area": {"linewidth": 1.0, "zorder": 1},
+    "ceiling": {"linewidth": 1.2, "zorder": 1},
+}
+_LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 60, 14, 42, 16, 42  # pixels
+_LANE_PITCH = 3.4  # A lane spans -1 to 1; the rest is room for its label.
+
+
+def svg(plot: Plot, width_px: int) -> str:
+    """The plot as an element for an HTML page. Its title and legend are left to the page."""
+    text = io.StringIO()
+    with _settings():
+        figure = _figure(plot, width_px)
+        figure.savefig(text, format="svg", transparent=True)
+    body = text.getvalue().partition("</metadata>")[2]
+    # Tags and attributes only: in text, Matplotlib has escaped every "<".
+    body = re.sub(r'<g id="[^"]*">', "<g>", body)
+    body = re.sub(r"<(?:path|use) [^>]*>", lambda tag: _shortened(tag[0]), body)
+    body = re.sub(r"\n\s*<", "<", body)
+    return f'<svg viewBox="0 0 {width_px} {figure.bbox.height:.0f}" aria-hidden="true">{body}'
+
+
+def pixels(plot: Plot, width_px: int) -> NDArray[np.uint8]:
+    """The plot with its title and legend, as an RGB image."""
+    with _settings():
+        figure = _figure(plot, width_px, above_px=24, beside_px=170)
+        figure.text(0.01, 0.99, _short(plot.title, 80), va="top", weight="bold")
+        lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines[::-1]}
+        labels = [series.label for series in plot.legend]
+        figure.legend(
+            [lines[_gid(label)] for label in labels],
+            [_short(label, 20) for label in labels],
+            loc="center right",
+            frameon=False,
+            fontsize=11,
+        )
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[..., :3].copy()
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        # Matplotlib only measures such text; the browser draws it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) -> Figure:
+    """Margins are fixed, which is several times faster than Matplotlib's own layout."""
+    panels = plot.panels
+    heights = [_LANE * len(one.series) if one.lanes else one.height_px for one in panels]
+    above_px += 24 if plot.places else 8
+    height_px = above_px + sum(heights) + _BETWEEN * (len(panels) - 1) + _BOTTOM
+    inner_px = width_px - _LEFT - _RIGHT - beside_px
+    figure = Figure((width_px / 72, height_px / 72), dpi=72)
+    top = height_px - above_px
+    for panel, height in zip(panels, heights, strict=True):
+        box = _LEFT / width_px, (top - height) / height_px, inner_px / width_px, height / height_px
+        axes = figure.add_axes(box, sharex=figure.axes[0] if figure.axes else None)
+        top -= height + _BETWEEN
+        (_draw_lanes if panel.lanes else _draw_panel)(axes, panel, inner_px)
+        axes.set_ylabel(panel.y.label if height > 170 else f"{panel.y.quantity}\n({panel.y.unit})")
+        axes.yaxis.label.set(verticalalignment="top", fontsize=12 if height > 170 else 11)
+        axes.yaxis.set_label_coords((2 - _LEFT) / inner_px, 0.5)
+        axes.tick_params(labelbottom=panel is panels[-1])
+    bottom = figure.axes[-1]
+    _scale(bottom, "x", plot.x, inner_px // 65)
+    bottom.set_xlabel(plot.x.label)
+    bottom.xaxis.set_label_coords(0.5, -24 / heights[-1])
+    _name_places(figure.axes[0], plot, inner_px)
+    return figure
+
+
+def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
+    filled = []
+    for series in panel.series:
+        x, y = _thinned(series, width_px)
+        marker = series.marker if series.style == "points" or len(x) == 1 else None
+        look = _LINES[series.style]
+        axes.plot(x, y, color=series.colour, marker=marker, gid=_gid(series.label), **look)
+        if series.band is not None:
+            x_all, low, high = (_floats(values) for values in (series.x, *series.band))
+            if series.style == "points":
+                axes.vlines(x_all, low, high, color=series.colour, linewidth=1.4)
+            else:
+                axes.fill_between(x_all, low, high, color=series.colour, alpha=0.15, linewidth=0)
+        if series.style in ("area", "ceiling"):
+            filled.append((series, x, y))
+    _scale(axes, "y", panel.y, max(panel.height_px // 36, 3))
+    for series, x, y in filled:
+        edge = axes.get_ylim()[series.style == "ceiling"]
+        _fill(axes, x, y, edge, series.colour, 0.16)
+    axes.grid()
+
+
+def _draw_lanes(axes: Axes, panel: Strip, width_px: int) -> None:
+    middles = -_LANE_PITCH * np.arange(len(panel.series))
+    for series, middle in zip(panel.series, middles, strict=True):
+        x, y = _thinned(series, width_px)
+        _fill(axes, x, y + middle, middle, series.colour, 0.3)
+        axes.plot(x, y + middle, color=series.colour, linewidth=1)
+        label = _short(series.label, width_px // 8)
+        axes.text(0.01, middle + 1.25, label, transform=axes.get_yaxis_transform(), fontsize=11)
+    ticks = np.add.outer(middles, [1, -1]).ravel()
+    axes.set_yticks(ticks, ["+1", "−1"] * len(middles), fontsize=9)
+    axes.set_ylim(middles[-1] - 1.2, _LANE_PITCH - 1.2)
+    axes.grid()
+
+
+def _fill(axes: Axes, x: Array, y: Array, edge: float, colour: str | None, alpha: float) -> None:
+    if len(x):
+        outline = np.r_[x[0], x, x[-1]], np.r_[edge, y, edge]
+        axes.fill(*outline, color=colour, alpha=alpha, linewidth=0, zorder=0.9)
+
+
+def _scale(axes: Axes, which: str, axis: Axis, ticks: int) -> None:
+    drawn = axes.xaxis if which == "x" else axes.yaxis
+    if axis.log_beyond:
+        getattr(axes, f"set_{which}scale")("symlog", linthresh=axis.log_beyond, linscale=0.7)
+        axes.autoscale_view()
+    else:
+        drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    low, high = getattr(axes, f"get_{which}lim")()
+    spare = max(axis.least_span - (high - low), 0) / 2
+    low = low - spare if axis.low is None else axis.low
+    high = high + spare if axis.high is None else axis.high
+    getattr(axes, f"set_{which}lim")(low, high if high > low else low + 1)
+    drawn.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:.7g}".replace("-", "−")))
+
+
+def _name_places(axes: Axes, plot: Plot, width_px: int) -> None:
+    low, high = axes.get_xlim()
+    for position, name in plot.places:
+        share = (position - low) / (high - low)
+        axes.axvline(position, color=GREY, linewidth=0.8, zorder=1)
+        axes.text(
+            share,
+            1.025,
+            _short(name, width_px // (9 * len(plot.places))),
+            transform=axes.transAxes,
+            ha="left" if share < 0.2 else "right" if share > 0.8 else "center",
+            weight="bold",
+        )
+
+
+def _thinned(series: Series, width_px: int) -> tuple[Array, Array]:
+    """Drop what the eye cannot resolve, but keep every peak: a breach must stay visible."""
+    x, y = _floats(series.x), _floats(series.y)
+    if series.style == "points" or len(x) < 3:
+        return x, y
+    level = np.r_[False, (y[1:-1] == y[:-2]) & (y[1:-1] == y[2:]), False]
+    x, y = x[~level], y[~level]
+    if len(x) > width_px and np.ptp(x) > 0:
+        bins = np.floor((x - x[0]) / np.ptp(x) * width_px / 2)
+        firsts = np.flatnonzero(np.diff(bins, prepend=np.nan))
+        lasts = np.append(firsts[1:], len(x)) - 1
+        by_height = np.lexsort((y, np.repeat(firsts, lasts - firsts + 1)))
+        kept = np.unique([firsts, lasts, by_height[firsts], by_height[lasts]])
+        x, y = x[kept], y[kept]
+    return x, y
+
+
+def _floats(values: ArrayLike) -> Array:
+    return np.atleast_1d(np.asarray(values, dtype=float))
+
+
+def _gid(label: str) -> str:
+    return "series-" + encodable(label).encode().hex()
+
+
+def _shortened(tag: str) -> str:
+    """A tenth of a pixel is precise enough for a line."""
+
+    def rounded(path: re.Match[str]) -> str:
+        return re.sub(r"\s*([ML])\s*", r"\1", re.sub(r"(\.\d)\d+", r"\1", path[0]))
+
+    return re.sub(r' d="[^"]*"', rounded, tag)
+
+
+def _short(text: str, length: int) -> str:
+    text = " ".join(encodable(text).split())
+    return text if len(text) <= length else text[: length - 1] + "…"

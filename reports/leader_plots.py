@@ -1,0 +1,193 @@
+"""The leader's plots: profiles, energy against running time, seeds and learning curves."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..physics import Leg, Trajectory
+from ..physics.line import Array
+from ..physics.track import LIMIT, START
+from .judge import handle_levels
+from .leader_results import LeaderResult, LearningCurve, grouped, seed_groups
+from .plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
+from .seeds import interquartile_mean
+
+KMH = 3.6
+_BASELINES: dict[str, tuple[str, Style]] = {
+    "optimal": (INK, "dashed"),
+    "fastest": (GREY, "dashdot"),
+    "random": (GREY, "dotted"),
+    "full_power": (PALETTE[1], "dashdot"),
+    "mpc": (PALETTE[2], "dashed"),
+    "cruise": (PALETTE[3], "dotted"),
+}
+_CROWD = 7  # More lines than this cannot be told apart in one panel.
+
+Looks = dict[str, Series]
+"""An empty series for each agent and driver, so that each looks the same in every plot."""
+
+
+def looks_of(results: Sequence[LeaderResult]) -> Looks:
+    families = list(dict.fromkeys(result.family for result in results))
+    others = [family for family in families if family not in _BASELINES]
+    looks = {}
+    for index, family in enumerate([*others, *(one for one in families if one in _BASELINES)]):
+        colour, style = _BASELINES.get(family) or look(index)
+        looks[family] = Series(family, (), (), style, colour, MARKERS[index % len(MARKERS)])
+    return looks
+
+
+def profile_plots(results: Sequence[LeaderResult], looks: Looks) -> list[Plot]:
+    """The trips to one timetable. In a crowd, the policies get a plot of their own."""
+    title = f"Timetable {results[0].scheduled_s:g} s"
+    kinds = grouped(results, lambda result: result.learned)
+    if len({result.family for result in results}) <= _CROWD or len(kinds) == 1:
+        return [_profile(title, results, looks)]
+    return [
+        _profile(f"{title}: learned policies", kinds[True], looks),
+        _profile(f"{title}: other drivers", kinds[False], looks),
+    ]
+
+
+def profile_image(results: Sequence[LeaderResult]) -> NDArray[np.uint8]:
+    """The speed profiles, one timetable under another, as an array of shape (height, width, 3)."""
+    from .drawing import pixels
+
+    looks = looks_of(results)
+    plots = [
+        _profile(f"Timetable {scheduled_s:g} s", trips, looks)
+        for scheduled_s, trips in grouped(results, lambda result: result.scheduled_s).items()
+    ]
+    return np.vstack([pixels(replace(plot, strips=plot.strips[:-1]), 900) for plot in plots])
+
+
+def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
+    leg, optimum = results[0].leg, results[0].optimum
+    colour, style = _BASELINES["optimal"]
+    best = Series("optimum", (), (), style, colour)
+    speeds, handles, top_mps = [], [_handle(best, leg, optimum)], optimum.speed_mps.max()
+    several = False
+    for seeds in seed_groups(result for result in results if result.driver != "optimal"):
+        ranked = sorted(seeds, key=lambda result: result.gap_percent)
+        median = ranked.pop(len(ranked) // 2)
+        line = looks[median.family]
+        faint = replace(line, label="", style="faint")
+        speeds += [_speed(faint, result.drive.trajectory) for result in ranked]
+        speeds.append(_speed(line, median.drive.trajectory))
+        handles.append(_handle(line, leg, median.drive.trajectory))
+        top_mps = max(top_mps, *(result.drive.trajectory.speed_mps.max() for result in seeds))
+        several |= bool(ranked)
+    limit = limit_series(leg, leg.start_m, leg.end_m)
+    # A limit far above every train would squeeze the profiles into a corner.
+    top_kmh = 1.08 * max(top_mps * KMH, min(np.max(np.asarray(limit.y)), 2 * top_mps * KMH))
+    return Plot(
+        title,
+        Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
+        Axis("Speed", "km/h", 0, top_kmh),
+        [*speeds, _speed(best, optimum), limit],
+        "Of each agent's seeds, the one with the median gap is bold and has its handle shown."
+        if several
+        else "",
+        [
+            altitude_strip(leg, leg.start_m, leg.end_m),
+            Strip(Axis("Handle", "share of full"), handles, lanes=True),
+        ],
+        [(x / 1000, name) for x, name in leg.line.stops[leg.index : leg.index + 2] if name],
+        wide=True,
+    )
+
+
+def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
+    """The limit in km/h against the front's position in km, held for the train's length."""
+    changes = leg.track[START, 1:][np.diff(leg.track[LIMIT]) != 0]
+    edges = np.r_[start_m, changes[(changes > start_m) & (changes < end_m)], end_m]
+    x, y = _steps(edges / 1000, leg.limit(edges[:-1]) * KMH)
+    return Series("speed limit", x, y, "ceiling", GREY)
+
+
+def altitude_strip(leg: Leg, start_m: float, end_m: float) -> Strip:
+    corners = np.array([start_m, *(start for start, _ in leg.line.gradients), end_m])
+    corners = np.unique(corners.clip(start_m, end_m))
+    ground = Series("", corners / 1000, leg.line.altitude(corners), "area", "#8a6d3b")
+    return Strip(Axis("Altitude", "m", least_span=4), [ground], height_px=60)
+
+
+def _speed(line: Series, trajectory: Trajectory) -> Series:
+    return replace(line, x=trajectory.position_m / 1000, y=trajectory.speed_mps * KMH)
+
+
+def _handle(line: Series, leg: Leg, trajectory: Trajectory) -> Series:
+    x, y = _steps(trajectory.position_m / 1000, handle_levels(leg, trajectory).round(2))
+    return replace(line, x=x, y=y)
+
+
+def _steps(edges: Array, values: Array) -> tuple[Array, Array]:
+    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
+
+
+def energy_plots(results: Sequence[LeaderResult], looks: Looks) -> list[Plot]:
+    """Every trip's energy, and its gap on a scale that tells the best ones apart."""
+    optima = [trips[0] for trips in grouped(results, lambda one: one.scheduled_s).values()]
+    optima.sort(key=lambda result: result.scheduled_s)
+    times = [result.optimum_figures.time_s for result in optima]
+    least = [result.optimum_objective_kwh for result in optima]
+    energies, gaps = [Series("optimum", times, least, "dashed", INK, "o")], []
+    others = (result for result in results if result.driver != "optimal")
+    for family, trips in grouped(others, lambda result: result.family).items():
+        points = replace(looks[family], x=[one.figures.time_s for one in trips], style="points")
+        energies.append(replace(points, y=[one.objective_kwh for one in trips]))
+        gaps.append(replace(points, y=[one.gap_percent for one in trips]))
+    time = Axis("Running time", "s", least_span=20)
+    energy = Axis("Net energy" if results[0].objective == "net" else "Traction energy", "kWh")
+    plots = [Plot("Energy against running time", time, energy, energies)]
+    if gaps:
+        gap = Axis("Gap", "%", log_beyond=1, least_span=2)
+        zero = Series("optimum", times, np.zeros(len(times)), "dashed", INK)
+        caption = "Against the optimum for each trip's timetable. Logarithmic above 1%."
+        plots.append(Plot("Gap to the optimum", time, gap, [zero, *gaps], caption))
+    return plots
+
+
+def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
+    curves = [curve for curve in curves if len(curve.steps)]
+    if not curves:
+        return []
+    labels = list(dict.fromkeys(curve.label for curve in curves))
+    if not set(labels) <= set(looks):
+        looks = {label: Series(label, (), (), *look(i)[::-1]) for i, label in enumerate(labels)}
+
+    def lines(figure: str) -> list[Series]:
+        return [
+            _over_seeds(looks[label], [one for one in curves if one.label == label], figure)
+            for label in labels
+        ]
+
+    steps = Axis("Training", "thousand steps", low=0)
+    seeds = " Lines: interquartile mean of the seeds. Bands: their range."
+    seeds = seeds if len(curves) > len(labels) else ""
+    return [
+        Plot(
+            "Learning: energy",
+            steps,
+            Axis("Gap", "%", log_beyond=1, least_span=2),
+            lines("gap_percent"),
+            f"On the validation timetables. Logarithmic above 1%.{seeds}",
+        ),
+        Plot(
+            "Learning: punctuality",
+            steps,
+            Axis("Arrival error", "s", log_beyond=1, least_span=2),
+            lines("arrival_error_s"),
+            f"On the validation timetables. Logarithmic beyond 1 s.{seeds}",
+        ),
+    ]
+
+
+def _over_seeds(line: Series, curves: Sequence[LearningCurve], figure: str) -> Series:
+    """Seeds may validate at different steps: each is interpolated, and held beyond its ends."""
+    steps = np.unique(np.concatenate([curve.steps for curve in curves]))
+    values = np.column_stack([np.interp(steps, one.steps, getattr(one, figure)) for one in curves])
+    band = (values.min(axis=1), values.max(axis=1)) if len(curves) > 1 else None
+    return replace(line, x=steps / 1000, y=interquartile_mean(values), band=band)

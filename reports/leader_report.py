@@ -1,0 +1,192 @@
+"""The leader's marks and tables, and its section of the report."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import rich.table
+
+from ..physics import InputError, Leg
+from .leader_plots import energy_plots, learning_plots, looks_of, profile_plots
+from .leader_results import LeaderResult, LearningCurve, grouped, seed_groups
+from .page import Block, Fold, Section
+from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
+from .tables import Cell, Column, Mark, Missed, Table, exceeds, number
+
+# Each mark's limit, its unit and what it measures. A train that never stops is endlessly late.
+_MARKS: dict[str, tuple[float, str, Callable[[LeaderResult], float]]] = {
+    "Energy above the optimum": (3.5, "%", lambda one: one.gap_percent),
+    "Stop error": (0.05, "m", lambda one: abs(one.figures.stop_error_m)),
+    "Late": (1, "s", lambda one: max(one.arrival_error_s, 0) if one.figures.arrived else math.inf),
+    "Early": (5, "s", lambda one: max(-one.arrival_error_s, 0)),
+    "Overspeed": (0, "m/s", lambda one: one.figures.overspeed_mps),
+}
+_SAFE = ("Stop error", "Overspeed")
+_AIMS = {"policy": tuple(_MARKS), "fastest": _SAFE, "full_power": (), "random": ()}
+_SHOWN_TIMETABLES = 4
+
+
+def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
+    """One short row for each timetable and agent or driver."""
+    groups = seed_groups(results)
+    table = _table("Leader", groups).only(
+        "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Gap", "Overspeed"
+    )
+    several = any(len(seeds) > 1 for seeds in groups)
+    return table.for_terminal("×n: interquartile mean of n seeds; errors at worst." * several)
+
+
+def leader_section(
+    results: Sequence[LeaderResult], curves: Sequence[LearningCurve] = ()
+) -> Section:
+    """Tables, plots and marks for trips on one leg."""
+    if len({(result.leg, result.objective) for result in results}) != 1:
+        raise InputError("Trips are compared on one leg, with one train and one objective.")
+    groups, looks = seed_groups(results), looks_of(results)
+    blocks: list[Block] = [_introduction(results), _table("Trips", groups)]
+    if any(len(seeds) > 1 for seeds in groups):
+        singly = [[result] for seeds in groups for result in seeds if result.learned]
+        blocks.insert(1, _agents_table(results))
+        blocks.append(Fold("Every seed", [_table("", singly, runs=True)]))
+    timetables = sorted(grouped(results, lambda result: result.scheduled_s).items())
+    profiles = [profile_plots(trips, looks) for _, trips in timetables]
+    blocks += [*profiles[0], *energy_plots(results, looks), *learning_plots(curves, looks)]
+    opened = sum(map(len, profiles)) <= _SHOWN_TIMETABLES
+    for (scheduled_s, _), plots in zip(timetables[1:], profiles[1:], strict=True):
+        blocks += plots if opened else [Fold(f"Profiles for {scheduled_s:g} s", plots)]
+    return Section("Leader", blocks, _marks(results))
+
+
+def describe_leg(leg: Leg) -> str:
+    start, end = (stop.name for stop in leg.line.stops[leg.index : leg.index + 2])
+    between = f" from {start} to {end}" if start and end else f", leg {leg.index}"
+    return f"{leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km"
+
+
+def _introduction(results: Sequence[LeaderResult]) -> str:
+    leg = results[0].leg
+    energy = "net electrical energy" if results[0].objective == "net" else "traction work"
+    return (
+        f"Train {describe_leg(leg)}. The fastest run takes {leg.fastest_s:.1f} s. "
+        f"The gap is the {energy} above the least with which the timetable can be kept."
+    )
+
+
+def _aims(result: LeaderResult) -> Sequence[str]:
+    return _AIMS.get(result.driver, (*_SAFE, "Late", "Early"))
+
+
+def _marks(results: Sequence[LeaderResult]) -> list[Mark]:
+    """Where a policy drove, the other drivers are only there to compare it with."""
+    judged = [result for result in results if result.learned] or results
+    several = any(len(seeds) > 1 for seeds in seed_groups(judged))
+    marks = []
+    for name, (limit, unit, measure) in _MARKS.items():
+        cases = [
+            (f"{_seed_name(one) if several else one.family} at {one.scheduled_s:g} s", measure(one))
+            for one in judged
+            if name in _aims(one)
+        ]
+        if cases:
+            marks.append(Mark.at_most(name, limit, unit, cases))
+    return marks
+
+
+def _seed_name(result: LeaderResult) -> str:
+    return result.family if result.seed is None else f"{result.family}, seed {result.seed}"
+
+
+def _flagged(value: float, seeds: Sequence[LeaderResult], *names: str) -> Cell:
+    missed = any(
+        exceeds(_MARKS[name][2](result), _MARKS[name][0])
+        for result in seeds
+        for name in names
+        if name in _aims(result)
+    )
+    return Missed(value) if missed else value
+
+
+def _energy(results: Sequence[LeaderResult]) -> str:
+    return "Net energy" if any(result.objective == "net" for result in results) else "Energy"
+
+
+def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = False) -> Table:
+    columns = [
+        Column("Timetable", "s"),
+        Column("Driver"),
+        Column("Gap", "%", 2),
+        Column("Energy", "kWh", 2),
+        Column("Net energy", "kWh", 2),
+        Column("Arrival", "s", 2, signed=True),
+        Column("Stop", "m", 3, signed=True),
+        Column("Overspeed", "m/s", 2),
+        Column("Mean jerk", "m/s³", 3),
+        Column("Overruled", "%", 0),
+        Column("Run"),
+    ]
+    rows = [_row(seeds, runs) for seeds in groups]
+    kept = [one.name for i, one in enumerate(columns) if any(row[i] is not None for row in rows)]
+    caption = (
+        "Arrival is positive when late, and the stop when beyond the mark. Overruled is the share "
+        "of decisions that supervision or a fallback changed."
+    )
+    if any(len(seeds) > 1 for seeds in groups):
+        caption += (
+            " ×n is the interquartile mean of n seeds, with the worst arrival, stop and overspeed; "
+            "✗ means that at least one of them misses the mark."
+        )
+    shown = Table(title, columns, rows, grouped=True).only(*kept)
+    return Table(title, shown.columns, shown.rows, "" if runs else caption, grouped=True)
+
+
+def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
+    def typical(measure: Callable[[LeaderResult], float]) -> float:
+        return float(interquartile_mean([measure(result) for result in seeds]))
+
+    def worst(measure: Callable[[LeaderResult], float]) -> float:
+        return max(map(measure, seeds), key=abs)
+
+    first = seeds[0]
+    name = first.family if len(seeds) == 1 else f"{first.family} ×{len(seeds)}"
+    return [
+        first.scheduled_s,
+        _seed_name(first) if runs else name,
+        _flagged(typical(lambda one: one.gap_percent), seeds, "Energy above the optimum"),
+        typical(lambda one: one.figures.energy_kwh),
+        None if first.figures.net_kwh is None else typical(lambda one: one.figures.net_kwh or 0),
+        _flagged(worst(lambda one: one.arrival_error_s), seeds, "Late", "Early"),
+        _flagged(worst(lambda one: one.figures.stop_error_m), seeds, "Stop error"),
+        _flagged(worst(lambda one: one.figures.overspeed_mps), seeds, "Overspeed"),
+        typical(lambda one: one.figures.mean_jerk_mps3),
+        typical(lambda one: 100 * one.drive.intervention_share),
+        first.run if runs else None,
+    ]
+
+
+def _agents_table(results: Sequence[LeaderResult]) -> Table:
+    """A policy's timetables are not independent, so each seed counts once, with their mean."""
+    rows: list[list[Cell]] = []
+    counts = []
+    learned = (result for result in results if result.learned)
+    for family, trips in grouped(learned, lambda result: result.family).items():
+        policies = grouped(trips, lambda result: (result.run, result.seed)).values()
+        gaps = [float(np.mean([one.gap_percent for one in policy])) for policy in policies]
+        interval = " to ".join(number(end, 2) for end in bootstrap_interval(gaps))
+        singly = ", ".join(number(gap, 2) for gap in gaps)
+        iqm = float(interquartile_mean(gaps))
+        rows.append([family, len(gaps), iqm, interval if len(gaps) > 1 else None, singly])
+        counts.append(len(gaps))
+    caption = (
+        "Each seed's gap is its mean over the timetables. The agent's is the interquartile mean "
+        "of those, with a bootstrap interval."
+    )
+    if min(counts, default=ENOUGH_SEEDS) < ENOUGH_SEEDS:
+        caption += f" With fewer than {ENOUGH_SEEDS} seeds the interval is much too narrow."
+    columns = [
+        Column("Agent"),
+        Column("Seeds", digits=0),
+        Column("Gap", "%", 2),
+        Column("95% interval", "%", 2),
+        Column("Each seed", "%", 2),
+    ]
+    return Table("Agents", columns, rows, caption)

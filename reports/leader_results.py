@@ -1,0 +1,175 @@
+"""One train's trips against the optimum, and the files that record them."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from ..controllers.drivers.driver import Drive, Objective
+from ..physics import InputError, Leg, Trajectory
+from .csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from .judge import Figures, figures
+from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class LeaderResult:
+    """One driver's trip to one timetable. A learned driver is called "policy"."""
+
+    leg: Leg
+    driver: str
+    scheduled_s: float
+    drive: Drive
+    optimum: Trajectory
+    objective: Objective = "traction"
+    run: str = ""
+    agent: str = ""
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective == "net" and self.leg.train.traction_efficiency is None:
+            raise InputError(
+                f"Train {self.leg.train.name!r} has no traction efficiency, so it has no net "
+                "energy. Give it one, or choose the objective 'traction'."
+            )
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures(self.leg, self.drive.trajectory)
+
+    @cached_property
+    def optimum_figures(self) -> Figures:
+        return figures(self.leg, self.optimum)
+
+    @property
+    def arrival_error_s(self) -> float:
+        """Positive when late."""
+        return self.figures.time_s - self.scheduled_s
+
+    @property
+    def objective_kwh(self) -> float:
+        return self._in_objective(self.figures)
+
+    @property
+    def optimum_objective_kwh(self) -> float:
+        return self._in_objective(self.optimum_figures)
+
+    @cached_property
+    def gap_base_kwh(self) -> float:
+        """The size of the optimum. Downhill that can vanish, so it has a floor."""
+        floor = 0.01 * figures(self.leg, self.leg.fastest).energy_kwh
+        return max(abs(self.optimum_objective_kwh), floor, 1e-3)
+
+    @cached_property
+    def gap_percent(self) -> float:
+        return 100 * (self.objective_kwh - self.optimum_objective_kwh) / self.gap_base_kwh
+
+    @property
+    def learned(self) -> bool:
+        return self.driver == "policy"
+
+    @property
+    def family(self) -> str:
+        """What the seeds of one agent have in common."""
+        return self.agent if self.learned and self.agent else self.driver
+
+    def _in_objective(self, judged: Figures) -> float:
+        if self.objective == "net" and judged.net_kwh is not None:
+            return judged.net_kwh
+        return judged.energy_kwh
+
+
+@dataclass(frozen=True)
+class LearningCurve:
+    """Validation during training. Curves with one label are the seeds of one agent."""
+
+    label: str
+    steps: Sequence[int]
+    gap_percent: Sequence[float]
+    arrival_error_s: Sequence[float]
+
+
+def grouped(
+    results: Iterable[LeaderResult], key: Callable[[LeaderResult], Key]
+) -> dict[Key, list[LeaderResult]]:
+    groups: dict[Key, list[LeaderResult]] = {}
+    for result in results:
+        groups.setdefault(key(result), []).append(result)
+    return groups
+
+
+def seed_groups(results: Iterable[LeaderResult]) -> list[list[LeaderResult]]:
+    """The trips of each agent or driver to each timetable, by rising timetable."""
+    ordered = sorted(results, key=lambda result: result.scheduled_s)
+    return list(grouped(ordered, lambda one: (one.scheduled_s, one.learned, one.family)).values())
+
+
+def write_leader(out: Path, results: Sequence[LeaderResult]) -> None:
+    """Write leader.csv, the trajectories and, if an agent has several seeds, summary.csv."""
+    folder = TrajectoryFolder(out)
+    paths = [folder.write(result.drive.trajectory, _file_name(result)) for result in results]
+    rows = [
+        _row(result, path, folder.write(result.optimum, f"optimum {result.scheduled_s:g}s"))
+        for result, path in zip(results, paths, strict=True)
+    ]
+    write_rows(out / "leader.csv", rows)
+    agents = seed_groups(result for result in results if result.learned)
+    if any(len(seeds) > 1 for seeds in agents):
+        write_rows(out / "summary.csv", [_summary_row(seeds) for seeds in agents])
+
+
+def _file_name(result: LeaderResult) -> str:
+    seed = "" if result.seed is None else f"seed{result.seed}"
+    return f"leader {result.driver} {result.agent} {seed} {result.scheduled_s:g}s"
+
+
+def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
+    judged, optimum = result.figures, result.optimum_figures
+    return {
+        "driver": result.driver,
+        "scheduled_s": result.scheduled_s,
+        "time_s": judged.time_s,
+        "stop_error_m": judged.stop_error_m,
+        "energy_kwh": judged.energy_kwh,
+        "optimum_kwh": optimum.energy_kwh,
+        "gap_percent": result.gap_percent,
+        "overspeed_mps": judged.overspeed_mps,
+        "mean_jerk_mps3": judged.mean_jerk_mps3,
+        "intervention_share": result.drive.intervention_share,
+        "trajectory": trajectory,
+        "arrived": judged.arrived,
+        "objective": result.objective,
+        "net_kwh": judged.net_kwh,
+        "optimum_net_kwh": optimum.net_kwh,
+        "gap_base_kwh": result.gap_base_kwh,
+        "optimum_trajectory": optimum_trajectory,
+        "run": result.run,
+        "agent": result.agent,
+        "seed": result.seed,
+        **leg_columns(result.leg),
+    }
+
+
+def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
+    gaps = [result.gap_percent for result in seeds]
+    low, high = bootstrap_interval(gaps) if len(seeds) > 1 else (None, None)
+    few = len(seeds) < ENOUGH_SEEDS
+    return {
+        "agent": seeds[0].family,
+        "scheduled_s": seeds[0].scheduled_s,
+        "seeds": len(seeds),
+        "gap_iqm_percent": float(interquartile_mean(gaps)),
+        "gap_low_percent": low,
+        "gap_high_percent": high,
+        "gap_min_percent": min(gaps),
+        "gap_max_percent": max(gaps),
+        "energy_iqm_kwh": float(interquartile_mean([one.figures.energy_kwh for one in seeds])),
+        "worst_stop_error_m": max((one.figures.stop_error_m for one in seeds), key=abs),
+        "earliest_arrival_s": min(one.arrival_error_s for one in seeds),
+        "latest_arrival_s": max(one.arrival_error_s for one in seeds),
+        "worst_overspeed_mps": max(one.figures.overspeed_mps for one in seeds),
+        "note": f"fewer than {ENOUGH_SEEDS} seeds: the interval is too narrow" if few else "",
+    }

@@ -1,0 +1,160 @@
+"""Marks and tables, for the page and for the terminal."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import rich.box
+import rich.table
+from rich.text import Text
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A target and whether the run met it. `where` names the case that was measured."""
+
+    name: str
+    wanted: str
+    measured: str
+    met: bool
+    where: str = ""
+
+    @classmethod
+    def at_most(
+        cls, name: str, limit: float, unit: str, cases: Iterable[tuple[str, float]]
+    ) -> "Mark":
+        """Judge the highest of several (name, value) cases."""
+        return cls._worst(name, "at most", 1, limit, unit, list(cases))
+
+    @classmethod
+    def at_least(
+        cls, name: str, limit: float, unit: str, cases: Iterable[tuple[str, float]]
+    ) -> "Mark":
+        """Judge the lowest of several (name, value) cases."""
+        return cls._worst(name, "at least", -1, limit, unit, list(cases))
+
+    @classmethod
+    def _worst(
+        cls,
+        name: str,
+        bound: str,
+        sign: int,
+        limit: float,
+        unit: str,
+        cases: Sequence[tuple[str, float]],
+    ) -> "Mark":
+        where, worst = max(cases, key=lambda case: (math.isnan(case[1]), sign * case[1]))
+        missed = sum(exceeds(sign * value, sign * limit) for _, value in cases)
+        if missed and len(cases) > 1:
+            where = f"{missed} of {len(cases)} missed; worst: {where}"
+        elif all(abs(value - worst) < 5e-4 for _, value in cases) and len(cases) > 1:
+            where = f"all {len(cases)} cases"
+        digits = 3 if abs(worst) < 1 else 2 if abs(worst) < 100 else 0
+        while missed and digits < 7 and round(worst, digits) == limit:
+            digits += 1
+        unit = unit if unit == "%" else f" {unit}"
+        measured = number(worst, digits) + unit
+        return cls(name, f"{bound} {limit:g}{unit}", measured, not missed, where)
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """NaN exceeds every limit; the rounding error of a train that rides on one does not."""
+    return not value <= limit + 1e-6
+
+
+@dataclass(frozen=True)
+class Missed:
+    """A table's value that misses its mark."""
+
+    value: str | float
+
+
+Cell = str | float | Missed | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of numbers with `digits` decimals, or without them a column of text."""
+
+    name: str
+    unit: str = ""
+    digits: int | None = None
+    signed: bool = False
+
+    def show(self, cell: Cell) -> str:
+        if isinstance(cell, Missed):
+            return self.show(cell.value)
+        if cell is None:
+            return "–"
+        if isinstance(cell, str):
+            return cell
+        return f"{cell:g}" if self.digits is None else number(cell, self.digits, self.signed)
+
+
+@dataclass(frozen=True)
+class Table:
+    """With `grouped`, a run of equal values in the first column is shown once."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    grouped: bool = False
+
+    def starts_group(self, row: int) -> bool:
+        return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
+
+    def texts(self, row: int) -> list[tuple[str, bool]]:
+        """Each cell of a row as it is shown, and whether it misses its mark."""
+        cells = zip(self.columns, self.rows[row], strict=True)
+        texts = [(column.show(cell), isinstance(cell, Missed)) for column, cell in cells]
+        if self.grouped and not self.starts_group(row):
+            texts[0] = ("", False)
+        return texts
+
+    def only(self, *names: str) -> "Table":
+        """The same table with fewer columns."""
+        kept = [index for index, column in enumerate(self.columns) if column.name in names]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return Table(self.title, [self.columns[i] for i in kept], rows, grouped=self.grouped)
+
+    def for_terminal(self, caption: str = "") -> rich.table.Table:
+        if any(isinstance(cell, Missed) for row in self.rows for cell in row):
+            caption = f"{caption} ! misses its mark.".strip()
+        table = rich.table.Table(
+            title=_plain(self.title, "bold"),
+            caption=_plain(caption, "dim") if caption else None,
+            title_justify="left",
+            caption_justify="left",
+            box=rich.box.SIMPLE_HEAD,
+            padding=(0, 1, 0, 0),
+            pad_edge=False,
+            show_edge=False,
+        )
+        for column in self.columns:
+            numeric = column.digits is not None
+            table.add_column(
+                Text(f"{column.name}\n{column.unit}"),
+                justify="right" if numeric else "left",
+                no_wrap=numeric,
+                overflow="fold",
+            )
+        for row in range(len(self.rows)):
+            table.add_row(
+                *(
+                    _plain("!" + text, "bold red") if missed else _plain(text)
+                    for text, missed in self.texts(row)
+                )
+            )
+        return table
+
+
+def number(value: float, digits: int, signed: bool = False) -> str:
+    """A value that rounds to zero has no sign."""
+    rounded = round(float(value), digits)
+    return f"{rounded:{'+' if signed else ''}.{digits}f}" if rounded else f"{0:.{digits}f}"
+
+
+def _plain(text: str, style: str = "") -> Text:
+    """Neither markup nor a terminal's control sequences."""
+    return Text("".join(char if char.isprintable() else " " for char in text), style)
