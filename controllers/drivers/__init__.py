@@ -3,5 +3,6 @@
 from .conventional import cruise, fastest
 from .driver import Drive, Driver, Objective
 from .optimal import optimal
+from .receding import mpc
 
-__all__ = ["Drive", "Driver", "Objective", "cruise", "fastest", "optimal"]
+__all__ = ["Drive", "Driver", "Objective", "cruise", "fastest", "mpc", "optimal"]

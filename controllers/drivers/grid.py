@@ -16,15 +16,15 @@ def choose_knots(course: Course, coarseness: float = 1.0) -> Knots:
     """Edges close together where speed or grade change, and far apart on plain line."""
     edges, grades, limits, _ = course.cells
     lengths, fastest = np.diff(edges), course.fastest
-    longest_m = min(200.0, (edges[-1] - edges[0]) / 150)
+    longest_m = min(100.0, (edges[-1] - edges[0]) / 400)
     # Every run starts and stops much as the fastest one does, only it breaks off sooner.
     speed_change = np.abs(np.diff(fastest)) / (fastest[1:] + fastest[:-1]) * 2
-    need = np.maximum(lengths / longest_m, speed_change / 0.04) / coarseness
+    need = np.maximum(lengths / longest_m, speed_change / 0.015) / coarseness
     count = np.floor(np.cumsum(np.minimum(need, 1.0)) + 1e-9)
     changes = np.flatnonzero((np.diff(count) != 0) | (np.diff(limits) != 0)) + 1
     knots = np.union1d(changes, [0, 1, len(lengths) - 1, len(lengths)])
     # What a straight line between knots may miss, in m²/s²: a small share of the speed squared.
-    tolerance = 0.002 * coarseness**2 * (fastest**2 + 25.0)
+    tolerance = 0.0003 * coarseness**2 * (fastest**2 + 25.0)
     knots = add_corners(knots, edges, 2 * GRAVITY * _integral(grades, edges), tolerance)
     return add_corners(knots, edges, fastest**2, tolerance)
 

@@ -6,6 +6,8 @@ from .course import PUNCTUAL_S, Course, is_punctual, on_time
 from .driver import Drive, Driver, Objective
 from .grid import choose_knots, coarsen, refine, shifted
 
+_GRIDS = (1.0, 0.1)  # The finer one is for a second try.
+
 
 def optimal(leg: Leg, objective: Objective = "traction") -> Driver:
     """Plan on a coarse grid, then drive the plan over the leg's own cells, exactly on time."""
@@ -19,7 +21,7 @@ def optimal(leg: Leg, objective: Objective = "traction") -> Driver:
         if scheduled_s - leg.fastest_s < PUNCTUAL_S:
             return Drive(leg.fastest)
         guess = steady_run(course, scheduled_s).speed_mps
-        for coarseness in (1.0, 0.3):
+        for coarseness in _GRIDS:
             knots = choose_knots(course, coarseness)
             plan = programme.solve(coarsen(course.cells, knots), scheduled_s, guess[knots])
             if plan is None:
