@@ -12,7 +12,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.font_manager import fontManager
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ..physics.line import Array
@@ -40,18 +41,20 @@ _SETTINGS = {
     "xtick.labelsize": 11,
     "ytick.labelsize": 11,
 }
+_CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
 _LINES: dict[str, dict[str, Any]] = {
     "solid": {"linewidth": 1.8},
     "dashed": {"linewidth": 1.5, "dashes": (4, 2)},
     "dotted": {"linewidth": 1.6, "dashes": (1, 1.4)},
     "dashdot": {"linewidth": 1.4, "dashes": (5, 1.5, 1, 1.5)},
     "faint": {"linewidth": 0.9, "alpha": 0.35, "zorder": 1.5},
-    "points": {"linestyle": "none", "markersize": 7, "markeredgecolor": "white", "zorder": 3},
+    "bar": {"linewidth": 13, "alpha": 0.25, "solid_capstyle": "butt"},
+    "points": {"linestyle": "none", "markersize": 7, "markeredgewidth": 0, "alpha": 0.85},
     "area": {"linewidth": 1.0, "zorder": 1},
     "ceiling": {"linewidth": 1.2, "zorder": 1},
 }
-_LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 60, 14, 42, 16, 42  # pixels
-_LANE_PITCH = 3.4  # A lane spans -1 to 1; the rest is room for its label.
+_LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 60, 14, 42, 16, 50  # pixels
+_LANE_PITCH = 3.2  # A lane spans -1 to 1; the rest is room for its label.
 
 
 def svg(plot: Plot, width_px: int) -> str:
@@ -70,7 +73,9 @@ def svg(plot: Plot, width_px: int) -> str:
 
 def pixels(plot: Plot, width_px: int) -> NDArray[np.uint8]:
     """The plot with its title and legend, as an RGB image."""
-    with _settings():
+    installed = fontManager.get_font_names()
+    fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
+    with _settings(), matplotlib.rc_context({"font.family": fonts[:2]}):
         figure = _figure(plot, width_px, above_px=24, beside_px=170)
         figure.text(0.01, 0.99, _short(plot.title, 80), va="top", weight="bold")
         lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines[::-1]}
@@ -101,17 +106,25 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
     heights = [_LANE * len(one.series) if one.lanes else one.height_px for one in panels]
     above_px += 24 if plot.places else 8
     height_px = above_px + sum(heights) + _BETWEEN * (len(panels) - 1) + _BOTTOM
-    inner_px = width_px - _LEFT - _RIGHT - beside_px
+    left_px = max([_LEFT, *(14 + 7 * len(_short(name, 18)) for name in plot.y.names)])
+    inner_px = width_px - left_px - _RIGHT - beside_px
     figure = Figure((width_px / 72, height_px / 72), dpi=72)
     top = height_px - above_px
     for panel, height in zip(panels, heights, strict=True):
-        box = _LEFT / width_px, (top - height) / height_px, inner_px / width_px, height / height_px
+        box = (
+            left_px / width_px,
+            (top - height) / height_px,
+            inner_px / width_px,
+            height / height_px,
+        )
         axes = figure.add_axes(box, sharex=figure.axes[0] if figure.axes else None)
         top -= height + _BETWEEN
         (_draw_lanes if panel.lanes else _draw_panel)(axes, panel, inner_px)
-        axes.set_ylabel(panel.y.label if height > 170 else f"{panel.y.quantity}\n({panel.y.unit})")
-        axes.yaxis.label.set(verticalalignment="top", fontsize=12 if height > 170 else 11)
-        axes.yaxis.set_label_coords((2 - _LEFT) / inner_px, 0.5)
+        if not panel.y.names:
+            low = height < 170
+            label = f"{panel.y.quantity}\n({panel.y.unit})" if low else panel.y.label
+            axes.set_ylabel(label, verticalalignment="top", fontsize=11 if low else 12)
+            axes.yaxis.set_label_coords((2 - left_px) / inner_px, 0.5)
         axes.tick_params(labelbottom=panel is panels[-1])
     bottom = figure.axes[-1]
     _scale(bottom, "x", plot.x, inner_px // 65)
@@ -130,13 +143,15 @@ def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
         axes.plot(x, y, color=series.colour, marker=marker, gid=_gid(series.label), **look)
         if series.band is not None:
             x_all, low, high = (_floats(values) for values in (series.x, *series.band))
-            if series.style == "points":
-                axes.vlines(x_all, low, high, color=series.colour, linewidth=1.4)
-            else:
-                axes.fill_between(x_all, low, high, color=series.colour, alpha=0.15, linewidth=0)
+            alpha = 0.15 if len(panel.series) < 4 else 0.07
+            axes.fill_between(x_all, low, high, color=series.colour, alpha=alpha, linewidth=0)
         if series.style in ("area", "ceiling"):
             filled.append((series, x, y))
-    _scale(axes, "y", panel.y, max(panel.height_px // 36, 3))
+    if names := panel.y.names:
+        axes.set_yticks(range(len(names)), [_short(name, 18) for name in names])
+        axes.set_ylim(len(names) - 0.5, -0.5)
+    else:
+        _scale(axes, "y", panel.y, max(panel.height_px // 36, 3))
     for series, x, y in filled:
         edge = axes.get_ylim()[series.style == "ceiling"]
         _fill(axes, x, y, edge, series.colour, 0.16)
@@ -168,13 +183,19 @@ def _scale(axes: Axes, which: str, axis: Axis, ticks: int) -> None:
     if axis.log_beyond:
         getattr(axes, f"set_{which}scale")("symlog", linthresh=axis.log_beyond, linscale=0.7)
         axes.autoscale_view()
-    else:
-        drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     low, high = getattr(axes, f"get_{which}lim")()
     spare = max(axis.least_span - (high - low), 0) / 2
     low = low - spare if axis.low is None else axis.low
     high = high + spare if axis.high is None else axis.high
     getattr(axes, f"set_{which}lim")(low, high if high > low else low + 1)
+    drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    if axis.log_beyond and max(-low, high) > 3 * axis.log_beyond:
+        for steps in ([1, 2, 5], [1, 3], [1]):
+            sizes = np.outer(10.0 ** np.arange(12), steps).ravel() * axis.log_beyond
+            places = [place for place in np.r_[-sizes[::-1], 0, sizes] if low <= place <= high]
+            drawn.set_major_locator(FixedLocator(places))
+            if len(places) <= ticks + 2:
+                break
     drawn.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:.7g}".replace("-", "−")))
 
 

@@ -10,9 +10,9 @@ from ..physics import Leg, Trajectory
 from ..physics.line import Array
 from ..physics.track import LIMIT, START
 from .judge import handle_levels
-from .leader_results import LeaderResult, LearningCurve, grouped, seed_groups
+from .leader_results import LeaderResult, LearningCurve, grouped, seed_gaps, seed_groups
 from .plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
-from .seeds import interquartile_mean
+from .seeds import bootstrap_interval, interquartile_mean
 
 KMH = 3.6
 _BASELINES: dict[str, tuple[str, Style]] = {
@@ -127,27 +127,43 @@ def _steps(edges: Array, values: Array) -> tuple[Array, Array]:
     return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
 
 
-def energy_plots(results: Sequence[LeaderResult], looks: Looks) -> list[Plot]:
-    """Every trip's energy, and its gap on a scale that tells the best ones apart."""
+def energy_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
     optima = [trips[0] for trips in grouped(results, lambda one: one.scheduled_s).values()]
     optima.sort(key=lambda result: result.scheduled_s)
     times = [result.optimum_figures.time_s for result in optima]
     least = [result.optimum_objective_kwh for result in optima]
-    energies, gaps = [Series("optimum", times, least, "dashed", INK, "o")], []
+    series = [Series("optimum", times, least, "dashed" if len(optima) > 1 else "points", INK, "X")]
     others = (result for result in results if result.driver != "optimal")
     for family, trips in grouped(others, lambda result: result.family).items():
-        points = replace(looks[family], x=[one.figures.time_s for one in trips], style="points")
-        energies.append(replace(points, y=[one.objective_kwh for one in trips]))
-        gaps.append(replace(points, y=[one.gap_percent for one in trips]))
-    time = Axis("Running time", "s", least_span=20)
-    energy = Axis("Net energy" if results[0].objective == "net" else "Traction energy", "kWh")
-    plots = [Plot("Energy against running time", time, energy, energies)]
-    if gaps:
-        gap = Axis("Gap", "%", log_beyond=1, least_span=2)
-        zero = Series("optimum", times, np.zeros(len(times)), "dashed", INK)
-        caption = "Against the optimum for each trip's timetable. Logarithmic above 1%."
-        plots.append(Plot("Gap to the optimum", time, gap, [zero, *gaps], caption))
-    return plots
+        x, y = [one.figures.time_s for one in trips], [one.objective_kwh for one in trips]
+        series.append(replace(looks[family], x=x, y=y, style="points"))
+    return Plot(
+        "Energy against running time",
+        Axis("Running time", "s", least_span=20),
+        Axis("Net energy" if results[0].objective == "net" else "Traction energy", "kWh"),
+        series,
+    )
+
+
+def gap_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
+    """A row for each agent and driver, on a scale that tells the best ones apart."""
+    families = grouped(results, lambda result: result.family)
+    series = []
+    for row, (family, trips) in enumerate(families.items()):
+        gaps = seed_gaps(trips)
+        if len(gaps) > 1:
+            interval, middle = bootstrap_interval(gaps), [float(interquartile_mean(gaps))] * 2
+            series.append(Series("95% interval", interval, (row, row), "bar", GREY))
+            series.append(Series("interquartile mean", middle, (row - 0.3, row + 0.3), colour=INK))
+        dots = replace(looks[family], label="", style="points")
+        series.append(replace(dots, x=gaps, y=[row] * len(gaps)))
+    return Plot(
+        "Gap to the optimum",
+        Axis("Gap", "%", log_beyond=1, least_span=1),
+        Axis("Driver", "", names=list(families)),
+        series,
+        "Each point is one driver or seed, averaged over the timetables. Logarithmic above 1%.",
+    )
 
 
 def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:

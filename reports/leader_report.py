@@ -3,12 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import rich.table
 
 from ..physics import InputError, Leg
-from .leader_plots import energy_plots, learning_plots, looks_of, profile_plots
-from .leader_results import LeaderResult, LearningCurve, grouped, seed_groups
+from .leader_plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plots
+from .leader_results import LeaderResult, LearningCurve, grouped, seed_gaps, seed_groups
 from .page import Block, Fold, Section
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
 from .tables import Cell, Column, Mark, Missed, Table, exceeds, number
@@ -33,7 +32,9 @@ def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
         "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Gap", "Overspeed"
     )
     several = any(len(seeds) > 1 for seeds in groups)
-    return table.for_terminal("×n: interquartile mean of n seeds; errors at worst." * several)
+    return table.for_terminal(
+        "×n: interquartile mean of n seeds, and their worst errors." * several
+    )
 
 
 def leader_section(
@@ -50,7 +51,8 @@ def leader_section(
         blocks.append(Fold("Every seed", [_table("", singly, runs=True)]))
     timetables = sorted(grouped(results, lambda result: result.scheduled_s).items())
     profiles = [profile_plots(trips, looks) for _, trips in timetables]
-    blocks += [*profiles[0], *energy_plots(results, looks), *learning_plots(curves, looks)]
+    blocks += [*profiles[0], energy_plot(results, looks), gap_plot(results, looks)]
+    blocks += learning_plots(curves, looks)
     opened = sum(map(len, profiles)) <= _SHOWN_TIMETABLES
     for (scheduled_s, _), plots in zip(timetables[1:], profiles[1:], strict=True):
         blocks += plots if opened else [Fold(f"Profiles for {scheduled_s:g} s", plots)]
@@ -164,13 +166,11 @@ def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
 
 
 def _agents_table(results: Sequence[LeaderResult]) -> Table:
-    """A policy's timetables are not independent, so each seed counts once, with their mean."""
     rows: list[list[Cell]] = []
     counts = []
     learned = (result for result in results if result.learned)
     for family, trips in grouped(learned, lambda result: result.family).items():
-        policies = grouped(trips, lambda result: (result.run, result.seed)).values()
-        gaps = [float(np.mean([one.gap_percent for one in policy])) for policy in policies]
+        gaps = seed_gaps(trips)
         interval = " to ".join(number(end, 2) for end in bootstrap_interval(gaps))
         singly = ", ".join(number(gap, 2) for gap in gaps)
         iqm = float(interquartile_mean(gaps))

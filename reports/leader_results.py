@@ -107,6 +107,12 @@ def seed_groups(results: Iterable[LeaderResult]) -> list[list[LeaderResult]]:
     return list(grouped(ordered, lambda one: (one.scheduled_s, one.learned, one.family)).values())
 
 
+def seed_gaps(trips: Iterable[LeaderResult]) -> list[float]:
+    """A policy's timetables are not independent, so each seed counts once, with their mean."""
+    policies = grouped(trips, lambda result: (result.run, result.seed)).values()
+    return [sum(one.gap_percent for one in policy) / len(policy) for policy in policies]
+
+
 def write_leader(out: Path, results: Sequence[LeaderResult]) -> None:
     """Write leader.csv, the trajectories and, if an agent has several seeds, summary.csv."""
     folder = TrajectoryFolder(out)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK, GREY = "#1b1f24", "#7d8590"
 
-Style = Literal["solid", "dashed", "dotted", "dashdot", "faint", "points", "area", "ceiling"]
-"""`area` fills down to the bottom of the panel and `ceiling` up to its top."""
+Style = Literal["solid", "dashed", "dotted", "dashdot", "faint", "bar", "points", "area", "ceiling"]
+"""A `bar` is a broad pale line. An `area` is filled downwards and a `ceiling` upwards."""
 
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
@@ -26,15 +26,17 @@ class Axis:
     """The axis is linear up to this distance from zero, and logarithmic from there."""
     least_span: float = 0.0
     """Keeps rounding errors from filling the panel."""
+    names: Sequence[str] = ()
+    """Makes a y axis a list of things, at 0, 1, 2, ... from the top. It needs no unit."""
 
     @property
     def label(self) -> str:
-        return f"{self.quantity} ({self.unit})"
+        return self.quantity if self.names else f"{self.quantity} ({self.unit})"
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A line or points. One without a label stays out of the legend; `band` shades around it."""
+    """A line or points, in the legend if it has a label. `band` shades from a low y to a high."""
 
     label: str
     x: ArrayLike
@@ -74,7 +76,8 @@ class Plot:
     @property
     def panels(self) -> list[Strip]:
         """The main panel and the strips, with a colour for every series."""
-        panels = [Strip(self.y, self.series, height_px=250 if self.wide else 220), *self.strips]
+        height_px = max(250 if self.wide else 220, 20 * len(self.y.names))
+        panels = [Strip(self.y, self.series, height_px=height_px), *self.strips]
         plain = [one.label for panel in panels for one in panel.series if one.colour is None]
         order = list(dict.fromkeys(plain))
 
