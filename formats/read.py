@@ -12,6 +12,8 @@ from . import railtoolkit, short_train, stored, ttobench
 from .documents import Node, parse_json
 from .files import decode, read_bytes
 from .messages import listing, nearest, show
+from .tables import assemble
+from .tables.sheets import Sheet, read_csv, read_folder, read_workbook
 from .units import Units
 from .yaml_tree import parse_yaml
 
@@ -50,7 +52,7 @@ def read_line(source: str | Path, *, path: str | None = None, units: Units = _NO
     name = str(source) if built_in else _printable(file.absolute().name)
     content = _load(file)
     if not isinstance(content, Node):
-        return tables.read_line(content, str(file), name, path, units)
+        return assemble.read_line(content, str(file), name, path, units)
     keys = set(content.keys())
     if "paths" in keys:
         return railtoolkit.read_path(content, name, path)
@@ -95,7 +97,7 @@ def _train(file: Path) -> Train:
     return short_train.read_train(root, name)
 
 
-def _load(file: Path, for_train: bool = False) -> "Node | list[Sheet]":
+def _load(file: Path, for_train: bool = False) -> Node | list[Sheet]:
     """A document or tables. The content decides where the name's ending does not."""
     if file.is_dir():
         return [] if for_train else read_folder(file)

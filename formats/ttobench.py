@@ -49,7 +49,7 @@ def read_track(root: Node, name: str, units: Units) -> Line:
         for row, start_m, (value,) in _rows(gradients, 1, units, first_m):
             draft.gradient(row, start_m, slope.to_si(value.number()))
     if curves := root.get("curvatures"):
-        into, out = (_unit(curves, f"radius at {end}", None, units) for end in ("start", "end"))
+        into, out = (_unit(curves, f"radius at {end}", "radius", units) for end in ("start", "end"))
         for row, start_m, radii in _rows(curves, 2, units, first_m):
             draft.curve(row, start_m, _radius(radii[0], into), _radius(radii[1], out))
 
@@ -60,14 +60,18 @@ def read_track(root: Node, name: str, units: Units) -> Line:
         draft.stop(stop, _position(stop, unit, first_m))
 
     end_m = draft.stops[-1].position_m
-    for key, rows in zip(TRACK_KEYS[3:], (draft.limits, draft.gradients, draft.curves), strict=True):
+    for key, rows in zip(
+        TRACK_KEYS[3:], (draft.limits, draft.gradients, draft.curves), strict=True
+    ):
         if rows and rows[-1][0] > end_m:
             remark(
                 f"{root[key]}: ignored the sections past the last stop at {show(end_m)} m, up to "
                 f"the one at {show(rows[-1][0])} m. Check the units of the positions."
             )
     altitude = root.get("altitude")
-    altitude_m = _unit_of(altitude, si.LENGTH).to_si(altitude["value"].number()) if altitude else 0.0
+    altitude_m = (
+        _unit_of(altitude, si.LENGTH).to_si(altitude["value"].number()) if altitude else 0.0
+    )
     return draft.finish(name, end_m, altitude_m)
 
 
@@ -123,9 +127,7 @@ def _radius(node: Node, unit: Unit) -> float:
     return math.inf if is_straight else unit.to_si(node.number())
 
 
-def _unit(table: Node, key: str, setting: str | None, units: Units) -> Unit:
-    if setting is None:
-        return _named(table["units"][key], si.LENGTH)
+def _unit(table: Node, key: str, setting: str, units: Units) -> Unit:
     if (named := table.get("units")) and (unit := named.get(key)):
         return _named(unit, si.SETTINGS[setting])
     return units.require(setting, f"{table}, 'units', {key!r}")

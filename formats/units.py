@@ -80,7 +80,7 @@ def choices(units: dict[str, Unit]) -> str:
     return ", ".join(dict.fromkeys(unit.name for unit in units.values()))
 
 
-SETTINGS = {"position": LENGTH, "speed": SPEED, "gradient": GRADIENT}
+SETTINGS = {"position": LENGTH, "speed": SPEED, "gradient": GRADIENT, "radius": LENGTH}
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,7 @@ class Units:
     position: str | None = None
     speed: str | None = None
     gradient: str | None = None
+    radius: str | None = None
 
     def __post_init__(self) -> None:
         for setting in SETTINGS:
@@ -105,7 +106,10 @@ class Units:
         """The unit for a place in a file that names none."""
         if unit := self.get(setting):
             return unit
-        example = {"position": "km", "speed": "km/h", "gradient": "permil"}[setting]
+        # Chainage in km says nothing of radii, which are still in metres.
+        if setting == "radius" and self.get("position") == LENGTH["m"]:
+            return LENGTH["m"]
+        example = {"position": "km", "speed": "km/h", "gradient": "permil"}.get(setting, "m")
         raise InputError(
             f"{place}: the unit is missing. Name it in the file, or with a setting such as "
             f"env.units.{setting}={example} (one of {choices(SETTINGS[setting])})."
