@@ -1,5 +1,8 @@
 """Figures of merit, tables, plots and the HTML report."""
 
+from .convoy_marks import ConvoyMarks
+from .convoy_report import convoy_section, convoy_table
+from .convoy_results import ConvoyResult, write_convoy
 from .judge import Figures, figures
 from .leader_plots import profile_image
 from .leader_report import leader_section, leader_table
@@ -11,6 +14,8 @@ from .tables import Column, Mark, Table
 __all__ = [
     "Axis",
     "Column",
+    "ConvoyMarks",
+    "ConvoyResult",
     "Figures",
     "Fold",
     "LeaderResult",
@@ -21,10 +26,13 @@ __all__ = [
     "Series",
     "Strip",
     "Table",
+    "convoy_section",
+    "convoy_table",
     "figures",
     "leader_section",
     "leader_table",
     "profile_image",
+    "write_convoy",
     "write_leader",
     "write_report",
 ]

@@ -188,7 +188,7 @@ def _scale(axes: Axes, which: str, axis: Axis, ticks: int) -> None:
     low = low - spare if axis.low is None else axis.low
     high = high + spare if axis.high is None else axis.high
     getattr(axes, f"set_{which}lim")(low, high if high > low else low + 1)
-    drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis.whole))
     if axis.log_beyond and max(-low, high) > 3 * axis.log_beyond:
         for steps in ([1, 2, 5], [1, 3], [1]):
             sizes = np.outer(10.0 ** np.arange(12), steps).ravel() * axis.log_beyond
@@ -226,7 +226,8 @@ def _thinned(series: Series, width_px: int) -> tuple[Array, Array]:
         firsts = np.flatnonzero(np.diff(bins, prepend=np.nan))
         lasts = np.append(firsts[1:], len(x)) - 1
         by_height = np.lexsort((y, np.repeat(firsts, lasts - firsts + 1)))
-        kept = np.unique([firsts, lasts, by_height[firsts], by_height[lasts]])
+        leaps = np.flatnonzero(np.abs(np.diff(bins)) > 1)
+        kept = np.unique(np.r_[0, by_height[firsts], by_height[lasts], leaps, leaps + 1, lasts[-1]])
         x, y = x[kept], y[kept]
     return x, y
 

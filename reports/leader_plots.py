@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..physics import Leg, Trajectory
-from ..physics.line import Array
-from ..physics.track import LIMIT, START
 from .judge import handle_levels
 from .leader_results import LeaderResult, LearningCurve, grouped, seed_gaps, seed_groups
+from .line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase
 from .plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
 from .seeds import bootstrap_interval, interquartile_mean
 
-KMH = 3.6
 _BASELINES: dict[str, tuple[str, Style]] = {
     "optimal": (INK, "dashed"),
     "fastest": (GREY, "dashdot"),
@@ -67,7 +65,7 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
     leg, optimum = results[0].leg, results[0].optimum
     colour, style = _BASELINES["optimal"]
     best = Series("optimum", (), (), style, colour)
-    speeds, handles, top_mps = [], [_handle(best, leg, optimum)], optimum.speed_mps.max()
+    speeds, handles = [], [_handle(best, leg, optimum)]
     several = False
     for seeds in seed_groups(result for result in results if result.driver != "optimal"):
         ranked = sorted(seeds, key=lambda result: result.gap_percent)
@@ -77,41 +75,21 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
         speeds += [_speed(faint, result.drive.trajectory) for result in ranked]
         speeds.append(_speed(line, median.drive.trajectory))
         handles.append(_handle(line, leg, median.drive.trajectory))
-        top_mps = max(top_mps, *(result.drive.trajectory.speed_mps.max() for result in seeds))
         several |= bool(ranked)
     limit = limit_series(leg, leg.start_m, leg.end_m)
-    # A limit far above every train would squeeze the profiles into a corner.
-    top_kmh = 1.08 * max(top_mps * KMH, min(np.max(np.asarray(limit.y)), 2 * top_mps * KMH))
+    speeds.append(_speed(best, optimum))
     return Plot(
         title,
         Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
-        Axis("Speed", "km/h", 0, top_kmh),
-        [*speeds, _speed(best, optimum), limit],
+        speed_axis(speeds, limit),
+        [*speeds, limit],
         "Of each agent's seeds, the one with the median gap is bold and has its handle shown."
         if several
         else "",
-        [
-            altitude_strip(leg, leg.start_m, leg.end_m),
-            Strip(Axis("Handle", "share of full"), handles, lanes=True),
-        ],
+        [altitude_strip(leg), Strip(Axis("Handle", "share of full"), handles, lanes=True)],
         [(x / 1000, name) for x, name in leg.line.stops[leg.index : leg.index + 2] if name],
         wide=True,
     )
-
-
-def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
-    """The limit in km/h against the front's position in km, held for the train's length."""
-    changes = leg.track[START, 1:][np.diff(leg.track[LIMIT]) != 0]
-    edges = np.r_[start_m, changes[(changes > start_m) & (changes < end_m)], end_m]
-    x, y = _steps(edges / 1000, leg.limit(edges[:-1]) * KMH)
-    return Series("speed limit", x, y, "ceiling", GREY)
-
-
-def altitude_strip(leg: Leg, start_m: float, end_m: float) -> Strip:
-    corners = np.array([start_m, *(start for start, _ in leg.line.gradients), end_m])
-    corners = np.unique(corners.clip(start_m, end_m))
-    ground = Series("", corners / 1000, leg.line.altitude(corners), "area", "#8a6d3b")
-    return Strip(Axis("Altitude", "m", least_span=4), [ground], height_px=60)
 
 
 def _speed(line: Series, trajectory: Trajectory) -> Series:
@@ -119,12 +97,8 @@ def _speed(line: Series, trajectory: Trajectory) -> Series:
 
 
 def _handle(line: Series, leg: Leg, trajectory: Trajectory) -> Series:
-    x, y = _steps(trajectory.position_m / 1000, handle_levels(leg, trajectory).round(2))
+    x, y = staircase(trajectory.position_m / 1000, handle_levels(leg, trajectory).round(2))
     return replace(line, x=x, y=y)
-
-
-def _steps(edges: Array, values: Array) -> tuple[Array, Array]:
-    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
 
 
 def energy_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:

@@ -59,7 +59,7 @@ def leader_section(
     return Section("Leader", blocks, _marks(results))
 
 
-def describe_leg(leg: Leg) -> str:
+def _describe(leg: Leg) -> str:
     start, end = (stop.name for stop in leg.line.stops[leg.index : leg.index + 2])
     between = f" from {start} to {end}" if start and end else f", leg {leg.index}"
     return f"{leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km"
@@ -69,7 +69,7 @@ def _introduction(results: Sequence[LeaderResult]) -> str:
     leg = results[0].leg
     energy = "net electrical energy" if results[0].objective == "net" else "traction work"
     return (
-        f"Train {describe_leg(leg)}. The fastest run takes {leg.fastest_s:.1f} s. "
+        f"Train {_describe(leg)}. The fastest run takes {leg.fastest_s:.1f} s. "
         f"The gap is the {energy} above the least with which the timetable can be kept."
     )
 
@@ -127,7 +127,6 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
         Column("Run"),
     ]
     rows = [_row(seeds, runs) for seeds in groups]
-    kept = [one.name for i, one in enumerate(columns) if any(row[i] is not None for row in rows)]
     caption = (
         "Arrival is positive when late, and the stop when beyond the mark. Overruled is the share "
         "of decisions that supervision or a fallback changed."
@@ -137,8 +136,7 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
             " ×n is the interquartile mean of n seeds, with the worst arrival, stop and overspeed; "
             "✗ means that at least one of them misses the mark."
         )
-    shown = Table(title, columns, rows, grouped=True).only(*kept)
-    return Table(title, shown.columns, shown.rows, "" if runs else caption, grouped=True)
+    return Table(title, columns, rows, "" if runs else caption, grouped=True).without_empty()
 
 
 def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:

@@ -26,6 +26,8 @@ class Axis:
     """The axis is linear up to this distance from zero, and logarithmic from there."""
     least_span: float = 0.0
     """Keeps rounding errors from filling the panel."""
+    whole: bool = False
+    """Ticks at whole numbers only."""
     names: Sequence[str] = ()
     """Makes a y axis a list of things, at 0, 1, 2, ... from the top. It needs no unit."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import rich.box
 import rich.table
@@ -114,9 +114,16 @@ class Table:
 
     def only(self, *names: str) -> "Table":
         """The same table with fewer columns."""
-        kept = [index for index, column in enumerate(self.columns) if column.name in names]
-        rows = [[row[index] for index in kept] for row in self.rows]
-        return Table(self.title, [self.columns[i] for i in kept], rows, grouped=self.grouped)
+        return self._keeping([i for i, column in enumerate(self.columns) if column.name in names])
+
+    def without_empty(self) -> "Table":
+        """The same table without the columns that hold nothing."""
+        indices = range(len(self.columns))
+        return self._keeping([i for i in indices if any(row[i] is not None for row in self.rows)])
+
+    def _keeping(self, indices: Sequence[int]) -> "Table":
+        rows = [[row[index] for index in indices] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in indices], rows=rows)
 
     def for_terminal(self, caption: str = "") -> rich.table.Table:
         if any(isinstance(cell, Missed) for row in self.rows for cell in row):
@@ -134,7 +141,7 @@ class Table:
         for column in self.columns:
             numeric = column.digits is not None
             table.add_column(
-                Text(f"{column.name}\n{column.unit}"),
+                Text("\n".join([*column.name.split(), column.unit])),
                 justify="right" if numeric else "left",
                 no_wrap=numeric,
                 overflow="fold",

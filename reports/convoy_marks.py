@@ -1,0 +1,138 @@
+"""What a set is judged by: each measure once, for the marks and for the tables."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from .convoy_results import ConvoyResult, TrainFigures
+from .tables import Cell, Column, Mark, Missed, exceeds
+
+
+@dataclass(frozen=True)
+class ConvoyMarks:
+    """What every train of a set should keep to. None skips a mark.
+
+    Stop and arrival are judged only where a stop was planned, and energy only over a whole plan.
+    """
+
+    stop_error_m: float | None = 0.05
+    arrival_error_s: float | None = 5.0
+    energy_above_plan_percent: float | None = 3.0
+    peak_jerk_mps3: float | None = 0.8
+    mean_spacing_error_m: float | None = 0.05
+    max_spacing_error_m: float | None = None
+    min_safety_margin_m: float | None = 0.0
+    """The least that the gap should exceed the safe distance by."""
+    min_gap_m: float | None = None
+    overspeed_mps: float | None = 0.0
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`key` is its field in `ConvoyMarks`. A signed column is judged by its size."""
+
+    key: str
+    name: str
+    column: Column
+    read: Callable[[ConvoyResult, TrainFigures], float | None]
+
+    @property
+    def is_floor(self) -> bool:
+        return self.key.startswith("min_")
+
+    def values(self, result: ConvoyResult) -> dict[int, float]:
+        """By train, for the trains that it applies to."""
+        read = (self.read(result, train) for train in result.figures)
+        return {index: value for index, value in enumerate(read) if value is not None}
+
+    def badness(self, value: float) -> float:
+        if math.isnan(value):
+            return math.inf
+        return -value if self.is_floor else self._size(value)
+
+    def cell(self, value: float | None, marks: ConvoyMarks) -> Cell:
+        limit = getattr(marks, self.key)
+        if value is None or limit is None:
+            return value
+        return Missed(value) if exceeds(self.badness(value), self.badness(limit)) else value
+
+    def mark(self, runs: Mapping[str, ConvoyResult], marks: ConvoyMarks) -> Mark | None:
+        limit = getattr(marks, self.key)
+        cases = [
+            (f"{name}, train {index}", self._size(value))
+            for name, result in runs.items()
+            for index, value in self.values(result).items()
+        ]
+        if limit is None or not cases:
+            return None
+        judge = Mark.at_least if self.is_floor else Mark.at_most
+        return judge(self.name, limit, self.column.unit, cases)
+
+    def _size(self, value: float) -> float:
+        return abs(value) if self.column.signed else value
+
+
+def _arrival_error_s(result: ConvoyResult, train: TrainFigures) -> float | None:
+    if not result.stop_planned:
+        return None
+    return train.trip.time_s - result.scheduled_s if train.trip.arrived else math.inf
+
+
+def _above_plan_percent(result: ConvoyResult, train: TrainFigures) -> float | None:
+    if not result.complete or result.plan_kwh <= 0:
+        return None
+    return 100 * (train.trip.energy_kwh / result.plan_kwh - 1)
+
+
+SAFETY = Measure(
+    "min_safety_margin_m",
+    "Gap beyond the safe distance",
+    Column("Safety margin", "m", 1),
+    lambda _, train: train.min_safety_margin_m,
+)
+SPACING = Measure(
+    "mean_spacing_error_m",
+    "Mean spacing error",
+    Column("Spacing error", "m", 3),
+    lambda _, train: train.mean_spacing_error_m,
+)
+PEAK_SPACING = Measure(
+    "max_spacing_error_m",
+    "Peak spacing error",
+    Column("Peak error", "m", 3),
+    lambda _, train: train.max_spacing_error_m,
+)
+ENERGY = Measure(
+    "energy_above_plan_percent",
+    "Energy above the plan",
+    Column("Above plan", "%", 2),
+    _above_plan_percent,
+)
+MEASURES = (
+    SPACING,
+    PEAK_SPACING,
+    SAFETY,
+    Measure("min_gap_m", "Least gap", Column("Least gap", "m", 1), lambda _, one: one.min_gap_m),
+    Measure(
+        "stop_error_m",
+        "Stop error",
+        Column("Stop", "m", 3, signed=True),
+        lambda result, train: train.trip.stop_error_m if result.stop_planned else None,
+    ),
+    Measure(
+        "arrival_error_s", "Arrival error", Column("Arrival", "s", 1, signed=True), _arrival_error_s
+    ),
+    ENERGY,
+    Measure(
+        "peak_jerk_mps3",
+        "Peak jerk",
+        Column("Jerk", "m/s³", 2),
+        lambda _, train: train.trip.peak_jerk_mps3,
+    ),
+    Measure(
+        "overspeed_mps",
+        "Overspeed",
+        Column("Overspeed", "m/s", 2),
+        lambda _, train: train.trip.overspeed_mps,
+    ),
+)

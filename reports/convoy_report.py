@@ -1,0 +1,190 @@
+"""A set's tables, and its section of the report."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import rich.table
+
+from ..convoy import ConvoySettings, Disturbance
+from .convoy_marks import MEASURES, ConvoyMarks
+from .convoy_plots import (
+    along_set_plots,
+    comparison_plots,
+    diagnostic_plots,
+    named_axis,
+    run_plots,
+    shown_trains,
+)
+from .convoy_results import ConvoyResult
+from .page import Block, Fold, Section
+from .tables import Cell, Column, Missed, Table
+
+_PLOTTED_RUNS = 16  # Keeps the page to a few megabytes.
+_DEFAULT_MARKS = ConvoyMarks()
+_COLUMNS = [
+    *(measure.column for measure in MEASURES),
+    Column("Energy", "kWh", 1),
+    Column("Solve", "ms", 3),
+    Column("Overruled", "cycles", 0),
+    Column("Failed", "solves", 0),
+]
+
+
+def convoy_table(
+    results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS
+) -> rich.table.Table:
+    """One short row for each controller and timetable."""
+    names = ["Spacing error", "Safety margin", "Stop", "Arrival", "Above plan", "Jerk"]
+    table = _comparison(results, marks).only("Timetable", "Controller", *names)
+    if len(table.without_empty().columns) < 7:
+        table = _comparison(results, marks).only("Timetable", "Controller", *names, "Least gap")
+    off = not all(result.run.settings.safety.enabled for result in results)
+    caption = "The worst train of each set." + " Safety layer OFF." * off
+    return replace(table.without_empty(), title="Convoy").for_terminal(caption)
+
+
+def convoy_section(results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS) -> Section:
+    """Tables, plots and marks for one or more runs of a set."""
+    runs = _named(results)
+    blocks: list[Block] = list(dict.fromkeys(map(_conditions, results)))
+    if len(runs) == 1:
+        blocks += [*_details(results[0], marks, plots=True), *along_set_plots(runs)]
+    else:
+        blocks += [_comparison(results, marks), *comparison_plots(runs), *along_set_plots(runs)]
+        plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
+        if len(runs) > len(plotted):
+            blocks.append(f"{len(plotted)} of the runs have plots, first those that miss a mark.")
+        blocks += [
+            Fold(name, _details(result, marks, name in plotted), opened=name == plotted[0])
+            for name, result in runs.items()
+        ]
+    judged = (measure.mark(runs, marks) for measure in MEASURES)
+    off = not all(result.run.settings.safety.enabled for result in results)
+    title = "Convoy (safety layer off)" if off else "Convoy"
+    return Section(title, blocks, [mark for mark in judged if mark])
+
+
+def _controllers(results: Sequence[ConvoyResult]) -> list[str]:
+    seeds = len({result.run.settings.seed for result in results}) > 1
+    return [one.controller + f", seed {one.run.settings.seed}" * seeds for one in results]
+
+
+def _named(results: Sequence[ConvoyResult]) -> dict[str, ConvoyResult]:
+    """Each run under the shortest name that tells it from the others."""
+    timetables = len({result.scheduled_s for result in results}) > 1
+    runs: dict[str, ConvoyResult] = {}
+    for name, result in zip(_controllers(results), results, strict=True):
+        name += f" at {result.scheduled_s:g} s" * timetables
+        runs[f"{name} (run {len(runs) + 1})" if name in runs else name] = result
+    return runs
+
+
+def _conditions(result: ConvoyResult) -> str:
+    settings, leg = result.run.settings, result.run.leg
+    count = settings.followers
+    followers = {0: "no followers", 1: "one follower"}.get(count, f"{count} followers")
+    layer = "on" if settings.safety.enabled else "OFF"
+    sentences = [
+        f"A leader and {followers}, all {leg.train.name}, on {leg.line.name}.",
+        f"The safety layer is {layer}; the fixed margin is {settings.safety.margin_m:g} m.",
+        _radio(settings),
+    ]
+    calm = vars(Disturbance())
+    changed = [
+        f"{name} {', '.join(f'{value:g}' for value in np.ravel(values))}"
+        for name, values in vars(settings.disturbance).items()
+        if values != calm[name]
+    ]
+    sentences.append(f"Disturbances: {'; '.join(changed) or 'none'}.")
+    if result.run.emergency_s is not None:
+        sentences.append(f"Train {settings.emergency.train} makes an emergency stop.")
+    return " ".join(sentences)
+
+
+def _radio(settings: ConvoySettings) -> str:
+    link = settings.link
+    blackouts = len(link.blackout_starts_s)
+    faults = [
+        f"{link.delay:g} s delay" * bool(link.delay),
+        f"up to {link.jitter_s:g} s jitter" * bool(link.jitter_s),
+        f"{100 * link.loss:g}% loss" * bool(link.loss),
+        f"bursts of {link.burst_s:g} s" * bool(link.loss and link.burst_s),
+        f"{blackouts} × {link.blackout_s:g} s of silence" * bool(blackouts),
+    ]
+    return f"Radio: {', '.join(filter(None, faults)) or 'perfect'}."
+
+
+def _cells(result: ConvoyResult, indices: Sequence[int], marks: ConvoyMarks) -> list[Cell]:
+    """The worst of some trains, but their mean solve time and the sum of their counts."""
+    cells = []
+    for measure in MEASURES:
+        values = (measure.read(result, result.figures[index]) for index in indices)
+        worst = max((one for one in values if one is not None), key=measure.badness, default=None)
+        cells.append(measure.cell(worst, marks))
+    return [
+        *cells,
+        max(result.figures[index].trip.energy_kwh for index in indices),
+        float(np.mean([result.figures[index].mean_solve_ms for index in indices])),
+        sum(result.run.trains[index].interventions for index in indices),
+        sum(result.run.trains[index].failed_solves for index in indices),
+    ]
+
+
+def _meets_marks(result: ConvoyResult, marks: ConvoyMarks) -> bool:
+    cells = _cells(result, range(len(result.figures)), marks)
+    return not any(isinstance(cell, Missed) for cell in cells)
+
+
+def _comparison(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> Table:
+    named = sorted(zip(_controllers(results), results, strict=True), key=lambda x: x[1].scheduled_s)
+    rows = [
+        [result.scheduled_s, name, *_cells(result, range(len(result.figures)), marks)]
+        for name, result in named
+    ]
+    caption = "The worst train of each set. Solve times are the set's mean, and counts its sum."
+    columns = [Column("Timetable", "s"), Column("Controller"), *_COLUMNS]
+    return Table("Controllers", columns, rows, caption, grouped=True).without_empty()
+
+
+def _details(result: ConvoyResult, marks: ConvoyMarks, plots: bool) -> list[Block]:
+    trains = range(len(result.figures))
+    caption = (
+        "Spacing error is the mean size of the error, and safety margin the least gap beyond the "
+        "safe distance. Overruled counts the safety layer's interventions. "
+        f"The plan's run used {result.plan_kwh:.2f} kWh."
+    )
+    table = Table(
+        f"{result.controller}, timetable {result.scheduled_s:g} s",
+        [Column("Train"), *_COLUMNS],
+        [[index or "leader", *_cells(result, [index], marks)] for index in trains],
+        caption,
+    )
+    blocks: list[Block] = [table.without_empty()]
+    if plots:
+        if len(shown := shown_trains(result)) < len(trains):
+            blocks.append(
+                f"The plots show {len(shown)} of the {len(trains)} trains, among them those with "
+                "the least safety margin and the largest spacing error."
+            )
+        blocks += [*run_plots(result), *diagnostic_plots(result)]
+    return blocks + _diagnostic_tables(result)
+
+
+def _diagnostic_tables(result: ConvoyResult) -> list[Table]:
+    numbers: dict[int, Mapping[str, Cell]] = {
+        index: {name: float(one) for name, one in train.diagnostics.items() if not np.ndim(one)}
+        for index, train in enumerate(result.run.trains)
+    }
+    names = list(dict.fromkeys(name for named in numbers.values() for name in named))
+    if not names:
+        return []
+    columns = [Column("Reported"), *(Column(f"Train {index}") for index in numbers)]
+    rows = [
+        [
+            named_axis(name).label.removesuffix(" (no unit)"),
+            *(one.get(name) for one in numbers.values()),
+        ]
+        for name in names
+    ]
+    return [Table("The controllers' own figures", columns, rows).without_empty()]

@@ -1,0 +1,38 @@
+"""The line as the backdrop of a plot, in km and km/h."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..physics import Leg
+from ..physics.line import Array
+from ..physics.track import LIMIT, START
+from .plots import GREY, Axis, Series, Strip
+
+KMH = 3.6
+
+
+def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
+    """The limit against the position of the front, held for the train's length."""
+    changes = leg.track[START, 1:][np.diff(leg.track[LIMIT]) != 0]
+    edges = np.r_[start_m, changes[(changes > start_m) & (changes < end_m)], end_m]
+    x, y = staircase(edges / 1000, leg.limit(edges[:-1]) * KMH)
+    return Series("speed limit", x, y, "ceiling", GREY)
+
+
+def speed_axis(speeds: Sequence[Series], limit: Series) -> Axis:
+    """Up to the limit, unless it lies so far above the trains that they would be squeezed."""
+    *tops, highest = (float(np.nanmax(np.asarray(one.y))) for one in (*speeds, limit))
+    return Axis("Speed", "km/h", 0, 1.08 * max(*tops, min(highest, 2.2 * max(tops))))
+
+
+def altitude_strip(leg: Leg) -> Strip:
+    corners = np.array([leg.start_m, *(start for start, _ in leg.line.gradients), leg.end_m])
+    corners = np.unique(corners.clip(leg.start_m, leg.end_m))
+    ground = Series("", corners / 1000, leg.line.altitude(corners), "area", "#8a6d3b")
+    return Strip(Axis("Altitude", "m", least_span=4), [ground], height_px=60)
+
+
+def staircase(edges: Array, values: Array) -> tuple[Array, Array]:
+    """The corners of a line that holds each value from one edge to the next."""
+    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
