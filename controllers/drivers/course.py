@@ -13,7 +13,7 @@ from ...physics.leg import Cells
 from ...physics.line import Array
 from ...physics.motion import acceleration, midway_speed, step_distance
 
-PUNCTUAL_S = 0.01
+_PUNCTUAL_S = 0.01
 _CREST_MPS = 1.0  # What is left at the top of a ramp that only momentum can climb.
 
 
@@ -46,9 +46,9 @@ class Course:
         If the train stalls, the times from there on are infinite.
         """
         edges, grades, _, ceiling = self.cells
-        speeds = np.minimum(np.maximum(wanted_mps, self.floor), ceiling)
-        time_s, speed_mps, force_n = _follow(self.model, np.diff(edges), grades, speeds, entry_mps)
-        return Trajectory(time_s, edges.copy(), speed_mps, force_n)
+        wanted = np.minimum(np.maximum(wanted_mps, self.floor), ceiling)
+        time, speed, force = _follow(self.model, edges, grades, ceiling, wanted, entry_mps)
+        return Trajectory(time, edges.copy(), speed, force)
 
 
 def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float) -> Trajectory:
@@ -72,18 +72,24 @@ def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float)
 
 
 def is_punctual(run: Trajectory, allowed_s: float) -> bool:
-    return bool(abs(run.time_s[-1] - allowed_s) <= PUNCTUAL_S)
+    return bool(abs(run.time_s[-1] - allowed_s) <= _PUNCTUAL_S)
 
 
 @kernel
-def _follow(model: Model, lengths: Array, grades: Array, speeds: Array, entry: float) -> Array:
-    run = np.zeros((3, len(speeds)))
+def _follow(
+    model: Model, edges: Array, grades: Array, ceiling: Array, wanted: Array, entry: float
+) -> Array:
+    run = np.zeros((3, len(edges)))
     time, speed, force = run[0], run[1], run[2]
     speed[0] = entry
-    for cell, length in enumerate(lengths):
-        speed[cell + 1], force[cell], covered, duration = step_distance(
-            model, speed[cell], 1.0, length, grades[cell], speeds[cell + 1]
-        )
+    for cell, grade in enumerate(grades):
+        length = edges[cell + 1] - edges[cell]
+        step = step_distance(model, speed[cell], 1.0, length, grade, wanted[cell + 1])
+        # If the brake cannot reach the wanted speed, take the forces at the one that it can reach.
+        for _ in range(3 if step[0] > wanted[cell + 1] + 1e-12 else 0):
+            reached = min(step[0], ceiling[cell + 1])
+            step = step_distance(model, speed[cell], 1.0, length, grade, reached)
+        speed[cell + 1], force[cell], covered, duration = step
         time[cell + 1] = time[cell] + (duration if covered > length - 1e-6 else math.inf)
     return run
 

@@ -2,7 +2,7 @@
 
 from ...physics import Leg
 from .conventional import steady_run
-from .course import PUNCTUAL_S, Course, is_punctual, on_time
+from .course import Course, is_punctual, on_time
 from .driver import Drive, Driver, Objective
 from .grid import choose_knots, coarsen, refine, shifted
 
@@ -15,14 +15,14 @@ def optimal(leg: Leg, objective: Objective = "traction") -> Driver:
 
     course = Course.of(leg)
     programme = Programme(course.model, course.fastest.max(), objective)
+    # IPOPT's work grows a little faster than the grid, and on a long leg each cell matters less.
+    thinning = max(1.0, leg.length_m / 50e3) ** 0.25
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        if scheduled_s - leg.fastest_s < PUNCTUAL_S:
-            return Drive(leg.fastest)
         guess = steady_run(course, scheduled_s).speed_mps
         for coarseness in _GRIDS:
-            knots = choose_knots(course, coarseness)
+            knots = choose_knots(course, thinning * coarseness)
             plan = programme.solve(coarsen(course.cells, knots), scheduled_s, guess[knots])
             if plan is None:
                 continue

@@ -22,7 +22,7 @@ from .grid import add_corners
 _FORCE_UNIT_MPS2 = 0.1  # Forces are divided by the inertia and by this, to be of order one.
 _SLOWEST = 1e-4  # The least squared speed between the ends, as a share of the mean speed's.
 # Where time is to spare many runs cost the same. A trace of drag picks the steadiest of them.
-_STEADINESS = 1e-3
+_STEADINESS = 2e-3
 # Lateness and a slow exit are priced, not forbidden, since a coarse grid may put them just out of
 # reach. Both prices are far above what either could save.
 _LATENESS_PRICE = 1e3
@@ -56,7 +56,7 @@ class Programme:
         if objective not in get_args(Objective):
             raise InputError(f"The objective is {objective!r}: choose 'traction' or 'net'.")
         net = objective == "net"
-        self._model = model
+        self._model, self._top_mps = model, float(top_mps)
         self._unit_n = float(model[forces.INERTIA]) * _FORCE_UNIT_MPS2
         self._drawn = 1 / float(model[forces.TRACTION_EFFICIENCY]) if net else 1.0
         regenerates = net and model[forces.REGENERATIVE] > 0
@@ -104,8 +104,7 @@ class Programme:
         lengths, grades, mean_mps = given[:count], given[count:-1], given[-1]
         weights = lengths * (count / casadi.sum1(lengths))
 
-        midway_squared = (squared[1:] + squared[:-1]) / 2
-        midway = mean_mps * casadi.sqrt(midway_squared)
+        midway = mean_mps * casadi.sqrt((squared[1:] + squared[:-1]) / 2)
         rate = mean_mps**2 * (squared[1:] - squared[:-1]) / (2 * lengths)
         force = symbolic.force_for(self._model, midway, grades, rate) / self._unit_n
         speeds = casadi.sqrt(squared + 1e-14)  # The root has no derivative at a standstill.
@@ -119,7 +118,7 @@ class Programme:
             at_most_zero += [self._returned * force - spent, -self._returned * regenerative - spent]
 
         kinetic = mean_mps**2 * squared[-1] / (2 * _FORCE_UNIT_MPS2) * weights[0] / lengths[0]
-        cost = casadi.dot(weights, spent + _STEADINESS * midway_squared)
+        cost = casadi.dot(weights, spent + _STEADINESS * (midway / self._top_mps) ** 2)
         cost += _LATENESS_PRICE * lateness - _EXIT_PRICE * kinetic
         problem = {"x": unknowns, "p": given, "f": cost, "g": casadi.vertcat(*at_most_zero)}
         options = {
