@@ -1,0 +1,28 @@
+"""Several trains in closed loop: the plan, the radio link, disturbances and the safety layer."""
+
+from ..controllers.tracking import Plan, Spacing
+from .disturbance import DISTURBANCES, Disturbance
+from .link import Link
+from .loop import Convoy, run_convoy
+from .plan import drivable_plan, timed_plan
+from .result import ConvoyRun, TrainRun
+from .settings import ConvoySettings, Emergency, Reserve, Safety, Start
+
+__all__ = [
+    "DISTURBANCES",
+    "Convoy",
+    "ConvoyRun",
+    "ConvoySettings",
+    "Disturbance",
+    "Emergency",
+    "Link",
+    "Plan",
+    "Reserve",
+    "Safety",
+    "Spacing",
+    "Start",
+    "TrainRun",
+    "drivable_plan",
+    "run_convoy",
+    "timed_plan",
+]

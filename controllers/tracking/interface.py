@@ -1,0 +1,144 @@
+"""What a tracking controller is told, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...physics import Leg, Trajectory
+from ...physics.line import Array
+from ...physics.motion import force_for
+from ...physics.track import mean_grade
+from .spacing import Spacing
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The leader's motion, one sample a cycle from time zero. Every train has a copy.
+
+    After the last sample it goes on at its last speed.
+    """
+
+    cycle_s: float
+    position_m: Array
+    speed_mps: Array
+
+    @property
+    def duration_s(self) -> float:
+        return (len(self.speed_mps) - 1) * self.cycle_s
+
+    @cached_property
+    def motion(self) -> Array:
+        """Positions and speeds as two rows, like a forecast."""
+        return np.array([self.position_m, self.speed_mps], dtype=float)
+
+    def trajectory(self, leg: Leg) -> Trajectory:
+        """The plan with the wheel force that the leg's train needs to drive it."""
+        model, track, (x, v) = leg.train.model, leg.track, self.motion.tolist()
+        forces = [
+            force_for(model, (v0 + v1) / 2, mean_grade(track, x0, x1), (v1 - v0) / self.cycle_s)
+            for x0, x1, v0, v1 in zip(x, x[1:], v, v[1:], strict=False)
+        ]
+        time_s = self.cycle_s * np.arange(len(x))
+        return Trajectory(time_s, self.position_m, self.speed_mps, np.array(forces + forces[-1:]))
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """What one train knows before it leaves. Train 0 leads.
+
+    `leg.train` is the model of every train in the set; the true ones may differ from it.
+    """
+
+    leg: Leg
+    plan: Plan
+    index: int
+    trains: int
+    spacing: Spacing
+    margin_m: float
+    max_jerk_mps3: float
+    lag_s: float
+    """The time constant with which the wheel force follows the command."""
+    ceiling: Array
+    """Two rows: evenly spaced positions, and the speed from which the limits ahead can be met."""
+    seed: int
+
+    @property
+    def cycle_s(self) -> float:
+        return self.plan.cycle_s
+
+    @cached_property
+    def max_change_n(self) -> float:
+        """The most that the command may change from one cycle to the next."""
+        return self.max_jerk_mps3 * self.leg.train.inertia_kg * self.cycle_s
+
+    @cached_property
+    def response(self) -> float:
+        """The share of the way to the command that the wheel force goes in one cycle."""
+        return self.cycle_s / (self.cycle_s + self.lag_s)
+
+
+class Message(NamedTuple):
+    """What a train tells both its neighbours in each cycle."""
+
+    sent_s: float
+    position_m: float
+    """As measured at `sent_s`, like the speed. The safety layer relies on these two alone."""
+    speed_mps: float
+    forecast: Array
+    """Two rows, positions and speeds, one column a cycle from `sent_s` on. At least two columns."""
+    traction_share: float = 1.0
+    """The share of the model's traction that the weakest train from the sender backwards has."""
+    parked: bool = False
+
+
+class Observation(NamedTuple):
+    """What one train knows at the start of a cycle. Its state is filtered from its sensors."""
+
+    time_s: float
+    position_m: float
+    speed_mps: float
+    force_n: float
+    """The wheel force in the last cycle."""
+    command_n: float
+    """The last command, after the rate limit and the safety layer."""
+    min_force_n: float
+    """The full brake, a negative number."""
+    max_force_n: float
+    """The traction that the train may use: less than it has if a train behind is weaker."""
+    gain: float = 1.0
+    """Estimated: the train moves as the model would under `gain * force + disturbance_n`."""
+    disturbance_n: float = 0.0
+    permitted_mps: float = np.inf
+    """The safety layer's advice: below this speed it need not brake for the train ahead."""
+    ahead: Message | None = None
+    """The newest message delivered from the train ahead. None for the leader."""
+    behind: Message | None = None
+
+
+class Command(NamedTuple):
+    """A controller's answer. One that has only a force to give may return the bare number."""
+
+    force_n: float
+    forecast: Array | None = None
+    """The train's own predicted motion from now on, for `Message.forecast`."""
+    failed: bool = False
+    """The solve failed. It is counted, and the train brakes gently instead of using `force_n`."""
+
+
+class Controller(Protocol):
+    """Drives one train for one run.
+
+    It may also have a method `diagnostics()` that returns a `Diagnostics` for the report.
+    """
+
+    def __call__(self, observation: Observation, /) -> Command | float: ...
+
+
+Diagnostics = dict[str, float | Array]
+"""Numbers, or series with one value a cycle, under names that carry their units."""
+
+ControllerFactory = Callable[[Task], Controller]
+"""A controller's class, or its settings. With an attribute `leads = False`, `mpc` drives train 0."""

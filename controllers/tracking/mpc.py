@@ -1,0 +1,81 @@
+"""Incremental MPC with fixed horizons (Lin et al. 2025, section 5.3)."""
+
+from dataclasses import dataclass
+
+from ...physics import InputError
+from ...physics.errors import require_positive
+from ...physics.line import Array
+from .guidance import DEMAND, Guidance
+from .interface import Command, Controller, Observation, Task
+from .linear import Weights, error_model, speed_band
+from .qp import Programme, condense, solve
+
+MAX_HORIZON = 500
+
+
+@dataclass(frozen=True)
+class QuadraticCost:
+    """Weights on the squares of position error (m), speed error (m/s) and jerk (m/s³)."""
+
+    position_weight: float = 1.0
+    speed_weight: float = 1.0
+    jerk_weight: float = 2.0
+
+    def __post_init__(self) -> None:
+        require_positive("position_weight", self.position_weight)
+        require_positive("speed_weight", self.speed_weight, or_zero=True)
+        require_positive("jerk_weight", self.jerk_weight)
+
+    @property
+    def weights(self) -> Weights:
+        return Weights(self.position_weight, self.speed_weight, self.jerk_weight)
+
+
+@dataclass(frozen=True)
+class MpcSettings(QuadraticCost):
+    """Horizons are in cycles; a control horizon beyond the prediction horizon is cut to it.
+
+    `terminal_cost` prices what is left at the horizon as an LQR would, which keeps short ones stable.
+    """
+
+    horizon: int = 20
+    control_horizon: int = 10
+    terminal_cost: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("horizon", self.horizon, 1, MAX_HORIZON)
+        require_count("control_horizon", self.control_horizon, 1, MAX_HORIZON)
+
+    def __call__(self, task: Task) -> Controller:
+        return Mpc(task, self)
+
+
+def require_count(name: str, value: int, least: int, most: int) -> None:
+    if not (least <= value <= most and value == int(value)):
+        raise InputError(f"{name} is {value}: give a whole number from {least} to {most}.")
+
+
+class Mpc:
+    """`horizons` may be lowered between cycles."""
+
+    def __init__(self, task: Task, settings: MpcSettings) -> None:
+        self.horizons = (settings.horizon, min(settings.control_horizon, settings.horizon))
+        self.guidance = Guidance(task, settings.horizon)
+        self._task, self._settings = task, settings
+        self._programmes: dict[tuple[int, tuple[int, int]], Programme] = {}
+        self._demand_n: float | None = None
+
+    def __call__(self, seen: Observation) -> Command:
+        return self.track(seen, self.guidance(seen))
+
+    def track(self, seen: Observation, target: Array) -> Command:
+        key = (speed_band(seen.speed_mps), self.horizons)
+        if key not in self._programmes:
+            model, settings = error_model(self._task, key[0]), self._settings
+            self._programmes[key] = condense(
+                model, settings.weights, *key[1], settings.terminal_cost
+            )
+        before = seen.command_n if self._demand_n is None else self._demand_n
+        self._demand_n = target.item(DEMAND, 0)
+        return solve(self._programmes[key], self._task, seen, target, before)

@@ -1,0 +1,48 @@
+"""PID on the position error, on top of the feed-forward."""
+
+from dataclasses import dataclass
+
+from ...physics.errors import require_positive
+from .guidance import DEMAND, POSITION, SPEED, Guidance
+from .interface import Controller, Observation, Task
+
+
+@dataclass(frozen=True)
+class PidSettings:
+    """Gains from position error to acceleration, so that they suit a train of any mass."""
+
+    proportional_per_s2: float = 0.4
+    integral_per_s3: float = 0.02
+    derivative_per_s: float = 1.1
+
+    def __post_init__(self) -> None:
+        for name, gain in vars(self).items():
+            require_positive(name, gain, or_zero=True)
+
+    def __call__(self, task: Task) -> Controller:
+        return Pid(task, self)
+
+
+class Pid:
+    def __init__(self, task: Task, settings: PidSettings) -> None:
+        self._task, self._gains = task, settings
+        self._guidance = Guidance(task, 1)
+        self._integral = 0.0
+        self._asked_n: float | None = None
+
+    def __call__(self, seen: Observation) -> float:
+        target, gains = self._guidance(seen), self._gains
+        error = target.item(POSITION, 0) - seen.position_m
+        # Anti-windup: the integral rests while a limit, the safety layer or a standstill holds the
+        # train against the error.
+        withheld = 0.0 if self._asked_n is None else self._asked_n - seen.command_n
+        if withheld * error <= 0 and (seen.speed_mps > 0 or error > 0):
+            self._integral += error * self._task.cycle_s
+        wanted = (
+            gains.proportional_per_s2 * error
+            + gains.integral_per_s3 * self._integral
+            + gains.derivative_per_s * (target.item(SPEED, 0) - seen.speed_mps)
+        )
+        asked = target.item(DEMAND, 0) + self._task.leg.train.inertia_kg / seen.gain * wanted
+        self._asked_n = asked
+        return asked

@@ -1,0 +1,73 @@
+"""Spacing policies, and the safe distance. Gaps run from one train's rear to the next one's front."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...physics import InputError, Train
+from ...physics.errors import require_positive
+from ...physics.forces import INERTIA, Model, max_brake
+from ...physics.jit import kernel
+from ...physics.line import Array
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """The wanted gap: `gap_m + headway_s * v + max(0, v² / 2b - v_ahead² / 2b_ahead)`.
+
+    The defaults give a constant gap. `headway_s` makes it a time headway, and `braking_mps2` (b)
+    adds the relative braking distance. `ahead_braking_mps2` is b unless given; infinity makes the
+    braking distance absolute. A train that is far from its place plans to close up at a relative
+    deceleration of `closing_mps2`.
+    """
+
+    gap_m: float = 200.0
+    headway_s: float = 0.0
+    braking_mps2: float | None = None
+    ahead_braking_mps2: float | None = None
+    closing_mps2: float = 0.03
+
+    def __post_init__(self) -> None:
+        require_positive("spacing.gap_m", self.gap_m, or_zero=True)
+        require_positive("spacing.headway_s", self.headway_s, or_zero=True)
+        require_positive("spacing.closing_mps2", self.closing_mps2)
+        if self.braking_mps2 is not None:
+            require_positive("spacing.braking_mps2", self.braking_mps2)
+        elif self.ahead_braking_mps2 is not None:
+            raise InputError("spacing.ahead_braking_mps2 is set: give spacing.braking_mps2 too.")
+        if self.ahead_braking_mps2 not in (None, np.inf):
+            require_positive("spacing.ahead_braking_mps2", self.ahead_braking_mps2)
+
+    @property
+    def terms(self) -> Array:
+        """The policy as the array that the kernel `wanted_gap` takes."""
+        own = self.braking_mps2 or np.inf
+        ahead = self.ahead_braking_mps2 or own
+        return np.array([self.gap_m, self.headway_s, 0.5 / own, 0.5 / ahead, self.closing_mps2])
+
+    def wanted_m(self, speed_mps: ArrayLike, ahead_mps: ArrayLike) -> Array:
+        """The wanted gap for a train at `speed_mps` behind one at `ahead_mps`."""
+        gap, headway, own, ahead, _ = self.terms
+        braking = own * np.square(speed_mps) - ahead * np.square(ahead_mps)
+        return gap + headway * np.asarray(speed_mps) + np.maximum(braking, 0.0)
+
+
+GAP, HEADWAY, OWN_BRAKING, AHEAD_BRAKING, CLOSING = range(5)
+
+
+@kernel
+def wanted_gap(terms: Array, speed: float, ahead: float) -> float:
+    braking = terms[OWN_BRAKING] * speed * speed - terms[AHEAD_BRAKING] * ahead * ahead
+    return terms[GAP] + terms[HEADWAY] * speed + max(braking, 0.0)
+
+
+def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: Array) -> Array:
+    """The margin plus the relative braking distance, at each sample (Lin et al. 2025, Eq. 20)."""
+    braking = _brake_rates(train.model, np.ascontiguousarray(speed_mps, dtype=float))
+    return margin_m + np.maximum(speed_mps**2 - ahead_mps**2, 0.0) / (2 * braking)
+
+
+@kernel
+def _brake_rates(model: Model, speeds: Array) -> Array:
+    return np.array([max(max_brake(model, speed, 0.0) / model[INERTIA], 1e-9) for speed in speeds])

@@ -1,0 +1,101 @@
+"""How the true trains and their world differ from the controllers' model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..physics import InputError, Train
+from ..physics.errors import require_positive
+
+BOUND = 3.0
+"""Noise and gusts are cut off at this many standard deviations, which the safety layer relies on."""
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    """Each train draws its mass and its resistance evenly within a share `*_spread` of the model's.
+
+    `davis_factors` multiply the three Davis coefficients of all trains. `traction_shares` gives the
+    traction left to each train, from the leader on; those not listed have all of theirs. The wheel
+    force follows the command with the time constant `lag_s`. Noises are standard deviations, as is
+    `gust_mps`, a head or tail wind of each train's own that changes within about `gust_s`.
+    All trains are also pushed by `wind_mps2 * sin(2 pi t / wind_period_s)`.
+    """
+
+    mass_spread: float = 0.0
+    resistance_spread: float = 0.0
+    davis_factors: tuple[float, ...] = (1.0, 1.0, 1.0)
+    traction_shares: tuple[float, ...] = ()
+    lag_s: float = 0.0
+    position_noise_m: float = 0.0
+    speed_noise_mps: float = 0.0
+    gust_mps: float = 0.0
+    gust_s: float = 10.0
+    wind_mps2: float = 0.0
+    wind_period_s: float = 60.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            may_be_zero = name not in ("gust_s", "wind_period_s", "traction_shares")
+            if name in ("davis_factors", "traction_shares"):
+                object.__setattr__(self, name, tuple(value))
+            for number in np.ravel(value):
+                require_positive(f"disturbance.{name}", number, or_zero=may_be_zero)
+            if name.endswith("spread") and value >= 1:
+                raise InputError(f"disturbance.{name} is {value:g}: give a share, as 0.05 for 5%.")
+        if len(self.davis_factors) != 3:
+            raise InputError(
+                f"disturbance.davis_factors is {list(self.davis_factors)}: give three factors."
+            )
+        if max(self.traction_shares, default=1) > 1:
+            raise InputError(
+                f"disturbance.traction_shares is {list(self.traction_shares)}: give shares up to 1."
+            )
+
+    def traction_share(self, index: int) -> float:
+        return self.traction_shares[index] if index < len(self.traction_shares) else 1.0
+
+    def draw(self, model: Train, index: int, rng: np.random.Generator) -> Train:
+        """The true train at place `index` of the set."""
+        mass, resistance = rng.uniform(-1, 1, 2).tolist()
+        train, share = self.varied(model, mass, resistance), self.traction_share(index)
+        return replace(
+            train,
+            traction_n=share * train.traction_n,
+            traction_power_w=train.traction_power_w and share * train.traction_power_w,
+            traction_curve=tuple((speed, share * force) for speed, force in train.traction_curve),
+        )
+
+    def varied(self, model: Train, mass: float, resistance: float) -> Train:
+        """The train at a point of each spread, from -1 to 1."""
+        a, b, c = (
+            factor * (1 + resistance * self.resistance_spread) for factor in self.davis_factors
+        )
+        return replace(
+            model,
+            mass_kg=model.mass_kg * (1 + mass * self.mass_spread),
+            davis_a_n=a * model.davis_a_n,
+            davis_b_ns_per_m=b * model.davis_b_ns_per_m,
+            davis_c_ns2_per_m2=c * model.davis_c_ns2_per_m2,
+        )
+
+
+DISTURBANCES = {
+    "none": Disturbance(),
+    "light": Disturbance(
+        mass_spread=0.02,
+        resistance_spread=0.1,
+        lag_s=0.2,
+        position_noise_m=0.02,
+        speed_noise_mps=0.01,
+        gust_mps=1.0,
+    ),
+    "heavy": Disturbance(
+        mass_spread=0.05,
+        resistance_spread=0.2,
+        lag_s=0.4,
+        position_noise_m=0.05,
+        speed_noise_mps=0.02,
+        gust_mps=2.5,
+    ),
+}

@@ -1,0 +1,66 @@
+"""Speed ceilings for the train that brakes worst, over all the track that a set may reach."""
+
+import math
+
+import numpy as np
+
+from ..physics import Leg
+from ..physics.braking import braking_curve
+from ..physics.forces import DECELERATION, GRAVITY, max_brake, resistance_slope
+from ..physics.line import Array
+from ..physics.track import LIMIT, START, head_at
+from .disturbance import BOUND
+from .settings import ConvoySettings
+
+_CELL_M = 2.0
+_MOST_CELLS = 200_000
+
+
+def lowest_limits(leg: Leg, edges: Array) -> Array:
+    """The lowest limit anywhere in each cell, however short its section."""
+    limits = np.minimum(leg.limit(edges[:-1]), leg.limit(edges[1:]))
+    cells = np.searchsorted(edges, leg.track[START], side="right") - 1
+    inside = (cells >= 0) & (cells < len(limits))
+    np.minimum.at(limits, cells[inside], leg.track[LIMIT, inside])
+    return limits
+
+
+def speed_allowance_mps(settings: ConvoySettings) -> float:
+    """How far under a limit a train must aim for the safety layer to leave it alone."""
+    disturbance = settings.disturbance
+    reaction_s = disturbance.lag_s + settings.cycle_s
+    unknown_mps2 = disturbance.wind_mps2 + disturbance.mass_spread + 0.2 * disturbance.lag_s
+    return 0.01 + 2 * BOUND * disturbance.speed_noise_mps + reaction_s * unknown_mps2
+
+
+def speed_ceiling(
+    leg: Leg,
+    settings: ConvoySettings,
+    first_m: float,
+    last_m: float,
+    brake_share: float,
+    under_mps: float,
+) -> Array:
+    """Evenly spaced positions, and the speeds from which `brake_share` keeps `under_mps` below limits."""
+    disturbance = settings.disturbance
+    train = disturbance.varied(leg.train, 1, -1)
+    top, gust = float(leg.track[LIMIT].max()), BOUND * disturbance.gust_mps
+    push_n = (
+        gust * resistance_slope(train.model, top + gust) + disturbance.wind_mps2 * train.inertia_kg
+    )
+    # The curve ends in a stop, so it runs on for long enough that this does not show.
+    rate = max(min(max_brake(train.model, v, 0.0) for v in (top / 2, top)) / train.inertia_kg, 0.05)
+    beyond_m = 2 * top**2 / rate
+    cell_m = max(_CELL_M, (last_m + beyond_m - first_m) / _MOST_CELLS)
+    kept = math.ceil((last_m - first_m) / cell_m) + 2
+    edges = first_m + cell_m * np.arange(kept + math.ceil(beyond_m / cell_m))
+    limits = lowest_limits(leg, edges)
+    grades = np.diff(head_at(leg.track, edges)) / cell_m
+    model = train.model.copy()
+    # A cap on deceleration makes up for a gradient, but not for a wind that the train cannot sense.
+    model[DECELERATION] -= min(push_n / train.inertia_kg, model[DECELERATION] / 2)
+    grades -= push_n / (train.mass_kg * GRAVITY)
+    speeds = braking_curve(
+        model, edges, grades, np.maximum(limits - under_mps, limits / 2), brake_share
+    )
+    return np.array([edges[:kept], speeds[:kept]])

@@ -1,0 +1,79 @@
+"""The radio between neighbouring trains."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..controllers.tracking import Message
+from ..physics import InputError
+from ..physics.errors import require_positive
+
+_ROUNDING_S = 1e-9
+
+
+@dataclass(frozen=True)
+class Link:
+    """Each message takes `delay` seconds plus up to `jitter_s`, which also reorders them.
+
+    The share `loss` is lost: independently, or in bursts that last `burst_s` on average. Nothing
+    gets through that is sent within `blackout_s` after one of `blackout_starts_s`.
+    """
+
+    delay: float = 0.0
+    jitter_s: float = 0.0
+    loss: float = 0.0
+    burst_s: float = 0.0
+    blackout_starts_s: tuple[float, ...] = ()
+    blackout_s: float = 10.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "blackout_starts_s", tuple(self.blackout_starts_s))
+        for name in ("delay", "jitter_s", "burst_s", "blackout_s"):
+            require_positive(f"link.{name}", getattr(self, name), or_zero=True)
+        for start_s in self.blackout_starts_s:
+            require_positive("One of link.blackout_starts_s", start_s, or_zero=True)
+        if not 0 <= self.loss <= 1:
+            raise InputError(
+                f"link.loss is {self.loss:g}: give a share from 0 to 1, as 0.1 for 10%."
+            )
+
+    def silent(self, time_s: float) -> bool:
+        return any(0 <= time_s - start_s < self.blackout_s for start_s in self.blackout_starts_s)
+
+
+class Channel:
+    """One direction between two trains. It starts with the message exchanged before departure."""
+
+    def __init__(
+        self, link: Link, cycle_s: float, first: Message, rng: np.random.Generator
+    ) -> None:
+        self._link, self._random, self._newest = link, rng.random, first
+        self._in_flight: list[tuple[float, float, Message]] = []
+        # Gilbert's two states. These chances of a loss give the wanted share and length of burst.
+        self._after_loss = max(link.loss, 1 - cycle_s / link.burst_s if link.burst_s else 0.0)
+        self._after_delivery = 1.0
+        if link.loss < 1:
+            self._after_delivery = link.loss * (1 - self._after_loss) / (1 - link.loss)
+        self._chance = link.loss
+
+    def send(self, message: Message) -> None:
+        link, sent_s = self._link, message.sent_s
+        if link.loss:
+            lost = self._random() < self._chance
+            self._chance = self._after_loss if lost else self._after_delivery
+            if lost:
+                return
+        if link.blackout_starts_s and link.silent(sent_s):
+            return
+        due_s = sent_s + link.delay + (link.jitter_s and link.jitter_s * self._random())
+        heapq.heappush(self._in_flight, (due_s, sent_s, message))
+
+    def receive(self, time_s: float) -> Message:
+        """The newest message delivered by now. One that was overtaken on the way is dropped."""
+        in_flight = self._in_flight
+        while in_flight and in_flight[0][0] <= time_s + _ROUNDING_S:
+            message = heapq.heappop(in_flight)[2]
+            if message.sent_s >= self._newest.sent_s:
+                self._newest = message
+        return self._newest

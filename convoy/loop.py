@@ -1,0 +1,278 @@
+"""The closed loop: sense, receive, decide, guard, send, move."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..controllers.tracking import (
+    ControllerFactory,
+    Message,
+    Observation,
+    Plan,
+    Task,
+    controller_named,
+)
+from ..physics import InputError, Leg
+from ..physics.line import Array
+from .envelope import speed_allowance_mps, speed_ceiling
+from .estimator import Estimator
+from .link import Channel
+from .onboard import Onboard
+from .plant import FORCE, MEASURED_POSITION, MEASURED_SPEED, POSITION, SPEED, Plant
+from .result import ConvoyRun, TrainRun
+from .safety import SafetyLayer
+from .settings import ConvoySettings
+
+_OVERTIME_S = 600.0  # A set that has not stopped this long after its plan did is given up on.
+_STANDSTILL_S = 15.0  # So is one that has stood this long, short of its places.
+_HELD_BACK = (
+    0.97  # Of a weaker train's traction, the trains ahead use this much, so it can close up.
+)
+
+
+class Convoy:
+    """A set on its way, stepped one control cycle at a time.
+
+    `controller` drives every train, unless `leader` names another for train 0. `observations` has
+    what each train knows now.
+    """
+
+    def __init__(
+        self,
+        leg: Leg,
+        plan: Plan,
+        controller: str | ControllerFactory = "pso_mpc",
+        settings: ConvoySettings | None = None,
+        leader: str | ControllerFactory | None = None,
+    ) -> None:
+        settings = settings or ConvoySettings()
+        if not math.isclose(plan.cycle_s, settings.cycle_s):
+            raise InputError(
+                f"The plan has a cycle of {plan.cycle_s:g} s, but cycle_s is {settings.cycle_s:g}. "
+                "Make the plan with the same settings."
+            )
+        self.leg, self.plan, self.settings = leg, plan, settings
+        factories = _factories(controller, leader, settings.trains)
+        positions, speeds = _start(leg, plan, settings)
+        plant_seed, link_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
+        self._plant = Plant(leg, settings, positions, speeds, plant_seed)
+        self._estimator = Estimator(leg, settings, self._plant.state)
+
+        reach = (
+            positions[-1] - 10.0,
+            max(leg.line.end_m, plan.position_m[-1], positions[0]) + 10.0,
+        )
+        guarded = settings.safety.enabled
+        self._layer = SafetyLayer(leg, settings, *reach) if guarded else None
+        under_mps = speed_allowance_mps(settings) if guarded else 0.0
+        ceiling = speed_ceiling(leg, settings, *reach, 1 - settings.reserve.brake * 0.6, under_mps)
+        last = plan.speed_mps[-1]
+        pitch_m = leg.train.length_m + float(settings.spacing.wanted_m(last, last))
+        self._onboard = []
+        for index, seed in enumerate(task_seed.generate_state(settings.trains).tolist()):
+            task = Task(
+                leg, plan, index, settings.trains, settings.spacing, settings.safety.margin_m,
+                settings.max_jerk_mps3, settings.disturbance.lag_s, ceiling, seed,
+            )  # fmt: skip
+            place_m = float(plan.position_m[-1]) - index * pitch_m
+            force_n = self._plant.state.item(index, FORCE)
+            self._onboard.append(Onboard(task, factories[index], settings, place_m, force_n))
+
+        self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
+        first = self._first_messages()
+        rngs = map(np.random.default_rng, link_seed.spawn(2 * settings.followers))
+        self._backwards, self._forwards = [], []  # Channel i joins trains i and i + 1.
+        for index in range(settings.followers):
+            self._backwards.append(Channel(settings.link, plan.cycle_s, first[index], next(rngs)))
+            self._forwards.append(
+                Channel(settings.link, plan.cycle_s, first[index + 1], next(rngs))
+            )
+        self._cycles, self._moved_s = 0, 0.0
+        self._emergency_s: float | None = None
+        self.done = False
+        self._observe()
+
+    @property
+    def time_s(self) -> float:
+        return self._cycles * self.settings.cycle_s
+
+    @property
+    def position_m(self) -> Array:
+        """Each train's true position, for judging. Controllers see only their observations."""
+        return self._plant.state[:, POSITION].copy()
+
+    @property
+    def speed_mps(self) -> Array:
+        return self._plant.state[:, SPEED].copy()
+
+    @property
+    def force_n(self) -> Array:
+        """Each train's wheel force in the last cycle."""
+        return self._plant.state[:, FORCE].copy()
+
+    @property
+    def interventions(self) -> list[int]:
+        """For each train, the cycles so far in which the safety layer lowered its force."""
+        return [onboard.interventions for onboard in self._onboard]
+
+    def proposal_n(self, train: int) -> float:
+        """The force that a train's controller asks for in this cycle."""
+        return self._onboard[train].propose(self.observations[train]).force_n
+
+    def step(self, forces_n: Mapping[int, float] | None = None) -> None:
+        """Run one cycle. The trains in `forces_n` take that force in place of their controller's.
+
+        It passes the force and rate limits and the safety layer like any other.
+        """
+        forces_n, time_s, last = forces_n or {}, self.time_s, self.settings.followers
+        for train, force_n in forces_n.items():
+            if not 0 <= train <= last or math.isnan(force_n):
+                raise InputError(
+                    f"Train {train} is given a force of {force_n} N: give a number, for a train "
+                    f"from 0 to {last}."
+                )
+        braking, commands = self._train_in_emergency(), np.empty(last + 1)
+        for index, (onboard, seen) in enumerate(zip(self._onboard, self.observations, strict=True)):
+            sensed = self._sensed[index]
+            position_m, speed_mps = sensed[MEASURED_POSITION], sensed[MEASURED_SPEED]
+            if index == braking:
+                command_n, forecast = -math.inf, None
+                onboard.parked = onboard.parked or seen.speed_mps < 0.01
+            else:
+                given = forces_n.get(index)
+                command_n, forecast, _ = onboard.command(
+                    seen, given if given is None else float(given)
+                )
+                if self._layer:
+                    safe_n, onboard.permitted_mps = self._layer(
+                        time_s, position_m, speed_mps, seen.force_n, seen.ahead, command_n
+                    )
+                    if safe_n < command_n:
+                        onboard.interventions += 1
+                        command_n, forecast = safe_n, None
+            commands[index] = max(command_n, self._plant.full_brake_n[index])
+            onboard.command_n = seen.min_force_n if command_n == -math.inf else command_n
+            if last:
+                forecast = onboard.next_cycle(seen) if forecast is None else forecast
+                message = Message(
+                    time_s, position_m, speed_mps, forecast, self._weakest[index], onboard.parked
+                )
+                if index < last:
+                    self._backwards[index].send(message)
+                if index > 0:
+                    self._forwards[index - 1].send(message)
+        self._plant.advance(commands)
+        self._estimator.update(self._plant.state)
+        self._cycles += 1
+        self._observe()
+        self.done = self._has_ended()
+
+    def result(self) -> ConvoyRun:
+        """The run so far."""
+        parts = zip(self._plant.trajectories(), self._plant.trains, self._onboard, strict=True)
+        trains = tuple(
+            TrainRun(
+                trajectory, train, onboard.place_m, np.array(onboard.solve_s),
+                onboard.failed_solves, onboard.interventions, onboard.diagnostics(),
+            )
+            for trajectory, train, onboard in parts
+        )  # fmt: skip
+        return ConvoyRun(self.leg, self.plan, self.settings, trains, self._emergency_s)
+
+    def _first_messages(self) -> list[Message]:
+        messages = []
+        for sensed, (x, v, *_) in zip(
+            self._plant.state.tolist(), self._estimator.readings(), strict=True
+        ):
+            # Until it hears more, a train takes its neighbour to set off as the plan does.
+            after = max(v + self.plan.speed_mps[1] - self.plan.speed_mps[0], 0.0)
+            forecast = np.array([(x, x + (v + after) / 2 * self.plan.cycle_s), (v, after)])
+            messages.append(
+                Message(0.0, sensed[MEASURED_POSITION], sensed[MEASURED_SPEED], forecast)
+            )
+        return messages
+
+    def _observe(self) -> None:
+        time_s, last = self.time_s, self.settings.followers
+        self._sensed = self._plant.state.tolist()
+        self.observations: list[Observation] = []
+        self._weakest: list[float] = []
+        for index, reading in enumerate(self._estimator.readings()):
+            position_m, speed_mps, brake_n, traction_n, gain, disturbance_n, highest_gain = reading
+            onboard, share = self._onboard[index], self._shares[index]
+            ahead = self._backwards[index - 1].receive(time_s) if index > 0 else None
+            behind = self._forwards[index].receive(time_s) if index < last else None
+            weakest = min(share * highest_gain, behind.traction_share if behind else 1.0, 1.0)
+            if behind and behind.traction_share < 1 and index == 0:
+                share = min(share, _HELD_BACK * behind.traction_share / gain)
+            self._weakest.append(weakest)
+            self.observations.append(
+                Observation(
+                    time_s, position_m, speed_mps, self._sensed[index][FORCE], onboard.command_n,
+                    brake_n, share * traction_n, gain, disturbance_n, onboard.permitted_mps,
+                    ahead, behind,
+                )
+            )  # fmt: skip
+
+    def _train_in_emergency(self) -> int | None:
+        emergency, leg = self.settings.emergency, self.leg
+        if self._emergency_s is None:
+            covered = (self._sensed[emergency.train][POSITION] - leg.start_m) / leg.length_m
+            due = emergency.time_s is not None and self.time_s >= emergency.time_s - 1e-9
+            if not (due or (emergency.leg_share is not None and covered >= emergency.leg_share)):
+                return None
+            self._emergency_s = self.time_s
+        return emergency.train
+
+    def _has_ended(self) -> bool:
+        time_s, settings, plan = self.time_s + 1e-9, self.settings, self.plan
+        if settings.duration_s is not None:
+            return time_s >= settings.duration_s
+        fastest = max(sensed[SPEED] for sensed in self._sensed)
+        if fastest > 1e-3 or settings.link.silent(time_s):
+            self._moved_s = time_s
+        if self._emergency_s is None and time_s < plan.duration_s:
+            return False
+        if self._emergency_s is None and plan.speed_mps[-1] > 0:
+            return True
+        parked = fastest == 0 and all(onboard.parked for onboard in self._onboard)
+        stuck = time_s - self._moved_s > _STANDSTILL_S
+        return parked or stuck or time_s > plan.duration_s + _OVERTIME_S
+
+
+def run_convoy(
+    leg: Leg,
+    plan: Plan,
+    controller: str | ControllerFactory = "pso_mpc",
+    settings: ConvoySettings | None = None,
+    leader: str | ControllerFactory | None = None,
+) -> ConvoyRun:
+    """Drive a set along a plan to the end."""
+    convoy = Convoy(leg, plan, controller, settings, leader)
+    while not convoy.done:
+        convoy.step()
+    return convoy.result()
+
+
+def _factories(
+    controller: str | ControllerFactory, leader: str | ControllerFactory | None, trains: int
+) -> list[ControllerFactory]:
+    def resolved(choice: str | ControllerFactory) -> ControllerFactory:
+        return controller_named(choice) if isinstance(choice, str) else choice
+
+    following = resolved(controller)
+    if leader is None:
+        leader = following if getattr(following, "leads", True) else "mpc"
+    return [resolved(leader), *[following] * (trains - 1)]
+
+
+def _start(leg: Leg, plan: Plan, settings: ConvoySettings) -> tuple[Array, Array]:
+    start, length_m = settings.start, leg.train.length_m
+    speeds = np.array(start.speeds_mps or [plan.speed_mps[0]] * settings.trains, dtype=float)
+    gaps = np.array(start.gaps_m or settings.spacing.wanted_m(speeds[1:], speeds[:-1]))
+    behind = np.append(0.0, np.cumsum(gaps + length_m))
+    positions = np.array(start.positions_m or plan.position_m[0] - behind, dtype=float)
+    for follower, gap_m in enumerate(-np.diff(positions) - length_m, start=1):
+        settings.require_margin(f"The starting gap ahead of train {follower}", gap_m)
+    return positions, speeds

@@ -1,0 +1,138 @@
+"""Everything about a run of a set but its leg, its plan and its controller."""
+
+import math
+from dataclasses import dataclass, field
+
+from ..controllers.tracking import Spacing
+from ..controllers.tracking.mpc import require_count
+from ..physics import InputError
+from ..physics.errors import require_positive
+from .disturbance import Disturbance
+from .link import Link
+
+MAX_FOLLOWERS = 1000
+
+
+@dataclass(frozen=True)
+class Safety:
+    """The safety layer, and the least gap (x_min of Lin et al. 2025), which is judged either way."""
+
+    enabled: bool = True
+    margin_m: float = 100.0
+
+    def __post_init__(self) -> None:
+        require_positive("safety.margin_m", self.margin_m, or_zero=True)
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """The shares of traction and brake that the plan leaves unused, beyond the disturbance's needs."""
+
+    traction: float = 0.02
+    brake: float = 0.05
+
+    def __post_init__(self) -> None:
+        for name, share in vars(self).items():
+            if not 0 <= share < 1:
+                raise InputError(f"reserve.{name} is {share:g}: give a share from 0 to below 1.")
+
+
+@dataclass(frozen=True)
+class Start:
+    """Left empty, the set starts where and as fast as its plan does, at the wanted gaps.
+
+    `positions_m` (fronts) and `speeds_mps` have one value for each train, from the leader on.
+    `gaps_m`, one for each follower, may stand in for the positions.
+    """
+
+    positions_m: tuple[float, ...] = ()
+    gaps_m: tuple[float, ...] = ()
+    speeds_mps: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, values in vars(self).items():
+            object.__setattr__(self, name, tuple(values))
+            if not all(map(math.isfinite, values)):
+                raise InputError(f"start.{name} is {list(values)}: give finite numbers.")
+        for speed in self.speeds_mps:
+            require_positive("One of start.speeds_mps", speed, or_zero=True)
+        if self.positions_m and self.gaps_m:
+            raise InputError("Both start.positions_m and start.gaps_m are given: keep one of them.")
+
+
+@dataclass(frozen=True)
+class Emergency:
+    """One train brakes fully and for good, at a time or when it has covered a share of the leg."""
+
+    time_s: float | None = None
+    leg_share: float | None = None
+    train: int = 0
+
+    def __post_init__(self) -> None:
+        if self.time_s is not None:
+            require_positive("emergency.time_s", self.time_s, or_zero=True)
+        if self.leg_share is not None and not 0 <= self.leg_share <= 1:
+            raise InputError(
+                f"emergency.leg_share is {self.leg_share:g}: give a share from 0 to 1."
+            )
+
+
+@dataclass(frozen=True)
+class ConvoySettings:
+    """`max_jerk_mps3` limits the rate of every command; infinity lifts the limit.
+
+    Without `duration_s` a run ends when the set has stopped, or with a plan that ends at speed.
+    """
+
+    followers: int = 2
+    cycle_s: float = 0.1
+    max_jerk_mps3: float = 0.75
+    duration_s: float | None = None
+    seed: int = 0
+    spacing: Spacing = field(default_factory=Spacing)
+    link: Link = field(default_factory=Link)
+    disturbance: Disturbance = field(default_factory=Disturbance)
+    safety: Safety = field(default_factory=Safety)
+    reserve: Reserve = field(default_factory=Reserve)
+    start: Start = field(default_factory=Start)
+    emergency: Emergency = field(default_factory=Emergency)
+
+    def __post_init__(self) -> None:
+        require_count("followers", self.followers, 0, MAX_FOLLOWERS)
+        require_count("seed", self.seed, 0, 2**64 - 1)
+        require_count("emergency.train", self.emergency.train, 0, self.followers)
+        if not 0.001 <= self.cycle_s <= 2:
+            raise InputError(f"cycle_s is {self.cycle_s:g}: give from 0.001 to 2 seconds.")
+        if self.max_jerk_mps3 != math.inf:
+            require_positive("max_jerk_mps3", self.max_jerk_mps3)
+        if self.duration_s is not None:
+            require_positive("duration_s", self.duration_s)
+        for name, values in vars(self.start).items():
+            wanted = self.followers + (name != "gaps_m")
+            if values and len(values) != wanted:
+                raise InputError(
+                    f"start.{name} has {len(values)} values, but followers={self.followers} "
+                    f"needs {wanted}. Change one of the two."
+                )
+        if len(self.disturbance.traction_shares) > self.trains:
+            raise InputError(
+                f"disturbance.traction_shares has {len(self.disturbance.traction_shares)} values: "
+                f"give at most one for each of the {self.trains} trains."
+            )
+        for gap_m in self.start.gaps_m:
+            self.require_margin("One of start.gaps_m", gap_m)
+        if self.followers and not (
+            self.start.gaps_m or self.start.positions_m or self.spacing.headway_s
+        ):
+            self.require_margin("The starting gap, spacing.gap_m,", self.spacing.gap_m)
+
+    @property
+    def trains(self) -> int:
+        return self.followers + 1
+
+    def require_margin(self, name: str, gap_m: float) -> None:
+        if gap_m < self.safety.margin_m - 1e-9:
+            raise InputError(
+                f"{name} is {gap_m:g} m, below the fixed margin of {self.safety.margin_m:g} m. "
+                "Start the trains further apart, or lower safety.margin_m."
+            )
