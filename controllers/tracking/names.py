@@ -3,13 +3,19 @@
 from collections.abc import Callable
 
 from ...physics import InputError
+from .dmpc import DmpcSettings
 from .interface import ControllerFactory
 from .lqr import LqrSettings
 from .mpc import MpcSettings
+from .nmpc import NmpcSettings
 from .pid import PidSettings
+from .pso_mpc import PsoMpcSettings
 
 CONTROLLERS: dict[str, Callable[..., ControllerFactory]] = {
+    "pso_mpc": PsoMpcSettings,
     "mpc": MpcSettings,
+    "dmpc": DmpcSettings,
+    "nmpc": NmpcSettings,
     "pid": PidSettings,
     "lqr": LqrSettings,
 }

@@ -1,0 +1,58 @@
+"""Distributed MPC: each train solves its own QP against the forecasts of both its neighbours."""
+
+from dataclasses import dataclass
+
+from ...physics.errors import require_positive
+from ...physics.jit import kernel
+from ...physics.line import Array
+from .guidance import POSITION, SPEED, expected_motion
+from .interface import Command, Controller, Observation, Task
+from .mpc import Mpc, MpcSettings
+from .spacing import wanted_gap
+
+_MOST_PULL_M = 0.5  # A train that has dropped far behind must not hold up the rest.
+
+
+@dataclass(frozen=True)
+class DmpcSettings(MpcSettings):
+    """`behind_weight` is the cost of the error to the train behind, against 1 for the one ahead."""
+
+    behind_weight: float = 0.25
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("behind_weight", self.behind_weight, or_zero=True)
+
+    def __call__(self, task: Task) -> Controller:
+        return Dmpc(task, self)
+
+
+class Dmpc:
+    """The weighted squared errors to two targets are, but for a constant, the error to their mean."""
+
+    def __init__(self, task: Task, settings: DmpcSettings) -> None:
+        self._task, self._mpc, self._terms = task, Mpc(task, settings), task.spacing.terms
+        self._share = settings.behind_weight / (1 + settings.behind_weight)
+
+    def __call__(self, seen: Observation) -> Command:
+        task, target = self._task, self._mpc.guidance(seen)
+        if seen.behind is not None:
+            behind = expected_motion(seen.behind, task.plan, seen.time_s, target.shape[1] - 1)
+            _blend(target, behind, self._terms, task.leg.train.length_m, self._share, task.cycle_s)
+        return self._mpc.track(seen, target)
+
+
+@kernel
+def _blend(
+    target: Array, behind: Array, terms: Array, length: float, share: float, cycle: float
+) -> None:
+    before = 0.0
+    for step in range(target.shape[1]):
+        place = behind[0, step] + length + wanted_gap(terms, behind[1, step], target[SPEED, step])
+        pull = share * min(max(place - target[POSITION, step], -_MOST_PULL_M), _MOST_PULL_M)
+        target[POSITION, step] += pull
+        if step > 0:
+            target[SPEED, step] = max(target[SPEED, step] + (pull - before) / cycle, 0.0)
+        if step == 1:
+            target[SPEED, 0] = max(target[SPEED, 0] + (pull - before) / cycle, 0.0)
+        before = pull

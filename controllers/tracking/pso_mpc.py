@@ -1,0 +1,123 @@
+"""MPC whose horizons a swarm chooses for each running phase (Lin et al. 2025, section 5.4)."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...physics.errors import require_positive
+from ...physics.forces import clip_force, max_brake, max_traction
+from ...physics.motion import force_for, step_time
+from ...physics.track import grade_at
+from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
+from .mpc import MAX_HORIZON, Mpc, MpcSettings, QuadraticCost, require_count
+from .swarm import Horizons, search
+
+PHASES = ("traction", "running", "braking")
+
+_GENTLE_SHARE = 0.2  # Of the plan's hardest acceleration or braking: less than this is running.
+# A train that is exactly the model has no error to tell horizons apart by. So a rehearsal starts
+# this far behind its place, and meets this much resistance that the controller knows nothing of.
+_PROBE_M, _PROBE_MPS2 = 0.1, 0.01
+
+
+@dataclass(frozen=True)
+class PsoMpcSettings(QuadraticCost):
+    """The swarm prices a pair of horizons by Eq. 27, over `window_s` from the middle of a phase."""
+
+    longest_horizon: int = 20
+    particles: int = 20
+    iterations: int = 20
+    window_s: float = 6.0
+    swarm_speed_weight: float = 1.0
+    swarm_position_weight: float = 10.0
+    swarm_seed: int = 0
+    terminal_cost: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("longest_horizon", self.longest_horizon, 2, MAX_HORIZON)
+        require_count("particles", self.particles, 1, 10_000)
+        require_count("iterations", self.iterations, 0, 10_000)
+        require_count("swarm_seed", self.swarm_seed, 0, 2**64 - 1)
+        require_positive("window_s", self.window_s)
+        require_positive("swarm_speed_weight", self.swarm_speed_weight, or_zero=True)
+        require_positive("swarm_position_weight", self.swarm_position_weight, or_zero=True)
+
+    def __call__(self, task: Task) -> Controller:
+        return PsoMpc(task, self)
+
+    def mpc(self, horizons: Horizons) -> MpcSettings:
+        return MpcSettings(*self.weights, *horizons, self.terminal_cost)
+
+
+# The choice depends on nothing that differs between trains, or between runs along one plan.
+_chosen: WeakKeyDictionary[Plan, dict[tuple[object, ...], list[Horizons]]] = WeakKeyDictionary()
+
+
+class PsoMpc:
+    def __init__(self, task: Task, settings: PsoMpcSettings) -> None:
+        known = _chosen.setdefault(task.plan, {})
+        key = (settings, task.leg, task.max_jerk_mps3, task.lag_s)
+        if key not in known:
+            known[key] = [choose_horizons(task, settings, phase) for phase in range(len(PHASES))]
+        self._horizons = known[key]
+        self._changes_s = [task.cycle_s * cycle for cycle in phase_bounds(task.plan)[1:-1]]
+        self._mpc = Mpc(task, settings.mpc((settings.longest_horizon, 1)))
+
+    def __call__(self, seen: Observation) -> Command:
+        self._mpc.horizons = self._horizons[bisect_right(self._changes_s, seen.time_s)]
+        return self._mpc(seen)
+
+    def diagnostics(self) -> Diagnostics:
+        return {
+            f"{phase}_{kind}_horizon_cycles": cycles
+            for phase, horizons in zip(PHASES, self._horizons, strict=True)
+            for kind, cycles in zip(("prediction", "control"), horizons, strict=True)
+        }
+
+
+def phase_bounds(plan: Plan) -> list[int]:
+    """The cycles at which traction, running and the final braking begin, and the plan ends."""
+    change = np.diff(plan.speed_mps)
+    pulling = (change > _GENTLE_SHARE * max(change.max(), 0)).astype(int)
+    braking = (change < _GENTLE_SHARE * min(change.min(), 0)).astype(int)
+    eased = np.flatnonzero(np.diff(pulling, append=0) < 0)
+    bitten = np.flatnonzero(np.diff(braking, prepend=0) > 0)
+    running = int(eased[0]) + 1 if len(eased) else 0
+    stopping = int(bitten[-1]) if len(bitten) else len(change)
+    return [0, running, max(stopping, running), len(change)]
+
+
+def choose_horizons(task: Task, settings: PsoMpcSettings, phase: int) -> Horizons:
+    rng = np.random.default_rng([settings.swarm_seed, phase])
+    cost = partial(rehearse, task, settings, sum(phase_bounds(task.plan)[phase : phase + 2]) // 2)
+    return search(cost, settings.longest_horizon, settings.particles, settings.iterations, rng)
+
+
+def rehearse(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizons) -> float:
+    """Eq. 27 for the MPC in closed loop with the model, along the plan from cycle `first` on."""
+    plan, model, track, cycle_s = task.plan, task.leg.train.model, task.leg.track, task.cycle_s
+    cycles = min(max(round(settings.window_s / cycle_s), 1), len(plan.speed_mps) - 1)
+    first = min(first, len(plan.speed_mps) - 1 - cycles)
+    places, speeds = plan.motion[:, first : first + cycles + 1].tolist()
+    mpc = Mpc(task, settings.mpc(horizons))
+    position, speed, grade = places[0] - _PROBE_M, speeds[0], grade_at(track, places[0])
+    planned = force_for(model, speed, grade, (speeds[1] - speed) / cycle_s)
+    force = command = clip_force(model, speed, grade, planned)
+    drag_n, total = _PROBE_MPS2 * task.leg.train.inertia_kg, 0.0
+    for cycle in range(cycles):
+        limits = -max_brake(model, speed, grade_at(track, position)), max_traction(model, speed)
+        answer = mpc(
+            Observation((first + cycle) * cycle_s, position, speed, force, command, *limits)
+        )
+        if answer.failed:
+            return np.inf
+        command = answer.force_n
+        force += task.response * (command - force)
+        position, speed = step_time(model, track, position, speed, force - drag_n, cycle_s)
+        total += settings.swarm_speed_weight * (speed - speeds[cycle + 1]) ** 2
+        total += settings.swarm_position_weight * (position - places[cycle + 1]) ** 2
+    return total / cycles
