@@ -1,0 +1,1 @@
+"""Hydra groups, and the typed schemas that make a misspelt key an error."""

@@ -8,20 +8,30 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.core.config
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile `function`. It may call kernels of `physics` and of its own folder, no others."""
-    config: Any = numba.config
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that creates no array, and so can skip counting references to those that it takes."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    config: Any = numba.core.config
     users_choice = config.CACHE_DIR
     folder = Path(inspect.getfile(function)).parent
     config.CACHE_DIR = str(Path(users_choice or folder / "__pycache__") / _cache_name(folder))
     try:
-        return cast(Function, numba.njit(function, cache=True, error_model="numpy"))
+        return cast(Function, numba.njit(function, cache=True, error_model="numpy", **options))
     except RuntimeError:  # Nowhere is writable.
-        return cast(Function, numba.njit(function, error_model="numpy"))
+        return cast(Function, numba.njit(function, error_model="numpy", **options))
     finally:
         config.CACHE_DIR = users_choice
 
@@ -30,5 +40,5 @@ def kernel(function: Function) -> Function:
 def _cache_name(folder: Path) -> str:
     # Numba watches only a kernel's own file, so the name covers the files that it may call into.
     paths = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
-    sources = [source for path in paths if b"@kernel" in (source := path.read_bytes())]
+    sources = [source for path in paths if b"kernel" in (source := path.read_bytes())]
     return "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]

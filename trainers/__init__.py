@@ -1,0 +1,5 @@
+"""The three workflows, run folders and the command line."""
+
+from .saved_run import Policy, load_policy
+
+__all__ = ["Policy", "load_policy"]

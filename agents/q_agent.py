@@ -1,0 +1,148 @@
+"""ICM-PER-D3QN (Lin et al. 2025, section 3.1), and its parts as switches."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from .curiosity import Curiosity
+from .networks import QNetwork
+from .replay import Batch, Flags, Replay, Singles, Step
+from .settings import QSettings
+from .sum_tree import Indices
+
+
+class QAgent:
+    """Acts, remembers and learns. `progress` is the share of training done, from 0 to 1."""
+
+    def __init__(
+        self, inputs: int, actions: int, settings: QSettings, seed: int, device: str = "cpu"
+    ) -> None:
+        self.settings, self._actions, self._device = settings, actions, torch.device(device)
+        self._generator = np.random.default_rng([seed, 1])  # Apart from the environments' streams.
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(seed)
+            self.network = QNetwork(inputs, settings.hidden, actions, settings.dueling).to(device)
+            self._curiosity = Curiosity(inputs, actions, settings.curiosity_features).to(device)
+        self._target = copy.deepcopy(self.network).requires_grad_(False)
+        self._optimizer, self._curiosity_optimizer = (
+            torch.optim.Adam(module.parameters(), settings.learning_rate, fused=True)
+            for module in (self.network, self._curiosity)
+        )
+        self.replay = Replay(
+            settings.replay_capacity,
+            settings.environments,
+            inputs,
+            return_steps=settings.return_steps,
+            discount=settings.discount,
+            exponent=settings.priority_exponent if settings.prioritized else 0.0,
+        )
+        self.updates = 0
+        self.losses: dict[str, float] = {}
+
+    def epsilon(self, progress: float) -> float:
+        settings = self.settings
+        done = min(progress / max(settings.exploration_share, 1e-9), 1.0)
+        return _between(settings.initial_epsilon, settings.final_epsilon, done)
+
+    @torch.inference_mode()
+    def greedy(self, observations: Singles) -> Indices:
+        return self.network.forward(self._tensor(observations)).cpu().numpy().argmax(axis=1)
+
+    def act(self, observations: Singles, progress: float) -> tuple[Indices, Flags]:
+        """Epsilon-greedy actions, and which of them are not the greedy ones."""
+        with torch.inference_mode():
+            values = self.network.forward(self._tensor(observations)).cpu().numpy()
+        greedy = values.argmax(axis=1)
+        noisy = (
+            values + self.settings.temperature * self._generator.gumbel(size=values.shape)
+        ).argmax(axis=1)
+        explore = self._generator.random(len(greedy)) < self.epsilon(progress)
+        actions = np.where(explore, self._generator.integers(0, self._actions, len(greedy)), noisy)
+        return actions, actions != greedy
+
+    def remember(self, step: Step) -> None:
+        rewards = step.rewards * self.settings.reward_scale
+        if self.settings.curiosity:
+            with torch.inference_mode():
+                transition = map(self._tensor, (step.observations, step.actions, step.successors))
+                surprise = self._curiosity.surprise(*transition).cpu().numpy()
+            rewards += self.settings.curiosity_scale * surprise
+        self.replay.add(step._replace(rewards=rewards))
+
+    def learn(self, updates: int, progress: float) -> None:
+        """Take `updates` gradient steps. Their batches are drawn and their targets found at once,
+        because with small networks a torch call costs more than its arithmetic."""
+        settings = self.settings
+        importance = _between(settings.initial_importance_exponent, 1.0, progress)
+        rate = _between(settings.learning_rate, settings.final_learning_rate, progress)
+        batch = self.replay.sample(updates * settings.batch_size, importance, self._generator)
+        observations, actions = self._tensor(batch.observations), self._tensor(batch.actions)
+        targets, weights = self._targets(batch), self._tensor(batch.weights)
+        errors = torch.empty_like(targets)
+        for update in range(updates):
+            part = slice(update, None, updates)
+            values = self.network.forward(observations[part]).gather(1, actions[part, None])[:, 0]
+            errors[part] = values.detach() - targets[part]
+            # The derivative of the weighted Huber loss is the clipped error.
+            slopes = errors[part].clamp(-settings.huber_delta, settings.huber_delta)
+            _descend(self._optimizer, rate, values, slopes * weights[part] / settings.batch_size)
+
+            if settings.curiosity and self.updates % settings.curiosity_period == 0:
+                successors = self._tensor(self.replay.successors(batch.indices[part]))
+                losses = self._curiosity.losses(observations[part], actions[part], successors)
+                _descend(self._curiosity_optimizer, rate, losses[0] + losses[1])
+                self.losses.update(inverse_model=losses[0].item(), forward_model=losses[1].item())
+            self.updates += 1
+            if self.updates % settings.target_period == 0:
+                self._target.load_state_dict(self.network.state_dict())
+        self.losses["td_error"] = errors.abs().mean().item()
+        if settings.prioritized:
+            self.replay.prioritize(batch.indices, errors.cpu().numpy())
+
+    def state_dict(self) -> dict[str, Any]:
+        state = {name: part.state_dict() for name, part in self._parts().items()}
+        return state | {"generator": self._generator.bit_generator.state, "updates": self.updates}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        for name, part in self._parts().items():
+            part.load_state_dict(state[name])
+        self._generator.bit_generator.state, self.updates = state["generator"], state["updates"]
+
+    @torch.no_grad()
+    def _targets(self, batch: Batch) -> Tensor:
+        horizons = self._tensor(batch.horizons)
+        values = self._target.forward(horizons)
+        judge = self.network.forward(horizons) if self.settings.double else values
+        best = values.gather(1, judge.argmax(dim=1, keepdim=True))[:, 0]
+        return torch.addcmul(self._tensor(batch.returns), self._tensor(batch.discounts), best)
+
+    def _parts(self) -> dict[str, Any]:
+        return {
+            "network": self.network,
+            "target": self._target,
+            "optimizer": self._optimizer,
+            "curiosity": self._curiosity,
+            "curiosity_optimizer": self._curiosity_optimizer,
+            "replay": self.replay,
+        }
+
+    def _tensor(self, array: np.ndarray) -> Tensor:
+        return torch.from_numpy(array).to(self._device)
+
+
+def _between(first: float, last: float, share: float) -> float:
+    return first + share * (last - first)
+
+
+def _descend(
+    optimizer: torch.optim.Optimizer, rate: float, values: Tensor, slopes: Tensor | None = None
+) -> None:
+    group = optimizer.param_groups[0]
+    gradients = torch.autograd.grad(values, group["params"], slopes)
+    for parameter, gradient in zip(group["params"], gradients, strict=True):
+        parameter.grad = gradient
+    group["lr"] = rate
+    optimizer.step()

@@ -1,0 +1,97 @@
+"""The training loop: a Q-agent on any Gymnasium vector environment with discrete actions."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete, flatdim, flatten
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import iterate
+
+from ..physics.errors import InputError
+from .learner import EpisodeReturns, Network, as_arrays
+from .q_agent import QAgent
+from .replay import Singles, Step
+from .settings import QSettings
+
+
+class QLearning:
+    """Trains for `total_steps` transitions in all, in as many calls to `advance` as suit."""
+
+    def __init__(
+        self, envs: VectorEnv, settings: QSettings, total_steps: int, seed: int, device: str = "cpu"
+    ) -> None:
+        actions = envs.single_action_space
+        if not isinstance(actions, Discrete):
+            raise InputError(f"The action space is {actions}: Q-learning needs a Discrete one.")
+        if envs.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP) != AutoresetMode.NEXT_STEP:
+            raise InputError("The vector environment must reset on the next step, the default.")
+        if envs.num_envs != settings.environments:
+            raise InputError(
+                f"There are {envs.num_envs} environments, but the settings say "
+                f"{settings.environments}: set environments={envs.num_envs}."
+            )
+        inputs = flatdim(envs.single_observation_space)
+        self.agent = QAgent(inputs, int(actions.n), settings, seed, device)
+        self.envs, self.total_steps, self.steps = envs, total_steps, 0
+        self._first_action = int(actions.start)
+        self._observations = self._flat(envs.reset(seed=seed)[0])
+        self._resetting = np.zeros(envs.num_envs, bool)
+        self._returns = EpisodeReturns(envs.num_envs)
+
+    def advance(self, until_step: int) -> None:
+        agent, settings = self.agent, self.agent.settings
+        while self.steps < min(until_step, self.total_steps):
+            progress = self.steps / self.total_steps
+            actions, explored = agent.act(self._observations, progress)
+            seen, rewards, terminated, truncated, _ = self.envs.step(actions + self._first_action)
+            step = Step(
+                *(self._observations, actions, np.asarray(rewards, float), self._flat(seen)),
+                *(terminated, truncated, explored, ~self._resetting),
+            )
+            agent.remember(step)
+            self._returns.add(step.rewards, terminated | truncated)
+            self._observations, self._resetting = step.successors, terminated | truncated
+            self.steps += self.envs.num_envs
+            due = (self.steps - settings.warmup_steps) // settings.steps_per_update - agent.updates
+            if due > 0:
+                agent.learn(due, progress)
+
+    def policy(self) -> Network:
+        network = self.agent.network
+        layers = as_arrays(network.layers)
+        if network.combine is not None:
+            combine = network.combine.cpu().numpy().T
+            layers[-1] = (combine @ layers[-1][0], combine @ layers[-1][1])
+        return Network(tuple(layers), "relu")
+
+    def metrics(self) -> dict[str, float]:
+        losses = {f"loss/{name}": value for name, value in self.agent.losses.items()}
+        epsilon = self.agent.epsilon(self.steps / self.total_steps)
+        return losses | self._returns.take() | {"train/epsilon": epsilon}
+
+    def state_dict(self) -> dict[str, Any]:
+        """With an environment that has a `state_dict` too, enough to go on exactly."""
+        envs: Any = self.envs
+        return {
+            "agent": self.agent.state_dict(),
+            "envs": envs.state_dict(),
+            "steps": self.steps,
+            "returns": self._returns.running,
+            "observations": self._observations,
+            "resetting": self._resetting,
+        }
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        envs: Any = self.envs
+        envs.load_state_dict(state["envs"])
+        self.agent.load_state_dict(state["agent"])
+        self.steps, self._returns.running[:] = state["steps"], state["returns"]
+        self._observations = np.asarray(state["observations"])
+        self._resetting = np.asarray(state["resetting"])
+
+    def _flat(self, observations: Any) -> Singles:
+        space = self.envs.single_observation_space
+        if not isinstance(space, Box):
+            each = iterate(self.envs.observation_space, observations)
+            observations = [flatten(space, observation) for observation in each]
+        return np.array(observations, np.float32).reshape(self.envs.num_envs, -1)

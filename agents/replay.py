@@ -1,0 +1,139 @@
+"""Prioritized experience replay (Schaul et al. 2016) with multi-step returns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..physics.jit import kernel
+from .sum_tree import Floats, Indices, SumTree
+
+Singles = NDArray[np.float32]
+Flags = NDArray[np.bool_]
+
+_LEAST_ERROR = 1e-3  # Keeps a transition that is predicted perfectly in play.
+
+
+class Step(NamedTuple):
+    """One step of every environment."""
+
+    observations: Singles
+    actions: Indices
+    rewards: Floats
+    successors: Singles
+    terminated: Flags
+    truncated: Flags
+    explored: Flags
+    """The action was not the greedy one."""
+    valid: Flags
+    """False where the step only reset its environment."""
+
+
+class Batch(NamedTuple):
+    indices: Indices
+    observations: Singles
+    actions: Indices
+    returns: Singles
+    discounts: Singles
+    """What the value of `horizons` is to be multiplied by: zero after a termination."""
+    horizons: Singles
+    weights: Singles
+
+
+class Replay:
+    """A ring of steps. With `exponent` zero, sampling is uniform and every weight is one.
+
+    A return sums up to `return_steps` rewards. It ends with its episode, and before an exploratory
+    action, whose cost says nothing about the greedy policy (Watkins 1989).
+    """
+
+    def __init__(
+        self,
+        capacity: int,
+        environments: int,
+        inputs: int,
+        *,
+        return_steps: int,
+        discount: float,
+        exponent: float,
+    ) -> None:
+        size = capacity // environments * environments
+        self._slots = np.arange(environments)
+        self._return_steps, self._discount, self._exponent = return_steps, discount, exponent
+        self._steps = Step(
+            observations=np.zeros((size, inputs), np.float32),
+            actions=np.zeros(size, np.int64),
+            rewards=np.zeros(size),
+            successors=np.zeros((size, inputs), np.float32),
+            terminated=np.zeros(size, bool),
+            truncated=np.zeros(size, bool),
+            explored=np.zeros(size, bool),
+            valid=np.zeros(size, bool),
+        )
+        self._tree = SumTree(size)
+        self._head, self._highest = 0, 1.0
+
+    @property
+    def empty(self) -> bool:
+        return self._tree.total == 0
+
+    def add(self, step: Step) -> None:
+        end = self._head + len(self._slots)
+        for store, values in zip(self._steps, step, strict=True):
+            store[self._head : end] = values
+        self._tree.set(self._head + self._slots, step.valid * self._highest)
+        self._head = end % len(self._steps.actions)
+
+    def sample(self, count: int, importance: float, generator: np.random.Generator) -> Batch:
+        """Draw one transition from each of `count` equal shares of the total priority."""
+        steps, tree = self._steps, self._tree
+        indices = tree.find((np.arange(count) + generator.random(count)) * (tree.total / count))
+        returns, discounts, ends = _returns(
+            steps, indices, len(self._slots), self._head, self._return_steps, self._discount
+        )
+        priorities = tree.get(indices)
+        weights = ((priorities.min() / priorities) ** importance).astype(np.float32)
+        observations, horizons = steps.observations.take(indices, 0), steps.successors.take(ends, 0)
+        actions = steps.actions[indices]
+        return Batch(indices, observations, actions, returns, discounts, horizons, weights)
+
+    def successors(self, indices: Indices) -> Singles:
+        return self._steps.successors[indices]
+
+    def prioritize(self, indices: Indices, errors: Singles) -> None:
+        """Takes the unweighted TD errors."""
+        priorities = (np.abs(errors, dtype=float) + _LEAST_ERROR) ** self._exponent
+        self._highest = max(self._highest, float(priorities.max()))
+        self._tree.set(indices, priorities)
+
+    def state_dict(self) -> dict[str, Any]:
+        position = {"head": self._head, "highest": self._highest}
+        return self._steps._asdict() | {"tree": self._tree.nodes} | position
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        for name, store in self._steps._asdict().items():
+            store[:] = state[name]
+        self._tree.nodes[:] = state["tree"]
+        self._head, self._highest = state["head"], state["highest"]
+
+
+@kernel
+def _returns(
+    steps: Step, indices: Indices, stride: int, head: int, most: int, discount: float
+) -> tuple[Singles, Singles, Indices]:
+    returns, discounts = np.empty(len(indices), np.float32), np.empty(len(indices), np.float32)
+    ends = indices.copy()
+    for sample in range(len(indices)):
+        at = indices[sample]
+        total, factor = steps.rewards[at], discount
+        for _ in range(most - 1):
+            after = (at + stride) % len(steps.rewards)
+            newest = head <= after < head + stride
+            if newest or steps.terminated[at] or steps.truncated[at] or steps.explored[after]:
+                break
+            at = after
+            total += factor * steps.rewards[at]
+            factor *= discount
+        returns[sample], ends[sample] = total, at
+        discounts[sample] = 0.0 if steps.terminated[at] else factor
+    return returns, discounts, ends

@@ -1,0 +1,6 @@
+# Without `env`, the line is that of the first run, or else `jinan`.
+defaults:
+  - evaluate_schema
+  - env: null
+  - override hydra/launcher: joblib
+  - _self_

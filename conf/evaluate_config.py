@@ -1,0 +1,34 @@
+"""The settings of `evaluate.py`."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..physics import InputError
+from .env_config import EnvConfig
+from .train_config import require_seed
+from .typed import unknown
+
+DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "full_power", "random")
+
+
+@dataclass(frozen=True)
+class EvaluateConfig:
+    """`run` lists run folders or sweeps. Without `drivers`, all that can drive do.
+
+    `seed` is the random driver's, by default that of the first run.
+    """
+
+    env: EnvConfig = field(default_factory=EnvConfig)
+    run: tuple[str, ...] = ()
+    checkpoint: Literal["best", "last"] = "best"
+    drivers: tuple[str, ...] = ()
+    seed: int | None = None
+    out: str | None = None
+
+    def __post_init__(self) -> None:
+        for driver in self.drivers:
+            if driver not in DRIVERS:
+                raise unknown("driver", driver, DRIVERS)
+        if "policy" in self.drivers and not self.run:
+            raise InputError("The driver 'policy' needs a run: add run=DIR or run=pretrained.")
+        require_seed(self.seed or 0)

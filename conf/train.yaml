@@ -1,0 +1,8 @@
+# Every key and its default: `python train.py --help`. The `agent` group is in train_config.py.
+defaults:
+  - train_schema
+  - env: jinan
+  - agent: icm_per_d3qn
+  - experiment: null
+  - override hydra/launcher: joblib
+  - _self_

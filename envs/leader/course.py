@@ -1,0 +1,64 @@
+"""Laying out a leg for the kernels: its cells, its stages and the reference system's tables."""
+
+import functools
+
+import numpy as np
+
+from ...physics import InputError, Leg
+from ...physics.forces import resistance
+from .layout import Course
+from .observations import look_ahead
+from .reference import SPEED_LEVELS, fill_tables
+from .settings import SUPERVISIONS, LeaderSettings
+
+_STAGES, _MOST_STAGES = 100, 5000
+
+
+def stage_positions(leg: Leg, settings: LeaderSettings) -> np.ndarray:
+    """The decision points and the stop, evenly spaced."""
+    count = _STAGES if settings.step_m is None else max(round(leg.length_m / settings.step_m), 2)
+    if count > _MOST_STAGES:
+        raise InputError(
+            f"step_m is {settings.step_m:g}, which makes {count} decisions on this leg: "
+            f"give {leg.length_m / _MOST_STAGES:.0f} m or more."
+        )
+    return np.linspace(leg.start_m, leg.end_m, count + 1)
+
+
+@functools.lru_cache(maxsize=8)
+def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
+    """`usual_s` is a typical timetable. It sets the scale of observations and rewards."""
+    positions = stage_positions(leg, settings)
+    edges, grades, limits, ceiling = leg.cells(settings.cell_m, positions)
+    first = np.searchsorted(edges, positions - 1e-5)
+    changes = np.append(np.flatnonzero(np.diff(limits)) + 1, len(grades))
+    band_edges = changes[np.searchsorted(changes[:-1], first, side="right")]
+    heads = np.append(0.0, np.cumsum(grades * np.diff(edges)))[first]
+
+    usual_speed = leg.length_m / usual_s
+    ahead = look_ahead(
+        np.diff(heads) / np.diff(positions),
+        np.minimum.reduceat(ceiling[1:], first[:-1]) / usual_speed,
+    )
+    train = leg.train
+    usual_energy = resistance(train.model, usual_speed, 0.0) * leg.length_m
+    usual_energy += train.inertia_kg * usual_speed**2 / 2
+    weights = settings.weights
+    rules = [
+        SUPERVISIONS.index(settings.supervision),
+        settings.objective == "net",
+        settings.observation == "paper",
+        settings.reward == "sparse",
+        *(usual_s, usual_speed, usual_energy),
+        *(weights.stop, weights.time, weights.comfort, weights.energy, 0),
+    ]
+    top_speeds = np.maximum(ceiling[first], 1e-9)
+    course = Course(
+        model=train.model,
+        cells=np.column_stack([edges, np.append(grades, 0.0), ceiling]),
+        stages=np.column_stack([first, band_edges, top_speeds, heads[-1] - heads, ahead]),
+        tables=np.zeros((len(positions), SPEED_LEVELS, 3)),
+        rules=np.array(rules, dtype=float),
+    )
+    fill_tables(course)
+    return course

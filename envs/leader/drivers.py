@@ -1,0 +1,37 @@
+"""Drivers that work through the environment, and so under the same supervision as the agent."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...controllers.drivers.driver import Drive, Driver
+from .env import LeaderEnv
+from .layout import NOTCHES
+from .observations import Observation
+from .task import LeaderTask
+
+Choose = Callable[[Observation], int]
+
+
+def drive(task: LeaderTask, choose: Choose, scheduled_s: float) -> Drive:
+    """One trip on which `choose` picks each notch from the observation."""
+    env = LeaderEnv(task)
+    observation, _ = env.reset(options={"scheduled_s": scheduled_s})
+    interventions, arrived = [], False
+    while not arrived:
+        observation, _, arrived, _, info = env.step(choose(observation))
+        interventions.append(info["intervened"])
+    return Drive(env.trajectory(), float(np.mean(interventions)))
+
+
+def full_power(task: LeaderTask) -> Driver:
+    """Always the top notch: what the supervision achieves with no learning at all."""
+    return lambda scheduled_s: drive(task, lambda _: len(NOTCHES) - 1, scheduled_s)
+
+
+def random_notches(task: LeaderTask, seed: int) -> Driver:
+    def driver(scheduled_s: float) -> Drive:
+        generator = np.random.default_rng(seed)
+        return drive(task, lambda _: int(generator.integers(len(NOTCHES))), scheduled_s)
+
+    return driver

@@ -1,0 +1,50 @@
+"""How the leader's trip is posed as a decision problem."""
+
+from dataclasses import dataclass, field
+
+from ...controllers.drivers import Objective
+from ...physics.errors import InputError, require_positive
+
+SUPERVISIONS = ("protection", "reference", "timed")
+
+
+@dataclass(frozen=True)
+class RewardWeights:
+    """The ω of Lin et al. 2025, Eq. 7. See `rewards` for the unit of each term."""
+
+    stop: float = 1.0
+    time: float = 0.5
+    comfort: float = 0.2
+    energy: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name, weight in vars(self).items():
+            require_positive(f"weights.{name}", weight, or_zero=True)
+
+
+@dataclass(frozen=True)
+class LeaderSettings:
+    """`step_m` is the distance between decisions, by default a hundredth of the leg, and `cell_m`
+    the longest integration step."""
+
+    supervision: str = "reference"
+    objective: Objective = "traction"
+    observation: str = "full"
+    reward: str = "dense"
+    weights: RewardWeights = field(default_factory=RewardWeights)
+    step_m: float | None = None
+    cell_m: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("supervision", SUPERVISIONS),
+            ("objective", ("traction", "net")),
+            ("observation", ("full", "paper")),
+            ("reward", ("dense", "sparse")),
+        ):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"{name} is {value!r}: choose one of {', '.join(choices)}.")
+        if self.step_m is not None and not self.step_m >= 1:
+            raise InputError(f"step_m is {self.step_m:g}: give 1 m or more.")
+        if self.cell_m is not None and not 0.1 <= self.cell_m <= 25:
+            raise InputError(f"cell_m is {self.cell_m:g}: give 0.1 to 25 m.")

@@ -1,0 +1,6 @@
+"""`python simulate.py --help` lists the settings."""
+
+from vcts.trainers.cli import simulate
+
+if __name__ == "__main__":
+    simulate()

@@ -1,0 +1,87 @@
+"""The command line of `train.py`, `evaluate.py` and `simulate.py`."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import yaml
+
+from ..conf.composition import checked, composed, composing, groups
+from ..conf.overrides import as_override
+from ..conf.typed import plain
+from ..physics import InputError
+from .outcome import INTERRUPTED, reported
+
+_USAGE = {
+    "train": """Learn the leader's trip, judge it against the optimum, and run a coupled set along it.
+
+  env=jinan [agent=icm_per_d3qn] [seed=0] [out=DIR]
+  env=line env.track=FILE env.train=FILE_OR_NAME [env.leg=0] [env.times=[1316]]
+  resume=DIR""",
+    "evaluate": """Compare saved policies and other drivers with the optimum.
+
+  run=DIR [env.times=[870]] [out=DIR]       (also run=[A,B], a sweep's folder, or run=pretrained)
+  env=line env.track=FILE env.train=crh3c env.times=[900] drivers=[optimal,fastest]""",
+    "simulate": """Run a coupled set under one or several controllers.
+
+  scenario=jinan controller=pso_mpc [run=DIR] [followers=2] [link.delay=0.5] [disturbance=heavy]
+  scenario=line env.track=FILE env.train=FILE_OR_NAME controller=dmpc""",
+}
+
+
+def train() -> None:
+    sys.exit(main("train", sys.argv[1:]))
+
+
+def evaluate() -> None:
+    sys.exit(main("evaluate", sys.argv[1:]))
+
+
+def simulate() -> None:
+    sys.exit(main("simulate", sys.argv[1:]))
+
+
+def main(name: str, words: Sequence[str]) -> int:
+    """Run the workflow `name` and return its exit code."""
+    parser = argparse.ArgumentParser(
+        description=_USAGE[name], add_help=False, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("overrides", nargs="*", metavar="key=value")
+    parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
+    parser.add_argument("-h", "--help", action="store_true", help="show every setting and stop")
+    arguments = parser.parse_intermixed_args(words)
+    overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
+
+    def work() -> int | None:
+        with composing():
+            if arguments.help:
+                return print(parser.format_help(), _settings(name, overrides), sep="\n")
+            # The module `trainers.<name>` has a function of the same name.
+            workflow: Any = getattr(importlib.import_module(f".{name}", __package__), name)
+            if arguments.multirun:
+                from .sweep import sweep
+
+                return sweep(name, workflow, overrides)
+            config = checked(name, composed(name, overrides))
+        _require_plain_resume(config, overrides)
+        return workflow(config)
+
+    try:
+        return reported(work)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _settings(name: str, overrides: Sequence[str]) -> str:
+    options = "".join(f"  {group}: {', '.join(each)}\n" for group, each in groups(name).items())
+    config = plain(checked(name, composed(name, overrides)))
+    values = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+    return f"Groups, chosen as group=option:\n{options}\nSettings, changed as a.b=value:\n{values}"
+
+
+def _require_plain_resume(config: Any, overrides: Sequence[str]) -> None:
+    others = [each for each in overrides if not each.startswith(("resume=", "device="))]
+    if getattr(config, "resume", None) is not None and others:
+        raise InputError(f"resume= goes on with the run's own settings: leave out {others[0]}.")

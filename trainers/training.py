@@ -1,0 +1,115 @@
+"""The loop around any learner: validation, TensorBoard, the best policy and checkpoints."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from rich.progress import Progress, TextColumn, TimeElapsedColumn
+
+from ..agents.learner import Learner, Network
+from ..conf.train_config import TrainConfig
+from . import checkpoints
+from .console import bars, notices
+from .interrupts import deferred_signals
+from .tensorboard_log import TensorBoardLog
+
+_IMAGES = 5  # Over the whole run.
+
+
+class Examiner(Protocol):
+    """Tries a policy on trips that the final report does not use."""
+
+    def scores(self, network: Network) -> dict[str, float]:
+        """Figures by name. The policy with the highest "score" is kept as the best."""
+        ...
+
+    def summary(self, scores: dict[str, float]) -> str: ...
+
+    def image(self, network: Network) -> np.ndarray: ...
+
+
+@dataclass
+class History:
+    """Every validation so far, and the best policy among them."""
+
+    scores: dict[str, list[float]] = field(default_factory=dict)
+    best: dict[str, Any] | None = None
+
+    def add(self, step: int, scores: dict[str, float], network: Network) -> None:
+        if scores["score"] > max(self.scores.get("score", [-np.inf])) or self.best is None:
+            self.best = {"step": step, "scores": scores, "network": network.state_dict()}
+        for name, value in {"step": step, **scores}.items():
+            self.scores.setdefault(name, []).append(value)
+
+
+def train_to_the_end(
+    folder: Path, config: TrainConfig, learner: Learner, examiner: Examiner, log: TensorBoardLog
+) -> None:
+    """Go on from the last checkpoint in `folder`, if there is one."""
+    history = History()
+    if (last := folder / "checkpoints" / "last.pt").exists():
+        with checkpoints.opened(last) as state:
+            learner.load_state_dict(state["learner"])
+            history = History(state["history"], state["best"])
+        del state
+    log.open(learner.steps)
+
+    def save() -> None:
+        assert history.best is not None
+        shared = {"history": history.scores}
+        own = {"step": learner.steps, "network": learner.policy().state_dict()}
+        checkpoints.save(last.with_name("best.pt"), history.best | shared)
+        checkpoints.save(
+            last, own | shared | {"best": history.best, "learner": learner.state_dict()}
+        )
+
+    columns = (
+        *Progress.get_default_columns(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[best]}"),
+    )
+    with Progress(*columns, console=bars, refresh_per_second=2) as progress:
+        bar = progress.add_task("Training", total=config.steps, completed=learner.steps, best="")
+        due = _every(config.checkpoint_seconds)
+        while learner.steps < config.steps:
+            with deferred_signals() as signals:
+                _round(config, learner, examiner, history, log)
+                assert history.best is not None
+                best = examiner.summary(history.best["scores"])
+                progress.update(bar, completed=learner.steps, best=best)
+                if signals or due() or learner.steps >= config.steps:
+                    save()
+                if signals:
+                    progress.stop()
+                    notices.print(f"Saved at step {learner.steps:,}. Go on with resume={folder}")
+
+
+def _round(
+    config: TrainConfig, learner: Learner, examiner: Examiner, history: History, log: TensorBoardLog
+) -> None:
+    before = learner.steps
+    learner.advance((before // config.validation_steps + 1) * config.validation_steps)
+    network = learner.policy()
+    scores = examiner.scores(network)
+    history.add(learner.steps, scores, network)
+    log.scalars(
+        learner.metrics() | {f"validation/{key}": each for key, each in scores.items()},
+        learner.steps,
+    )
+    if learner.steps * _IMAGES // config.steps > before * _IMAGES // config.steps:
+        log.image("speed_profile", examiner.image(network), learner.steps)
+
+
+def _every(seconds: float) -> Callable[[], bool]:
+    since = time.monotonic()
+
+    def due() -> bool:
+        nonlocal since
+        if passed := time.monotonic() - since >= seconds:
+            since = time.monotonic()
+        return passed
+
+    return due
