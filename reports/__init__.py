@@ -7,7 +7,7 @@ from .judge import Figures, figures
 from .leader_plots import profile_image
 from .leader_report import leader_section, leader_table
 from .leader_results import LeaderResult, LearningCurve, write_leader
-from .page import Fold, Section, write_report
+from .page import Fold, Section, write_plot, write_report
 from .plots import Axis, Plot, Series, Strip
 from .tables import Column, Mark, Table
 
@@ -34,5 +34,6 @@ __all__ = [
     "profile_image",
     "write_convoy",
     "write_leader",
+    "write_plot",
     "write_report",
 ]

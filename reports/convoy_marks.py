@@ -93,7 +93,7 @@ SAFETY = Measure(
 SPACING = Measure(
     "mean_spacing_error_m",
     "Mean spacing error",
-    Column("Spacing error", "m", 3),
+    Column("Spacing error", "m", 4),
     lambda _, train: train.mean_spacing_error_m,
 )
 PEAK_SPACING = Measure(

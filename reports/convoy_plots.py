@@ -11,6 +11,7 @@ from .convoy_marks import ENERGY, PEAK_SPACING, SAFETY, SPACING
 from .convoy_results import ConvoyResult
 from .line_plots import KMH, limit_series, speed_axis
 from .plots import GREY, INK, PALETTE, Axis, Plot, Series
+from .tables import with_unit
 
 _TIME = Axis("Time", "s", low=0)
 _UNITS = {
@@ -47,10 +48,16 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
     others = [trip for index, trip in enumerate(trips) if index not in looks]
     fronts = [Series("other trains", time, one.position_m / 1000, "faint", GREY) for one in others]
     fronts = lines(lambda i: trips[i].position_m / 1000) + fronts
-    plots = [
-        in_time("Time and distance", Axis("Position of the front", "km"), fronts),
-        _speed_plot(result),
-    ]
+    plots = [in_time("Time and distance", Axis("Position of the front", "km"), fronts)]
+    if run.plan.speed_mps[0] == run.plan.speed_mps[-1] == 0:
+        plots.append(_profile_plot(result))
+    else:  # Under way, small differences matter, and each train is on a stretch of its own.
+        planned = np.interp(
+            time, run.plan.cycle_s * np.arange(len(run.plan.speed_mps)), run.plan.speed_mps
+        )
+        speeds = lines(lambda i: trips[i].speed_mps * KMH)
+        speeds.append(Series("plan", time, planned * KMH, "dotted", INK))
+        plots.append(in_time("Speed", Axis("Speed", "km/h", least_span=0.1), speeds))
     if len(trips) > 1:
         safe = [
             replace(line, label="", style="dashed") for line in lines(run.safe_distance_m, first=1)
@@ -82,13 +89,15 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
 
 
 def _looks(result: ConvoyResult) -> dict[int, Series]:
+    shown = shown_trains(result)
+    weights = np.linspace(1.7, 0.6, len(shown)) if 1 < len(shown) < 5 else [0.8] * len(shown)
     return {
-        index: Series(f"train {index}" if index else "leader", (), (), colour=colour)
-        for index, colour in zip(shown_trains(result), PALETTE, strict=False)
+        index: Series(f"train {index}" if index else "leader", (), (), colour=colour, weight=weight)
+        for index, colour, weight in zip(shown, PALETTE, weights, strict=False)
     }
 
 
-def _speed_plot(result: ConvoyResult) -> Plot:
+def _profile_plot(result: ConvoyResult) -> Plot:
     run = result.run
     trips = [train.trajectory for train in run.trains]
     series = [
@@ -150,7 +159,7 @@ def comparison_plots(runs: Mapping[str, ConvoyResult]) -> list[Plot]:
                     Axis(measure.name, unit, log_beyond=linear_to, least_span=linear_to / 10),
                     Axis("Run", "", names=list(rows)),
                     [Series("", x, y, "points")],
-                    f"Each point is a train. Logarithmic beyond {linear_to:g} {unit}.",
+                    f"Each point is a train. Logarithmic beyond {with_unit(linear_to, unit)}.",
                 )
             )
     return plots

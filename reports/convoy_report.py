@@ -35,13 +35,18 @@ def convoy_table(
     results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS
 ) -> rich.table.Table:
     """One short row for each controller and timetable."""
-    names = ["Spacing error", "Safety margin", "Stop", "Arrival", "Above plan", "Jerk"]
-    table = _comparison(results, marks).only("Timetable", "Controller", *names)
-    if len(table.without_empty().columns) < 7:
-        table = _comparison(results, marks).only("Timetable", "Controller", *names, "Least gap")
-    off = not all(result.run.settings.safety.enabled for result in results)
-    caption = "The worst train of each set." + " Safety layer OFF." * off
-    return replace(table.without_empty(), title="Convoy").for_terminal(caption)
+    whole = _comparison(results, marks)
+    names = ["Timetable", "Controller", "Spacing error", "Safety margin", "Above plan", "Jerk"]
+    names += ["Stop", "Arrival"] if any(one.stop_planned for one in results) else ["Least gap"]
+    remarks = ["The worst train of each set."]
+    remarks += [
+        f"{column.name} is beyond its mark."
+        for index, column in enumerate(whole.columns)
+        if column.name not in names and any(isinstance(row[index], Missed) for row in whole.rows)
+    ]
+    if failed := sum(train.failed_solves for one in results for train in one.run.trains):
+        remarks.append(f"Failed solves: {failed}.")
+    return replace(whole.only(*names), title=_title(results)).for_terminal(" ".join(remarks))
 
 
 def convoy_section(results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS) -> Section:
@@ -60,9 +65,12 @@ def convoy_section(results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAUL
             for name, result in runs.items()
         ]
     judged = (measure.mark(runs, marks) for measure in MEASURES)
-    off = not all(result.run.settings.safety.enabled for result in results)
-    title = "Convoy (safety layer off)" if off else "Convoy"
-    return Section(title, blocks, [mark for mark in judged if mark])
+    return Section(_title(results), blocks, [mark for mark in judged if mark])
+
+
+def _title(results: Sequence[ConvoyResult]) -> str:
+    guarded = all(result.run.settings.safety.enabled for result in results)
+    return "Convoy" if guarded else "Convoy (safety layer off)"
 
 
 def _controllers(results: Sequence[ConvoyResult]) -> list[str]:

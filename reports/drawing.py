@@ -10,10 +10,10 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ..physics.line import Array
@@ -71,25 +71,29 @@ def svg(plot: Plot, width_px: int) -> str:
     return f'<svg viewBox="0 0 {width_px} {figure.bbox.height:.0f}" aria-hidden="true">{body}'
 
 
-def pixels(plot: Plot, width_px: int) -> NDArray[np.uint8]:
-    """The plot with its title and legend, as an RGB image."""
+def picture(plot: Plot, width_px: int, kind: str, zoom: int = 1) -> bytes:
+    """The plot with its title and legend, as the content of a file such as a "png" or a "pdf"."""
     installed = fontManager.get_font_names()
     fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
-    with _settings(), matplotlib.rc_context({"font.family": fonts[:2]}):
-        figure = _figure(plot, width_px, above_px=24, beside_px=170)
+    content = io.BytesIO()
+    with _settings(), matplotlib.rc_context({"font.family": fonts[:2], "svg.fonttype": "path"}):
+        figure = _figure(plot, width_px, above_px=24, beside_px=170 if plot.legend else 0)
         figure.text(0.01, 0.99, _short(plot.title, 80), va="top", weight="bold")
-        lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines[::-1]}
-        labels = [series.label for series in plot.legend]
         figure.legend(
-            [lines[_gid(label)] for label in labels],
-            [_short(label, 20) for label in labels],
+            [Line2D([], [], **_look(series)) for series in plot.legend],
+            [_short(series.label, 20) for series in plot.legend],
             loc="center right",
             frameon=False,
             fontsize=11,
         )
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3].copy()
+        figure.savefig(content, format=kind, dpi=72 * zoom)
+    return content.getvalue()
+
+
+def pixels(plot: Plot, width_px: int) -> NDArray[np.uint8]:
+    """The picture as an RGB image."""
+    rgba = np.frombuffer(picture(plot, width_px, "rgba"), dtype=np.uint8)
+    return rgba.reshape(-1, width_px, 4)[..., :3]
 
 
 @contextmanager
@@ -134,13 +138,18 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
     return figure
 
 
+def _look(series: Series) -> dict[str, Any]:
+    look = {**_LINES[series.style], "color": series.colour}
+    if series.style == "points" or np.size(series.x) == 1:
+        return {**look, "marker": series.marker}
+    return {**look, "linewidth": series.weight * look["linewidth"]}
+
+
 def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
     filled = []
     for series in panel.series:
         x, y = _thinned(series, width_px)
-        marker = series.marker if series.style == "points" or len(x) == 1 else None
-        look = _LINES[series.style]
-        axes.plot(x, y, color=series.colour, marker=marker, gid=_gid(series.label), **look)
+        axes.plot(x, y, **_look(series))
         if series.band is not None:
             x_all, low, high = (_floats(values) for values in (series.x, *series.band))
             alpha = 0.15 if len(panel.series) < 4 else 0.07
@@ -179,24 +188,32 @@ def _fill(axes: Axes, x: Array, y: Array, edge: float, colour: str | None, alpha
 
 
 def _scale(axes: Axes, which: str, axis: Axis, ticks: int) -> None:
-    drawn = axes.xaxis if which == "x" else axes.yaxis
     if axis.log_beyond:
         getattr(axes, f"set_{which}scale")("symlog", linthresh=axis.log_beyond, linscale=0.7)
         axes.autoscale_view()
     low, high = getattr(axes, f"get_{which}lim")()
     spare = max(axis.least_span - (high - low), 0) / 2
+    headroom = 0 if axis.low is None or which == "x" else 0.05 * max(low - axis.low, 0)
     low = low - spare if axis.low is None else axis.low
-    high = high + spare if axis.high is None else axis.high
+    high = high + spare + headroom if axis.high is None else axis.high
     getattr(axes, f"set_{which}lim")(low, high if high > low else low + 1)
-    drawn.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis.whole))
+    drawn = axes.xaxis if which == "x" else axes.yaxis
+    drawn.set_major_locator(_locator(axis, low, high, ticks))
+    drawn.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:.7g}".replace("-", "−")))
+
+
+def _locator(axis: Axis, low: float, high: float, ticks: int) -> Locator:
+    """Logarithmic ticks, as dense as there is room for, or even ones where the range is short."""
+    places = []
     if axis.log_beyond and max(-low, high) > 3 * axis.log_beyond:
         for steps in ([1, 2, 5], [1, 3], [1]):
             sizes = np.outer(10.0 ** np.arange(12), steps).ravel() * axis.log_beyond
             places = [place for place in np.r_[-sizes[::-1], 0, sizes] if low <= place <= high]
-            drawn.set_major_locator(FixedLocator(places))
             if len(places) <= ticks + 2:
                 break
-    drawn.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:.7g}".replace("-", "−")))
+    if len(places) > 2:
+        return FixedLocator(places)
+    return MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis.whole, min_n_ticks=3)
 
 
 def _name_places(axes: Axes, plot: Plot, width_px: int) -> None:
@@ -234,10 +251,6 @@ def _thinned(series: Series, width_px: int) -> tuple[Array, Array]:
 
 def _floats(values: ArrayLike) -> Array:
     return np.atleast_1d(np.asarray(values, dtype=float))
-
-
-def _gid(label: str) -> str:
-    return "series-" + encodable(label).encode().hex()
 
 
 def _shortened(tag: str) -> str:

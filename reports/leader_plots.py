@@ -1,6 +1,6 @@
 """The leader's plots: profiles, energy against running time, seeds and learning curves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,8 +27,8 @@ Looks = dict[str, Series]
 """An empty series for each agent and driver, so that each looks the same in every plot."""
 
 
-def looks_of(results: Sequence[LeaderResult]) -> Looks:
-    families = list(dict.fromkeys(result.family for result in results))
+def looks_of(names: Iterable[str]) -> Looks:
+    families = list(dict.fromkeys(names))
     others = [family for family in families if family not in _BASELINES]
     looks = {}
     for index, family in enumerate([*others, *(one for one in families if one in _BASELINES)]):
@@ -53,7 +53,7 @@ def profile_image(results: Sequence[LeaderResult]) -> NDArray[np.uint8]:
     """The speed profiles, one timetable under another, as an array of shape (height, width, 3)."""
     from .drawing import pixels
 
-    looks = looks_of(results)
+    looks = looks_of(result.family for result in results)
     plots = [
         _profile(f"Timetable {scheduled_s:g} s", trips, looks)
         for scheduled_s, trips in grouped(results, lambda result: result.scheduled_s).items()
@@ -146,7 +146,7 @@ def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
         return []
     labels = list(dict.fromkeys(curve.label for curve in curves))
     if not set(labels) <= set(looks):
-        looks = {label: Series(label, (), (), *look(i)[::-1]) for i, label in enumerate(labels)}
+        looks = looks_of(labels)
 
     def lines(figure: str) -> list[Series]:
         return [

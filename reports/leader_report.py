@@ -43,7 +43,7 @@ def leader_section(
     """Tables, plots and marks for trips on one leg."""
     if len({(result.leg, result.objective) for result in results}) != 1:
         raise InputError("Trips are compared on one leg, with one train and one objective.")
-    groups, looks = seed_groups(results), looks_of(results)
+    groups, looks = seed_groups(results), looks_of(result.family for result in results)
     blocks: list[Block] = [_introduction(results), _table("Trips", groups)]
     if any(len(seeds) > 1 for seeds in groups):
         singly = [[result] for seeds in groups for result in seeds if result.learned]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..formats.atomic import write_text
+from ..formats.atomic import replacing, write_text
 from .csv_files import encodable
 from .plots import Plot
 from .tables import Mark, Table
@@ -61,3 +61,11 @@ def write_report(
         Fold=Fold,
     )
     write_text(path, encodable(page))
+
+
+def write_plot(path: Path, plot: Plot, width_px: int = 900) -> None:
+    """Write one plot for a paper or a manual, as .png, .svg or .pdf."""
+    from .drawing import picture
+
+    with replacing(path) as file:
+        file.write(picture(plot, width_px, path.suffix.removeprefix("."), zoom=2))

@@ -47,6 +47,8 @@ class Series:
     colour: str | None = None
     marker: str = "o"
     band: tuple[ArrayLike, ArrayLike] | None = None
+    weight: float = 1.0
+    """Scales the line's width: a thin line over a broad one shows that they coincide."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,9 @@ class Plot:
     @property
     def panels(self) -> list[Strip]:
         """The main panel and the strips, with a colour for every series."""
-        height_px = max(250 if self.wide else 220, 20 * len(self.y.names))
+        height_px = 250 if self.wide else 220
+        if rows := len(self.y.names):
+            height_px = max(min(height_px, 55 * rows), 20 * rows)
         panels = [Strip(self.y, self.series, height_px=height_px), *self.strips]
         plain = [one.label for panel in panels for one in panel.series if one.colour is None]
         order = list(dict.fromkeys(plain))

@@ -52,9 +52,8 @@ class Mark:
         digits = 3 if abs(worst) < 1 else 2 if abs(worst) < 100 else 0
         while missed and digits < 7 and round(worst, digits) == limit:
             digits += 1
-        unit = unit if unit == "%" else f" {unit}"
-        measured = number(worst, digits) + unit
-        return cls(name, f"{bound} {limit:g}{unit}", measured, not missed, where)
+        wanted, measured = f"{bound} {with_unit(limit, unit)}", number(worst, digits)
+        return cls(name, wanted, with_unit(measured, unit), not missed, where)
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -158,8 +157,15 @@ class Table:
 
 def number(value: float, digits: int, signed: bool = False) -> str:
     """A value that rounds to zero has no sign."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     rounded = round(float(value), digits)
     return f"{rounded:{'+' if signed else ''}.{digits}f}" if rounded else f"{0:.{digits}f}"
+
+
+def with_unit(value: str | float, unit: str) -> str:
+    text = value if isinstance(value, str) else f"{value:g}"
+    return text + unit if unit in ("%", "") else f"{text} {unit}"
 
 
 def _plain(text: str, style: str = "") -> Text:

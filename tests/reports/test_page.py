@@ -1,8 +1,9 @@
 import re
 
 import numpy as np
+from matplotlib.image import imread
 
-from vcts.reports import Axis, Column, Fold, Mark, Plot, Section, Series, Table
+from vcts.reports import Axis, Column, Fold, Mark, Plot, Section, Series, Table, write_plot
 
 TIME, ERROR = Axis("Time", "s"), Axis("Error", "m")
 
@@ -45,3 +46,8 @@ def test_a_long_series_is_thinned_but_keeps_its_peak(render):
     )
     assert len(page.source) < 50_000
     assert "50" in page.text_in("text")
+
+
+def test_a_plot_can_be_written_on_its_own(tmp_path):
+    write_plot(tmp_path / "a.png", Plot("$x", TIME, ERROR, [Series("_a", [0, 1], [1, 0])]), 500)
+    assert imread(tmp_path / "a.png").shape[1] == 1000
