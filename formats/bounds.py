@@ -7,5 +7,6 @@ MAX_VALUES = 2_000_000  # The values of a YAML file or the cells of all tables t
 MAX_ALIASED_VALUES = 100_000  # The values that YAML aliases repeat.
 MAX_DEPTH = 32
 MAX_COLUMNS = 256
-MAX_SHEETS = 100
+MAX_SHEETS = 100  # Also the files of a folder, and the tables of one sheet.
+MAX_VEHICLES = 1000
 MAX_LINE_M = 20_000_000.0

@@ -1,5 +1,6 @@
 """Catching a train whose figures were entered in the wrong unit."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,8 @@ from .documents import Node
 from .messages import remark, show
 
 _SPEED_MPS = 100 / 3.6
+# People also set these very high on purpose, to mean "no cap".
+_CAPS = ("traction_power", "regenerative_power", "brake_n", "max_")
 _DAVIS = (
     "Check its unit: N for kN is a factor of 1,000, and m/s for km/h one of 3.6 in the linear "
     "term and 12.96 in the quadratic one."
@@ -20,10 +23,13 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
 
     def check(key: str, meaning: str, value: float, low: float, high: float) -> None:
         if value and not low <= value <= high:
-            raise InputError(
+            problem = (
                 f"{found(key)} {meaning.format(f'{value:.4g}')}, where trains have "
                 f"{low:g} to {high:g}. {_DAVIS if 'davis' in key else 'Check its unit.'}"
             )
+            if value < low or not math.isfinite(value) or not key.startswith(_CAPS):
+                raise InputError(problem)
+            remark(problem)
 
     def found(key: str) -> str:
         node = origins.get(key)

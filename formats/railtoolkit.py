@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..physics import InputError, Line, Train
+from .bounds import MAX_VEHICLES
 from .documents import Node
 from .draft import Draft
 from .messages import listing, remark, show
@@ -39,7 +40,7 @@ def read_path(root: Node, name: str, path: str | None) -> Line:
     chosen = _choose(root, paths, path)
     chosen.check_keys([*_LABELS, "points_of_interest", "characteristic_sections"])
     rows = chosen["characteristic_sections"].entries(at_least=2)
-    sections = [_section(row, row is rows[-1]) for row in rows]
+    sections = [_section(row) for row in rows]
     first, last = sections[0], sections[-1]
     if first.speed is None:
         raise first.row.error("'speed' is missing. Give the path's first limit, in km/h.")
@@ -67,14 +68,13 @@ def read_path(root: Node, name: str, path: str | None) -> Line:
     return draft.finish(f"{name}, path {chosen['id'].text()}" if len(paths) > 1 else name, end_m)
 
 
-def _section(row: Node, is_last: bool) -> _Section:
+def _section(row: Node) -> _Section:
     if isinstance(row.value, dict):
         row.check_keys(_COLUMNS, strict=True)
         position, speed, resistance = row["position"], row.get("speed"), row.get("resistance")
         if not (speed or resistance):
-            remedy = "Repeat the last speed" if is_last else "Add one, or remove the row"
             raise row.error(
-                f"position {show(position.value)} has no 'speed' and no 'resistance'. {remedy}."
+                f"position {show(position.value)} has no 'speed' and no 'resistance'. Add one."
             )
     else:
         position, speed, resistance = row.entries(exactly=3)
@@ -102,6 +102,10 @@ def read_train(root: Node, name: str) -> Train:
     train = trains[0]
     train.check_keys([*_LABELS, "formation"])
     formation = train["formation"].entries(at_least=1)
+    if len(formation) > MAX_VEHICLES:
+        raise train["formation"].error(
+            f"{len(formation):,} vehicles, above the limit of {MAX_VEHICLES:,}. List one train."
+        )
     for entry in formation:
         if entry.text() not in stock:
             raise entry.error(f"no vehicle is {show(entry.value)}. Choose from {listing(stock)}.")

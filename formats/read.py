@@ -11,7 +11,7 @@ from ..physics.errors import require_positive
 from . import railtoolkit, short_train, stored, ttobench
 from .documents import Node, parse_json
 from .files import decode, read_bytes
-from .messages import listing, nearest, show
+from .messages import listing, nearest, remark, show
 from .tables import assemble
 from .tables.sheets import Sheet, read_csv, read_folder, read_workbook
 from .units import Units
@@ -45,6 +45,8 @@ def read_line(source: str | Path, *, path: str | None = None, units: Units = _NO
     """
     path = None if path is None else str(path)
     built_in = _LINES.get(source) if isinstance(source, str) else None
+    if built_in and Path(source).exists():
+        remark(f"{source!r} is the built-in line. For your own, write env.track=./{source}.")
     if isinstance(built_in, Line):
         _refuse_path(source, path)
         return built_in
@@ -112,7 +114,7 @@ def _load(file: Path, for_train: bool = False) -> Node | list[Sheet]:
         return parse_json(text, source)
     if for_train:
         return [] if suffix in (".csv", ".tsv") else parse_yaml(text, source)
-    return [read_csv(text, source, file.stem)]
+    return [read_csv(text, source)]
 
 
 def _find(source: str | Path, setting: str, built_in: Iterable[str]) -> Path:

@@ -59,14 +59,17 @@ def read_track(root: Node, name: str, units: Units) -> Line:
     for stop in stops["values"].entries(at_least=2):
         draft.stop(stop, _position(stop, unit, first_m))
 
-    end_m = draft.stops[-1].position_m
+    if gradients and draft.gradients and draft.gradients[0].start_m > first_m:
+        remark(f"{gradients}: the line is level up to {show(draft.gradients[0].start_m)} m.")
+    end_m = last_m = draft.stops[-1].position_m
     for key, rows in zip(
         TRACK_KEYS[3:], (draft.limits, draft.gradients, draft.curves), strict=True
     ):
-        if rows and rows[-1][0] > end_m:
+        if rows and rows[-1][0] > last_m:
+            end_m = max(end_m, rows[-1][0])
             remark(
-                f"{root[key]}: ignored the sections past the last stop at {show(end_m)} m, up to "
-                f"the one at {show(rows[-1][0])} m. Check the units of the positions."
+                f"{root[key]}: the section at {show(rows[-1][0])} m lies past the last stop at "
+                f"{show(last_m)} m, where no train runs. Check the units of the positions."
             )
     altitude = root.get("altitude")
     altitude_m = (

@@ -28,6 +28,8 @@ def parse_yaml(text: str, source: str) -> Node:
         number = min(mark.line + 1, len(lines)) if mark else 0
         place = f"{source}, line {number}, {show(lines[number - 1].strip())}" if mark else source
         problem = getattr(error, "problem", None) or getattr(error, "reason", "")
+        if "nesting depth" in problem:  # The scanner looks ahead, and has a bound of its own.
+            raise too_deep(place) from None
         raise InputError(
             f"{place}: not valid YAML ({problem}). Mend it there, indent with spaces and not "
             "with tabs, or copy the file again if it is cut off."

@@ -39,7 +39,10 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, uni
         )
     start_m, end_m = limits[0].start_m, limits[-1].end_m
     if end_m == math.inf:
-        end_m = max(x for rows in spans.values() for span in rows for x in span if x < math.inf)
+        # A last row that starts no limit ends the line. Otherwise it reaches as far as any table.
+        end_m = spans[id(owners["limit"])][-1][0]
+        if end_m == limits[-1].start_m:
+            end_m = max(x for rows in spans.values() for row in rows for x in row if x < math.inf)
         _check_last_row(owners["limit"], found, start_m, end_m)
 
     draft = Draft(source)
@@ -132,9 +135,9 @@ def _spans(table: Table, units: Units) -> Iterator[tuple[float, float]]:
             )
         if start_m < reach_m:
             raise InputError(
-                f"{table.place_of(row, first)}: {show(table.cell(row, first))} overlaps the section "
-                f"above, which ends at {show(reach_m)} m. Start each where the last one ends, or "
-                "later."
+                f"{table.place_of(row, first)}: {show(table.cell(row, first))} overlaps the "
+                f"section above, which ends at {show(reach_m)} m. Start each where the last one "
+                "ends, or later."
             )
         if second and read_end:
             end_m = round(read_end(row) + (start_m if second == "length" else 0.0), 6)
@@ -166,16 +169,26 @@ def _sections(
         read = reader(table, role, units)
         values = [read(r) if needed or table.cell(r, role) != "" else None for r in table.rows]
     if role == "radius":
-        read = reader(table, "end_radius", units) if "end_radius" in table.columns else None
-        for at, row in enumerate(table.rows):
-            if read and table.cell(row, "end_radius") != "":
-                values[at] = (reader(table, role, units)(row), read(row))
-            elif values[at] is not None:
-                values[at] = (values[at], values[at])
+        values = list(_with_end_radii(table, values, units))
     shown = role if role in table.columns else next(iter(table.columns))
     for row, span, value in zip(table.rows, spans, values, strict=True):
         if value is not None:
             yield Section(table.place_of(row, shown), *span, value)
+
+
+def _with_end_radii(table: Table, radii: list[Any], units: Units) -> Iterator[Any]:
+    """The radii at both ends. A transition with no first radius goes on from the last one."""
+    read = reader(table, "end_radius", units) if "end_radius" in table.columns else None
+    reached_m = 0.0
+    for row, radius_m in zip(table.rows, radii, strict=True):
+        end_m = read(row) if read and table.cell(row, "end_radius") != "" else None
+        if radius_m is None and end_m is None:
+            yield None
+            continue
+        if radius_m is None:
+            radius_m = 0.0 if "start" in table.columns else reached_m
+        reached_m = radius_m if end_m is None else end_m
+        yield radius_m, reached_m
 
 
 def _in_tunnel(table: Table, row: Row) -> bool | None:

@@ -20,7 +20,7 @@ _RATIO = re.compile(r"(?i)([+-]?)1 ?(?:in|:) ?(-?\d+(?:\.\d+)?)")
 _QUANTITY = re.compile(r"([+-]?) ?([\d.,][\d.,' ]*)([eE][+-]?\d+)? ?(.*)")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = {
-    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}]\d*)?")
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}([{group}' ])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
 _ZERO = {
@@ -119,7 +119,9 @@ def stop_names(table: Table) -> list[str | None]:
 
 
 def text_of(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else show(cell)
+    if isinstance(cell, float):
+        return show(cell)
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
 class _Unclear(Exception):
@@ -127,9 +129,10 @@ class _Unclear(Exception):
 
 
 def _plain(cell: str) -> str:
-    """Without full-width digits, typographic signs, and Excel's ways to mark a text."""
+    """Without full-width digits, typographic signs, and Excel's marks for text and for minus."""
     text = unicodedata.normalize("NFKC", cell[:101]).translate(str.maketrans("−–’", "--'"))
-    return re.sub(r'^="(.*)"$', r"\1", text).lstrip("'") if len(cell) <= 100 else ""
+    text = re.sub(r'^="(.*)"$', r"\1", text).lstrip("'")
+    return re.sub(r"^\(([\d.,]+)\)$", r"-\1", text) if len(cell) <= 100 else ""
 
 
 def _evident_mark(digits: str) -> str | None:

@@ -19,7 +19,8 @@ _COLUMNS = {
     "起点桩号 起始点 起 进口里程 入口里程",
     "end": "end to until finish endposition positionend toposition endchainage chainageend "
     "chainageto tochainage endpos endpoint enddistance endmileage bis 终点里程 终点 终止里程 "
-    "结束里程 终止位置 结束位置 终点位置 终点公里标 终止公里标 里程终点 终点桩号 终止点 止 出口里程",
+    "结束里程 终止位置 结束位置 终点位置 终点公里标 终止公里标 里程终点 终点桩号 终止点 止 "
+    "出口里程",
     "length": "length sectionlength curvelength tunnellength länge "
     "长度 坡长 坡段长度 坡道长度 曲线长 曲线长度 曲线全长 隧道长度",
     "limit": "speedlimit speedlimits limit speed maxspeed maximumspeed linespeed vmax vlimit v "
@@ -48,6 +49,13 @@ _TITLES = {
 _TITLES |= {"curvature": "radius", "curvatures": "radius", "radii": "radius", "弯道": "radius"}
 _ALL_UNITS = LENGTH | SPEED | GRADIENT | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
+_OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")
+OPPOSITE_SIGN = re.compile(r"down(hill)?[ =]*(is )?(positive|\+)|\+[ =]*down|下坡为正|上坡为负")
+_TELLING_WORDS = {
+    "gradient": "gradient|slope|坡度",
+    "limit": "speed|限速",
+    "radius": "radius|半径",
+}
 
 
 class Header(NamedTuple):
@@ -69,11 +77,14 @@ def parse_header(text: str) -> Header:
     for part in re.split("[,;]", ",".join(_BRACKETS.findall(text))):
         if found := parse_unit(part):
             unit = found
-        elif part.strip() and _compact(part) not in ROLES:
+        elif part.strip() and _compact(part) not in ROLES and not _OUR_SIGN.fullmatch(part.strip()):
             notes.append(part.strip())
     note, name = ", ".join(notes), _compact(_BRACKETS.sub("", text))
-    if unit or _role(name):
-        return Header(_role(name) or ("" if name else _role_of_unit(unit)), unit, note, name)
+    if _role(name) or not name:
+        return Header(_role(name) or _role_of_unit(unit), unit, note, name)
+    if unit:  # It may be there twice, as in "position_m (m)".
+        inner = parse_header(name)
+        return Header(inner.role if inner.unit == unit else "", unit, note, inner.name)
 
     # The unit may follow the name without brackets, or come first as in "km from".
     splits = [(name[:cut], name[cut:]) for cut in range(len(name))]
@@ -104,8 +115,13 @@ def parse_title(text: str) -> tuple[str, Unit | None]:
 
 def misspelt_role(header: Header) -> str:
     """The role that an unknown column was probably meant to have."""
-    if header.unit is GRADIENT["permil"]:
+    if re.search("vertical|竖", header.name):
+        return ""
+    if header.unit == GRADIENT["permil"]:
         return "gradient"
+    for role, words in _TELLING_WORDS.items():
+        if re.search(words, header.name):
+            return role
     meant = nearest(header.name, (name for name in ROLES if len(name) > 4), 0.84)
     return ROLES[meant] if meant else ""
 

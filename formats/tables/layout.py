@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...physics import InputError
+from ..bounds import MAX_SHEETS
 from ..messages import listing, remark, show
 from ..units import Unit
-from .headers import Header, misspelt_role, parse_header, parse_title, parse_unit
+from .headers import OPPOSITE_SIGN, Header, misspelt_role, parse_header, parse_title, parse_unit
 from .sheets import Cell, Row, Sheet
 
 PROPERTIES = ("limit", "gradient", "radius", "tunnel", "stop")
@@ -22,6 +23,7 @@ EXAMPLES = {
 }
 _PLACES = ("position", "start", "end", "stop_position")
 _FIGURE = re.compile(r"[-+−]?[\d.,]|[A-Za-z]{0,4}[Kk] ?\d+ ?[+＋]")
+_NUMBER = re.compile(r"(?:[A-Za-z]{0,4}[Kk])?[-+−＋., ]*\d[-+＋.,\d ]*")
 _FOOTNOTE = re.compile(r"(?i)#(?![A-Z/0]+[!?]?$)|(total|sum|notes?|source)\b|合计|总计|备?注|说明")
 
 
@@ -66,11 +68,20 @@ def find_tables(sheet: Sheet) -> list[Table]:
             if not repeats or any(parse_title(_text(title))[0] for title in titles):
                 body = []
                 blocks.append((titles, row, body))
+            if len(blocks) > MAX_SHEETS:
+                raise InputError(
+                    f"{sheet.place}, row {row.number}: more tables than the limit of "
+                    f"{MAX_SHEETS}. Keep one for each property."
+                )
         else:
             body.append(row)
     if not blocks and sheet.rows and parse_title(sheet.title)[0]:
         raise no_header(sheet)
-    tables = (_table(sheet, *block) for block in blocks)
+    tables = [_table(sheet, *block) for block in blocks]
+    for (_, header, rows), table in zip(blocks, tables, strict=True):
+        if not table and any(tables) and any(_figures(row) > 1 for row in rows):
+            found = listing(_filled(header))
+            remark(f"{sheet.place}, row {header.number}: ignored the unknown table of {found}.")
     return [table for table in tables if table]
 
 
@@ -96,7 +107,7 @@ def _figures(row: Row) -> int:
 
 
 def _is_header(row: Row) -> bool:
-    if any(isinstance(cell, float) or cell.isdigit() for cell in row.cells) or _figures(row) > 1:
+    if any(isinstance(cell, float) or _NUMBER.fullmatch(cell) for cell in row.cells):
         return False
     roles = [parse_header(str(cell)).role for cell in _filled(row)]
     if not any(role in _PLACES for role in roles):
@@ -109,7 +120,8 @@ def _continues_header(row: Row) -> bool:
     """A row of units, or the "from" and "to" under a merged cell."""
     texts = [str(cell) for cell in _filled(row) if str(cell).strip("-–—/()[]:= ")]
     known = [t for t in texts if parse_unit(t) or parse_header(t).role in ("start", "end")]
-    return not _figures(row) and 2 * len(known) >= len(texts)
+    names_property = any(parse_header(t).role in PROPERTIES for t in texts if t not in known)
+    return not (_figures(row) or names_property) and 2 * len(known) >= len(texts)
 
 
 def _stacked(top: Row, bottom: Row) -> Row:
@@ -118,7 +130,7 @@ def _stacked(top: Row, bottom: Row) -> Row:
     for at in range(max(len(top.cells), len(bottom.cells))):
         above, below = str(top.cell(at)), str(bottom.cell(at))
         merged = above or merged
-        if parse_unit(below):
+        if (unit := parse_unit(below)) and unit != parse_header(above).unit:
             cells.append(f"{above} ({below.strip('()[]（）')})")
         elif parse_header(below).role in ("start", "end"):
             unit = parse_header(below).unit is None and parse_header(merged).unit
@@ -148,7 +160,6 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
     if stray := [row.number for row in titles if _figures(row) > 1]:
         remark(f"{sheet.place}: ignored the numbers above the header, in rows {listing(stray)}.")
     body = _without_footnotes(sheet, body)
-    _check_widths(sheet, header, body)
 
     columns: dict[str, Column] = {}
     unused: dict[str, Header] = {}
@@ -171,10 +182,14 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
         elif label or any(row.cell(at) != "" for row in body):
             unused[label or f"number {at + 1}, which has no name"] = found
 
+    if (start := columns.get("start")) and not columns.keys() & {"end", "length", "position"}:
+        beside = str(header.cell(start.at + 1))
+        if beside in unused and body and _figures(Row(0, [body[0].cell(start.at + 1)])):
+            unused[beside] = Header(name="endposition")  # Without it, gaps would be filled.
     unused |= {column.label: Header() for column in _settle(columns, kind)}
     for label, found in unused.items():
         meant = "" if found.role or not found.name else misspelt_role(found)
-        if meant in EXAMPLES and meant not in columns and kind in ("", meant):
+        if meant in EXAMPLES and meant not in columns and (kind in ("", meant) or meant == "end"):
             raise InputError(
                 f"{place}: unknown column {show(label)}. If it is meant as {EXAMPLES[meant]!r}, "
                 "name it so; if not, remove it."
@@ -185,9 +200,8 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
             f"promises. Name it as in {EXAMPLES[kind]!r}."
         )
     if kind not in ("stop", "tunnel") and not columns.keys() & set(PROPERTIES):
-        if names[1:]:
-            remark(f"{place}: ignored the unknown table {show(names[-1])}.")
         return None
+    _check_widths(sheet, header, body)
     if "position" not in columns and "start" not in columns:
         raise InputError(
             f"{place}: none of {listing(_filled(header))} says where a section starts. "
@@ -195,7 +209,14 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
         )
     if unused:
         remark(f"{place}: ignored the unknown or unused columns {listing(unused, 30)}.")
+    if not body and "limit" not in columns:
+        remark(f"{place}: no rows follow this header. Is the file cut off?")
     for column in columns.values():
+        if OPPOSITE_SIGN.search(column.note):
+            raise InputError(
+                f"{place}, column {show(column.label)}: uphill must be positive here. Change the "
+                "signs, and the header with them."
+            )
         if column.unit and column.note:
             remark(f"{place}: ignored {show(column.note)} in the header {show(column.label)}.")
     return Table(sheet, header.number, kind, columns, body)
@@ -265,10 +286,11 @@ def _check_widths(sheet: Sheet, header: Row, body: list[Row]) -> None:
         # A row split at a decimal comma may spill nothing but an empty cell.
         spills = len(row.cells) > width and any(len(r.cells) == width for r in body[:20])
         if any(row.cells[width:]) or (spills and _may_be_split(row, sheet.delimiter)):
+            found = show(sheet.delimiter.join(map(str, row.cells)))
             raise InputError(
-                f"{sheet.place}, row {row.number}: {show(sheet.delimiter.join(map(str, row.cells)))}"
-                f" has {len(row.cells)} cells under a header of {width}. Write decimals with a "
-                f"point, and put a text that holds {sheet.delimiter!r} in quotation marks."
+                f"{sheet.place}, row {row.number}: {found} has {len(row.cells)} cells under a "
+                f"header of {width}. Write decimals with a point, and put a text that holds "
+                f"{sheet.delimiter!r} in quotation marks."
             )
     last = body[-1]
     is_cut = sheet.ends_in_mid_line and last is sheet.rows[-1] and len(last.cells) < width

@@ -46,7 +46,7 @@ class Sheet:
     ends_in_mid_line: bool = False
 
 
-def read_csv(text: str, source: str, title: str) -> Sheet:
+def read_csv(text: str, source: str, title: str = "") -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's hint.
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:

@@ -1,0 +1,66 @@
+import warnings
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from vcts.formats import read_line
+from vcts.physics import Curve, Gradient, InputError, Limit, Line, Stop
+
+
+@pytest.fixture
+def expected():
+    """The line that most files in these tests describe."""
+    return Line(
+        "",
+        5200.0,
+        (Stop(0.0, "West"), Stop(5200.0, "East")),
+        (Limit(0.0, 80 / 3.6), Limit(600.0, 120 / 3.6)),
+        (Gradient(600.0, 0.0085), Gradient(2400.0, -0.004)),
+        (Curve(600.0, 1 / 1200, 1 / 1200), Curve(2400.0, 0.0, 0.0)),
+    )
+
+
+@pytest.fixture(scope="session")
+def save(tmp_path_factory):
+    """Write text, bytes or a workbook, given as {title: rows}, into a folder of its own."""
+
+    def save(content, name="line.csv"):
+        file = tmp_path_factory.mktemp("input") / name
+        if isinstance(content, dict):
+            file, book = file.with_suffix(".xlsx"), openpyxl.Workbook()
+            book.remove(book.active)
+            for title, rows in content.items():
+                sheet = book.create_sheet(title)
+                for row in rows:
+                    sheet.append(row)
+            book.save(file)
+        else:
+            file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return file
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def read(save):
+    """The line in this content, without the name that it takes from the file."""
+    return lambda content, name="line.csv", **options: replace(
+        read_line(save(content, name), **options), name=""
+    )
+
+
+@pytest.fixture(scope="session")
+def refusal(save):
+    """The message with which this content is refused. It must be short and name the file."""
+
+    def refusal(content, name="line.csv", reader=read_line, **options):
+        file = save(content, name)
+        with warnings.catch_warnings(action="ignore"), pytest.raises(InputError) as caught:
+            reader(file, **options)
+        message = str(caught.value)
+        assert str(file) in message
+        assert len(message.replace(str(file), "")) < 500
+        return message
+
+    return refusal

@@ -1,0 +1,52 @@
+"""The leg that a run folder keeps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vcts.formats import leg_from_json, leg_to_json, read_line, read_train
+from vcts.physics import InputError, Leg, Stop
+
+LEG = Leg(read_line("metro").reversed(), read_train("metro"), 2, 650.0, average_grade=True)
+TEXT = leg_to_json(LEG)
+
+
+@given(st.text(), st.floats(13_000, 19_000), st.sampled_from(["crh3c", "metro", "freight"]))
+def test_a_leg_comes_back_exactly(name, position_m, train):
+    line = LEG.line.with_limit(position_m, 19_100, position_m / 999)
+    stops = (Stop(12_400, name), Stop(np.float64(position_m), "济南西"))
+    leg = Leg(replace(line, name=name, stops=stops), read_train(train))
+    assert leg_from_json(leg_to_json(leg), "leg.json") == leg
+
+
+def test_a_stored_leg_serves_as_a_line_and_as_a_train(save):
+    file = save(TEXT, "leg.json")
+    assert leg_from_json(TEXT, "leg.json") == LEG
+    assert (read_line(file), read_train(file)) == (LEG.line, LEG.train)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (TEXT, ""),
+        (TEXT, "[]"),
+        (TEXT[-40:], ""),
+        ('"version": 1', '"version": 2'),
+        ('"index": 2', '"index": 9'),
+        ('"index": 2', '"index": 1.5'),
+        ("true", '"yes"'),
+        ('"mass_kg": 265000.0', '"mass_kg": NaN'),
+        ('"mass_kg": 265000.0', '"mass_kg": null'),
+        ('"traction_power_w": null, ', ""),
+        ('"end_m": 19380.0', '"end_m": 1e30'),
+        ('"tunnels"', '"bridges"'),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_damage_is_refused(old, new):
+    assert old in TEXT
+    with pytest.raises(InputError, match=r"^runs/leg\.json"):
+        leg_from_json(TEXT.replace(old, new), "runs/leg.json")

@@ -1,0 +1,164 @@
+"""Trains in all three formats."""
+
+import json
+from dataclasses import astuple
+
+import pytest
+
+from vcts.formats import read_train
+from vcts.physics import CRH3C, forces
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+SHORT = """\
+mass_t: 536
+length_m: 200
+max_speed_kmh: 350
+traction_kn: 300
+traction_power_kw: 8800
+brake_kn: 536
+davis_n_per_kn_kmh: [0.79, 0.0064, 0.000115]
+"""
+STOCK = """\
+schema_version: "2022.05"
+trains: [{id: test, formation: [engine, wagon, wagon]}]
+vehicles:
+  - {id: engine, vehicle_type: traction unit, length: 20, mass: 80, mass_traction: 60,
+     speed_limit: 140, rotation_mass: 1.1, base_resistance: 2.5, rolling_resistance: 1.5,
+     air_resistance: 6, tractive_effort: [[0, 200000], [72, 100000]]}
+  - {id: wagon, vehicle_type: KIND, length: 25, mass: 40, load_limit: 10, speed_limit: 120,
+     rotation_mass: 1.04, base_resistance: 2, rolling_resistance: 0.7, air_resistance: 3}
+"""
+REGIONAL = {
+    "mass": (168, "t"),
+    "rho": (8, "%"),
+    "max speed": (160, "km/h"),
+    "max traction force": (180, "kN"),
+    "max traction power": (2.2, "MW"),
+    "max reg braking force": (130, "kN"),
+    "max reg braking power": (2200, "kW"),
+    "max pn braking force": (110_000, "N"),
+    "max deceleration": (0.8, "m/s^2"),
+    "rolling resistance r0": (2.1, "kN"),
+    "rolling resistance r1": (0.014, "kN/(km/h)"),
+    "rolling resistance r2": (0.00042, "kN/(km/h)^2"),
+    "efficiency traction": (86, "%"),
+    "efficiency reg brake": (75, "%"),
+}
+
+
+def ttobench(quantities):
+    return json.dumps({k: {"value": v, "unit": unit} for k, (v, unit) in quantities.items()})
+
+
+def test_the_short_form_spells_the_papers_train(save):
+    assert read_train(save(SHORT, "crh3c.yaml")) == CRH3C
+
+
+def test_ttobench_and_the_short_form_give_one_train(save):
+    file = save(ttobench(REGIONAL), "regional.json")
+    assert read_train(file).length_m == 0
+    for ours, theirs in zip(
+        astuple(read_train("regional")), astuple(read_train(file, length_m=82)), strict=True
+    ):
+        assert ours == (pytest.approx(theirs) if isinstance(ours, float) else theirs)
+
+
+def test_a_ttobench_train_may_have_no_pneumatic_brake(save):
+    train = read_train(save(ttobench(REGIONAL | {"max pn braking force": (0, "kN")}), "t.json"))
+    assert forces.max_brake(train.model, 5.0, 0.0) == 130e3
+
+
+@pytest.mark.parametrize(
+    "davis",
+    [
+        "davis_kn_kmh: [4, 0.05, 0.001]",
+        "davis_n_kmh: [4000, 50, 1]",
+        "davis_kn_mps: [4, 0.18, 1.296e-2]",
+        "davis_n_mps: [4000, 180, 12.96]",
+    ],
+)
+def test_each_davis_form_gives_19_kn_at_100_kmh(save, davis):
+    train = read_train(save(SHORT[: SHORT.index("davis")] + davis, "train.yaml"))
+    assert forces.resistance(train.model, 100 / 3.6, 0.0) == pytest.approx(19e3)
+
+
+def test_curves_and_a_deceleration_stand_in_for_forces(save):
+    text = SHORT.replace("traction_kn: 300", "traction_curve_kmh_kn: [[0, 300], [72, 200]]")
+    train = read_train(save(text.replace("brake_kn: 536", "max_deceleration_mps2: 0.7"), "t.yaml"))
+    assert forces.max_traction(train.model, 10.0) == pytest.approx(250e3)
+    held = forces.max_brake(train.model, 10.0, -0.04) + forces.resistance(train.model, 10.0, -0.04)
+    assert held / train.inertia_kg == pytest.approx(0.7)
+
+
+@pytest.mark.parametrize(
+    ("kind", "wagon_permil", "deceleration"),
+    [("passenger", 2 + 0.7 * 0.9 + 3 * 1.05**2, 0.375), ("freight", 2 + 3 * 0.9**2, 0.225)],
+)
+def test_a_formation_follows_railtoolkits_formulas(save, kind, wagon_permil, deceleration):
+    train = read_train(save(STOCK.replace("KIND", kind), "train.yaml"))
+    at_90_kmh = 9.80665 * (2.5 * 60 + 1.5 * 20 + 6 * 80 * 1.05**2 + 100 * wagon_permil)
+    assert forces.resistance(train.model, 25.0, 0.0) == pytest.approx(at_90_kmh)
+    assert (train.mass_kg, train.length_m, train.max_speed_mps) == (180e3, 70, 120 / 3.6)
+    assert train.rotating_mass_factor == pytest.approx(1.07)
+    assert train.max_deceleration_mps2 == deceleration
+
+
+def test_two_engines_pull_twice_as_hard(save):
+    text = STOCK.replace("KIND", "freight").replace("[engine,", "[engine, engine,")
+    assert forces.max_traction(read_train(save(text, "t.yaml")).model, 10.0) == pytest.approx(300e3)
+
+
+def test_yaml_anchors_share_values(save):
+    text = STOCK.replace("KIND", "freight")
+    shared = text.replace("{id: wagon", "&w {id: wagon") + "  - {<<: *w, id: twin}\n"
+    twins = read_train(save(shared.replace("wagon, wagon", "wagon, twin"), "t.yaml"))
+    assert twins == read_train(save(text, "t.yaml"))
+
+
+REFUSED = [
+    (SHORT.replace("brake_kn", "break_kn"), "Did you mean 'brake_kn'?"),
+    (SHORT.replace("mass_t", "mass"), "Did you mean 'mass_t'?"),
+    (SHORT + "colour: red", "unknown key 'colour'"),
+    (SHORT + "mass_t: 500", "line 8: the key 'mass_t' appears twice"),
+    (SHORT + "mass_kg: 500000", "says this already"),
+    (SHORT + "davis_n_mps: [1, 2, 3]", "given 2 times"),
+    (SHORT + "version: 2", "Upgrade"),
+    (SHORT + "traction_efficiency_percent: 0.85", "an efficiency of 0.85%"),
+    (SHORT + "rotating_mass_factor: 6", "a rotating-mass factor of 6"),
+    (SHORT + "regenerative_power_kw: 4000", "'regenerative_kn' is missing"),
+    (SHORT + "brake_curve_kmh_kn: [[50, 9], [40, 500]]", "40 km/h follows 50 km/h"),
+    (SHORT.replace("length_m: 200\n", ""), "'length_m' is missing"),
+    (SHORT.replace("8800", ""), "'traction_power_kw' is missing or empty"),
+    (SHORT.replace("8800", "8.8"), "a power of 0.01642 kW/t"),
+    (SHORT.replace("mass_t: 536", "mass_t: 536000"), "'mass_t': '536000' means a mass"),
+    (SHORT.replace("300", "-300"), "'traction_kn': found -300"),
+    (SHORT.replace("300", "300 kN"), "'300 kN' is not a finite number"),
+    (STOCK, "found 'KIND'"),
+    (STOCK.replace("wagon]", "coach]"), "no vehicle is 'coach'"),
+    (STOCK.replace("KIND", "freight").replace("[engine, ", "["), "nothing pulls it"),
+    (ttobench(REGIONAL | {"mass": (168, None)}), "'mass': the unit is missing"),
+    (ttobench(REGIONAL | {"mass": (168, "kg")}), "a mass of 0.168 t"),
+    ("paths: []", "this is a line"),
+]
+
+
+@pytest.mark.parametrize(("text", "words"), REFUSED, ids=[words for _, words in REFUSED])
+def test_bad_trains_are_refused_with_key_and_value(refusal, text, words):
+    assert words in refusal(text, "train.txt", read_train)
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+@pytest.mark.parametrize("key", [key for key in REGIONAL if key.startswith("rolling")])
+def test_a_davis_coefficient_off_by_1000_is_refused(refusal, key, factor):
+    value, unit = REGIONAL[key]
+    message = refusal(ttobench(REGIONAL | {key: (value * factor, unit)}), "t.json", read_train)
+    assert key in message
+    assert "1,000" in message
+
+
+@pytest.mark.parametrize("factor", [3.6, 1 / 3.6])
+def test_davis_coefficients_for_the_other_speed_unit_are_questioned(save, factor):
+    text = SHORT.replace("0.0064, 0.000115", f"{0.0064 * factor}, {0.000115 * factor**2}")
+    with pytest.warns(UserWarning, match=r"entry 3.*3\.6"):
+        read_train(save(text, "train.yaml"))
