@@ -75,12 +75,12 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
             ),
             in_time(
                 "Spacing error",
-                Axis("Gap less wanted gap", "m", least_span=0.002),
+                Axis("Gap less wanted gap", "m", least_span=0.02),
                 lines(run.spacing_error_m, first=1),
             ),
             in_time(
                 "Speed difference",
-                Axis("Own speed less that ahead", "km/h", least_span=0.002),
+                Axis("Own speed less that ahead", "km/h", least_span=0.02),
                 lines(lambda i: KMH * (trips[i].speed_mps - trips[i - 1].speed_mps), first=1),
             ),
         ]
@@ -152,11 +152,11 @@ def comparison_plots(runs: Mapping[str, ConvoyResult]) -> list[Plot]:
         if len(rows) > 1:
             x = np.concatenate(list(rows.values()))
             y = np.repeat(range(len(rows)), [len(values) for values in rows.values()])
-            unit = measure.column.unit
+            unit, low = measure.column.unit, -0.05 * linear_to if x.min() >= 0 else None
             plots.append(
                 Plot(
                     measure.name,
-                    Axis(measure.name, unit, log_beyond=linear_to, least_span=linear_to / 10),
+                    Axis(measure.name, unit, low, log_beyond=linear_to, least_span=linear_to),
                     Axis("Run", "", names=list(rows)),
                     [Series("", x, y, "points")],
                     f"Each point is a train. Logarithmic beyond {with_unit(linear_to, unit)}.",

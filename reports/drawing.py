@@ -53,7 +53,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "area": {"linewidth": 1.0, "zorder": 1},
     "ceiling": {"linewidth": 1.2, "zorder": 1},
 }
-_LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 60, 14, 42, 16, 50  # pixels
+_LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 66, 14, 42, 16, 50  # pixels
 _LANE_PITCH = 3.2  # A lane spans -1 to 1; the rest is room for its label.
 
 

@@ -17,7 +17,7 @@ _BASELINES: dict[str, tuple[str, Style]] = {
     "optimal": (INK, "dashed"),
     "fastest": (GREY, "dashdot"),
     "random": (GREY, "dotted"),
-    "full_power": (PALETTE[1], "dashdot"),
+    "full_power": (PALETTE[4], "dashdot"),
     "mpc": (PALETTE[2], "dashed"),
     "cruise": (PALETTE[3], "dotted"),
 }
