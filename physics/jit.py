@@ -19,7 +19,7 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that creates no array, and so can skip counting references to those that it takes."""
+    """A kernel that creates no array, and so need not count references to those that it takes."""
     return _compile(function, _nrt=False)
 
 

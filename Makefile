@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install run test lint bench results
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+run: install
+	$(BIN)/python train.py env=jinan
+
+test: install
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/basedpyright
+
+bench: install
+	$(BIN)/python -m benchmarks.speed
+
+results: install
+	$(BIN)/python -m benchmarks.results

@@ -1,0 +1,141 @@
+from dataclasses import replace
+
+import gymnasium
+import numpy as np
+import pytest
+import torch
+from gymnasium.spaces import Box, Discrete
+from gymnasium.vector import SyncVectorEnv
+
+from vcts.agents import QLearning, QSettings
+from vcts.agents.curiosity import Curiosity
+from vcts.agents.networks import QNetwork
+from vcts.agents.q_agent import QAgent
+from vcts.agents.replay import Batch
+from vcts.agents.settings import Sb3DqnSettings, Sb3PpoSettings
+from vcts.agents.stable_baselines import StableBaselines
+from vcts.conf.train_config import AGENTS
+from vcts.physics import InputError
+
+SMALL = {
+    "hidden": (32,),
+    "environments": 8,
+    "steps_per_update": 8,
+    "batch_size": 32,
+    "warmup_steps": 64,
+    "replay_capacity": 4000,
+    "target_period": 10,
+    "discount": 0.9,
+    "reward_scale": 1.0,
+    "learning_rate": 0.01,
+    "exploration_share": 0.6,
+}
+PLACES = np.eye(5, dtype=np.float32)
+
+
+class Corridor(gymnasium.Env):
+    """Four steps to the right earn 1. Leaving at once earns 0.2."""
+
+    observation_space, action_space = Box(0, 1, (5,)), Discrete(2)
+
+    def reset(self, *, seed=None, options=None):
+        super().reset(seed=seed)
+        self.place = 0
+        return PLACES[0], {}
+
+    def step(self, action):
+        self.place += action
+        reward = 0.2 if action == 0 else float(self.place == 4)
+        return PLACES[self.place], reward, bool(reward), False, {}
+
+
+class Treadmill(gymnasium.Env):
+    """Earns 1 for ever, but is cut off after each step. Its spaces are the unusual ones."""
+
+    observation_space, action_space = Discrete(2), Discrete(2, start=5)
+
+    def reset(self, *, seed=None, options=None):
+        return 0, {}
+
+    def step(self, action):
+        assert action in (5, 6)
+        return 0, 1.0, False, True, {}
+
+
+def trained(env, settings, steps, seed=0):
+    learning = QLearning(SyncVectorEnv([env] * settings.environments), settings, steps, seed)
+    learning.advance(steps)
+    return learning
+
+
+@pytest.mark.parametrize("name", ["icm_per_d3qn", "per_d3qn", "d3qn", "dqn"])
+def test_each_variant_learns_the_corridors_true_values(name):
+    learning = trained(Corridor, replace(AGENTS[name], **SMALL), 4000)
+    expected = [[0.2, 0.9**3], [0.2, 0.9**2], [0.2, 0.9], [0.2, 1]]
+    assert learning.policy()(PLACES[:4]) == pytest.approx(np.array(expected), abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        Sb3DqnSettings(**SMALL),
+        Sb3PpoSettings(environments=8, rollout_steps=32, batch_size=128, reward_scale=1.0),
+    ],
+)
+def test_stable_baselines_learn_the_corridor_and_export_their_own_policy(settings):
+    learner = StableBaselines(Corridor, settings, 4000, seed=0)
+    learner.advance(2000)
+    learner.advance(4000)
+    assert learner.policy()(PLACES[:4]).argmax(axis=1).tolist() == [1, 1, 1, 1]
+    others = np.random.default_rng(0).normal(0, 3, (200, 5)).astype(np.float32)
+    theirs, _ = learner._model.predict(others, deterministic=True)
+    assert (learner.policy()(others).argmax(axis=1) == theirs).all()
+
+
+def test_truncation_bootstraps():
+    settings = QSettings(**SMALL | {"discount": 0.5, "curiosity": False})
+    assert trained(Treadmill, settings, 3000).policy()([1, 0]).max() == pytest.approx(2, abs=0.02)
+
+
+def test_a_seed_repeats_and_another_differs():
+    first, again, other = (
+        trained(Corridor, QSettings(**SMALL), 400, seed).policy()(PLACES) for seed in (0, 0, 1)
+    )
+    assert (first == again).all()
+    assert (first != other).any()
+
+
+def test_dueling_head_is_value_plus_centred_advantage():
+    network, inputs = QNetwork(3, (), 4, dueling=True), torch.randn(5, 3)
+    value, advantage = network.layers[0](inputs).split([1, 4], dim=1)
+    expected = value + advantage - advantage.mean(dim=1, keepdim=True)
+    torch.testing.assert_close(network(inputs), expected)
+
+
+@pytest.mark.parametrize(("double", "expected"), [(True, 1 + 0.5 * 10), (False, 1 + 0.5 * 20)])
+def test_double_q_values_the_online_choice_with_the_target(double, expected):
+    agent = QAgent(1, 2, QSettings(hidden=(), dueling=False, double=double), seed=0)
+    with torch.no_grad():
+        agent.network.layers[0].bias[:] = torch.tensor([2.0, 1.0])
+        agent._target.layers[0].bias[:] = torch.tensor([10.0, 20.0])
+    zero, one = np.zeros((1, 1), np.float32), np.ones(1, np.float32)
+    assert agent._targets(Batch(None, zero, None, one, one / 2, zero, one)).item() == expected
+
+
+def test_curiosity_fades_for_the_familiar_only():
+    torch.manual_seed(0)
+    module, places = Curiosity(5, 2, 8), torch.from_numpy(PLACES)
+    known = (places[[0, 0, 1, 1]], torch.tensor([0, 1, 0, 1]), places[[0, 1, 1, 2]])
+    optimizer = torch.optim.Adam(module.parameters(), 0.01)
+    for _ in range(200):
+        optimizer.zero_grad()
+        sum(losses := module.losses(*known)).backward()
+        optimizer.step()
+    assert losses[0] < 0.01
+    novel = module.surprise(places[[1]], torch.tensor([1]), places[[4]])
+    assert novel > 100 * module.surprise(*known).max()
+
+
+def test_continuous_actions_are_refused():
+    with pytest.raises(InputError, match="Discrete"):
+        QLearning(gymnasium.make_vec("Pendulum-v1", 8), QSettings(**SMALL), 10, 0)
