@@ -2,8 +2,8 @@
 
 MAX_FILE_BYTES = 32_000_000
 MAX_UNPACKED_BYTES = 100_000_000
-MAX_SECTIONS = 200_000  # The entries of one list, or the filled rows of all tables together.
-MAX_VALUES = 2_000_000  # The values of a YAML file or the cells of all tables together.
+MAX_SECTIONS = 200_000  # The entries of one list, or the filled rows of a file or folder.
+MAX_VALUES = 2_000_000  # The values of a YAML file or the cells of a CSV file or workbook.
 MAX_ALIASED_VALUES = 100_000  # The values that YAML aliases repeat.
 MAX_DEPTH = 32
 MAX_COLUMNS = 256

@@ -82,19 +82,20 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _decode_code_page(data: bytes, source: str) -> str:
     """GBK or Windows-1252. Most bytes are valid in both, so judge by how the words look."""
-    as_utf8 = data.decode("utf-8", "replace")
-    stray = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 4 * stray:
-        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
-        raise InputError(
-            f"{source}, line {line}: a character is cut off or not in UTF-8 like the others. "
-            "Type it again, or copy the file again."
-        )
     readings: dict[str, str] = {}
     for encoding in ("gb18030", "cp1252"):
         with suppress(UnicodeDecodeError):
             readings[encoding] = data.decode(encoding)
     chinese, western = readings.get("gb18030"), readings.get("cp1252")
+    as_utf8 = data.decode("utf-8", "replace")
+    stray = as_utf8.count("\ufffd")
+    mostly_utf8 = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 4 * stray
+    if mostly_utf8 and not (chinese and _is_common_chinese(chinese)):
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(
+            f"{source}, line {line}: a character is cut off or not in UTF-8 like the others. "
+            "Type it again, or copy the file again."
+        )
     if western and _WESTERN.sub("", western[:1_000_000]).isascii():
         text, name = western, "Windows-1252"
         doubtful = chinese is not None and _is_common_chinese(chinese)

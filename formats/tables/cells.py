@@ -52,7 +52,7 @@ def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
         return ambiguous if setting in ("speed", "gradient") else _mark(table, role, ambiguous)
 
     def parse(cell: Cell) -> float:
-        if isinstance(cell, float):
+        if not isinstance(cell, str):
             return default_unit().to_si(cell)
         if NUMBER.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell.lstrip("+-")):
             return default_unit().to_si(float(cell))
@@ -119,7 +119,7 @@ def stop_names(table: Table) -> list[str | None]:
 
 
 def text_of(cell: Cell) -> str:
-    if isinstance(cell, float):
+    if not isinstance(cell, str):
         return show(cell)
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 

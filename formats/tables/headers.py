@@ -49,6 +49,7 @@ _TITLES = {
 _TITLES |= {"curvature": "radius", "curvatures": "radius", "radii": "radius", "弯道": "radius"}
 _ALL_UNITS = LENGTH | SPEED | GRADIENT | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
+_FILLERS = re.compile("^(track|line|section|线路|区段|区间|坡段)|(ofsection|value)$")
 _OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")
 OPPOSITE_SIGN = re.compile(r"down(hill)?[ =]*(is )?(positive|\+)|\+[ =]*down|下坡为正|上坡为负")
 _TELLING_WORDS = {
@@ -132,8 +133,8 @@ def _compact(text: str) -> str:
 
 def _role(name: str) -> str:
     name = name.strip("/")
-    if name in ROLES:
-        return ROLES[name]
+    if role := ROLES.get(name) or ROLES.get(_FILLERS.sub("", name)):
+        return role
     # A header in two languages says the same thing twice.
     chinese, latin = re.sub("[ -~]", "", name), re.sub("[^a-z]", "", name)
     return ROLES.get(chinese, "") if latin and ROLES.get(chinese) == ROLES.get(latin) else ""

@@ -62,7 +62,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
     for row in sheet.rows:
         if blocks and not body and _continues_header(row):
             blocks[-1] = (blocks[-1][0], _stacked(blocks[-1][1], row), body)
-        elif _is_header(row):
+        elif _is_header(row, sheet.title, body[-1:]):
             titles = _pop_titles(body) if blocks else body
             repeats = blocks and row.cells == blocks[-1][1].cells
             if not repeats or any(parse_title(_text(title))[0] for title in titles):
@@ -103,17 +103,19 @@ def _text(row: Row) -> str:
 
 
 def _figures(row: Row) -> int:
-    return sum(isinstance(cell, float) or bool(_FIGURE.match(cell)) for cell in row.cells)
+    return sum(not isinstance(cell, str) or bool(_FIGURE.match(cell)) for cell in row.cells)
 
 
-def _is_header(row: Row) -> bool:
-    if any(isinstance(cell, float) or _NUMBER.fullmatch(cell) for cell in row.cells):
+def _is_header(row: Row, title: str, above: list[Row]) -> bool:
+    if any(not isinstance(cell, str) or _NUMBER.fullmatch(cell) for cell in row.cells):
         return False
     roles = [parse_header(str(cell)).role for cell in _filled(row)]
     if not any(role in _PLACES for role in roles):
         return False
-    # "From: West" above the table is no header, but a lone column of stop positions has one.
-    return sum(map(bool, roles)) > 1 or roles == ["stop_position"]
+    # "From: West" above a table is no header, but stops need no more than their positions.
+    of_stops = any(parse_title(text)[0] == "stop" for text in (title, *map(_text, above)))
+    lone = roles == ["stop_position"] or (of_stops and "position" in roles)
+    return sum(map(bool, roles)) > 1 or lone
 
 
 def _continues_header(row: Row) -> bool:
@@ -269,7 +271,8 @@ def _without_footnotes(sheet: Sheet, body: list[Row]) -> list[Row]:
         is_note = at >= end or (isinstance(first, str) and _FOOTNOTE.match(first))
         # In a list of stations, the first cell is a name, and may well be "Source".
         if is_note and at < end and len(_filled(row)) > 1:
-            is_note = str(first).lower().strip(":： ") in ("total", "sum", "合计", "总计")
+            is_total = str(first).lower().strip(":： ") in ("total", "sum", "合计", "总计")
+            is_note = is_total and at == end - 1
         (notes if is_note else kept).append(row)
     if notes:
         found = listing(map(_text, notes), 3)

@@ -1,11 +1,13 @@
 """Lines in CSV and xlsx, as people and spreadsheets save them."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
 
-from vcts.formats import Units, read_line
+from vcts.formats import Units, read_line, read_train
 from vcts.physics import Curve, InputError, Stop, Tunnel
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -54,6 +56,7 @@ SAVED = {
     "details": "From,West,To,East\nDate,2024-05-01\n" + CLEAN,
     "comment": '# the 12" gauge\n' + CLEAN,
     "words": "Chainage (m),Speed limit [km/h],Gradient in ‰,Radius / m,Station name\n" + BODY,
+    "more words": "Start of section (m),Line speed (km/h),Track gradient (‰),R (m),Stop\n" + BODY,
     "two languages": "里程 Chainage (m),限速 Limit (km/h),坡度 (Gradient) (‰),R (m),车站\n" + BODY,
     "units row": "position,limit,gradient,radius,stop\nm,km/h,[‰],m,\n" + BODY,
     "units twice": HEADER + "m,kmh,permil,m,-\n" + BODY,
@@ -149,6 +152,11 @@ def test_a_column_of_flags_marks_stops(read):
     assert line.stops == (Stop(0), Stop(2000), Stop(3000))
 
 
+def test_stops_need_no_names(read):
+    line = read(SHEETS | {"车站": [["position_m"], [0], [2000], [5200]]})
+    assert line.stops == (Stop(0), Stop(2000), Stop(5200))
+
+
 def test_unknown_sheets_columns_and_notes_are_named(read, expected):
     sheets = SHEETS | {"信号机": [["里程(m)", "名称"], [100, "X1"]]}
     sheets["车站"] = [[*row, "备注"] for row in sheets["车站"]]
@@ -234,3 +242,11 @@ def test_a_cut_off_workbook_is_refused(save, refusal):
 def test_a_table_that_ends_on_a_change_is_questioned(read):
     with pytest.warns(UserWarning, match="row 3.*cut off"):
         read("km,km/h\n0,80\n2,120\n")
+
+
+def test_the_manuals_examples_load(read, save):
+    manual = (Path(__file__).parents[2] / "docs" / "your-own-line.md").read_text(encoding="utf-8")
+    one, several, train = re.findall(r"```(?:csv|yaml)\n(.*?)```", manual, re.DOTALL)
+    assert read(one).tunnels == (Tunnel(2400, 3100),)
+    assert read(several).tunnels == (Tunnel(13_000, 14_500),)
+    assert read_train(save(train, "train.yaml")).mass_kg == 168e3
