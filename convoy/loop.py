@@ -145,11 +145,8 @@ class Convoy:
                     seen, given if given is None else float(given)
                 )
                 if self._layer:
-                    safe_n, onboard.permitted_mps = self._layer(
-                        time_s, position_m, speed_mps, seen.force_n, seen.ahead, command_n
-                    )
+                    safe_n = onboard.guard(self._layer, seen, position_m, speed_mps, command_n)
                     if safe_n < command_n:
-                        onboard.interventions += 1
                         command_n, forecast = safe_n, None
             commands[index] = max(command_n, self._plant.full_brake_n[index])
             onboard.command_n = seen.min_force_n if command_n == -math.inf else command_n

@@ -16,10 +16,13 @@ from ..physics import InputError
 from ..physics.line import Array
 from ..physics.motion import force_for, step_time
 from ..physics.track import grade_at
+from .safety import SafetyLayer
 from .settings import ConvoySettings
 
 _FALLBACK_MPS2 = 0.3  # After a failed solve, the train works up to this deceleration.
 _HOLDING_MPS2 = 0.15
+# A train expects the radio to be as late as it lately was, and forgets that by this much a second.
+_OLDEST_USUAL_S, _FORGETTING = 6.0, 0.004
 _PARKING_MPS, _PARKING_M = 0.03, 0.02  # A train parks when it is this slow and this near, or past.
 
 
@@ -35,6 +38,7 @@ class Onboard:
         self._proposal: tuple[Observation, Command] | None = None
         self.place_m, self.command_n = place_m, force_n
         self.permitted_mps = math.inf
+        self._usual_age_s = 0.0
         self.parked = False
         self.solve_s: list[float] = []
         self.failed_solves = self.interventions = 0
@@ -72,6 +76,29 @@ class Onboard:
         # A forecast is worth sending only if the train does what it was made for.
         kept = abs(limited - asked.force_n) < 1e-3 * self._task.leg.train.inertia_kg
         return Command(limited, asked.forecast if kept else None)
+
+    def guard(
+        self,
+        layer: SafetyLayer,
+        seen: Observation,
+        position_m: float,
+        speed_mps: float,
+        command_n: float,
+    ) -> float:
+        """What the safety layer makes of a command, given the measured position and speed."""
+        age_s = min(seen.time_s - seen.ahead.sent_s, _OLDEST_USUAL_S) if seen.ahead else 0.0
+        self._usual_age_s = max(age_s, self._usual_age_s - _FORGETTING * self._task.cycle_s)
+        safe_n, self.permitted_mps = layer(
+            seen.time_s,
+            position_m,
+            speed_mps,
+            seen.force_n,
+            seen.ahead,
+            command_n,
+            self._usual_age_s,
+        )
+        self.interventions += safe_n < command_n
+        return safe_n
 
     def next_cycle(self, seen: Observation) -> Array:
         """The shortest forecast: where the command takes the train in one cycle."""

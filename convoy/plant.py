@@ -14,7 +14,7 @@ from .disturbance import BOUND
 from .settings import ConvoySettings
 
 # The columns of the state, which has one row for each train.
-POSITION, SPEED, FORCE, GUST, MEASURED_POSITION, MEASURED_SPEED = range(6)
+POSITION, SPEED, FORCE, GUST, MEASURED_POSITION, MEASURED_SPEED, DEMAND = range(7)
 
 _ROW_S = 0.2  # A longer cycle is stepped and recorded in parts.
 
@@ -44,12 +44,12 @@ class Plant:
         ]
         """The command that gives each train all the brake that it has, at any speed."""
 
-        self.state = np.zeros((count, 6))
+        self.state = np.zeros((count, 7))
         self.state[:, POSITION], self.state[:, SPEED] = positions_m, speeds_mps
         for row, model in zip(self.state, self._models, strict=True):
             grade = grade_at(leg.track, row[POSITION])
             steady = force_for(model, row[SPEED], grade, 0.0)
-            row[FORCE] = clip_force(model, row[SPEED], grade, steady)
+            row[FORCE] = row[DEMAND] = clip_force(model, row[SPEED], grade, steady)
         _sense(self.state, self._draw(), self._scales, 0.0)
         self._log, self._rows = np.empty((1024, count, 3)), 0
 
@@ -83,10 +83,9 @@ def _advance(
 ) -> None:  # fmt: skip
     for train in range(len(state)):
         model, position, speed = models[train], state[train, POSITION], state[train, SPEED]
-        force = state[train, FORCE] + cycle / (cycle + lag) * (
-            commands[train] - state[train, FORCE]
-        )
-        demand = force
+        # The lag acts on the demand, so that a full brake stays full when its limit rises.
+        demand = state[train, DEMAND]
+        force = demand = demand + cycle / (cycle + lag) * (commands[train] - demand)
         for part in range(len(log)):
             force = clip_force(model, speed, grade_at(track, position), demand)
             log[part, train, 0], log[part, train, 1], log[part, train, 2] = position, speed, force
@@ -97,6 +96,7 @@ def _advance(
                 model, track, position, speed, force + push, cycle / len(log)
             )
         state[train, POSITION], state[train, SPEED], state[train, FORCE] = position, speed, force
+        state[train, DEMAND] = min(demand, force)
 
 
 @kernel

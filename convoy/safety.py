@@ -58,18 +58,19 @@ class SafetyLayer:
 
     def __call__(
         self, time_s: float, position_m: float, speed_mps: float, force_n: float,
-        ahead: Message | None, command_n: float,
+        ahead: Message | None, command_n: float, usual_age_s: float = 0.0,
     ) -> tuple[float, float]:  # fmt: skip
         """The command to apply, minus infinity for the full brake, and the speed to advise.
 
         Position and speed are as measured, and `force_n` is the wheel force in the last cycle.
+        The advice allows for messages that get as old as `usual_age_s`.
         """
         known = (math.inf, 0.0, 0.0)
         if ahead is not None:
             known = (ahead.position_m, ahead.speed_mps, time_s - ahead.sent_s)
         return _guard(
             self._models, self._track, self._ceiling, self._constants,
-            position_m, speed_mps, force_n, command_n, *known,
+            position_m, speed_mps, force_n, command_n, *known, usual_age_s,
         )  # fmt: skip
 
 
@@ -77,7 +78,7 @@ class SafetyLayer:
 def _guard(
     models: Array, track: Array, ceiling: Array, constants: Array,
     position: float, speed: float, force: float, command: float,
-    ahead_position: float, ahead_speed: float, age: float,
+    ahead_position: float, ahead_speed: float, age: float, usual_age: float,
 ) -> tuple[float, float]:  # fmt: skip
     own = (position + constants[POSITION_ERROR], max(speed + constants[SPEED_ERROR], 0.0), force)
     ahead = (ahead_position, 0.0)
@@ -96,7 +97,7 @@ def _guard(
     legal, room = _outlook(models, track, ceiling, constants, own, ahead, command)
     full = max_brake(models[HEAVY], speed, grade_at(track, position))
     rate = max(full / models[HEAVY, INERTIA], 0.05)
-    spare = room - _ADVICE_M - _ADVICE_S * speed
+    spare = room - _ADVICE_M - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
     reach = rate * (constants[CYCLE] + constants[LAG] + _ADVICE_S + 2.0)
     advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
     if legal and room >= 0:

@@ -8,7 +8,7 @@ from ...physics.line import Array
 from .guidance import POSITION, SPEED, expected_motion
 from .interface import Command, Controller, Observation, Task
 from .mpc import Mpc, MpcSettings
-from .spacing import wanted_gap
+from .spacing import HEADWAY, OWN_BRAKING, wanted_gap
 
 _MOST_PULL_M = 0.5  # A train that has dropped far behind must not hold up the rest.
 
@@ -46,6 +46,9 @@ class Dmpc:
 def _blend(
     target: Array, behind: Array, terms: Array, length: float, share: float, cycle: float
 ) -> None:
+    # Where the wanted gap grows with speed, the train behind mends its error by a change of speed
+    # alone, and a pull on this one would only rock the pair.
+    share /= 1 + (terms[HEADWAY] + 2 * terms[OWN_BRAKING] * target[SPEED, 0]) ** 2
     before = 0.0
     for step in range(target.shape[1]):
         place = behind[0, step] + length + wanted_gap(terms, behind[1, step], target[SPEED, step])

@@ -24,8 +24,10 @@ POSITION, SPEED, FORCE, DEMAND, LEAST, MOST, CEILING, FURTHEST = range(8)
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
+_BRISK_MPS2, _SLOW_MPS = 0.3, 10.0
 _OFF_PLAN_MPS, _OFF_PLAN_MPS2 = 1.0, 0.3
 _FADING_S = 1.0
+_PLAN_SHARE, _STRAYING_M = 0.5, 0.7
 
 
 class Guidance:
@@ -36,6 +38,7 @@ class Guidance:
         self._lead = round(task.lag_s / task.cycle_s)
         self._steps = steps + self._lead + 1
         self._terms = task.spacing.terms
+        self._ahead_offset_m = (task.index - 1) * (task.leg.train.length_m + task.spacing.gap_m)
         self._pace = np.full(2, np.nan)
 
     def __call__(self, seen: Observation) -> Array:
@@ -48,6 +51,7 @@ class Guidance:
             motion = extend(
                 ahead.forecast, round(ahead.sent_s / cycle), plan, cycle, now, self._steps
             )
+            _towards_plan(motion, plan, cycle, now, self._ahead_offset_m)
             target = _behind(
                 motion, self._terms, self._pace, leg.train.length_m, task.margin_m, cycle
             )
@@ -113,6 +117,21 @@ def _along_plan(plan: Array, cycle: float, now: int, steps: int) -> Array:
 
 
 @kernel
+def _towards_plan(ahead: Array, plan: Array, cycle: float, now: int, offset: float) -> None:
+    """Follow only a part of the small strayings of the train ahead from its place in the plan.
+
+    At a constant gap, any controller that copies them in full after a delay passes them on larger.
+    """
+    planned = _along_plan(plan, cycle, now, ahead.shape[1] - 1)
+    first = ahead[0, 0] + offset - planned[POSITION, 0]
+    faster = ahead[1, 0] - planned[SPEED, 0]
+    share = _PLAN_SHARE * math.exp(-((first / _STRAYING_M) ** 4) - (faster / _OFF_PLAN_MPS) ** 2)
+    for step in range(ahead.shape[1]):
+        ahead[0, step] += share * (planned[POSITION, step] - offset - ahead[0, step])
+        ahead[1, step] += share * (planned[SPEED, step] - ahead[1, step])
+
+
+@kernel
 def _behind(
     ahead: Array, terms: Array, pace: Array, length: float, margin: float, cycle: float
 ) -> Array:
@@ -150,9 +169,11 @@ def _approach(
     shift, cut, before = error - kept, 0.0, 0.0
     for step in range(target.shape[1]):
         place, speed = target[POSITION, step], target[SPEED, step]
+        # The energy of closing grows with speed, so near a standstill it may be brisk.
+        rate = terms[CLOSING] + _BRISK_MPS2 * math.exp(-((speed / _SLOW_MPS) ** 2))
         # Like a braking curve far out, and like an exponential at the end.
-        knee = terms[CLOSING] * 2 * _SETTLING_S
-        closing = math.sqrt(2 * terms[CLOSING] * abs(shift) + knee * knee) - knee
+        knee = 2 * rate * _SETTLING_S
+        closing = math.sqrt(2 * rate * abs(shift) + knee * knee) - knee
         if not leads:
             closing = min(
                 closing, abs(shift) / (terms[HEADWAY] + 2 * terms[OWN_BRAKING] * speed + cycle)

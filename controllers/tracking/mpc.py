@@ -19,7 +19,7 @@ class QuadraticCost:
 
     position_weight: float = 1.0
     speed_weight: float = 1.0
-    jerk_weight: float = 2.0
+    jerk_weight: float = 5.0
 
     def __post_init__(self) -> None:
         require_positive("position_weight", self.position_weight)
