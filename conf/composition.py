@@ -15,10 +15,15 @@ from omegaconf.errors import OmegaConfBaseException
 from ..physics import InputError
 from .env_config import EnvConfig
 from .evaluate_config import EvaluateConfig
+from .simulate_config import SimulateConfig, disturbance_options
 from .train_config import AGENTS, TrainConfig
 from .typed import flattened, plain, typed, unknown
 
-SCHEMAS: dict[str, Any] = {"train": TrainConfig, "evaluate": EvaluateConfig}
+SCHEMAS: dict[str, Any] = {
+    "train": TrainConfig,
+    "evaluate": EvaluateConfig,
+    "simulate": SimulateConfig,
+}
 """Each workflow's schema. Its YAML file has the same name."""
 
 
@@ -31,6 +36,9 @@ def composing() -> Iterator[None]:
         store.store(name, node, group="agent")
     store.store("train_schema", plain(TrainConfig(agent=agents["dqn"])) | {"agent": {}})
     store.store("evaluate_schema", plain(EvaluateConfig()))
+    store.store("simulate_schema", plain(SimulateConfig()))
+    for name, node in disturbance_options().items():
+        store.store(name, node, group="disturbance")
     store.store("env_schema", plain(EnvConfig()), package="env")
     with initialize_config_module("vcts.conf", job_name="vcts", version_base="1.3"):
         yield

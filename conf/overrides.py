@@ -4,8 +4,9 @@ from pathlib import Path
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-_ONE_PATH = {"out", "resume"}
+_ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_LISTS = {"controller", "case"}
 _ALIASES = {"launcher": "hydra/launcher"}
 
 
@@ -16,6 +17,8 @@ def quoted(text: str) -> str:
 
 def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
+    if key in _LISTS and "," in value and not sweep and not value.startswith("["):
+        return f"{key}=[{value}]"
     if key not in _PATHS or not equals or value == "null":
         return f"{_ALIASES.get(key, key)}{equals}{value}"
     if _exists(value) or key in _ONE_PATH:

@@ -1,0 +1,88 @@
+"""A scenario's `env`: its line and its train, by name, from a file or written out in place."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..controllers.drivers import Objective
+from ..formats import Units, read_line, read_train, short_train
+from ..formats.documents import Node
+from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
+from .env_config import TemporaryLimit
+from .typed import typed
+
+Pairs = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class WrittenLine:
+    """A line with a stop at each end. Each [start, value] pair holds until the next one starts.
+
+    A radius of 0 is straight track. Tunnels are [start, end] pairs.
+    """
+
+    length_m: float
+    limits_m_kmh: Pairs
+    gradients_m_permil: Pairs = ()
+    radii_m_m: Pairs = ()
+    tunnels_m_m: Pairs = ()
+    name: str = "line"
+
+    def line(self) -> Line:
+        curvatures = [(start, 1 / radius if radius else 0.0) for start, radius in self.radii_m_m]
+        return Line(
+            self.name,
+            self.length_m,
+            (Stop(0.0), Stop(self.length_m)),
+            tuple(Limit(start, speed / 3.6) for start, speed in self.limits_m_kmh),
+            tuple(Gradient(start, slope / 1000) for start, slope in self.gradients_m_permil),
+            tuple(Curve(start, each, each) for start, each in curvatures),
+            tuple(Tunnel(*each) for each in self.tunnels_m_m),
+        )
+
+
+@dataclass(frozen=True)
+class LegConfig:
+    """As `env` of `train.py`, but `track` may be a `WrittenLine`, and `train` a train's keys."""
+
+    track: Any = None
+    train: Any = None
+    path: str | None = None
+    leg: int = 0
+    reverse: bool = False
+    times: tuple[float, ...] = ()
+    objective: Objective = "traction"
+    temporary_limits: tuple[TemporaryLimit, ...] = ()
+    units: Units = field(default_factory=Units)
+    train_length_m: float | None = None
+    average_grade: bool = False
+    curve_constant_m: float = 600.0
+
+    def read_leg(self) -> Leg:
+        line, train = self._line(), self._train()
+        for each in self.temporary_limits:
+            line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
+        if self.reverse:
+            line = line.reversed()
+        return Leg(line, train, self.leg, self.curve_constant_m, self.average_grade)
+
+    def _line(self) -> Line:
+        if self.track is None:
+            raise InputError("env.track is missing: give a line's file, env.track=hilly or a run=.")
+        if isinstance(self.track, dict):
+            return typed(WrittenLine, self.track, "env.track").line()
+        return read_line(typed(str, self.track, "env.track"), path=self.path, units=self.units)
+
+    def _train(self) -> Train:
+        if self.train is None:
+            raise InputError("env.train is missing: give a train's file, or try env.train=crh3c.")
+        if not isinstance(self.train, dict):
+            return read_train(typed(str, self.train, "env.train"), length_m=self.train_length_m)
+        length = {} if self.train_length_m is None else {"length_m": self.train_length_m}
+        return short_train.read_train(Node(_as_text(self.train | length), "env.train"), "train")
+
+
+def _as_text(value: Any) -> Any:
+    """The readers take a document's scalars as they were typed."""
+    if isinstance(value, dict):
+        return {str(key): _as_text(each) for key, each in value.items() if each is not None}
+    return [_as_text(each) for each in value] if isinstance(value, list) else str(value)

@@ -1,0 +1,212 @@
+"""The settings of `simulate.py`. A scenario is a file that sets some of them."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..controllers.tracking import CONTROLLERS, ControllerFactory
+from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
+from ..physics import InputError
+from ..reports import ConvoyMarks
+from ..reports.analyses import ANALYSES
+from .leg_config import LegConfig
+from .reference_config import Reference
+from .train_config import require_seed
+from .typed import plain, typed, unknown
+
+SIMULATIONS = {"emu": ("gpc",)}
+"""What is no set of trains, and its controllers. `trainers.<name>.<name>(config)` runs it."""
+
+AUTO = "auto"
+_OF_A_SET = ("run", "leader", "spacing", "link", "safety", "start", "emergency", "cases")
+_OF_THE_WHOLE_RUN = ("name", "about", "simulation", "cases", "case", "analyses", "run", "out")
+
+
+def _default_controllers() -> dict[str, Any]:
+    return {name: plain(settings()) for name, settings in CONTROLLERS.items()}
+
+
+def _automatic_marks() -> dict[str, Any]:
+    return {each.name: AUTO for each in fields(ConvoyMarks)}
+
+
+@dataclass(frozen=True)
+class SimulateConfig(ConvoySettings):
+    """Each of `controller` drives the set in turn, with its settings from `controllers`.
+
+    `leader` names another controller for train 0. A mark is a number, null for none, or "auto" for
+    what the link and the disturbance allow. Each of `cases` changes some of these settings, and its
+    own `controller` lists those that it is meant for; `case` chooses among them. `analyses` names
+    further sections of the report. With `simulation: emu`, its settings are in `emu`.
+    """
+
+    name: str | None = None
+    about: str = ""
+    env: LegConfig = field(default_factory=LegConfig)
+    reference: Reference = field(default_factory=Reference)
+    run: tuple[str, ...] = ()
+    controller: tuple[str, ...] = ("pso_mpc",)
+    leader: str | None = None
+    controllers: dict[str, Any] = field(default_factory=_default_controllers)
+    marks: dict[str, Any] = field(default_factory=_automatic_marks)
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    case: tuple[str, ...] = ()
+    analyses: tuple[str, ...] = ()
+    simulation: str | None = None
+    emu: dict[str, Any] = field(default_factory=dict)
+    log: str | None = None
+    out: str | None = None
+
+    def __post_init__(self) -> None:
+        require_seed(self.seed)
+        super().__post_init__()
+        for name in self.analyses:
+            if name not in ANALYSES:
+                raise unknown("analysis", name, ANALYSES)
+        for name in self.controllers:
+            self.factory(name)
+        self.chosen_marks()
+        if not self.controller:
+            raise InputError(f"controller is empty: choose from {', '.join(self.suitable())}.")
+        if self.simulation is not None:
+            self._require_no_set()
+        elif self.log is not None or self.emu:
+            raise InputError("log= and emu belong to one train's power units: add scenario=emu.")
+        if self.leader is not None and not _leads(self.factory(self.leader)):
+            raise InputError(f"leader={self.leader} needs a train ahead: try leader=mpc.")
+        for name in self.case:
+            if name not in self.cases:
+                if not self.cases:
+                    raise InputError(f"case={name}: this scenario has no cases. Leave it out.")
+                raise unknown("case", name, self.cases)
+        if self.cases:
+            self.variants()
+        else:
+            for name in self.controller:
+                self._require_suitable(name)
+
+    def factory(self, name: str) -> ControllerFactory:
+        """A controller's settings."""
+        if name not in CONTROLLERS:
+            raise unknown("controller", name, CONTROLLERS)
+        schema: Any = CONTROLLERS[name]
+        return typed(schema, self.controllers.get(name, {}), f"controllers.{name}")
+
+    def leader_for(self, name: str) -> ControllerFactory:
+        own = self.factory(self.leader or name)
+        return own if _leads(own) else self.factory("mpc")
+
+    def suitable(self) -> list[str]:
+        """The controllers that can drive in this scenario."""
+        if self.simulation is not None:
+            return list(SIMULATIONS[self.simulation])
+        apart = {name for names in SIMULATIONS.values() for name in names}
+        names = [name for name in CONTROLLERS if name not in apart]
+        return [name for name in names if self.followers or _leads(self.factory(name))]
+
+    def settings(self) -> ConvoySettings:
+        names = (each.name for each in fields(ConvoySettings))
+        return ConvoySettings(**{name: getattr(self, name) for name in names})
+
+    def chosen_marks(self) -> dict[str, float | None]:
+        """Those that are not automatic."""
+        given = {name: value for name, value in self.marks.items() if value != AUTO}
+        marks = typed(ConvoyMarks, given, "marks")
+        return {name: getattr(marks, name) for name in given}
+
+    def variants(self) -> dict[str, "SimulateConfig"]:
+        """The whole settings of each case that is to run. Without cases there is one, unnamed."""
+        if not self.cases:
+            return {"": self}
+        variants = {}
+        for name in self.case or self.cases:
+            try:
+                if variant := self._variant(self.cases[name]):
+                    variants[name] = variant
+            except InputError as error:
+                raise InputError(f"In case {name!r}: {error}") from None
+        for name in self.controller:
+            if not any(name in variant.controller for variant in variants.values()):
+                self._require_suitable(name)
+                meant = (self.cases[case]["controller"] for case in self.case or self.cases)
+                names = dict.fromkeys(one for each in meant for one in _names(each))
+                raise InputError(
+                    f"None of the chosen cases is meant for {name!r}: choose other cases, or a "
+                    f"controller from {', '.join(names)}."
+                )
+        return variants
+
+    def _variant(self, changes: dict[str, Any]) -> "SimulateConfig | None":
+        if fixed := [key for key in changes if key in _OF_THE_WHOLE_RUN]:
+            raise InputError(f"{fixed[0]} holds for all cases: move it to the top level.")
+        meant = _names(changes.get("controller", self.controller))
+        for name in meant:
+            self._require_known(name)
+        if not (chosen := [name for name in self.controller if name in meant]):
+            return None
+        own = {"controller": chosen, "cases": {}, "case": []}
+        return typed(SimulateConfig, merged(plain(self), with_disturbance(changes)) | own)
+
+    def _require_known(self, name: str) -> None:
+        known = [*CONTROLLERS, *(each for names in SIMULATIONS.values() for each in names)]
+        if name not in known:
+            raise unknown("controller", name, dict.fromkeys(known))
+
+    def _require_suitable(self, name: str) -> None:
+        self._require_known(name)
+        if name in (suitable := self.suitable()):
+            return
+        if homes := [home for home, names in SIMULATIONS.items() if name in names]:
+            cause, remedy = "drives the power units inside one train", f"scenario={homes[0]}"
+        elif self.simulation is not None:
+            cause, remedy = "drives whole trains, not one train's power units", "scenario=jinan"
+        else:
+            cause, remedy = "follows a train ahead, and here there is none", "followers=1"
+        raise InputError(
+            f"controller={name} {cause}. Run it with {remedy}, or choose for this scenario "
+            f"from {', '.join(suitable)}."
+        )
+
+    def _require_no_set(self) -> None:
+        if self.simulation not in SIMULATIONS:
+            raise unknown("simulation", self.simulation, SIMULATIONS)
+        usual = SimulateConfig()
+        given = [key for key in _OF_A_SET if getattr(self, key) != getattr(usual, key)]
+        given += ["followers"] * (self.followers not in (0, usual.followers))
+        if given:
+            raise InputError(
+                f"{given[0]} belongs to a set of trains, and {self.simulation} is one train: "
+                "leave it out, or choose scenario=jinan."
+            )
+
+
+def disturbance_options() -> dict[str, dict[str, Any]]:
+    """The `disturbance` group. Each adds to the scenario's own, but `none` removes that too."""
+    calm = plain(Disturbance())
+    return {
+        name: {key: value for key, value in plain(each).items() if value != calm[key]} or calm
+        for name, each in DISTURBANCES.items()
+    }
+
+
+def with_disturbance(settings: dict[str, Any]) -> dict[str, Any]:
+    """A file or a case may name a disturbance, as the command line does."""
+    if not isinstance(name := settings.get("disturbance"), str):
+        return settings
+    if name not in DISTURBANCES:
+        raise unknown("disturbance", name, DISTURBANCES)
+    return settings | {"disturbance": disturbance_options()[name]}
+
+
+def _leads(factory: ControllerFactory) -> bool:
+    return getattr(factory, "leads", True)
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    return typed(tuple[str, ...], value, "controller")
+
+
+def merged(base: Any, changes: Any) -> Any:
+    """Mappings are merged key by key; anything else is replaced."""
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: merged(base.get(key), value) for key, value in changes.items()}
