@@ -15,6 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 from ..physics import InputError
 from .env_config import EnvConfig
 from .evaluate_config import EvaluateConfig
+from .scenario_files import warn_of_overruled
 from .simulate_config import SimulateConfig, disturbance_options
 from .train_config import AGENTS, TrainConfig
 from .typed import flattened, plain, typed, unknown
@@ -47,7 +48,9 @@ def composing() -> Iterator[None]:
 def composed(workflow: str, overrides: Sequence[str]) -> DictConfig:
     """The config with its `hydra` part. Hydra's errors come back as the user's own."""
     with as_input_error(workflow, overrides):
-        return compose(workflow, list(overrides), return_hydra_config=True)
+        config = compose(workflow, list(overrides), return_hydra_config=True)
+    warn_of_overruled(config.get("cases"), overrides)
+    return config
 
 
 def checked(workflow: str, config: DictConfig) -> Any:

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from .scenario_files import is_scenario_file, stored_scenario
+
 _ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "env.track", "env.train", "env.path", *_ONE_PATH}
 _LISTS = {"controller", "case"}
@@ -17,6 +19,10 @@ def quoted(text: str) -> str:
 
 def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
+    if key == "scenario":
+        names = _split(value) if sweep else [_unquoted(value)]
+        options = (stored_scenario(name) if is_scenario_file(name) else name for name in names)
+        return f"{key}{equals}{','.join(options)}"
     if key in _LISTS and "," in value and not sweep and not value.startswith("["):
         return f"{key}=[{value}]"
     if key not in _PATHS or not equals or value == "null":

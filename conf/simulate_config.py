@@ -50,7 +50,7 @@ class SimulateConfig(ConvoySettings):
     marks: dict[str, Any] = field(default_factory=_automatic_marks)
     cases: dict[str, dict[str, Any]] = field(default_factory=dict)
     case: tuple[str, ...] = ()
-    analyses: tuple[str, ...] = ()
+    analyses: tuple[str, ...] = ("string_stability", "own_optimum")
     simulation: str | None = None
     emu: dict[str, Any] = field(default_factory=dict)
     log: str | None = None

@@ -3,6 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from .cases import Analysis, CaseResult
+from .whole_set import own_optimum, string_stability
 
-ANALYSES: dict[str, Callable[[Sequence[CaseResult]], Analysis]] = {}
-"""Each takes all the runs. Its rows go to `<name>.csv`, and its first table is printed."""
+ANALYSES: dict[str, Callable[[Sequence[CaseResult]], Analysis | None]] = {
+    "string_stability": string_stability,
+    "own_optimum": own_optimum,
+}
+"""Each takes all the runs, and answers None if it has nothing to say about them.
+
+Its rows go to `<name>.csv`, and its first table is printed.
+"""

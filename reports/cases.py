@@ -8,10 +8,10 @@ import rich.table
 
 from ..convoy import ConvoySettings, Disturbance, Emergency, Link
 from .convoy_marks import ConvoyMarks
-from .convoy_report import convoy_section, convoy_table
+from .convoy_report import _conditions, convoy_section, convoy_table
 from .convoy_results import ConvoyResult, _row
 from .csv_files import Row, TrajectoryFolder, write_rows
-from .page import Section
+from .page import Block, Section
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ def case_sections(results: Sequence[CaseResult]) -> list[Section]:
     sections = []
     for marks, group in groups.items():
         section = convoy_section(_labelled(group), marks)
+        section = replace(section, blocks=[_named(each, group) for each in section.blocks])
         cases = ", ".join(dict.fromkeys(result.case for result in group))
         sections.append(
             replace(section, title=f"{section.title}: {cases}") if len(groups) > 1 else section
@@ -78,6 +79,12 @@ def case_sections(results: Sequence[CaseResult]) -> list[Section]:
 
 def case_tables(results: Sequence[CaseResult]) -> list[rich.table.Table]:
     return [convoy_table(_labelled(group), marks) for marks, group in _by_marks(results).items()]
+
+
+def _named(block: Block, results: Sequence[CaseResult]) -> Block:
+    """A paragraph that states conditions begins with the cases that they hold for."""
+    cases = dict.fromkeys(each.case for each in results if each.case and _conditions(each) == block)
+    return f"{', '.join(cases)}: {block}" if cases else block
 
 
 def _by_marks(results: Sequence[CaseResult]) -> dict[ConvoyMarks, list[CaseResult]]:

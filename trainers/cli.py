@@ -15,7 +15,7 @@ from ..physics import InputError
 from .outcome import INTERRUPTED, reported
 
 _USAGE = {
-    "train": """Learn the leader's trip, judge it against the optimum, and run a coupled set along it.
+    "train": """Learn the leader's trip, judge it against the optimum, and run a set along it.
 
   env=jinan [agent=icm_per_d3qn] [seed=0] [out=DIR]
   env=line env.track=FILE env.train=FILE_OR_NAME [env.leg=0] [env.times=[1316]]
@@ -52,9 +52,9 @@ def main(name: str, words: Sequence[str]) -> int:
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
     parser.add_argument("-h", "--help", action="store_true", help="show every setting and stop")
     arguments = parser.parse_intermixed_args(words)
-    overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
 
     def work() -> int | None:
+        overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
         with composing():
             if arguments.help:
                 return print(parser.format_help(), _settings(name, overrides), sep="\n")

@@ -29,9 +29,9 @@ def simulate(config: SimulateConfig) -> None:
         write_cases(folder.path, results)
         sections, further = case_sections(results), []
         for name in dict.fromkeys(config.analyses):
-            analysis = ANALYSES[name](results)
-            further.append(analysis.section)
-            if analysis.rows:
+            if analysis := ANALYSES[name](results):
+                further.append(analysis.section)
+            if analysis and analysis.rows:
                 write_rows(folder.path / f"{name}.csv", analysis.rows)
         if config.about:
             sections[0] = replace(sections[0], blocks=[config.about, *sections[0].blocks])

@@ -15,6 +15,7 @@ from .console import results as terminal
 from .devices import prepare_torch, require_device
 from .run_folder import RunFolder
 from .saved_run import open_policy
+from .sets import follow_policy
 from .tensorboard_log import TensorBoardLog
 from .training import train_to_the_end
 
@@ -61,6 +62,7 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
     write_leader(folder.path, results)
     sections = [leader_section(results, learning_curves([policy]))]
     terminal.print(leader_table(results))
+    sections += follow_policy(folder.path, policy, config.followers, config.seed)
     title = f"{policy.agent} on {task.leg.line.name}"
     write_report(folder.path / "report.html", title, sections, folder.facts())
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)

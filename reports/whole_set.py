@@ -1,0 +1,103 @@
+"""Two analyses of any set on a trip from stop to stop."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+from ..controllers.drivers import optimal
+from ..convoy import Disturbance
+from ..physics import InputError, Leg
+from .cases import Analysis, CaseResult
+from .csv_files import Row
+from .judge import figures
+from .page import Section
+from .tables import Cell, Column, Mark, Missed, Table, exceeds
+
+_GROWTH_M, _LAST_ABOVE_FIRST_PERCENT, _ABOVE_OWN_OPTIMUM_PERCENT = 0.02, 3.0, 15.0
+_LONG_SET = 3  # Followers: fewer show no trend.
+_NAMES = (Column("Timetable", "s"), Column("Controller"))
+
+
+def string_stability(results: Sequence[CaseResult]) -> Analysis | None:
+    """Whether errors and energy grow along a long set of equal trains."""
+    growths, extras, rows, cells = [], [], [], []
+    for result in results:
+        settings = result.run.settings
+        equal = settings.disturbance == Disturbance()
+        if not (result.stop_planned and equal and settings.followers >= _LONG_SET):
+            continue
+        peaks = [train.max_spacing_error_m or 0.0 for train in result.figures[1:]]
+        growth = max(peak - min(peaks[: at + 1]) for at, peak in enumerate(peaks))
+        first, last = (result.figures[at].trip.energy_kwh for at in (0, -1))
+        extra = 100 * (last / first - 1) if first else 0.0
+        growths.append((_where(result), growth))
+        extras.append((_where(result), extra))
+        rows.append({**_keys(result), "peak_growth_m": growth, "last_above_first_percent": extra})
+        judged = (_cell(growth, _GROWTH_M), _cell(extra, _LAST_ABOVE_FIRST_PERCENT))
+        cells.append([result.scheduled_s, result.label, *judged])
+    if not rows:
+        return None
+    table = Table(
+        "Along the set",
+        [*_NAMES, Column("Growth", "m", 4), Column("Last above first", "%", 2)],
+        cells,
+        "Growth is the most that a follower's peak spacing error exceeds that of any follower "
+        "ahead. The last column compares the energy of the last train and of the leader.",
+    )
+    marks = [
+        Mark.at_most("Growth of the peak spacing error", _GROWTH_M, "m", growths),
+        Mark.at_most("Last train's energy above the first", _LAST_ABOVE_FIRST_PERCENT, "%", extras),
+    ]
+    return Analysis(Section("String stability", [table], marks), rows)
+
+
+def own_optimum(results: Sequence[CaseResult]) -> Analysis | None:
+    """Where trains differ from the model: each one's energy against the least that it could use."""
+    least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
+    for result in results:
+        run = result.run
+        if not result.stop_planned or all(own.train == run.leg.train for own in run.trains):
+            continue
+        found = []
+        for index, (own, judged) in enumerate(zip(run.trains, result.figures, strict=True)):
+            if optimum := least_kwh(replace(run.leg, train=own.train), result.scheduled_s):
+                gap = 100 * (judged.trip.energy_kwh / optimum - 1)
+                found.append((gap, index, optimum))
+                gaps.append((f"{_where(result)}, train {index}", gap))
+                numbers = {"mass_kg": own.train.mass_kg, "optimum_kwh": optimum, "gap_percent": gap}
+                rows.append({**_keys(result), "train": index, **numbers})
+        if found:
+            gap, index, optimum = max(found)
+            worst = (index or "leader", optimum, _cell(gap, _ABOVE_OWN_OPTIMUM_PERCENT))
+            cells.append([result.scheduled_s, result.label, *worst])
+    if not rows:
+        return None
+    table = Table(
+        "Against each train's own optimum",
+        [*_NAMES, Column("Train"), Column("Optimum", "kWh", 2), Column("Above", "%", 2)],
+        cells,
+        "The worst train of each set, against the least traction work for its true mass and "
+        "resistance. A train that could not keep the timetable even alone is left out.",
+    )
+    mark = Mark.at_most("Energy above its own optimum", _ABOVE_OWN_OPTIMUM_PERCENT, "%", gaps)
+    return Analysis(Section("Unequal trains", [table], [mark]), rows)
+
+
+def _least_kwh(leg: Leg, scheduled_s: float) -> float | None:
+    try:
+        leg.require_feasible(scheduled_s)
+    except InputError:
+        return None
+    return figures(leg, optimal(leg)(scheduled_s).trajectory).energy_kwh
+
+
+def _keys(result: CaseResult) -> Row:
+    return {"controller": result.controller, "case": result.case, "scheduled_s": result.scheduled_s}
+
+
+def _where(result: CaseResult) -> str:
+    return f"{result.label} at {result.scheduled_s:g} s"
+
+
+def _cell(value: float, limit: float) -> Cell:
+    return Missed(value) if exceeds(value, limit) else value
