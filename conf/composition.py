@@ -91,7 +91,11 @@ def _explained(workflow: str, overrides: Sequence[str], error: Exception) -> Inp
             keys = [*groups(workflow), *flattened(known)]
             depth = found[1].count(".")
             near = dict.fromkeys(".".join(key.split(".")[: depth + 1]) for key in keys)
-            return unknown("setting", found[1], near)
+            if found[1] == "env":
+                return InputError("Here a scenario names the line: write scenario= for env=.")
+            parent = found[1].rpartition(".")[0] + "."
+            siblings = [key for key in near if key.startswith(parent)]
+            return unknown("setting", found[1], siblings or near)
     if found := re.match(r"Ambiguous value for argument '(.+?)=(.*)'", str(error)):
         return InputError(
             f"{found[1]} has several values: add -m to sweep over them, "
