@@ -78,7 +78,7 @@ def survey(leg: Leg, settings: ConvoySettings, window_s: float) -> Course:
     grades = np.diff(head_at(leg.track, wide)) / cell_m
     limits = least(lowest_limits(leg, wide))
     limits = np.maximum(limits - 2 * speed_allowance_mps(settings) - 0.02, limits / 2)
-    wind = disturbance.wind_mps2 * leg.train.rotating_mass_factor / GRAVITY
+    wind = disturbance.push_mps2 * leg.train.rotating_mass_factor / GRAVITY
     spare = 1 - disturbance.mass_spread  # An uncertain train needs more room for feedback.
     slowest, freest = (disturbance.varied(leg.train, 1, drag).model for drag in (1, -1))
     course = Course(
@@ -112,7 +112,7 @@ def survey(leg: Leg, settings: ConvoySettings, window_s: float) -> Course:
 
 
 def retime(course: Course, run: Trajectory, duration_s: float) -> Array:
-    """The run's speeds, scaled by the one factor that takes `duration_s`, or as little as may be."""
+    """The run's speeds, scaled by one factor to take `duration_s`, or else the least time."""
     along = (run.position_m - run.position_m[0]) / (run.position_m[-1] - run.position_m[0])
     halves = np.linspace(0, 1, 2 * len(course.edges) - 1)
     wished = np.sqrt(np.interp(halves[::2], along, run.speed_mps**2))

@@ -8,7 +8,7 @@ from ..physics import InputError, Train
 from ..physics.errors import require_positive
 
 BOUND = 3.0
-"""Noise and gusts are cut off at this many standard deviations, which the safety layer relies on."""
+"""Noise and gusts end at this many standard deviations. The safety layer relies on that."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Disturbance:
     traction left to each train, from the leader on; those not listed have all of theirs. The wheel
     force follows the command with the time constant `lag_s`. Noises are standard deviations, as is
     `gust_mps`, a head or tail wind of each train's own that changes within about `gust_s`.
-    All trains are also pushed by `wind_mps2 * sin(2 pi t / wind_period_s)`.
+    All trains are also pushed by `wind_mps2 * sin(2 pi t / wind_period_s)`, and each by
+    `acceleration_noise_mps2`, which it draws anew in every cycle.
     """
 
     mass_spread: float = 0.0
@@ -33,6 +34,7 @@ class Disturbance:
     gust_s: float = 10.0
     wind_mps2: float = 0.0
     wind_period_s: float = 60.0
+    acceleration_noise_mps2: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -51,6 +53,11 @@ class Disturbance:
             raise InputError(
                 f"disturbance.traction_shares is {list(self.traction_shares)}: give shares up to 1."
             )
+
+    @property
+    def push_mps2(self) -> float:
+        """The most that wind and noise together add to a train's acceleration, gusts aside."""
+        return self.wind_mps2 + BOUND * self.acceleration_noise_mps2
 
     def traction_share(self, index: int) -> float:
         return self.traction_shares[index] if index < len(self.traction_shares) else 1.0

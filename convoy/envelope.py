@@ -29,7 +29,7 @@ def speed_allowance_mps(settings: ConvoySettings) -> float:
     """How far under a limit a train must aim for the safety layer to leave it alone."""
     disturbance = settings.disturbance
     reaction_s = disturbance.lag_s + settings.cycle_s
-    unknown_mps2 = disturbance.wind_mps2 + disturbance.mass_spread + 0.2 * disturbance.lag_s
+    unknown_mps2 = disturbance.push_mps2 + disturbance.mass_spread + 0.2 * disturbance.lag_s
     return 0.01 + 2 * BOUND * disturbance.speed_noise_mps + reaction_s * unknown_mps2
 
 
@@ -41,12 +41,12 @@ def speed_ceiling(
     brake_share: float,
     under_mps: float,
 ) -> Array:
-    """Evenly spaced positions, and the speeds from which `brake_share` keeps `under_mps` below limits."""
+    """Evenly spaced positions, and the speeds from which a train stays `under_mps` below limits."""
     disturbance = settings.disturbance
     train = disturbance.varied(leg.train, 1, -1)
     top, gust = float(leg.track[LIMIT].max()), BOUND * disturbance.gust_mps
     push_n = (
-        gust * resistance_slope(train.model, top + gust) + disturbance.wind_mps2 * train.inertia_kg
+        gust * resistance_slope(train.model, top + gust) + disturbance.push_mps2 * train.inertia_kg
     )
     # The curve ends in a stop, so it runs on for long enough that this does not show.
     rate = max(min(max_brake(train.model, v, 0.0) for v in (top / 2, top)) / train.inertia_kg, 0.05)

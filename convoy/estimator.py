@@ -30,6 +30,7 @@ class Estimator:
         gust = disturbance.gust_mps * resistance_slope(train.model, _TYPICAL_MPS) / train.inertia_kg
         swing = disturbance.wind_mps2 * math.tau / disturbance.wind_period_s
         self._drift = settings.cycle_s * (1e-7 + 2 * gust**2 / disturbance.gust_s + swing**2)
+        self._jolt = (disturbance.acceleration_noise_mps2 * settings.cycle_s) ** 2
         drag = resistance(train.model, _TYPICAL_MPS, 0.0) / train.inertia_kg
         unknown = [
             1e-8 + (disturbance.resistance_spread * drag) ** 2,
@@ -44,18 +45,18 @@ class Estimator:
     def update(self, sensed: Array) -> None:
         _update(
             self._mean, self._covariance, sensed, self._model, self._track,
-            self._cycle_s, self._noise, self._drift,
+            self._cycle_s, self._noise, self._drift, self._jolt,
         )  # fmt: skip
 
     def readings(self) -> list[list[float]]:
-        """Each train's position, speed, full brake, traction, gain, disturbance and highest gain."""
+        """A row a train: position, speed, brake, traction, gain, disturbance and highest gain."""
         return _readings(self._mean, self._covariance, self._model, self._track).tolist()
 
 
 @kernel
 def _update(
     means: Array, covariances: Array, sensed: Array, model: Model, track: Array,
-    cycle: float, noise: Array, drift: float,
+    cycle: float, noise: Array, drift: float, jolt: float,
 ) -> None:  # fmt: skip
     column = np.empty(4)
     for train in range(len(means)):
@@ -68,8 +69,10 @@ def _update(
         moving = cycle if mean[SPEED] > 0 else 0.0
         _propagate(covariance, cycle, moving, force / model[INERTIA])
         _propagate(covariance.T, cycle, moving, force / model[INERTIA])
-        covariance[POSITION, POSITION] += 1e-10 * cycle
-        covariance[SPEED, SPEED] += 1e-8 * cycle
+        covariance[POSITION, POSITION] += 1e-10 * cycle + jolt * cycle**2 / 4
+        covariance[POSITION, SPEED] += jolt * cycle / 2
+        covariance[SPEED, POSITION] += jolt * cycle / 2
+        covariance[SPEED, SPEED] += 1e-8 * cycle + jolt
         covariance[BIAS, BIAS] += drift if moving else 0.0
         for state, sensor in ((SPEED, MEASURED_SPEED), (POSITION, MEASURED_POSITION)):
             surprise = sensed[train, sensor] - mean[state]

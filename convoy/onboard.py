@@ -6,6 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from ..controllers.tracking import (
+    CONTROLLERS,
     Command,
     ControllerFactory,
     Diagnostics,
@@ -25,15 +26,17 @@ _HOLDING_MPS2 = 0.15
 _OLDEST_USUAL_S, _FORGETTING = 6.0, 0.004
 _PARKING_MPS, _PARKING_M = 0.03, 0.02  # A train parks when it is this slow and this near, or past.
 
+_warm: set[tuple[type, bool, bool]] = set()
+
 
 class Onboard:
     def __init__(
         self, task: Task, factory: ControllerFactory, settings: ConvoySettings,
         place_m: float, force_n: float,
     ) -> None:  # fmt: skip
-        self._task, self._controller = task, factory(task)
+        self._task, self._factory, self._controller = task, factory, factory(task)
         self._near_m = _PARKING_M + 2 * settings.disturbance.position_noise_m
-        self._wind_mps2 = settings.disturbance.wind_mps2
+        self._wind_mps2 = settings.disturbance.push_mps2
         self._stops_s = task.plan.duration_s if task.plan.speed_mps[-1] == 0 else math.inf
         self._proposal: tuple[Observation, Command] | None = None
         self.place_m, self.command_n = place_m, force_n
@@ -42,6 +45,13 @@ class Onboard:
         self.parked = False
         self.solve_s: list[float] = []
         self.failed_solves = self.interventions = 0
+
+    def warm_up(self, seen: Observation) -> None:
+        """Load a named controller's kernels on a spare copy, to keep that out of solve times."""
+        kind = (type(self._factory), seen.ahead is None, seen.behind is None)
+        if kind not in _warm and kind[0] in CONTROLLERS.values():
+            _warm.add(kind)
+            self._factory(self._task)(seen)
 
     def propose(self, seen: Observation) -> Command:
         """The controller's answer, or the fallback. The controller is asked once in a cycle."""

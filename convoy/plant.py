@@ -60,8 +60,11 @@ class Plant:
             self._log = np.concatenate([self._log, np.empty_like(self._log)])
         middle_s = (self._rows / self._parts + 0.5) * cycle_s
         wind = disturbance.wind_mps2 * math.sin(math.tau * middle_s / disturbance.wind_period_s)
+        pushes = np.full(len(self.state), wind)
+        if noise := disturbance.acceleration_noise_mps2:
+            pushes += noise * self._rng.standard_normal(len(pushes)).clip(-BOUND, BOUND)
         _advance(
-            self.state, self._models, self._track, commands_n, cycle_s, disturbance.lag_s, wind,
+            self.state, self._models, self._track, commands_n, cycle_s, disturbance.lag_s, pushes,
             self._log[self._rows : self._rows + self._parts],
         )  # fmt: skip
         _sense(self.state, self._draw(), self._scales, math.exp(-cycle_s / disturbance.gust_s))
@@ -79,7 +82,7 @@ class Plant:
 @kernel
 def _advance(
     state: Array, models: Array, track: Array, commands: Array,
-    cycle: float, lag: float, wind: float, log: Array,
+    cycle: float, lag: float, pushes: Array, log: Array,
 ) -> None:  # fmt: skip
     for train in range(len(state)):
         model, position, speed = models[train], state[train, POSITION], state[train, SPEED]
@@ -91,7 +94,7 @@ def _advance(
             log[part, train, 0], log[part, train, 1], log[part, train, 2] = position, speed, force
             airspeed = max(speed + state[train, GUST], 0.0)
             push = resistance(model, speed, 0.0) - resistance(model, airspeed, 0.0)
-            push += wind * model[INERTIA]
+            push += pushes[train] * model[INERTIA]
             position, speed = step_time(
                 model, track, position, speed, force + push, cycle / len(log)
             )

@@ -52,7 +52,7 @@ class SafetyLayer:
                 BOUND * disturbance.position_noise_m,
                 BOUND * disturbance.speed_noise_mps,
                 BOUND * disturbance.gust_mps,
-                disturbance.wind_mps2,
+                disturbance.push_mps2,
             ]
         )
 
@@ -118,7 +118,7 @@ def _outlook(
     models: Array, track: Array, ceiling: Array, constants: Array,
     own: tuple[float, float, float], ahead: tuple[float, float], command: float,
 ) -> tuple[bool, float]:  # fmt: skip
-    """Whether `command` and then the full brake keep the limits, and the least room that is left."""
+    """Whether `command` and then the full brake keep the limits, and the least room left."""
     start, speed, force = own
     heavy, cycle, lag = models[HEAVY], constants[CYCLE], constants[LAG]
     # A lagging brake does no worse than one that holds its force for the lag and then bites fully.
@@ -195,7 +195,7 @@ def _lowest_grade(track: Array, first: float, last: float) -> float:
 def _under(
     ceiling: Array, first: float, last: float, start: float, speed: float, rate: float, after: float
 ) -> bool:
-    """Whether a train that leaves `start` at `speed` and a steady `rate` stays under the ceiling."""
+    """Whether a train that leaves `start` at `speed` and a steady `rate` keeps the ceiling."""
     cell, end = ceiling[0, 1] - ceiling[0, 0], ceiling.shape[1] - 1
     low = min(max(int((first - ceiling[0, 0]) / cell), 0), end)
     high = min(max(int((last - ceiling[0, 0]) / cell) + 1, 0), end)
