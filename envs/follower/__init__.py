@@ -1,0 +1,1 @@
+"""The followers' environments: agents in the cabs of a `Convoy`."""

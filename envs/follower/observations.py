@@ -1,0 +1,74 @@
+"""What a follower's agent sees: its own sensors, and the newest message that it has received."""
+
+import math
+
+import numpy as np
+from gymnasium.spaces import Box
+from numpy.typing import NDArray
+
+from ...controllers.tracking import Observation, Plan, Spacing, expected_motion
+from ...physics import Leg
+from ...physics.motion import acceleration
+from ...physics.track import mean_grade
+
+Features = NDArray[np.float32]
+
+SCALES = {
+    "spacing_error_m": 0.5,
+    "speed_difference_mps": 0.25,
+    "acceleration_difference_mps2": 0.15,
+    "next_acceleration_difference_mps2": 0.15,
+    "later_acceleration_difference_mps2": 0.15,
+    "lagging_mps2": 0.15,
+    "spare_traction_mps2": 0.5,
+    "spare_brake_mps2": 1.0,
+    "speed_mps": 30.0,
+    "spare_speed_mps": 3.0,
+    "message_age_s": 2.0,
+}
+"""Each feature is `asinh(value / scale)`: linear in the centimetres, yet bounded in kilometres."""
+
+BOUND = 10.0
+_SCALES = np.array(list(SCALES.values()))
+_PREVIEW_S = 0.5
+_AMPLE_MPS = 5.0  # More room than this under the limits makes no difference.
+
+
+def spaces(extra: int = 0) -> tuple[Box, Box]:
+    """The observations, with `extra` more features, and the actions."""
+    return Box(-BOUND, BOUND, (len(SCALES) + extra,), np.float32), Box(-1, 1, (1,), np.float32)
+
+
+def features(leg: Leg, plan: Plan, spacing: Spacing, seen: Observation) -> Features:
+    """Differences are the train ahead's less the follower's own, if it kept its command."""
+    assert seen.ahead is not None
+    train, position, speed = leg.train, seen.position_m, seen.speed_mps
+    cycles = max(round(_PREVIEW_S / plan.cycle_s), 1)
+    span_s = cycles * plan.cycle_s
+    motion = expected_motion(seen.ahead, plan, seen.time_s, 3 * cycles)
+    ahead_m, ahead_mps = motion[:, ::cycles].tolist()
+    felt_n, differences = seen.gain * seen.command_n + seen.disturbance_n, []
+    for span in range(3):
+        entry_m = position + speed * span_s * span
+        grade = mean_grade(leg.track, entry_m, entry_m + speed * span_s)
+        own = acceleration(train.model, speed, grade, felt_n)
+        differences.append((ahead_mps[span + 1] - ahead_mps[span]) / span_s - own)
+    highest_mps = min(seen.permitted_mps, float(leg.limit(position)))
+    values = (
+        ahead_m[0] - train.length_m - position - float(spacing.wanted_m(speed, ahead_mps[0])),
+        ahead_mps[0] - speed,
+        *differences,
+        (seen.command_n - seen.force_n) / train.inertia_kg,
+        (seen.max_force_n - seen.command_n) / train.inertia_kg,
+        (seen.command_n - seen.min_force_n) / train.inertia_kg,
+        speed,
+        min(highest_mps - speed, _AMPLE_MPS),
+        seen.time_s - seen.ahead.sent_s,
+    )
+    return np.arcsinh(values / _SCALES).clip(-BOUND, BOUND).astype(np.float32)
+
+
+def with_proposal(own: Features, leg: Leg, seen: Observation, proposal_n: float) -> Features:
+    """One more feature: the change of force that PSO-MPC asks for, on a scale of 0.01 m/s²."""
+    change = math.asinh((proposal_n - seen.command_n) / leg.train.inertia_kg / 0.01)
+    return np.append(own, np.float32(min(max(change, -BOUND), BOUND)))
