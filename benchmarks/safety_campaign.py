@@ -90,7 +90,7 @@ class Episode(NamedTuple):
 
 @dataclass(frozen=True)
 class WorstCase:
-    """Over `episodes` runs. A breach is an episode with a gap under the margin or a limit exceeded."""
+    """Over `episodes` runs. Breaches count episodes: a gap under the margin, a limit exceeded."""
 
     episodes: int = 0
     gap_breaches: int = 0

@@ -53,7 +53,7 @@ def speed_ceiling(
     beyond_m = 2 * top**2 / rate
     cell_m = max(_CELL_M, (last_m + beyond_m - first_m) / _MOST_CELLS)
     kept = math.ceil((last_m - first_m) / cell_m) + 2
-    edges = first_m + cell_m * np.arange(kept + math.ceil(beyond_m / cell_m))
+    edges = first_m + cell_m * np.arange(kept + math.ceil(beyond_m / cell_m), dtype=np.float64)
     limits = lowest_limits(leg, edges)
     grades = np.diff(head_at(leg.track, edges)) / cell_m
     model = train.model.copy()

@@ -92,6 +92,8 @@ class Convoy:
         self._emergency_s: float | None = None
         self.done = False
         self._observe()
+        for onboard, seen in zip(self._onboard[:2], self.observations, strict=False):
+            onboard.warm_up(seen)
 
     @property
     def time_s(self) -> float:

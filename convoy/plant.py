@@ -72,7 +72,7 @@ class Plant:
 
     def trajectories(self) -> list[Trajectory]:
         log = np.concatenate([self._log[: self._rows], self.state[None, :, :3]])
-        time_s = np.arange(len(log)) * (self._cycle_s / self._parts)
+        time_s = np.arange(len(log), dtype=np.float64) * (self._cycle_s / self._parts)
         return [Trajectory(time_s, *rows.copy()) for rows in log.transpose(1, 2, 0)]
 
     def _draw(self) -> Array:

@@ -25,7 +25,7 @@ class TrainRun:
 
 @dataclass(frozen=True, eq=False)
 class ConvoyRun:
-    """`trains[0]` leads. All trajectories share their times, and each series has a value for each."""
+    """`trains[0]` leads. The trajectories and the series below share their times."""
 
     leg: Leg
     plan: Plan

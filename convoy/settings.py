@@ -15,7 +15,7 @@ MAX_FOLLOWERS = 1000
 
 @dataclass(frozen=True)
 class Safety:
-    """The safety layer, and the least gap (x_min of Lin et al. 2025), which is judged either way."""
+    """The safety layer, and the least gap (x_min of Lin et al. 2025), which counts either way."""
 
     enabled: bool = True
     margin_m: float = 100.0
@@ -26,7 +26,7 @@ class Safety:
 
 @dataclass(frozen=True)
 class Reserve:
-    """The shares of traction and brake that the plan leaves unused, beyond the disturbance's needs."""
+    """Shares of traction and brake that the plan leaves unused, besides the disturbance's."""
 
     traction: float = 0.02
     brake: float = 0.05

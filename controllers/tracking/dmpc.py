@@ -28,7 +28,7 @@ class DmpcSettings(MpcSettings):
 
 
 class Dmpc:
-    """The weighted squared errors to two targets are, but for a constant, the error to their mean."""
+    """Weighted squared errors to two targets have the same minimum as the error to their mean."""
 
     def __init__(self, task: Task, settings: DmpcSettings) -> None:
         self._task, self._mpc, self._terms = task, Mpc(task, settings), task.spacing.terms

@@ -41,7 +41,7 @@ class Plan:
             force_for(model, (v0 + v1) / 2, mean_grade(track, x0, x1), (v1 - v0) / self.cycle_s)
             for x0, x1, v0, v1 in zip(x, x[1:], v, v[1:], strict=False)
         ]
-        time_s = self.cycle_s * np.arange(len(x))
+        time_s = self.cycle_s * np.arange(len(x), dtype=np.float64)
         return Trajectory(time_s, self.position_m, self.speed_mps, np.array(forces + forces[-1:]))
 
 
@@ -138,7 +138,7 @@ class Controller(Protocol):
 
 
 Diagnostics = dict[str, float | Array]
-"""Numbers, or series with one value a cycle, under names that carry their units."""
+"""Numbers, or series with one value a call, under names that carry their units."""
 
 ControllerFactory = Callable[[Task], Controller]
-"""A controller's class, or its settings. With an attribute `leads = False`, `mpc` drives train 0."""
+"""A controller's class, or its settings. If it has `leads = False`, `mpc` drives train 0."""

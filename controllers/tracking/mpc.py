@@ -1,6 +1,7 @@
 """Incremental MPC with fixed horizons (Lin et al. 2025, section 5.3)."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from ...physics import InputError
 from ...physics.errors import require_positive
@@ -35,7 +36,7 @@ class QuadraticCost:
 class MpcSettings(QuadraticCost):
     """Horizons are in cycles; a control horizon beyond the prediction horizon is cut to it.
 
-    `terminal_cost` prices what is left at the horizon as an LQR would, which keeps short ones stable.
+    `terminal_cost` prices the error left at the horizon as an LQR would, so short ones stay stable.
     """
 
     horizon: int = 20
@@ -52,7 +53,7 @@ class MpcSettings(QuadraticCost):
 
 
 def require_count(name: str, value: int, least: int, most: int) -> None:
-    if not (least <= value <= most and value == int(value)):
+    if not (isinstance(value, Integral) and least <= value <= most):
         raise InputError(f"{name} is {value}: give a whole number from {least} to {most}.")
 
 

@@ -87,7 +87,7 @@ class Nmpc:
 def _programme(
     train: Train, cycle_s: float, response: float, settings: NmpcSettings
 ) -> tuple[Any, Any]:
-    """The solver, by single shooting in the increments beyond the feed-forward, and its prediction."""
+    """The solver and its prediction: single shooting in the increments beyond the feed-forward."""
     import casadi
 
     from ...physics import symbolic

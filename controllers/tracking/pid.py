@@ -6,14 +6,16 @@ from ...physics.errors import require_positive
 from .guidance import DEMAND, POSITION, SPEED, Guidance
 from .interface import Controller, Observation, Task
 
+_INTEGRATING_M = 0.25
+
 
 @dataclass(frozen=True)
 class PidSettings:
     """Gains from position error to acceleration, so that they suit a train of any mass."""
 
-    proportional_per_s2: float = 0.4
-    integral_per_s3: float = 0.02
-    derivative_per_s: float = 1.1
+    proportional_per_s2: float = 0.2
+    integral_per_s3: float = 0.009
+    derivative_per_s: float = 0.9
 
     def __post_init__(self) -> None:
         for name, gain in vars(self).items():
@@ -34,9 +36,10 @@ class Pid:
         target, gains = self._guidance(seen), self._gains
         error = target.item(POSITION, 0) - seen.position_m
         # Anti-windup: the integral rests while a limit, the safety layer or a standstill holds the
-        # train against the error.
+        # train against the error, and while the train is still being led to its place.
         withheld = 0.0 if self._asked_n is None else self._asked_n - seen.command_n
-        if withheld * error <= 0 and (seen.speed_mps > 0 or error > 0):
+        held = withheld * error > 0 or (seen.speed_mps == 0 and error < 0)
+        if not held and abs(error) < _INTEGRATING_M:
             self._integral += error * self._task.cycle_s
         wanted = (
             gains.proportional_per_s2 * error

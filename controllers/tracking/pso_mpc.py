@@ -1,7 +1,7 @@
 """MPC whose horizons a swarm chooses for each running phase (Lin et al. 2025, section 5.4)."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakKeyDictionary
 
@@ -13,6 +13,7 @@ from ...physics.motion import force_for, step_time
 from ...physics.track import grade_at
 from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
 from .mpc import MAX_HORIZON, Mpc, MpcSettings, QuadraticCost, require_count
+from .spacing import Spacing
 from .swarm import Horizons, search
 
 PHASES = ("traction", "running", "braking")
@@ -21,6 +22,7 @@ _GENTLE_SHARE = 0.2  # Of the plan's hardest acceleration or braking: less than 
 # A train that is exactly the model has no error to tell horizons apart by. So a rehearsal starts
 # this far behind its place, and meets this much resistance that the controller knows nothing of.
 _PROBE_M, _PROBE_MPS2 = 0.1, 0.01
+_NO_LIMITS = np.array([[0.0, 1.0], [1e3, 1e3]])
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,8 @@ def rehearse(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizon
     cycles = min(max(round(settings.window_s / cycle_s), 1), len(plan.speed_mps) - 1)
     first = min(first, len(plan.speed_mps) - 1 - cycles)
     places, speeds = plan.motion[:, first : first + cycles + 1].tolist()
-    mpc = Mpc(task, settings.mpc(horizons))
+    # Alone and without limits, so that the choice is the same for every set along this plan.
+    mpc = Mpc(replace(task, index=0, spacing=Spacing(), ceiling=_NO_LIMITS), settings.mpc(horizons))
     position, speed, grade = places[0] - _PROBE_M, speeds[0], grade_at(track, places[0])
     planned = force_for(model, speed, grade, (speeds[1] - speed) / cycle_s)
     force = command = clip_force(model, speed, grade, planned)

@@ -1,4 +1,4 @@
-"""Spacing policies, and the safe distance. Gaps run from one train's rear to the next one's front."""
+"""Spacing policies, and the safe distance. Gaps run from a train's rear to the next front."""
 
 from dataclasses import dataclass
 
