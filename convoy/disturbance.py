@@ -20,7 +20,7 @@ class Disturbance:
     force follows the command with the time constant `lag_s`. Noises are standard deviations, as is
     `gust_mps`, a head or tail wind of each train's own that changes within about `gust_s`.
     All trains are also pushed by `wind_mps2 * sin(2 pi t / wind_period_s)`, and each by
-    `acceleration_noise_mps2`, which it draws anew in every cycle.
+    `acceleration_noise_mps2`, which it draws anew in every cycle around `acceleration_bias_mps2`.
     """
 
     mass_spread: float = 0.0
@@ -35,6 +35,7 @@ class Disturbance:
     wind_mps2: float = 0.0
     wind_period_s: float = 60.0
     acceleration_noise_mps2: float = 0.0
+    acceleration_bias_mps2: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -56,8 +57,8 @@ class Disturbance:
 
     @property
     def push_mps2(self) -> float:
-        """The most that wind and noise together add to a train's acceleration, gusts aside."""
-        return self.wind_mps2 + BOUND * self.acceleration_noise_mps2
+        """The most that wind, bias and noise add to a train's acceleration, gusts aside."""
+        return self.wind_mps2 + self.acceleration_bias_mps2 + BOUND * self.acceleration_noise_mps2
 
     def traction_share(self, index: int) -> float:
         return self.traction_shares[index] if index < len(self.traction_shares) else 1.0

@@ -60,7 +60,7 @@ class Plant:
             self._log = np.concatenate([self._log, np.empty_like(self._log)])
         middle_s = (self._rows / self._parts + 0.5) * cycle_s
         wind = disturbance.wind_mps2 * math.sin(math.tau * middle_s / disturbance.wind_period_s)
-        pushes = np.full(len(self.state), wind)
+        pushes = np.full(len(self.state), wind + disturbance.acceleration_bias_mps2)
         if noise := disturbance.acceleration_noise_mps2:
             pushes += noise * self._rng.standard_normal(len(pushes)).clip(-BOUND, BOUND)
         _advance(
