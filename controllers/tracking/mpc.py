@@ -6,7 +6,7 @@ from numbers import Integral
 from ...physics import InputError
 from ...physics.errors import require_positive
 from ...physics.line import Array
-from .guidance import DEMAND, Guidance
+from .guidance import DEMAND, FURTHEST, Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import Weights, error_model, speed_band
 from .qp import Programme, condense, solve
@@ -37,11 +37,13 @@ class MpcSettings(QuadraticCost):
     """Horizons are in cycles; a control horizon beyond the prediction horizon is cut to it.
 
     `terminal_cost` prices the error left at the horizon as an LQR would, so short ones stay stable.
+    `hold_short` makes the stopping place a limit on position (Wang et al. 2024, Eq. 17).
     """
 
     horizon: int = 20
     control_horizon: int = 10
     terminal_cost: bool = True
+    hold_short: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -77,6 +79,10 @@ class Mpc:
             self._programmes[key] = condense(
                 model, settings.weights, *key[1], settings.terminal_cost
             )
+        task = self._task
+        if self._settings.hold_short and task.plan.speed_mps[-1] == 0:
+            behind_m = task.index * (task.leg.train.length_m + task.spacing.gap_m)
+            target[FURTHEST] = target[FURTHEST].clip(max=task.plan.position_m[-1] - behind_m)
         before = seen.command_n if self._demand_n is None else self._demand_n
         self._demand_n = target.item(DEMAND, 0)
         return solve(self._programmes[key], self._task, seen, target, before)

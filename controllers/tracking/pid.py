@@ -11,11 +11,16 @@ _INTEGRATING_M = 0.25
 
 @dataclass(frozen=True)
 class PidSettings:
-    """Gains from position error to acceleration, so that they suit a train of any mass."""
+    """Gains from position error to acceleration, so that they suit a train of any mass.
+
+    The feed-forward is taken `preview_s` early, which helps where a plan turns faster than the
+    rate limit allows.
+    """
 
     proportional_per_s2: float = 0.2
     integral_per_s3: float = 0.009
     derivative_per_s: float = 0.9
+    preview_s: float = 0.0
 
     def __post_init__(self) -> None:
         for name, gain in vars(self).items():
@@ -25,10 +30,15 @@ class PidSettings:
         return Pid(task, self)
 
 
+def preview_cycles(preview_s: float, task: Task) -> int:
+    return round(min(preview_s, task.plan.duration_s) / task.cycle_s)
+
+
 class Pid:
     def __init__(self, task: Task, settings: PidSettings) -> None:
         self._task, self._gains = task, settings
-        self._guidance = Guidance(task, 1)
+        self._preview = preview_cycles(settings.preview_s, task)
+        self._guidance = Guidance(task, 1 + self._preview)
         self._integral = 0.0
         self._asked_n: float | None = None
 
@@ -46,6 +56,7 @@ class Pid:
             + gains.integral_per_s3 * self._integral
             + gains.derivative_per_s * (target.item(SPEED, 0) - seen.speed_mps)
         )
-        asked = target.item(DEMAND, 0) + self._task.leg.train.inertia_kg / seen.gain * wanted
+        inertia_kg = self._task.leg.train.inertia_kg / seen.gain
+        asked = target.item(DEMAND, self._preview) + inertia_kg * wanted
         self._asked_n = asked
         return asked
