@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ...physics import InputError
+from .adaptive_dmpc import AdaptiveDmpcSettings
 from .dmpc import DmpcSettings
 from .interface import ControllerFactory
 from .lqr import LqrSettings
@@ -10,6 +11,7 @@ from .mpc import MpcSettings
 from .nmpc import NmpcSettings
 from .pid import PidSettings
 from .pso_mpc import PsoMpcSettings
+from .smc import SmcSettings
 
 CONTROLLERS: dict[str, Callable[..., ControllerFactory]] = {
     "pso_mpc": PsoMpcSettings,
@@ -18,6 +20,8 @@ CONTROLLERS: dict[str, Callable[..., ControllerFactory]] = {
     "nmpc": NmpcSettings,
     "pid": PidSettings,
     "lqr": LqrSettings,
+    "smc": SmcSettings,
+    "adaptive_dmpc": AdaptiveDmpcSettings,
 }
 """Each name's frozen settings dataclass. Called with a `Task`, an instance builds the controller."""
 

@@ -1,0 +1,178 @@
+"""Distributed MPC with an adaptive model, solved by a particle swarm (He et al. 2025)."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from ...physics import InputError
+from ...physics.errors import require_positive
+from ...physics.forces import INERTIA, Model
+from ...physics.jit import kernel
+from ...physics.line import Array
+from ...physics.motion import step_time
+from .adaptive_model import AdaptiveModel, corrected
+from .force_search import Problem, search, tabulate
+from .guidance import DEMAND, LEAST, MOST, Guidance, expected_motion
+from .interface import Command, Controller, Diagnostics, Observation, Task
+from .mpc import require_count
+
+_SPREADS_MPS2 = (0.001, 1.0)  # Particles start from this near to the last answer to this far off.
+_TOP_SPEED_MPS2 = 0.5  # Eq. 40: the furthest that a particle moves in one iteration.
+
+
+@dataclass(frozen=True)
+class AdaptiveDmpcSettings:
+    """The paper's Table 3. The horizon counts steps of `step_s`, which is rounded to whole cycles.
+
+    The weights are on squared errors in m, m/s and m/s³. Those to the train behind count
+    `behind_weight` times as much, and each metre inside the wanted gap costs `breach_weight`.
+    `adaptation_rate` is λ of Eq. 32: a step removes 2λ of the prediction error.
+    """
+
+    adaptation: bool = True
+    adaptation_rate: float = 0.05
+    horizon: int = 10
+    step_s: float = 1.0
+    position_weight: float = 0.1
+    speed_weight: float = 0.7
+    comfort_weight: float = 0.2
+    behind_weight: float = 0.25
+    breach_weight: float = 0.01
+    particles: int = 50
+    iterations: int = 50
+    own_pull: float = 1.5
+    swarm_pull: float = 1.5
+    first_inertia: float = 0.9
+    last_inertia: float = 0.1
+
+    def __post_init__(self) -> None:
+        require_count("horizon", self.horizon, 2, 100)
+        require_count("particles", self.particles, 3, 500)
+        require_count("iterations", self.iterations, 1, 500)
+        for name, value in vars(self).items():
+            if name.endswith(("weight", "pull", "inertia")):
+                require_positive(name, value, or_zero=name != "position_weight")
+        if not 0 < self.step_s <= 10:
+            raise InputError(f"step_s is {self.step_s:g}: give more than 0 and up to 10 seconds.")
+        if not 0 < self.adaptation_rate < 1:
+            raise InputError(
+                f"adaptation_rate is {self.adaptation_rate:g}: give a number between 0 and 1, "
+                "or set adaptation=false."
+            )
+
+    def __call__(self, task: Task) -> Controller:
+        return AdaptiveDmpc(task, self)
+
+
+class AdaptiveDmpc:
+    """Algorithm 1. It searches once a step, and plays the answer out over the step's cycles."""
+
+    def __init__(self, task: Task, settings: AdaptiveDmpcSettings) -> None:
+        self._task, self._settings = task, settings
+        self._cycles = max(round(settings.step_s / task.cycle_s), 1)
+        self._guidance = Guidance(task, settings.horizon * self._cycles)
+        self.model = AdaptiveModel(
+            task, self._cycles, settings.adaptation_rate * settings.adaptation
+        )
+        self._rng = np.random.default_rng(task.seed)
+        inertias = (settings.first_inertia, settings.last_inertia)
+        self._inertias = np.linspace(*inertias, settings.iterations + 1)[1:]  # Eq. 39
+        self._surplus_n = np.zeros(settings.horizon + 1)  # At the search, then after each step.
+        self._demand_n: float | None = None
+        self._calls = 0
+        self._search_s: list[float] = []
+
+    def __call__(self, seen: Observation) -> Command:
+        task, into = self._task, self._calls % self._cycles
+        self._calls += 1
+        self.model.observe(seen)
+        # The convoy's own estimate of the model's error would do the adaptation's work for it.
+        target = self._guidance(seen._replace(gain=1.0, disturbance_n=0.0))
+        if into == 0:
+            began = perf_counter()
+            problem = self.problem(seen, target)
+            self._surplus_n = np.append(problem.surplus, self.solve(problem))
+            self._search_s.append(perf_counter() - began)
+        self._demand_n = target.item(DEMAND, 0)
+        command_n, forecast = _play(
+            task.leg.train.model, task.leg.track, self.model.correction, target, self._surplus_n,
+            into, self._cycles, task.cycle_s, task.response, task.max_change_n,
+            seen.position_m, seen.speed_mps, seen.force_n, seen.command_n,
+        )  # fmt: skip
+        return Command(command_n, forecast)
+
+    def problem(self, seen: Observation, target: Array) -> Problem:
+        task, settings, cycles = self._task, self._settings, self._cycles
+        train, terms, span = task.leg.train, task.spacing.terms, settings.horizon * cycles
+        rear, behind = np.full((2, span + 1), 1e9), np.zeros((2, span + 1))
+        if seen.ahead is not None:
+            rear = expected_motion(seen.ahead, task.plan, seen.time_s, span)
+            rear[0] -= train.length_m
+        behind_weight = 0.0
+        if seen.ahead is not None and seen.behind is not None:  # The leader heeds the plan alone.
+            behind = expected_motion(seen.behind, task.plan, seen.time_s, span)
+            behind_weight = settings.behind_weight
+        stages = tabulate(
+            target, rear, behind, task.leg.track, terms,
+            train.length_m, task.cycle_s, cycles, settings.horizon,
+        )  # fmt: skip
+        demand_n = target.item(DEMAND, 0) if self._demand_n is None else self._demand_n
+        numbers = (
+            seen.position_m, seen.speed_mps, seen.command_n - demand_n, seen.command_n,
+            cycles * task.cycle_s, cycles * task.max_change_n,
+            settings.position_weight, settings.speed_weight, settings.comfort_weight,
+            behind_weight, settings.breach_weight,
+        )  # fmt: skip
+        return Problem(train.model, self.model.correction, terms, stages, *map(float, numbers))
+
+    def solve(self, problem: Problem) -> Array:
+        """The force beyond the target's, at the end of each step."""
+        settings, inertia_kg = self._settings, self._task.leg.train.inertia_kg
+        shape = (settings.particles, settings.horizon)
+        spreads = inertia_kg * np.geomspace(*_SPREADS_MPS2, settings.particles)[:, None]
+        places = spreads * self._rng.standard_normal(shape)
+        places[0] = 0.0
+        places += np.append(self._surplus_n[2:], self._surplus_n[-1])
+        places[1] = 0.0  # The target's own force
+        return search(
+            problem, places, self._inertias, float(settings.own_pull), float(settings.swarm_pull),
+            self._rng.random((settings.iterations, 2, *shape)), inertia_kg * _TOP_SPEED_MPS2,
+        )  # fmt: skip
+
+    def diagnostics(self) -> Diagnostics:
+        """Each cycle has the error of the prediction for the end of its step."""
+        if not self.model.errors:
+            return {}
+        position_m, speed_mps = np.repeat(self.model.errors, self._cycles, axis=0).T
+        return {
+            "speed_prediction_error_kmh": 3.6 * speed_mps,
+            "position_prediction_error_m": position_m,
+            "adaptation_rate": self.model.rate,
+            # The first search may have to load or compile its code.
+            "search_time_ms": 1000 * float(np.mean(self._search_s[1:])),
+        }
+
+
+@kernel
+def _play(
+    model: Model, track: Array, correction: Array, target: Array, surplus: Array,
+    into: int, cycles: int, cycle: float, response: float, max_change: float,
+    position: float, speed: float, force: float, command: float,
+) -> tuple[float, Array]:  # fmt: skip
+    """The command `into` cycles after the search, and the motion that the rest of it will bring."""
+    span = (len(surplus) - 1) * cycles
+    forecast, first = np.empty((2, span + 1)), 0.0
+    forecast[0, 0], forecast[1, 0] = position, speed
+    for at in range(span):
+        step, part = divmod(min(into + at, span - 1), cycles)
+        extra = surplus[step] + (part + 1) / cycles * (surplus[step + 1] - surplus[step])
+        wanted = min(max(target[DEMAND, at] + extra, target[LEAST, at]), target[MOST, at])
+        command = min(max(wanted, command - max_change), command + max_change)
+        first = command if at == 0 else first
+        force += response * (command - force)
+        learned = corrected(correction, 1, position, speed, force) / (cycles * cycle)
+        felt = force + model[INERTIA] * learned
+        position, speed = step_time(model, track, position, speed, felt, cycle)
+        forecast[0, at + 1], forecast[1, at + 1] = position, speed
+    return first, forecast
