@@ -24,7 +24,8 @@ POSITION, SPEED, FORCE, DEMAND, LEAST, MOST, CEILING, FURTHEST = range(8)
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
-_BRISK_MPS2, _SLOW_MPS = 0.3, 10.0
+_BRISK_SHARE, _SLOW_MPS = 0.4, 10.0
+_STOPPING_SHARE = 0.8  # Of the plan's last braking, for a train that is still closing up.
 _OFF_PLAN_MPS, _OFF_PLAN_MPS2 = 1.0, 0.3
 _FADING_S = 1.0
 _PLAN_SHARE, _STRAYING_M = 0.5, 0.7
@@ -39,6 +40,7 @@ class Guidance:
         self._steps = steps + self._lead + 1
         self._terms = task.spacing.terms
         self._ahead_offset_m = (task.index - 1) * (task.leg.train.length_m + task.spacing.gap_m)
+        self._stop = _own_stop(task)
         self._pace = np.full(2, np.nan)
 
     def __call__(self, seen: Observation) -> Array:
@@ -59,6 +61,7 @@ class Guidance:
             target,
             self._terms,
             task.ceiling,
+            self._stop,
             cycle,
             seen.position_m,
             seen.permitted_mps,
@@ -69,6 +72,18 @@ class Guidance:
             seen.speed_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
         )  # fmt: skip
         return target
+
+
+def _own_stop(task: Task) -> Array:
+    """Where the train is to stop, and a deceleration that it can count on there."""
+    plan, train = task.plan, task.leg.train
+    if plan.speed_mps[-1] > 0:
+        rate = max_brake(train.model, 0.0, 0.0) / train.inertia_kg
+        return np.array([np.inf, _STOPPING_SHARE * rate])
+    last = plan.speed_mps[-math.ceil(10 / plan.cycle_s) - 1 :]
+    rate = max(-np.diff(last).min() / plan.cycle_s, 0.1)
+    place_m = plan.position_m[-1] - task.index * (train.length_m + task.spacing.gap_m)
+    return np.array([place_m, _STOPPING_SHARE * rate])
 
 
 def expected_motion(message: Message, plan: Plan, time_s: float, steps: int) -> Array:
@@ -159,7 +174,7 @@ def _behind(
 
 @kernel
 def _approach(
-    target: Array, terms: Array, ceiling: Array, cycle: float,
+    target: Array, terms: Array, ceiling: Array, stop: Array, cycle: float,
     position: float, permitted: float, leads: bool,
 ) -> None:  # fmt: skip
     """Move the target to within reach of the train, and let it close the rest."""
@@ -170,7 +185,7 @@ def _approach(
     for step in range(target.shape[1]):
         place, speed = target[POSITION, step], target[SPEED, step]
         # The energy of closing grows with speed, so near a standstill it may be brisk.
-        rate = terms[CLOSING] + _BRISK_MPS2 * math.exp(-((speed / _SLOW_MPS) ** 2))
+        rate = terms[CLOSING] + _BRISK_SHARE * stop[1] * math.exp(-((speed / _SLOW_MPS) ** 2))
         # Like a braking curve far out, and like an exponential at the end.
         knee = 2 * rate * _SETTLING_S
         closing = math.sqrt(2 * rate * abs(shift) + knee * knee) - knee
@@ -179,6 +194,8 @@ def _approach(
                 closing, abs(shift) / (terms[HEADWAY] + 2 * terms[OWN_BRAKING] * speed + cycle)
             )
         wanted = speed + math.copysign(closing, shift)
+        # The plan's own braking leaves too little brake to shed a closing speed as well.
+        wanted = min(wanted, max(speed, math.sqrt(2 * stop[1] * max(stop[0] - place + shift, 0.0))))
         if step == 0:
             cut = max(wanted - permitted, 0.0)
         highest = speed_ceiling(ceiling, place - shift)

@@ -12,7 +12,7 @@ from .guidance import CEILING, DEMAND, FORCE, FURTHEST, POSITION, SPEED, Guidanc
 from .interface import Command, Controller, Observation, Task
 from .linear import error_model, regulator, speed_band
 from .mpc import MpcSettings, require_count
-from .qp import SLACK_WEIGHT
+from .qp import SLACK_WEIGHTS
 
 _FAR_M = 1e4
 
@@ -107,11 +107,8 @@ def _programme(
     position: Any = 0
     cost = weights.jerk * casadi.sumsqr(gain * increments / cycle_s)
     # The last slack lets a command that starts outside the force limits come back at its rate.
-    cost += (
-        SLACK_WEIGHT
-        * max(weights.position, weights.speed)
-        * (casadi.sumsqr(slacks) + 1e3 * slacks[3] ** 2)
-    )
+    prices = casadi.DM([*SLACK_WEIGHTS, 1e6]) * max(weights.position, weights.speed)
+    cost += casadi.dot(prices, slacks**2)
     limits, motion = [], [casadi.vertcat(position, speed)]
     for step in range(horizon):
         command += inertia * (feed[step] + (increments[step] if step < moves else 0))

@@ -15,8 +15,10 @@ from .guidance import CEILING, DEMAND, FORCE, FURTHEST, LEAST, MOST, POSITION, S
 from .interface import Command, Observation, Task
 from .linear import ErrorModel, Weights, regulator
 
-SLACK_WEIGHT = 300.0  # On the squared worst breach of each soft limit, over the larger weight.
-_SLACKS = 3
+# On the squared worst breach of the speed limit, of standstill and of the margin, over the larger
+# tracking weight. A train cannot roll back anyway, so the second only stops a wind-up.
+SLACK_WEIGHTS = np.array([1e4, 300.0, 1e4])
+_SLACKS = len(SLACK_WEIGHTS)
 _TOLERANCE = 1e-4  # m and m/s of a soft limit that are not worth a solve
 _UNBOUNDED = 1e30
 
@@ -51,7 +53,9 @@ def condense(
         weighted[-1] = regulator(model, weights)[0] @ effect[-1]
     slope = np.ascontiguousarray(weighted.reshape(-1, moves).T)
     core = slope @ effect.reshape(-1, moves) + r[0, 0] * np.eye(moves)
-    hessian = SLACK_WEIGHT * max(weights.position, weights.speed) * np.eye(moves + _SLACKS)
+    hessian = np.diag(np.append(np.zeros(moves), SLACK_WEIGHTS)) * max(
+        weights.position, weights.speed
+    )
     hessian[:moves, :moves] = (core + core.T) / 2
     # The command, then speed from above, speed from below and position, each with its own slack.
     limited = np.vstack([effect[:moves, 3], effect[:, 1], -effect[:, 1], effect[:, 0]])

@@ -11,6 +11,7 @@ from vcts.convoy import (
     Disturbance,
     Emergency,
     Link,
+    Start,
     drivable_plan,
     run_convoy,
 )
@@ -104,3 +105,13 @@ def test_an_emergency_stop_at_top_speed(jinan, figures):
     assert (leader.force_n[braking] == -CRH3C.brake_n).all()
     assert all(each.trajectory.speed_mps[-1] == 0 for each in run.trains)
     assert figures(run).margin_m.min() >= 0
+
+
+def test_a_follower_that_is_still_closing_up_stops_at_its_place(short, figures):
+    leg = replace(short, train=replace(CRH3C, max_deceleration_mps2=0.3))
+    settings = ConvoySettings(followers=1, start=Start(gaps_m=(900,)))
+    run = run_convoy(leg, drivable_plan(leg, leg.fastest), "mpc", settings)
+    assert (
+        run.spacing_error_m(1)[run.trains[0].trajectory.time_s > run.plan.duration_s - 30][0] > 50
+    )
+    assert figures(run).stop_m.max() < 0.1

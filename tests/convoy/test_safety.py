@@ -30,6 +30,14 @@ def script():
     return runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "safety_campaign.py"))
 
 
+class WorstOrder(Disturbance):
+    """Each light train with much resistance is followed by a heavy one with little."""
+
+    def draw(self, model, index, rng):
+        side = 1 if index % 2 else -1
+        return self.varied(model, side, -side)
+
+
 def full_power(task):
     return lambda seen: seen.max_force_n
 
@@ -75,7 +83,7 @@ def test_trains_at_full_power_keep_the_margin_and_the_limits(
         seed=seed,
         spacing=Spacing(101.0),
         link=Link(delay=delay, loss=0.2),
-        disturbance=disturbance,
+        disturbance=WorstOrder(**vars(disturbance)),
         emergency=Emergency(stop_s),
     )
     leg = Leg(line, replace(CRH3C, max_deceleration_mps2=cap))
