@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import cache
 
@@ -96,6 +96,29 @@ def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
     return read
 
 
+def decimal_marks(cells: Iterable[Cell]) -> Iterator[str]:
+    """The decimal mark of each number that cannot be read in two ways."""
+    for cell in cells:
+        match = isinstance(cell, str) and _QUANTITY.fullmatch(_plain(cell))
+        digits = match[2].strip() if match else ""
+        evident = re.search("[.,]", digits) and not _AMBIGUOUS.fullmatch(digits)
+        if evident and (mark := _evident_mark(digits)):
+            yield mark
+
+
+def plain_number(cell: Cell, mark: str) -> float:
+    """A number without a unit whose decimal mark is `mark`, or else NaN."""
+    if not isinstance(cell, str) or (mark == "." and NUMBER.fullmatch(cell)):
+        return float(cell)
+    match = _QUANTITY.fullmatch(_plain(cell))
+    digits = match[2].strip() if match and not match[4] else ""
+    if not (match and digits.strip(".,") and _GROUPED[mark].fullmatch(digits)):
+        return math.nan
+    return float(
+        match[1] + re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".") + (match[3] or "")
+    )
+
+
 def flag(cell: Cell) -> bool | None:
     """Yes, no, or None for any other text."""
     word = text_of(cell).lower()
@@ -145,13 +168,8 @@ def _mark(table: Table, role: str, ambiguous: str) -> str | None:
     """The decimal mark for 1,200 or 1.200: as in the column, else the table, else the dialect."""
     numeric = [other for other in table.columns if other not in ("stop", "tunnel")]
     for roles in ([role], numeric):
-        marks = set()
-        for cell in {table.cell(row, other) for row in table.rows for other in roles}:
-            match = isinstance(cell, str) and _QUANTITY.fullmatch(_plain(cell))
-            digits = match[2].strip() if match else ""
-            if re.search("[.,]", digits) and not _AMBIGUOUS.fullmatch(digits):
-                marks.add(_evident_mark(digits))
-        if marks := marks - {None}:
+        cells = {table.cell(row, other) for row in table.rows for other in roles}
+        if marks := set(decimal_marks(cells)):
             return marks.pop() if len(marks) == 1 else None
     usual = "," if table.sheet.delimiter == ";" else "."
     return usual if ambiguous == usual or table.sheet.delimiter == "," else None

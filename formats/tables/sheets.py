@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, repeat
@@ -46,11 +46,18 @@ class Sheet:
     ends_in_mid_line: bool = False
 
 
-def read_csv(text: str, source: str, title: str = "") -> Sheet:
+def _names_a_role(label: str) -> bool:
+    return bool(parse_header(label).role)
+
+
+def read_csv(
+    text: str, source: str, title: str = "", is_known: Callable[[str], bool] = _names_a_role
+) -> Sheet:
+    """The delimiter is the one that shows the most known column names, by default a line's."""
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's hint.
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda choice: _header_score(text[:50_000], choice))
+        delimiter = max(_DELIMITERS, key=lambda mark: _header_score(text[:50_000], mark, is_known))
     if text.count(delimiter) > 5 * bounds.MAX_VALUES:
         raise _too_many_cells(source)
     rows = _filled(_records(text, delimiter, source), source)
@@ -105,12 +112,12 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
         ) from None
 
 
-def _header_score(text: str, delimiter: str) -> int:
+def _header_score(text: str, delimiter: str, is_known: Callable[[str], bool]) -> int:
     """The most column names that one of the first rows shows when split at this delimiter."""
     best = 0
     with suppress(csv.Error):
         for cells in islice(csv.reader(io.StringIO(text), delimiter=delimiter), 100):
-            best = max(best, sum(bool(parse_header(cell).role) for cell in cells[:50]))
+            best = max(best, sum(map(is_known, cells[:50])))
     return best
 
 
