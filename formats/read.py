@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..physics import CRH3C, JINAN, JINAN_TSR, InputError, Line, Train
+from ..physics.catalogue import TYPE_D
 from ..physics.errors import require_positive
 from . import railtoolkit, short_train, stored, ttobench
 from .documents import Node, parse_json
@@ -28,6 +29,7 @@ _LINES: dict[str, Line | str] = {
 }
 _TRAINS: dict[str, Train | str] = {
     "crh3c": CRH3C,
+    "type_d": TYPE_D,
     "regional": "regional.yaml",
     "metro": "metro_train.yaml",
     "freight": "freight.yaml",

@@ -1,4 +1,4 @@
-"""The train and the lines of Lin et al. 2025."""
+"""The papers' trains, and the lines of Lin et al. 2025."""
 
 from dataclasses import replace
 
@@ -15,6 +15,18 @@ CRH3C = Train(
     traction_n=300e3,
     traction_power_w=8800e3,
     brake_n=536e3,
+)
+
+# Wang et al. 2024, Table I, as printed: per tonne and in m/s, which is very little drag for a metro
+# train. The paper gives no length.
+TYPE_D = Train(
+    "type_d",
+    378e3,
+    186.0,
+    45.8,
+    *(378 * 9.888, 378 * 0.005, 378 * 0.00195),
+    traction_n=420e3,
+    brake_n=400e3,
 )
 
 # Level, because the line's gradients are unpublished.
