@@ -110,7 +110,7 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
     heights = [_LANE * len(one.series) if one.lanes else one.height_px for one in panels]
     above_px += 24 if plot.places else 8
     height_px = above_px + sum(heights) + _BETWEEN * (len(panels) - 1) + _BOTTOM
-    left_px = max([_LEFT, *(14 + 7 * len(_short(name, 18)) for name in plot.y.names)])
+    left_px = max([_LEFT, *(14 + 7 * len(_short(name, 30)) for name in plot.y.names)])
     inner_px = width_px - left_px - _RIGHT - beside_px
     figure = Figure((width_px / 72, height_px / 72), dpi=72)
     top = height_px - above_px
@@ -157,7 +157,7 @@ def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
         if series.style in ("area", "ceiling"):
             filled.append((series, x, y))
     if names := panel.y.names:
-        axes.set_yticks(range(len(names)), [_short(name, 18) for name in names])
+        axes.set_yticks(range(len(names)), [_short(name, 30) for name in names])
         axes.set_ylim(len(names) - 0.5, -0.5)
     else:
         _scale(axes, "y", panel.y, max(panel.height_px // 36, 3))
