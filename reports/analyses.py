@@ -3,11 +3,18 @@
 from collections.abc import Callable, Sequence
 
 from .cases import Analysis, CaseResult
+from .coupling import coupling, speed_change
+from .cruise import cruise
+from .metro import metro
 from .whole_set import own_optimum, string_stability
 
 ANALYSES: dict[str, Callable[[Sequence[CaseResult]], Analysis | None]] = {
     "string_stability": string_stability,
     "own_optimum": own_optimum,
+    "cruise": cruise,
+    "metro": metro,
+    "coupling": coupling,
+    "speed_change": speed_change,
 }
 """Each takes all the runs, and answers None if it has nothing to say about them.
 

@@ -1,7 +1,7 @@
 """Distributed MPC with an adaptive model, solved by a particle swarm (He et al. 2025)."""
 
 from dataclasses import dataclass
-from time import perf_counter
+from time import thread_time
 
 import numpy as np
 
@@ -90,10 +90,10 @@ class AdaptiveDmpc:
         # The convoy's own estimate of the model's error would do the adaptation's work for it.
         target = self._guidance(seen._replace(gain=1.0, disturbance_n=0.0))
         if into == 0:
-            began = perf_counter()
+            began = thread_time()
             problem = self.problem(seen, target)
             self._surplus_n = np.append(problem.surplus, self.solve(problem))
-            self._search_s.append(perf_counter() - began)
+            self._search_s.append(thread_time() - began)
         self._demand_n = target.item(DEMAND, 0)
         command_n, forecast = _play(
             task.leg.train.model, task.leg.track, self.model.correction, target, self._surplus_n,
@@ -149,7 +149,7 @@ class AdaptiveDmpc:
             "speed_prediction_error_kmh": 3.6 * speed_mps,
             "position_prediction_error_m": position_m,
             "adaptation_rate": self.model.rate,
-            # The first search may have to load or compile its code.
+            # Processor time, without the first search, which may have to compile its code.
             "search_time_ms": 1000 * float(np.mean(self._search_s[1:])),
         }
 

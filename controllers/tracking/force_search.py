@@ -63,7 +63,9 @@ def tabulate(
         stage[BASE] = target[DEMAND, last - 1]
         stage[LOWEST], stage[HIGHEST] = target[LEAST, last - 1], target[MOST, last - 1]
         stage[REAR], stage[AHEAD_PACE] = rear[0, last], rear[1, last]
-        pull = behind[0, last] + length + wanted_gap(terms, behind[1, last], pace) - place  # Eq. 21
+        # Eq. 21, with the gap for equal speeds: a braking distance turns 1 cm/s into a metre.
+        gap = wanted_gap(terms, behind[1, last], behind[1, last])
+        pull = behind[0, last] + length + gap - place
         stage[BEHIND_PLACE] = place + min(max(pull, -_MOST_PULL_M), _MOST_PULL_M)
         stage[BEHIND_PACE] = min(max(behind[1, last], pace - _MOST_PULL_MPS), pace + _MOST_PULL_MPS)
         for at in range(first, last):

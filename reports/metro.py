@@ -1,0 +1,130 @@
+"""The figures of Wang et al. 2024: how closely one train, the leader, tracks its profile."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass
+
+import numpy as np
+
+from ..convoy import ConvoyRun
+from ..physics.line import Array
+from .cases import Analysis, CaseResult
+from .line_plots import KMH
+from .page import Section
+from .plots import GREY, INK, Axis, Plot, Series, Strip
+from .tables import Column, Mark, Table
+
+_PAPERS_ERROR_MPS = 0.108  # Of the MPC on level track: Table II.
+
+
+@dataclass(frozen=True)
+class TrackingFigures:
+    """One run's row of metro.csv. The first three are the paper's E_v, E_s and E_u."""
+
+    mean_speed_error_mps: float
+    mean_position_error_m: float
+    input_cost_mn2s: float
+    stop_error_m: float
+    peak_traction_kn: float
+    peak_brake_kn: float
+    peak_force_rate_kn_per_s: float
+
+
+_COLUMNS = (
+    Column("Speed error", "m/s", 3),
+    Column("Position error", "m", 2),
+    Column("Input cost", "MN²s", 2),
+    Column("Stop", "m", 2, signed=True),
+    Column("Pull", "kN", 0),
+    Column("Brake", "kN", 0),
+    Column("Rate", "kN/s", 0),
+)
+
+
+def tracking_errors(run: ConvoyRun) -> tuple[Array, Array, Array]:
+    """Times, and the leader's position and speed less the plan's, for as long as both last."""
+    own, plan = run.trains[0].trajectory, run.plan
+    time_s = plan.cycle_s * np.arange(len(plan.speed_mps))
+    kept = time_s <= own.time_s[-1] + 1e-9
+    position_m = np.interp(time_s, own.time_s, own.position_m) - plan.position_m
+    speed_mps = np.interp(time_s, own.time_s, own.speed_mps) - plan.speed_mps
+    return time_s[kept], position_m[kept], speed_mps[kept]
+
+
+def tracking_figures(result: CaseResult) -> TrackingFigures:
+    leader, trip = result.run.trains[0], result.figures[0].trip
+    _, position_m, speed_mps = tracking_errors(result.run)
+    force_n = leader.trajectory.force_n[:-1]
+    return TrackingFigures(
+        mean_speed_error_mps=float(np.abs(speed_mps).mean()),
+        mean_position_error_m=float(np.abs(position_m).mean()),
+        input_cost_mn2s=float((force_n / 1e6) ** 2 @ np.diff(leader.trajectory.time_s)),
+        stop_error_m=trip.stop_error_m,
+        peak_traction_kn=float(force_n.max(initial=0)) / 1000,
+        peak_brake_kn=-float(force_n.min(initial=0)) / 1000,
+        peak_force_rate_kn_per_s=trip.peak_jerk_mps3 * leader.train.inertia_kg / 1000,
+    )
+
+
+def metro(results: Sequence[CaseResult]) -> Analysis:
+    judged = [(result, tracking_figures(result)) for result in results]
+    table = Table(
+        "Tracking",
+        [Column("Case"), Column("Controller"), *_COLUMNS],
+        [[result.case, result.controller, *astuple(figures)] for result, figures in judged],
+        "Errors are mean sizes over the profile, and the input cost is the integral of the squared "
+        "force. Pull, brake and rate are the peaks of the force and of its change.",
+        grouped=True,
+    )
+    groups: dict[str, list[CaseResult]] = {}
+    for result in results:  # Numbered cases, such as the horizons, share a plot.
+        groups.setdefault(re.sub(r"_\d+$", "", result.case), []).append(result)
+    plots = [_plot(name, group) for name, group in groups.items()]
+    rows = [{"controller": one.controller, "case": one.case, **asdict(own)} for one, own in judged]
+    return Analysis(Section("Tracking the profile", [table, *plots], _marks(judged)), rows)
+
+
+def _marks(judged: Sequence[tuple[CaseResult, TrackingFigures]]) -> list[Mark]:
+    level = [
+        (result.label, figures.mean_speed_error_mps)
+        for result, figures in judged
+        if (result.controller, result.case) == ("mpc", "level")
+    ]
+    # The safety layer may brake faster than the limit, so this can fail.
+    rates = [
+        (one.label, 100 * one.figures[0].trip.peak_jerk_mps3 / one.run.settings.max_jerk_mps3)
+        for one, _ in judged
+    ]
+    marks = [Mark.at_most("Force rate, as a share of its limit", 100, "%", rates)]
+    if level:
+        name = "Mean speed error of the MPC on level track"
+        marks.insert(0, Mark.at_most(name, _PAPERS_ERROR_MPS, "m/s", level))
+    return marks
+
+
+def _plot(name: str, results: Sequence[CaseResult]) -> Plot:
+    speeds, speed_errors, position_errors, forces = [], [], [], []
+    for result in results:
+        label = result.controller if result.case == name else result.label
+        own = result.run.trains[0].trajectory
+        time_s, position_m, speed_mps = tracking_errors(result.run)
+        speeds.append(Series(label, own.time_s, KMH * own.speed_mps, weight=0.8))
+        speed_errors.append(Series(label, time_s, speed_mps, weight=0.8))
+        position_errors.append(Series(label, time_s, position_m, weight=0.8))
+        forces.append(Series(label, own.time_s, own.force_n / 1000, weight=0.8))
+    leg, plan = results[0].run.leg, results[0].run.plan
+    time_s = plan.cycle_s * np.arange(len(plan.speed_mps))
+    strips = [
+        Strip(Axis("Speed error", "m/s", least_span=0.1), speed_errors, height_px=100),
+        Strip(Axis("Position error", "m", least_span=0.1), position_errors, height_px=100),
+        Strip(Axis("Force", "kN", least_span=1), forces, height_px=100),
+    ]
+    if np.ptp(heights_m := leg.line.altitude(plan.position_m)):
+        strips.append(Strip(Axis("Height", "m"), [Series("", time_s, heights_m, "area", GREY)]))
+    return Plot(
+        name.replace("_", " ").capitalize() or "Speed",
+        Axis("Time", "s", low=0),
+        Axis("Speed", "km/h", low=0),
+        [*speeds, Series("profile", time_s, KMH * plan.speed_mps, "dotted", INK)],
+        strips=strips,
+    )
