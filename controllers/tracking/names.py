@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from ...physics import InputError
 from .adaptive_dmpc import AdaptiveDmpcSettings
+from .car_following.fusion import McfSettings, OpoMcfSettings
+from .car_following.single import CaccSettings, FvdSettings, IdmSettings
 from .dmpc import DmpcSettings
 from .interface import ControllerFactory
 from .lqr import LqrSettings
@@ -22,6 +24,11 @@ CONTROLLERS: dict[str, Callable[..., ControllerFactory]] = {
     "lqr": LqrSettings,
     "smc": SmcSettings,
     "adaptive_dmpc": AdaptiveDmpcSettings,
+    "idm": IdmSettings,
+    "cacc": CaccSettings,
+    "fvd": FvdSettings,
+    "mcf_dmpc": McfSettings,
+    "opo_mcf_dmpc": OpoMcfSettings,
 }
 """Each name's frozen settings dataclass. Called with a `Task`, an instance builds the controller."""
 

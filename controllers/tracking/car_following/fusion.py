@@ -1,0 +1,115 @@
+"""MCF-DMPC and OPO-MCF-DMPC. The defaults are those of the paper's Tables I and II."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ....physics import InputError
+from ....physics.errors import require_positive
+from ..interface import Command, Controller, Diagnostics, Observation, Task
+from ..mpc import require_count
+from .horizon import CarFollowingSettings, Horizon
+from .models import NAMES
+from .moth_flame import SEARCHES, single_models
+from .prediction import Problem
+from .tuning import optimised, parameter_range
+
+
+@dataclass(frozen=True)
+class McfSettings(CarFollowingSettings):
+    """Every `control_horizon` steps, a search picks a model for each step of the horizon.
+
+    The weights are on the squares of m/s, m and m/s². `terminal_weight` multiplies the first two.
+    With `single_model_start`, three moths start at the sequences that keep to one model. The paper
+    has none that do, and its search often ends at a higher cost than the best of them.
+    """
+
+    control_horizon: int = 5
+    speed_weight: float = 1.0
+    spacing_weight: float = 0.05
+    control_weight: float = 200.0
+    change_weight: float = 400.0
+    terminal_weight: float = 10.0
+    search: Literal["msmfo", "mfo"] = "msmfo"
+    moths: int = 50
+    iterations: int = 100
+    single_model_start: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("control_horizon", self.control_horizon, 1, self.horizon)
+        require_count("moths", self.moths, 3, 1000)
+        require_count("iterations", self.iterations, 1, 10_000)
+        for name, value in vars(self).items():
+            if name.endswith("_weight"):
+                require_positive(name, value, or_zero=True)
+        if self.search not in SEARCHES:
+            raise InputError(f"search is {self.search!r}: choose msmfo or mfo.")
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        tracking = (self.speed_weight, self.spacing_weight)
+        return (*tracking, self.control_weight, self.change_weight, self.terminal_weight)
+
+    def __call__(self, task: Task) -> Controller:
+        return Fusion(task, self)
+
+
+@dataclass(frozen=True)
+class OpoMcfSettings(McfSettings):
+    """Before each search, every gain is optimised within a factor of `reach` of its given value."""
+
+    reach: float = 2.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 1 <= self.reach <= 100:
+            raise InputError(f"reach is {self.reach:g}: give a factor from 1 to 100.")
+
+    def __call__(self, task: Task) -> Controller:
+        return Fusion(task, self, self.reach)
+
+
+class Fusion:
+    """Between two searches, the chosen models act on what the train observes in each cycle."""
+
+    def __init__(self, task: Task, settings: McfSettings, reach: float | None = None) -> None:
+        self._horizon = Horizon(task, settings, settings.weights)
+        self._settings, self._reach, self._cycle_s = settings, reach, task.cycle_s
+        self._rng = np.random.default_rng(task.seed)
+        self._theta, self._choices = np.empty(0), np.empty(0, np.int8)
+        self._searched_s, self._searches = 0.0, 0
+        self._chosen: Counter[int] = Counter()
+        self._costs: list[float] = []
+        self._cost = np.nan
+
+    def __call__(self, seen: Observation) -> Command:
+        problem = self._horizon.pose(seen)
+        step = round((seen.time_s - self._searched_s) / self._cycle_s) // self._horizon.cycles
+        if not self._searches or step >= self._settings.control_horizon:
+            self._search(problem)
+            self._searched_s, step = seen.time_s, 0
+        self._chosen[self._choices.item(step)] += 1
+        self._costs.append(self._cost)
+        return self._horizon.command(seen, problem, self._theta, self._choices[step:])
+
+    def diagnostics(self) -> Diagnostics:
+        cycles = max(self._chosen.total(), 1)
+        shares = {
+            f"{name}_chosen_percent": 100 * self._chosen[model] / cycles
+            for model, name in NAMES.items()
+        }
+        return {**shares, "searches": self._searches, "log10_objective": np.log10(self._costs)}
+
+    def _search(self, problem: Problem) -> None:
+        settings, theta = self._settings, self._horizon.parameters(problem)
+        if self._reach is not None:
+            start = self._theta if self._searches else theta
+            theta = optimised(problem, start, parameter_range(theta, self._reach))
+        search = SEARCHES[settings.search]
+        given = single_models(problem.steps)[: None if settings.single_model_start else 0]
+        found = search(problem, theta, given, settings.moths, settings.iterations, self._rng)
+        self._theta, self._choices, self._cost = theta, found.choices, max(found.cost, 1e-9)
+        self._searches += 1

@@ -1,0 +1,121 @@
+"""From what a follower observes to the problem over its horizon, and back to a command."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ....physics import InputError
+from ....physics.errors import require_positive
+from ....physics.forces import max_brake, max_traction
+from ....physics.line import Array
+from ....physics.motion import acceleration, force_for
+from ....physics.track import grade_at
+from ..guidance import expected_motion
+from ..interface import Command, Observation, Task
+from ..mpc import MAX_HORIZON, require_count
+from ..spacing import AHEAD_BRAKING, HEADWAY, OWN_BRAKING, Spacing, wanted_gap
+from .models import calibrated
+from .outlook import add_limits, stopping_curve, train_ahead
+from .prediction import SPEED, Choices, Problem, forecast
+
+
+@dataclass(frozen=True)
+class CarFollowingSettings:
+    """`parameters` has a row of θ1 to θ7 for each follower; the last row serves the rest. Without
+    any, they are calibrated to the train, its speed and the spacing policy as it goes.
+
+    `horizon` counts steps of `step_s`, which is rounded to whole cycles. `brake_share` is the
+    service brake as a share of the full one. As published, a model's answer has to overcome the
+    running resistance, which takes a lasting spacing error: `offset_resistance` adds it instead.
+    """
+
+    parameters: tuple[tuple[float, ...], ...] = ()
+    step_s: float = 1.0
+    horizon: int = 60
+    brake_share: float = 1.0
+    offset_resistance: bool = False
+
+    leads: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for row in self.parameters:
+            if len(row) != 7:
+                raise InputError(
+                    f"parameters has the row {list(row)}: give rows of seven numbers, θ1 to θ7."
+                )
+            for number, value in enumerate(row, start=1):
+                require_positive(f"θ{number} in parameters", value, or_zero=True)
+        if not 0 < self.step_s <= 2:
+            raise InputError(f"step_s is {self.step_s:g}: give above 0 and up to 2 seconds.")
+        require_count("horizon", self.horizon, 1, MAX_HORIZON)
+        if not 0 < self.brake_share <= 1:
+            raise InputError(f"brake_share is {self.brake_share:g}: give above 0 and up to 1.")
+
+
+class Horizon:
+    """`weights` are those of `Problem`. One step lasts `cycles` cycles."""
+
+    def __init__(
+        self, task: Task, settings: CarFollowingSettings, weights: tuple[float, ...] = (0.0,) * 5
+    ) -> None:
+        if task.index == 0:
+            raise InputError("A car-following model needs a train ahead: let mpc drive the leader.")
+        self._task, self._settings, train = task, settings, task.leg.train
+        self.cycles = max(round(settings.step_s / task.cycle_s), 1)
+        self._step_s = float(self.cycles * task.cycle_s)
+        self._change_mps2 = task.max_jerk_mps3 * self._step_s
+        braking = max_brake(train.model, 0.0, 0.0) / train.inertia_kg
+        most = max(max_traction(train.model, 0.0) / train.inertia_kg, braking)
+        safe = Spacing(float(task.margin_m), braking_mps2=max(braking, 0.01))
+        self._lasting = (
+            train.model, task.spacing.terms, safe.terms,
+            np.array(weights, dtype=float), float(train.length_m), most, self._step_s,
+            self._change_mps2, float(settings.offset_resistance),
+        )  # fmt: skip
+        self._stopping = stopping_curve(task, settings.brake_share)
+        rows = settings.parameters
+        self._given = np.array(rows[min(task.index, len(rows)) - 1], dtype=float) if rows else None
+
+    def pose(self, seen: Observation) -> Problem:
+        assert seen.ahead is not None
+        task, train, speed = self._task, self._task.leg.train, seen.speed_mps
+        cycles = self._settings.horizon * self.cycles
+        motion = expected_motion(seen.ahead, task.plan, seen.time_s, cycles)
+        outlook = train_ahead(
+            train.model, motion, float(train.length_m), float(task.cycle_s), self.cycles
+        )
+        add_limits(
+            outlook, train.model, task.leg.track, task.ceiling, self._stopping, self._step_s,
+            seen.position_m, speed, seen.permitted_mps,
+            seen.gain * seen.max_force_n / max(max_traction(train.model, speed), 1e-9),
+            seen.gain * self._settings.brake_share, seen.disturbance_n,
+        )  # fmt: skip
+        grade = grade_at(task.leg.track, seen.position_m)
+        felt_n = seen.gain * seen.command_n + seen.disturbance_n
+        control = acceleration(train.model, speed, grade, felt_n)
+        control -= acceleration(train.model, speed, 0.0, 0.0)
+        return Problem(*self._lasting, outlook, seen.position_m, speed, control, self._change_mps2)
+
+    def parameters(self, problem: Problem) -> Array:
+        """θ1 to θ7, as given or calibrated."""
+        if self._given is not None:
+            return self._given
+        terms, speed = problem.wanted, problem.outlook.item(SPEED, 0)
+        own = max(speed, problem.speed_mps)
+        return calibrated(
+            min(speed, problem.speed_mps), problem.length_m + wanted_gap(terms, speed, speed),
+            terms[HEADWAY] + 2 * terms[OWN_BRAKING] * own, 2 * terms[AHEAD_BRAKING] * speed,
+            problem.most_mps2, problem.step_s,
+        )  # fmt: skip
+
+    def command(
+        self, seen: Observation, problem: Problem, theta: Array, choices: Choices
+    ) -> Command:
+        """The force of the first model for this one cycle, and the motion under them all."""
+        leg, change = self._task.leg, self._change_mps2 / self.cycles * seen.gain
+        problem = problem._replace(first_change_mps2=change)
+        rate, motion = forecast(problem, theta, choices, self.cycles)
+        grade = grade_at(leg.track, seen.position_m)
+        felt_n = force_for(leg.train.model, seen.speed_mps, grade, rate)
+        return Command((felt_n - seen.disturbance_n) / seen.gain, motion)

@@ -1,0 +1,82 @@
+"""What lies ahead of a follower, step by step: the train in front, and the limits of Eq. 20."""
+
+import math
+
+import numpy as np
+
+from ....physics.braking import braking_curve
+from ....physics.forces import Model, max_brake, max_traction
+from ....physics.jit import kernel
+from ....physics.line import Array
+from ....physics.motion import acceleration
+from ....physics.track import grade_at, head_at
+from ..interface import Task
+from .prediction import CONTROL, HIGHEST, LEAST, MOST, REAR, SPEED
+
+_STOPPING_SHARE = 0.97  # More of the brake than a plan uses, with some left to correct with.
+
+
+@kernel
+def train_ahead(model: Model, motion: Array, length: float, cycle: float, cycles: int) -> Array:
+    """An outlook in steps of `cycles`, from that train's position and speed in each cycle."""
+    outlook = np.zeros((6, (motion.shape[1] - 1) // cycles + 1))
+    for step in range(outlook.shape[1]):
+        now = step * cycles
+        outlook[REAR, step], outlook[SPEED, step] = motion[0, now] - length, motion[1, now]
+        if step < outlook.shape[1] - 1:
+            span = cycles if step else 1  # The answer for step 0 is applied for one cycle only.
+            rate = (motion[1, now + span] - motion[1, now]) / (span * cycle)
+            outlook[CONTROL, step] = rate - acceleration(model, motion[1, now], 0.0, 0.0)
+    return outlook
+
+
+@kernel
+def add_limits(
+    outlook: Array, model: Model, track: Array, ceiling: Array, stopping: Array, step_s: float,
+    position: float, speed: float, permitted: float,
+    traction_share: float, brake_share: float, disturbance: float,
+) -> None:  # fmt: skip
+    """The limits met by a train that changes its speed as the one ahead does.
+
+    They are exact for the first step, and spare each of a search's predictions the line's tables.
+    """
+    for step in range(outlook.shape[1] - 1):
+        grade, change = grade_at(track, position), outlook[SPEED, step + 1] - outlook[SPEED, step]
+        brake = disturbance - brake_share * max_brake(model, speed, grade)
+        traction = disturbance + traction_share * max_traction(model, speed)
+        outlook[LEAST, step] = acceleration(model, speed, grade, brake)
+        outlook[MOST, step] = acceleration(model, speed, grade, traction)
+        permitted += change
+        onward = position + max(speed + change / 2, speed / 2) * step_s
+        allowed = min(_speed_at(ceiling, position), _speed_at(ceiling, onward))
+        allowed = min(allowed, _speed_at(stopping, onward))
+        outlook[HIGHEST, step] = min(allowed, permitted)
+        after = max(min(speed + change, allowed), 0.0)
+        position, speed = position + (speed + after) / 2 * step_s, after
+
+
+def stopping_curve(task: Task, brake_share: float) -> Array:
+    """Like `Task.ceiling`, for the stop at the train's own place. A plan may end at speed.
+
+    A model that sees no acceleration ahead brakes late, and would run past the platform.
+    """
+    leg, plan = task.leg, task.plan
+    place_m = plan.position_m[-1] - task.index * (leg.train.length_m + task.spacing.gap_m)
+    first_m = min(task.ceiling[0, 0], place_m - 1)
+    edges = np.linspace(first_m, place_m, task.ceiling.shape[1])
+    free = np.full(len(edges), 2 * leg.train.max_speed_mps)
+    if plan.speed_mps[-1] > 0:
+        return np.array([edges, free])
+    grades = np.diff(head_at(leg.track, edges)) / np.diff(edges)
+    share = _STOPPING_SHARE * brake_share
+    return np.array([edges, braking_curve(leg.train.model, edges, grades, free, share)])
+
+
+@kernel
+def _speed_at(curve: Array, position: float) -> float:
+    """Between two of a braking curve's evenly spaced points, the square of the speed is linear."""
+    last = curve.shape[1] - 1
+    along = min(max((position - curve[0, 0]) / (curve[0, 1] - curve[0, 0]), 0.0), last)
+    cell = min(int(along), last - 1)
+    entry, exit_ = curve[1, cell] ** 2, curve[1, cell + 1] ** 2
+    return math.sqrt(max(entry + (along - cell) * (exit_ - entry), 0.0))

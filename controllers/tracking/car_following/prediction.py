@@ -1,0 +1,151 @@
+"""A follower's motion under a sequence of models, and its cost (Eqs. 2, 5, 6, 14 to 20 and 29).
+
+The control u is the paper's: the acceleration that the train would have without running
+resistance. The force that the gradient takes is added to it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....physics.forces import Model
+from ....physics.jit import kernel, lean_kernel
+from ....physics.line import Array
+from ....physics.motion import acceleration
+from ..spacing import AHEAD_BRAKING, CLOSING, GAP, HEADWAY, OWN_BRAKING
+from .models import CACC, IDM, SETTLING_S, cacc, fvd, idm
+
+Choices = NDArray[np.int8]
+"""A model for each step of the horizon."""
+
+# The rows of an outlook, which has a column for now and one for each step: the train ahead, then
+# the limits on the train's own acceleration, and on its speed at the end of the step.
+REAR, SPEED, CONTROL, LEAST, MOST, HIGHEST = range(6)
+# The rows of a trace of the train's own motion are its position, SPEED and ACCELERATION.
+POSITION, ACCELERATION = 0, 2
+
+_BREACH_WEIGHT = 1e4  # On each squared metre inside the safe spacing.
+_NEAR_M, _CREEP_MPS = 1.0, 0.5
+
+
+class Problem(NamedTuple):
+    """One horizon as a follower sees it. It holds only what a kernel can take."""
+
+    model: Model
+    wanted: Array
+    """`Spacing.terms` of Eq. 5."""
+    safe: Array
+    """The same for Eq. 6."""
+    weights: Array
+    """ξ for speed, spacing, control, its change, and the last step."""
+    length_m: float
+    most_mps2: float
+    step_s: float
+    max_change_mps2: float
+    """From one step to the next."""
+    resistance_share: float
+    """How much of the running resistance is added to a model's answer."""
+    outlook: Array
+    position_m: float
+    speed_mps: float
+    control_mps2: float
+    """The last one applied."""
+    first_change_mps2: float
+
+    @property
+    def steps(self) -> int:
+        return self.outlook.shape[1] - 1
+
+
+@lean_kernel
+def predict(
+    problem: Problem, theta: Array, choices: Choices, bound: float, trace: Array | None
+) -> float:
+    """J of Eq. 19. Once the sum passes `bound`, it is returned unfinished."""
+    model, ahead, step_s, weights = problem.model, problem.outlook, problem.step_s, problem.weights
+    position, speed, control = problem.position_m, problem.speed_mps, problem.control_mps2
+    gap = _gap(problem.wanted, speed, ahead[SPEED, 0])
+    error, change = ahead[REAR, 0] - position - gap, problem.first_change_mps2
+    cost = tracking = 0.0
+    for step in range(len(choices)):
+        eased, closing = _eased(problem.wanted, speed, error)
+        leading = ahead[SPEED, step] + closing
+        coasting = acceleration(model, speed, 0.0, 0.0)
+        if choices[step] == IDM:
+            asked = idm(theta, speed, leading, eased, gap + problem.length_m, problem.most_mps2)
+        elif choices[step] == CACC:
+            copied = ahead[CONTROL, step] + problem.resistance_share * coasting
+            asked = cacc(theta, speed, leading, eased, copied)
+        else:
+            asked = fvd(theta, speed, leading, eased)
+
+        rate = asked + (1 - problem.resistance_share) * coasting
+        rate = min(rate, (ahead[HIGHEST, step] - speed) / step_s)
+        rate = min(max(rate, ahead[LEAST, step]), ahead[MOST, step])
+        rate = min(max(rate, control + coasting - change), control + coasting + change)
+        if trace is not None:
+            trace[POSITION, step], trace[SPEED, step] = position, speed
+            trace[ACCELERATION, step] = rate
+
+        before, control, change = control, rate - coasting, problem.max_change_mps2
+        position, speed = _advance(position, speed, rate, step_s)
+        leading, room = ahead[SPEED, step + 1], ahead[REAR, step + 1] - position
+        gap = _gap(problem.wanted, speed, leading)
+        error, breach = room - gap, max(_gap(problem.safe, speed, leading) - room, 0.0)
+        tracking = weights[0] * (speed - leading) ** 2 + weights[1] * error**2
+        cost += tracking + weights[2] * control**2 + weights[3] * (control - before) ** 2
+        cost += _BREACH_WEIGHT * breach**2
+        if cost > bound:
+            return cost
+    return cost + weights[4] * tracking
+
+
+@kernel
+def cost(problem: Problem, theta: Array, choices: Choices) -> float:
+    return predict(problem, theta, choices, np.inf, None)
+
+
+@kernel
+def forecast(problem: Problem, theta: Array, choices: Choices, cycles: int) -> tuple[float, Array]:
+    """The first acceleration, and the positions and speeds at `cycles` points in each step."""
+    trace, motion = np.empty((3, len(choices))), np.empty((2, len(choices) * cycles + 1))
+    predict(problem, theta, choices, np.inf, trace)
+    motion[0, 0], motion[1, 0] = problem.position_m, problem.speed_mps
+    for step in range(len(choices)):
+        position, speed, rate = trace[POSITION, step], trace[SPEED, step], trace[ACCELERATION, step]
+        for cycle in range(1, cycles + 1):
+            at, duration = step * cycles + cycle, problem.step_s * cycle / cycles
+            motion[0, at], motion[1, at] = _advance(position, speed, rate, duration)
+    return trace[ACCELERATION, 0], motion
+
+
+@lean_kernel
+def _advance(position: float, speed: float, rate: float, duration: float) -> tuple[float, float]:
+    after = speed + rate * duration
+    if after < 0:
+        return position - speed * speed / (2 * rate), 0.0
+    return position + (speed + after) / 2 * duration, after
+
+
+@lean_kernel
+def _gap(terms: Array, speed: float, ahead: float) -> float:
+    relative = max(terms[OWN_BRAKING] * speed**2 - terms[AHEAD_BRAKING] * ahead**2, 0.0)
+    return terms[GAP] + terms[HEADWAY] * speed + relative
+
+
+@lean_kernel
+def _eased(terms: Array, speed: float, error: float) -> tuple[float, float]:
+    """The part of an error that a model is shown, and the speed at which the rest is to be closed.
+
+    A model that saw all of a large error would close up faster than it could brake again. Where
+    the wanted gap grows steeply with speed, as in the paper, that takes kilometres.
+    """
+    settling = SETTLING_S + terms[HEADWAY] + 2 * terms[OWN_BRAKING] * speed
+    near = max(_NEAR_M, 2 * terms[CLOSING] * settling**2)
+    beyond = abs(error) - near
+    if beyond <= 0:
+        return error, 0.0
+    closing = min(beyond / settling, _CREEP_MPS + math.sqrt(2 * terms[CLOSING] * beyond))
+    return math.copysign(near, error), math.copysign(closing, error)
