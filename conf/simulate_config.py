@@ -8,6 +8,7 @@ from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..physics import InputError
 from ..reports import ConvoyMarks
 from ..reports.analyses import ANALYSES
+from .emu_config import EmuConfig
 from .leg_config import LegConfig
 from .reference_config import Reference
 from .train_config import require_seed
@@ -16,9 +17,13 @@ from .typed import plain, typed, unknown
 SIMULATIONS = {"emu": ("gpc",)}
 """What is no set of trains, and its controllers. `trainers.<name>.<name>(config)` runs it."""
 
+LEARNED = "learned"
+"""The controller that is the trained follower in `follower_run`."""
+
 AUTO = "auto"
-_OF_A_SET = ("run", "leader", "spacing", "link", "safety", "start", "emergency", "cases")
-_OF_THE_WHOLE_RUN = ("name", "about", "simulation", "cases", "case", "analyses", "run", "out")
+_RUNS = ("run", "follower_run")
+_OF_A_SET = (*_RUNS, "leader", "spacing", "link", "safety", "start", "emergency", "cases")
+_OF_THE_WHOLE_RUN = ("name", "about", "simulation", "cases", "case", "analyses", *_RUNS, "out")
 
 
 def _default_controllers() -> dict[str, Any]:
@@ -44,6 +49,7 @@ class SimulateConfig(ConvoySettings):
     env: LegConfig = field(default_factory=LegConfig)
     reference: Reference = field(default_factory=Reference)
     run: tuple[str, ...] = ()
+    follower_run: str | None = None
     controller: tuple[str, ...] = ("pso_mpc",)
     leader: str | None = None
     controllers: dict[str, Any] = field(default_factory=_default_controllers)
@@ -52,7 +58,7 @@ class SimulateConfig(ConvoySettings):
     case: tuple[str, ...] = ()
     analyses: tuple[str, ...] = ("string_stability", "own_optimum")
     simulation: str | None = None
-    emu: dict[str, Any] = field(default_factory=dict)
+    emu: EmuConfig = field(default_factory=EmuConfig)
     log: str | None = None
     out: str | None = None
 
@@ -69,7 +75,7 @@ class SimulateConfig(ConvoySettings):
             raise InputError(f"controller is empty: choose from {', '.join(self.suitable())}.")
         if self.simulation is not None:
             self._require_no_set()
-        elif self.log is not None or self.emu:
+        elif self.log is not None or self.emu != EmuConfig():
             raise InputError("log= and emu belong to one train's power units: add scenario=emu.")
         if self.leader is not None and not _leads(self.factory(self.leader)):
             raise InputError(f"leader={self.leader} needs a train ahead: try leader=mpc.")
@@ -92,7 +98,7 @@ class SimulateConfig(ConvoySettings):
         return typed(schema, self.controllers.get(name, {}), f"controllers.{name}")
 
     def leader_for(self, name: str) -> ControllerFactory:
-        own = self.factory(self.leader or name)
+        own = self.factory(self.leader or ("mpc" if name == LEARNED else name))
         return own if _leads(own) else self.factory("mpc")
 
     def suitable(self) -> list[str]:
@@ -101,7 +107,9 @@ class SimulateConfig(ConvoySettings):
             return list(SIMULATIONS[self.simulation])
         apart = {name for names in SIMULATIONS.values() for name in names}
         names = [name for name in CONTROLLERS if name not in apart]
-        return [name for name in names if self.followers or _leads(self.factory(name))]
+        if self.followers:
+            return [*names, LEARNED]
+        return [name for name in names if _leads(self.factory(name))]
 
     def settings(self) -> ConvoySettings:
         names = (each.name for each in fields(ConvoySettings))
@@ -109,9 +117,9 @@ class SimulateConfig(ConvoySettings):
 
     def chosen_marks(self) -> dict[str, float | None]:
         """Those that are not automatic."""
-        given = {name: value for name, value in self.marks.items() if value != AUTO}
-        marks = typed(ConvoyMarks, given, "marks")
-        return {name: getattr(marks, name) for name in given}
+        numbers = {name: None if value == AUTO else value for name, value in self.marks.items()}
+        marks = typed(ConvoyMarks, numbers, "marks")
+        return {name: getattr(marks, name) for name, value in self.marks.items() if value != AUTO}
 
     def variants(self) -> dict[str, "SimulateConfig"]:
         """The whole settings of each case that is to run. Without cases there is one, unnamed."""
@@ -127,6 +135,8 @@ class SimulateConfig(ConvoySettings):
         for name in self.controller:
             if not any(name in variant.controller for variant in variants.values()):
                 self._require_suitable(name)
+                if self.case and variants:  # Choosing a case also chooses its controllers.
+                    continue
                 meant = (self.cases[case]["controller"] for case in self.case or self.cases)
                 names = dict.fromkeys(one for each in meant for one in _names(each))
                 raise InputError(
@@ -147,7 +157,7 @@ class SimulateConfig(ConvoySettings):
         return typed(SimulateConfig, merged(plain(self), with_disturbance(changes)) | own)
 
     def _require_known(self, name: str) -> None:
-        known = [*CONTROLLERS, *(each for names in SIMULATIONS.values() for each in names)]
+        known = [*CONTROLLERS, LEARNED, *(each for names in SIMULATIONS.values() for each in names)]
         if name not in known:
             raise unknown("controller", name, dict.fromkeys(known))
 
