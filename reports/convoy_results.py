@@ -54,7 +54,7 @@ class ConvoyResult:
 def _judge(run: ConvoyRun, index: int) -> TrainFigures:
     own = run.trains[index]
     leg = run.leg if own.train == run.leg.train else replace(run.leg, train=own.train)
-    trip = figures(leg, own.trajectory, own.place_m)
+    trip = figures(leg, own.trajectory, own.place_m, run.settings.cycle_s)
     solve_ms = 1000 * float(own.solve_s.mean()) if len(own.solve_s) else 0.0
     if index == 0:
         return TrainFigures(trip, solve_ms)

@@ -32,8 +32,13 @@ class Figures:
     peak_jerk_mps3: float
 
 
-def figures(leg: Leg, trajectory: Trajectory, mark_m: float | None = None) -> Figures:
-    """Judge a trip whose front should stop at `mark_m`, by default the end of the leg."""
+def figures(
+    leg: Leg, trajectory: Trajectory, mark_m: float | None = None, cycle_s: float = 0.0
+) -> Figures:
+    """Judge a trip whose front should stop at `mark_m`, by default the end of the leg.
+
+    Give `cycle_s` where one control cycle spans several rows.
+    """
     time, position, speed, force = columns(trajectory)
     moving = np.flatnonzero(~(speed < STANDSTILL_MPS))
     arrival = moving[-1] + 1 if len(moving) else 0
@@ -46,7 +51,7 @@ def figures(leg: Leg, trajectory: Trajectory, mark_m: float | None = None) -> Fi
 
     # The last row's force acts for no time, so the step to it is no jerk.
     changes = np.abs(np.diff(force[:-1])) / leg.train.inertia_kg
-    cycles = np.diff(time[:-1])
+    cycles = np.diff(time[:-1]).clip(min=cycle_s)
     return Figures(
         time_s=time_s,
         arrived=bool(arrival < len(time)),

@@ -31,6 +31,7 @@ def test_figures_of_a_trip_worked_out_on_paper(leg):
     assert judged.overspeed_mps == 0
     assert judged.mean_jerk_mps3 == pytest.approx(330e3 / 536e3 / 300)
     assert judged.peak_jerk_mps3 == pytest.approx(180e3 / 536e3 / 100)
+    assert figures(leg, run, cycle_s=200).peak_jerk_mps3 == pytest.approx(180e3 / 536e3 / 200)
     assert figures(leg, run, mark_m=4001).stop_error_m == -0.75
     assert figures(replace(leg, train=CRH3C), run).net_kwh is None
 
