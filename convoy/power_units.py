@@ -37,7 +37,7 @@ class UnitsRun:
 
     @cached_property
     def time_s(self) -> Array:
-        return self.task.plan.cycle_s * np.arange(len(self.positions_m))
+        return self.task.plan.cycle_s * np.arange(len(self.positions_m), dtype=float)
 
     @cached_property
     def speed_errors_mps(self) -> Array:

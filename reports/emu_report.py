@@ -223,8 +223,16 @@ def _identification(result: EmuResult) -> list[Block]:
             Column("Offset", "km/h", 4),
         ],
         [
-            [at, unit, -pole, *3.6e6 * models.gains[at, unit], 3.6 * models.offsets[at, unit]]
-            for (at, unit), pole in np.ndenumerate(models.poles)
+            [
+                at,
+                unit,
+                -pole,
+                *(3.6e6 * models.gains[at, unit]).tolist(),
+                3.6 * models.offsets.item(at, unit),
+            ]
+            for (at, unit), pole in zip(
+                np.ndindex(models.poles.shape), models.poles.ravel().tolist(), strict=True
+            )
         ],
         "y(k) = −a y(k−1) + Σ bⱼ uⱼ(k−1) + offset, over one cycle. In a rigid train every b is "
         f"{3.6e6 * run.task.plan.cycle_s / run.leg.train.inertia_kg:.3f}.",

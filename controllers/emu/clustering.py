@@ -10,7 +10,7 @@ from ...physics.line import Array
 
 _CANDIDATES = 2000  # The work grows with the square of their number.
 _SQUASH = 1.5  # A centre lowers the potentials over this many radii.
-_LEAST_POTENTIAL = 0.05  # Of the first centre's.
+_LEAST_POTENTIAL = 0.01  # Of the first centre's.
 _LEAST_GAIN = 0.01  # Of Q_1.
 
 
@@ -34,7 +34,8 @@ def cluster(samples: Array, radius: float, most: int) -> Clusters:
     spans = np.ptp(samples, axis=0)
     scaled = samples / np.where(spans > 0, spans, 1.0) / math.sqrt(samples.shape[1])
     stride = math.ceil(len(samples) / _CANDIDATES)
-    peaks = stride * _peaks(cdist(scaled[::stride], scaled[::stride], "sqeuclidean"), radius, most)
+    between = cdist(scaled[::stride], scaled[::stride], "sqeuclidean")
+    peaks = stride * _peaks(np.asarray(between, dtype=float), radius, most)
     squares = cdist(scaled, scaled[peaks], "sqeuclidean")
     # With the memberships of fuzzy c-means, a sample's term of Eq. 5 is this harmonic sum.
     index = (1 / np.cumsum(1 / np.maximum(squares, 1e-30), axis=1)).sum(axis=0)

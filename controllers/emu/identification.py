@@ -17,6 +17,7 @@ LEAST_SAMPLES = 200
 _LEAST_PER_MODEL = 30
 _MOVING_MPS = 0.1  # At rest the brakes hold the train, whatever the force.
 _GAP = 3.0  # Rows further apart than this many usual steps belong to different stretches.
+_ALIKE = 0.005
 _PLAUSIBLE = 2.0  # A fitted effect may be this many times more or less than the mass explains.
 
 
@@ -77,7 +78,9 @@ def identify(
     order = np.argsort(-clusters.centres.sum(axis=1))
     for label in order:
         own = clusters.labels == label
-        for together in (False, True) if own.sum() >= _LEAST_PER_MODEL else ():
+        if own.sum() < _LEAST_PER_MODEL:
+            continue
+        for together in (True,) if _move_alike(efforts[own]) else (False, True):
             fit = _fit(speeds[own], efforts[own], rates[own], together, settings.forgetting)
             if _is_plausible(fit):
                 fits.append(fit)
@@ -129,6 +132,12 @@ def _fit(speeds: Array, efforts: Array, rates: Array, together: bool, forgetting
         gains = np.broadcast_to(slopes[1:], count)
         fits.append([slopes[0], *gains, level - middle @ slopes])
     return np.array(fits)
+
+
+def _move_alike(efforts: Array) -> bool:
+    """As under central control: the forces vary in fewer ways than there are units."""
+    spreads = np.linalg.svd(efforts - efforts.mean(axis=0), compute_uv=False)
+    return bool(spreads[-1] <= _ALIKE * spreads[0])
 
 
 def _is_plausible(fit: Array) -> bool:
