@@ -44,7 +44,7 @@ _COLUMNS = (
 def tracking_errors(run: ConvoyRun) -> tuple[Array, Array, Array]:
     """Times, and the leader's position and speed less the plan's, for as long as both last."""
     own, plan = run.trains[0].trajectory, run.plan
-    time_s = plan.cycle_s * np.arange(len(plan.speed_mps))
+    time_s = np.linspace(0, plan.duration_s, len(plan.speed_mps))
     kept = time_s <= own.time_s[-1] + 1e-9
     position_m = np.interp(time_s, own.time_s, own.position_m) - plan.position_m
     speed_mps = np.interp(time_s, own.time_s, own.speed_mps) - plan.speed_mps

@@ -12,7 +12,7 @@ from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
 from .adaptive_model import AdaptiveModel, corrected
-from .force_search import Problem, search, tabulate
+from .force_search import Problem, ramp_response, search, tabulate
 from .guidance import DEMAND, LEAST, MOST, Guidance, expected_motion
 from .interface import Command, Controller, Diagnostics, Observation, Task
 from .mpc import require_count
@@ -38,7 +38,7 @@ class AdaptiveDmpcSettings:
     speed_weight: float = 0.7
     comfort_weight: float = 0.2
     behind_weight: float = 0.25
-    breach_weight: float = 0.01
+    breach_weight: float = 0.1
     particles: int = 50
     iterations: int = 50
     own_pull: float = 1.5
@@ -79,7 +79,9 @@ class AdaptiveDmpc:
         inertias = (settings.first_inertia, settings.last_inertia)
         self._inertias = np.linspace(*inertias, settings.iterations + 1)[1:]  # Eq. 39
         self._surplus_n = np.zeros(settings.horizon + 1)  # At the search, then after each step.
+        self._ramp = ramp_response(self._cycles, task.response)
         self._demand_n: float | None = None
+        self._exerted_n = 0.0
         self._calls = 0
         self._search_s: list[float] = []
 
@@ -89,6 +91,7 @@ class AdaptiveDmpc:
         self.model.observe(seen)
         # The convoy's own estimate of the model's error would do the adaptation's work for it.
         target = self._guidance(seen._replace(gain=1.0, disturbance_n=0.0))
+        self._exerted_n += task.response * (self._applied_n(seen, target) - self._exerted_n)
         if into == 0:
             began = thread_time()
             problem = self.problem(seen, target)
@@ -117,14 +120,15 @@ class AdaptiveDmpc:
             target, rear, behind, task.leg.track, terms,
             train.length_m, task.cycle_s, cycles, settings.horizon,
         )  # fmt: skip
-        demand_n = target.item(DEMAND, 0) if self._demand_n is None else self._demand_n
         numbers = (
-            seen.position_m, seen.speed_mps, seen.command_n - demand_n, seen.command_n,
+            seen.position_m, seen.speed_mps,
+            self._exerted_n, self._applied_n(seen, target), seen.command_n,
             cycles * task.cycle_s, cycles * task.max_change_n,
             settings.position_weight, settings.speed_weight, settings.comfort_weight,
             behind_weight, settings.breach_weight,
         )  # fmt: skip
-        return Problem(train.model, self.model.correction, terms, stages, *map(float, numbers))
+        arrays = (train.model, self.model.correction, terms, stages, self._ramp)
+        return Problem(*arrays, *map(float, numbers))
 
     def solve(self, problem: Problem) -> Array:
         """The force beyond the target's, at the end of each step."""
@@ -139,6 +143,11 @@ class AdaptiveDmpc:
             problem, places, self._inertias, float(settings.own_pull), float(settings.swarm_pull),
             self._rng.random((settings.iterations, 2, *shape)), inertia_kg * _TOP_SPEED_MPS2,
         )  # fmt: skip
+
+    def _applied_n(self, seen: Observation, target: Array) -> float:
+        """The last command's surplus, after the limits and the safety layer: nothing winds up."""
+        demand_n = target.item(DEMAND, 0) if self._demand_n is None else self._demand_n
+        return seen.command_n - demand_n
 
     def diagnostics(self) -> Diagnostics:
         """Each cycle has the error of the prediction for the end of its step."""

@@ -30,14 +30,16 @@ _OVERSPEED_S = 10.0  # 1 m/s over the limit costs as much as this many metres in
 
 
 class Problem(NamedTuple):
-    """One train's choice in one step. `surplus` and `command` are the forces at its start."""
+    """One train's choice. It starts from a `command` with a `surplus`, of which `exerted` acts."""
 
     model: Model
     correction: Array
     terms: Array
     stages: Array
+    ramp: Array
     position: float
     speed: float
+    exerted: float
     surplus: float
     command: float
     step: float
@@ -47,6 +49,20 @@ class Problem(NamedTuple):
     comfort_weight: float
     behind_weight: float
     breach_weight: float
+
+
+def ramp_response(cycles: int, response: float) -> Array:
+    """How a step's ramp of the surplus reaches the wheels, cycle by cycle and through the lag.
+
+    The columns multiply the surplus exerted at the start, and that commanded at the start and at
+    the end. The rows give the mean, its lead over an even force, and what is exerted at the end.
+    """
+    exerted, rows = np.array([1.0, 0.0, 0.0]), []
+    for along in np.arange(1, cycles + 1) / cycles:
+        exerted = exerted + response * (np.array([0.0, 1 - along, along]) - exerted)
+        rows.append(exerted)
+    early = 0.5 - (np.arange(cycles) + 0.5) / cycles
+    return np.array([np.mean(rows, axis=0), early @ rows / cycles, exerted])
 
 
 @kernel
@@ -87,24 +103,27 @@ def price(problem: Problem, places: Array) -> Array:
     The limits on speed and gap (Eqs. 7 and 8) are penalties, so a train that starts outside them
     still has a best way back.
     """
-    model, correction, terms, stages = problem[:4]
+    model, correction, terms, stages, ramp = problem[:5]
     step, inertia, change = problem.step, model[INERTIA], problem.max_change
     costs = np.zeros(len(places))
     for particle in range(len(places)):
-        position, speed = problem.position, problem.speed
+        position, speed, exerted = problem.position, problem.speed, problem.exerted
         before, command, cost = problem.surplus, problem.command, 0.0
         for at in range(len(stages)):
             wanted = stages[at, BASE] + places[particle, at]
             wanted = min(max(wanted, stages[at, LOWEST]), stages[at, HIGHEST])
             command = min(max(wanted, command - change), command + change)
             places[particle, at] = surplus = command - stages[at, BASE]
-            force = stages[at, MEAN_FORCE] + (before + surplus) / 2
+            mean = ramp[0, 0] * exerted + ramp[0, 1] * before + ramp[0, 2] * surplus
+            lead = ramp[1, 0] * exerted + ramp[1, 1] * before + ramp[1, 2] * surplus
+            exerted = ramp[2, 0] * exerted + ramp[2, 1] * before + ramp[2, 2] * surplus
+            force = stages[at, MEAN_FORCE] + mean
             force = min(max(force, stages[at, MEAN_LOWEST]), stages[at, MEAN_HIGHEST])
             jerk = (surplus - before) / (inertia * step)
 
             rate = acceleration(model, speed + stages[at, GAIN] / 2, stages[at, GRADE], force)
             after = speed + rate * step
-            covered = (speed + after) / 2 * step + stages[at, BOW] - jerk * step**3 / 12
+            covered = (speed + after) / 2 * step + stages[at, BOW] + lead / inertia * step**2
             covered += corrected(correction, 0, position, speed, force)
             after += corrected(correction, 1, position, speed, force)
             if after < 0:  # It stops within the step.

@@ -25,15 +25,15 @@ def posed(task, seen):
 
 
 def least_squares(ahead_m, faster_mps):
-    """The best accelerations at the ends of ten steps, from a finely integrated linear model."""
+    """The best accelerations at the ends of ten steps, from a linear model in cycles of 0.1 s."""
     drag = resistance_slope(CRH3C.model, 25.0) / MASS
 
     def residuals(knots):
         knots, state, errors = np.append(0, knots), np.array([ahead_m, faster_mps]), []
-        for part, rate in enumerate(np.interp(np.arange(0.025, 10, 0.05), range(11), knots)):
+        for part, rate in enumerate(np.interp(np.arange(1, 101) / 10, range(11), knots)):
             rate -= drag * state[1]
-            state = state + 0.05 * np.array([state[1] + 0.025 * rate, rate])
-            if part % 20 == 19:
+            state = state + 0.1 * np.array([state[1] + 0.05 * rate, rate])
+            if part % 10 == 9:
                 errors += list(np.sqrt([0.1, 0.7]) * state)
         return np.append(errors, np.sqrt(0.2) * np.diff(knots))
 
@@ -111,10 +111,21 @@ def test_the_gap_constraint_holds_back_a_follower_that_closes_up():
     settings = ConvoySettings(1, 0.2, spacing=spacing, start=Start(gaps_m=(300,)))
     held, free = (
         run_convoy(FAST, plan, AdaptiveDmpcSettings(breach_weight=weight), settings)
-        for weight in (0.01, 0.0)
+        for weight in (0.1, 0.0)
     )
     assert held.gap_m(1)[-1] < 285
     assert held.spacing_error_m(1).min() > -3 > -6 > free.spacing_error_m(1).min()
+
+
+@pytest.mark.parametrize(("cycle_s", "lag_s"), [(1.0, 0.0), (0.2, 0.4)])
+def test_it_rides_the_gap_constraint_calmly_without_a_rate_limit(cycle_s, lag_s):
+    settings = ConvoySettings(
+        1, cycle_s, np.inf, spacing=Spacing(250, braking_mps2=0.8, ahead_braking_mps2=1.0),
+        start=Start(gaps_m=(560,)), disturbance=Disturbance(lag_s=lag_s),
+    )  # fmt: skip
+    run = run_convoy(FAST, timed_plan([0, 60], [45, 45], 0, cycle_s), "adaptive_dmpc", settings)
+    assert np.ptp(run.trains[1].trajectory.force_n[-100:]) < 0.02 * MASS
+    assert abs(run.spacing_error_m(1)[-1]) < 2
 
 
 @pytest.mark.parametrize("controller", ["adaptive_dmpc", "smc"])
