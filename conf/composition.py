@@ -15,6 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 from ..physics import InputError
 from .env_config import EnvConfig
 from .evaluate_config import EvaluateConfig
+from .follower_config import FollowerTrainConfig
 from .scenario_files import warn_of_overruled
 from .simulate_config import SimulateConfig, disturbance_options
 from .train_config import AGENTS, TrainConfig
@@ -22,6 +23,7 @@ from .typed import flattened, plain, typed, unknown
 
 SCHEMAS: dict[str, Any] = {
     "train": TrainConfig,
+    "train_follower": FollowerTrainConfig,
     "evaluate": EvaluateConfig,
     "simulate": SimulateConfig,
 }
@@ -36,6 +38,8 @@ def composing() -> Iterator[None]:
     for name, node in agents.items():
         store.store(name, node, group="agent")
     store.store("train_schema", plain(TrainConfig(agent=agents["dqn"])) | {"agent": {}})
+    follower = FollowerTrainConfig(agent=agents["sb3_ppo"])
+    store.store("train_follower_schema", plain(follower) | {"agent": {}})
     store.store("evaluate_schema", plain(EvaluateConfig()))
     store.store("simulate_schema", plain(SimulateConfig()))
     for name, node in disturbance_options().items():

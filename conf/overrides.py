@@ -7,7 +7,7 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from .scenario_files import is_scenario_file, stored_scenario
 
 _ONE_PATH = {"out", "resume", "log"}
-_PATHS = {"run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
 _LISTS = {"controller", "case"}
 _ALIASES = {"launcher": "hydra/launcher"}
 

@@ -97,7 +97,7 @@ def _beside(file: Path, settings: Any, key: str = "") -> Any:
     """A file that the scenario names is looked for beside it first."""
     if isinstance(settings, dict):
         return {name: _beside(file, each, name) for name, each in settings.items()}
-    if key in ("track", "train", "run", "log") and isinstance(settings, str):
+    if key in ("track", "train", "run", "follower_run", "log") and isinstance(settings, str):
         near = file.parent / settings
         return str(near) if os.path.exists(near) else settings  # noqa: PTH110 - any length.
     return settings

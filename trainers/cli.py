@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from ..conf.composition import checked, composed, composing, groups
+from ..conf.follower_config import WORKFLOW, trains_follower
 from ..conf.overrides import as_override
 from ..conf.typed import plain
 from ..physics import InputError
@@ -19,6 +20,7 @@ _USAGE = {
 
   env=jinan [agent=icm_per_d3qn] [seed=0] [out=DIR]
   env=line env.track=FILE env.train=FILE_OR_NAME [env.leg=0] [env.times=[1316]]
+  env=follower [run=DIR] [link.delay=0.5] [disturbance=heavy]   (or env=pso_mpc_follower)
   resume=DIR""",
     "evaluate": """Compare saved policies and other drivers with the optimum.
 
@@ -27,7 +29,8 @@ _USAGE = {
     "simulate": """Run a coupled set under one or several controllers.
 
   scenario=jinan controller=pso_mpc [run=DIR] [followers=2] [link.delay=0.5] [disturbance=heavy]
-  scenario=line env.track=FILE env.train=FILE_OR_NAME controller=dmpc""",
+  scenario=line env.track=FILE env.train=FILE_OR_NAME controller=dmpc
+  controller=learned follower_run=DIR""",
 }
 
 
@@ -52,6 +55,8 @@ def main(name: str, words: Sequence[str]) -> int:
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
     parser.add_argument("-h", "--help", action="store_true", help="show every setting and stop")
     arguments = parser.parse_intermixed_args(words)
+    if name == "train" and trains_follower(arguments.overrides):
+        name = WORKFLOW
 
     def work() -> int | None:
         overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]

@@ -35,6 +35,7 @@ _LIBRARIES = (
     "daqp",
 )
 _RESULTS = ("leader.csv", "convoy.csv", "summary.csv", "report.html", "trajectories", "checkpoints")
+_RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv")
 _INPUTS = ("config.yaml", "leg.json")
 
 
@@ -101,7 +102,7 @@ class RunFolder:
             raise InputError(f"out={self.path} is a file: give a new folder.")
         if self.finished:
             raise InputError(f"out={self.path} holds a finished run: give a new folder.")
-        if self.exists and (self.record()["workflow"] != workflow or workflow == "train"):
+        if self.exists and (self.record()["workflow"] != workflow or workflow.startswith("train")):
             raise InputError(
                 f"out={self.path} holds a run that is under way or was interrupted: "
                 f"give a new folder, or go on with a training by resume={self.path}"

@@ -48,7 +48,9 @@ class Policy:
 def load_policy(run: str | Path, checkpoint: str = "best") -> Policy:
     """Open the "best" or "last" policy of a run folder, or "pretrained", the one for `jinan`."""
     folder = _folder(run)
-    if (workflow := folder.record()["workflow"]) != "train":
+    if (workflow := folder.record()["workflow"]) == "train_follower":
+        raise InputError(f"{run} holds a follower, not a leader: run it with simulate.py run={run}")
+    if workflow != "train":
         raise InputError(
             f"{run} holds no leader's policy, but a run of {workflow!r}: give a folder that train.py has written."
         )

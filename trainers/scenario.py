@@ -6,14 +6,16 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..conf.leg_config import LegConfig
-from ..conf.simulate_config import SimulateConfig
+from ..conf.simulate_config import LEARNED, SimulateConfig
 from ..controllers import drivers
+from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg
 from ..reports.cases import usual_marks
 from .plans import Trip, driven_trip, written_trip
 from .run_folder import RunFolder
+from .saved_follower import load_follower, with_follower
 from .saved_run import load_policy, training_runs
 from .sets import Departure
 
@@ -30,9 +32,11 @@ class _Case:
 
 def departures(config: SimulateConfig) -> list[Departure]:
     """One for each case, timetable and controller."""
+    config = with_follower(config)
     run = _single_run(config)
     cases = [_checked(name, variant, run) for name, variant in config.variants().items()]
     policy = load_policy(run) if run else None
+    follower = load_follower(config.follower_run) if config.follower_run else None
 
     @cache  # Cases often share a leg, and the optimum takes a second.
     def driver(name: str, leg: Leg, objective: drivers.Objective) -> drivers.Driver:
@@ -53,18 +57,25 @@ def departures(config: SimulateConfig) -> list[Departure]:
         ]
 
     return [
-        _departure(case, trip, controller)
+        _departure(case, trip, controller, follower)
         for case in cases
         for trip in trips(case)
         for controller in dict.fromkeys(case.config.controller)
     ]
 
 
-def _departure(case: _Case, trip: Trip, controller: str) -> Departure:
+def leg_and_run(config: SimulateConfig) -> tuple[Leg, Path | None]:
+    """The leg of a scenario without cases, and the folder of its trained leader."""
+    run = _single_run(config)
+    return _checked("", config, run).leg, run
+
+
+def _departure(
+    case: _Case, trip: Trip, controller: str, follower: ControllerFactory | None
+) -> Departure:
     config, settings = case.config, case.config.settings()
-    convoy = Convoy(
-        case.leg, trip.plan, config.factory(controller), settings, config.leader_for(controller)
-    )
+    factory = follower if follower and controller == LEARNED else config.factory(controller)
+    convoy = Convoy(case.leg, trip.plan, factory, settings, config.leader_for(controller))
     marks = replace(usual_marks(settings, trip.drivable), **config.chosen_marks())
     return Departure(controller, trip, convoy, marks, case.name)
 
@@ -106,6 +117,8 @@ def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
 def _own_leg(config: SimulateConfig) -> Leg:
     env = config.env
     if config.name is None and env.track is None:
+        if config.follower_run and replace(env, times=(), objective="traction") == LegConfig():
+            return RunFolder.at(config.follower_run).leg()
         env = replace(env, track="jinan", train=env.train or "crh3c")
     return env.read_leg()
 
@@ -114,7 +127,7 @@ def _leg_of_run(config: SimulateConfig, run: Path) -> Leg:
     folder, env = RunFolder(run), config.env
     if (workflow := folder.record()["workflow"]) != "train":
         raise InputError(
-            f"run={run} is a run of {workflow}.py: give one that train.py has written."
+            f"run={run} is a run of {workflow!r}: give a leader that train.py has written."
         )
     learned = folder.leg()
     if replace(env, times=()) == LegConfig():

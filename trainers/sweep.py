@@ -80,7 +80,7 @@ def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:
                 raise InputError(f"{folder.path} holds a run with other settings: give a new out.")
             if folder.finished:
                 return
-            if name == "train":
+            if name.startswith("train"):
                 config = replace(config, resume=config.out)
         with quiet():
             workflow(config)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..agents.learner import Learner
 from ..agents.settings import QSettings
+from ..conf.follower_config import WORKFLOW, FollowerTrainConfig
 from ..conf.train_config import TrainConfig
 from ..conf.typed import flattened, plain
 from ..envs import LeaderEnv, LeaderTask
@@ -25,7 +26,7 @@ _HEADLINE = ("validation/gap_percent", "validation/arrival_error_s", "validation
 
 def train(config: TrainConfig) -> None:
     if config.resume is not None:
-        return _resume(RunFolder.at(config.resume), config.device)
+        return resume(RunFolder.at(config.resume), config.device)
     if config.out is not None:
         RunFolder.at(config.out).require_free("train")
     task = config.env.task(config.env.read_leg())
@@ -35,18 +36,25 @@ def train(config: TrainConfig) -> None:
         _carry_out(folder, config, task)
 
 
-def _resume(folder: RunFolder, device: str) -> None:
-    if folder.record()["workflow"] != "train":
+def resume(folder: RunFolder, device: str) -> None:
+    schemas = {"train": TrainConfig, WORKFLOW: FollowerTrainConfig}
+    if (workflow := folder.record()["workflow"]) not in schemas:
         raise InputError(f"resume={folder.path} holds no training: run its command again instead.")
     if folder.finished:
         terminal.print(f"The run in {folder.path} has finished already.", soft_wrap=True)
         return
-    config = replace(folder.config(TrainConfig), device=device)
+    config = replace(folder.config(schemas[workflow]), device=device)
     require_device(device)
     with folder.locked():
-        if not folder.finished:
+        if folder.finished:
+            return
+        if isinstance(config, FollowerTrainConfig):
+            from .train_follower import go_on
+
+            go_on(folder, config)
+        else:
             _carry_out(folder, config, config.env.task(folder.leg()))
-            folder.finish()
+        folder.finish()
 
 
 def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None:

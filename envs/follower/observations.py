@@ -17,14 +17,15 @@ SCALES = {
     "spacing_error_m": 0.5,
     "speed_difference_mps": 0.25,
     "acceleration_difference_mps2": 0.15,
-    "next_acceleration_difference_mps2": 0.15,
-    "later_acceleration_difference_mps2": 0.15,
+    "plan_speed_difference_mps": 0.25,
+    "plan_acceleration_difference_mps2": 0.15,
+    "next_plan_acceleration_difference_mps2": 0.15,
     "lagging_mps2": 0.15,
     "spare_traction_mps2": 0.5,
     "spare_brake_mps2": 1.0,
     "speed_mps": 30.0,
     "spare_speed_mps": 3.0,
-    "message_age_s": 2.0,
+    "message_age_s": 30.0,
 }
 """Each feature is `asinh(value / scale)`: linear in the centimetres, yet bounded in kilometres."""
 
@@ -40,24 +41,31 @@ def spaces(extra: int = 0) -> tuple[Box, Box]:
 
 
 def features(leg: Leg, plan: Plan, spacing: Spacing, seen: Observation) -> Features:
-    """Differences are the train ahead's less the follower's own, if it kept its command."""
+    """Differences are the train ahead's, or the plan's, less the follower's under its last command.
+
+    At a constant gap, trains that see only the one ahead amplify its errors. The plan damps them.
+    """
     assert seen.ahead is not None
     train, position, speed = leg.train, seen.position_m, seen.speed_mps
     cycles = max(round(_PREVIEW_S / plan.cycle_s), 1)
     span_s = cycles * plan.cycle_s
-    motion = expected_motion(seen.ahead, plan, seen.time_s, 3 * cycles)
-    ahead_m, ahead_mps = motion[:, ::cycles].tolist()
-    felt_n, differences = seen.gain * seen.command_n + seen.disturbance_n, []
-    for span in range(3):
-        entry_m = position + speed * span_s * span
+    ahead_m, ahead_mps = expected_motion(seen.ahead, plan, seen.time_s, cycles)[
+        :, ::cycles
+    ].tolist()
+    now, last = round(seen.time_s / plan.cycle_s), len(plan.speed_mps) - 1
+    planned = [plan.speed_mps.item(min(now + span * cycles, last)) for span in range(3)]
+    felt_n, own = seen.gain * seen.command_n + seen.disturbance_n, []
+    for entry_m in (position, position + speed * span_s):
         grade = mean_grade(leg.track, entry_m, entry_m + speed * span_s)
-        own = acceleration(train.model, speed, grade, felt_n)
-        differences.append((ahead_mps[span + 1] - ahead_mps[span]) / span_s - own)
+        own.append(acceleration(train.model, speed, grade, felt_n))
     highest_mps = min(seen.permitted_mps, float(leg.limit(position)))
     values = (
         ahead_m[0] - train.length_m - position - float(spacing.wanted_m(speed, ahead_mps[0])),
         ahead_mps[0] - speed,
-        *differences,
+        (ahead_mps[1] - ahead_mps[0]) / span_s - own[0],
+        planned[0] - speed,
+        (planned[1] - planned[0]) / span_s - own[0],
+        (planned[2] - planned[1]) / span_s - own[1],
         (seen.command_n - seen.force_n) / train.inertia_kg,
         (seen.max_force_n - seen.command_n) / train.inertia_kg,
         (seen.command_n - seen.min_force_n) / train.inertia_kg,

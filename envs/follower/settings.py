@@ -11,8 +11,8 @@ class FollowerWeights:
 
     spacing: float = 1.0
     speed: float = 0.5
-    comfort: float = 1.0
-    energy: float = 0.05
+    comfort: float = 5.0
+    energy: float = 0.1
     safety: float = 1.0
     stop: float = 5.0
 

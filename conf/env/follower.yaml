@@ -1,0 +1,2 @@
+# vcts/Follower-v0, for train.py: the agent commands a follower's force.
+assisted: false

@@ -1,0 +1,81 @@
+"""The settings of `train.py env=follower` and `env=pso_mpc_follower`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from ..controllers.drivers import Driver
+from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
+from ..envs import FollowerSettings, FollowerTask
+from ..physics import InputError, Leg
+from .leg_config import LegConfig
+from .simulate_config import SimulateConfig
+from .train_config import AGENTS, TrainConfig
+
+WORKFLOW = "train_follower"
+_ENVS = {"follower", "pso_mpc_follower"}
+
+
+@dataclass(frozen=True)
+class FollowerEnvConfig(FollowerSettings, LegConfig):
+    """Without `track`, the line is that of `run`, or else `jinan`.
+
+    `assisted` makes the environment `vcts/PsoMpcFollower-v0`.
+    """
+
+    episode_s: float | None = 60.0
+    assisted: bool = False
+
+
+@dataclass(frozen=True)
+class FollowerTrainConfig(TrainConfig):
+    """The agent learns right behind the leader. Then it drives all the `followers` of a set.
+
+    `run` names a trained leader, in place of the optimal one.
+    """
+
+    env: FollowerEnvConfig = field(default_factory=FollowerEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
+    steps: int = 120_000
+    validation_steps: int = 12_000
+    run: tuple[str, ...] = ()
+    link: Link = field(default_factory=Link)
+    disturbance: Disturbance = field(default_factory=Disturbance)
+    spacing: Spacing = field(default_factory=Spacing)
+    safety: Safety = field(default_factory=Safety)
+
+    def __post_init__(self) -> None:
+        if (name := self.agent.get("name")) in AGENTS and name != "sb3_ppo":
+            raise InputError(
+                f"agent={name} chooses among notches, but a follower's action is continuous. "
+                "Use agent=sb3_ppo, or train a leader with env=jinan."
+            )
+        super().__post_init__()
+        if self.followers < 1:
+            raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
+        self.convoy(self.followers)
+
+    def convoy(self, followers: int) -> ConvoySettings:
+        """The set, or its first trains."""
+        shares = self.disturbance.traction_shares
+        shares = shares[: followers + 1] if followers < self.followers else shares
+        return ConvoySettings(
+            followers, seed=self.seed, spacing=self.spacing, link=self.link, safety=self.safety,
+            disturbance=replace(self.disturbance, traction_shares=shares),
+        )  # fmt: skip
+
+    def scenario(self) -> SimulateConfig:
+        """The line and the leader, as `simulate.py` would be told of them."""
+        return SimulateConfig(env=_part(LegConfig, self.env), run=self.run)
+
+    def task(self, leg: Leg, times: Sequence[float], leader: Driver) -> FollowerTask:
+        return FollowerTask(leg, times, leader, self.convoy(1), _part(FollowerSettings, self.env))
+
+
+def trains_follower(overrides: Sequence[str]) -> bool:
+    """Whether these words of `train.py` ask for a follower."""
+    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
+    return bool(named) and set(named[-1].split(",")) <= _ENVS
+
+
+def _part(schema: Any, whole: Any) -> Any:
+    return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})
