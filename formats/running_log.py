@@ -1,6 +1,7 @@
 """A log of one train's power units: the time, and each unit's speed and wheel force."""
 
 import math
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -95,6 +96,10 @@ def _sheets(source: str | Path) -> list[Sheet]:
         file = Path(source).expanduser()
     except RuntimeError:  # `~name` is not a user.
         file = Path(source)
+    if not os.path.exists(file):  # noqa: PTH110 - pathlib's raises for a long name.
+        raise InputError(
+            f"log={source}: there is no such file. Give one, or leave log= out to simulate a log."
+        )
     data = read_bytes(file)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, str(file))
