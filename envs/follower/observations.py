@@ -1,6 +1,7 @@
 """What a follower's agent sees: its own sensors, and the newest message that it has received."""
 
 import math
+from typing import Any
 
 import numpy as np
 from gymnasium.spaces import Box
@@ -35,7 +36,7 @@ _PREVIEW_S = 0.5
 _AMPLE_MPS = 5.0  # More room than this under the limits makes no difference.
 
 
-def spaces(extra: int = 0) -> tuple[Box, Box]:
+def spaces(extra: int = 0) -> "tuple[Box[Any], Box[Any]]":
     """The observations, with `extra` more features, and the actions."""
     return Box(-BOUND, BOUND, (len(SCALES) + extra,), np.float32), Box(-1, 1, (1,), np.float32)
 

@@ -36,7 +36,7 @@ class FollowersParallelEnv(ParallelEnv[str, Features, Any]):
         """The set of this episode. Its `result()` has the trajectories."""
         return self._begun().convoy
 
-    def observation_space(self, agent: str) -> Box:
+    def observation_space(self, agent: str) -> gymnasium.Space[Features]:
         return self._spaces[agent][0]
 
     def action_space(self, agent: str) -> Box:
