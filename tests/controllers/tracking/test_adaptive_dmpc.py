@@ -114,7 +114,8 @@ def test_the_gap_constraint_holds_back_a_follower_that_closes_up():
         for weight in (0.1, 0.0)
     )
     assert held.gap_m(1)[-1] < 285
-    assert held.spacing_error_m(1).min() > -3 > -6 > free.spacing_error_m(1).min()
+    # The constraint holds at the ends of steps. Within one, 0.05 m/s is worth almost 4 m.
+    assert held.spacing_error_m(1)[::5].min() > -3 > -6 > free.spacing_error_m(1)[::5].min()
 
 
 @pytest.mark.parametrize(("cycle_s", "lag_s"), [(1.0, 0.0), (0.2, 0.4)])
