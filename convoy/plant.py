@@ -9,7 +9,7 @@ from ..physics.forces import INERTIA, clip_force, max_brake, resistance
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import force_for, step_time
-from ..physics.track import GRADE, LIMIT, grade_at
+from ..physics.track import GRADE, LIMIT, grade_at, mean_grade
 from .disturbance import BOUND
 from .settings import ConvoySettings
 
@@ -90,7 +90,8 @@ def _advance(
         demand = state[train, DEMAND]
         force = demand = demand + cycle / (cycle + lag) * (commands[train] - demand)
         for part in range(len(log)):
-            force = clip_force(model, speed, grade_at(track, position), demand)
+            grade = mean_grade(track, position, position + speed * cycle / len(log))
+            force = clip_force(model, speed, grade, demand)
             log[part, train, 0], log[part, train, 1], log[part, train, 2] = position, speed, force
             airspeed = max(speed + state[train, GUST], 0.0)
             push = resistance(model, speed, 0.0) - resistance(model, airspeed, 0.0)

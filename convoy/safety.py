@@ -26,7 +26,7 @@ CYCLE, LAG, LENGTH, MARGIN, POSITION_ERROR, SPEED_ERROR, GUST, WIND = range(8)
 # The models: the controllers', the one that brakes worst, pulls hardest, and brakes best.
 NOMINAL, HEAVY, LIGHT, SHARP = range(4)
 
-_STEP_S = 1.0
+_STEP_S, _SHORTEST_STEP_S = 1.0, 0.002
 _LONGEST_STOP_S = 600.0
 # What the steps of the look-ahead may get wrong: a distance, and a share of the braking distance.
 _STEPPING_M, _STEPPING_SHARE = 0.5, 0.002
@@ -166,12 +166,21 @@ def _brake(
     model: Model, track: Array, constants: Array,
     position: float, speed: float, tailwind: float, duration: float,
 ) -> tuple[float, float]:  # fmt: skip
-    """One step under the full brake, with the worst wind from behind (1) or from ahead (-1)."""
-    grade = grade_at(track, position + speed * duration / 2)
-    slowing = acceleration(model, speed, grade, -max_brake(model, speed, grade))
-    midway = max(speed + slowing * duration / 2, speed / 2)
-    force = tailwind * _push(model, constants, midway) - max_brake(model, midway, grade)
-    return step_time(model, track, position, speed, force, duration)
+    """Brake fully for `duration`, with the worst wind from behind (1) or from ahead (-1).
+
+    Under a cap on deceleration the brake depends on the grade, so no step spans two sections.
+    """
+    while duration > 0 and speed > 0:
+        following = np.searchsorted(track[START], position, side="right")
+        grade, step = track[GRADE, max(following - 1, 0)], duration
+        if following < track.shape[1]:
+            step = min(max((track[START, following] - position) / speed, _SHORTEST_STEP_S), step)
+        slowing = acceleration(model, speed, grade, -max_brake(model, speed, grade))
+        midway = max(speed + slowing * step / 2, speed / 2)
+        force = tailwind * _push(model, constants, midway) - max_brake(model, midway, grade)
+        position, speed = step_time(model, track, position, speed, force, step)
+        duration -= step
+    return position, speed
 
 
 @kernel

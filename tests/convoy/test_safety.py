@@ -113,6 +113,14 @@ def test_unequal_brakes_widen_the_gap_at_top_speed(jinan):
     assert run.trains[1].interventions == 0  # The controller took the layer's advice in time.
 
 
+@pytest.mark.parametrize("seed", [244, 733, 950])
+def test_a_capped_brake_across_a_change_of_gradient(script, seed):
+    _, leg, plan, settings = script["episode"](seed)
+    assert leg.train.max_deceleration_mps2 and len(leg.line.gradients) > 1
+    run = run_convoy(leg, plan, script["RandomFollower"], settings)
+    assert 100 <= script["judge"](run).min_gap_m < 102
+
+
 def test_a_slice_of_the_campaign(script):
     seeds = range(len(script["CONTROLLERS"]) + 3)
     guarded = script["campaign"](seeds)
