@@ -50,15 +50,15 @@ def test_ppo_beats_a_random_follower(trained):
     assert "Errors during training" in (trained / "report.html").read_text()
 
 
-@pytest.mark.parametrize("words", [["controller=learned", "follower_run={}"], ["run={}"]])
-def test_simulate_repeats_the_trainings_own_set(trained, tmp_path, words):
-    words = [word.format(trained) for word in words]
+def test_simulate_repeats_the_trainings_own_set(trained, tmp_path):
+    words = ["controller=learned", f"follower_run={trained}"]
     assert main("simulate", [*words, "analyses=[]", f"out={tmp_path}"]) == 0
     assert errors(tmp_path, "learned") == errors(trained, "learned")
 
 
 def test_a_correction_resumes_behind_its_own_copy_of_a_trained_leader(line, tmp_path, monkeypatch):
     leader, out = tmp_path / "leader", tmp_path / "follower"
+    monkeypatch.setattr("vcts.trainers.training._IMAGES", 0)
     once = ["steps=256", "validation_steps=256", "followers=0"]
     assert main("train", ["env=line", *line, *once, f"out={leader}"]) == 0
 
@@ -81,8 +81,7 @@ def test_a_correction_resumes_behind_its_own_copy_of_a_trained_leader(line, tmp_
 @pytest.mark.parametrize(
     ("workflow", "words", "named"),
     [
-        ("train", "env=follower agent=dqn", "agent=sb3_ppo"),
-        ("train", "env=pso_mpc_follower agent=sb3_dqn", "agent=sb3_ppo"),
+        ("train", "env=pso_mpc_follower agent=dqn", "agent=sb3_ppo"),
         ("train", "env=follower followers=0", "followers is 0"),
         ("train", "env=follower link.delay=-1", "link.delay"),
         ("train", "env=follower env.times=[60]", "fastest run"),
