@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ..physics.line import Array
+Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

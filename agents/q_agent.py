@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from .curiosity import Curiosity
+from .exploration import Exploration
 from .networks import QNetwork
 from .replay import Batch, Flags, Replay, Singles, Step
 from .settings import QSettings
@@ -20,7 +21,8 @@ class QAgent:
     def __init__(
         self, inputs: int, actions: int, settings: QSettings, seed: int, device: str = "cpu"
     ) -> None:
-        self.settings, self._actions, self._device = settings, actions, torch.device(device)
+        self.settings, self._device = settings, torch.device(device)
+        self.exploration = Exploration(actions, settings)
         self._generator = np.random.default_rng([seed, 1])  # Apart from the environments' streams.
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
@@ -42,25 +44,14 @@ class QAgent:
         self.updates = 0
         self.losses: dict[str, float] = {}
 
-    def epsilon(self, progress: float) -> float:
-        settings = self.settings
-        done = min(progress / max(settings.exploration_share, 1e-9), 1.0)
-        return _between(settings.initial_epsilon, settings.final_epsilon, done)
-
     @torch.inference_mode()
     def greedy(self, observations: Singles) -> Indices:
         return self.network.forward(self._tensor(observations)).cpu().numpy().argmax(axis=1)
 
     def act(self, observations: Singles, progress: float) -> tuple[Indices, Flags]:
-        """Epsilon-greedy actions, and which of them are not the greedy ones."""
-        with torch.inference_mode():
-            values = self.network.forward(self._tensor(observations)).cpu().numpy()
-        greedy = values.argmax(axis=1)
-        noisy = (
-            values + self.settings.temperature * self._generator.gumbel(size=values.shape)
-        ).argmax(axis=1)
-        explore = self._generator.random(len(greedy)) < self.epsilon(progress)
-        actions = np.where(explore, self._generator.integers(0, self._actions, len(greedy)), noisy)
+        """Exploring actions, and which of them are not the greedy ones."""
+        greedy = self.greedy(observations)
+        actions = self.exploration.choose(greedy, progress, self._generator)
         return actions, actions != greedy
 
     def remember(self, step: Step) -> None:
@@ -127,6 +118,7 @@ class QAgent:
             "curiosity": self._curiosity,
             "curiosity_optimizer": self._curiosity_optimizer,
             "replay": self.replay,
+            "exploration": self.exploration,
         }
 
     def _tensor(self, array: np.ndarray) -> Tensor:

@@ -66,7 +66,7 @@ class QLearning:
 
     def metrics(self) -> dict[str, float]:
         losses = {f"loss/{name}": value for name, value in self.agent.losses.items()}
-        epsilon = self.agent.epsilon(self.steps / self.total_steps)
+        epsilon = self.agent.exploration.epsilon(self.steps / self.total_steps)
         return losses | self._returns.take() | {"train/epsilon": epsilon}
 
     def state_dict(self) -> dict[str, Any]:

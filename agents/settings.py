@@ -23,7 +23,7 @@ class QSettings:
     discount: float = 1.0
     return_steps: int = 5
     reward_scale: float = 0.1
-    huber_delta: float = 0.1
+    huber_delta: float = 0.03
 
     environments: int = 128
     steps_per_update: int = 32
@@ -34,8 +34,8 @@ class QSettings:
 
     initial_epsilon: float = 1.0
     final_epsilon: float = 0.01
-    temperature: float = 0.0
-    exploration_share: float = 0.2
+    exploration_share: float = 0.05
+    longest_hold: int = 20
 
     priority_exponent: float = 0.5
     initial_importance_exponent: float = 0.4
@@ -70,7 +70,7 @@ class Sb3DqnSettings:
 
     initial_epsilon: float = 1.0
     final_epsilon: float = 0.01
-    exploration_share: float = 0.2
+    exploration_share: float = 0.05
 
     def __post_init__(self) -> None:
         _check(self)
@@ -101,7 +101,7 @@ class Sb3PpoSettings:
 
 
 _SHARES = ("discount", "epsilon", "share", "exponent", "lambda")
-_MAY_BE_ZERO = ("warmup_steps", "final_learning_rate", "curiosity_scale", "temperature", "weight")
+_MAY_BE_ZERO = ("warmup_steps", "final_learning_rate", "curiosity_scale", "weight")
 
 
 def _check(settings: object) -> None:

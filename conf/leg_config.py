@@ -1,4 +1,4 @@
-"""A scenario's `env`: its line and its train, by name, from a file or written out in place."""
+"""Which train runs where: by name, from a file or written out in place."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,10 +7,18 @@ from ..controllers.drivers import Objective
 from ..formats import Units, read_line, read_train, short_train
 from ..formats.documents import Node
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
-from .env_config import TemporaryLimit
 from .typed import typed
 
 Pairs = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class TemporaryLimit:
+    """In the line's own coordinates, whichever way it is driven."""
+
+    start_m: float
+    end_m: float
+    speed_kmh: float
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,10 @@ class WrittenLine:
 
 @dataclass(frozen=True)
 class LegConfig:
-    """As `env` of `train.py`, but `track` may be a `WrittenLine`, and `train` a train's keys."""
+    """`track` and `train` are files, built-in names, or a `WrittenLine` and a train's keys.
+
+    Legs count in the direction of travel.
+    """
 
     track: Any = None
     train: Any = None
@@ -59,15 +70,20 @@ class LegConfig:
 
     def read_leg(self) -> Leg:
         line, train = self._line(), self._train()
-        for each in self.temporary_limits:
-            line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
-        if self.reverse:
-            line = line.reversed()
-        return Leg(line, train, self.leg, self.curve_constant_m, self.average_grade)
+        try:
+            for each in self.temporary_limits:
+                line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
+            line = line.reversed() if self.reverse else line
+            leg = Leg(line, train, self.leg, self.curve_constant_m, self.average_grade)
+            leg.require_feasible(leg.fastest_s)  # Finds a stall while the file's name is at hand.
+        except InputError as error:
+            source = self.track if isinstance(self.track, str) else "env.track"
+            raise InputError(f"{source} (env.leg={self.leg}): {error}") from None
+        return leg
 
     def _line(self) -> Line:
         if self.track is None:
-            raise InputError("env.track is missing: give a line's file, env.track=hilly or a run=.")
+            raise InputError("env.track is missing: give a line's file, or try env.track=hilly.")
         if isinstance(self.track, dict):
             return typed(WrittenLine, self.track, "env.track").line()
         return read_line(typed(str, self.track, "env.track"), path=self.path, units=self.units)

@@ -27,7 +27,7 @@ class TrainConfig:
 
     env: EnvConfig = field(default_factory=EnvConfig)
     agent: dict[str, Any] = field(default_factory=dict)
-    steps: int = 2_500_000
+    steps: int = 2_000_000
     validation_steps: int = 20_000
     checkpoint_seconds: float = 20.0
     followers: int = 2

@@ -6,7 +6,7 @@
 from numpy import float64
 from numpy.typing import NDArray
 
-from .jit import kernel
+from .jit import lean_kernel
 
 GRAVITY = 9.81
 
@@ -18,20 +18,20 @@ TRACTION_EFFICIENCY, REGENERATIVE_EFFICIENCY, TRACTION_POINTS, BRAKE_POINTS, CUR
 Model = NDArray[float64]
 
 
-@kernel
+@lean_kernel
 def resistance(model: Model, speed: float, grade: float) -> float:
     """Davis resistance plus the line's (Lin et al. 2025, Eq. 1)."""
     davis = model[DAVIS_A] + speed * (model[DAVIS_B] + speed * model[DAVIS_C])
     return davis + model[WEIGHT] * grade
 
 
-@kernel
+@lean_kernel
 def resistance_slope(model: Model, speed: float) -> float:
     """The derivative of the resistance by speed, in N s/m, for linearised models."""
     return model[DAVIS_B] + 2 * model[DAVIS_C] * speed
 
 
-@kernel
+@lean_kernel
 def max_traction(model: Model, speed: float) -> float:
     force = min(model[TRACTION], model[POWER] / max(speed, 1e-9))
     if model[TRACTION_POINTS] > 0:
@@ -39,12 +39,12 @@ def max_traction(model: Model, speed: float) -> float:
     return force
 
 
-@kernel
+@lean_kernel
 def max_regenerative(model: Model, speed: float) -> float:
     return min(model[REGENERATIVE], model[REGENERATIVE_POWER] / max(speed, 1e-9))
 
 
-@kernel
+@lean_kernel
 def max_brake(model: Model, speed: float, grade: float) -> float:
     """The full service brake, as a positive number."""
     friction = model[BRAKE]
@@ -55,7 +55,7 @@ def max_brake(model: Model, speed: float, grade: float) -> float:
     return max(0.0, min(friction + max_regenerative(model, speed), allowed))
 
 
-@kernel
+@lean_kernel
 def wheel_force(model: Model, speed: float, grade: float, level: float) -> float:
     """The force of a handle at `level`, from -1 (full brake) to 1 (Lin et al. 2025, Eq. 6)."""
     if level >= 0:
@@ -63,13 +63,13 @@ def wheel_force(model: Model, speed: float, grade: float, level: float) -> float
     return level * max_brake(model, speed, grade)
 
 
-@kernel
+@lean_kernel
 def clip_force(model: Model, speed: float, grade: float, force: float) -> float:
     """The nearest force to `force` that the train can exert."""
     return min(max(force, -max_brake(model, speed, grade)), max_traction(model, speed))
 
 
-@kernel
+@lean_kernel
 def electrical_force(model: Model, speed: float, force: float) -> float:
     """Net electrical energy per metre. The regenerative brake is used before the friction one."""
     if force >= 0:
@@ -77,7 +77,7 @@ def electrical_force(model: Model, speed: float, force: float) -> float:
     return max(force, -max_regenerative(model, speed)) * model[REGENERATIVE_EFFICIENCY]
 
 
-@kernel
+@lean_kernel
 def _on_curve(model: Model, first: int, points: int, speed: float) -> float:
     low, high = 0, points - 1
     if speed <= model[first]:

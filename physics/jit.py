@@ -19,8 +19,8 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that creates no array, and so need not count references to those that it takes."""
-    return _compile(function, _nrt=False)
+    """A kernel for inner loops. It is inlined, counts no references and must create no array."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:

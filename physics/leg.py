@@ -78,7 +78,9 @@ class Leg:
         if cell_m is None:
             cell_m = min(20.0, self.length_m / 400)
         changes = self.track[START, 1:][np.diff(self.track[LIMIT]) != 0]
-        knots = np.concatenate([[self.start_m, self.end_m], changes, np.ravel(breaks)])
+        # From rest, speed and with it traction change most within the first metres.
+        departure = self.start_m + cell_m * np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])
+        knots = np.concatenate([departure, [self.end_m], changes, np.ravel(breaks)])
         knots = np.unique(knots.clip(self.start_m, self.end_m))
         counts = np.maximum(np.ceil(np.diff(knots) / cell_m - 1e-9), 1)
         numbers = np.append(0, np.cumsum(counts))

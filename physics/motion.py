@@ -6,32 +6,32 @@ A train never rolls backwards: once it stands, the holding brake keeps it until 
 import math
 
 from .forces import INERTIA, Model, max_brake, resistance, wheel_force
-from .jit import kernel
+from .jit import lean_kernel
 from .line import Array
 from .track import mean_grade
 
 _ROUNDING = 1e-10  # m²/s²: what floating point leaves of a speed that forces have brought to zero
 
 
-@kernel
+@lean_kernel
 def acceleration(model: Model, speed: float, grade: float, force: float) -> float:
     """Lin et al. 2025, Eq. 1."""
     return (force - resistance(model, speed, grade)) / model[INERTIA]
 
 
-@kernel
+@lean_kernel
 def force_for(model: Model, speed: float, grade: float, wanted_acceleration: float) -> float:
     """The wheel force that gives an acceleration: the inverse of `acceleration`."""
     return model[INERTIA] * wanted_acceleration + resistance(model, speed, grade)
 
 
-@kernel
+@lean_kernel
 def midway_speed(entry: float, exit_: float) -> float:
     """The speed halfway along a stretch of constant acceleration."""
     return math.sqrt((entry * entry + exit_ * exit_) / 2)
 
 
-@kernel
+@lean_kernel
 def step_distance(
     model: Model, speed: float, level: float, length: float, grade: float, ceiling: float
 ) -> tuple[float, float, float, float]:
@@ -60,7 +60,7 @@ def step_distance(
     return 0.0, force, covered, 2 * covered / speed
 
 
-@kernel
+@lean_kernel
 def step_time(
     model: Model, track: Array, position: float, speed: float, force: float, duration: float
 ) -> tuple[float, float]:

@@ -70,7 +70,8 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
     write_leader(folder.path, results)
     sections = [leader_section(results, learning_curves([policy]))]
     terminal.print(leader_table(results))
-    sections += follow_policy(folder.path, policy, config.followers, config.seed)
+    if config.followers:
+        sections += follow_policy(folder.path, policy, config.followers, config.seed)
     title = f"{policy.agent} on {task.leg.line.name}"
     write_report(folder.path / "report.html", title, sections, folder.facts())
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)

@@ -15,12 +15,14 @@ agent:
   final_epsilon: 0.01
   batch_size: 32
   target_period: 100
-  # The paper is silent on these: plain one-step Q-learning, one update for each step.
+  # The paper is silent on these: plain one-step Q-learning, an update every four steps.
   return_steps: 1
   environments: 8
-  steps_per_update: 1
+  steps_per_update: 4
   warmup_steps: 1000
-  temperature: 0
+  exploration_share: 0.5
+  longest_hold: 1
+  huber_delta: 1.0
 # 5,000 episodes of 40 decisions.
 steps: 200000
 validation_steps: 2000

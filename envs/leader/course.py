@@ -12,10 +12,16 @@ from .reference import SPEED_LEVELS, fill_tables
 from .settings import SUPERVISIONS, LeaderSettings
 
 _STAGES, _MOST_STAGES = 100, 5000
+_GROWTH = 10
 
 
 def stage_positions(leg: Leg, settings: LeaderSettings) -> np.ndarray:
-    """The decision points and the stop, evenly spaced."""
+    """The decision points and the stop."""
+    if settings.step_m is None and settings.supervision != "timed":
+        # Whole notches over whole stages make energy come in lumps. Stages that start short and
+        # grow keep the lumps small where the train gathers its speed.
+        shares = (np.geomspace(1, _GROWTH, _STAGES + 1) - 1) / (_GROWTH - 1)
+        return np.interp(shares, (0, 1), (leg.start_m, leg.end_m))
     count = _STAGES if settings.step_m is None else max(round(leg.length_m / settings.step_m), 2)
     if count > _MOST_STAGES:
         raise InputError(
@@ -50,7 +56,7 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
         settings.observation == "paper",
         settings.reward == "sparse",
         *(usual_s, usual_speed, usual_energy),
-        *(weights.stop, weights.time, weights.comfort, weights.energy, 0),
+        *(weights.stop, weights.time, weights.comfort, weights.energy),
     ]
     top_speeds = np.maximum(ceiling[first], 1e-9)
     course = Course(

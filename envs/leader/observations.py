@@ -17,6 +17,7 @@ from .layout import (
     COASTING,
     DEPARTING,
     EDGE,
+    FIRST_EDGE,
     LOWEST_TRACTION,
     PAPER_OBSERVATION,
     POSITION,
@@ -80,7 +81,9 @@ def observe(course: Course, train: Array, out: Observation) -> None:
         return
 
     needed = mean_speed_needed(course, train)
-    pulse = LOWEST_TRACTION * max_traction(model, speed) / model[INERTIA] * length / len(stages)
+    onward = min(stage + 1, len(stages) - 1)
+    reach = course.cells[int(stages[onward, FIRST_EDGE]), EDGE] - train[POSITION]
+    pulse = LOWEST_TRACTION * max_traction(model, speed) / model[INERTIA] * reach
     pulsed = remaining_time(course, stage, math.sqrt(speed * speed + 2 * pulse), COASTING) - left_s
     out[4] = _bounded(3 * (needed / usual - 1))
     out[5] = _bounded(4 * (speed - needed) / usual)
@@ -88,7 +91,7 @@ def observe(course: Course, train: Array, out: Observation) -> None:
     out[7] = _squashed(train[COAST_LATENESS] / (0.002 * usual_s))
     out[8] = 2 * train[COAST_LATENESS] / (0.05 * usual_s + abs(train[COAST_LATENESS]))
     out[9] = _squashed(pulsed / (0.002 * usual_s))
-    out[10] = _bounded(2 * (stages[min(stage + 1, len(stages) - 1), TOP_SPEED] - speed) / usual)
+    out[10] = _bounded(2 * (stages[onward, TOP_SPEED] - speed) / usual)
     out[11] = _bounded((train[BAND_LOW] - speed) / usual)
     out[12] = _bounded((train[BAND_HIGH] - speed) / usual)
     out[13] = train[DEPARTING]

@@ -46,6 +46,23 @@ def remaining_time(course: Course, stage: int, speed: float, kind: int) -> float
 
 
 @lean_kernel
+def coasting_speed(course: Course, stage: int, left_s: float) -> float:
+    """The speed from which coasting takes `left_s`: infinite if no permitted speed is enough."""
+    tables, low, high = course.tables, 0, SPEED_LEVELS - 1
+    if tables[stage, high, COASTING] >= left_s:
+        return np.inf
+    while high - low > 1:
+        middle = (low + high) // 2
+        if tables[stage, middle, COASTING] > left_s:
+            low = middle
+        else:
+            high = middle
+    slow, fast = tables[stage, low, COASTING], tables[stage, high, COASTING]
+    at = low + max(slow - left_s, 0.0) / max(slow - fast, 1e-9)
+    return at / (SPEED_LEVELS - 1) * course.stages[stage, TOP_SPEED]
+
+
+@lean_kernel
 def consult(course: Course, train: Array) -> None:
     """Note the train's slack (Eq. 13), its lateness if it coasts, and its speed band (Eq. 14)."""
     stage, speed, left = int(train[STAGE]), train[SPEED], train[SCHEDULED] - train[TIME]

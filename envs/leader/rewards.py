@@ -29,6 +29,7 @@ from .layout import (
     WEIGHTS,
     Course,
 )
+from .reference import coasting_speed
 
 # The paper's tolerances, and our values for the constants that it leaves open.
 _STOP_TOLERANCE_M, _TIME_TOLERANCE_S = 0.3, 5.0
@@ -44,37 +45,22 @@ def mean_speed_needed(course: Course, train: Array) -> float:
 
 @lean_kernel
 def energy_outlook(course: Course, train: Array) -> float:
-    """A rough guess of the energy still to be spent: cruising at the mean speed still needed.
+    """A rough guess of the energy still to be spent: the cheaper of cruising at the mean speed
+    still needed, and of leaping to the speed from which coasting arrives on time.
 
-    Charging its changes leaves a trip's sum as it is, up to a constant. But speed and height then
-    count as stored, and work lost to resistance and brakes arrives in the step that loses it.
+    Charging its changes leaves a trip's sum as it is, up to a constant (Ng et al. 1999). But speed
+    and height then count as stored, and energy or time is charged in the step that wastes it.
     """
     if train[DONE]:
         return 0.0
-    model, distance = course.model, course.cells[-1, EDGE] - train[POSITION]
-    drag = resistance(model, mean_speed_needed(course, train), 0.0) * distance
-    climb = model[WEIGHT] * course.stages[int(train[STAGE]), RISE]
-    kinetic = model[INERTIA] * train[SPEED] ** 2 / 2
-    mode = course.rules[-1]
-    if mode == 2:
-        return 0.0
-    if mode >= 1:
-        stage, left = int(train[STAGE]), train[SCHEDULED] - train[TIME]
-        times = course.tables[stage, :, 1]
-        cruise = drag + climb + model[INERTIA] * mean_speed_needed(course, train) ** 2 / 2
-        if times[511] < left:
-            low, high = 0, 511
-            while high - low > 1:
-                middle = (low + high) // 2
-                if times[middle] > left:
-                    low = middle
-                else:
-                    high = middle
-            at = low + max(times[low] - left, 0.0) / max(times[low] - times[high], 1e-9)
-            speed = at / 511 * course.stages[stage, 2]
-            cruise = min(cruise, model[INERTIA] * speed**2 / 2)
-        return max(cruise - kinetic, 0.0)
-    return (drag + climb - kinetic) / (model[TRACTION_EFFICIENCY] if course.rules[NET] else 1.0)
+    model, stage, needed = course.model, int(train[STAGE]), mean_speed_needed(course, train)
+    drag = resistance(model, needed, 0.0) * (course.cells[-1, EDGE] - train[POSITION])
+    cruising = drag + model[WEIGHT] * course.stages[stage, RISE] + model[INERTIA] * needed**2 / 2
+    leaping = (
+        model[INERTIA] * coasting_speed(course, stage, train[SCHEDULED] - train[TIME]) ** 2 / 2
+    )
+    work = max(min(cruising, leaping) - model[INERTIA] * train[SPEED] ** 2 / 2, 0.0)
+    return work / (model[TRACTION_EFFICIENCY] if course.rules[NET] else 1.0)
 
 
 @lean_kernel

@@ -58,7 +58,7 @@ def supervise(course: Course, train: Array, level: float) -> Passage:
     supervision = course.rules[SUPERVISION]
     if supervision == PROTECTION:
         return _drive(course, train, level, 1.0)
-    if train[SLACK] <= _EXACT_S:
+    if train[SLACK] <= _EXACT_S < train[COAST_LATENESS]:
         return _drive(course, train, 1.0, 1.0)
     if train[DEPARTING]:
         level = max(level, LOWEST_TRACTION)
@@ -70,7 +70,7 @@ def supervise(course: Course, train: Array, level: float) -> Passage:
             passage = _hold_back(course, train, level)
         if passage.level <= 0 and _lateness(course, train, passage, COASTING) < -_EARLY_S:
             passage = _hold_back(course, train, 0.0)
-    if _lateness(course, train, passage, FASTEST) > 0:
+    if _lateness(course, train, passage, FASTEST) > _EXACT_S:
         passage = _hurry(course, train, passage.level * passage.share)
     return passage
 

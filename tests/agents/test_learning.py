@@ -9,6 +9,7 @@ from gymnasium.vector import SyncVectorEnv
 
 from vcts.agents import QLearning, QSettings
 from vcts.agents.curiosity import Curiosity
+from vcts.agents.exploration import Exploration
 from vcts.agents.networks import QNetwork
 from vcts.agents.q_agent import QAgent
 from vcts.agents.replay import Batch
@@ -90,6 +91,15 @@ def test_stable_baselines_learn_the_corridor_and_export_their_own_policy(setting
     others = np.random.default_rng(0).normal(0, 3, (200, 5)).astype(np.float32)
     theirs, _ = learner._model.predict(others, deterministic=True)
     assert (learner.policy()(others).argmax(axis=1) == theirs).all()
+
+
+@pytest.mark.parametrize("longest", [1, 8])
+def test_random_actions_last_as_their_distribution_says(longest):
+    exploration = Exploration(1000, QSettings(environments=2000, longest_hold=longest))
+    generator, greedy = np.random.default_rng(0), np.full(2000, -1)
+    actions = np.array([exploration.choose(greedy, 0.0, generator) for _ in range(10)])
+    lasting = np.cumprod(actions == actions[0], axis=0).mean(axis=1)
+    assert lasting == pytest.approx([(n <= longest) / n for n in range(1, 11)], abs=0.03)
 
 
 def test_truncation_bootstraps():

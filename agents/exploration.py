@@ -1,0 +1,40 @@
+"""Epsilon-greedy exploration whose random actions can last (Dabney et al. 2021)."""
+
+from typing import Any
+
+import numpy as np
+
+from .settings import QSettings
+from .sum_tree import Indices
+
+
+class Exploration:
+    """A random action is held for a heavy-tailed number of steps, at most `longest_hold`.
+
+    Single random steps cancel out, and so never find a gain that takes many steps alike.
+    """
+
+    def __init__(self, actions: int, settings: QSettings) -> None:
+        self._actions, self._settings = actions, settings
+        self._held = np.zeros(settings.environments, np.int64)
+        self._left = np.zeros(settings.environments, np.int64)
+
+    def epsilon(self, progress: float) -> float:
+        settings = self._settings
+        done = min(progress / max(settings.exploration_share, 1e-9), 1.0)
+        return settings.initial_epsilon + done * (settings.final_epsilon - settings.initial_epsilon)
+
+    def choose(self, greedy: Indices, progress: float, generator: np.random.Generator) -> Indices:
+        chance, action, length = generator.random((3, len(greedy)))
+        begins = (self._left == 0) & (chance < self.epsilon(progress))
+        self._held[begins] = self._actions * action[begins]
+        self._left[begins] = np.minimum(1 / (1 - length[begins]), self._settings.longest_hold)
+        exploring = self._left > 0
+        self._left -= exploring
+        return np.where(exploring, self._held, greedy)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"held": self._held, "left": self._left}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self._held[:], self._left[:] = state["held"], state["left"]
