@@ -8,6 +8,8 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	@# Compiles the first kernels, so that even the first command answers at once.
+	$(BIN)/python -c "from vcts.envs import LeaderTask; LeaderTask()"
 	touch $@
 
 run: install

@@ -59,6 +59,8 @@ def main(name: str, words: Sequence[str]) -> int:
         name = WORKFLOW
 
     def work() -> int | None:
+        if name == "evaluate" and trains_follower(arguments.overrides):
+            raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
         overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
         with composing():
             if arguments.help:

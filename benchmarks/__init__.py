@@ -1,0 +1,1 @@
+"""What `make bench` and `make results` run. Not part of the installed package."""

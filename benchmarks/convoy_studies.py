@@ -1,0 +1,187 @@
+"""The followers' published figures, and those of the other papers' experiments."""
+
+import json
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from statistics import mean
+
+from vcts.controllers.tracking import CONTROLLERS
+from vcts.formats.atomic import write_text
+
+from . import moth_flame, safety_campaign
+from .leader_studies import default_runs
+from .pages import ROOT, publish, table
+from .studies import (
+    FOLDER,
+    PAGE,
+    SEEDS,
+    Row,
+    arrivals,
+    column,
+    grouped,
+    rows_of,
+    spend,
+    study,
+    worst,
+)
+
+_COMPARED = "controller=[pso_mpc,mpc,dmpc,nmpc,pid,lqr]"
+_POOR_LINK = ("link.delay=0.5", "link.loss=0.1")
+_HEADER = [
+    "Mean spacing error (m)",
+    "Peak spacing error (m)",
+    "Stop (m)",
+    "Arrival (s)",
+    "Energy above the leader's run (%)",
+    "Jerk (m/s³)",
+    "Least safety margin (m)",
+]
+
+
+def learned_set() -> None:
+    rows = _simulated("set", f"run={default_runs('jinan') / 'seed-0'}", "controller=pso_mpc")
+    groups = grouped(rows, lambda row: f"{float(row['scheduled_s']):g} s")
+    _publish("set", ["Timetable"], groups)
+
+
+def controllers() -> None:
+    run = f"run={default_runs('jinan') / 'seed-0'}"
+    rows = _simulated("compared", run, "env.times=[900]", _COMPARED, "disturbance=heavy")
+    _publish("compared", ["Controller"], grouped(rows, lambda row: f"`{row['controller']}`"))
+
+    everyone = f"controller=[{','.join(CONTROLLERS)}]"
+    rows = _simulated("everyone", "scenario=jinan_tsr", everyone, "disturbance=light", *_POOR_LINK)
+    lines = [
+        [f"`{name}`", *_summary(each), f"{1000 * mean(column(each[1:], 'mean_solve_ms')):,.0f}"]
+        for name, each in grouped(rows, lambda row: row["controller"]).items()
+    ]
+    publish(PAGE, "everyone", table(["Controller", *_HEADER, "A follower's step (µs)"], lines))
+
+
+def radio() -> None:
+    words = ("scenario=jinan", "env.times=[900]", "disturbance=light")
+    rows = _simulated("delays", *words, "link.delay=0.0,0.1,0.25,0.5,1.0")
+    groups = grouped(rows, lambda row: float(row["job"].rpartition("-")[2]))
+    _publish("delays", ["Delay (s)"], dict(sorted(groups.items())))
+
+    cases = {
+        "`jinan_tsr`, delay of 0 to 0.5 s, `light`": (
+            "scenario=jinan_tsr",
+            "link.jitter_s=0.5",
+            "disturbance=light",
+            SEEDS,
+        ),
+        "`jinan`, 10 followers, 0.5 s delay, 10% loss, `light`": (
+            *words,
+            "followers=10",
+            *_POOR_LINK,
+        ),
+        "`jinan`, `heavy`": ("scenario=jinan", "env.times=[900]", "disturbance=heavy", SEEDS),
+    }
+    groups = {
+        name: _simulated(f"stress_{at}", *each) for at, (name, each) in enumerate(cases.items())
+    }
+    _publish("stress", ["Case"], groups)
+
+
+def safety() -> None:
+    worst_cases = {}
+    for state in ("on", "off"):
+        if not (file := FOLDER / f"safety_{state}.json").exists():
+            began = time.process_time()
+            write_text(
+                file, json.dumps(asdict(safety_campaign.campaign(layer=state == "on")["all"]))
+            )
+            spend(time.process_time() - began)
+        worst_cases[state] = safety_campaign.WorstCase(**json.loads(file.read_text()))
+    header = [
+        "Safety layer",
+        "Episodes",
+        "With a gap under 100 m",
+        "Least gap (m)",
+        "With a limit exceeded",
+    ]
+    rows = [
+        [state, each.episodes, each.gap_breaches, f"{each.min_gap_m:.1f}", each.speed_breaches]
+        for state, each in worst_cases.items()
+    ]
+    publish(PAGE, "safety", table(header, rows))
+    on, off = worst_cases.values()
+    publish(
+        ROOT / "README.md",
+        "safety",
+        f"- Of {on.episodes:,} episodes with emergency stops, delays and radio blackouts, "
+        f"{on.gap_breaches} broke the 100 m margin.\n"
+        f"  Without the safety layer, {off.gap_breaches} did.",
+    )
+
+
+def other_papers() -> None:
+    def show(scenario: str, file: str, columns: Sequence[str], **only: str) -> None:
+        rows = rows_of(study(scenario, "simulate", f"scenario={scenario}"), f"{file}.csv")
+        rows = [row for row in rows if all(row[key] == value for key, value in only.items())]
+        lines = [[_cell(row[name]) for name in columns] for row in rows]
+        publish(PAGE, scenario, table([f"`{name}`" for name in columns], lines))
+
+    errors = ("first_prediction_error_kmh", "late_prediction_error_kmh")
+    show(
+        "cruise",
+        "cruise",
+        ("case", *errors, "final_speed_kmh", "peak_jerk_mps3", "search_ms"),
+        train="3",
+    )
+    deviations = ("controller", "train", "spacing_deviation_m", "late_spacing_deviation_m")
+    show("coupling", "coupling", (*deviations, "coupled_s", "cacc_chosen_percent", "search_ms"))
+    show("speed_change", "speed_change", deviations[:3])
+    as_published = ("controller=opo_mcf_dmpc", "controllers.opo_mcf_dmpc.single_model_start=false")
+    sweep = study("published_search", "simulate", "scenario=speed_change", *as_published)
+    deviation_m = worst(rows_of(sweep, "speed_change.csv"), "spacing_deviation_m")
+    sentence = f"With its search as published, `opo_mcf_dmpc` deviates by {deviation_m:.1f} m."
+    publish(PAGE, "published-search", sentence)
+    show(
+        "metro",
+        "metro",
+        ("case", "controller", "mean_speed_error_mps", "mean_position_error_m", "stop_error_m"),
+    )
+    show(
+        "emu",
+        "variants",
+        ("variant", "max_speed_error_kmh", "start_speed_error_kmh", "max_coupler_force_n"),
+    )
+
+    columns = ("train", "start", "search", "mean_cost", "best_cost", "worst_cost", "cpu_ms")
+    lines = [[_cell(str(getattr(row, name))) for name in columns] for row in moth_flame.compare()]
+    publish(PAGE, "moth-flame", table([f"`{name}`" for name in columns], lines))
+
+
+def _simulated(name: str, *words: str) -> list[Row]:
+    return rows_of(study(name, "simulate", *words), "convoy.csv")
+
+
+def _publish(name: str, labels: list[str], groups: dict) -> None:
+    rows = [[label, *_summary(each)] for label, each in groups.items()]
+    publish(PAGE, name, table([*labels, *_HEADER], rows))
+
+
+def _summary(trains: list[Row]) -> list[str]:
+    """The worst train of any run, in each figure."""
+    extra = [100 * (float(row["energy_kwh"]) / float(row["plan_kwh"]) - 1) for row in trains]
+    return [
+        *(
+            f"{worst(trains, name):.3f}"
+            for name in ("mean_spacing_error_m", "max_spacing_error_m", "stop_error_m")
+        ),
+        arrivals(trains),
+        f"{max(extra):z.1f}",
+        f"{worst(trains, 'peak_jerk_mps3'):.2f}",
+        f"{min(column(trains, 'min_safety_margin_m')):.1f}",
+    ]
+
+
+def _cell(text: str) -> str:
+    try:
+        value = float(text)
+    except ValueError:
+        return text
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 5):z.4g}"

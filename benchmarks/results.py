@@ -1,0 +1,30 @@
+"""`make results`: every table and picture in the docs. It goes on where it was interrupted.
+
+`python -m benchmarks.results agents paper` runs only some parts.
+"""
+
+import sys
+
+from . import convoy_studies, leader_studies
+from .pages import machine, publish
+from .studies import PAGE, cpu_minutes
+
+PARTS = (
+    leader_studies.defaults,
+    leader_studies.pretrained,
+    leader_studies.agents,
+    leader_studies.picture,
+    leader_studies.supervision,
+    leader_studies.paper,
+    convoy_studies.learned_set,
+    convoy_studies.controllers,
+    convoy_studies.radio,
+    convoy_studies.safety,
+    convoy_studies.other_papers,
+)
+
+if __name__ == "__main__":
+    by_name = {part.__name__: part for part in PARTS}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
+    publish(PAGE, "cost", f"It takes about {cpu_minutes():.0f} processor minutes on {machine()}.")

@@ -1,0 +1,63 @@
+"""Sweeps that keep their place: each lives in a folder of `runs/results`, and what has finished
+there is not run again."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
+
+from . import commands
+from .pages import DOCS, ROOT
+
+PAGE = DOCS / "results.md"
+FOLDER = ROOT / "runs" / "results"
+SEEDS = "seed=0,1,2,3,4"
+
+Row = dict[str, str]
+
+
+def study(name: str, script: str, *words: str) -> Path:
+    """Complete a sweep and return its folder."""
+    out = FOLDER / name
+    spend(commands.run(script, "-m", *words, f"out={out}").cpu_s)
+    return out
+
+
+def spend(cpu_s: float) -> None:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    with (FOLDER / "cpu_seconds.txt").open("a") as ledger:
+        print(cpu_s, file=ledger)
+
+
+def cpu_minutes() -> float:
+    return sum(map(float, (FOLDER / "cpu_seconds.txt").read_text().split())) / 60
+
+
+def rows_of(sweep: Path, file: str) -> list[Row]:
+    """The rows of one table of every job, each with the name of its `job`."""
+    rows = []
+    for path in sorted(sweep.glob(f"*/{file}")):
+        with path.open(encoding="utf-8", newline="") as lines:
+            rows += [row | {"job": path.parent.name} for row in csv.DictReader(lines)]
+    return rows
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> dict[Hashable, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def column(rows: Iterable[Row], name: str) -> list[float]:
+    return [float(row[name]) for row in rows if row[name]]
+
+
+def worst(rows: Iterable[Row], name: str) -> float:
+    return max(map(abs, column(rows, name)))
+
+
+def arrivals(rows: Iterable[Row]) -> str:
+    """The earliest and the latest, in seconds off the timetable."""
+    errors = [float(row["time_s"]) - float(row["scheduled_s"]) for row in rows]
+    return f"{min(errors):+z.1f} to {max(errors):+z.1f}"
