@@ -4,6 +4,7 @@ from pathlib import Path
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from ..physics import InputError
 from .scenario_files import is_scenario_file, stored_scenario
 
 _ONE_PATH = {"out", "resume", "log"}
@@ -19,6 +20,8 @@ def quoted(text: str) -> str:
 
 def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
+    if key == "agent.name":
+        raise InputError(f"{word} would only relabel the agent: write agent={value}.")
     if key == "scenario":
         names = _split(value) if sweep else [_unquoted(value)]
         options = (stored_scenario(name) if is_scenario_file(name) else name for name in names)

@@ -50,6 +50,11 @@ class TrainConfig:
         settings = dict(self.agent)
         if (name := str(settings.pop("name", None))) not in AGENTS:
             raise unknown("agent", name, AGENTS)
+        if "longest_hold" in settings and not isinstance(AGENTS[name], QSettings):
+            raise InputError(
+                f"experiment=paper and agent.longest_hold are for our Q-agents, not for {name}: "
+                "choose agent=icm_per_d3qn, per_d3qn, d3qn or dqn."
+            )
         return typed(type(AGENTS[name]), settings, "agent")
 
 

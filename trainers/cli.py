@@ -4,6 +4,7 @@ import argparse
 import importlib
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import yaml
@@ -14,6 +15,7 @@ from ..conf.overrides import as_override
 from ..conf.typed import plain
 from ..physics import InputError
 from .outcome import INTERRUPTED, reported
+from .run_folder import RunFolder
 
 _USAGE = {
     "train": """Learn the leader's trip, judge it against the optimum, and run a set along it.
@@ -62,6 +64,8 @@ def main(name: str, words: Sequence[str]) -> int:
         if name == "evaluate" and trains_follower(arguments.overrides):
             raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
         overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
+        if name == "evaluate" and _implies_jinan(overrides):
+            overrides.insert(0, "env=jinan")
         with composing():
             if arguments.help:
                 return print(parser.format_help(), _settings(name, overrides), sep="\n")
@@ -72,7 +76,8 @@ def main(name: str, words: Sequence[str]) -> int:
 
                 return sweep(name, workflow, overrides)
             config = checked(name, composed(name, overrides))
-        _require_plain_resume(config, overrides)
+        if getattr(config, "resume", None) is not None:
+            config = _resumed(config, overrides)
         return workflow(config)
 
     try:
@@ -88,7 +93,17 @@ def _settings(name: str, overrides: Sequence[str]) -> str:
     return f"Groups, chosen as group=option:\n{options}\nSettings, changed as a.b=value:\n{values}"
 
 
-def _require_plain_resume(config: Any, overrides: Sequence[str]) -> None:
-    others = [each for each in overrides if not each.startswith(("resume=", "device="))]
-    if getattr(config, "resume", None) is not None and others:
+def _implies_jinan(overrides: Sequence[str]) -> bool:
+    """Only a run that is given no `env` key but the timetables supplies its own line."""
+    keys = {each.partition("=")[0] for each in overrides} - {"env.times"}
+    return "env" not in keys and ("run" not in keys or any(key.startswith("env.") for key in keys))
+
+
+def _resumed(config: Any, overrides: Sequence[str]) -> Any:
+    """A resumed run keeps its settings. Only its device can be changed."""
+    if others := [each for each in overrides if not each.startswith(("resume=", "device="))]:
         raise InputError(f"resume= goes on with the run's own settings: leave out {others[0]}.")
+    folder = RunFolder.at(config.resume)
+    if not folder.exists or any(each.startswith("device=") for each in overrides):
+        return config
+    return replace(config, device=folder.config(dict[str, Any]).get("device", config.device))

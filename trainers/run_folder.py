@@ -45,6 +45,8 @@ class RunFolder:
 
     @classmethod
     def at(cls, name: str | Path) -> "RunFolder":
+        if name == "":
+            raise InputError("A folder's name is empty: give one after out=, run= or resume=.")
         try:
             return cls(Path(name).expanduser())
         except RuntimeError:  # `~name` is not a user.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
+from hydra.plugins.launcher import Launcher
 from hydra.types import HydraContext
 from omegaconf import DictConfig
 
@@ -23,6 +25,8 @@ from .outcome import BAD_INPUT, reported
 from .run_folder import RunFolder
 
 Workflow = Callable[[Any], None]
+
+_LAUNCHES = 3
 
 
 def sweep(name: str, workflow: Workflow, overrides: Sequence[str]) -> int:
@@ -47,7 +51,7 @@ def sweep(name: str, workflow: Workflow, overrides: Sequence[str]) -> int:
     labels = _labels(jobs, swept)
     jobs = [
         [
-            *(each for each in job if not each.startswith(("out=", "hydra"))),
+            *(each for each in job if not each.lstrip("+").startswith(("out=", "hydra"))),
             f"out={quoted(str(root.path / label))}",
         ]
         for job, label in zip(jobs, labels, strict=True)
@@ -61,12 +65,22 @@ def sweep(name: str, workflow: Workflow, overrides: Sequence[str]) -> int:
         config=config,
     )
     notices.print(f"Running {len(jobs)} jobs in {root.path}")
-    codes = [job.return_value for job in launcher.launch(jobs, initial_job_idx=0)]
+    codes = _launched(launcher, jobs)
     failed = [label for label, code in zip(labels, codes, strict=True) if code]
     notices.print(f"{len(jobs) - len(failed)} of {len(jobs)} jobs finished in {root.path}")
     if failed:
         notices.print(f"Failed: {', '.join(failed)}")
     return BAD_INPUT if BAD_INPUT in codes else int(bool(failed))
+
+
+def _launched(launcher: Launcher, jobs: list[list[str]]) -> list[int]:
+    """Each job's exit code. A worker that is killed takes joblib's whole pool with it."""
+    for _ in range(_LAUNCHES):
+        try:
+            return [job.return_value for job in launcher.launch(jobs, initial_job_idx=0)]
+        except BrokenExecutor:
+            notices.print("A worker was killed. The unfinished jobs go on from their checkpoints.")
+    raise OSError("workers keep being killed, perhaps for memory: lower hydra.launcher.n_jobs")
 
 
 def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:

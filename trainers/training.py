@@ -17,6 +17,7 @@ from .interrupts import deferred_signals
 from .tensorboard_log import TensorBoardLog
 
 _IMAGES = 5  # Over the whole run.
+_LONGEST_ROUND = 20_000  # Steps. Signals and checkpoints wait for the end of a round.
 
 
 class Examiner(Protocol):
@@ -58,10 +59,10 @@ def train_to_the_end(
     log.open(learner.steps)
 
     def save() -> None:
-        assert history.best is not None
         shared = {"history": history.scores}
         own = {"step": learner.steps, "network": learner.policy().state_dict()}
-        checkpoints.save(last.with_name("best.pt"), history.best | shared)
+        if history.best:
+            checkpoints.save(last.with_name("best.pt"), history.best | shared)
         checkpoints.save(
             last, own | shared | {"best": history.best, "learner": learner.state_dict()}
         )
@@ -77,8 +78,7 @@ def train_to_the_end(
         while learner.steps < config.steps:
             with deferred_signals() as signals:
                 _round(config, learner, examiner, history, log)
-                assert history.best is not None
-                best = examiner.summary(history.best["scores"])
+                best = examiner.summary(history.best["scores"]) if history.best else ""
                 progress.update(bar, completed=learner.steps, best=best)
                 if signals or due() or learner.steps >= config.steps:
                     save()
@@ -90,8 +90,13 @@ def train_to_the_end(
 def _round(
     config: TrainConfig, learner: Learner, examiner: Examiner, history: History, log: TensorBoardLog
 ) -> None:
-    before = learner.steps
-    learner.advance((before // config.validation_steps + 1) * config.validation_steps)
+    validation = min(
+        (learner.steps // config.validation_steps + 1) * config.validation_steps, config.steps
+    )
+    learner.advance(min(validation, learner.steps + _LONGEST_ROUND))
+    if learner.steps < validation:
+        return
+    before = history.scores.get("step", [0])[-1]
     network = learner.policy()
     scores = examiner.scores(network)
     history.add(learner.steps, scores, network)

@@ -41,6 +41,7 @@ def test_a_line_and_drivers_need_no_run(read_rows, tmp_path):
     [
         (["env=jinan"], "drives only the line"),
         (["env.supervision=protection"], "drives only the line"),
+        (["env.supervision=reference"], "drives only the line"),
         (["env.times=[5]"], "shorter than the fastest"),
         (["drivers=[optiml]"], "Did you mean 'optimal'?"),
     ],
@@ -48,6 +49,21 @@ def test_a_line_and_drivers_need_no_run(read_rows, tmp_path):
 def test_what_a_policy_cannot_do_is_refused(words, message, trained_run, capsys):
     assert main("evaluate", [f"run={trained_run}", *words]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_other_settings_are_not_pooled_as_seeds(trained_run, read_rows, tmp_path):
+    changes = {
+        "a": ("seed: 0", "seed: 1"),
+        "b": ("curiosity: true", "curiosity: false"),
+        "c": ("", ""),
+    }
+    for name, change in changes.items():
+        file = shutil.copytree(trained_run, tmp_path / name) / "config.yaml"
+        file.write_text(file.read_text("utf-8").replace(*change), "utf-8")
+    runs = ",".join(str(tmp_path / name) for name in changes)
+    assert main("evaluate", [f"run=[{runs}]", "drivers=[policy]", f"out={tmp_path / 'out'}"]) == 0
+    seeds = {row["agent"]: row["seeds"] for row in read_rows(tmp_path / "out" / "summary.csv")}
+    assert seeds == {"icm_per_d3qn curiosity=True": "2", "icm_per_d3qn curiosity=False": "1"}
 
 
 class Trap:

@@ -119,3 +119,12 @@ def test_stable_baselines_resume(agent, quick, monkeypatch, tmp_path):
     assert main("train", [f"resume={tmp_path}"]) == 0
     history = load_policy(tmp_path).history
     assert (history["step"], history["score"][:1]) == ([800, 1600, 2400, 3200], first)
+
+
+def test_a_signal_need_not_wait_for_a_validation(quick_q, monkeypatch, tmp_path):
+    monkeypatch.setattr("vcts.trainers.training._LONGEST_ROUND", 160)
+    monkeypatch.setattr(
+        "vcts.agents.q_agent.QAgent.learn", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    assert main("train", [*quick_q, f"out={tmp_path}"]) == 130
+    assert saved_step(tmp_path) == 320

@@ -1,9 +1,13 @@
 import os
+import signal
 import subprocess
 import sys
 
+from vcts.conf.composition import composing
+from vcts.conf.overrides import quoted
 from vcts.trainers.cli import main
 from vcts.trainers.run_folder import RunFolder
+from vcts.trainers.sweep import sweep
 
 
 def test_a_sweep_equals_single_runs_and_is_evaluated_whole(
@@ -32,6 +36,20 @@ def test_one_failed_job_does_not_cost_the_others(capsys, tmp_path):
     assert main("evaluate", [*words, f"out={tmp_path}"]) == 2
     assert "1 of 2 jobs finished" in capsys.readouterr().err
     assert RunFolder(tmp_path / "env.times-900").finished
+
+
+def test_a_killed_worker_does_not_end_the_sweep(capsys, tmp_path):
+    def die_once(config):
+        if not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        (tmp_path / f"done {config.seed}").touch()
+
+    words = ["env=jinan", "seed=0,1", "hydra.launcher.n_jobs=2", "++hydra.verbose=false"]
+    with composing():
+        assert sweep("evaluate", die_once, [*words, f"out={quoted(str(tmp_path / 'sweep'))}"]) == 0
+    assert "A worker was killed" in capsys.readouterr().err
+    assert len(list(tmp_path.glob("done *"))) == 2
 
 
 def test_a_preempted_submitit_job_resumes(trained_run, quick_q, figures_of, tmp_path):
