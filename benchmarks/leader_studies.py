@@ -9,8 +9,8 @@ from statistics import mean
 from vcts.conf.train_config import AGENTS
 from vcts.formats.atomic import write_text
 from vcts.reports import write_plot
-from vcts.reports.leader_plots import learning_plots, looks_of, profile_plots
-from vcts.reports.seeds import bootstrap_interval, interquartile_mean
+from vcts.reports.leader.plots import learning_plots, looks_of, profile_plots
+from vcts.reports.leader.seeds import bootstrap_interval, interquartile_mean
 from vcts.trainers import load_policy
 from vcts.trainers.comparison import compare, learning_curves
 from vcts.trainers.saved_run import PRETRAINED

@@ -6,8 +6,8 @@ from typing import Any
 from ..controllers.tracking import CONTROLLERS, ControllerFactory
 from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..physics import InputError
-from ..reports import ConvoyMarks
-from ..reports.analyses import ANALYSES
+from ..reports.analyses.names import ANALYSES
+from ..reports.convoy.marks import ConvoyMarks
 from .emu_config import EmuConfig
 from .leg_config import LegConfig
 from .reference_config import Reference

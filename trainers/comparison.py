@@ -6,7 +6,7 @@ from functools import cache
 from ..controllers import drivers
 from ..envs import LeaderTask
 from ..envs.leader.drivers import full_power, random_notches
-from ..reports import LeaderResult, LearningCurve
+from ..reports.leader.results import LeaderResult, LearningCurve
 from .saved_run import Policy
 
 

@@ -13,8 +13,8 @@ from ..convoy.power_units import run_units, trial_log
 from ..formats.running_log import RunningLog, read_log, write_log
 from ..physics import InputError, Leg
 from ..reports import write_report
-from ..reports.emu_report import emu_sections, emu_table
-from ..reports.emu_results import EmuResult, write_emu
+from ..reports.emu.report import emu_sections, emu_table
+from ..reports.emu.results import EmuResult, write_emu
 from .console import results as terminal
 from .plans import Trip, driven_trip, written_trip
 from .run_folder import RunFolder

@@ -12,7 +12,7 @@ from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg
-from ..reports.cases import usual_marks
+from ..reports.convoy.marks import usual_marks
 from .plans import Trip, driven_trip, written_trip
 from .run_folder import RunFolder
 from .saved_follower import load_follower, with_follower

@@ -10,8 +10,10 @@ from rich.progress import Progress
 
 from ..convoy import Convoy, ConvoySettings
 from ..physics import InputError
-from ..reports import ConvoyMarks, Section
-from ..reports.cases import CaseResult, case_sections, case_tables, usual_marks, write_cases
+from ..reports import Section
+from ..reports.convoy.marks import ConvoyMarks, usual_marks
+from ..reports.convoy.report import convoy_sections, convoy_tables
+from ..reports.convoy.results import ConvoyResult, write_convoy
 from .console import bars
 from .console import results as terminal
 from .plans import Trip, driven_trip
@@ -31,7 +33,7 @@ class Departure:
     case: str = ""
 
 
-def run_sets(departures: Sequence[Departure]) -> list[CaseResult]:
+def run_sets(departures: Sequence[Departure]) -> list[ConvoyResult]:
     results = []
     with Progress(console=bars, transient=True, disable=not bars.is_terminal) as progress:
         bar = progress.add_task("", total=len(departures))
@@ -46,7 +48,7 @@ def run_sets(departures: Sequence[Departure]) -> list[CaseResult]:
                     if not convoy.done:
                         convoy.step()
             judged = (trip.scheduled_s, convoy.result(), trip.plan_kwh)
-            results.append(CaseResult(each.controller, *judged, each.case, each.marks))
+            results.append(ConvoyResult(each.controller, *judged, each.case, each.marks))
     return results
 
 
@@ -65,6 +67,6 @@ def follow_policy(out: Path, policy: Policy, followers: int, seed: int) -> list[
     if not departures:
         return []
     results = run_sets(departures)
-    write_cases(out, results)
-    terminal.print(*case_tables(results))
-    return case_sections(results)
+    write_convoy(out, results)
+    terminal.print(*convoy_tables(results))
+    return convoy_sections(results)

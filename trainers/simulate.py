@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from ..conf.simulate_config import SimulateConfig
 from ..reports import Section, Table, write_report
-from ..reports.analyses import ANALYSES
-from ..reports.cases import case_sections, case_tables, write_cases
+from ..reports.analyses.names import ANALYSES
+from ..reports.convoy.report import convoy_sections, convoy_tables
+from ..reports.convoy.results import write_convoy
 from ..reports.csv_files import write_rows
 from .console import results as terminal
 from .run_folder import RunFolder
@@ -26,8 +27,8 @@ def simulate(config: SimulateConfig) -> None:
     folder = RunFolder.for_output(config.out, "simulate")
     with folder.running("simulate", config, leg):
         results = run_sets(ready)
-        write_cases(folder.path, results)
-        sections, further = case_sections(results), []
+        write_convoy(folder.path, results)
+        sections, further = convoy_sections(results), []
         for name in dict.fromkeys(config.analyses):
             if analysis := ANALYSES[name](results):
                 further.append(analysis.section)
@@ -38,7 +39,7 @@ def simulate(config: SimulateConfig) -> None:
         named = config.name not in (None, "line", leg.line.name)
         title = f"{config.name if named else 'A coupled set'} on {leg.line.name}"
         write_report(folder.path / "report.html", title, [*sections, *further], folder.facts())
-    terminal.print(*case_tables(results))
+    terminal.print(*convoy_tables(results))
     _print_first_tables(further)
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 

@@ -10,7 +10,9 @@ from ..conf.typed import flattened, plain
 from ..envs import LeaderEnv, LeaderTask
 from ..envs.leader.vector import LeaderVectorEnv
 from ..physics import InputError
-from ..reports import leader_section, leader_table, write_leader, write_report
+from ..reports import write_report
+from ..reports.leader.report import leader_section, leader_table
+from ..reports.leader.results import write_leader
 from .comparison import compare, learning_curves
 from .console import results as terminal
 from .devices import prepare_torch, require_device

@@ -15,7 +15,9 @@ from ..envs.follower.controllers import random_follower
 from ..formats.atomic import replacing
 from ..physics import Leg
 from ..reports import Axis, Plot, Section, Series, write_report
-from ..reports.cases import case_sections, case_tables, usual_marks, write_cases
+from ..reports.convoy.marks import usual_marks
+from ..reports.convoy.report import convoy_sections, convoy_tables
+from ..reports.convoy.results import write_convoy
 from .console import results as terminal
 from .devices import prepare_torch, require_device
 from .plans import driven_trip
@@ -97,13 +99,13 @@ def _report(folder: RunFolder, config: FollowerTrainConfig, task: FollowerTask) 
             for name, controller in controllers.items()
         ]
     results = run_sets(departures)
-    write_cases(folder.path, results)
-    sections = [*case_sections(results), _training_section(history)]
+    write_convoy(folder.path, results)
+    sections = [*convoy_sections(results), _training_section(history)]
     title = (
         f"{'A correction to PSO-MPC' if config.env.assisted else 'A follower'} on {leg.line.name}"
     )
     write_report(folder.path / "report.html", title, sections, folder.facts())
-    terminal.print(*case_tables(results))
+    terminal.print(*convoy_tables(results))
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 
 

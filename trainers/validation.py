@@ -10,7 +10,8 @@ from ..controllers.drivers import optimal
 from ..envs import LeaderTask
 from ..envs.leader.drivers import drive
 from ..envs.leader.vector import LeaderVectorEnv
-from ..reports import LeaderResult, profile_image
+from ..reports.leader.plots import profile_image
+from ..reports.leader.results import LeaderResult
 
 _TIMETABLES = 64
 _OPTIMA = 5

@@ -6,7 +6,8 @@ import pytest
 
 from vcts.controllers.drivers import Drive
 from vcts.physics import CRH3C, Gradient, Leg, Limit, Line, Stop
-from vcts.reports import LeaderResult, write_report
+from vcts.reports import write_report
+from vcts.reports.leader.results import LeaderResult
 
 
 @pytest.fixture(scope="session")

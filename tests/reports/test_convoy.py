@@ -15,7 +15,9 @@ from vcts.convoy import (
     timed_plan,
 )
 from vcts.physics import Trajectory
-from vcts.reports import ConvoyMarks, ConvoyResult, convoy_section, convoy_table, write_convoy
+from vcts.reports.convoy.marks import ConvoyMarks
+from vcts.reports.convoy.report import convoy_sections, convoy_tables
+from vcts.reports.convoy.results import ConvoyResult, write_convoy
 
 ONLY_SAFETY = ConvoyMarks(None, None, None, None, None, overspeed_mps=None)
 
@@ -49,8 +51,9 @@ def cruising(leg):
     return make
 
 
-def verdicts(results, *marks):
-    return {mark.name: mark.met for mark in convoy_section(results, *marks).marks}
+def verdicts(results, **changes):
+    (section,) = convoy_sections([replace(result, **changes) for result in results])
+    return {mark.name: mark.met for mark in section.marks}
 
 
 def test_the_table_can_be_recomputed_from_the_trajectories(tmp_path, driven, read_csv):
@@ -88,9 +91,19 @@ def test_counts_and_names_reach_the_file(tmp_path, cruising, read_csv):
 def test_the_worst_train_decides_a_mark(cruising):
     assert all(verdicts([cruising([0, 0.04])]).values())
     assert not verdicts([cruising([0, 0]), cruising([-0.06, 0])])["Mean spacing error"]
-    assert verdicts([cruising([0, 99.9])], ONLY_SAFETY) == {"Gap beyond the safe distance": True}
-    assert verdicts([cruising([0, 100.1])], ONLY_SAFETY) == {"Gap beyond the safe distance": False}
+    for closer_m, safe in ((99.9, True), (100.1, False)):
+        found = verdicts([cruising([0, closer_m])], marks=ONLY_SAFETY)
+        assert found == {"Gap beyond the safe distance": safe}
     assert not verdicts([replace(cruising([0]), plan_kwh=0.97)])["Energy above the plan"]
+
+
+def test_cases_share_a_section_where_they_share_their_marks(cruising):
+    calm, windy = (replace(cruising([0]), case=case) for case in ("calm", "windy"))
+    close = replace(cruising([50]), case="close", marks=ONLY_SAFETY)
+    sections = convoy_sections([calm, close, windy])
+    assert [section.title for section in sections] == ["Convoy: calm, windy", "Convoy: close"]
+    assert sections[0].blocks[0].startswith("calm, windy: A leader and one follower")
+    assert all(mark.met for section in sections for mark in section.marks)
 
 
 def test_a_stop_is_judged_only_where_one_was_planned(driven, cruising):
@@ -111,7 +124,7 @@ def test_a_long_set_shows_its_worst_train_and_the_diagnostics(cruising, render):
         cruising(closer_m, "<i>mine</i>", diagnostics, safety=Safety(enabled=False, margin_m=80)),
         cruising([], "alone"),
     ]
-    page = render(convoy_section(results))
+    page = render(*convoy_sections(results))
     assert "train 14" in page.text_in("path")  # A legend's entry follows its key.
     assert "Prediction error (m/s)" in page.text_in("text")
     assert "<i>mine</i>" in page.text_in("summary")
@@ -121,7 +134,7 @@ def test_a_long_set_shows_its_worst_train_and_the_diagnostics(cruising, render):
 
 
 def test_a_run_from_stop_to_stop_has_every_plot(driven, render):
-    page = render(convoy_section([driven]))
+    page = render(*convoy_sections([driven]))
     titles = {"Time and distance", "Gap and safe distance", "Speed difference", "Force"}
     assert titles <= set(page.text_in("h3"))
     assert {"Low", "High"} <= set(page.text_in("text"))
@@ -130,6 +143,6 @@ def test_a_run_from_stop_to_stop_has_every_plot(driven, render):
 def test_the_terminal_table_fits_and_hides_no_miss(driven):
     console = Console(file=(screen := io.StringIO()), width=80)
     marks = ConvoyMarks(min_gap_m=300)
-    console.print(convoy_table([replace(driven, controller="opo_mcf_dmpc")], marks))
+    console.print(*convoy_tables([replace(driven, controller="opo_mcf_dmpc", marks=marks)]))
     assert "opo_mcf_dmpc" in screen.getvalue()
     assert "Least gap is beyond its mark" in " ".join(screen.getvalue().split())

@@ -8,15 +8,11 @@ from scipy import stats
 
 from vcts.controllers.drivers import Drive
 from vcts.physics import CRH3C, Gradient, InputError, Stop, Trajectory
-from vcts.reports import (
-    LearningCurve,
-    figures,
-    leader_section,
-    leader_table,
-    profile_image,
-    write_leader,
-)
-from vcts.reports.seeds import bootstrap_interval, interquartile_mean
+from vcts.reports import figures
+from vcts.reports.leader.plots import profile_image
+from vcts.reports.leader.report import leader_section, leader_table
+from vcts.reports.leader.results import LearningCurve, write_leader
+from vcts.reports.leader.seeds import bootstrap_interval, interquartile_mean
 
 AWKWARD = ["<b>A&B</b>", "=1+1", "$x_1$", "济南西"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vcts.reports import Plot
-from vcts.reports.drawing import svg
+from vcts.reports.page.drawing import svg
 from vcts.trainers import simulate
 from vcts.trainers.cli import main
 

@@ -24,7 +24,7 @@ def errors(folder, controller):
 def without_plots():
     """Drawing would take most of the time, and has tests of its own."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("vcts.reports.drawing.svg", lambda *_: "")
+        patch.setattr("vcts.reports.page.drawing.svg", lambda *_: "")
         yield
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..formats.atomic import replacing, write_text
-from .csv_files import encodable
+from ...formats.atomic import replacing, write_text
+from ..csv_files import encodable
 from .plots import Plot
 from .tables import Mark, Table
 

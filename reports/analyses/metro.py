@@ -6,13 +6,15 @@ from dataclasses import asdict, astuple, dataclass
 
 import numpy as np
 
-from ..convoy import ConvoyRun
-from ..physics.line import Array
-from .cases import Analysis, CaseResult
-from .line_plots import KMH
-from .page import Section
-from .plots import GREY, INK, Axis, Plot, Series, Strip
-from .tables import Column, Mark, Table
+from ...convoy import ConvoyRun
+from ...physics.line import Array
+from ..convoy.results import ConvoyResult
+from ..grouping import grouped
+from ..page.document import Section
+from ..page.line_plots import KMH
+from ..page.plots import GREY, INK, Axis, Plot, Series, Strip
+from ..page.tables import Column, Mark, Table
+from .analysis import Analysis
 
 _PAPERS_ERROR_MPS = 0.108  # Of the MPC on level track: Table II.
 
@@ -51,7 +53,7 @@ def tracking_errors(run: ConvoyRun) -> tuple[Array, Array, Array]:
     return time_s[kept], position_m[kept], speed_mps[kept]
 
 
-def tracking_figures(result: CaseResult) -> TrackingFigures:
+def tracking_figures(result: ConvoyResult) -> TrackingFigures:
     leader, trip = result.run.trains[0], result.figures[0].trip
     _, position_m, speed_mps = tracking_errors(result.run)
     force_n = leader.trajectory.force_n[:-1]
@@ -66,7 +68,7 @@ def tracking_figures(result: CaseResult) -> TrackingFigures:
     )
 
 
-def metro(results: Sequence[CaseResult]) -> Analysis:
+def metro(results: Sequence[ConvoyResult]) -> Analysis:
     judged = [(result, tracking_figures(result)) for result in results]
     table = Table(
         "Tracking",
@@ -76,15 +78,14 @@ def metro(results: Sequence[CaseResult]) -> Analysis:
         "force. Pull, brake and rate are the peaks of the force and of its change.",
         grouped=True,
     )
-    groups: dict[str, list[CaseResult]] = {}
-    for result in results:  # Numbered cases, such as the horizons, share a plot.
-        groups.setdefault(re.sub(r"_\d+$", "", result.case), []).append(result)
+    # Numbered cases, such as the horizons, share a plot.
+    groups = grouped(results, lambda result: re.sub(r"_\d+$", "", result.case))
     plots = [_plot(name, group) for name, group in groups.items()]
     rows = [{"controller": one.controller, "case": one.case, **asdict(own)} for one, own in judged]
     return Analysis(Section("Tracking the profile", [table, *plots], _marks(judged)), rows)
 
 
-def _marks(judged: Sequence[tuple[CaseResult, TrackingFigures]]) -> list[Mark]:
+def _marks(judged: Sequence[tuple[ConvoyResult, TrackingFigures]]) -> list[Mark]:
     level = [
         (result.label, figures.mean_speed_error_mps)
         for result, figures in judged
@@ -102,7 +103,7 @@ def _marks(judged: Sequence[tuple[CaseResult, TrackingFigures]]) -> list[Mark]:
     return marks
 
 
-def _plot(name: str, results: Sequence[CaseResult]) -> Plot:
+def _plot(name: str, results: Sequence[ConvoyResult]) -> Plot:
     speeds, speed_errors, position_errors, forces = [], [], [], []
     for result in results:
         label = result.controller if result.case == name else result.label

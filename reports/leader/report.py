@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 
 import rich.table
 
-from ..physics import InputError, Leg
-from .leader_plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plots
-from .leader_results import LeaderResult, LearningCurve, grouped, seed_gaps, seed_groups
-from .page import Block, Fold, Section
+from ...physics import InputError, Leg
+from ..grouping import grouped
+from ..page.document import Block, Fold, Section
+from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds, number
+from .plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plots
+from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
-from .tables import Cell, Column, Mark, Missed, Table, exceeds, number
 
 # Each mark's limit, its unit and what it measures. A train that never stops is endlessly late.
 _MARKS: dict[str, tuple[float, str, Callable[[LeaderResult], float]]] = {

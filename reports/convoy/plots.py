@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..physics.line import Array
-from .convoy_marks import ENERGY, PEAK_SPACING, SAFETY, SPACING
-from .convoy_results import ConvoyResult
-from .line_plots import KMH, limit_series, speed_axis
-from .plots import GREY, INK, PALETTE, Axis, Plot, Series
-from .tables import with_unit
+from ...physics.line import Array
+from ..page.line_plots import KMH, limit_series, speed_axis
+from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series
+from ..page.tables import with_unit
+from .measures import ENERGY, PEAK_SPACING, SAFETY, SPACING
+from .results import ConvoyResult
 
 _TIME = Axis("Time", "s", low=0)
 _UNITS = {

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..controllers.emu import ModelSet
-from ..convoy.power_units import UnitsRun
-from ..formats.running_log import RunningLog
-from ..physics.line import Array
-from .csv_files import Row, TrajectoryFolder, leg_columns, write_rows
-from .judge import Figures, figures
+from ...controllers.emu import ModelSet
+from ...convoy.power_units import UnitsRun
+from ...formats.running_log import RunningLog
+from ...physics.line import Array
+from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..judge import Figures, figures
+from ..page.line_plots import KMH
 
 CONTROLLER = "gpc"
 START_S = 10.0
@@ -89,7 +90,7 @@ def _peak(values: Array) -> float:
 
 def _unit(result: EmuResult, index: int) -> dict[str, float | None]:
     run, formation = result.run, result.run.task.formation
-    trip, errors_kmh = _judged(run, index), 3.6 * run.speed_errors_mps[:, index]
+    trip, errors_kmh = _judged(run, index), KMH * run.speed_errors_mps[:, index]
     stretches, forces = run.stretches_m[:, index - 1], run.coupler_forces_n[:, index - 1]
 
     def coupled(value: float) -> float | None:
@@ -122,7 +123,7 @@ def _unit(result: EmuResult, index: int) -> dict[str, float | None]:
 
 def _whole(run: UnitsRun, handover_s: float | None) -> dict[str, float | None]:
     trips = [_judged(run, index) for index in range(len(run.task.formation.cars))]
-    errors_kmh = 3.6 * run.speed_errors_mps
+    errors_kmh = KMH * run.speed_errors_mps
     return {
         "max_speed_error_kmh": _peak(errors_kmh),
         "rms_speed_error_kmh": float(np.sqrt(np.mean(errors_kmh**2))),

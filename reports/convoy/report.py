@@ -6,9 +6,13 @@ from dataclasses import replace
 import numpy as np
 import rich.table
 
-from ..convoy import ConvoySettings, Disturbance
-from .convoy_marks import MEASURES, ConvoyMarks
-from .convoy_plots import (
+from ...convoy import ConvoySettings, Disturbance
+from ..grouping import grouped
+from ..page.document import Block, Fold, Section
+from ..page.tables import Cell, Column, Missed, Table
+from .marks import ConvoyMarks
+from .measures import MEASURES
+from .plots import (
     along_set_plots,
     comparison_plots,
     diagnostic_plots,
@@ -16,12 +20,9 @@ from .convoy_plots import (
     run_plots,
     shown_trains,
 )
-from .convoy_results import ConvoyResult
-from .page import Block, Fold, Section
-from .tables import Cell, Column, Missed, Table
+from .results import ConvoyResult
 
 _PLOTTED_RUNS = 16  # Keeps the page to a few megabytes.
-_DEFAULT_MARKS = ConvoyMarks()
 _COLUMNS = [
     *(measure.column for measure in MEASURES),
     Column("Energy", "kWh", 1),
@@ -31,10 +32,29 @@ _COLUMNS = [
 ]
 
 
-def convoy_table(
-    results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS
-) -> rich.table.Table:
-    """One short row for each controller and timetable."""
+def convoy_tables(results: Sequence[ConvoyResult]) -> list[rich.table.Table]:
+    """For the terminal: one short row for each run."""
+    return [_short_table(group, marks) for marks, group in _by_marks(results).items()]
+
+
+def convoy_sections(results: Sequence[ConvoyResult]) -> list[Section]:
+    """Tables, plots and marks. Cases that are held to the same marks share a section."""
+    groups = _by_marks(results)
+    return [
+        _section(_title(group) + f": {_cases(group)}" * (len(groups) > 1), group, marks)
+        for marks, group in groups.items()
+    ]
+
+
+def _by_marks(results: Sequence[ConvoyResult]) -> dict[ConvoyMarks, list[ConvoyResult]]:
+    return grouped(results, lambda result: result.marks)
+
+
+def _cases(results: Sequence[ConvoyResult]) -> str:
+    return ", ".join(dict.fromkeys(result.case for result in results if result.case))
+
+
+def _short_table(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> rich.table.Table:
     whole = _comparison(results, marks)
     names = ["Timetable", "Controller", "Spacing error", "Safety margin", "Above plan", "Jerk"]
     names += ["Stop", "Arrival"] if any(one.stop_planned for one in results) else ["Least gap"]
@@ -49,10 +69,12 @@ def convoy_table(
     return replace(whole.only(*names), title=_title(results)).for_terminal(" ".join(remarks))
 
 
-def convoy_section(results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAULT_MARKS) -> Section:
-    """Tables, plots and marks for one or more runs of a set."""
+def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) -> Section:
     runs = _named(results)
-    blocks: list[Block] = list(dict.fromkeys(map(_conditions, results)))
+    blocks: list[Block] = [
+        f"{cases}: {conditions}" if (cases := _cases(alike)) else conditions
+        for conditions, alike in grouped(results, _conditions).items()
+    ]
     if len(runs) == 1:
         blocks += [*_details(results[0], marks, plots=True), *along_set_plots(runs)]
     else:
@@ -65,7 +87,7 @@ def convoy_section(results: Sequence[ConvoyResult], marks: ConvoyMarks = _DEFAUL
             for name, result in runs.items()
         ]
     judged = (measure.mark(runs, marks) for measure in MEASURES)
-    return Section(_title(results), blocks, [mark for mark in judged if mark])
+    return Section(title, blocks, [mark for mark in judged if mark])
 
 
 def _title(results: Sequence[ConvoyResult]) -> str:
@@ -75,7 +97,7 @@ def _title(results: Sequence[ConvoyResult]) -> str:
 
 def _controllers(results: Sequence[ConvoyResult]) -> list[str]:
     seeds = len({result.run.settings.seed for result in results}) > 1
-    return [one.controller + f", seed {one.run.settings.seed}" * seeds for one in results]
+    return [one.label + f", seed {one.run.settings.seed}" * seeds for one in results]
 
 
 def _named(results: Sequence[ConvoyResult]) -> dict[str, ConvoyResult]:
@@ -163,7 +185,7 @@ def _details(result: ConvoyResult, marks: ConvoyMarks, plots: bool) -> list[Bloc
         f"The plan's run used {result.plan_kwh:.2f} kWh."
     )
     table = Table(
-        f"{result.controller}, timetable {result.scheduled_s:g} s",
+        f"{result.label}, timetable {result.scheduled_s:g} s",
         [Column("Train"), *_COLUMNS],
         [[index or "leader", *_cells(result, [index], marks)] for index in trains],
         caption,

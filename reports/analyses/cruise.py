@@ -5,12 +5,13 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from ..physics.line import Array
-from .cases import Analysis, CaseResult
-from .line_plots import KMH
-from .page import Block, Section
-from .plots import Axis, Plot, Series
-from .tables import Cell, Column, Mark, Table
+from ...physics.line import Array
+from ..convoy.results import ConvoyResult
+from ..page.document import Block, Section
+from ..page.line_plots import KMH
+from ..page.plots import Axis, Plot, Series
+from ..page.tables import Cell, Column, Mark, Table
+from .analysis import Analysis
 
 _LATE_S = 80.0
 _PAPERS_ERROR_KMH, _NEAR_KMH = 0.15, 0.02
@@ -44,7 +45,7 @@ class CruiseFigures:
     """From here on, the error of the predicted speed stays under a tenth of the first."""
 
 
-def cruise_figures(result: CaseResult, index: int) -> CruiseFigures:
+def cruise_figures(result: ConvoyResult, index: int) -> CruiseFigures:
     run, trip = result.run, result.figures[index].trip
     own, leader = run.trains[index].trajectory, run.trains[0].trajectory
     plan_s = run.plan.cycle_s * np.arange(len(run.plan.speed_mps))
@@ -84,7 +85,7 @@ def cruise_figures(result: CaseResult, index: int) -> CruiseFigures:
     )
 
 
-def cruise(results: Sequence[CaseResult]) -> Analysis:
+def cruise(results: Sequence[ConvoyResult]) -> Analysis:
     sets = [(one, [cruise_figures(one, i) for i in range(len(one.figures))]) for one in results]
     rows = [
         {"controller": result.controller, "case": result.case, "train": index, **asdict(train)}
@@ -102,10 +103,10 @@ def cruise(results: Sequence[CaseResult]) -> Analysis:
     return Analysis(Section("Adaptation and settling", blocks, _marks(named)), rows)
 
 
-Sets = Sequence[tuple[CaseResult, Sequence[CruiseFigures]]]
+Sets = Sequence[tuple[ConvoyResult, Sequence[CruiseFigures]]]
 
 
-def _prediction_error(result: CaseResult, index: int, name: str) -> Array:
+def _prediction_error(result: ConvoyResult, index: int, name: str) -> Array:
     return np.abs(result.run.trains[index].diagnostics.get(name, np.empty(0)))
 
 
@@ -164,7 +165,7 @@ def _settling_table(sets: Sets) -> Table:
     return Table("Settling", columns, rows, caption)
 
 
-def _plots(results: Sequence[CaseResult]) -> list[Plot]:
+def _plots(results: Sequence[ConvoyResult]) -> list[Plot]:
     def plot(title: str, name: str, unit: str) -> Plot:
         series = []
         for result in results:

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..physics import Leg, Trajectory
-from .judge import handle_levels
-from .leader_results import LeaderResult, LearningCurve, grouped, seed_gaps, seed_groups
-from .line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase
-from .plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
+from ...physics import Leg, Trajectory
+from ..grouping import grouped
+from ..judge import handle_levels
+from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase
+from ..page.plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
+from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import bootstrap_interval, interquartile_mean
 
 _BASELINES: dict[str, tuple[str, Style]] = {
@@ -51,7 +52,7 @@ def profile_plots(results: Sequence[LeaderResult], looks: Looks) -> list[Plot]:
 
 def profile_image(results: Sequence[LeaderResult]) -> NDArray[np.uint8]:
     """The speed profiles, one timetable under another, as an array of shape (height, width, 3)."""
-    from .drawing import pixels
+    from ..page.drawing import pixels
 
     looks = looks_of(result.family for result in results)
     plots = [

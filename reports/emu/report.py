@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import rich.table
 
-from ..physics.line import Array
-from .emu_results import CONTROLLER, START_S, EmuResult
-from .page import Block, Fold, Section
-from .plots import GREY, INK, PALETTE, Axis, Plot, Series, Strip
-from .tables import Cell, Column, Mark, Missed, Table, exceeds
+from ...physics.line import Array
+from ..page.document import Block, Fold, Section
+from ..page.line_plots import KMH
+from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series, Strip
+from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds
+from .results import CONTROLLER, START_S, EmuResult
 
 # What Li et al. 2014 report.
 SPEED_ERROR_KMH = 0.09
@@ -126,8 +127,8 @@ def _each_unit(time_s: Array, values: Array) -> list[Series]:
 
 def _run_plots(result: EmuResult) -> list[Plot]:
     run, time_s = result.run, result.run.time_s
-    reference = 3.6 * run.task.reference_mps(0, len(time_s))
-    errors = _each_unit(time_s, 3.6 * run.speed_errors_mps)
+    reference = KMH * run.task.reference_mps(0, len(time_s))
+    errors = _each_unit(time_s, KMH * run.speed_errors_mps)
     front = run.positions_m[:, 0]
     height = Series("", time_s, run.leg.line.altitude(front), "area", GREY)
     couplers = [
@@ -152,7 +153,7 @@ def _run_plots(result: EmuResult) -> list[Plot]:
             Axis("Speed", "km/h", low=0),
             [
                 Series("Profile", time_s, reference, "bar", GREY),
-                *_each_unit(time_s, 3.6 * run.speeds_mps),
+                *_each_unit(time_s, KMH * run.speeds_mps),
             ],
             strips=[Strip(Axis("Error", "km/h", least_span=0.01), errors, height_px=110)],
             wide=True,
@@ -189,7 +190,7 @@ def _start_plot(result: EmuResult) -> Plot:
     series = []
     for name, run in runs.items():
         early = run.time_s <= until_s
-        errors = 3.6 * run.speed_errors_mps[early] @ run.task.formation.shares
+        errors = KMH * run.speed_errors_mps[early] @ run.task.formation.shares
         series.append(Series(_VARIANTS[name], run.time_s[early], errors))
     places = [] if result.handover_s is None else [(result.handover_s, "Hand-over")]
     error = Axis("Speed error", "km/h", least_span=0.005)
@@ -228,7 +229,7 @@ def _identification(result: EmuResult) -> list[Block]:
                 unit,
                 -pole,
                 *(3.6e6 * models.gains[at, unit]).tolist(),
-                3.6 * models.offsets.item(at, unit),
+                KMH * models.offsets.item(at, unit),
             ]
             for (at, unit), pole in zip(
                 np.ndindex(models.poles.shape), models.poles.ravel().tolist(), strict=True
@@ -239,7 +240,7 @@ def _identification(result: EmuResult) -> list[Block]:
         grouped=True,
     )
     stride = len(log.time_s) // 1500 + 1
-    speeds, forces = 3.6 * log.speeds_mps[::stride, 0], log.forces_n[::stride].sum(axis=1) / 1000
+    speeds, forces = KMH * log.speeds_mps[::stride, 0], log.forces_n[::stride].sum(axis=1) / 1000
     across = (speeds.min(), speeds.max())
     levels = [
         Series("Cluster centre", across, (centre, centre), "dashed", INK)

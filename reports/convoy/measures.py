@@ -4,27 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from .convoy_results import ConvoyResult, TrainFigures
-from .tables import Cell, Column, Mark, Missed, exceeds
-
-
-@dataclass(frozen=True)
-class ConvoyMarks:
-    """What every train of a set should keep to. None skips a mark.
-
-    Stop and arrival are judged only where a stop was planned, and energy only over a whole plan.
-    """
-
-    stop_error_m: float | None = 0.05
-    arrival_error_s: float | None = 5.0
-    energy_above_plan_percent: float | None = 3.0
-    peak_jerk_mps3: float | None = 0.8
-    mean_spacing_error_m: float | None = 0.05
-    max_spacing_error_m: float | None = None
-    min_safety_margin_m: float | None = 0.0
-    """The least that the gap should exceed the safe distance by."""
-    min_gap_m: float | None = None
-    overspeed_mps: float | None = 0.0
+from ..page.tables import Cell, Column, Mark, Missed, exceeds
+from .marks import ConvoyMarks
+from .results import ConvoyResult, TrainFigures
 
 
 @dataclass(frozen=True)

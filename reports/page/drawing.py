@@ -16,8 +16,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from ..physics.line import Array
-from .csv_files import encodable
+from ...physics.line import Array
+from ..csv_files import encodable
 from .plots import GREY, INK, Axis, Plot, Series, Strip
 
 _SETTINGS = {

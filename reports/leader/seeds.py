@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..physics.line import Array
+from ...physics.line import Array
 
 ENOUGH_SEEDS = 5
 _RESAMPLES = 4000

@@ -4,21 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from ..controllers.drivers import optimal
-from ..convoy import Disturbance
-from ..physics import InputError, Leg
-from .cases import Analysis, CaseResult
-from .csv_files import Row
-from .judge import figures
-from .page import Section
-from .tables import Cell, Column, Mark, Missed, Table, exceeds
+from ...controllers.drivers import optimal
+from ...convoy import Disturbance
+from ...physics import InputError, Leg
+from ..convoy.results import ConvoyResult
+from ..csv_files import Row
+from ..judge import figures
+from ..page.document import Section
+from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds
+from .analysis import Analysis
 
 _GROWTH_M, _LAST_ABOVE_FIRST_PERCENT, _ABOVE_OWN_OPTIMUM_PERCENT = 0.02, 3.0, 15.0
 _LONG_SET = 3  # Followers: fewer show no trend.
 _NAMES = (Column("Timetable", "s"), Column("Controller"))
 
 
-def string_stability(results: Sequence[CaseResult]) -> Analysis | None:
+def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
     """Whether errors and energy grow along a long set of equal trains."""
     growths, extras, rows, cells = [], [], [], []
     for result in results:
@@ -51,7 +52,7 @@ def string_stability(results: Sequence[CaseResult]) -> Analysis | None:
     return Analysis(Section("String stability", [table], marks), rows)
 
 
-def own_optimum(results: Sequence[CaseResult]) -> Analysis | None:
+def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
     """Where trains differ from the model: each one's energy against the least that it could use."""
     least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
     for result in results:
@@ -91,11 +92,11 @@ def _least_kwh(leg: Leg, scheduled_s: float) -> float | None:
     return figures(leg, optimal(leg)(scheduled_s).trajectory).energy_kwh
 
 
-def _keys(result: CaseResult) -> Row:
+def _keys(result: ConvoyResult) -> Row:
     return {"controller": result.controller, "case": result.case, "scheduled_s": result.scheduled_s}
 
 
-def _where(result: CaseResult) -> str:
+def _where(result: ConvoyResult) -> str:
     return f"{result.label} at {result.scheduled_s:g} s"
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..physics import Leg
-from ..physics.line import Array
-from ..physics.track import LIMIT, START
+from ...physics import Leg
+from ...physics.line import Array
+from ...physics.track import LIMIT, START
 from .plots import GREY, Axis, Series, Strip
 
 KMH = 3.6

@@ -1,15 +1,16 @@
 """The figures of each train of a set, and the files that record them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from ..convoy import ConvoyRun
-from .csv_files import Row, TrajectoryFolder, leg_columns, write_rows
-from .judge import Figures, figures
+from ...convoy import ConvoyRun
+from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..judge import Figures, figures
+from .marks import ConvoyMarks
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,21 @@ class TrainFigures:
 
 @dataclass(frozen=True)
 class ConvoyResult:
-    """One controller's run. `plan_kwh` is the energy of the run that its plan was made from."""
+    """One controller's run. `plan_kwh` is the energy of the run that its plan was made from.
+
+    `case` is one of a scenario's cases, or "" where it has none.
+    """
 
     controller: str
     scheduled_s: float
     run: ConvoyRun
     plan_kwh: float
+    case: str = ""
+    marks: ConvoyMarks = field(default_factory=ConvoyMarks)
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, (self.controller, self.case)))
 
     @cached_property
     def figures(self) -> tuple[TrainFigures, ...]:
@@ -76,7 +86,7 @@ def write_convoy(out: Path, results: Sequence[ConvoyResult]) -> None:
 
 def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
     judged, own, settings = result.figures[index], result.run.trains[index], result.run.settings
-    file_name = f"convoy {result.controller} {result.scheduled_s:g}s train{index}"
+    file_name = f"convoy {result.label} {result.scheduled_s:g}s train{index}"
     return {
         "controller": result.controller,
         "train": index,
@@ -104,4 +114,5 @@ def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
         "margin_m": settings.safety.margin_m,
         "seed": settings.seed,
         **leg_columns(result.run.leg),
+        "case": result.case,
     }

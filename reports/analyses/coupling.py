@@ -6,13 +6,14 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from ..controllers.tracking.car_following.models import NAMES
-from ..convoy import ConvoyRun
-from ..physics.line import Array
-from .cases import Analysis, CaseResult
-from .page import Block, Section
-from .plots import Axis, Plot, Series
-from .tables import Column, Mark, Table
+from ...controllers.tracking.car_following.models import NAMES
+from ...convoy import ConvoyRun
+from ...physics.line import Array
+from ..convoy.results import ConvoyResult
+from ..page.document import Block, Section
+from ..page.plots import Axis, Plot, Series
+from ..page.tables import Column, Mark, Table
+from .analysis import Analysis
 
 COUPLED_M, COUPLED_MPS = 10.0, 0.01
 LATE_SHARE = 0.2
@@ -60,7 +61,7 @@ def coupling_figures(run: ConvoyRun, follower: int) -> CouplingFigures:
 
 @dataclass(frozen=True)
 class _Follower:
-    result: CaseResult
+    result: ConvoyResult
     train: int
     figures: CouplingFigures
 
@@ -69,7 +70,7 @@ class _Follower:
         return f"{self.result.label}, train {self.train}"
 
 
-def coupling(results: Sequence[CaseResult]) -> Analysis | None:
+def coupling(results: Sequence[ConvoyResult]) -> Analysis | None:
     """For a set that starts apart."""
     if not (followers := _followers(results)):
         return None
@@ -84,7 +85,7 @@ def coupling(results: Sequence[CaseResult]) -> Analysis | None:
     return _analysis("Coupling", followers, _deviations(followers), marks)
 
 
-def speed_change(results: Sequence[CaseResult]) -> Analysis | None:
+def speed_change(results: Sequence[ConvoyResult]) -> Analysis | None:
     """For a set that starts coupled."""
     if not (followers := _followers(results)):
         return None
@@ -94,7 +95,7 @@ def speed_change(results: Sequence[CaseResult]) -> Analysis | None:
     return _analysis("Changing speed", followers, _deviations(followers, apart=False), marks)
 
 
-def _followers(results: Sequence[CaseResult]) -> list[_Follower]:
+def _followers(results: Sequence[ConvoyResult]) -> list[_Follower]:
     found = [
         _Follower(result, train, coupling_figures(result.run, train))
         for result in results

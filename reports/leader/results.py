@@ -1,18 +1,16 @@
 """One train's trips against the optimum, and the files that record them."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
 
-from ..controllers.drivers.driver import Drive, Objective
-from ..physics import InputError, Leg, Trajectory
-from .csv_files import Row, TrajectoryFolder, leg_columns, write_rows
-from .judge import Figures, figures
+from ...controllers.drivers.driver import Drive, Objective
+from ...physics import InputError, Leg, Trajectory
+from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..grouping import grouped
+from ..judge import Figures, figures
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
-
-Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -90,15 +88,6 @@ class LearningCurve:
     steps: Sequence[int]
     gap_percent: Sequence[float]
     arrival_error_s: Sequence[float]
-
-
-def grouped(
-    results: Iterable[LeaderResult], key: Callable[[LeaderResult], Key]
-) -> dict[Key, list[LeaderResult]]:
-    groups: dict[Key, list[LeaderResult]] = {}
-    for result in results:
-        groups.setdefault(key(result), []).append(result)
-    return groups
 
 
 def seed_groups(results: Iterable[LeaderResult]) -> list[list[LeaderResult]]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from .cases import Analysis, CaseResult
+from ..convoy.results import ConvoyResult
+from .analysis import Analysis
 from .coupling import coupling, speed_change
 from .cruise import cruise
 from .metro import metro
 from .whole_set import own_optimum, string_stability
 
-ANALYSES: dict[str, Callable[[Sequence[CaseResult]], Analysis | None]] = {
+ANALYSES: dict[str, Callable[[Sequence[ConvoyResult]], Analysis | None]] = {
     "string_stability": string_stability,
     "own_optimum": own_optimum,
     "cruise": cruise,

@@ -1,0 +1,1 @@
+"""The runs of coupled sets: their marks, files, tables and plots."""

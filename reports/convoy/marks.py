@@ -1,0 +1,44 @@
+"""What a set is held to."""
+
+from dataclasses import dataclass, fields, replace
+
+from ...convoy import ConvoySettings, Disturbance, Emergency, Link
+
+
+@dataclass(frozen=True)
+class ConvoyMarks:
+    """What every train of a set should keep to. None skips a mark.
+
+    Stop and arrival are judged only where a stop was planned, and energy only over a whole plan.
+    """
+
+    stop_error_m: float | None = 0.05
+    arrival_error_s: float | None = 5.0
+    energy_above_plan_percent: float | None = 3.0
+    peak_jerk_mps3: float | None = 0.8
+    mean_spacing_error_m: float | None = 0.05
+    max_spacing_error_m: float | None = None
+    min_safety_margin_m: float | None = 0.0
+    """The least that the gap should exceed the safe distance by."""
+    min_gap_m: float | None = None
+    overspeed_mps: float | None = 0.0
+
+
+def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
+    """What a set can be held to under its link and its disturbance.
+
+    Safety is always judged. Precision is judged only on a drivable trip from stop to stop.
+    """
+    safety = replace(
+        ConvoyMarks(**dict.fromkeys(each.name for each in fields(ConvoyMarks))),
+        min_gap_m=settings.safety.margin_m,
+        min_safety_margin_m=0.0 if settings.safety.enabled else None,
+        overspeed_mps=0.0,
+    )
+    if not drivable_trip or settings.emergency != Emergency():
+        return safety
+    if settings.disturbance != Disturbance():
+        return replace(safety, stop_error_m=0.3)
+    if settings.link != Link():
+        return replace(safety, stop_error_m=0.1, mean_spacing_error_m=0.1, arrival_error_s=5.0)
+    return ConvoyMarks(min_gap_m=safety.min_gap_m)

@@ -1,0 +1,1 @@
+"""One train's power units: their files, tables and plots."""

@@ -1,0 +1,1 @@
+"""One train's trips against the optimum: their files, tables and plots."""
