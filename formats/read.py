@@ -14,7 +14,7 @@ from .documents import Node, parse_json
 from .files import decode, read_bytes
 from .messages import listing, nearest, remark, show
 from .tables import assemble
-from .tables.sheets import Sheet, read_csv, read_folder, read_workbook
+from .tables.sheets import Sheet, is_workbook, read_csv, read_folder, read_workbook
 from .units import Units
 from .yaml_tree import parse_yaml
 
@@ -106,7 +106,7 @@ def _load(file: Path, for_train: bool = False) -> Node | list[Sheet]:
     if file.is_dir():
         return [] if for_train else read_folder(file)
     data, source, suffix = read_bytes(file), str(file), file.suffix.lower()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(data):
         return [] if for_train else read_workbook(data, source)
     text = decode(data, source)
     start = re.sub(r"(?m)^#.*", "", text[:10_000]).lstrip()

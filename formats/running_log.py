@@ -17,7 +17,7 @@ from .atomic import write_text
 from .files import decode, read_bytes
 from .messages import listing, remark, show
 from .tables.cells import decimal_marks, plain_number
-from .tables.sheets import Cell, Row, Sheet, read_csv, read_workbook
+from .tables.sheets import Cell, Row, Sheet, is_workbook, read_csv, read_workbook
 from .units import FORCE, SPEED, Unit, choices, find_unit
 
 FORMAT_VERSION = 1
@@ -101,7 +101,7 @@ def _sheets(source: str | Path) -> list[Sheet]:
             f"log={source}: there is no such file. Give one, or leave log= out to simulate a log."
         )
     data = read_bytes(file)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if is_workbook(data):
         return read_workbook(data, str(file))
     return [read_csv(decode(data, str(file)), str(file), is_known=lambda name: bool(_parse(name)))]
 

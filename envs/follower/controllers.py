@@ -50,7 +50,7 @@ class _Cab:
     def __init__(self, agent: AgentFollower, task: Task) -> None:
         self._act, self._task, settings = agent.act, task, agent.settings
         self._mpc = controller_named("pso_mpc")(task) if agent.assisted else None
-        self._full_mps3 = settings.correction_mps3 if agent.assisted else settings.action_mps3
+        self._full_mps3 = settings.full_mps3(agent.assisted)
         self._cycles, self._step_n = settings.decision_cycles(task.cycle_s), 0.0
 
     def __call__(self, seen: Observation) -> Command:

@@ -34,7 +34,7 @@ class Episode:
     def advance(self, actions: Mapping[int, ArrayLike]) -> None:
         """Hold each train's action until the next decision."""
         convoy, settings, cycle_s = self.convoy, self._settings, self.convoy.settings.cycle_s
-        full_mps3 = settings.correction_mps3 if self._assisted else settings.action_mps3
+        full_mps3 = settings.full_mps3(self._assisted)
         steps_n = {
             train: force_step_n(action, convoy.leg, cycle_s, full_mps3)
             for train, action in actions.items()

@@ -43,5 +43,9 @@ class FollowerSettings:
         if self.episode_s is not None:
             require_positive("episode_s", self.episode_s)
 
+    def full_mps3(self, assisted: bool) -> float:
+        """What an action of 1 stands for."""
+        return self.correction_mps3 if assisted else self.action_mps3
+
     def decision_cycles(self, cycle_s: float) -> int:
         return max(round(self.decision_s / cycle_s), 1)

@@ -88,6 +88,11 @@ def read_folder(folder: Path) -> list[Sheet]:
     return sheets
 
 
+def is_workbook(data: bytes) -> bool:
+    """Whether a file begins as an xlsx does, or as the older xls."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def read_workbook(data: bytes, source: str) -> list[Sheet]:
     if not data.startswith(b"PK"):
         raise InputError(f"{source} is an old xls workbook, or has a password. {_SAVE_AS}")
