@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from ..controllers.emu import GpcSettings, IdentificationSettings, PidSettings
-from ..controllers.tracking.mpc import require_count
+from ..controllers.counts import require_count
+from ..controllers.emu.gpc import GpcSettings
+from ..controllers.emu.identification import IdentificationSettings
+from ..controllers.emu.start import PidSettings
 from ..physics import InputError, Train
 from ..physics.couplers import Formation
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..controllers.tracking import CONTROLLERS, ControllerFactory
+from ..controllers.tracking.interface import can_lead
 from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..physics import InputError
 from ..reports.analyses.names import ANALYSES
@@ -77,7 +78,7 @@ class SimulateConfig(ConvoySettings):
             self._require_no_set()
         elif self.log is not None or self.emu != EmuConfig():
             raise InputError("log= and emu belong to one train's power units: add scenario=emu.")
-        if self.leader is not None and not _leads(self.factory(self.leader)):
+        if self.leader is not None and not can_lead(self.factory(self.leader)):
             raise InputError(f"leader={self.leader} needs a train ahead: try leader=mpc.")
         for name in self.case:
             if name not in self.cases:
@@ -99,7 +100,7 @@ class SimulateConfig(ConvoySettings):
 
     def leader_for(self, name: str) -> ControllerFactory:
         own = self.factory(self.leader or ("mpc" if name == LEARNED else name))
-        return own if _leads(own) else self.factory("mpc")
+        return own if can_lead(own) else self.factory("mpc")
 
     def suitable(self) -> list[str]:
         """The controllers that can drive in this scenario."""
@@ -109,7 +110,7 @@ class SimulateConfig(ConvoySettings):
         names = [name for name in CONTROLLERS if name not in apart]
         if self.followers:
             return [*names, LEARNED]
-        return [name for name in names if _leads(self.factory(name))]
+        return [name for name in names if can_lead(self.factory(name))]
 
     def settings(self) -> ConvoySettings:
         names = (each.name for each in fields(ConvoySettings))
@@ -205,10 +206,6 @@ def with_disturbance(settings: dict[str, Any]) -> dict[str, Any]:
     if name not in DISTURBANCES:
         raise unknown("disturbance", name, DISTURBANCES)
     return settings | {"disturbance": disturbance_options()[name]}
-
-
-def _leads(factory: ControllerFactory) -> bool:
-    return getattr(factory, "leads", True)
 
 
 def _names(value: Any) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from ..controllers.tracking import (
     Task,
     controller_named,
 )
+from ..controllers.tracking.interface import can_lead
 from ..physics import InputError, Leg
 from ..physics.line import Array
 from .envelope import speed_allowance_mps, speed_ceiling
@@ -26,9 +27,8 @@ from .settings import ConvoySettings
 
 _OVERTIME_S = 600.0  # A set that has not stopped this long after its plan did is given up on.
 _STANDSTILL_S = 15.0  # So is one that has stood this long, short of its places.
-_HELD_BACK = (
-    0.97  # Of a weaker train's traction, the trains ahead use this much, so it can close up.
-)
+# Of a weaker train's traction, the trains ahead use this much, so that it can close up.
+_HELD_BACK = 0.97
 
 
 class Convoy:
@@ -262,7 +262,7 @@ def _factories(
 
     following = resolved(controller)
     if leader is None:
-        leader = following if getattr(following, "leads", True) else "mpc"
+        leader = following if can_lead(following) else "mpc"
     return [resolved(leader), *[following] * (trains - 1)]
 
 

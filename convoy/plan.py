@@ -68,6 +68,20 @@ def timed_plan(
     return _integrated(np.interp(cycle_s * cycles, times, speeds), start_m, cycle_s)
 
 
+def rounded_plan(plan: Plan, settings: ConvoySettings) -> Plan:
+    """The plan with corners that the set can follow.
+
+    Averaged over a window, no change of acceleration exceeds their range over its length.
+    """
+    jerk_mps3 = _JERK_SHARE * settings.max_jerk_mps3
+    rates = np.diff(plan.speed_mps, append=plan.speed_mps[-1]) / plan.cycle_s
+    window = max(math.ceil(np.ptp(rates) / jerk_mps3 / plan.cycle_s), 1)
+    padded = np.pad(plan.speed_mps, window - 1, mode="edge")
+    speeds = np.convolve(padded, np.full(window, 1 / window), mode="valid")
+    times = plan.cycle_s * np.arange(len(speeds))
+    return timed_plan(times, speeds, plan.position_m[0], plan.cycle_s)
+
+
 def _require_whole_leg(leg: Leg, run: Trajectory) -> None:
     first, last = run.position_m[0], run.position_m[-1]
     miss = max(abs(first - leg.start_m), abs(last - leg.end_m))

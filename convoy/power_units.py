@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..controllers.emu import UnitController, UnitTask
+from ..controllers.emu.task import UnitController, UnitTask
 from ..formats.running_log import RunningLog
 from ..physics import Leg, Limit, Line, Stop, Trajectory
 from ..physics.couplers import CoupledMotion, Formation

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+from ..controllers.counts import require_count
 from ..controllers.tracking import Spacing
-from ..controllers.tracking.mpc import require_count
 from ..physics import InputError
 from ..physics.errors import require_positive
 from .disturbance import Disturbance

@@ -7,7 +7,10 @@ from dataclasses import replace
 from ..conf.emu_config import EmuConfig
 from ..conf.simulate_config import SimulateConfig
 from ..controllers import drivers
-from ..controllers.emu import Gpc, ModelSet, Pid, SmoothStart, UnitController, UnitTask, identify
+from ..controllers.emu.gpc import Gpc
+from ..controllers.emu.identification import ModelSet, identify
+from ..controllers.emu.start import Pid, SmoothStart
+from ..controllers.emu.task import UnitController, UnitTask
 from ..convoy import ConvoySettings
 from ..convoy.power_units import run_units, trial_log
 from ..formats.running_log import RunningLog, read_log, write_log

@@ -1,6 +1,5 @@
 """From a driver's run or a written profile to the plan that a set is handed."""
 
-import math
 import warnings
 from dataclasses import dataclass
 
@@ -8,10 +7,10 @@ import numpy as np
 
 from ..conf.reference_config import Reference
 from ..convoy import ConvoySettings, Plan, drivable_plan, timed_plan
+from ..convoy.plan import rounded_plan
 from ..physics import Leg, Trajectory
 from ..reports import figures
 
-_JERK_SHARE = 0.85  # The rest of the rate limit is left to feedback.
 _LATE_S = 1.0
 
 
@@ -59,16 +58,6 @@ def written_trip(leg: Leg, reference: Reference, settings: ConvoySettings) -> Tr
     if reference.drivable and misses_m.max() < 1 and speeds[0] == speeds[-1] == 0:
         return driven_trip(leg, plan.trajectory(leg), None, settings)
     if reference.drivable:
-        plan = _rounded(plan, _JERK_SHARE * settings.max_jerk_mps3)
+        plan = rounded_plan(plan, settings)
     energy_kwh = figures(leg, plan.trajectory(leg)).energy_kwh
     return Trip(plan, round(plan.duration_s, 3), energy_kwh, drivable=False)
-
-
-def _rounded(plan: Plan, jerk_mps3: float) -> Plan:
-    """Averaged over a window, no change of acceleration exceeds their range over its length."""
-    rates = np.diff(plan.speed_mps, append=plan.speed_mps[-1]) / plan.cycle_s
-    window = max(math.ceil(np.ptp(rates) / jerk_mps3 / plan.cycle_s), 1)
-    padded = np.pad(plan.speed_mps, window - 1, mode="edge")
-    speeds = np.convolve(padded, np.full(window, 1 / window), mode="valid")
-    times = plan.cycle_s * np.arange(len(speeds))
-    return timed_plan(times, speeds, plan.position_m[0], plan.cycle_s)

@@ -12,7 +12,7 @@ import numpy as np
 from ...physics import InputError
 from ...physics.errors import require_positive
 from ...physics.line import Array
-from ..tracking.mpc import require_count
+from ..counts import require_count
 from .identification import ModelSet
 from .switching import Switch
 from .task import UnitTask

@@ -9,7 +9,7 @@ from ...formats.running_log import RunningLog
 from ...physics import InputError
 from ...physics.couplers import Formation
 from ...physics.line import Array
-from ..tracking.mpc import require_count
+from ..counts import require_count
 from .clustering import cluster
 from .least_squares import recursive_least_squares
 

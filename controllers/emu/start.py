@@ -7,7 +7,7 @@ import numpy as np
 
 from ...physics.errors import require_positive
 from ...physics.line import Array
-from ..tracking.mpc import require_count
+from ..counts import require_count
 from .gpc import Gpc
 from .task import UnitTask
 

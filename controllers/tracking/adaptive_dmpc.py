@@ -11,11 +11,11 @@ from ...physics.forces import INERTIA, Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
+from ..counts import require_count
 from .adaptive_model import AdaptiveModel, corrected
 from .force_search import Problem, ramp_response, search, tabulate
 from .guidance import DEMAND, LEAST, MOST, Guidance, expected_motion
 from .interface import Command, Controller, Diagnostics, Observation, Task
-from .mpc import require_count
 
 _SPREADS_MPS2 = (0.001, 1.0)  # Particles start from this near to the last answer to this far off.
 _TOP_SPEED_MPS2 = 0.5  # Eq. 40: the furthest that a particle moves in one iteration.

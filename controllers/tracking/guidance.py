@@ -82,8 +82,7 @@ def _own_stop(task: Task) -> Array:
         return np.array([np.inf, _STOPPING_SHARE * rate])
     last = plan.speed_mps[-math.ceil(10 / plan.cycle_s) - 1 :]
     rate = max(-np.diff(last).min() / plan.cycle_s, 0.1)
-    place_m = plan.position_m[-1] - task.index * (train.length_m + task.spacing.gap_m)
-    return np.array([place_m, _STOPPING_SHARE * rate])
+    return np.array([task.place_m, _STOPPING_SHARE * rate])
 
 
 def expected_motion(message: Message, plan: Plan, time_s: float, steps: int) -> Array:

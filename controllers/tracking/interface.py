@@ -29,6 +29,10 @@ class Plan:
     def duration_s(self) -> float:
         return (len(self.speed_mps) - 1) * self.cycle_s
 
+    @property
+    def time_s(self) -> Array:
+        return self.cycle_s * np.arange(len(self.speed_mps), dtype=np.float64)
+
     @cached_property
     def motion(self) -> Array:
         """Positions and speeds as two rows, like a forecast."""
@@ -41,8 +45,8 @@ class Plan:
             force_for(model, (v0 + v1) / 2, mean_grade(track, x0, x1), (v1 - v0) / self.cycle_s)
             for x0, x1, v0, v1 in zip(x, x[1:], v, v[1:], strict=False)
         ]
-        time_s = self.cycle_s * np.arange(len(x), dtype=np.float64)
-        return Trajectory(time_s, self.position_m, self.speed_mps, np.array(forces + forces[-1:]))
+        force_n = np.array(forces + forces[-1:])
+        return Trajectory(self.time_s, self.position_m, self.speed_mps, force_n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,12 @@ class Task:
     ceiling: Array
     """Two rows: evenly spaced positions, and the speed from which the limits ahead can be met."""
     seed: int
+
+    @property
+    def place_m(self) -> float:
+        """Where the train's front belongs if the plan ends in a stop."""
+        pitch_m = self.leg.train.length_m + self.spacing.gap_m
+        return self.plan.position_m[-1] - self.index * pitch_m
 
     @property
     def cycle_s(self) -> float:
@@ -142,3 +152,7 @@ Diagnostics = dict[str, float | Array]
 
 ControllerFactory = Callable[[Task], Controller]
 """A controller's class, or its settings. If it has `leads = False`, `mpc` drives train 0."""
+
+
+def can_lead(factory: ControllerFactory) -> bool:
+    return getattr(factory, "leads", True)

@@ -1,11 +1,10 @@
 """Incremental MPC with fixed horizons (Lin et al. 2025, section 5.3)."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from ...physics import InputError
 from ...physics.errors import require_positive
 from ...physics.line import Array
+from ..counts import require_count
 from .guidance import DEMAND, FURTHEST, Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import Weights, error_model, speed_band
@@ -54,11 +53,6 @@ class MpcSettings(QuadraticCost):
         return Mpc(task, self)
 
 
-def require_count(name: str, value: int, least: int, most: int) -> None:
-    if not (isinstance(value, Integral) and least <= value <= most):
-        raise InputError(f"{name} is {value}: give a whole number from {least} to {most}.")
-
-
 class Mpc:
     """`horizons` may be lowered between cycles."""
 
@@ -81,8 +75,7 @@ class Mpc:
             )
         task = self._task
         if self._settings.hold_short and task.plan.speed_mps[-1] == 0:
-            behind_m = task.index * (task.leg.train.length_m + task.spacing.gap_m)
-            target[FURTHEST] = target[FURTHEST].clip(max=task.plan.position_m[-1] - behind_m)
+            target[FURTHEST] = target[FURTHEST].clip(max=task.place_m)
         before = seen.command_n if self._demand_n is None else self._demand_n
         self._demand_n = target.item(DEMAND, 0)
         return solve(self._programmes[key], self._task, seen, target, before)

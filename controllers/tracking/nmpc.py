@@ -8,10 +8,11 @@ import numpy as np
 
 from ...physics import Train
 from ...physics.track import mean_grade
+from ..counts import require_count
 from .guidance import CEILING, DEMAND, FORCE, FURTHEST, POSITION, SPEED, Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import error_model, regulator, speed_band
-from .mpc import MpcSettings, require_count
+from .mpc import MpcSettings
 from .qp import SLACK_WEIGHTS
 
 _FAR_M = 1e4

@@ -37,11 +37,6 @@ def fly(
             places[particle, axis] = place + velocities[particle, axis]
 
 
-def every_pair(longest: int) -> list[Horizons]:
-    """The control horizon is the shorter one, so 20 cycles leave 190 pairs."""
-    return [(horizon, moves) for horizon in range(2, longest + 1) for moves in range(1, horizon)]
-
-
 def search(
     cost: Callable[[Horizons], float],
     longest: int,

@@ -13,8 +13,7 @@ def draw(run: ConvoyRun) -> NDArray[np.uint8]:
     figure = Figure(figsize=(8, 4.8), dpi=100, layout="constrained")
     speeds, errors = figure.subplots(2, sharex=True)
     plan = run.plan
-    planned_s = plan.cycle_s * np.arange(len(plan.speed_mps))
-    speeds.plot(planned_s, plan.speed_mps * 3.6, ":", color="#555555", label="plan")
+    speeds.plot(plan.time_s, plan.speed_mps * 3.6, ":", color="#555555", label="plan")
     for index, train in enumerate(run.trains):
         trip, look = train.trajectory, {"marker": "o", "markevery": [-1], "color": f"C{index}"}
         label = f"follower {index}" if index else "leader"

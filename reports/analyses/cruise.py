@@ -48,8 +48,8 @@ class CruiseFigures:
 def cruise_figures(result: ConvoyResult, index: int) -> CruiseFigures:
     run, trip = result.run, result.figures[index].trip
     own, leader = run.trains[index].trajectory, run.trains[0].trajectory
-    plan_s = run.plan.cycle_s * np.arange(len(run.plan.speed_mps))
-    off_kmh = KMH * np.abs(own.speed_mps - np.interp(own.time_s, plan_s, run.plan.speed_mps))
+    planned_mps = np.interp(own.time_s, run.plan.time_s, run.plan.speed_mps)
+    off_kmh = KMH * np.abs(own.speed_mps - planned_mps)
     error_m = run.spacing_error_m(index) if index else np.zeros(len(off_kmh))
     settled = _from_where((off_kmh < _SETTLED_KMH) & (np.abs(error_m) < _SETTLED_M))
     covered_km = (leader.position_m - leader.position_m[0]) / 1000

@@ -114,7 +114,7 @@ def _plot(name: str, results: Sequence[ConvoyResult]) -> Plot:
         position_errors.append(Series(label, time_s, position_m, weight=0.8))
         forces.append(Series(label, own.time_s, own.force_n / 1000, weight=0.8))
     leg, plan = results[0].run.leg, results[0].run.plan
-    time_s = plan.cycle_s * np.arange(len(plan.speed_mps))
+    time_s = plan.time_s
     strips = [
         Strip(Axis("Speed error", "m/s", least_span=0.1), speed_errors, height_px=100),
         Strip(Axis("Position error", "m", least_span=0.1), position_errors, height_px=100),

@@ -52,9 +52,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
     if run.plan.speed_mps[0] == run.plan.speed_mps[-1] == 0:
         plots.append(_profile_plot(result))
     else:  # Under way, small differences matter, and each train is on a stretch of its own.
-        planned = np.interp(
-            time, run.plan.cycle_s * np.arange(len(run.plan.speed_mps)), run.plan.speed_mps
-        )
+        planned = np.interp(time, run.plan.time_s, run.plan.speed_mps)
         speeds = lines(lambda i: trips[i].speed_mps * KMH)
         speeds.append(Series("plan", time, planned * KMH, "dotted", INK))
         plots.append(in_time("Speed", Axis("Speed", "km/h", least_span=0.1), speeds))

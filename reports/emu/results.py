@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.emu import ModelSet
+from ...controllers.emu.identification import ModelSet
 from ...convoy.power_units import UnitsRun
 from ...formats.running_log import RunningLog
 from ...physics.line import Array

@@ -8,8 +8,8 @@ import numpy as np
 
 from ....physics import InputError
 from ....physics.errors import require_positive
+from ...counts import require_count
 from ..interface import Command, Controller, Diagnostics, Observation, Task
-from ..mpc import require_count
 from .horizon import CarFollowingSettings, Horizon
 from .models import NAMES
 from .moth_flame import SEARCHES, single_models

@@ -60,8 +60,7 @@ def stopping_curve(task: Task, brake_share: float) -> Array:
 
     A model that sees no acceleration ahead brakes late, and would run past the platform.
     """
-    leg, plan = task.leg, task.plan
-    place_m = plan.position_m[-1] - task.index * (leg.train.length_m + task.spacing.gap_m)
+    leg, plan, place_m = task.leg, task.plan, task.place_m
     first_m = min(task.ceiling[0, 0], place_m - 1)
     edges = np.linspace(first_m, place_m, task.ceiling.shape[1])
     free = np.full(len(edges), 2 * leg.train.max_speed_mps)

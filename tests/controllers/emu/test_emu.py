@@ -4,19 +4,13 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from vcts.controllers.emu import (
-    Gpc,
-    GpcSettings,
-    IdentificationSettings,
-    ModelSet,
-    PidSettings,
-    SmoothStart,
-    UnitTask,
-    identify,
-)
 from vcts.controllers.emu.clustering import cluster
+from vcts.controllers.emu.gpc import Gpc, GpcSettings
+from vcts.controllers.emu.identification import IdentificationSettings, ModelSet, identify
 from vcts.controllers.emu.least_squares import recursive_least_squares
+from vcts.controllers.emu.start import PidSettings, SmoothStart
 from vcts.controllers.emu.switching import Switch
+from vcts.controllers.emu.task import UnitTask
 from vcts.convoy import ConvoySettings, Disturbance, timed_plan
 from vcts.convoy.power_units import run_units, trial_log
 from vcts.formats.running_log import RunningLog

@@ -6,7 +6,7 @@ import pytest
 from vcts.controllers.tracking import CONTROLLERS, qp
 from vcts.controllers.tracking.linear import ErrorModel, Weights, regulator
 from vcts.controllers.tracking.pso_mpc import choose_horizons, phase_bounds, rehearse
-from vcts.controllers.tracking.swarm import every_pair, search
+from vcts.controllers.tracking.swarm import search
 from vcts.convoy import ConvoySettings, Disturbance, Start, run_convoy, timed_plan
 from vcts.physics import CRH3C, InputError
 
@@ -76,6 +76,11 @@ def test_a_solver_that_fails_is_reported(make_task, cruising, monkeypatch):
     monkeypatch.setattr(qp.daqp, "solve", lambda *_: (np.full(13, 9.0), 0.0, -1, {}))
     assert CONTROLLERS["mpc"]()(make_task())(cruising(0, -5)).failed
     assert CONTROLLERS["nmpc"](max_iterations=1)(make_task())(cruising(0, -5)).failed
+
+
+def every_pair(longest):
+    """The control horizon is the shorter one, so 20 cycles leave 190 pairs."""
+    return [(horizon, moves) for horizon in range(2, longest + 1) for moves in range(1, horizon)]
 
 
 def test_the_phases_of_a_trip():
