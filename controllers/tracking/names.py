@@ -30,7 +30,7 @@ CONTROLLERS: dict[str, Callable[..., ControllerFactory]] = {
     "mcf_dmpc": McfSettings,
     "opo_mcf_dmpc": OpoMcfSettings,
 }
-"""Each name's frozen settings dataclass. Called with a `Task`, an instance builds the controller."""
+"""Each name's settings dataclass. Called with a `Task`, an instance builds the controller."""
 
 
 def controller_named(name: str) -> ControllerFactory:
