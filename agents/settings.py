@@ -57,20 +57,20 @@ class Sb3DqnSettings:
     hidden: tuple[int, ...] = (64, 64)
     learning_rate: float = 2e-3
     final_learning_rate: float = 1e-5
-    discount: float = 1.0
-    return_steps: int = 3
-    reward_scale: float = 0.1
+    discount: float = 0.99
+    return_steps: int = 5
+    reward_scale: float = 1.0
 
     environments: int = 32
     steps_per_update: int = 32
     batch_size: int = 256
     replay_capacity: int = 200_000
     warmup_steps: int = 5_000
-    target_period: int = 40
+    target_period: int = 150
 
     initial_epsilon: float = 1.0
     final_epsilon: float = 0.01
-    exploration_share: float = 0.05
+    exploration_steps: int = 80_000
 
     def __post_init__(self) -> None:
         _check(self)

@@ -32,7 +32,9 @@ class StableBaselines:
         common: dict[str, Any] = {
             "policy": "MlpPolicy",
             "env": self._envs,
-            "learning_rate": self._schedule(settings.learning_rate, settings.final_learning_rate),
+            "learning_rate": self._schedule(
+                settings.learning_rate, settings.final_learning_rate, total_steps
+            ),
             "gamma": settings.discount,
             "batch_size": settings.batch_size,
             "policy_kwargs": {
@@ -64,7 +66,7 @@ class StableBaselines:
                 target_update_interval=settings.target_period * settings.steps_per_update,
             )
             self._model.exploration_schedule = self._schedule(
-                settings.initial_epsilon, settings.final_epsilon, settings.exploration_share
+                settings.initial_epsilon, settings.final_epsilon, settings.exploration_steps
             )
         self._model.set_logger(Logger(None, []))
 
@@ -114,12 +116,12 @@ class StableBaselines:
             replay.timeouts[replay.pos - 1] = 1 - replay.dones[replay.pos - 1]
             replay.dones[replay.pos - 1] = 1
 
-    def _schedule(self, first: float, last: float, share: float = 1.0) -> Callable[[float], float]:
-        """Over the whole run. The library's own progress starts again with each `advance`."""
+    def _schedule(self, first: float, last: float, span: int) -> Callable[[float], float]:
+        """Over `span` steps. The library's own progress starts again with each `advance`."""
 
         def value(_: float) -> float:
             steps = self.steps if hasattr(self, "_model") else 0
-            return first + (last - first) * min(steps / max(share * self._total_steps, 1), 1.0)
+            return first + (last - first) * min(steps / span, 1.0)
 
         return value
 

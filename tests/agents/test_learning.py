@@ -29,8 +29,8 @@ SMALL = {
     "discount": 0.9,
     "reward_scale": 1.0,
     "learning_rate": 0.01,
-    "exploration_share": 0.6,
 }
+SMALL_Q = SMALL | {"exploration_share": 0.6}
 PLACES = np.eye(5, dtype=np.float32)
 
 
@@ -71,7 +71,7 @@ def trained(env, settings, steps, seed=0):
 
 @pytest.mark.parametrize("name", ["icm_per_d3qn", "per_d3qn", "d3qn", "dqn"])
 def test_each_variant_learns_the_corridors_true_values(name):
-    learning = trained(Corridor, replace(AGENTS[name], **SMALL), 4000)
+    learning = trained(Corridor, replace(AGENTS[name], **SMALL_Q), 4000)
     expected = [[0.2, 0.9**3], [0.2, 0.9**2], [0.2, 0.9], [0.2, 1]]
     assert learning.policy()(PLACES[:4]) == pytest.approx(np.array(expected), abs=0.03)
 
@@ -79,7 +79,7 @@ def test_each_variant_learns_the_corridors_true_values(name):
 @pytest.mark.parametrize(
     "settings",
     [
-        Sb3DqnSettings(**SMALL),
+        Sb3DqnSettings(**SMALL, exploration_steps=2400),
         Sb3PpoSettings(environments=8, rollout_steps=32, batch_size=128, reward_scale=1.0),
     ],
 )
@@ -103,13 +103,13 @@ def test_random_actions_last_as_their_distribution_says(longest):
 
 
 def test_truncation_bootstraps():
-    settings = QSettings(**SMALL | {"discount": 0.5, "curiosity": False})
+    settings = QSettings(**SMALL_Q | {"discount": 0.5, "curiosity": False})
     assert trained(Treadmill, settings, 3000).policy()([1, 0]).max() == pytest.approx(2, abs=0.02)
 
 
 def test_a_seed_repeats_and_another_differs():
     first, again, other = (
-        trained(Corridor, QSettings(**SMALL), 400, seed).policy()(PLACES) for seed in (0, 0, 1)
+        trained(Corridor, QSettings(**SMALL_Q), 400, seed).policy()(PLACES) for seed in (0, 0, 1)
     )
     assert (first == again).all()
     assert (first != other).any()
@@ -148,4 +148,4 @@ def test_curiosity_fades_for_the_familiar_only():
 
 def test_continuous_actions_are_refused():
     with pytest.raises(InputError, match="Discrete"):
-        QLearning(gymnasium.make_vec("Pendulum-v1", 8), QSettings(**SMALL), 10, 0)
+        QLearning(gymnasium.make_vec("Pendulum-v1", 8), QSettings(**SMALL_Q), 10, 0)
