@@ -53,7 +53,7 @@ def composed(workflow: str, overrides: Sequence[str]) -> DictConfig:
     """The config with its `hydra` part. Hydra's errors come back as the user's own."""
     with as_input_error(workflow, overrides):
         config = compose(workflow, list(overrides), return_hydra_config=True)
-    warn_of_overruled(config.get("cases"), overrides)
+    warn_of_overruled(config, overrides)
     return config
 
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from ..controllers.counts import require_count
 from ..controllers.emu.gpc import GpcSettings
 from ..controllers.emu.identification import IdentificationSettings
 from ..controllers.emu.start import PidSettings
 from ..physics import InputError, Train
 from ..physics.couplers import Formation
+from ..physics.errors import require_count
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 from hydra.core.config_store import ConfigStore
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 
 from ..formats.documents import NUMBER
 from ..formats.files import decode, read_bytes
@@ -46,13 +46,16 @@ def stored_scenario(name: str) -> str:
     return option
 
 
-def warn_of_overruled(cases: Any, overrides: Sequence[str]) -> None:
+def warn_of_overruled(config: DictConfig, overrides: Sequence[str]) -> None:
     """A case's own settings come last, after the command line's."""
+    cases, chosen = config.get("cases"), config.get("case")
     if not isinstance(cases, DictConfig):
         return
     keys = {each.lstrip("+").partition("=")[0] for each in overrides} - {"controller"}
     every: Any = OmegaConf.to_container(cases)
     for name, changes in every.items():
+        if chosen and name not in (chosen if isinstance(chosen, ListConfig) else [chosen]):
+            continue
         for key in sorted(keys & set(flattened(changes) if isinstance(changes, dict) else ())):
             warnings.warn(
                 f"Case {name!r} keeps its own {key}: change it as cases.{name}.{key}=VALUE.",

@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from ..controllers.counts import require_count
 from ..controllers.tracking import Spacing
 from ..physics import InputError
-from ..physics.errors import require_positive
+from ..physics.errors import require_count, require_positive
 from .disturbance import Disturbance
 from .link import Link
 

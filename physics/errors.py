@@ -1,6 +1,7 @@
 """The one exception that means "the input is wrong, not the program"."""
 
 import math
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -12,3 +13,8 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
     if not math.isfinite(value) or value < 0 or (value == 0 and not or_zero):
         wanted = "zero or more" if or_zero else "above zero"
         raise InputError(f"{name} is {value:g}: give a finite number {wanted}.")
+
+
+def require_count(name: str, value: int, least: int, most: int) -> None:
+    if not (isinstance(value, Integral) and least <= value <= most):
+        raise InputError(f"{name} is {value}: give a whole number from {least} to {most}.")

@@ -23,7 +23,7 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.core.config
     users_choice = config.CACHE_DIR
     folder = Path(inspect.getfile(function)).parent

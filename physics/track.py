@@ -32,12 +32,6 @@ def grade_at(track: Array, position: float) -> float:
 
 
 @kernel
-def limit_at(track: Array, position: float) -> float:
-    """The speed limit for a front at `position`: the lowest anywhere under the train."""
-    return track[LIMIT, _section(track, position)]
-
-
-@kernel
 def mean_grade(track: Array, start: float, end: float) -> float:
     """The exact mean, so that a section shorter than a step still does its work."""
     first, last = _section(track, start), _section(track, end)

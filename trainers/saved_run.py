@@ -52,7 +52,8 @@ def load_policy(run: str | Path, checkpoint: str = "best") -> Policy:
         raise InputError(f"{run} holds a follower, not a leader: run it with simulate.py run={run}")
     if workflow != "train":
         raise InputError(
-            f"{run} holds no leader's policy, but a run of {workflow!r}: give a folder that train.py has written."
+            f"{run} holds no leader's policy, but a run of {workflow!r}: "
+            "give a folder that train.py has written."
         )
     policy = open_policy(folder, checkpoint)
     if not folder.finished:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import InputError
-from ...physics.errors import require_positive
+from ...physics.errors import require_count, require_positive
 from ...physics.line import Array
-from ..counts import require_count
 from .identification import ModelSet
 from .switching import Switch
 from .task import UnitTask

@@ -8,8 +8,8 @@ import numpy as np
 from ...formats.running_log import RunningLog
 from ...physics import InputError
 from ...physics.couplers import Formation
+from ...physics.errors import require_count
 from ...physics.line import Array
-from ..counts import require_count
 from .clustering import cluster
 from .least_squares import recursive_least_squares
 

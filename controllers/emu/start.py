@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...physics.errors import require_positive
+from ...physics.errors import require_count, require_positive
 from ...physics.line import Array
-from ..counts import require_count
 from .gpc import Gpc
 from .task import UnitTask
 

@@ -6,12 +6,11 @@ from time import thread_time
 import numpy as np
 
 from ...physics import InputError
-from ...physics.errors import require_positive
+from ...physics.errors import require_count, require_positive
 from ...physics.forces import INERTIA, Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
-from ..counts import require_count
 from .adaptive_model import AdaptiveModel, corrected
 from .force_search import Problem, ramp_response, search, tabulate
 from .guidance import DEMAND, LEAST, MOST, Guidance, expected_motion

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...physics.errors import require_positive
+from ...physics.errors import require_count, require_positive
 from ...physics.line import Array
-from ..counts import require_count
 from .guidance import DEMAND, FURTHEST, Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import Weights, error_model, speed_band

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...physics import Train
+from ...physics.errors import require_count
 from ...physics.track import mean_grade
-from ..counts import require_count
 from .guidance import CEILING, DEMAND, FORCE, FURTHEST, POSITION, SPEED, Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import error_model, regulator, speed_band

@@ -7,11 +7,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...physics.errors import require_positive
+from ...physics.errors import require_count, require_positive
 from ...physics.forces import clip_force, max_brake, max_traction
 from ...physics.motion import force_for, step_time
 from ...physics.track import grade_at
-from ..counts import require_count
 from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
 from .mpc import MAX_HORIZON, Mpc, MpcSettings, QuadraticCost
 from .spacing import Spacing

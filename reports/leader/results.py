@@ -85,7 +85,7 @@ class LearningCurve:
     """Validation during training. Curves with one label are the seeds of one agent."""
 
     label: str
-    steps: Sequence[int]
+    steps: Sequence[float]
     gap_percent: Sequence[float]
     arrival_error_s: Sequence[float]
 

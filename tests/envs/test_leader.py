@@ -2,6 +2,7 @@ import subprocess
 import sys
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 
 import gymnasium
 import numpy as np
@@ -98,7 +99,7 @@ def test_tables_agree_with_driving_to_the_stop(kind):
     for stage, speed in [(3, 38.0), (41, 31.3), (77, 50.1), (98, 12.0)]:
         expected, cells = 0.0, course.cells[int(course.stages[stage, 0]) :]
         tabulated = remaining_time(course, stage, speed, kind)
-        for (edge, grade, _), (after, _, ceiling) in zip(cells, cells[1:], strict=False):
+        for (edge, grade, _), (after, _, ceiling) in pairwise(cells):
             level = float(kind == FASTEST)
             speed, _, _, taken = step_distance(
                 CRH3C.model, speed, level, after - edge, grade, ceiling

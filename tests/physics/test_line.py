@@ -15,7 +15,7 @@ from vcts.physics import (
     Stop,
     Tunnel,
 )
-from vcts.physics.track import grade_at, limit_at, mean_grade
+from vcts.physics.track import grade_at, mean_grade
 
 HILL = replace(
     JINAN_TSR,
@@ -27,9 +27,8 @@ HILL = replace(
 
 
 def test_a_limit_holds_until_the_rear_has_left_it():
-    track = Leg(JINAN_TSR, CRH3C).track
     positions = (-500.0, 3199.0, 3200.0, 16_999.0, 17_000.0, 19_500.0)
-    limits = [limit_at(track, position) * 3.6 for position in positions]
+    limits = Leg(JINAN_TSR, CRH3C).limit(positions) * 3.6
     assert limits == pytest.approx([150, 150, 200, 200, 160, 120])
 
 
@@ -63,7 +62,7 @@ def test_the_way_back_goes_down_the_same_hill():
     track = Leg(back, CRH3C).track
     assert grade_at(track, 18_000.0) == pytest.approx(-0.01)
     assert grade_at(track, 14_500.0) == pytest.approx(1e-3)
-    assert limit_at(track, 100.0) == pytest.approx(120 / 3.6)
+    assert Leg(back, CRH3C).limit(100.0) == pytest.approx(120 / 3.6)
     assert [stop.name for stop in back.stops] == ["Jinan", "Jinan West"]
     assert back.reversed() == HILL
 

@@ -7,8 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ....physics import InputError
-from ....physics.errors import require_positive
-from ...counts import require_count
+from ....physics.errors import require_count, require_positive
 from ..interface import Command, Controller, Diagnostics, Observation, Task
 from .horizon import CarFollowingSettings, Horizon
 from .models import NAMES

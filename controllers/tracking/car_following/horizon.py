@@ -6,12 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from ....physics import InputError
-from ....physics.errors import require_positive
+from ....physics.errors import require_count, require_positive
 from ....physics.forces import max_brake, max_traction
 from ....physics.line import Array
 from ....physics.motion import acceleration, force_for
 from ....physics.track import grade_at
-from ...counts import require_count
 from ..guidance import expected_motion
 from ..interface import Command, Observation, Task
 from ..mpc import MAX_HORIZON
