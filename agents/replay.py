@@ -81,7 +81,7 @@ class Replay:
         end = self._head + len(self._slots)
         for store, values in zip(self._steps, step, strict=True):
             store[self._head : end] = values
-        self._tree.set(self._head + self._slots, step.valid * self._highest)
+        self._tree.set(self._head + self._slots, np.where(step.valid, self._highest, 0.0))
         self._head = end % len(self._steps.actions)
 
     def sample(self, count: int, importance: float, generator: np.random.Generator) -> Batch:

@@ -62,7 +62,9 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
     course = Course(
         model=train.model,
         cells=np.column_stack([edges, np.append(grades, 0.0), ceiling]),
-        stages=np.column_stack([first, band_edges, top_speeds, heads[-1] - heads, ahead]),
+        stages=np.column_stack([first, band_edges, top_speeds, heads[-1] - heads, ahead]).astype(
+            float
+        ),
         tables=np.zeros((len(positions), SPEED_LEVELS, 3)),
         rules=np.array(rules, dtype=float),
     )

@@ -22,7 +22,8 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         self.task = task or LeaderTask()
         self.render_mode = render_mode
         observations, self.action_space = self.task.spaces()
-        self.observation_space, self._shape = observations, observations.shape
+        self.observation_space: Any = observations
+        self._shape = observations.shape
         self._course = self.task.course
         self._train = np.zeros(STATE_SIZE)
         self._handles: list[tuple[float, float]] = []

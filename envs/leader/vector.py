@@ -60,7 +60,7 @@ class LeaderVectorEnv(VectorEnv):
             )
         course, trains = self.task.course, self._trains
         observations, rewards = np.empty(self._shape, np.float32), np.zeros(self.num_envs)
-        arrived = np.flatnonzero(trains[:, DONE])
+        arrived = np.flatnonzero(trains[:, DONE]).tolist()
         step_all(course, trains, notches, observations, rewards)
         for index in arrived:
             start(course, trains[index], self._draw(index), observations[index])
