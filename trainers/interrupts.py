@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_ENDING = (signal.SIGINT, signal.SIGTERM)
+
 
 @contextmanager
 def deferred_signals() -> Iterator[list[int]]:
@@ -13,7 +15,7 @@ def deferred_signals() -> Iterator[list[int]]:
     So Ctrl-C and SIGTERM still end the process, and submitit still requeues a pre-empted job.
     """
     caught: list[int] = []
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers = [each for each in _ENDING if signal.getsignal(each) is not signal.SIG_IGN]
     if (warning := getattr(signal, "SIGUSR2", None)) and callable(signal.getsignal(warning)):
         numbers.append(warning)
     if threading.current_thread() is not threading.main_thread():

@@ -27,6 +27,14 @@ sys.exit(main("train", words))
 """
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_as_in_a_terminal():
+    """A shell starts background jobs with it ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def signalled(owner, name, nth, number, words):
     command = [sys.executable, "-c", SELF_SIGNALLING, owner, name, str(nth), str(int(number))]
     return subprocess.run([*command, *words], capture_output=True, text=True, check=False)
