@@ -65,7 +65,6 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
     prepare_torch()
     log = TensorBoardLog(folder.path / "tensorboard", flattened(plain(config)), _HEADLINE)
     train_to_the_end(folder.path, config, make_learner(config, task), LeaderExaminer(task), log)
-    log.close()
 
     policy = open_policy(folder, "best")
     results = compare(task, [policy], _DRIVERS, task.times, config.seed)

@@ -78,7 +78,6 @@ def _carry_out(folder: RunFolder, config: FollowerTrainConfig, task: FollowerTas
     examiner = FollowerExaminer(task, config.convoy(min(config.followers, 2)), assisted)
     log = TensorBoardLog(folder.path / "tensorboard", flattened(plain(config)), _HEADLINE)
     train_to_the_end(folder.path, config, learner, examiner, log)
-    log.close()
     _report(folder, config, task)
 
 

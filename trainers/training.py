@@ -56,7 +56,7 @@ def train_to_the_end(
             learner.load_state_dict(state["learner"])
             history = History(state["history"], state["best"])
         del state
-    log.open(learner.steps)
+    log.begin(learner.steps)
 
     def save() -> None:
         shared = {"history": history.scores}
