@@ -21,7 +21,7 @@ from vcts.trainers.validation import LeaderExaminer
 Trial = Callable[[int], float]
 """Takes the number of the repeat, which is also its seed."""
 
-RACE_LIMIT_S = 90.0
+RACE_LIMIT_S = 60.0
 _JINAN = Leg(JINAN, CRH3C)
 
 
