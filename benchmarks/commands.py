@@ -1,12 +1,19 @@
 """Running the three commands as a user would, and noting what they cost."""
 
-import os
 import subprocess
 import sys
-import time
 from typing import NamedTuple
 
 from .pages import ROOT
+
+# A child starts with its parent's peak memory on record, so a small process stands between them.
+_METER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(code, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 class Cost(NamedTuple):
@@ -16,17 +23,15 @@ class Cost(NamedTuple):
 
 
 def run(script: str, *words: str, expected: int = 0) -> Cost:
-    began = time.perf_counter()
     command = [sys.executable, str(ROOT / f"{script}.py"), *words]
     errors = subprocess.DEVNULL if expected else None
-    process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=errors)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != expected:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    cpu_s = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - began, cpu_s, megabytes(usage.ru_maxrss))
+    meter = [sys.executable, "-c", _METER, *command]
+    printed = subprocess.check_output(meter, cwd=ROOT, stderr=errors)
+    code, wall_s, cpu_s, max_rss = map(float, printed.split())
+    if code != expected:
+        raise subprocess.CalledProcessError(int(code), command)
+    return Cost(wall_s, cpu_s, megabytes(max_rss))
 
 
-def megabytes(max_rss: int) -> float:
+def megabytes(max_rss: float) -> float:
     return max_rss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

@@ -131,12 +131,16 @@ def command_line() -> None:
         steps = TrainConfig.steps
         tenth, whole = train("tenth", f"steps={steps // 10}"), train("whole", "env=jinan")
         sweep = ("-m", "seed=0,1", "steps=800000", "followers=0")
-        in_turn = train("in_turn", *sweep, "hydra/launcher=basic").wall_s
-        at_once = train("at_once", *sweep, "hydra.launcher.n_jobs=2").wall_s
+        in_turn, at_once = interleaved(
+            lambda repeat: train(f"in_turn/{repeat}", *sweep, "hydra/launcher=basic").wall_s,
+            lambda repeat: train(f"at_once/{repeat}", *sweep, "hydra.launcher.n_jobs=2").wall_s,
+            warm_up=False,
+        )
         tables = [
-            [path.read_bytes() for path in sorted(Path(scratch, name).glob("*/leader.csv"))]
+            [path.read_bytes() for path in sorted(Path(scratch, name).glob("*/*/leader.csv"))]
             for name in ("in_turn", "at_once")
         ]
+    gain = median(in_turn) / median(at_once)
     equal = "equal" if tables[0] == tables[1] != [] else "**different**"
     rows = [
         ["`train.py --help`", spread(helped, "s")],
@@ -149,9 +153,10 @@ def command_line() -> None:
             "The same with a tenth of the steps",
             f"{tenth.wall_s:.0f} s, {tenth.peak_mb:.0f} MB at the peak",
         ],
+        ["A sweep of two jobs of 800,000 steps, in turn", spread(in_turn, "s")],
         [
-            "Two jobs of 800,000 steps, in turn and through joblib",
-            f"{in_turn:.0f} s and {at_once:.0f} s: {in_turn / at_once:.2f}×, {equal} results",
+            "The same through joblib",
+            f"{spread(at_once, 's')}: {gain:.2f}× as fast, {equal} results",
         ],
     ]
     publish(PAGE, "commands", table(["Command", "Cost"], rows))

@@ -1,6 +1,7 @@
 """The command line of `train.py`, `evaluate.py` and `simulate.py`."""
 
 import argparse
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -37,15 +38,21 @@ _USAGE = {
 
 
 def train() -> None:
-    sys.exit(main("train", sys.argv[1:]))
+    _command("train")
 
 
 def evaluate() -> None:
-    sys.exit(main("evaluate", sys.argv[1:]))
+    _command("evaluate")
 
 
 def simulate() -> None:
-    sys.exit(main("simulate", sys.argv[1:]))
+    _command("simulate")
+
+
+def _command(name: str) -> None:
+    code = main(name, sys.argv[1:])
+    gc.freeze()  # Python's last collection would delay every answer by a fifth of a second.
+    sys.exit(code)
 
 
 def main(name: str, words: Sequence[str]) -> int:
