@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn.functional import huber_loss
 
 from .curiosity import Curiosity
 from .exploration import Exploration
@@ -76,10 +77,9 @@ class QAgent:
         for update in range(updates):
             part = slice(update, None, updates)
             values = self.network.forward(observations[part]).gather(1, actions[part, None])[:, 0]
+            loss = weighted_loss(values, targets[part], weights[part], settings.huber_delta)
+            _descend(self._optimizer, rate, loss)
             errors[part] = values.detach() - targets[part]
-            # The derivative of the weighted Huber loss is the clipped error.
-            slopes = errors[part].clamp(-settings.huber_delta, settings.huber_delta)
-            _descend(self._optimizer, rate, values, slopes * weights[part] / settings.batch_size)
 
             if settings.curiosity and self.updates % settings.curiosity_period == 0:
                 successors = self._tensor(self.replay.successors(batch.indices[part]))
@@ -104,6 +104,8 @@ class QAgent:
 
     @torch.no_grad()
     def _targets(self, batch: Batch) -> Tensor:
+        """y = r + γ Q′(s′, argmax Q(s′, ·)), with an n-step return for r. Without `double`, the
+        target network Q′ also chooses the action."""
         horizons = self._tensor(batch.horizons)
         values = self._target.forward(horizons)
         judge = self.network.forward(horizons) if self.settings.double else values
@@ -125,15 +127,18 @@ class QAgent:
         return torch.from_numpy(array).to(self._device)
 
 
+def weighted_loss(values: Tensor, targets: Tensor, weights: Tensor, huber_delta: float) -> Tensor:
+    """The mean of w Huber(y − Q(s, a)), where w undoes the bias of prioritized replay (Eq. 3)."""
+    return (weights * huber_loss(values, targets, reduction="none", delta=huber_delta)).mean()
+
+
 def _between(first: float, last: float, share: float) -> float:
     return first + share * (last - first)
 
 
-def _descend(
-    optimizer: torch.optim.Optimizer, rate: float, values: Tensor, slopes: Tensor | None = None
-) -> None:
+def _descend(optimizer: torch.optim.Optimizer, rate: float, loss: Tensor) -> None:
     group = optimizer.param_groups[0]
-    gradients = torch.autograd.grad(values, group["params"], slopes)
+    gradients = torch.autograd.grad(loss, group["params"])
     for parameter, gradient in zip(group["params"], gradients, strict=True):
         parameter.grad = gradient
     group["lr"] = rate
