@@ -1,6 +1,6 @@
 """`python evaluate.py --help` lists the settings."""
 
-from vcts.trainers.cli import evaluate
+from vcts.workflows.cli import evaluate
 
 if __name__ == "__main__":
     evaluate()

@@ -1,6 +1,6 @@
 """`python simulate.py --help` lists the settings."""
 
-from vcts.trainers.cli import simulate
+from vcts.workflows.cli import simulate
 
 if __name__ == "__main__":
     simulate()

@@ -1,6 +1,6 @@
 """`python train.py --help` lists the settings."""
 
-from vcts.trainers.cli import train
+from vcts.workflows.cli import train
 
 if __name__ == "__main__":
     train()

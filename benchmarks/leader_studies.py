@@ -11,9 +11,9 @@ from vcts.formats.atomic import write_text
 from vcts.reports import write_plot
 from vcts.reports.leader.plots import learning_plots, looks_of, profile_plots
 from vcts.reports.leader.seeds import bootstrap_interval, interquartile_mean
-from vcts.trainers import load_policy
-from vcts.trainers.comparison import compare, learning_curves
-from vcts.trainers.saved_run import PRETRAINED
+from vcts.store import load_policy
+from vcts.store.saved_run import PRETRAINED
+from vcts.workflows.comparison import compare, learning_curves
 
 from .pages import DOCS, ROOT, publish, table
 from .studies import PAGE, SEEDS, Row, arrivals, column, grouped, rows_of, study, worst

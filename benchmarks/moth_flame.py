@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vcts.conf.composition import checked, composed, composing
 from vcts.controllers.tracking import Controller, Task
 from vcts.controllers.tracking.car_following.fusion import McfSettings
 from vcts.controllers.tracking.car_following.horizon import Horizon
@@ -20,7 +19,8 @@ from vcts.controllers.tracking.car_following.moth_flame import SEARCHES, single_
 from vcts.controllers.tracking.car_following.prediction import Problem, cost
 from vcts.convoy import Convoy
 from vcts.physics.line import Array
-from vcts.trainers.plans import written_trip
+from vcts.workflows.composition import checked, composed, composing
+from vcts.workflows.plans import written_trip
 
 SEEDS = 20
 

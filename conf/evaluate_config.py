@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..formats.typed import unknown
 from ..physics import InputError
 from .env_config import EnvConfig
 from .train_config import require_seed
-from .typed import unknown
 
 DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "full_power", "random")
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from ..compat import forwarding
 from ..controllers.drivers import Driver
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
@@ -11,9 +12,6 @@ from ..physics import InputError, Leg
 from .leg_config import LegConfig
 from .simulate_config import SimulateConfig
 from .train_config import AGENTS, TrainConfig
-
-WORKFLOW = "train_follower"
-_ENVS = {"follower", "pso_mpc_follower"}
 
 
 @dataclass(frozen=True)
@@ -71,11 +69,8 @@ class FollowerTrainConfig(TrainConfig):
         return FollowerTask(leg, times, leader, self.convoy(1), _part(FollowerSettings, self.env))
 
 
-def trains_follower(overrides: Sequence[str]) -> bool:
-    """Whether these words of `train.py` ask for a follower."""
-    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
-    return bool(named) and set(named[-1].split(",")) <= _ENVS
-
-
 def _part(schema: Any, whole: Any) -> Any:
     return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})
+
+
+__getattr__ = forwarding(__name__)

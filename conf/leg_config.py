@@ -6,8 +6,8 @@ from typing import Any
 from ..controllers.drivers import Objective
 from ..formats import Units, read_line, read_train, short_train
 from ..formats.documents import Node
+from ..formats.typed import typed
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
-from .typed import typed
 
 Pairs = tuple[tuple[float, float], ...]
 

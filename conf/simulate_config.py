@@ -6,17 +6,17 @@ from typing import Any
 from ..controllers.tracking import CONTROLLERS, ControllerFactory
 from ..controllers.tracking.interface import can_lead
 from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
+from ..emu.settings import EmuConfig
+from ..formats.typed import plain, typed, unknown
 from ..physics import InputError
 from ..reports.analyses.names import ANALYSES
 from ..reports.convoy.marks import ConvoyMarks
-from .emu_config import EmuConfig
 from .leg_config import LegConfig
 from .reference_config import Reference
 from .train_config import require_seed
-from .typed import plain, typed, unknown
 
 SIMULATIONS = {"emu": ("gpc",)}
-"""What is no set of trains, and its controllers. `trainers.<name>.<name>(config)` runs it."""
+"""What is no set of trains, and its controllers."""
 
 LEARNED = "learned"
 """The controller that is the trained follower in `follower_run`."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..agents.settings import QSettings, Sb3DqnSettings, Sb3PpoSettings
+from ..formats.typed import typed, unknown
 from ..physics.errors import InputError, require_positive
 from .env_config import EnvConfig
-from .typed import typed, unknown
 
 AgentSettings = QSettings | Sb3DqnSettings | Sb3PpoSettings
 

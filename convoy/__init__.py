@@ -1,5 +1,6 @@
 """Several trains in closed loop: the plan, the radio link, disturbances and the safety layer."""
 
+from ..compat import forwarding
 from ..controllers.tracking import Plan, Spacing
 from .disturbance import DISTURBANCES, Disturbance
 from .link import Link
@@ -26,3 +27,5 @@ __all__ = [
     "run_convoy",
     "timed_plan",
 ]
+
+__getattr__ = forwarding(__name__)

@@ -1,5 +1,6 @@
 """Lines, trains and their motion: the only place where Newton's law is written. SI throughout."""
 
+from ..compat import forwarding
 from .catalogue import CRH3C, JINAN, JINAN_TSR
 from .errors import InputError
 from .leg import Leg
@@ -22,3 +23,5 @@ __all__ = [
     "Trajectory",
     "Tunnel",
 ]
+
+__getattr__ = forwarding(__name__)

@@ -1,5 +1,6 @@
 """The judge of a trip, and the parts that a report of one's own is made of."""
 
+from ..compat import forwarding
 from .judge import Figures, figures
 from .page.document import Fold, Section, write_plot, write_report
 from .page.plots import Axis, Plot, Series, Strip
@@ -20,3 +21,5 @@ __all__ = [
     "write_plot",
     "write_report",
 ]
+
+__getattr__ = forwarding(__name__)

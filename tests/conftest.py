@@ -1,3 +1,4 @@
+import csv
 import os
 from pathlib import Path
 
@@ -17,3 +18,12 @@ def reference_data():
     if not folder.is_dir():
         pytest.skip("the reference data is not in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def read_rows():
+    def read(path):
+        with path.open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    return read

@@ -6,23 +6,30 @@ from pathlib import Path
 
 import pytest
 
+from vcts.compat import new_path
+
 ROOT = Path(__file__).parents[1]
 LAYERS = (
+    "compat",
     "physics",
     "formats",
+    "planning",
     "controllers",
     "convoy",
     "envs",
     "agents",
     "reports",
-    "conf",
+    "emu",
+    "store",
     "trainers",
+    "conf",
+    "workflows",
 )
 ONLY_IN = {
-    "torch": {"agents", "trainers"},
-    "stable_baselines3": {"agents", "trainers"},
-    "hydra": {"conf", "trainers"},
-    "omegaconf": {"conf", "trainers"},
+    "torch": {"agents", "store", "trainers"},
+    "stable_baselines3": {"agents"},
+    "hydra": {"workflows"},
+    "omegaconf": {"workflows"},
 }
 
 
@@ -46,6 +53,7 @@ def test_folders_import_in_one_direction(layer):
         top, *below = name.split(".")
         if top == "vcts":
             assert LAYERS.index(below[0]) <= LAYERS.index(layer), f"{path} imports {name}"
+            assert not new_path(name), f"{path} imports {name}, which is now {new_path(name)}"
         assert layer in ONLY_IN.get(top, LAYERS), f"{path} imports {name}"
 
 

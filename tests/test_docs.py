@@ -8,9 +8,9 @@ from urllib.parse import unquote
 import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
-from vcts.conf.composition import checked, composed, composing
-from vcts.conf.follower_config import WORKFLOW, trains_follower
-from vcts.conf.overrides import as_override
+from vcts.store.saved_follower import WORKFLOW
+from vcts.workflows.composition import checked, composed, composing
+from vcts.workflows.overrides import as_override, trains_follower
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]

@@ -1,6 +1,8 @@
-"""The three workflows, run folders and the command line."""
+"""Training loops and validation."""
 
-from .saved_follower import load_follower
-from .saved_run import Policy, load_policy
+from ..compat import forwarding
+from ..store import Policy, load_follower, load_policy
 
 __all__ = ["Policy", "load_follower", "load_policy"]
+
+__getattr__ = forwarding(__name__)

@@ -10,14 +10,24 @@ import numpy as np
 from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
 from ..agents.learner import Learner, Network
-from ..conf.train_config import TrainConfig
-from . import checkpoints
-from .console import bars, notices
+from ..reports.console import bars, notices
+from ..store import checkpoints
 from .interrupts import deferred_signals
 from .tensorboard_log import TensorBoardLog
 
 _IMAGES = 5  # Over the whole run.
 _LONGEST_ROUND = 20_000  # Steps. Signals and checkpoints wait for the end of a round.
+
+
+class Schedule(Protocol):
+    """How long to train, and how often to validate and to save."""
+
+    @property
+    def steps(self) -> int: ...
+    @property
+    def validation_steps(self) -> int: ...
+    @property
+    def checkpoint_seconds(self) -> float: ...
 
 
 class Examiner(Protocol):
@@ -47,7 +57,7 @@ class History:
 
 
 def train_to_the_end(
-    folder: Path, config: TrainConfig, learner: Learner, examiner: Examiner, log: TensorBoardLog
+    folder: Path, config: Schedule, learner: Learner, examiner: Examiner, log: TensorBoardLog
 ) -> None:
     """Go on from the last checkpoint in `folder`, if there is one."""
     history = History()
@@ -88,7 +98,7 @@ def train_to_the_end(
 
 
 def _round(
-    config: TrainConfig, learner: Learner, examiner: Examiner, history: History, log: TensorBoardLog
+    config: Schedule, learner: Learner, examiner: Examiner, history: History, log: TensorBoardLog
 ) -> None:
     validation = min(
         (learner.steps // config.validation_steps + 1) * config.validation_steps, config.steps

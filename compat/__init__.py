@@ -1,0 +1,54 @@
+"""Keeps released import paths working. Importing this package serves the table in `moved`."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from pkgutil import resolve_name
+from types import ModuleType
+from typing import Any
+
+from .moved import MOVED
+
+
+def forwarding(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module that has lost names or submodules."""
+
+    def find(name: str) -> Any:
+        if (key := f"{module}:{name}".removeprefix("vcts.")) in MOVED:
+            return resolve_name(f"vcts.{MOVED[key]}")
+        if key.replace(":", ".") in MOVED:
+            return import_module(f"{module}.{name}")
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return find
+
+
+def new_path(module: str) -> str | None:
+    """Where a module has gone, by itself or with a package around it."""
+    old = inner = module.removeprefix("vcts.")
+    while old and old not in MOVED:
+        old = old.rpartition(".")[0]
+    return f"vcts.{MOVED[old]}{inner.removeprefix(old)}" if old and inner != module else None
+
+
+class _Aliases:
+    """An old path yields the very same module, so classes, patches and pickles agree."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        loader: Any = self
+        return ModuleSpec(name, loader) if new_path(name) else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        old, new = module.__name__, str(new_path(module.__name__))
+        sys.modules[old] = import_module(new)
+        # Importing one of these later would replace a function of its name, such as `optimal`.
+        for name in [name for name in sys.modules if name.startswith(f"{new}.")]:
+            if new_path(alias := old + name.removeprefix(new)) == name:
+                sys.modules[alias] = sys.modules[name]
+
+
+sys.meta_path.insert(0, _Aliases())

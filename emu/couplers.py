@@ -1,0 +1,121 @@
+"""One train as power units joined by couplers, each a spring and a damper (Li et al. 2014, Eq. 1).
+
+Couplers settle within milliseconds, so an explicit step of a control cycle would blow up. They are
+linear, though: their part of the motion is stepped exactly, and the rest by the midpoint rule.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..physics.errors import require_positive
+from ..physics.line import Array
+from ..physics.motion import acceleration
+from ..physics.track import mean_grade
+from ..physics.train import Train
+
+
+@dataclass(frozen=True)
+class Formation:
+    """`train` cut into units of so many `cars`, from the front.
+
+    Each unit has its cars' share of the mass, the length, the resistance and every force limit.
+    """
+
+    train: Train
+    cars: tuple[int, ...]
+    stiffness_n_per_m: float
+    damping_ns_per_m: float
+
+    def __post_init__(self) -> None:
+        for count in self.cars:
+            require_positive("The number of cars in a unit", count)
+        require_positive("stiffness_n_per_m", self.stiffness_n_per_m)
+        require_positive("damping_ns_per_m", self.damping_ns_per_m, or_zero=True)
+
+    @cached_property
+    def shares(self) -> Array:
+        return np.array(self.cars) / sum(self.cars)
+
+    @cached_property
+    def inertias_kg(self) -> Array:
+        return self.shares * self.train.inertia_kg
+
+    @cached_property
+    def offsets_m(self) -> Array:
+        """From the train's front back to each unit's, with the couplers relaxed."""
+        return (np.cumsum(self.shares) - self.shares) * self.train.length_m
+
+    @cached_property
+    def units(self) -> tuple[Train, ...]:
+        return tuple(_part(self.train, float(share)) for share in self.shares)
+
+    def stretches_m(self, positions_m: Array) -> Array:
+        """How far each coupler is drawn out. The units run along the last axis."""
+        return -np.diff(positions_m + self.offsets_m)
+
+    def coupler_forces_n(self, positions_m: Array, speeds_mps: Array) -> Array:
+        """Tension is positive."""
+        spring = self.stiffness_n_per_m * self.stretches_m(positions_m)
+        return spring - self.damping_ns_per_m * np.diff(speeds_mps)
+
+
+class CoupledMotion:
+    """Steps a formation along a track whose grades are not averaged. Stable for any `cycle_s`."""
+
+    def __init__(self, formation: Formation, track: Array, cycle_s: float) -> None:
+        from scipy.linalg import expm
+
+        self._formation, self._track, self._cycle_s = formation, track, cycle_s
+        count = len(formation.cars)
+        one, zero = np.eye(count), np.zeros((count, count))
+        couplers = np.diff(one, axis=0)
+        pull = -couplers.T @ couplers / formation.inertias_kg[:, None]
+        # The state is displacements, speeds, and the accelerations from all other forces.
+        rates = np.block(
+            [
+                [zero, one, zero],
+                [formation.stiffness_n_per_m * pull, formation.damping_ns_per_m * pull, one],
+                [zero, zero, zero],
+            ]
+        )
+        self._transition = expm(rates * cycle_s)[: 2 * count]
+
+    def grades(self, positions_m: Array, speeds_mps: Array) -> list[float]:
+        """The mean grade under each unit, halfway through the coming cycle."""
+        fronts = (positions_m + speeds_mps * (self._cycle_s / 2)).tolist()
+        return [
+            mean_grade(self._track, front - unit.length_m, front)
+            for unit, front in zip(self._formation.units, fronts, strict=True)
+        ]
+
+    def step(self, positions_m: Array, speeds_mps: Array, forces_n: Array) -> tuple[Array, Array]:
+        """Hold each unit's wheel force for one cycle; returns the units' fronts and speeds."""
+        formation, grades = self._formation, self.grades(positions_m, speeds_mps)
+
+        def uncoupled(speeds: Array) -> Array:
+            each = zip(formation.units, speeds.tolist(), grades, forces_n.tolist(), strict=True)
+            return np.array([acceleration(unit.model, *rest) for unit, *rest in each])
+
+        gained = formation.shares @ uncoupled(speeds_mps) * self._cycle_s
+        rates = uncoupled(np.maximum(speeds_mps + gained / 2, speeds_mps / 2))
+        speed, rate = formation.shares @ speeds_mps, formation.shares @ rates
+        if speed + rate * self._cycle_s < 0:  # The train comes to rest, and its brakes hold it.
+            return positions_m - speed * speed / (2 * rate), np.zeros_like(speeds_mps)
+        relaxed = positions_m[0] - formation.offsets_m
+        after = self._transition @ np.concatenate([positions_m - relaxed, speeds_mps, rates])
+        count = len(rates)
+        return np.maximum(relaxed + after[:count], positions_m), np.maximum(after[count:], 0.0)
+
+
+def _part(train: Train, share: float) -> Train:
+    extensive = ("_kg", "length_m", "_n", "_w", "_ns_per_m", "_ns2_per_m2")
+    scaled = {
+        name: value * share
+        for name, value in vars(train).items()
+        if name.endswith(extensive) and value is not None
+    }
+    for name in ("traction_curve", "brake_curve"):
+        scaled[name] = tuple((speed, force * share) for speed, force in getattr(train, name))
+    return replace(train, **scaled)

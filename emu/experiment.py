@@ -1,0 +1,72 @@
+"""The paper's experiment: the method along a profile, beside itself with each part left out."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..convoy import ConvoySettings
+from ..physics import InputError, Leg
+from .gpc import Gpc
+from .identification import ModelSet, identify
+from .power_units import run_units
+from .results import EmuResult
+from .running_log import RunningLog
+from .settings import EmuConfig
+from .start import Pid, SmoothStart
+from .task import UnitController, UnitTask
+
+
+def drive_units(
+    leg: Leg,
+    task: UnitTask,
+    log: RunningLog,
+    models: ModelSet,
+    config: EmuConfig,
+    settings: ConvoySettings,
+    scheduled_s: float,
+    plan_kwh: float,
+) -> EmuResult:
+    gpc, controller = _method(task, models, config)
+    run = run_units(leg, task, controller, settings)
+    others = _reduced(task, models, log, config) if config.compare else ()
+    return EmuResult(
+        run=run,
+        scheduled_s=scheduled_s,
+        plan_kwh=plan_kwh,
+        seed=settings.seed,
+        log=log,
+        models=models,
+        chosen=gpc.switch.chosen,
+        handover_s=controller.handover_s,
+        others={
+            name: (run_units(leg, task, each, settings), _handover_s(each)) for name, each in others
+        },
+    )
+
+
+def _method(task: UnitTask, models: ModelSet, config: EmuConfig) -> tuple[Gpc, SmoothStart]:
+    gpc, understudy = (Gpc(task, models, config.gpc) for _ in range(2))
+    return gpc, SmoothStart(task, gpc, understudy, config.pid)
+
+
+def _reduced(
+    task: UnitTask, models: ModelSet, log: RunningLog, config: EmuConfig
+) -> Iterator[tuple[str, UnitController]]:
+    """The method with one of its parts left out."""
+    one = replace(config.identification, max_models=1)
+    try:
+        single = identify(log, task.formation, task.plan.cycle_s, one)
+    except InputError as error:  # The clusters that got no model may spoil a fit to all rows.
+        warnings.warn(f"The comparison goes without a single model: {error}", stacklevel=2)
+    else:
+        yield "one_model", _method(task, single, config)[1]
+    yield "no_pid_start", Gpc(task, models, config.gpc)
+    unshared = replace(config, gpc=replace(config.gpc, sharing_weight_s2=0.0))
+    yield "no_sharing", _method(task, models, unshared)[1]
+    yield "pid_only", Pid(task, config.pid)
+
+
+def _handover_s(controller: UnitController) -> float | None:
+    if isinstance(controller, SmoothStart):
+        return controller.handover_s
+    return 0.0 if isinstance(controller, Gpc) else None

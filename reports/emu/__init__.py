@@ -1,1 +1,0 @@
-"""One train's power units: their files, tables and plots."""

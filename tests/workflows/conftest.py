@@ -1,0 +1,31 @@
+import pytest
+
+from vcts.workflows.cli import main
+
+
+@pytest.fixture(scope="session")
+def quick():
+    """Overrides for a training that is over in a moment, on a short leg."""
+    return [
+        *("env=line", "env.track=metro", "env.train=metro", "env.step_m=100", "followers=1"),
+        *("steps=3200", "validation_steps=800", "agent.environments=16", "agent.batch_size=32"),
+    ]
+
+
+@pytest.fixture(scope="session")
+def quick_q(quick):
+    return [*quick, "agent.warmup_steps=200", "agent.replay_capacity=2000"]
+
+
+@pytest.fixture(scope="session")
+def trained_run(tmp_path_factory, quick_q):
+    """A finished run, under a name that Hydra's grammar would reject."""
+    out = tmp_path_factory.mktemp("runs") / "线路 (1) Zürich=[a],b"
+    assert main("train", [*quick_q, f"out={out}"]) == 0
+    return out
+
+
+@pytest.fixture(scope="session")
+def figures_of(read_rows):
+    """A run's leader.csv without the folder's name."""
+    return lambda out: [row | {"run": ""} for row in read_rows(out / "leader.csv")]

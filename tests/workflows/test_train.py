@@ -1,0 +1,152 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+import torch
+import yaml
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+import vcts.formats
+from vcts.store import load_policy
+from vcts.workflows.cli import main
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_run_writes_its_record_tables_and_report(trained_run, read_rows):
+    leaders, convoy = read_rows(trained_run / "leader.csv"), read_rows(trained_run / "convoy.csv")
+    assert [row["driver"] for row in leaders] == ["policy", "optimal", "full_power", "random"]
+    assert [(row["controller"], row["train"]) for row in convoy] == [
+        ("pso_mpc", "0"),
+        ("pso_mpc", "1"),
+    ]
+    assert convoy[0]["plan_kwh"] == leaders[0]["energy_kwh"]
+    assert all((trained_run / row["trajectory"]).is_file() for row in leaders + convoy)
+    record = json.loads((trained_run / "run.json").read_text())
+    assert (record["finished"], record["seed"]) == (True, 0)
+    assert record["versions"]["torch"] == torch.__version__
+    assert yaml.safe_load((trained_run / "config.yaml").read_bytes())["agent"]["curiosity"] is True
+    assert "<svg" in (trained_run / "report.html").read_text(encoding="utf-8")
+
+
+def test_tensorboard_gets_scalars_images_and_hyperparameters(trained_run):
+    events = EventAccumulator(str(trained_run / "tensorboard")).Reload()
+    terms = [f"validation/reward_{term}" for term in ("stop", "time", "comfort", "energy")]
+    errors = [f"validation/{name}" for name in ("gap_percent", "stop_error_m", "arrival_error_s")]
+    assert {"train/return", "loss/td_error", *terms, *errors} <= set(events.Tags()["scalars"])
+    assert events.Tags()["images"] == ["speed_profile"]
+    assert b"agent.discount" in b"".join(events.PluginTagToContent("hparams").values())
+
+
+def test_the_best_checkpoint_is_the_best_validated_one(trained_run):
+    best = torch.load(trained_run / "checkpoints" / "best.pt", weights_only=True)
+    assert best["history"]["step"] == [800, 1600, 2400, 3200]
+    assert best["scores"]["score"] == max(best["history"]["score"])
+
+
+def test_one_seed_gives_one_run(trained_run, quick_q, figures_of, tmp_path):
+    for seed, same in ((0, True), (1, False)):
+        out = tmp_path / str(seed)
+        assert main("train", [*quick_q, "followers=0", f"seed={seed}", f"out={out}"]) == 0
+        assert (figures_of(out) == figures_of(trained_run)) is same
+        assert (load_policy(out).history == load_policy(trained_run).history) is same
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["agent=sb3_dqn", "agent.warmup_steps=2000"],
+        ["agent=sb3_ppo", "agent.rollout_steps=50", "agent.epochs=1", "env.objective=net"],
+        ["agent=dqn", "experiment=paper", "env.supervision=protection", "env.reverse=true"],
+    ],
+)
+def test_other_agents_write_the_same_run_folder(words, quick, read_rows, tmp_path):
+    assert main("train", [*quick, *words, f"out={tmp_path}"]) == 0
+    row, policy = read_rows(tmp_path / "leader.csv")[0], load_policy(tmp_path)
+    assert f"agent={row['agent']}" == words[0]
+    assert policy(float(row["scheduled_s"])).trajectory.time_s[-1] == float(row["time_s"])
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["env.times=[400]"], "400 s is shorter than the fastest run"),
+        (["env.tims=[900]"], "'env.tims'. Did you mean 'env.times'?"),
+        (["+env.colour=red"], "Unknown setting 'env.colour'"),
+        (["agent=ppo"], "Unknown agent 'ppo'"),
+        (["agent=sb3_ppo", "agent.curiosity=false"], "Unknown setting 'agent.curiosity'"),
+        (["agent.discount=1.5"], "discount is 1.5"),
+        (["env.weights.time=-1"], "weights.time is -1"),
+        (["env.supervision=none"], "protection, reference, timed"),
+        (["steps=many"], "steps is 'many': give a whole number"),
+        (["out="], "name is empty"),
+        (["agent.name=dqn"], "write agent=dqn"),
+        (["experiment=paper", "agent=sb3_dqn"], "for our Q-agents"),
+        (["seed=0,1"], "add -m"),
+        (["seed=-1"], "seed is -1"),
+        (["jinan"], "write key=value"),
+        (["env=line"], "env.track is missing"),
+        (["env=line", "env.track=nowhere.csv", "env.train=crh3c"], "nowhere.csv"),
+        (["env.leg=3"], "no leg 3"),
+        (["env.objective=net"], "no traction efficiency"),
+        (["env.temporary_limits=[{start_m:1,end_m:2}]"], "speed_kmh is missing"),
+        (["device=cuda:99"], "use device=cpu"),
+        (["resume=nowhere", "seed=1"], "leave out seed=1"),
+        (["resume=nowhere"], "nowhere holds no run"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(
+    words, message, capsys, monkeypatch, tmp_path
+):
+    monkeypatch.chdir(tmp_path)
+    assert main("train", words) == 2
+    said = capsys.readouterr().err
+    assert message in said
+    assert "Traceback" not in said
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_negative_mass_is_refused(capsys, tmp_path):
+    text = (Path(vcts.formats.__file__).parent / "examples" / "regional.yaml").read_text()
+    (tmp_path / "train.yaml").write_text(text.replace("mass_t: ", "mass_t: -"))
+    assert main("train", [f"env.train={tmp_path / 'train.yaml'}"]) == 2
+    assert "mass_t" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("workflow", ["train", "evaluate", "simulate"])
+def test_a_finished_run_is_never_touched(workflow, trained_run, capsys):
+    before = contents(trained_run)
+    assert main(workflow, [f"out={trained_run}"]) == 2
+    assert "holds a finished run" in capsys.readouterr().err
+    assert main("train", [f"resume={trained_run}"]) == 0
+    assert contents(trained_run) == before
+
+
+def test_someone_elses_files_are_not_replaced(capsys, tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    assert main("train", [f"out={tmp_path}"]) == 2
+    assert "already holds report.html" in capsys.readouterr().err
+
+
+def test_a_run_outlives_its_line_file(quick_q, figures_of, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    table = "position_m,speed_limit_kmh,gradient_permil,stop\n0,80,5,=1+1\n1500,,,济南西\n"
+    (tmp_path / "Zürich (1).csv").write_text(table, encoding="utf-8")
+    limit = "env.temporary_limits=[{start_m:600,end_m:700,speed_kmh:36}]"
+    words = [*quick_q, "followers=0", "env.track=~/Zürich (1).csv", limit, "out=~/${run} 1"]
+    assert main("train", words) == 0
+    (tmp_path / "Zürich (1).csv").unlink()
+    moved = shutil.move(tmp_path / "${run} 1", tmp_path / "moved")
+    assert load_policy(moved).task.leg.limit(650.0) == pytest.approx(10)
+    assert main("evaluate", ["run=~/moved", "drivers=[policy,optimal]", "out=~/again"]) == 0
+    assert figures_of(tmp_path / "again") == figures_of(moved)[:2]
+
+
+def test_help_lists_groups_and_settings(capsys):
+    assert main("train", ["--help", "agent=sb3_ppo"]) == 0
+    shown = capsys.readouterr().out
+    assert "jinan_tsr" in shown
+    assert "gae_lambda" in shown

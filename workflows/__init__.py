@@ -1,0 +1,1 @@
+"""Train, evaluate, simulate, sweeps and the command line: the only place that joins the rest."""

@@ -1,0 +1,68 @@
+"""Command-line words as Hydra overrides, with file names taken as typed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hydra.core.override_parser.types import Quote, QuotedString
+
+from ..physics import InputError
+from .scenario_files import is_scenario_file, stored_scenario
+
+_ONE_PATH = {"out", "resume", "log"}
+_PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_LISTS = {"controller", "case"}
+_FOLLOWER_ENVS = {"follower", "pso_mpc_follower"}
+_ALIASES = {"launcher": "hydra/launcher"}
+
+
+def quoted(text: str) -> str:
+    """Hydra's grammar rejects accents, brackets and `~` unless they are quoted."""
+    return QuotedString(text.replace("${", r"\${"), Quote.single).with_quotes()
+
+
+def as_override(word: str, sweep: bool) -> str:
+    key, equals, value = word.partition("=")
+    if key == "agent.name":
+        raise InputError(f"{word} would only relabel the agent: write agent={value}.")
+    if key == "scenario":
+        names = _split(value) if sweep else [_unquoted(value)]
+        options = (stored_scenario(name) if is_scenario_file(name) else name for name in names)
+        return f"{key}{equals}{','.join(options)}"
+    if key in _LISTS and "," in value and not sweep and not value.startswith("["):
+        return f"{key}=[{value}]"
+    if key not in _PATHS or not equals or value == "null":
+        return f"{_ALIASES.get(key, key)}{equals}{value}"
+    if _exists(value) or key in _ONE_PATH:
+        return f"{key}={quoted(_unquoted(value))}"
+    listed = key == "run" and value.startswith("[") and value.endswith("]")
+    if listed or sweep or key == "run":
+        names = _split(value[1:-1] if listed else value)
+        joined = ",".join(quoted(name) for name in names)
+        return (
+            f"{key}=[{joined}]" if listed or (len(names) > 1 and not sweep) else f"{key}={joined}"
+        )
+    return f"{key}={quoted(_unquoted(value))}"
+
+
+def trains_follower(overrides: Sequence[str]) -> bool:
+    """Whether these words of `train.py` ask for a follower."""
+    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
+    return bool(named) and set(named[-1].split(",")) <= _FOLLOWER_ENVS
+
+
+def _split(text: str) -> list[str]:
+    if _exists(whole := _unquoted(text)):
+        return [whole]
+    return [_unquoted(name.strip()) for name in text.split(",") if name.strip()]
+
+
+def _unquoted(text: str) -> str:
+    wrapped = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1] if wrapped and text[0] not in text[1:-1] else text
+
+
+def _exists(name: str) -> bool:
+    try:
+        return Path(name).expanduser().exists()
+    except (OSError, RuntimeError):  # Too long for a name, or the home of an unknown user.
+        return False

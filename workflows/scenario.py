@@ -1,0 +1,183 @@
+"""From a scenario's settings to sets that are ready to leave. Bad input is found on the way."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+from ..conf.follower_config import FollowerTrainConfig
+from ..conf.leg_config import LegConfig
+from ..conf.simulate_config import LEARNED, SimulateConfig
+from ..controllers import drivers
+from ..controllers.tracking import ControllerFactory
+from ..convoy import Convoy
+from ..envs import LeaderSettings, LeaderTask
+from ..physics import InputError, Leg
+from ..reports.convoy.marks import usual_marks
+from ..store.run_folder import RunFolder
+from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
+from ..store.saved_run import load_policy, training_runs
+from .plans import Trip, driven_trip, written_trip
+from .sets import Departure
+
+
+@dataclass(frozen=True)
+class _Case:
+    """Checked as far as that is quick. Without `times`, the run's own hold, or there are none."""
+
+    name: str
+    config: SimulateConfig
+    leg: Leg
+    times: tuple[float, ...]
+
+
+def departures(config: SimulateConfig) -> list[Departure]:
+    """One for each case, timetable and controller."""
+    config = with_follower(config)
+    run = _single_run(config)
+    cases = [_checked(name, variant, run) for name, variant in config.variants().items()]
+    policy = load_policy(run) if run else None
+    follower = load_follower(config.follower_run) if config.follower_run else None
+
+    @cache  # Cases often share a leg, and the optimum takes a second.
+    def driver(name: str, leg: Leg, objective: drivers.Objective) -> drivers.Driver:
+        if name == "optimal":
+            return cache(drivers.optimal(leg, objective))
+        return drivers.cruise(leg)
+
+    def trips(case: _Case) -> list[Trip]:
+        leg, reference, settings = case.leg, case.config.reference, case.config.settings()
+        if reference.is_profile:
+            return [written_trip(leg, reference, settings)]
+        if not policy and reference.driver == "fastest":
+            return [driven_trip(leg, leg.fastest, None, settings, reference.drivable)]
+        drive = policy or driver(reference.driver, leg, case.config.env.objective)
+        return [
+            driven_trip(leg, drive(time_s).trajectory, time_s, settings, reference.drivable)
+            for time_s in (case.times or (policy.task.times if policy else ()))
+        ]
+
+    return [
+        _departure(case, trip, controller, follower)
+        for case in cases
+        for trip in trips(case)
+        for controller in dict.fromkeys(case.config.controller)
+    ]
+
+
+def with_follower(config: SimulateConfig) -> SimulateConfig:
+    """Add the controller "learned" for a follower's run, be it `follower_run` or `run`.
+
+    Where nothing names a line, the follower runs to its own timetables behind its own leader.
+    Given as `run`, it brings that leader along in any case.
+    """
+    given = [name for name in config.run if holds_follower(RunFolder.at(name))]
+    followers = list(dict.fromkeys(filter(None, [config.follower_run, *given])))
+    if len(followers) > 1:
+        raise InputError(
+            f"{followers[0]} and {followers[1]} both hold a follower: give one, or sweep over "
+            "them with -m follower_run=A,B."
+        )
+    if not followers:
+        if LEARNED in config.controller:
+            raise InputError(
+                f"controller={LEARNED} needs a trained follower: add follower_run=DIR, a folder "
+                "that train.py env=follower has written."
+            )
+        return config
+    folder = follower_folder(followers[0])
+    learned = folder.config(FollowerTrainConfig)
+    run, env = tuple(name for name in config.run if name not in given), config.env
+    at_home = config.name is None and replace(env, times=()) == LegConfig() and not run
+    if learned.run and not run and (given or at_home):
+        run = (str(folder.path / LEADER),)
+    if at_home:
+        env = replace(env, times=env.times or learned.env.times)
+        env = env if run else replace(env, objective=learned.env.objective)
+    controller = config.controller
+    controller = controller if LEARNED in controller else (LEARNED, *controller)
+    return replace(config, follower_run=followers[0], run=run, env=env, controller=controller)
+
+
+def leg_and_run(config: SimulateConfig) -> tuple[Leg, Path | None]:
+    """The leg of a scenario without cases, and the folder of its trained leader."""
+    run = _single_run(config)
+    return _checked("", config, run).leg, run
+
+
+def _departure(
+    case: _Case, trip: Trip, controller: str, follower: ControllerFactory | None
+) -> Departure:
+    config, settings = case.config, case.config.settings()
+    factory = follower if follower and controller == LEARNED else config.factory(controller)
+    convoy = Convoy(case.leg, trip.plan, factory, settings, config.leader_for(controller))
+    marks = replace(usual_marks(settings, trip.drivable), **config.chosen_marks())
+    return Departure(controller, trip, convoy, marks, case.name)
+
+
+def _single_run(config: SimulateConfig) -> Path | None:
+    paths = list(dict.fromkeys(path for name in config.run for path in training_runs(name)))
+    if len(paths) > 1:
+        raise InputError(
+            f"run= names {len(paths)} runs, but a set has one leader: give one, such as "
+            f"run={paths[0]}, or sweep over them with -m run=A,B."
+        )
+    return paths[0] if paths else None
+
+
+def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
+    env, reference = config.env, config.reference
+    leg = _leg_of_run(config, run) if run else _own_leg(config)
+    for follower, (ahead_m, own_m) in enumerate(pairwise(config.start.positions_m), start=1):
+        gap_m = ahead_m - leg.train.length_m - own_m
+        config.require_margin(f"In start.positions_m, the gap ahead of train {follower}", gap_m)
+    if run and reference.is_profile:
+        raise InputError(
+            "This scenario's leader drives a written profile, not a policy: leave out run=, "
+            "or choose scenario=line."
+        )
+    if not run and (reference.is_profile or reference.driver == "fastest"):
+        if env.times:
+            remedy = "" if reference.is_profile else ", or add reference.driver=optimal"
+            raise InputError(
+                f"This scenario's leader drives to no timetable: leave out env.times{remedy}."
+            )
+        return _Case(name, config, leg, ())
+    if run and not env.times:
+        return _Case(name, config, leg, ())
+    task = LeaderTask(leg, env.times, LeaderSettings(objective=env.objective))
+    return _Case(name, config, leg, tuple(task.times))
+
+
+def _own_leg(config: SimulateConfig) -> Leg:
+    env = config.env
+    if config.name is None and env.track is None:
+        if config.follower_run and replace(env, times=(), objective="traction") == LegConfig():
+            return RunFolder.at(config.follower_run).leg()
+        env = replace(env, track="jinan", train=env.train or "crh3c")
+    return env.read_leg()
+
+
+def _leg_of_run(config: SimulateConfig, run: Path) -> Leg:
+    folder, env = RunFolder(run), config.env
+    if (workflow := folder.record()["workflow"]) != "train":
+        raise InputError(
+            f"run={run} is a run of {workflow!r}: give a leader that train.py has written."
+        )
+    learned = folder.leg()
+    if replace(env, times=()) == LegConfig():
+        return learned
+    if env.track is not None and env.read_leg() == learned:
+        return learned
+    asked = _described(env.read_leg()) if env.track is not None else "one with other env settings"
+    if asked == _described(learned):
+        asked = "one of that name with other data"
+    raise InputError(
+        f"run={config.run[0]} is from another line, leg or train: its policy learned "
+        f"{_described(learned)}, not {asked}. To follow it on its own line, leave out scenario= "
+        "and every env key but env.times."
+    )
+
+
+def _described(leg: Leg) -> str:
+    return f"leg {leg.index} of {leg.line.name!r} with {leg.train.name!r}"

@@ -1,0 +1,66 @@
+"""`train.py`: learn the leader's trip, judge it, and run a coupled set along it."""
+
+from ..agents.learner import Learner
+from ..agents.settings import QSettings
+from ..conf.train_config import TrainConfig
+from ..envs import LeaderEnv, LeaderTask
+from ..envs.leader.vector import LeaderVectorEnv
+from ..formats.typed import flattened, plain
+from ..reports import write_report
+from ..reports.console import results as terminal
+from ..reports.leader.report import leader_section, leader_table
+from ..reports.leader.results import write_leader
+from ..store.run_folder import RunFolder
+from ..store.saved_run import open_policy
+from ..trainers.devices import prepare_torch, require_device
+from ..trainers.tensorboard_log import TensorBoardLog
+from ..trainers.training import train_to_the_end
+from .comparison import compare, learning_curves
+from .sets import follow_policy
+
+_DRIVERS = ("policy", "optimal", "full_power", "random")
+_HEADLINE = ("validation/gap_percent", "validation/arrival_error_s", "validation/return")
+
+
+def begin(config: TrainConfig) -> None:
+    if config.out is not None:
+        RunFolder.at(config.out).require_free("train")
+    task = config.env.task(config.env.read_leg())
+    require_device(config.device)
+    folder = RunFolder.for_output(config.out, config.agent["name"])
+    with folder.running("train", config, task.leg):
+        _carry_out(folder, config, task)
+
+
+def go_on(folder: RunFolder, config: TrainConfig) -> None:
+    _carry_out(folder, config, config.env.task(folder.leg()))
+
+
+def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None:
+    from ..trainers.validation import LeaderExaminer
+
+    prepare_torch()
+    log = TensorBoardLog(folder.path / "tensorboard", flattened(plain(config)), _HEADLINE)
+    train_to_the_end(folder.path, config, make_learner(config, task), LeaderExaminer(task), log)
+
+    policy = open_policy(folder, "best")
+    results = compare(task, [policy], _DRIVERS, task.times, config.seed)
+    write_leader(folder.path, results)
+    sections = [leader_section(results, learning_curves([policy]))]
+    terminal.print(leader_table(results))
+    if config.followers:
+        sections += follow_policy(folder.path, policy, config.followers, config.seed)
+    title = f"{policy.agent} on {task.leg.line.name}"
+    write_report(folder.path / "report.html", title, sections, folder.facts())
+    terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+
+
+def make_learner(config: TrainConfig, task: LeaderTask) -> Learner:
+    settings, rest = config.agent_settings(), (config.steps, config.seed, config.device)
+    if isinstance(settings, QSettings):
+        from ..agents.q_learning import QLearning
+
+        return QLearning(LeaderVectorEnv(settings.environments, task), settings, *rest)
+    from ..agents.stable_baselines import StableBaselines
+
+    return StableBaselines(lambda: LeaderEnv(task), settings, *rest)
