@@ -129,7 +129,9 @@ def judge(run: ConvoyRun) -> WorstCase:
     for train in run.trains:
         x, v = train.trajectory.position_m, train.trajectory.speed_mps
         # A limit may begin or end between two samples, so the speed is read there too.
-        edges = run.leg.track[0][(run.leg.track[0] > x[0]) & (run.leg.track[0] < x[-1])]
+        edges = run.leg.track["start"][
+            (run.leg.track["start"] > x[0]) & (run.leg.track["start"] < x[-1])
+        ]
         places = np.concatenate([x, edges, edges - 1e-6])
         speeds = np.concatenate([v, np.sqrt(np.interp(places[len(x) :], x, v**2))])
         overspeed = max(overspeed, float((speeds - run.leg.limit(places)).max()))

@@ -24,6 +24,12 @@ def forwarding(module: str) -> Callable[[str], Any]:
     return find
 
 
+def former_offsets(module: str, record: Any) -> Callable[[str], Any]:
+    """The `__getattr__` that lets `model.inertia` read the field that took the offset's place."""
+    fields = {field.upper(): field for field in record.layout.names}
+    return lambda name: fields.get(name) or forwarding(module)(name)
+
+
 def new_path(module: str) -> str | None:
     """Where a module has gone, by itself or with a package around it."""
     old = inner = module.removeprefix("vcts.")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..physics import InputError, Leg, Trajectory
 from ..physics.braking import braking_curve
-from ..physics.forces import GRAVITY, INERTIA, Model
+from ..physics.forces import GRAVITY, Model
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import acceleration, force_for, midway_speed, step_distance
@@ -117,7 +117,7 @@ def retime(course: Course, run: Trajectory, duration_s: float) -> Array:
     halves = np.linspace(0, 1, 2 * len(course.edges) - 1)
     wished = np.sqrt(np.interp(halves[::2], along, run.speed_mps**2))
     forces = run.force_n[np.searchsorted(along, halves[1::2]) - 1]
-    rolling = forces > -_BRAKING_MPS2 * course.freest[INERTIA]
+    rolling = forces > -_BRAKING_MPS2 * course.freest.inertia
 
     def on_time(grades: Array) -> Array:
         (slow, fast), best = _SCALES, course.speeds(course.ceiling)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..physics import Leg
 from ..physics.braking import braking_curve
-from ..physics.forces import DECELERATION, GRAVITY, max_brake, resistance_slope
+from ..physics.forces import GRAVITY, max_brake, resistance_slope
 from ..physics.line import Array
-from ..physics.track import LIMIT, START, head_at
+from ..physics.track import head_at
 from .disturbance import BOUND
 from .settings import ConvoySettings
 
@@ -19,9 +19,9 @@ _MOST_CELLS = 200_000
 def lowest_limits(leg: Leg, edges: Array) -> Array:
     """The lowest limit anywhere in each cell, however short its section."""
     limits = np.minimum(leg.limit(edges[:-1]), leg.limit(edges[1:]))
-    cells = np.searchsorted(edges, leg.track[START], side="right") - 1
+    cells = np.searchsorted(edges, leg.track["start"], side="right") - 1
     inside = (cells >= 0) & (cells < len(limits))
-    np.minimum.at(limits, cells[inside], leg.track[LIMIT, inside])
+    np.minimum.at(limits, cells[inside], leg.track["limit"][inside])
     return limits
 
 
@@ -44,7 +44,7 @@ def speed_ceiling(
     """Evenly spaced positions, and the speeds from which a train stays `under_mps` below limits."""
     disturbance = settings.disturbance
     train = disturbance.varied(leg.train, 1, -1)
-    top, gust = float(leg.track[LIMIT].max()), BOUND * disturbance.gust_mps
+    top, gust = float(leg.track["limit"].max()), BOUND * disturbance.gust_mps
     push_n = (
         gust * resistance_slope(train.model, top + gust) + disturbance.push_mps2 * train.inertia_kg
     )
@@ -56,9 +56,9 @@ def speed_ceiling(
     edges = first_m + cell_m * np.arange(kept + math.ceil(beyond_m / cell_m), dtype=np.float64)
     limits = lowest_limits(leg, edges)
     grades = np.diff(head_at(leg.track, edges)) / cell_m
-    model = train.model.copy()
+    model = train.packed.copy()[0]
     # A cap on deceleration makes up for a gradient, but not for a wind that the train cannot sense.
-    model[DECELERATION] -= min(push_n / train.inertia_kg, model[DECELERATION] / 2)
+    model.deceleration -= min(push_n / train.inertia_kg, model.deceleration / 2)
     grades -= push_n / (train.mass_kg * GRAVITY)
     speeds = braking_curve(
         model, edges, grades, np.maximum(limits - under_mps, limits / 2), brake_share

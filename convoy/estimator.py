@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..physics import Leg
-from ..physics.forces import INERTIA, Model, max_brake, max_traction, resistance, resistance_slope
+from ..physics.forces import Model, max_brake, max_traction, resistance, resistance_slope
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import step_time
@@ -61,14 +61,14 @@ def _update(
     column = np.empty(4)
     for train in range(len(means)):
         mean, covariance, force = means[train], covariances[train], sensed[train, FORCE]
-        felt = mean[GAIN] * force + mean[BIAS] * model[INERTIA]
+        felt = mean[GAIN] * force + mean[BIAS] * model.inertia
         mean[POSITION], mean[SPEED] = step_time(
             model, track, mean[POSITION], mean[SPEED], felt, cycle
         )
         # A train that the brake holds at rest says nothing about the forces on it.
         moving = cycle if mean[SPEED] > 0 else 0.0
-        _propagate(covariance, cycle, moving, force / model[INERTIA])
-        _propagate(covariance.T, cycle, moving, force / model[INERTIA])
+        _propagate(covariance, cycle, moving, force / model.inertia)
+        _propagate(covariance.T, cycle, moving, force / model.inertia)
         covariance[POSITION, POSITION] += 1e-10 * cycle + jolt * cycle**2 / 4
         covariance[POSITION, SPEED] += jolt * cycle / 2
         covariance[SPEED, POSITION] += jolt * cycle / 2
@@ -106,6 +106,6 @@ def _readings(means: Array, covariances: Array, model: Model, track: Array) -> A
         readings[train, 0], readings[train, 1] = position, speed
         readings[train, 2] = -max_brake(model, speed, grade_at(track, position))
         readings[train, 3] = max_traction(model, speed)
-        readings[train, 4], readings[train, 5] = gain, bias * model[INERTIA]
+        readings[train, 4], readings[train, 5] = gain, bias * model.inertia
         readings[train, 6] = gain + 3 * math.sqrt(max(covariances[train, GAIN, GAIN], 0.0))
     return readings

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ..physics import Leg, Trajectory
-from ..physics.forces import INERTIA, clip_force, max_brake, resistance
+from ..physics.forces import clip_force, max_brake, resistance
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import force_for, step_time
-from ..physics.track import GRADE, LIMIT, grade_at, mean_grade
+from ..physics.track import grade_at, mean_grade
 from .disturbance import BOUND
 from .settings import ConvoySettings
 
@@ -30,7 +30,7 @@ class Plant:
             disturbance.draw(leg.train, index, np.random.default_rng(own_seeds[index]))
             for index in range(count)
         )
-        self._models = np.array([train.model for train in self.trains])
+        self._models = np.concatenate([train.packed for train in self.trains])
         self._track, self._rng = leg.track, np.random.default_rng(shared_seed)
         self._disturbance, self._cycle_s = disturbance, settings.cycle_s
         self._parts = math.ceil(settings.cycle_s / _ROW_S - 1e-9)
@@ -38,7 +38,7 @@ class Plant:
             [disturbance.gust_mps, disturbance.position_noise_m, disturbance.speed_noise_mps]
         )
         self._noise, self._noisy = np.zeros((count, 3)), bool(self._scales.any())
-        speeds, steepest = np.linspace(0, leg.track[LIMIT].max(), 30), leg.track[GRADE].min()
+        speeds, steepest = np.linspace(0, leg.track["limit"].max(), 30), leg.track["grade"].min()
         self.full_brake_n = [
             -max(max_brake(model, speed, steepest) for speed in speeds) for model in self._models
         ]
@@ -95,7 +95,7 @@ def _advance(
             log[part, train, 0], log[part, train, 1], log[part, train, 2] = position, speed, force
             airspeed = max(speed + state[train, GUST], 0.0)
             push = resistance(model, speed, 0.0) - resistance(model, airspeed, 0.0)
-            push += pushes[train] * model[INERTIA]
+            push += pushes[train] * model.inertia
             position, speed = step_time(
                 model, track, position, speed, force + push, cycle / len(log)
             )

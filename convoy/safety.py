@@ -12,11 +12,11 @@ import numpy as np
 
 from ..controllers.tracking import Message
 from ..physics import Leg
-from ..physics.forces import INERTIA, Model, max_brake, resistance_slope
+from ..physics.forces import Model, max_brake, resistance_slope
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import acceleration, step_time
-from ..physics.track import GRADE, START, grade_at
+from ..physics.track import grade_at
 from .disturbance import BOUND
 from .envelope import speed_ceiling
 from .settings import ConvoySettings
@@ -40,7 +40,7 @@ class SafetyLayer:
     def __init__(self, leg: Leg, settings: ConvoySettings, first_m: float, last_m: float) -> None:
         disturbance, train = settings.disturbance, leg.train
         corners = [disturbance.varied(train, *at) for at in ((1, -1), (-1, -1), (-1, 1))]
-        self._models = np.array([each.model for each in (train, *corners)])
+        self._models = np.concatenate([each.packed for each in (train, *corners)])
         self._track = leg.track
         self._ceiling = speed_ceiling(leg, settings, first_m, last_m, _BRAKE_SHARE, 0.0)
         self._constants = np.array(
@@ -96,7 +96,7 @@ def _guard(
             left -= _STEP_S
     legal, room = _outlook(models, track, ceiling, constants, own, ahead, command)
     full = max_brake(models[HEAVY], speed, grade_at(track, position))
-    rate = max(full / models[HEAVY, INERTIA], 0.05)
+    rate = max(full / models[HEAVY].inertia, 0.05)
     spare = room - _ADVICE_M - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
     reach = rate * (constants[CYCLE] + constants[LAG] + _ADVICE_S + 2.0)
     advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
@@ -140,7 +140,7 @@ def _outlook(
         return legal, np.inf
 
     nominal = models[NOMINAL]
-    relative = max(speed**2 - ahead[1] ** 2, 0.0) * nominal[INERTIA] / 2
+    relative = max(speed**2 - ahead[1] ** 2, 0.0) * nominal.inertia / 2
     room = _room(constants, ahead[0], position) - relative / max(
         max_brake(nominal, speed, 0.0), 1.0
     )
@@ -171,10 +171,10 @@ def _brake(
     Under a cap on deceleration the brake depends on the grade, so no step spans two sections.
     """
     while duration > 0 and speed > 0:
-        following = np.searchsorted(track[START], position, side="right")
-        grade, step = track[GRADE, max(following - 1, 0)], duration
-        if following < track.shape[1]:
-            step = min(max((track[START, following] - position) / speed, _SHORTEST_STEP_S), step)
+        following = np.searchsorted(track["start"], position, side="right")
+        grade, step = track[max(following - 1, 0)].grade, duration
+        if following < len(track):
+            step = min(max((track[following].start - position) / speed, _SHORTEST_STEP_S), step)
         slowing = acceleration(model, speed, grade, -max_brake(model, speed, grade))
         midway = max(speed + slowing * step / 2, speed / 2)
         force = tailwind * _push(model, constants, midway) - max_brake(model, midway, grade)
@@ -187,16 +187,16 @@ def _brake(
 def _push(model: Model, constants: Array, speed: float) -> float:
     """The most force that wind can add or take away."""
     gust = constants[GUST]
-    return gust * resistance_slope(model, speed + gust) + constants[WIND] * model[INERTIA]
+    return gust * resistance_slope(model, speed + gust) + constants[WIND] * model.inertia
 
 
 @kernel
 def _lowest_grade(track: Array, first: float, last: float) -> float:
     grade = grade_at(track, first)
-    for section in range(np.searchsorted(track[START], first), track.shape[1]):
-        if track[START, section] > last:
+    for section in range(np.searchsorted(track["start"], first), len(track)):
+        if track[section].start > last:
             break
-        grade = min(grade, track[GRADE, section])
+        grade = min(grade, track[section].grade)
     return grade
 
 

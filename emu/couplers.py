@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from ..physics.errors import require_positive
+from ..physics.forces import Ground
 from ..physics.line import Array
 from ..physics.motion import acceleration
-from ..physics.track import mean_grade
+from ..physics.track import Track, mean_ground
 from ..physics.train import Train
 
 
@@ -64,7 +65,7 @@ class Formation:
 class CoupledMotion:
     """Steps a formation along a track whose grades are not averaged. Stable for any `cycle_s`."""
 
-    def __init__(self, formation: Formation, track: Array, cycle_s: float) -> None:
+    def __init__(self, formation: Formation, track: Track, cycle_s: float) -> None:
         from scipy.linalg import expm
 
         self._formation, self._track, self._cycle_s = formation, track, cycle_s
@@ -82,20 +83,20 @@ class CoupledMotion:
         )
         self._transition = expm(rates * cycle_s)[: 2 * count]
 
-    def grades(self, positions_m: Array, speeds_mps: Array) -> list[float]:
-        """The mean grade under each unit, halfway through the coming cycle."""
+    def grounds(self, positions_m: Array, speeds_mps: Array) -> list[Ground]:
+        """The mean ground under each unit, halfway through the coming cycle."""
         fronts = (positions_m + speeds_mps * (self._cycle_s / 2)).tolist()
         return [
-            mean_grade(self._track, front - unit.length_m, front)
+            mean_ground(self._track, front - unit.length_m, front)
             for unit, front in zip(self._formation.units, fronts, strict=True)
         ]
 
     def step(self, positions_m: Array, speeds_mps: Array, forces_n: Array) -> tuple[Array, Array]:
         """Hold each unit's wheel force for one cycle; returns the units' fronts and speeds."""
-        formation, grades = self._formation, self.grades(positions_m, speeds_mps)
+        formation, grounds = self._formation, self.grounds(positions_m, speeds_mps)
 
         def uncoupled(speeds: Array) -> Array:
-            each = zip(formation.units, speeds.tolist(), grades, forces_n.tolist(), strict=True)
+            each = zip(formation.units, speeds.tolist(), grounds, forces_n.tolist(), strict=True)
             return np.array([acceleration(unit.model, *rest) for unit, *rest in each])
 
         gained = formation.shares @ uncoupled(speeds_mps) * self._cycle_s
@@ -116,6 +117,6 @@ def _part(train: Train, share: float) -> Train:
         for name, value in vars(train).items()
         if name.endswith(extensive) and value is not None
     }
-    for name in ("traction_curve", "brake_curve"):
-        scaled[name] = tuple((speed, force * share) for speed, force in getattr(train, name))
+    for name in ("traction_curve", "brake_curve", "tunnel_drag"):
+        scaled[name] = tuple((at, value * share) for at, value in getattr(train, name))
     return replace(train, **scaled)

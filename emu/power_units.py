@@ -74,14 +74,14 @@ def run_units(
     positions = plan.position_m[0] - formation.offsets_m
     speeds, forces = np.full_like(positions, plan.speed_mps[0]), np.zeros_like(positions)
     if plan.speed_mps[0] > 0:
-        under = zip(formation.units, motion.grades(positions, speeds), strict=True)
-        forces = np.array([force_for(unit.model, speeds[0], grade, 0.0) for unit, grade in under])
+        under = zip(formation.units, motion.grounds(positions, speeds), strict=True)
+        forces = np.array([force_for(unit.model, speeds[0], at, 0.0) for unit, at in under])
     rows, solve_s = [], []
     for cycle in range(cycles + 1):
         began = time.perf_counter()
         wished = controller(cycle, speeds + noise[cycle], forces)
         solve_s.append(time.perf_counter() - began)
-        forces = task.feasible_n(wished, forces, speeds, motion.grades(positions, speeds))
+        forces = task.feasible_n(wished, forces, speeds, motion.grounds(positions, speeds))
         rows.append((positions, speeds, forces))
         if stops and cycle >= len(plan.speed_mps) - 1 and speeds.max() < _STANDING_MPS:
             break

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ..controllers.tracking import Plan
-from ..physics.forces import clip_force
+from ..physics.forces import Ground, clip_force
 from ..physics.line import Array
 from .couplers import Formation
 
@@ -25,12 +25,12 @@ class UnitTask:
         return self.plan.speed_mps.take(np.arange(cycle, cycle + count), mode="clip")
 
     def feasible_n(
-        self, wished_n: Array, last_n: Array, speeds_mps: Array, grades: Sequence[float]
+        self, wished_n: Array, last_n: Array, speeds_mps: Array, grounds: Sequence[Ground]
     ) -> Array:
         """The nearest forces within the limits on force and on its rate (Eq. 16)."""
         change = self.formation.inertias_kg * (self.max_jerk_mps3 * self.plan.cycle_s)
         forces = np.minimum(np.maximum(wished_n, last_n - change), last_n + change).tolist()
-        each = zip(self.formation.units, speeds_mps.tolist(), grades, forces, strict=True)
+        each = zip(self.formation.units, speeds_mps.tolist(), grounds, forces, strict=True)
         return np.array([clip_force(unit.model, *rest) for unit, *rest in each])
 
 

@@ -4,12 +4,39 @@ import json
 from dataclasses import fields
 from typing import Any
 
-from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
+from ..physics import (
+    CrossSection,
+    Curve,
+    Dwell,
+    Gradient,
+    InputError,
+    Leg,
+    Limit,
+    Line,
+    NeutralSection,
+    Stop,
+    Train,
+    Tunnel,
+)
 from .bounds import MAX_LINE_M, MAX_SECTIONS
 from .documents import Node, parse_json
 from .messages import show
 
-FORMAT, VERSION = "vcts-gym leg", 1
+FORMAT, VERSION = "vcts-gym leg", 2
+# Version 1 lacks these, and its trains and lines take their defaults.
+_SINCE_2 = (
+    *("cross_sections", "neutral_sections", "dwells", "max_acceleration_mps2", "tunnel_drag"),
+    *("emergency_brake_mps2", "guaranteed_brake", "brake_build_up_s"),
+)
+_LINE_TABLES = {
+    "limits": Limit,
+    "gradients": Gradient,
+    "curves": Curve,
+    "tunnels": Tunnel,
+    "cross_sections": CrossSection,
+    "neutral_sections": NeutralSection,
+    "dwells": Dwell,
+}
 # A table's gaps and transition curves become sections too, so a stored list may be longer.
 _MOST = 5 * MAX_SECTIONS
 
@@ -32,9 +59,9 @@ def is_stored(root: Node) -> bool:
 def read_leg(root: Node) -> Leg:
     if not is_stored(root):
         raise root.error(f"its 'format' is not {FORMAT!r}. Restore the file that the run wrote.")
-    if (version := root["version"].number()) != VERSION:
+    if (version := root["version"].number()) not in (1, VERSION):
         raise root["version"].error(
-            f"found {show(version)}, but this release reads {VERSION}. Upgrade vcts-gym."
+            f"found {show(version)}, but this release reads up to {VERSION}. Upgrade vcts-gym."
         )
     root.check_keys(["format", "version", *_names(Leg)], strict=True)
     index, average = root["index"], root["average_grade"]
@@ -42,23 +69,24 @@ def read_leg(root: Node) -> Leg:
         raise index.error(f"found {show(index.value)}. Give a whole number.")
     if not isinstance(average.value, bool):
         raise average.error(f"found {show(average.value)}. Give true or false.")
+    absent = _SINCE_2 if version == 1 else ()
     return _build(
         Leg,
         root,
-        line=_line(root["line"]),
-        train=_train(root["train"]),
+        line=_line(root["line"], absent),
+        train=_train(root["train"], absent),
         index=int(index.number()),
         curve_constant_m=root["curve_constant_m"].number(),
         average_grade=average.value,
     )
 
 
-def _line(node: Node) -> Line:
+def _line(node: Node, absent: tuple[str, ...]) -> Line:
     node.check_keys(_names(Line), strict=True)
-    kinds = {"limits": Limit, "gradients": Gradient, "curves": Curve, "tunnels": Tunnel}
     tables = {
         key: tuple(map(kind._make, _numbers(node[key], len(kind._fields))))
-        for key, kind in kinds.items()
+        for key, kind in _LINE_TABLES.items()
+        if key not in absent
     }
     stops = (row.entries(exactly=2) for row in node["stops"].entries())
     line = _build(
@@ -75,11 +103,13 @@ def _line(node: Node) -> Line:
     return line
 
 
-def _train(node: Node) -> Train:
+def _train(node: Node, absent: tuple[str, ...]) -> Train:
     node.check_keys(_names(Train), strict=True)
     values: dict[str, Any] = {"name": _verbatim(node["name"])}
     for field in fields(Train)[1:]:
-        if field.name.endswith("curve"):
+        if field.name in absent:
+            continue
+        if field.default == ():
             values[field.name] = tuple(_numbers(node[field.name], 2))
         elif field.default is not None or node.value.get(field.name, "absent") is not None:
             values[field.name] = node[field.name].number()

@@ -4,7 +4,7 @@ from ..compat import forwarding
 from .catalogue import CRH3C, JINAN, JINAN_TSR
 from .errors import InputError
 from .leg import Leg
-from .line import Curve, Gradient, Limit, Line, Stop, Tunnel
+from .line import CrossSection, Curve, Dwell, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
 from .train import Train
 from .trajectory import Trajectory
 
@@ -12,12 +12,15 @@ __all__ = [
     "CRH3C",
     "JINAN",
     "JINAN_TSR",
+    "CrossSection",
     "Curve",
+    "Dwell",
     "Gradient",
     "InputError",
     "Leg",
     "Limit",
     "Line",
+    "NeutralSection",
     "Stop",
     "Train",
     "Trajectory",

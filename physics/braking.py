@@ -8,25 +8,26 @@ from .forces import Model, max_brake
 from .jit import kernel
 from .line import Array
 from .motion import acceleration, midway_speed
+from .records import Records
 
 
 @kernel
 def braking_curve(
-    model: Model, edges: Array, grades: Array, limits: Array, brake_share: float
+    model: Model, edges: Array, grounds: Records, limits: Array, brake_share: float
 ) -> Array:
     """The highest speed at each edge from which every limit ahead, and the stop, can be met.
 
-    `grades` and `limits` belong to the cells between the edges. The curve is zero before the last
+    `grounds` and `limits` belong to the cells between the edges. The curve is zero before the last
     edge only where the brake cannot hold the train even from a standstill.
     """
     ceiling = np.zeros(len(edges))
-    for cell in range(len(grades) - 1, -1, -1):
-        length, grade, exit_ = edges[cell + 1] - edges[cell], grades[cell], ceiling[cell + 1]
+    for cell in range(len(grounds) - 1, -1, -1):
+        length, ground, exit_ = edges[cell + 1] - edges[cell], grounds[cell], ceiling[cell + 1]
         entry = exit_
         for _ in range(30):  # The forces depend on the entry speed that is being sought.
             midway = midway_speed(entry, exit_)
-            force = -brake_share * max_brake(model, midway, grade)
-            squared = exit_ * exit_ - 2 * acceleration(model, midway, grade, force) * length
+            force = -brake_share * max_brake(model, midway, ground)
+            squared = exit_ * exit_ - 2 * acceleration(model, midway, ground, force) * length
             before, entry = entry, math.sqrt(max(squared, 0.0))
             if abs(entry - before) < 1e-13:
                 break

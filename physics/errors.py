@@ -1,4 +1,4 @@
-"""The one exception that means "the input is wrong, not the program"."""
+"""The exceptions that a command explains in a line, without a traceback."""
 
 import math
 from numbers import Integral
@@ -6,6 +6,10 @@ from numbers import Integral
 
 class InputError(ValueError):
     """Bad input. The message names the place, the offending value and the remedy."""
+
+
+class SolverError(RuntimeError):
+    """The input is sound, but every way of solving it has failed."""
 
 
 def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:

@@ -1,95 +1,140 @@
-"""The forces on a train, in newtons. Each kernel takes `Train.model` and a speed in m/s.
+"""The forces on a train, in newtons. Each kernel takes `Train.model` and a speed in m/s."""
 
-`grade` is the line's resistance as a share of the weight: gradient, curve and tunnel together.
-"""
+from typing import Annotated, NamedTuple
 
-from numpy import float64
-from numpy.typing import NDArray
-
+from ..compat import former_offsets
 from .jit import lean_kernel
+from .line import Array
+from .records import Record
 
 GRAVITY = 9.81
+CURVE_POINTS = 512
 
-# The layout of `Train.model`. A flat array is what Numba passes fastest.
-WEIGHT, INERTIA, DAVIS_A, DAVIS_B, DAVIS_C, TRACTION, POWER, BRAKE = range(8)
-REGENERATIVE, REGENERATIVE_POWER, DECELERATION = range(8, 11)
-TRACTION_EFFICIENCY, REGENERATIVE_EFFICIENCY, TRACTION_POINTS, BRAKE_POINTS, CURVES = range(11, 16)
 
-Model = NDArray[float64]
+class Model(Record):
+    """A `Train` as the kernels read it. A limit that the train does not have is infinite."""
+
+    weight: float
+    inertia: float
+    davis_a: float
+    davis_b: float
+    davis_c: float
+    traction: float
+    power: float
+    brake: float
+    regenerative: float
+    regenerative_power: float
+    deceleration: float
+    traction_efficiency: float
+    regenerative_efficiency: float
+    traction_points: int
+    brake_points: int
+    acceleration: float
+    traction_curve: Annotated[Array, (CURVE_POINTS, 2)]
+    brake_curve: Annotated[Array, (CURVE_POINTS, 2)]
+
+
+class Ground(NamedTuple):
+    """What the line does to a train at one place. Kernels take any record with these fields."""
+
+    grade: float = 0.0
+    """Gradient, curve and tunnel together, as a share of the weight."""
+    drag: float = 0.0
+    """What a tunnel's cross section adds to the quadratic Davis term."""
+    powered: bool = True
+    """False in a neutral section: no traction and no regeneration."""
+
+
+LEVEL = Ground()
 
 
 @lean_kernel
-def resistance(model: Model, speed: float, grade: float) -> float:
+def resistance(model: Model, speed: float, ground: Ground) -> float:
     """Davis resistance plus the line's (Lin et al. 2025, Eq. 1)."""
-    davis = model[DAVIS_A] + speed * (model[DAVIS_B] + speed * model[DAVIS_C])
-    return davis + model[WEIGHT] * grade
+    davis = model.davis_a + speed * (model.davis_b + speed * (model.davis_c + ground.drag))
+    return davis + model.weight * ground.grade
 
 
 @lean_kernel
 def resistance_slope(model: Model, speed: float) -> float:
-    """The derivative of the resistance by speed, in N s/m, for linearised models."""
-    return model[DAVIS_B] + 2 * model[DAVIS_C] * speed
+    """The derivative of the open-air resistance by speed, in N s/m, for linearised models."""
+    return model.davis_b + 2 * model.davis_c * speed
 
 
 @lean_kernel
 def max_traction(model: Model, speed: float) -> float:
-    force = min(model[TRACTION], model[POWER] / max(speed, 1e-9))
-    if model[TRACTION_POINTS] > 0:
-        force = min(force, _on_curve(model, CURVES, int(model[TRACTION_POINTS]), speed))
+    """What the motors are rated for. `available_traction` is what a place leaves of it."""
+    force = min(model.traction, model.power / max(speed, 1e-9))
+    if model.traction_points > 0:
+        force = min(force, _on_curve(model.traction_curve, model.traction_points, speed))
     return force
 
 
 @lean_kernel
+def available_traction(model: Model, speed: float, ground: Ground) -> float:
+    """Full traction: none in a neutral section, and no more than the cap on acceleration."""
+    if not ground.powered:
+        return 0.0
+    allowed = model.inertia * model.acceleration + resistance(model, speed, ground)
+    return max(0.0, min(max_traction(model, speed), allowed))
+
+
+@lean_kernel
 def max_regenerative(model: Model, speed: float) -> float:
-    return min(model[REGENERATIVE], model[REGENERATIVE_POWER] / max(speed, 1e-9))
+    return min(model.regenerative, model.regenerative_power / max(speed, 1e-9))
 
 
 @lean_kernel
-def max_brake(model: Model, speed: float, grade: float) -> float:
+def max_brake(model: Model, speed: float, ground: Ground) -> float:
     """The full service brake, as a positive number."""
-    friction = model[BRAKE]
-    if model[BRAKE_POINTS] > 0:
-        first = CURVES + 2 * int(model[TRACTION_POINTS])
-        friction = min(friction, _on_curve(model, first, int(model[BRAKE_POINTS]), speed))
-    allowed = model[INERTIA] * model[DECELERATION] - resistance(model, speed, grade)
-    return max(0.0, min(friction + max_regenerative(model, speed), allowed))
+    force = model.brake
+    if model.brake_points > 0:
+        force = min(force, _on_curve(model.brake_curve, model.brake_points, speed))
+    if ground.powered:
+        force += max_regenerative(model, speed)
+    allowed = model.inertia * model.deceleration - resistance(model, speed, ground)
+    return max(0.0, min(force, allowed))
 
 
 @lean_kernel
-def wheel_force(model: Model, speed: float, grade: float, level: float) -> float:
+def wheel_force(model: Model, speed: float, ground: Ground, level: float) -> float:
     """The force of a handle at `level`, from -1 (full brake) to 1 (Lin et al. 2025, Eq. 6)."""
     if level >= 0:
-        return level * max_traction(model, speed)
-    return level * max_brake(model, speed, grade)
+        return level * available_traction(model, speed, ground)
+    return level * max_brake(model, speed, ground)
 
 
 @lean_kernel
-def clip_force(model: Model, speed: float, grade: float, force: float) -> float:
+def clip_force(model: Model, speed: float, ground: Ground, force: float) -> float:
     """The nearest force to `force` that the train can exert."""
-    return min(max(force, -max_brake(model, speed, grade)), max_traction(model, speed))
+    if force >= 0:
+        return min(force, available_traction(model, speed, ground))
+    return max(force, -max_brake(model, speed, ground))
 
 
 @lean_kernel
-def electrical_force(model: Model, speed: float, force: float) -> float:
+def electrical_force(model: Model, speed: float, force: float, powered: bool = True) -> float:
     """Net electrical energy per metre. The regenerative brake is used before the friction one."""
     if force >= 0:
-        return force / model[TRACTION_EFFICIENCY]
-    return max(force, -max_regenerative(model, speed)) * model[REGENERATIVE_EFFICIENCY]
+        return force / model.traction_efficiency
+    return powered * max(force, -max_regenerative(model, speed)) * model.regenerative_efficiency
 
 
 @lean_kernel
-def _on_curve(model: Model, first: int, points: int, speed: float) -> float:
+def _on_curve(curve: Array, points: int, speed: float) -> float:
     low, high = 0, points - 1
-    if speed <= model[first]:
-        return model[first + 1]
-    if speed >= model[first + 2 * high]:
-        return model[first + 2 * high + 1]
+    if speed <= curve[low, 0]:
+        return curve[low, 1]
+    if speed >= curve[high, 0]:
+        return curve[high, 1]
     while high - low > 1:
         middle = (low + high) // 2
-        if model[first + 2 * middle] <= speed:
+        if curve[middle, 0] <= speed:
             low = middle
         else:
             high = middle
-    at = first + 2 * low
-    share = (speed - model[at]) / (model[at + 2] - model[at])
-    return model[at + 1] + share * (model[at + 3] - model[at + 1])
+    share = (speed - curve[low, 0]) / (curve[high, 0] - curve[low, 0])
+    return curve[low, 1] + share * (curve[high, 1] - curve[low, 1])
+
+
+__getattr__ = former_offsets(__name__, Model)

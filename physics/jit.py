@@ -1,44 +1,98 @@
-"""Numba compilation with a disk cache that cannot go stale."""
+"""Numba compilation, begun at a kernel's first call, with a disk cache that cannot go stale."""
 
+import contextlib
 import functools
 import hashlib
-import inspect
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-import numba.core.config
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function`. It may call kernels of `physics` and of its own folder, no others."""
-    return _compile(function)
+    """Compile `function`. It may call other kernels, and read constants from any module."""
+    return cast(Function, _Kernel(function))
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel for inner loops. It is inlined, counts no references and must create no array."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    config: Any = numba.core.config
-    users_choice = config.CACHE_DIR
-    folder = Path(inspect.getfile(function)).parent
-    config.CACHE_DIR = str(Path(users_choice or folder / "__pycache__") / _cache_name(folder))
-    try:
-        return cast(Function, numba.njit(function, cache=True, error_model="numpy", **options))
-    except RuntimeError:  # Nowhere is writable.
-        return cast(Function, numba.njit(function, error_model="numpy", **options))
-    finally:
-        config.CACHE_DIR = users_choice
+class _Kernel:
+    """Stands in for Numba's dispatcher, so that a command which runs no kernel never imports it."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.options = function, options
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        numba = _numba()
+        dispatcher = numba.njit(self.py_func, error_model="numpy", **self.options)
+        with contextlib.suppress(RuntimeError):  # Nowhere is writable, or compiling is turned off.
+            cache = numba.core.caching.FunctionCache(self.py_func)
+            # Numba watches only the kernel's own file, and freezes whatever it reads elsewhere.
+            key, contents = cache._index_key, self.fingerprint
+            cache._index_key = lambda *signature: (*key(*signature), contents)
+            dispatcher._cache = cache
+        return dispatcher
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hash of the code, and of every constant and kernel that it reads."""
+        function = self.py_func
+        parts = [self.options, function.__defaults__]
+        parts += _contents(function.__code__, function.__globals__)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    # Properties, so that a call passes through no Python frame.
+    __call__ = property(attrgetter("dispatcher"))  # pyright: ignore[reportAssignmentType]
+    _numba_type_ = property(attrgetter("dispatcher._numba_type_"))
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+
+def _contents(code: CodeType, scope: dict[str, Any]) -> Iterator[object]:
+    yield code.co_code, code.co_names
+    for constant in code.co_consts:
+        yield from _contents(constant, scope) if isinstance(constant, CodeType) else [constant]
+    for name in code.co_names:
+        if name in scope:
+            yield _frozen(scope[name], code.co_names)
+
+
+def _frozen(value: Any, attributes: tuple[str, ...]) -> object:
+    """What compiled code keeps of a global, of which it may read `attributes`."""
+    if isinstance(value, _Kernel):
+        return value.fingerprint
+    if isinstance(value, ModuleType):
+        return [_frozen(vars(value)[name], ()) for name in attributes if name in vars(value)]
+    if isinstance(value, np.ndarray):
+        return value.dtype.descr, value.shape, value.tobytes()
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", ()), [_frozen(each, attributes) for each in value]
+    if callable(value):
+        members = getattr(value, "__members__", None)
+        return [
+            getattr(value, name, members) for name in ("__name__", "_fields", "_field_defaults")
+        ]
+    return value
 
 
 @functools.cache
-def _cache_name(folder: Path) -> str:
-    # Numba watches only a kernel's own file, so the name covers the files that it may call into.
-    paths = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
-    sources = [source for path in paths if b"kernel" in (source := path.read_bytes())]
-    return "kernels-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def _numba() -> Any:
+    import numba
+    import numba.core.caching
+    from numba.extending import overload_attribute
+
+    # A bare number may stand for a `forces.Ground`: open track of that grade, with power.
+    overload_attribute(numba.types.Number, "grade")(lambda number: lambda number: number)
+    overload_attribute(numba.types.Number, "drag")(lambda number: lambda number: 0.0)
+    overload_attribute(numba.types.Number, "powered")(lambda number: lambda number: True)
+    return numba

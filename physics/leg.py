@@ -13,7 +13,8 @@ from .forces import Model
 from .jit import kernel
 from .line import Array, Line, section_at
 from .motion import step_distance
-from .track import LIMIT, START, build_track, head_at
+from .records import Records
+from .track import Track, build_track, changes_of, grounds_between
 from .train import Train
 from .trajectory import Trajectory
 
@@ -63,21 +64,29 @@ class Leg:
         return self.end_m - self.start_m
 
     @cached_property
-    def track(self) -> Array:
+    def track(self) -> Track:
         """The table that the kernels in `track` and `motion.step_time` take."""
         return build_track(self.line, self.train, self.curve_constant_m, self.average_grade)
 
     def limit(self, position_m: ArrayLike) -> Array:
         """The speed limit in m/s for a front at each position, held until the rear is clear."""
-        return self.track[LIMIT, section_at(self.track[START], np.asarray(position_m, dtype=float))]
+        at = section_at(self.track["start"], np.asarray(position_m, dtype=float))
+        return self.track["limit"][at]
+
+    def grounds(self, edges: Array) -> Records:
+        """The grade, the tunnel drag and the power supply of each cell between `edges`."""
+        return grounds_between(self.track, edges)
 
     def cells(
         self, cell_m: float | None = None, breaks: ArrayLike = (), brake_share: float = 1.0
     ) -> Cells:
-        """Cut the leg into cells of at most `cell_m`, with edges at `breaks` and at each limit."""
+        """Cut the leg into cells of at most `cell_m`.
+
+        They have edges at `breaks`, at each limit and at both ends of each neutral section.
+        """
         if cell_m is None:
             cell_m = min(20.0, self.length_m / 400)
-        changes = self.track[START, 1:][np.diff(self.track[LIMIT]) != 0]
+        changes = changes_of(self.track, "limit", "powered")
         # From rest, speed and with it traction change most within the first metres.
         departure = self.start_m + cell_m * np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])
         knots = np.concatenate([departure, [self.end_m], changes, np.ravel(breaks)])
@@ -90,14 +99,16 @@ class Leg:
         kept = np.flatnonzero(np.diff(edges) > 1e-6)
         limits = limits[kept]
         edges = np.concatenate([edges[:1], edges[kept[1:]], edges[-1:]])
-        grades = np.diff(head_at(self.track, edges)) / np.diff(edges)
-        ceiling = braking_curve(self.train.model, edges, grades, limits, brake_share)
+        grounds = self.grounds(edges)
+        grades = grounds["grade"].copy()
+        ceiling = braking_curve(self.train.model, edges, grounds, limits, brake_share)
         if not ceiling[:-1].all():
             cell = np.flatnonzero(ceiling[:-1] == 0)[-1]
+            unpowered = "" if grounds[cell].powered else ", where it has no regenerative brake"
             raise InputError(
                 f"Line {self.line.name!r}: the brakes of {self.train.name!r} cannot hold it on the "
-                f"descent of {-1000 * grades[cell]:.1f} per mille at {edges[cell]:.0f} m. "
-                "Check the gradient's unit, or choose a train with stronger brakes."
+                f"descent of {-1000 * grades[cell]:.1f} per mille at {edges[cell]:.0f} m"
+                f"{unpowered}. Check the gradient's unit, or choose a train with stronger brakes."
             )
         return Cells(edges, grades, limits, ceiling)
 
@@ -107,7 +118,9 @@ class Leg:
         The trajectory ends where the train comes to rest, at the stop or short of it.
         """
         handle = np.full(len(cells.grades), levels, dtype=float)
-        rows = _drive(self.train.model, cells.edges, cells.grades, cells.ceiling, handle)
+        grounds = self.grounds(cells.edges)
+        grounds["grade"] = cells.grades
+        rows = _drive(self.train.model, cells.edges, grounds, cells.ceiling, handle)
         return Trajectory(*rows.T.copy())
 
     @cached_property
@@ -115,11 +128,19 @@ class Leg:
         """Full traction wherever the limits and the braking curve allow it."""
         cells = self.cells()
         run = self.drive(cells)
-        if run.position_m[-1] < self.end_m - 1e-3:
+        if (stall_m := run.position_m[-1]) < self.end_m - 1e-3:
+            for start_m, end_m in self.line.neutral_sections:
+                if start_m <= stall_m < end_m:
+                    raise InputError(
+                        f"Line {self.line.name!r}: {self.train.name!r} stands without power at "
+                        f"{stall_m:.0f} m, in the neutral section from {start_m:.0f} to "
+                        f"{end_m:.0f} m, however fast it is driven. Check the section's place and "
+                        "length, and the limits before it."
+                    )
             grade = cells.grades[section_at(cells.edges[:-1], run.position_m[-1:])[0]]
             raise InputError(
                 f"Line {self.line.name!r}: {self.train.name!r} stalls under full traction at "
-                f"{run.position_m[-1]:.0f} m, on a grade of {1000 * grade:.1f} per mille. "
+                f"{stall_m:.0f} m, on a grade of {1000 * grade:.1f} per mille. "
                 "Check the gradient's unit, or choose a lighter or stronger train."
             )
         return run
@@ -140,13 +161,13 @@ class Leg:
 
 
 @kernel
-def _drive(model: Model, edges: Array, grades: Array, ceiling: Array, levels: Array) -> Array:
+def _drive(model: Model, edges: Array, grounds: Records, ceiling: Array, levels: Array) -> Array:
     rows = np.zeros((len(edges), 4))
     rows[0, 1] = edges[0]
-    for cell in range(len(grades)):
+    for cell in range(len(grounds)):
         length = edges[cell + 1] - edges[cell]
         speed, force, covered, duration = step_distance(
-            model, rows[cell, 2], levels[cell], length, grades[cell], ceiling[cell + 1]
+            model, rows[cell, 2], levels[cell], length, grounds[cell], ceiling[cell + 1]
         )
         if covered == 0:
             return rows[: cell + 1]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import InputError, require_positive
 
 Array = NDArray[np.float64]
+
+_STRETCHES = {
+    "tunnels": "tunnel",
+    "cross_sections": "tunnel",
+    "neutral_sections": "neutral section",
+}
 
 
 class Limit(NamedTuple):
@@ -41,9 +47,31 @@ class Tunnel(NamedTuple):
     end_m: float
 
 
+class CrossSection(NamedTuple):
+    """The free area of a tunnel, which decides the drag of a train that has `tunnel_drag`."""
+
+    start_m: float
+    end_m: float
+    area_m2: float
+
+
+class NeutralSection(NamedTuple):
+    """A train has no traction and no regeneration while its front is in one."""
+
+    start_m: float
+    end_m: float
+
+
 class Stop(NamedTuple):
     position_m: float
     name: str = ""
+
+
+class Dwell(NamedTuple):
+    """How long trains usually stand at the stop that lies at `position_m`."""
+
+    position_m: float
+    duration_s: float
 
 
 @dataclass(frozen=True)
@@ -61,20 +89,26 @@ class Line:
     curves: tuple[Curve, ...] = ()
     tunnels: tuple[Tunnel, ...] = ()
     altitude_m: float = 0.0
+    cross_sections: tuple[CrossSection, ...] = ()
+    neutral_sections: tuple[NeutralSection, ...] = ()
+    dwells: tuple[Dwell, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.limits or len(self.stops) < 2:
             raise InputError(f"Line {self.name!r} needs a speed limit and at least two stops.")
         require_positive(f"The length of line {self.name!r}", self.end_m - self.start_m)
-        self._check("limits", self.limits)
-        self._check("gradients", self.gradients)
-        self._check("curves", self.curves)
-        self._check("tunnels", self.tunnels)
+        for kind in ("limits", "gradients", "curves", "dwells", *_STRETCHES):
+            self._check(kind.replace("_", " "), getattr(self, kind))
         self._check("stops", [stop[:1] for stop in self.stops])
         for limit in self.limits:
             require_positive(f"The speed limit at {limit.start_m:g} m", limit.speed_mps)
-        for tunnel in self.tunnels:
-            require_positive(f"The length of the tunnel at {tunnel[0]:g} m", tunnel[1] - tunnel[0])
+        for kind, name in _STRETCHES.items():
+            for start_m, end_m, *_ in getattr(self, kind):
+                require_positive(f"The length of the {name} at {start_m:g} m", end_m - start_m)
+        for start_m, _, area_m2 in self.cross_sections:
+            require_positive(f"The cross section of the tunnel at {start_m:g} m", area_m2)
+        for position_m, duration_s in self.dwells:
+            require_positive(f"The dwell at {position_m:g} m", duration_s, or_zero=True)
         # Every table starts where the line does, so that equal lines compare equal.
         for field, neutral in (
             ("gradients", Gradient(self.start_m, 0.0)),
@@ -131,13 +165,24 @@ class Line:
             pairs = pairwise([*rows, (self.end_m,)])
             return [(mirror(after[0]), *row[1:]) for row, after in pairs if after[0] > row[0]][::-1]
 
+        def turned(rows: Sequence[Any]) -> tuple[Any, ...]:
+            flipped = (
+                row._replace(
+                    start_m=max(mirror(row.end_m), self.start_m), end_m=mirror(row.start_m)
+                )
+                for row in rows
+                if row.start_m < self.end_m
+            )
+            return tuple(sorted(flipped))
+
         return replace(
             self,
             stops=tuple(Stop(mirror(x), name) for x, name in self.stops[::-1]),
             limits=tuple(Limit(x, speed) for x, speed in backwards(self.limits)),
             gradients=tuple(Gradient(x, -slope) for x, slope in backwards(self.gradients)),
             curves=tuple(Curve(x, -out, -into) for x, into, out in backwards(self.curves)),
-            tunnels=tuple(Tunnel(mirror(end), mirror(start)) for start, end in self.tunnels[::-1]),
+            dwells=tuple(Dwell(mirror(x), duration) for x, duration in self.dwells[::-1]),
+            **{kind: turned(getattr(self, kind)) for kind in _STRETCHES},
             altitude_m=float(self.altitude(self.end_m)),
         )
 

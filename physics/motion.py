@@ -5,24 +5,23 @@ A train never rolls backwards: once it stands, the holding brake keeps it until 
 
 import math
 
-from .forces import INERTIA, Model, max_brake, resistance, wheel_force
+from .forces import Ground, Model, max_brake, resistance, wheel_force
 from .jit import lean_kernel
-from .line import Array
-from .track import mean_grade
+from .track import Track, mean_ground
 
 _ROUNDING = 1e-10  # m²/s²: what floating point leaves of a speed that forces have brought to zero
 
 
 @lean_kernel
-def acceleration(model: Model, speed: float, grade: float, force: float) -> float:
+def acceleration(model: Model, speed: float, ground: Ground, force: float) -> float:
     """Lin et al. 2025, Eq. 1."""
-    return (force - resistance(model, speed, grade)) / model[INERTIA]
+    return (force - resistance(model, speed, ground)) / model.inertia
 
 
 @lean_kernel
-def force_for(model: Model, speed: float, grade: float, wanted_acceleration: float) -> float:
+def force_for(model: Model, speed: float, ground: Ground, wanted_acceleration: float) -> float:
     """The wheel force that gives an acceleration: the inverse of `acceleration`."""
-    return model[INERTIA] * wanted_acceleration + resistance(model, speed, grade)
+    return model.inertia * wanted_acceleration + resistance(model, speed, ground)
 
 
 @lean_kernel
@@ -33,7 +32,7 @@ def midway_speed(entry: float, exit_: float) -> float:
 
 @lean_kernel
 def step_distance(
-    model: Model, speed: float, level: float, length: float, grade: float, ceiling: float
+    model: Model, speed: float, level: float, length: float, ground: Ground, ceiling: float
 ) -> tuple[float, float, float, float]:
     """Drive `length` metres with the handle at `level`, and leave them at `ceiling` or slower.
 
@@ -41,15 +40,15 @@ def step_distance(
     train comes to rest) and the time taken (Lin et al. 2025, Eq. 5).
     """
     squared = speed * speed
-    rate = acceleration(model, speed, grade, wheel_force(model, speed, grade, level))
+    rate = acceleration(model, speed, ground, wheel_force(model, speed, ground, level))
     midway = math.sqrt(max(squared + rate * length, squared / 2))
-    force = wheel_force(model, midway, grade, level)
-    rate = acceleration(model, midway, grade, force)
+    force = wheel_force(model, midway, ground, level)
+    rate = acceleration(model, midway, ground, force)
     if squared + 2 * rate * length > ceiling * ceiling:
         midway = midway_speed(speed, ceiling)
-        force = force_for(model, midway, grade, (ceiling * ceiling - squared) / (2 * length))
-        force = max(force, -max_brake(model, midway, grade))
-        rate = acceleration(model, midway, grade, force)
+        force = force_for(model, midway, ground, (ceiling * ceiling - squared) / (2 * length))
+        force = max(force if ground.powered else min(force, 0.0), -max_brake(model, midway, ground))
+        rate = acceleration(model, midway, ground, force)
     after = squared + 2 * rate * length
     if after > _ROUNDING:
         new_speed = math.sqrt(after)
@@ -62,15 +61,15 @@ def step_distance(
 
 @lean_kernel
 def step_time(
-    model: Model, track: Array, position: float, speed: float, force: float, duration: float
+    model: Model, track: Track, position: float, speed: float, force: float, duration: float
 ) -> tuple[float, float]:
     """Hold `force` for `duration` seconds; returns position and speed.
 
     The force is taken as given, so that a caller can add wind to it: see `forces.clip_force`.
     """
-    grade = mean_grade(track, position, position + speed * duration)
-    midway = max(speed + acceleration(model, speed, grade, force) * duration / 2, speed / 2)
-    rate = acceleration(model, midway, grade, force)
+    ground = mean_ground(track, position, position + speed * duration)
+    midway = max(speed + acceleration(model, speed, ground, force) * duration / 2, speed / 2)
+    rate = acceleration(model, midway, ground, force)
     new_speed = speed + rate * duration
     if new_speed >= 0:
         return position + (speed + new_speed) / 2 * duration, new_speed

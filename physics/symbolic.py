@@ -1,7 +1,9 @@
 """The kernels of `forces` and `motion` as CasADi expressions, for nonlinear programmes.
 
 Each function takes `Train.model` as numbers, and the rest as numbers or CasADi symbols, singly or
-in columns. Importing this module imports CasADi, which is slow: import it where it is needed.
+in columns. A `ground` is a `Ground` of such values, with `powered` as 1 or 0, or a bare grade.
+
+Importing this module imports CasADi, which is slow: import it where it is needed.
 """
 
 from typing import Any
@@ -9,8 +11,8 @@ from typing import Any
 import casadi
 import numpy as np
 
-from . import forces
-from .forces import Model
+from .forces import Ground, Model
+from .line import Array
 
 Expression = Any
 """A number, or a CasADi SX, MX or DM."""
@@ -18,43 +20,50 @@ Expression = Any
 _CRAWL_MPS = 1e-9
 
 
-def resistance(model: Model, speed: Expression, grade: Expression) -> Expression:
-    a, b, c = model[[forces.DAVIS_A, forces.DAVIS_B, forces.DAVIS_C]].tolist()
-    return a + speed * (b + speed * c) + float(model[forces.WEIGHT]) * grade
+def resistance(model: Model, speed: Expression, ground: Expression) -> Expression:
+    a, b, c = float(model.davis_a), float(model.davis_b), float(model.davis_c)
+    grade, drag, _ = _whole(ground)
+    return a + speed * (b + speed * (c + drag)) + float(model.weight) * grade
 
 
 def acceleration(
-    model: Model, speed: Expression, grade: Expression, force: Expression
+    model: Model, speed: Expression, ground: Expression, force: Expression
 ) -> Expression:
-    return (force - resistance(model, speed, grade)) / float(model[forces.INERTIA])
+    return (force - resistance(model, speed, ground)) / float(model.inertia)
 
 
 def force_for(
-    model: Model, speed: Expression, grade: Expression, wanted_acceleration: Expression
+    model: Model, speed: Expression, ground: Expression, wanted_acceleration: Expression
 ) -> Expression:
-    return float(model[forces.INERTIA]) * wanted_acceleration + resistance(model, speed, grade)
+    return float(model.inertia) * wanted_acceleration + resistance(model, speed, ground)
 
 
 def max_traction(model: Model, speed: Expression) -> Expression:
-    force = _rated(model[forces.TRACTION], model[forces.POWER], speed)
-    if points := int(model[forces.TRACTION_POINTS]):
-        force = casadi.fmin(force, _on_curve(model, forces.CURVES, points, speed))
+    force = _rated(model.traction, model.power, speed)
+    if points := int(model.traction_points):
+        force = casadi.fmin(force, _on_curve(model.traction_curve[:points], speed))
     return force
 
 
+def available_traction(model: Model, speed: Expression, ground: Expression) -> Expression:
+    force = max_traction(model, speed)
+    if np.isfinite(cap := float(model.acceleration)):
+        force = casadi.fmax(casadi.fmin(force, force_for(model, speed, ground, cap)), 0.0)
+    return _whole(ground).powered * force
+
+
 def max_regenerative(model: Model, speed: Expression) -> Expression:
-    return _rated(model[forces.REGENERATIVE], model[forces.REGENERATIVE_POWER], speed)
+    return _rated(model.regenerative, model.regenerative_power, speed)
 
 
-def max_brake(model: Model, speed: Expression, grade: Expression) -> Expression:
+def max_brake(model: Model, speed: Expression, ground: Expression) -> Expression:
     """The full service brake, as a positive number."""
-    friction = float(model[forces.BRAKE])
-    if points := int(model[forces.BRAKE_POINTS]):
-        first = forces.CURVES + 2 * int(model[forces.TRACTION_POINTS])
-        friction = casadi.fmin(friction, _on_curve(model, first, points, speed))
-    force = friction + max_regenerative(model, speed)
-    if np.isfinite(deceleration := float(model[forces.DECELERATION])):
-        force = casadi.fmin(force, -force_for(model, speed, grade, -deceleration))
+    friction = float(model.brake)
+    if points := int(model.brake_points):
+        friction = casadi.fmin(friction, _on_curve(model.brake_curve[:points], speed))
+    force = friction + _whole(ground).powered * max_regenerative(model, speed)
+    if np.isfinite(deceleration := float(model.deceleration)):
+        force = casadi.fmin(force, -force_for(model, speed, ground, -deceleration))
     return casadi.fmax(force, 0.0)
 
 
@@ -62,14 +71,18 @@ def step_time(
     model: Model,
     position: Expression,
     speed: Expression,
-    grade: Expression,
+    ground: Expression,
     force: Expression,
     duration: float,
 ) -> tuple[Expression, Expression]:
-    """`motion.step_time` on a given grade, for a train that keeps moving: bound its speed."""
-    midway = speed + acceleration(model, speed, grade, force) * duration / 2
-    new_speed = speed + acceleration(model, midway, grade, force) * duration
+    """`motion.step_time` on a given ground, for a train that keeps moving: bound its speed."""
+    midway = speed + acceleration(model, speed, ground, force) * duration / 2
+    new_speed = speed + acceleration(model, midway, ground, force) * duration
     return position + (speed + new_speed) / 2 * duration, new_speed
+
+
+def _whole(ground: Expression) -> Ground:
+    return ground if isinstance(ground, Ground) else Ground(ground)
 
 
 def _rated(force_n: float, power_w: float, speed: Expression) -> Expression:
@@ -79,9 +92,9 @@ def _rated(force_n: float, power_w: float, speed: Expression) -> Expression:
     return float(power_w) / casadi.fmax(speed, max(float(power_w / force_n), _CRAWL_MPS))
 
 
-def _on_curve(model: Model, first: int, points: int, speed: Expression) -> Expression:
+def _on_curve(curve: Array, speed: Expression) -> Expression:
     """A table as a sum of ramps, one for each change of slope."""
-    speeds, values = model[first : first + 2 * points].reshape(-1, 2).T
+    speeds, values = curve.T
     bends = np.diff(np.diff(values) / np.diff(speeds), prepend=0.0, append=0.0)
     force = float(values[0]) + 0 * speed
     for corner, bend in zip(speeds.tolist(), bends.tolist(), strict=True):

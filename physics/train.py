@@ -6,12 +6,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from . import forces
 from .errors import InputError, require_positive
-from .line import Array
+from .forces import CURVE_POINTS, GRAVITY, Model
+from .records import Records
 
 ForceCurve = tuple[tuple[float, float], ...]
 """(speed in m/s, force in N) points, joined by straight lines and held beyond the ends."""
+
+# Of each table: what its rows rise by, the unit of that, and what they give.
+_TABLES = {
+    "traction_curve": ("speed", "m/s", "force"),
+    "brake_curve": ("speed", "m/s", "force"),
+    "tunnel_drag": ("cross section", "m²", "drag"),
+    "guaranteed_brake": ("speed", "m/s", "deceleration"),
+}
 
 
 @dataclass(frozen=True)
@@ -20,7 +28,8 @@ class Train:
 
     Resistance is `davis_a_n + davis_b_ns_per_m * v + davis_c_ns2_per_m2 * v**2`. The service brake
     is the friction brake (`brake_n`, `brake_curve`) plus the regenerative one, eased where the
-    total deceleration would pass `max_deceleration_mps2`.
+    total deceleration would pass `max_deceleration_mps2`, as traction is eased to keep
+    `max_acceleration_mps2`.
     """
 
     name: str
@@ -41,17 +50,25 @@ class Train:
     rotating_mass_factor: float = 1.0
     traction_efficiency: float | None = None
     regenerative_efficiency: float = 0.0
+    max_acceleration_mps2: float | None = None
+    tunnel_drag: tuple[tuple[float, float], ...] = ()
+    """(cross section in m², addition to `davis_c_ns2_per_m2`), read like a `ForceCurve`."""
+    emergency_brake_mps2: float | None = None
+    """The hardest that the train can brake, which the train behind it must allow for."""
+    guaranteed_brake: tuple[tuple[float, float], ...] = ()
+    """(speed in m/s, deceleration in m/s² from that speed up): what it may count on itself."""
+    brake_build_up_s: float = 0.0
 
     def __post_init__(self) -> None:
-        may_be_zero = ("length_m", "davis_", "brake_n", "regenerative_n", "regenerative_eff")
+        may_be_zero = ("length_m", "davis_", "brake_", "regenerative_n", "regenerative_eff")
         for key, value in vars(self).items():
             place = f"Train {self.name!r}: {key}"
             if isinstance(value, int | float):
                 require_positive(place, value, or_zero=key.startswith(may_be_zero))
                 if key.endswith("efficiency") and value > 1:
                     raise InputError(f"{place} is {value:g}: give a share of at most 1.")
-            elif key.endswith("curve"):
-                _check_curve(place, value)
+            elif key in _TABLES:
+                _check_table(place, value, *_TABLES[key])
         if self.rotating_mass_factor < 1:
             raise InputError(
                 f"Train {self.name!r}: rotating_mass_factor is {self.rotating_mass_factor:g}. "
@@ -64,38 +81,49 @@ class Train:
         """The mass that resists acceleration: rotating parts add to it but not to the weight."""
         return self.mass_kg * self.rotating_mass_factor
 
+    @property
+    def model(self) -> Model:
+        """The train as the kernels in `forces` and `motion` take it."""
+        return self.packed[0]
+
     @cached_property
-    def model(self) -> Array:
-        """The train as the flat array that the kernels in `forces` and `motion` take."""
-        model = np.empty(forces.CURVES)
-        model[forces.WEIGHT] = self.mass_kg * forces.GRAVITY
-        model[forces.INERTIA] = self.inertia_kg
-        model[forces.DAVIS_A] = self.davis_a_n
-        model[forces.DAVIS_B] = self.davis_b_ns_per_m
-        model[forces.DAVIS_C] = self.davis_c_ns2_per_m2
-        model[forces.TRACTION] = self.traction_n
-        model[forces.POWER] = self.traction_power_w or np.inf
-        model[forces.BRAKE] = self.brake_n
-        model[forces.REGENERATIVE] = self.regenerative_n
-        model[forces.REGENERATIVE_POWER] = self.regenerative_power_w or np.inf
-        model[forces.DECELERATION] = self.max_deceleration_mps2 or np.inf
-        model[forces.TRACTION_EFFICIENCY] = self.traction_efficiency or 1.0
-        model[forces.REGENERATIVE_EFFICIENCY] = self.regenerative_efficiency
-        model[forces.TRACTION_POINTS] = len(self.traction_curve)
-        model[forces.BRAKE_POINTS] = len(self.brake_curve)
-        return np.append(model, [*self.traction_curve, *self.brake_curve])
+    def packed(self) -> Records:
+        """The model as a table of one row, which is quicker to hand to a kernel."""
+        table = Model.table(
+            weight=self.mass_kg * GRAVITY,
+            inertia=self.inertia_kg,
+            davis_a=self.davis_a_n,
+            davis_b=self.davis_b_ns_per_m,
+            davis_c=self.davis_c_ns2_per_m2,
+            traction=self.traction_n,
+            power=self.traction_power_w or np.inf,
+            brake=self.brake_n,
+            regenerative=self.regenerative_n,
+            regenerative_power=self.regenerative_power_w or np.inf,
+            acceleration=self.max_acceleration_mps2 or np.inf,
+            deceleration=self.max_deceleration_mps2 or np.inf,
+            traction_efficiency=self.traction_efficiency or 1.0,
+            regenerative_efficiency=self.regenerative_efficiency,
+        )
+        for name, curve in (("traction", self.traction_curve), ("brake", self.brake_curve)):
+            # A record has a fixed size. A curve with more points than fit loses little by thinning.
+            table[f"{name}_points"] = points = min(len(curve), CURVE_POINTS)
+            kept = np.linspace(0, len(curve) - 1, points).round().astype(int)
+            table[f"{name}_curve"][0, :points] = np.reshape(curve, (-1, 2))[kept]
+        return table
 
 
-def _check_curve(place: str, curve: ForceCurve) -> None:
-    for speed, force in curve:
-        require_positive(f"{place}: a speed", speed, or_zero=True)
-        require_positive(f"{place}: the force at {speed:g} m/s", force, or_zero=True)
-    for (before, _), (after, _) in pairwise(curve):
+def _check_table(place: str, rows: ForceCurve, by: str, unit: str, gives: str) -> None:
+    for at, value in rows:
+        require_positive(f"{place}: a {by}", at, or_zero=True)
+        name = f"{place}: the {gives} at {at:g} {unit}"
+        require_positive(name, value, or_zero=gives != "deceleration")
+    for (before, _), (after, _) in pairwise(rows):
         if after <= before:
-            raise InputError(f"{place}: {after:g} m/s follows {before:g}. Sort by rising speed.")
+            raise InputError(f"{place}: {after:g} {unit} follows {before:g}. Sort by rising {by}.")
 
 
 def davis_from_specific(mass_kg: float, a: float, b: float, c: float) -> tuple[float, float, float]:
     """SI Davis coefficients from a + b v + c v² in N/kN with v in km/h, as papers give them."""
-    weight_kn = mass_kg * forces.GRAVITY / 1000
+    weight_kn = mass_kg * GRAVITY / 1000
     return a * weight_kn, b * 3.6 * weight_kn, c * 3.6**2 * weight_kn

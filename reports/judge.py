@@ -9,7 +9,7 @@ from ..physics.forces import Model, electrical_force, wheel_force
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import midway_speed
-from ..physics.track import mean_grade
+from ..physics.track import Track, mean_ground
 
 JOULES_PER_KWH = 3.6e6
 STANDSTILL_MPS = 0.01
@@ -47,7 +47,8 @@ def figures(
     covered = np.diff(position)
     net_kwh = None
     if leg.train.traction_efficiency is not None:
-        net_kwh = float(_electrical(leg.train.model, speed, force) @ covered) / JOULES_PER_KWH
+        drawn = _electrical(leg.train.model, leg.track, position, speed, force)
+        net_kwh = float(drawn @ covered) / JOULES_PER_KWH
 
     # The last row's force acts for no time, so the step to it is no jerk.
     changes = np.abs(np.diff(force[:-1])) / leg.train.inertia_kg
@@ -79,19 +80,21 @@ def columns(trajectory: Trajectory) -> Array:
 
 
 @kernel
-def _electrical(model: Model, speed: Array, force: Array) -> Array:
+def _electrical(model: Model, track: Track, position: Array, speed: Array, force: Array) -> Array:
     drawn = np.zeros(len(speed) - 1)
     for row in range(len(drawn)):
-        drawn[row] = electrical_force(model, midway_speed(speed[row], speed[row + 1]), force[row])
+        midway = midway_speed(speed[row], speed[row + 1])
+        powered = mean_ground(track, position[row], position[row + 1]).powered
+        drawn[row] = electrical_force(model, midway, force[row], powered)
     return drawn
 
 
 @kernel
-def _levels(model: Model, track: Array, position: Array, speed: Array, force: Array) -> Array:
+def _levels(model: Model, track: Track, position: Array, speed: Array, force: Array) -> Array:
     levels = np.zeros(len(speed) - 1)
     for row in range(len(levels)):
         midway = midway_speed(speed[row], speed[row + 1])
-        grade = mean_grade(track, position[row], position[row + 1])
-        available = abs(wheel_force(model, midway, grade, 1.0 if force[row] > 0 else -1.0))
+        ground = mean_ground(track, position[row], position[row + 1])
+        available = abs(wheel_force(model, midway, ground, 1.0 if force[row] > 0 else -1.0))
         levels[row] = force[row] / max(available, 1.0)
     return levels

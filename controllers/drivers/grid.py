@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...physics.forces import GRAVITY, INERTIA, resistance
+from ...physics.forces import GRAVITY, resistance
 from ...physics.leg import Cells
 from ...physics.line import Array
 from .course import Course
@@ -55,7 +55,7 @@ def refine(course: Course, knots: Knots, speeds: Array) -> Array:
     straight = np.interp(edges, edges[knots], speeds**2)
     midway = np.sqrt((straight[1:] + straight[:-1]) / 2)
     drag = np.array([resistance(course.model, *cell) for cell in zip(midway, grades, strict=True)])
-    lost = 2 * _integral(drag, edges) / course.model[INERTIA]
+    lost = 2 * _integral(drag, edges) / course.model.inertia
     bulge = np.interp(edges, edges[knots], lost[knots]) - lost
     return np.sqrt(np.maximum(straight + bulge, straight / 4))
 

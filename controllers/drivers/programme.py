@@ -57,10 +57,10 @@ class Programme:
             raise InputError(f"The objective is {objective!r}: choose 'traction' or 'net'.")
         net = objective == "net"
         self._model, self._top_mps = model, float(top_mps)
-        self._unit_n = float(model[forces.INERTIA]) * _FORCE_UNIT_MPS2
-        self._drawn = 1 / float(model[forces.TRACTION_EFFICIENCY]) if net else 1.0
-        regenerates = net and model[forces.REGENERATIVE] > 0
-        self._returned = float(model[forces.REGENERATIVE_EFFICIENCY]) if regenerates else 0.0
+        self._unit_n = float(model.inertia) * _FORCE_UNIT_MPS2
+        self._drawn = 1 / float(model.traction_efficiency) if net else 1.0
+        regenerates = net and model.regenerative > 0
+        self._returned = float(model.regenerative_efficiency) if regenerates else 0.0
         self._traction = _smooth(lambda speed: forces.max_traction(model, speed), top_mps)
         self._regenerative = _smooth(lambda speed: forces.max_regenerative(model, speed), top_mps)
         self._solvers: dict[tuple[int, bool], Any] = {}

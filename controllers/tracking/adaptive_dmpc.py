@@ -7,7 +7,7 @@ import numpy as np
 
 from ...physics import InputError
 from ...physics.errors import require_count, require_positive
-from ...physics.forces import INERTIA, Model
+from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
@@ -180,7 +180,7 @@ def _play(
         first = command if at == 0 else first
         force += response * (command - force)
         learned = corrected(correction, 1, position, speed, force) / (cycles * cycle)
-        felt = force + model[INERTIA] * learned
+        felt = force + model.inertia * learned
         position, speed = step_time(model, track, position, speed, felt, cycle)
         forecast[0, at + 1], forecast[1, at + 1] = position, speed
     return first, forecast

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...physics.forces import INERTIA, Model
+from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import acceleration
@@ -104,7 +104,7 @@ def price(problem: Problem, places: Array) -> Array:
     still has a best way back.
     """
     model, correction, terms, stages, ramp = problem[:5]
-    step, inertia, change = problem.step, model[INERTIA], problem.max_change
+    step, inertia, change = problem.step, model.inertia, problem.max_change
     costs = np.zeros(len(places))
     for particle in range(len(places)):
         position, speed, exerted = problem.position, problem.speed, problem.exerted

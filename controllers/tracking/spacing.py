@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...physics import InputError, Train
 from ...physics.errors import require_positive
-from ...physics.forces import INERTIA, Model, max_brake
+from ...physics.forces import Model, max_brake
 from ...physics.jit import kernel
 from ...physics.line import Array
 
@@ -70,4 +70,4 @@ def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: 
 
 @kernel
 def _brake_rates(model: Model, speeds: Array) -> Array:
-    return np.array([max(max_brake(model, speed, 0.0) / model[INERTIA], 1e-9) for speed in speeds])
+    return np.array([max(max_brake(model, speed, 0.0) / model.inertia, 1e-9) for speed in speeds])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...physics.line import Array
-from ..page.line_plots import KMH, limit_series, speed_axis
+from ..page.line_plots import KMH, limit_series, speed_axis, zone_series
 from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series
 from ..page.tables import with_unit
 from .measures import ENERGY, PEAK_SPACING, SAFETY, SPACING
@@ -110,7 +110,7 @@ def _profile_plot(result: ConvoyResult) -> Plot:
         "Speed",
         Axis("Position", "km", start_m / 1000, end_m / 1000),
         speed_axis([*series, plan], limit),
-        [*series, plan, limit],
+        [*series, plan, limit, *zone_series(run.leg, start_m, end_m)],
         places=[
             (position_m / 1000, name)
             for position_m, name in run.leg.line.stops[run.leg.index : run.leg.index + 2]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...physics import Leg, Trajectory
 from ..grouping import grouped
 from ..judge import handle_levels
-from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase
+from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase, zone_series
 from ..page.plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import bootstrap_interval, interquartile_mean
@@ -83,7 +83,7 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
         title,
         Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
         speed_axis(speeds, limit),
-        [*speeds, limit],
+        [*speeds, limit, *zone_series(leg, leg.start_m, leg.end_m)],
         "Of each agent's seeds, the one with the median gap is bold and has its handle shown."
         if several
         else "",

@@ -52,6 +52,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "points": {"linestyle": "none", "markersize": 7, "markeredgewidth": 0, "alpha": 0.85},
     "area": {"linewidth": 1.0, "zorder": 1},
     "ceiling": {"linewidth": 1.2, "zorder": 1},
+    "zone": {"linewidth": 9, "alpha": 0.25, "solid_capstyle": "butt"},
 }
 _LEFT, _RIGHT, _BOTTOM, _BETWEEN, _LANE = 66, 14, 42, 16, 50  # pixels
 _LANE_PITCH = 3.2  # A lane spans -1 to 1; the rest is room for its label.
@@ -148,6 +149,10 @@ def _look(series: Series) -> dict[str, Any]:
 def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
     filled = []
     for series in panel.series:
+        if series.style == "zone":
+            for ends in _floats(series.x).reshape(-1, 2):
+                axes.axvspan(*ends, color=series.colour, alpha=0.25, linewidth=0.5, zorder=0.8)
+            continue
         x, y = _thinned(series, width_px)
         axes.plot(x, y, **_look(series))
         if series.band is not None:

@@ -6,18 +6,31 @@ import numpy as np
 
 from ...physics import Leg
 from ...physics.line import Array
-from ...physics.track import LIMIT, START
-from .plots import GREY, Axis, Series, Strip
+from ...physics.track import changes_of
+from .plots import GREY, PALETTE, Axis, Series, Strip
 
 KMH = 3.6
 
 
 def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
     """The limit against the position of the front, held for the train's length."""
-    changes = leg.track[START, 1:][np.diff(leg.track[LIMIT]) != 0]
+    changes = changes_of(leg.track, "limit")
     edges = np.r_[start_m, changes[(changes > start_m) & (changes < end_m)], end_m]
     x, y = staircase(edges / 1000, leg.limit(edges[:-1]) * KMH)
     return Series("speed limit", x, y, "ceiling", GREY)
+
+
+def zone_series(leg: Leg, start_m: float, end_m: float) -> list[Series]:
+    """The tunnels and the neutral sections, each kind only if the stretch has any."""
+    line, zones = leg.line, []
+    for label, colour, rows in (
+        ("tunnel", "#8a6d3b", {row[:2] for row in (*line.tunnels, *line.cross_sections)}),
+        ("neutral section", PALETTE[1], line.neutral_sections),
+    ):
+        if ends := sorted(row for row in rows if row[0] < end_m and row[1] > start_m):
+            x = np.clip(ends, start_m, end_m).ravel() / 1000
+            zones.append(Series(label, x, 0 * x, "zone", colour))
+    return zones
 
 
 def speed_axis(speeds: Sequence[Series], limit: Series) -> Axis:

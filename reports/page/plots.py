@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK, GREY = "#1b1f24", "#7d8590"
 
-Style = Literal["solid", "dashed", "dotted", "dashdot", "faint", "bar", "points", "area", "ceiling"]
-"""A `bar` is a broad pale line. An `area` is filled downwards and a `ceiling` upwards."""
+Style = Literal[
+    "solid", "dashed", "dotted", "dashdot", "faint", "bar", "points", "area", "ceiling", "zone"
+]
+"""A `bar` is a broad pale line. An `area` is filled downwards and a `ceiling` upwards.
+A `zone` shades the whole panel from each even x to the next."""
 
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 

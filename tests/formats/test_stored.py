@@ -34,7 +34,7 @@ def test_a_stored_leg_serves_as_a_line_and_as_a_train(save):
         (TEXT, ""),
         (TEXT, "[]"),
         (TEXT[-40:], ""),
-        ('"version": 1', '"version": 2'),
+        ('"version": 2', '"version": 3'),
         ('"index": 2', '"index": 9'),
         ('"index": 2', '"index": 1.5'),
         ("true", '"yes"'),
