@@ -7,6 +7,7 @@ import gymnasium
 from gymnasium.envs.registration import WrapperSpec
 
 from .leader.env import LeaderEnv
+from .leader.reward_vector import RewardVector
 from .leader.settings import LeaderSettings, RewardWeights
 from .leader.task import LeaderTask
 
@@ -29,6 +30,7 @@ __all__ = [
     "LeaderSettings",
     "LeaderTask",
     "PsoMpcCorrection",
+    "RewardVector",
     "RewardWeights",
 ]
 

@@ -5,11 +5,11 @@ import functools
 import numpy as np
 
 from ...physics import InputError, Leg
-from ...physics.forces import resistance
-from .layout import Course
+from ...physics.forces import LEVEL, Ground, resistance
+from .layout import Cell, Course, Rules, Stage, Timing
 from .observations import look_ahead
-from .reference import SPEED_LEVELS, fill_tables
-from .settings import SUPERVISIONS, LeaderSettings
+from .reference import SPEED_LEVELS, fill_timings
+from .settings import LeaderSettings
 
 _STAGES, _MOST_STAGES = 100, 5000
 _GROWTH = 10
@@ -47,26 +47,31 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
         np.minimum.reduceat(ceiling[1:], first[:-1]) / usual_speed,
     )
     train = leg.train
-    usual_energy = resistance(train.model, usual_speed, 0.0) * leg.length_m
+    usual_energy = resistance(train.model, usual_speed, LEVEL) * leg.length_m
     usual_energy += train.inertia_kg * usual_speed**2 / 2
-    weights = settings.weights
-    rules = [
-        SUPERVISIONS.index(settings.supervision),
-        settings.objective == "net",
-        settings.observation == "paper",
-        settings.reward == "sparse",
-        *(usual_s, usual_speed, usual_energy),
-        *(weights.stop, weights.time, weights.comfort, weights.energy),
-    ]
-    top_speeds = np.maximum(ceiling[first], 1e-9)
-    course = Course(
-        model=train.model,
-        cells=np.column_stack([edges, np.append(grades, 0.0), ceiling]),
-        stages=np.column_stack([first, band_edges, top_speeds, heads[-1] - heads, ahead]).astype(
-            float
-        ),
-        tables=np.zeros((len(positions), SPEED_LEVELS, 3)),
-        rules=np.array(rules, dtype=float),
+    rules = Rules.table(
+        guarded=settings.supervision != "protection",
+        timed=settings.supervision == "timed",
+        net=settings.objective == "net",
+        paper_observation=settings.observation == "paper",
+        sparse=settings.reward == "sparse",
+        usual_time=usual_s,
+        usual_speed=usual_speed,
+        usual_energy=usual_energy,
+        **{f"{term}_weight": weight for term, weight in vars(settings.weights).items()},
     )
-    fill_tables(course)
-    return course
+    cells, grounds = Cell.table(len(edges), edge=edges, ceiling=ceiling), leg.grounds(edges)
+    cells[list(Ground._fields)][:-1] = grounds
+    at_limit = ceiling[:-1] >= np.minimum(limits, np.append(limits[0], limits[:-1]))
+    cells["stopping"][np.flatnonzero(at_limit).max(initial=-1) + 1 :] = True
+    stages = Stage.table(
+        len(first),
+        first_edge=first,
+        band_edge=band_edges,
+        top_speed=np.maximum(ceiling[first], 1e-9),
+        rise=heads[-1] - heads,
+        ahead=ahead,
+    )
+    timings = np.zeros((len(first), SPEED_LEVELS), Timing.layout)
+    fill_timings(Course(train.model, rules[0], cells, stages, timings))
+    return Course(train.packed, rules, cells, stages, timings)

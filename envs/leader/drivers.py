@@ -1,20 +1,22 @@
 """Drivers that work through the environment, and so under the same supervision as the agent."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ...controllers.drivers.driver import Drive, Driver
+from .actions import action_of
 from .env import LeaderEnv
 from .layout import NOTCHES
 from .observations import Observation
 from .task import LeaderTask
 
-Choose = Callable[[Observation], int]
+Choose = Callable[[Observation], Any]
 
 
 def drive(task: LeaderTask, choose: Choose, scheduled_s: float) -> Drive:
-    """One trip on which `choose` picks each notch from the observation."""
+    """One trip on which `choose` picks each action from the observation."""
     env = LeaderEnv(task)
     observation, _ = env.reset(options={"scheduled_s": scheduled_s})
     interventions, arrived = [], False
@@ -26,12 +28,14 @@ def drive(task: LeaderTask, choose: Choose, scheduled_s: float) -> Drive:
 
 def full_power(task: LeaderTask) -> Driver:
     """Always the top notch: what the supervision achieves with no learning at all."""
-    return lambda scheduled_s: drive(task, lambda _: len(NOTCHES) - 1, scheduled_s)
+    top = action_of(len(NOTCHES) - 1, task.settings.actions)
+    return lambda scheduled_s: drive(task, lambda _: top, scheduled_s)
 
 
 def random_notches(task: LeaderTask, seed: int) -> Driver:
     def driver(scheduled_s: float) -> Drive:
         generator = np.random.default_rng(seed)
-        return drive(task, lambda _: int(generator.integers(len(NOTCHES))), scheduled_s)
+        kind, count = task.settings.actions, len(NOTCHES)
+        return drive(task, lambda _: action_of(int(generator.integers(count)), kind), scheduled_s)
 
     return driver

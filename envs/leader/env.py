@@ -5,12 +5,16 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from ...physics import InputError, Trajectory
+from ...physics import Trajectory
 from ...physics.leg import Cells
+from ...physics.line import Array
+from .actions import handle_level
 from .episode import cell_levels, start, step
-from .layout import DONE, INFO, LEVEL, NOTCHES, POSITION, SCHEDULED, SHARE, STATE_SIZE
+from .layout import INFO, Trip
 from .observations import Observation
 from .task import LeaderTask
+
+_WATCHED = Trip.picker(*INFO, "done")
 
 
 class LeaderEnv(gymnasium.Env[Observation, Any]):
@@ -25,8 +29,8 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         self.observation_space: Any = observations
         self._shape = observations.shape
         self._course = self.task.course
-        self._train = np.zeros(STATE_SIZE)
-        self._handles: list[tuple[float, float]] = []
+        self._trains = Trip.table()
+        self._handles = np.zeros((len(self._course.stages), 2))
         self._over = True
 
     def reset(
@@ -36,35 +40,35 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         fixed = self.task.fixed_timetables(options)
         drawn = self.np_random.uniform(*self.task.trained_range)
         observation = np.empty(self._shape, np.float32)
-        start(self._course, self._train, drawn if fixed is None else float(fixed), observation)
-        self._handles, self._over = [], False
-        return observation, dict(zip(INFO, self._train.tolist(), strict=False))
+        start(self._course, self._trains, 0, drawn if fixed is None else float(fixed), observation)
+        self._over = False
+        return observation, dict(zip(INFO, _WATCHED(self._trains.item()), strict=False))
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if self._over:
             raise gymnasium.error.ResetNeeded("No trip is under way: call reset().")
-        notch = int(action)
-        if notch != action or not 0 <= notch < len(NOTCHES):
-            raise InputError(f"The action is {action}: give a notch from 0 to {len(NOTCHES) - 1}.")
+        level = handle_level(action, self.task.settings.actions)
         observation = np.empty(self._shape, np.float32)
-        reward = step(self._course, self._train, notch, observation)
-        train = self._train.tolist()
-        self._handles.append((train[LEVEL], train[SHARE]))
-        self._over = train[DONE] > 0
-        return observation, reward, self._over, False, dict(zip(INFO, train, strict=False))
+        reward = step(self._course, self._trains, 0, level, self._handles, observation)
+        *info, self._over = _WATCHED(self._trains.item())
+        return observation, reward, self._over, False, dict(zip(INFO, info, strict=False))
 
     def trajectory(self) -> Trajectory:
-        """The trip so far, cell by cell. It is driven again, so that steps need record nothing."""
-        levels = cell_levels(self._course, np.array(self._handles).reshape(-1, 2))
-        edges, grades, ceiling = self._course.cells.T.copy()
-        count = int(np.searchsorted(edges, self._train[POSITION] - 1e-9))
-        limits = self.task.leg.limit(edges[:count])
-        cells = Cells(edges[: count + 1], grades[:count], limits, ceiling[: count + 1])
-        return self.task.leg.drive(cells, levels[:count])
+        """The trip so far, cell by cell."""
+        return trajectory_of(self.task, self._trains[0], self._handles)
 
     def render(self) -> Any:
         if self.render_mode != "rgb_array":
             return None
         from .rendering import draw
 
-        return draw(self.task.leg, self.trajectory(), self._train[SCHEDULED])
+        return draw(self.task.leg, self.trajectory(), self._trains[0].scheduled_s)
+
+
+def trajectory_of(task: LeaderTask, train: Trip, handles: Array) -> Trajectory:
+    """Drives the trip again, so that its steps need record only their `handles`."""
+    edges, grades, ceiling = (task.course.cells[key].copy() for key in ("edge", "grade", "ceiling"))
+    count = int(np.searchsorted(edges, train.position_m - 1e-9))
+    limits = task.leg.limit(edges[:count])
+    cells = Cells(edges[: count + 1], grades[:count], limits, ceiling[: count + 1])
+    return task.leg.drive(cells, cell_levels(task.course, handles)[:count])

@@ -1,58 +1,106 @@
-"""The arrays that the leader's kernels share, and the names of their columns."""
+"""The records that the leader's kernels share."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ...physics.line import Array
+from ...physics.records import Record, Records
+from ...physics.track import GroundRecord
 
 NOTCHES = (-1.0, -0.8, -0.6, -0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 """The handle level of each action (Lin et al. 2025, Eq. 6)."""
 LOWEST_TRACTION = 0.2
 
 
+class Cell(GroundRecord):
+    """An edge, and the ground of the cell that starts at it."""
+
+    edge: float
+    ceiling: float
+    stopping: bool
+    """The ceiling is the braking curve into the stop, and owes nothing to a limit."""
+
+
+class Stage(Record):
+    """A decision point, or the stop."""
+
+    first_edge: int
+    band_edge: int
+    """The next edge at which the limit changes, or the stop."""
+    top_speed: float
+    rise: float
+    ahead: Annotated[Array, 9]
+    """The part of the observation that only the line decides."""
+
+
+class Timing(Record):
+    """The reference system's seconds from one stage and speed. The last is a fastest run too."""
+
+    fastest: float
+    coasting: float
+    to_band_edge: float
+
+
+class Rules(Record):
+    """`LeaderSettings`, and the scales of observations and rewards."""
+
+    guarded: bool
+    """Supervision keeps the train from being late."""
+    timed: bool
+    """And from being early."""
+    net: bool
+    paper_observation: bool
+    sparse: bool
+    usual_time: float
+    usual_speed: float
+    usual_energy: float
+    stop_weight: float
+    time_weight: float
+    comfort_weight: float
+    energy_weight: float
+
+
 class Course(NamedTuple):
-    """Everything about a leg that stays the same from one episode to the next."""
+    """Everything about a leg that stays the same from one episode to the next.
 
-    model: Array
-    cells: Array
-    """A row for each cell edge."""
-    stages: Array
-    """A row for each decision point, and one for the stop."""
-    tables: Array
-    """The reference system: times by stage and speed."""
-    rules: Array
+    Python hands `model` and `rules` over as tables of one row, which `episode` unpacks.
+    """
+
+    model: Any
+    rules: Any
+    cells: Records
+    stages: Records
+    timings: Records
 
 
-# Columns of `cells`. GRADE belongs to the cell that starts at the edge.
-EDGE, GRADE, CEILING = range(3)
+class Trip(Record):
+    """One train's state. Checkpoints hold the fields in this order, so add new ones at the end."""
 
-# Columns of `stages`. BAND_EDGE is the next edge at which the limit changes, or the stop.
-FIRST_EDGE, BAND_EDGE, TOP_SPEED, RISE, AHEAD = range(5)
+    reward_stop: float
+    reward_time: float
+    reward_comfort: float
+    reward_energy: float
+    scheduled_s: float
+    time_s: float
+    position_m: float
+    speed_mps: float
+    energy_kwh: float
+    objective_kwh: float
+    intervened: float
+    band_low_mps: float
+    band_high_mps: float
+    stage: int
+    acceleration: float
+    departing: bool
+    slack: float
+    coast_lateness: float
+    outlook: float
+    done: bool
+    level: float
+    share: float
+    cost: float
 
-# The last axis of `tables`.
-FASTEST, COASTING, TO_BAND_EDGE = range(3)
 
-# Entries of `rules`.
-SUPERVISION, NET, PAPER_OBSERVATION, SPARSE, USUAL_TIME, USUAL_SPEED, USUAL_ENERGY = range(7)
-WEIGHTS = 7
-PROTECTION, REFERENCE, TIMED = range(3)
-
-# One train's state is a row of numbers. Those with a name here are its `info`.
-INFO = (
-    "reward_stop",
-    "reward_time",
-    "reward_comfort",
-    "reward_energy",
-    "scheduled_s",
-    "time_s",
-    "position_m",
-    "speed_mps",
-    "energy_kwh",
-    "objective_kwh",
-    "intervened",
-    "band_low_mps",
-    "band_high_mps",
-)
-REWARD_STOP, REWARD_TIME, REWARD_COMFORT, REWARD_ENERGY, SCHEDULED, TIME, POSITION = range(7)
-SPEED, ENERGY, OBJECTIVE, INTERVENED, BAND_LOW, BAND_HIGH = range(7, 13)
-STAGE, ACCELERATION, DEPARTING, SLACK, COAST_LATENESS, OUTLOOK, DONE = range(13, 20)
-LEVEL, SHARE, STATE_SIZE = range(20, 23)
+_FIELDS: Any = Trip.layout.names
+INFO = (*_FIELDS[: _FIELDS.index("stage")], "cost")
+"""The fields that a step reports."""
+REWARD_TERMS = tuple(name for name in INFO if name.startswith("reward_"))

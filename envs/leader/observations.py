@@ -5,32 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...physics.forces import INERTIA, max_traction
+from ...physics.forces import available_traction
 from ...physics.jit import lean_kernel
 from ...physics.line import Array
-from .layout import (
-    ACCELERATION,
-    AHEAD,
-    BAND_HIGH,
-    BAND_LOW,
-    COAST_LATENESS,
-    COASTING,
-    DEPARTING,
-    EDGE,
-    FIRST_EDGE,
-    LOWEST_TRACTION,
-    PAPER_OBSERVATION,
-    POSITION,
-    SCHEDULED,
-    SLACK,
-    SPEED,
-    STAGE,
-    TIME,
-    TOP_SPEED,
-    USUAL_SPEED,
-    USUAL_TIME,
-    Course,
-)
+from .layout import LOWEST_TRACTION, Course, Stage, Trip
 from .reference import remaining_time
 from .rewards import mean_speed_needed
 
@@ -41,10 +19,8 @@ _PAPER_SIZE, _OWN_SIZE = 4, 15
 _WINDOWS = ((0, 1), (1, 4), (4, 10), (10, 25))  # in stages ahead
 
 
-def observation_size(course: Course) -> int:
-    if course.rules[PAPER_OBSERVATION]:
-        return _PAPER_SIZE
-    return _OWN_SIZE + course.stages.shape[1] - AHEAD
+def observation_size(observation: str) -> int:
+    return _PAPER_SIZE if observation == "paper" else _OWN_SIZE + Stage.layout["ahead"].shape[0]
 
 
 def look_ahead(grades: Array, ceilings: Array) -> Array:
@@ -66,38 +42,40 @@ def look_ahead(grades: Array, ceilings: Array) -> Array:
 
 
 @lean_kernel
-def observe(course: Course, train: Array, out: Observation) -> None:
+def observe(course: Course, train: Trip, out: Observation) -> None:
     rules, model, stages = course.rules, course.model, course.stages
-    usual, usual_s = rules[USUAL_SPEED], rules[USUAL_TIME]
-    stage, speed, left_s = int(train[STAGE]), train[SPEED], train[SCHEDULED] - train[TIME]
-    start, length = course.cells[0, EDGE], course.cells[-1, EDGE] - course.cells[0, EDGE]
+    usual, usual_s = rules.usual_speed, rules.usual_time
+    stage, speed, left_s = train.stage, train.speed_mps, train.scheduled_s - train.time_s
+    start, length = course.cells[0].edge, course.cells[-1].edge - course.cells[0].edge
 
     # Eq. 4, with time counted down so that one policy can serve several timetables.
-    out[0] = 2 * (train[POSITION] - start) / length - 1
+    out[0] = 2 * (train.position_m - start) / length - 1
     out[1] = _bounded(2 * (speed / usual - 1))
-    out[2] = _bounded(2 * train[ACCELERATION])
+    out[2] = _bounded(2 * train.acceleration)
     out[3] = _bounded(2 * left_s / usual_s - 1)
-    if rules[PAPER_OBSERVATION]:
+    if rules.paper_observation:
         return
 
     needed = mean_speed_needed(course, train)
     onward = min(stage + 1, len(stages) - 1)
-    reach = course.cells[int(stages[onward, FIRST_EDGE]), EDGE] - train[POSITION]
-    pulse = LOWEST_TRACTION * max_traction(model, speed) / model[INERTIA] * reach
-    pulsed = remaining_time(course, stage, math.sqrt(speed * speed + 2 * pulse), COASTING) - left_s
+    reach = course.cells[stages[onward].first_edge].edge - train.position_m
+    traction = available_traction(model, speed, course.cells[stages[stage].first_edge])
+    pulse = LOWEST_TRACTION * traction / model.inertia * reach
+    pulsed = remaining_time(course, stage, math.sqrt(speed * speed + 2 * pulse)).coasting - left_s
     out[4] = _bounded(3 * (needed / usual - 1))
     out[5] = _bounded(4 * (speed - needed) / usual)
-    out[6] = _squashed(train[SLACK] / (0.01 * usual_s))
-    out[7] = _squashed(train[COAST_LATENESS] / (0.002 * usual_s))
-    out[8] = 2 * train[COAST_LATENESS] / (0.05 * usual_s + abs(train[COAST_LATENESS]))
+    out[6] = _squashed(train.slack / (0.01 * usual_s))
+    out[7] = _squashed(train.coast_lateness / (0.002 * usual_s))
+    out[8] = 2 * train.coast_lateness / (0.05 * usual_s + abs(train.coast_lateness))
     out[9] = _squashed(pulsed / (0.002 * usual_s))
-    out[10] = _bounded(2 * (stages[onward, TOP_SPEED] - speed) / usual)
-    out[11] = _bounded((train[BAND_LOW] - speed) / usual)
-    out[12] = _bounded((train[BAND_HIGH] - speed) / usual)
-    out[13] = train[DEPARTING]
-    out[14] = _bounded(5 * (train[SCHEDULED] / usual_s - 1))
-    for column in range(AHEAD, stages.shape[1]):
-        out[_OWN_SIZE + column - AHEAD] = stages[stage, column]
+    out[10] = _bounded(2 * (stages[onward].top_speed - speed) / usual)
+    out[11] = _bounded((train.band_low_mps - speed) / usual)
+    out[12] = _bounded((train.band_high_mps - speed) / usual)
+    out[13] = train.departing
+    out[14] = _bounded(5 * (train.scheduled_s / usual_s - 1))
+    ahead = stages[stage].ahead
+    for column in range(len(ahead)):
+        out[_OWN_SIZE + column] = ahead[column]
 
 
 @lean_kernel

@@ -1,31 +1,13 @@
 """The minimum-time reference system (Lin et al. 2025, section 4), tabulated by stage and speed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
-from .layout import (
-    BAND_EDGE,
-    BAND_HIGH,
-    BAND_LOW,
-    CEILING,
-    COAST_LATENESS,
-    COASTING,
-    EDGE,
-    FASTEST,
-    FIRST_EDGE,
-    GRADE,
-    POSITION,
-    SCHEDULED,
-    SLACK,
-    SPEED,
-    STAGE,
-    TIME,
-    TO_BAND_EDGE,
-    TOP_SPEED,
-    Course,
-)
+from .layout import Course, Trip
 
 SPEED_LEVELS = 512
 NEVER_S = 1e6
@@ -36,75 +18,86 @@ _CREEP_MPS = 1.5
 _HOP = 8
 
 
+class Seconds(NamedTuple):
+    """A `Timing` between two of the table's speeds."""
+
+    fastest: float
+    coasting: float
+    to_band_edge: float
+
+
 @lean_kernel
-def remaining_time(course: Course, stage: int, speed: float, kind: int) -> float:
-    """Seconds from a decision point to the stop, FASTEST or COASTING, or fastest TO_BAND_EDGE."""
-    at = min(speed / course.stages[stage, TOP_SPEED], 1.0) * (SPEED_LEVELS - 1)
+def remaining_time(course: Course, stage: int, speed: float) -> Seconds:
+    at = min(speed / course.stages[stage].top_speed, 1.0) * (SPEED_LEVELS - 1)
     low = min(int(at), SPEED_LEVELS - 2)
-    below, above = course.tables[stage, low, kind], course.tables[stage, low + 1, kind]
-    return below + (at - low) * (above - below)
+    below, above, share = course.timings[stage, low], course.timings[stage, low + 1], at - low
+    return Seconds(
+        below.fastest + share * (above.fastest - below.fastest),
+        below.coasting + share * (above.coasting - below.coasting),
+        below.to_band_edge + share * (above.to_band_edge - below.to_band_edge),
+    )
 
 
 @lean_kernel
 def coasting_speed(course: Course, stage: int, left_s: float) -> float:
     """The speed from which coasting takes `left_s`: infinite if no permitted speed is enough."""
-    tables, low, high = course.tables, 0, SPEED_LEVELS - 1
-    if tables[stage, high, COASTING] >= left_s:
+    timings, low, high = course.timings[stage], 0, SPEED_LEVELS - 1
+    if timings[high].coasting >= left_s:
         return np.inf
     while high - low > 1:
         middle = (low + high) // 2
-        if tables[stage, middle, COASTING] > left_s:
+        if timings[middle].coasting > left_s:
             low = middle
         else:
             high = middle
-    slow, fast = tables[stage, low, COASTING], tables[stage, high, COASTING]
+    slow, fast = timings[low].coasting, timings[high].coasting
     at = low + max(slow - left_s, 0.0) / max(slow - fast, 1e-9)
-    return at / (SPEED_LEVELS - 1) * course.stages[stage, TOP_SPEED]
+    return at / (SPEED_LEVELS - 1) * course.stages[stage].top_speed
 
 
 @lean_kernel
-def consult(course: Course, train: Array) -> None:
+def consult(course: Course, train: Trip) -> None:
     """Note the train's slack (Eq. 13), its lateness if it coasts, and its speed band (Eq. 14)."""
-    stage, speed, left = int(train[STAGE]), train[SPEED], train[SCHEDULED] - train[TIME]
-    train[SLACK] = left - remaining_time(course, stage, speed, FASTEST)
-    train[COAST_LATENESS] = remaining_time(course, stage, speed, COASTING) - left
-    distance = course.cells[int(course.stages[stage, BAND_EDGE]), EDGE] - train[POSITION]
-    soonest = max(remaining_time(course, stage, speed, TO_BAND_EDGE), 1e-3)
-    train[BAND_HIGH] = distance / soonest
-    train[BAND_LOW] = distance / (soonest + max(train[SLACK], 0.0))
+    stage, speed, left = train.stage, train.speed_mps, train.scheduled_s - train.time_s
+    onward = remaining_time(course, stage, speed)
+    train.slack, train.coast_lateness = left - onward.fastest, onward.coasting - left
+    distance = course.cells[course.stages[stage].band_edge].edge - train.position_m
+    soonest = max(onward.to_band_edge, 1e-3)
+    train.band_high_mps = distance / soonest
+    train.band_low_mps = distance / (soonest + max(train.slack, 0.0))
 
 
 @kernel
-def fill_tables(course: Course) -> None:
+def fill_timings(course: Course) -> None:
     """Work backwards from the stop, where no time remains."""
-    stages, tables = course.stages, course.tables
-    last = len(stages) - 1
+    stages, last = course.stages, len(course.stages) - 1
     for stage in range(last - 1, -1, -1):
-        goal = min((stage // _HOP + 1) * _HOP, last)
-        first, end = int(stages[stage, FIRST_EDGE]), int(stages[goal, FIRST_EDGE])
-        band_edge = int(stages[stage, BAND_EDGE])
-        for kind in (FASTEST, COASTING):
-            speeds = np.linspace(0.0, stages[stage, TOP_SPEED], SPEED_LEVELS)
+        goal, timings = min((stage // _HOP + 1) * _HOP, last), course.timings[stage]
+        end, band_edge = stages[goal].first_edge, stages[stage].band_edge
+        for coasting in (False, True):
+            speeds = np.linspace(0.0, stages[stage].top_speed, SPEED_LEVELS)
             times = np.zeros(SPEED_LEVELS)
-            for cell in range(first, end):
-                _roll(course, cell, kind == COASTING, speeds, times)
-                if kind == FASTEST and cell + 1 == min(band_edge, end):
-                    tables[stage, :, TO_BAND_EDGE] = times
+            for cell in range(stages[stage].first_edge, end):
+                _roll(course, cell, coasting, speeds, times)
+                if not coasting and cell + 1 == min(band_edge, end):
+                    for level in range(SPEED_LEVELS):
+                        timings[level].to_band_edge = times[level]
             for level in range(SPEED_LEVELS):
-                onward = remaining_time(course, goal, speeds[level], kind)
-                tables[stage, level, kind] = min(times[level] + onward, NEVER_S)
-                if kind == FASTEST and band_edge > end:
-                    onward = remaining_time(course, goal, speeds[level], TO_BAND_EDGE)
-                    tables[stage, level, TO_BAND_EDGE] += onward
+                onward, timing = remaining_time(course, goal, speeds[level]), timings[level]
+                if coasting:
+                    timing.coasting = min(times[level] + onward.coasting, NEVER_S)
+                else:
+                    timing.fastest = min(times[level] + onward.fastest, NEVER_S)
+                    timing.to_band_edge += (band_edge > end) * onward.to_band_edge
 
 
 @lean_kernel
 def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
     model, cells = course.model, course.cells
-    length, ceiling = cells[cell + 1, EDGE] - cells[cell, EDGE], cells[cell + 1, CEILING]
+    length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
     for level in range(len(speeds)):
         speed, _, covered, duration = step_distance(
-            model, speeds[level], 0.0 if coasting else 1.0, length, cells[cell, GRADE], ceiling
+            model, speeds[level], 0.0 if coasting else 1.0, length, cells[cell], ceiling
         )
         if coasting and (covered < length or speed < min(_CREEP_MPS, ceiling - 1e-6)):
             speed = min(_CREEP_MPS, ceiling)

@@ -4,31 +4,9 @@ Energy is in per cent of the leg's usual energy and comfort in m/s² of change i
 the dense form, time is in seconds off the timetable and stop in thousandths of the leg.
 """
 
-from ...physics.forces import INERTIA, TRACTION_EFFICIENCY, WEIGHT, resistance
+from ...physics.forces import LEVEL, resistance
 from ...physics.jit import lean_kernel
-from ...physics.line import Array
-from .layout import (
-    DONE,
-    EDGE,
-    NET,
-    OUTLOOK,
-    POSITION,
-    REWARD_COMFORT,
-    REWARD_ENERGY,
-    REWARD_STOP,
-    REWARD_TIME,
-    RISE,
-    SCHEDULED,
-    SLACK,
-    SPARSE,
-    SPEED,
-    STAGE,
-    TIME,
-    USUAL_ENERGY,
-    USUAL_SPEED,
-    WEIGHTS,
-    Course,
-)
+from .layout import Course, Trip
 from .reference import coasting_speed
 
 # The paper's tolerances, and our values for the constants that it leaves open.
@@ -37,55 +15,55 @@ _BONUS, _PENALTY = 50.0, -50.0
 
 
 @lean_kernel
-def mean_speed_needed(course: Course, train: Array) -> float:
-    distance = course.cells[-1, EDGE] - train[POSITION]
-    needed = distance / max(train[SCHEDULED] - train[TIME], 1e-3)
-    return min(needed, 3 * course.rules[USUAL_SPEED])
+def mean_speed_needed(course: Course, train: Trip) -> float:
+    distance = course.cells[-1].edge - train.position_m
+    needed = distance / max(train.scheduled_s - train.time_s, 1e-3)
+    return min(needed, 3 * course.rules.usual_speed)
 
 
 @lean_kernel
-def energy_outlook(course: Course, train: Array) -> float:
+def energy_outlook(course: Course, train: Trip) -> float:
     """A rough guess of the energy still to be spent: the cheaper of cruising at the mean speed
     still needed, and of leaping to the speed from which coasting arrives on time.
 
     Charging its changes leaves a trip's sum as it is, up to a constant (Ng et al. 1999). But speed
     and height then count as stored, and energy or time is charged in the step that wastes it.
     """
-    if train[DONE]:
+    if train.done:
         return 0.0
-    model, stage, needed = course.model, int(train[STAGE]), mean_speed_needed(course, train)
-    drag = resistance(model, needed, 0.0) * (course.cells[-1, EDGE] - train[POSITION])
-    cruising = drag + model[WEIGHT] * course.stages[stage, RISE] + model[INERTIA] * needed**2 / 2
+    model, stage, needed = course.model, train.stage, mean_speed_needed(course, train)
+    drag = resistance(model, needed, LEVEL) * (course.cells[-1].edge - train.position_m)
+    cruising = drag + model.weight * course.stages[stage].rise + model.inertia * needed**2 / 2
     leaping = (
-        model[INERTIA] * coasting_speed(course, stage, train[SCHEDULED] - train[TIME]) ** 2 / 2
+        model.inertia * coasting_speed(course, stage, train.scheduled_s - train.time_s) ** 2 / 2
     )
-    work = max(min(cruising, leaping) - model[INERTIA] * train[SPEED] ** 2 / 2, 0.0)
-    return work / (model[TRACTION_EFFICIENCY] if course.rules[NET] else 1.0)
+    work = max(min(cruising, leaping) - model.inertia * train.speed_mps**2 / 2, 0.0)
+    return work / (model.traction_efficiency if course.rules.net else 1.0)
 
 
 @lean_kernel
-def score(course: Course, train: Array, spent_j: float, jolt: float) -> float:
+def score(course: Course, train: Trip, spent_j: float, jolt: float) -> float:
     """Note each term of the stage that the train has just driven, and return their sum."""
     rules = course.rules
     stop = time = 0.0
-    if train[DONE]:
-        missed_m = abs(course.cells[-1, EDGE] - train[POSITION])
-        off_s = abs(train[TIME] - train[SCHEDULED])
-        if rules[SPARSE]:
+    if train.done:
+        missed_m = abs(course.cells[-1].edge - train.position_m)
+        off_s = abs(train.time_s - train.scheduled_s)
+        if rules.sparse:
             stop, time = _within(missed_m, _STOP_TOLERANCE_M), _within(off_s, _TIME_TOLERANCE_S)
         else:
-            stop = -1000 * missed_m / (course.cells[-1, EDGE] - course.cells[0, EDGE])
+            stop = -1000 * missed_m / (course.cells[-1].edge - course.cells[0].edge)
             # Giving up must not be a way out of being late.
-            time = -max(off_s, -train[SLACK])
-    if not rules[SPARSE]:
+            time = -max(off_s, -train.slack)
+    if not rules.sparse:
         outlook = energy_outlook(course, train)
-        spent_j += outlook - train[OUTLOOK]
-        train[OUTLOOK] = outlook
-    train[REWARD_STOP] = rules[WEIGHTS] * stop
-    train[REWARD_TIME] = rules[WEIGHTS + 1] * time
-    train[REWARD_COMFORT] = rules[WEIGHTS + 2] * -abs(jolt)
-    train[REWARD_ENERGY] = rules[WEIGHTS + 3] * -100 * spent_j / rules[USUAL_ENERGY]
-    return train[REWARD_STOP] + train[REWARD_TIME] + train[REWARD_COMFORT] + train[REWARD_ENERGY]
+        spent_j += outlook - train.outlook
+        train.outlook = outlook
+    train.reward_stop = rules.stop_weight * stop
+    train.reward_time = rules.time_weight * time
+    train.reward_comfort = rules.comfort_weight * -abs(jolt)
+    train.reward_energy = rules.energy_weight * -100 * spent_j / rules.usual_energy
+    return train.reward_stop + train.reward_time + train.reward_comfort + train.reward_energy
 
 
 @lean_kernel

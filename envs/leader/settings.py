@@ -25,7 +25,7 @@ class RewardWeights:
 @dataclass(frozen=True)
 class LeaderSettings:
     """`step_m` is the distance between decisions, by default a hundredth of the leg, and `cell_m`
-    the longest integration step."""
+    the longest integration step. A `continuous` action is the handle's level, from -1 to 1."""
 
     supervision: str = "reference"
     objective: Objective = "traction"
@@ -34,6 +34,7 @@ class LeaderSettings:
     weights: RewardWeights = field(default_factory=RewardWeights)
     step_m: float | None = None
     cell_m: float | None = None
+    actions: str = "discrete"
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -41,6 +42,7 @@ class LeaderSettings:
             ("objective", ("traction", "net")),
             ("observation", ("full", "paper")),
             ("reward", ("dense", "sparse")),
+            ("actions", ("discrete", "continuous")),
         ):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} is {value!r}: choose one of {', '.join(choices)}.")

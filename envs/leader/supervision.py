@@ -8,29 +8,8 @@ from typing import NamedTuple
 
 from ...physics.forces import electrical_force
 from ...physics.jit import lean_kernel
-from ...physics.line import Array
 from ...physics.motion import midway_speed, step_distance
-from .layout import (
-    CEILING,
-    COAST_LATENESS,
-    COASTING,
-    DEPARTING,
-    EDGE,
-    FASTEST,
-    FIRST_EDGE,
-    GRADE,
-    LOWEST_TRACTION,
-    NET,
-    PROTECTION,
-    SCHEDULED,
-    SLACK,
-    SPEED,
-    STAGE,
-    SUPERVISION,
-    TIME,
-    TIMED,
-    Course,
-)
+from .layout import LOWEST_TRACTION, Course, Trip
 from .reference import NEVER_S, remaining_time
 
 _EXACT_S = 0.02
@@ -50,28 +29,32 @@ class Passage(NamedTuple):
     objective_j: float
     stalled: bool
     protected: bool
+    limited: bool
+    """Protected for the sake of a limit, and not of the stop."""
 
 
 @lean_kernel
-def supervise(course: Course, train: Array, level: float) -> Passage:
+def supervise(course: Course, train: Trip, level: float) -> Passage:
     """Drive the train's next stage as nearly at `level` as its supervision allows."""
-    supervision = course.rules[SUPERVISION]
-    if supervision == PROTECTION:
+    asked, timed = level, course.rules.timed
+    if not course.rules.guarded:
         return _drive(course, train, level, 1.0)
-    if train[SLACK] <= _EXACT_S < train[COAST_LATENESS]:
+    if train.slack <= _EXACT_S < train.coast_lateness:
+        train.cost = asked < 1
         return _drive(course, train, 1.0, 1.0)
-    if train[DEPARTING]:
+    if train.departing:
         level = max(level, LOWEST_TRACTION)
-    if supervision == TIMED and train[COAST_LATENESS] <= _EXACT_S:
+    if timed and train.coast_lateness <= _EXACT_S:
         level = min(level, 0.0)
     passage = _drive(course, train, level, 1.0)
-    if supervision == TIMED:
-        if level > 0 and _lateness(course, train, passage, COASTING) < -_EXACT_S:
+    if timed:
+        if level > 0 and _lateness(course, train, passage, coasting=True) < -_EXACT_S:
             passage = _hold_back(course, train, level)
-        if passage.level <= 0 and _lateness(course, train, passage, COASTING) < -_EARLY_S:
+        if passage.level <= 0 and _lateness(course, train, passage, coasting=True) < -_EARLY_S:
             passage = _hold_back(course, train, 0.0)
-    if _lateness(course, train, passage, FASTEST) > _EXACT_S:
+    if _lateness(course, train, passage, coasting=False) > _EXACT_S:
         passage = _hurry(course, train, passage.level * passage.share)
+        train.cost = asked < passage.level
     return passage
 
 
@@ -81,19 +64,19 @@ def cell_level(course: Course, stage: int, cell: int, level: float, share: float
     if share == 1:
         return level
     cells, stages = course.cells, course.stages
-    start = cells[int(stages[stage, FIRST_EDGE]), EDGE]
-    cut = start + share * (cells[int(stages[stage + 1, FIRST_EDGE]), EDGE] - start)
-    part = (cut - cells[cell, EDGE]) / (cells[cell + 1, EDGE] - cells[cell, EDGE])
+    start = cells[stages[stage].first_edge].edge
+    cut = start + share * (cells[stages[stage + 1].first_edge].edge - start)
+    part = (cut - cells[cell].edge) / (cells[cell + 1].edge - cells[cell].edge)
     return level * min(max(part, 0.0), 1.0)
 
 
 @lean_kernel
-def _hurry(course: Course, train: Array, low: float) -> Passage:
+def _hurry(course: Course, train: Trip, low: float) -> Passage:
     """The minimum-time guard: the lowest level from which the arrival can still be reached."""
     high, best = 1.0, _drive(course, train, 1.0, 1.0)
     for _ in range(_BISECTIONS):
         trial = _drive(course, train, (low + high) / 2, 1.0)
-        lateness = _lateness(course, train, trial, FASTEST)
+        lateness = _lateness(course, train, trial, coasting=False)
         if lateness > 0:
             low = trial.level
         else:
@@ -104,7 +87,7 @@ def _hurry(course: Course, train: Array, low: float) -> Passage:
 
 
 @lean_kernel
-def _hold_back(course: Course, train: Array, level: float) -> Passage:
+def _hold_back(course: Course, train: Trip, level: float) -> Passage:
     """Cut traction at the point from which coasting arrives on time; without traction, brake."""
     low, high = (0.0, 1.0) if level > 0 else (-1.0, 0.0)
     best = _drive(course, train, level, 1.0)
@@ -114,7 +97,7 @@ def _hold_back(course: Course, train: Array, level: float) -> Passage:
             trial = _drive(course, train, level, middle)
         else:
             trial = _drive(course, train, middle, 1.0)
-        lateness = _lateness(course, train, trial, COASTING)
+        lateness = _lateness(course, train, trial, coasting=True)
         if lateness > 0:
             low = middle
         else:
@@ -125,33 +108,38 @@ def _hold_back(course: Course, train: Array, level: float) -> Passage:
 
 
 @lean_kernel
-def _lateness(course: Course, train: Array, passage: Passage, kind: int) -> float:
+def _lateness(course: Course, train: Trip, passage: Passage, coasting: bool) -> float:
     if passage.stalled:
         return NEVER_S
-    onward = remaining_time(course, int(train[STAGE]) + 1, passage.speed, kind)
-    return train[TIME] + passage.duration + onward - train[SCHEDULED]
+    onward = remaining_time(course, train.stage + 1, passage.speed)
+    onward_s = onward.coasting if coasting else onward.fastest
+    return train.time_s + passage.duration + onward_s - train.scheduled_s
 
 
 @lean_kernel
-def _drive(course: Course, train: Array, level: float, share: float) -> Passage:
-    model, cells, stage = course.model, course.cells, int(train[STAGE])
-    speed, position, duration, traction, net = train[SPEED], 0.0, 0.0, 0.0, 0.0
-    stalled = protected = False
-    first, end = int(course.stages[stage, FIRST_EDGE]), int(course.stages[stage + 1, FIRST_EDGE])
+def _drive(course: Course, train: Trip, level: float, share: float) -> Passage:
+    model, cells, stage = course.model, course.cells, train.stage
+    speed, position, duration, traction, net = train.speed_mps, 0.0, 0.0, 0.0, 0.0
+    stalled = protected = limited = False
+    first, end = course.stages[stage].first_edge, course.stages[stage + 1].first_edge
     for cell in range(first, end):
-        length, ceiling = cells[cell + 1, EDGE] - cells[cell, EDGE], cells[cell + 1, CEILING]
+        length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
         entry, handle = speed, cell_level(course, stage, cell, level, share)
         speed, force, covered, taken = step_distance(
-            model, entry, handle, length, cells[cell, GRADE], ceiling
+            model, entry, handle, length, cells[cell], ceiling
         )
-        position = cells[cell + 1, EDGE] - (length - covered)
+        position = cells[cell + 1].edge - (length - covered)
         duration += taken
         traction += max(force, 0.0) * covered
-        if course.rules[NET]:
-            net += electrical_force(model, midway_speed(entry, speed), force) * covered
+        if course.rules.net:
+            midway = midway_speed(entry, speed)
+            net += electrical_force(model, midway, force, cells[cell].powered) * covered
         if covered < length or speed == 0 < ceiling:
             stalled = True
             break
-        protected |= speed > ceiling - 1e-9
-    objective = net if course.rules[NET] else traction
-    return Passage(level, share, speed, duration, position, traction, objective, stalled, protected)
+        if speed > ceiling - 1e-9:
+            protected, limited = True, limited or not cells[cell + 1].stopping
+    objective = net if course.rules.net else traction
+    return Passage(
+        level, share, speed, duration, position, traction, objective, stalled, protected, limited
+    )

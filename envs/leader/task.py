@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete
+from gymnasium.spaces import Box
 
 from ...physics import CRH3C, JINAN, InputError, Leg
+from .actions import action_space
 from .course import lay_out
-from .layout import NOTCHES, Course
+from .layout import Course
 from .observations import BOUND, observation_size
 from .settings import LeaderSettings
 
@@ -53,9 +54,9 @@ class LeaderTask:
     def course(self) -> Course:
         return lay_out(self.leg, self.settings, sum(self.trained_range) / 2)
 
-    def spaces(self) -> tuple[Box, Discrete]:
-        shape = (observation_size(self.course),)
-        return Box(-BOUND, BOUND, shape, np.float32), Discrete(len(NOTCHES))
+    def spaces(self) -> tuple[Box, Any]:
+        shape = (observation_size(self.settings.observation),)
+        return Box(-BOUND, BOUND, shape, np.float32), action_space(self.settings.actions)
 
     def fixed_timetables(self, options: dict[str, Any] | None) -> np.ndarray | None:
         """The checked `scheduled_s` among the options of a `reset`, if there is one."""

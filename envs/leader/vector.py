@@ -6,10 +6,13 @@ import gymnasium
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
+from numpy.lib.recfunctions import structured_to_unstructured
 
-from ...physics import InputError
+from ...physics.errors import require_count
+from .actions import handle_levels
+from .env import LeaderEnv, trajectory_of
 from .episode import start, step_all
-from .layout import DONE, INFO, NOTCHES, STATE_SIZE
+from .layout import INFO, Trip
 from .observations import Observation
 from .task import LeaderTask
 
@@ -17,19 +20,30 @@ from .task import LeaderTask
 class LeaderVectorEnv(VectorEnv):
     """With seed s, train i repeats a single environment with seed s + i.
 
-    A train that has arrived starts again on the next step, which ignores its action.
+    A train that has arrived, or made `max_episode_steps`, starts again on the next step, which
+    ignores its action.
     """
 
-    metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP, "render_modes": []}  # noqa: RUF012
+    metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP, **LeaderEnv.metadata}  # noqa: RUF012
 
-    def __init__(self, num_envs: int = 1, task: LeaderTask | None = None) -> None:
+    def __init__(
+        self,
+        num_envs: int = 1,
+        task: LeaderTask | None = None,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+    ) -> None:
+        if max_episode_steps not in (None, -1):  # Gymnasium's two ways to say that there is none.
+            require_count("max_episode_steps", max_episode_steps, 1, 2**62)
+        self.render_mode, self._most_steps = render_mode, max(max_episode_steps or 0, 0)
         self.task, self.num_envs = task or LeaderTask(), num_envs
         observations, actions = self.task.spaces()
         self.single_observation_space, self.single_action_space = observations, actions
         self.observation_space = batch_space(observations, num_envs)
         self.action_space = batch_space(actions, num_envs)
         self._shape = (num_envs, *observations.shape)
-        self._trains = np.zeros((num_envs, STATE_SIZE))
+        self._trains = Trip.table(num_envs)
+        self._handles = np.zeros((num_envs, len(self.task.course.stages), 2))
         self._generators: list[np.random.Generator] = []
 
     def reset(
@@ -45,35 +59,47 @@ class LeaderVectorEnv(VectorEnv):
         if fixed is not None:
             times = np.broadcast_to(fixed, self.num_envs).tolist()
         observations = np.empty(self._shape, np.float32)
-        for train, scheduled_s, observation in zip(self._trains, times, observations, strict=True):
-            start(self.task.course, train, scheduled_s, observation)
+        for index, scheduled_s in enumerate(times):
+            start(self.task.course, self._trains, index, scheduled_s, observations[index])
         return observations, self._info()
 
     def step(self, actions: Any) -> tuple[Observation, Any, Any, Any, dict[str, Any]]:
         if not self._generators:
             raise gymnasium.error.ResetNeeded("No trip is under way: call reset().")
-        notches = np.asarray(actions).astype(np.int64, casting="same_kind")
-        if notches.shape != (self.num_envs,) or notches.min() < 0 or notches.max() >= len(NOTCHES):
-            raise InputError(
-                f"The actions are {actions}: give {self.num_envs} notches "
-                f"from 0 to {len(NOTCHES) - 1}."
-            )
-        course, trains = self.task.course, self._trains
+        levels = handle_levels(actions, self.task.settings.actions, self.num_envs)
+        course, trains, done = self.task.course, self._trains, self._trains["done"]
         observations, rewards = np.empty(self._shape, np.float32), np.zeros(self.num_envs)
-        arrived = np.flatnonzero(trains[:, DONE]).tolist()
-        step_all(course, trains, notches, observations, rewards)
-        for index in arrived:
-            start(course, trains[index], self._draw(index), observations[index])
-        truncated = np.zeros(self.num_envs, bool)
-        return observations, rewards, trains[:, DONE] > 0, truncated, self._info()
+        over = done.nonzero()[0].tolist()
+        step_all(course, trains, levels, self._handles, observations, rewards)
+        for index in over:
+            start(course, trains, index, self._draw(index), observations[index])
+        terminated, truncated = done.copy(), np.zeros(self.num_envs, bool)
+        if self._most_steps:
+            truncated = trains["stage"] >= self._most_steps
+            done |= truncated
+        return observations, rewards, terminated, truncated, self._info()
+
+    def render(self) -> tuple[Any, ...] | None:
+        if self.render_mode != "rgb_array":
+            return None
+        from .rendering import draw
+
+        return tuple(
+            draw(self.task.leg, trajectory_of(self.task, train, handles), train.scheduled_s)
+            for train, handles in zip(self._trains, self._handles, strict=True)
+        )
 
     def state_dict(self) -> dict[str, Any]:
         """Everything needed to go on exactly from here."""
         generators = [generator.bit_generator.state for generator in self._generators]
-        return {"trains": self._trains.copy(), "generators": generators}
+        trains = structured_to_unstructured(self._trains, np.float64, copy=True)
+        return {"trains": trains, "handles": self._handles.copy(), "generators": generators}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
-        self._trains[:] = state["trains"]
+        # An earlier release's state lacks the last fields, and the handles, which only draw.
+        for field, column in zip(Trip.layout.names or (), state["trains"].T, strict=False):
+            self._trains[field] = column
+        self._handles[:] = state.get("handles", 0.0)
         self._generators = [np.random.default_rng() for _ in state["generators"]]
         for generator, saved in zip(self._generators, state["generators"], strict=True):
             generator.bit_generator.state = saved
@@ -82,7 +108,8 @@ class LeaderVectorEnv(VectorEnv):
         return self._generators[index].uniform(*self.task.trained_range)
 
     def _info(self) -> dict[str, Any]:
-        info = dict(zip(INFO, self._trains.T[: len(INFO)].copy(), strict=True))
+        trains = self._trains.copy()
+        info = {key: trains[key] for key in INFO}
         present = np.ones((len(INFO), self.num_envs), bool)
         return info | dict(zip(_MASKS, present, strict=True))
 

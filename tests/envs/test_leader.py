@@ -11,12 +11,22 @@ from gymnasium.utils.env_checker import check_env
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vcts.envs import LeaderEnv, LeaderSettings, LeaderTask, RewardWeights
+from vcts.envs import LeaderEnv, LeaderSettings, LeaderTask, RewardVector, RewardWeights
 from vcts.envs.leader.drivers import drive, full_power
-from vcts.envs.leader.layout import COASTING, FASTEST
 from vcts.envs.leader.reference import remaining_time
 from vcts.formats import read_line, read_train
-from vcts.physics import CRH3C, JINAN, JINAN_TSR, InputError, Leg
+from vcts.physics import (
+    CRH3C,
+    JINAN,
+    JINAN_TSR,
+    Gradient,
+    InputError,
+    Leg,
+    Limit,
+    Line,
+    NeutralSection,
+    Stop,
+)
 from vcts.physics.motion import step_distance
 from vcts.reports import figures
 
@@ -93,16 +103,16 @@ def test_no_notches_break_a_limit_or_pass_the_stop(name, supervision, notches, h
         assert judged.time_s > last["scheduled_s"] - 1
 
 
-@pytest.mark.parametrize("kind", [FASTEST, COASTING])
+@pytest.mark.parametrize("kind", ["fastest", "coasting"])
 def test_tables_agree_with_driving_to_the_stop(kind):
     course = task(LEGS["tsr"]).course
     for stage, speed in [(3, 38.0), (41, 31.3), (77, 50.1), (98, 12.0)]:
-        expected, cells = 0.0, course.cells[int(course.stages[stage, 0]) :]
-        tabulated = remaining_time(course, stage, speed, kind)
-        for (edge, grade, _), (after, _, ceiling) in pairwise(cells):
-            level = float(kind == FASTEST)
+        expected, cells = 0.0, course.cells[course.stages[stage].first_edge :]
+        tabulated = getattr(remaining_time(course, stage, speed), kind)
+        for cell, after in pairwise(cells):
+            level = float(kind == "fastest")
             speed, _, _, taken = step_distance(
-                CRH3C.model, speed, level, after - edge, grade, ceiling
+                CRH3C.model, speed, level, after.edge - cell.edge, cell, after.ceiling
             )
             expected += taken
         assert tabulated == pytest.approx(expected, abs=0.1)
@@ -206,3 +216,92 @@ def test_misuse_is_refused():
         task(objective="net")
     with pytest.raises(InputError, match="choose one of protection"):
         replace(LeaderSettings(), supervision="none")
+
+
+def neutral_climb():
+    """Whoever enters the neutral section under 18 m/s stalls in it."""
+    line = Line(
+        "climb",
+        9000,
+        (Stop(0), Stop(9000)),
+        (Limit(0, 40),),
+        (Gradient(4000, 0.02), Gradient(5000, 0.0)),
+        neutral_sections=(NeutralSection(4100, 4900),),
+    )
+    return Leg(line, CRH3C)
+
+
+@pytest.mark.parametrize("supervision", ["reference", "timed"])
+@pytest.mark.parametrize("notch", [0, COAST, 6, FULL])
+def test_supervision_carries_any_agent_through_a_neutral_section(supervision, notch):
+    leg = neutral_climb()
+    slow = LeaderTask(leg, [900], LeaderSettings(supervision=supervision))
+    trip = drive(slow, lambda _: notch, 900).trajectory
+    inside = (trip.position_m >= 4100) & (trip.position_m < 4900)
+    assert trip.force_n[inside].max() <= 0
+    assert trip.position_m[-1] == pytest.approx(9000)
+    assert trip.time_s[-1] < 900.1
+
+
+def test_a_continuous_level_drives_as_its_notch_and_between_notches():
+    leg = LEGS["hilly"]
+    notched, smooth = task(leg), task(leg, actions="continuous")
+
+    def kwh(which, action):
+        return figures(leg, drive(which, lambda _: action, 910).trajectory).energy_kwh
+
+    assert kwh(smooth, np.array([0.6])) == kwh(notched, 8)
+    assert kwh(smooth, [7.0]) == kwh(notched, FULL)
+    assert kwh(notched, 8) < kwh(smooth, [0.7]) < kwh(notched, 9)
+    check_env(gymnasium.make("vcts/Leader-v0", task=smooth).unwrapped)
+    with pytest.raises(InputError, match="a level from -1 to 1"):
+        kwh(smooth, [np.nan])
+
+
+def test_cost_counts_prevented_overspeed_and_lateness_but_not_the_stop():
+    def costs(choose, supervision="reference"):
+        env = LeaderEnv(task(supervision=supervision))
+        steps = episode(env, choose, options={"scheduled_s": 900})
+        return [info for _, _, info in steps if info["cost"]], steps[-1][2]
+
+    at_limit, _ = costs(lambda _: FULL)
+    assert len(at_limit) > 10
+    assert all(info["speed_mps"] == pytest.approx(200 / 3.6) for info in at_limit[:-1])
+    assert len(costs(lambda _: COAST)[0]) > 5
+    gentle, last = costs(lambda stage: FULL if stage < 25 else COAST)
+    assert not gentle and last["intervened"] and last["time_s"] < 900
+
+
+def test_the_reward_vector_sums_to_the_reward():
+    plain = episode(LeaderEnv(), lambda stage: stage % 11, seed=3)
+    wrapped = RewardVector(gymnasium.make("vcts/Leader-v0"))
+    vectors = [reward for _, reward, _ in episode(wrapped, lambda stage: stage % 11, seed=3)[1:]]
+    assert all(vector in wrapped.unwrapped.reward_space for vector in vectors)
+    assert np.sum(vectors, axis=1) == pytest.approx([step[1] for step in plain[1:]], abs=1e-4)
+
+
+@pytest.mark.parametrize("actions", ["discrete", "continuous"])
+def test_make_vec_limits_and_draws_episodes_as_gymnasiums_own_vector_does(actions):
+    options = {"task": task(actions=actions), "max_episode_steps": 3, "render_mode": "rgb_array"}
+    ours, theirs = (
+        gymnasium.make_vec("vcts/Leader-v0", 2, mode, **options) for mode in (None, "sync")
+    )
+    assert ours.reset(seed=1)[0] == pytest.approx(theirs.reset(seed=1)[0])
+    ours.action_space.seed(0)
+    truncations = 0
+    for _ in range(10):
+        action = ours.action_space.sample()
+        step = ours.step(action)
+        for mine, expected in zip(step[:4], theirs.step(action)[:4], strict=True):
+            assert mine == pytest.approx(expected)
+        truncations += step[3].sum()
+    assert truncations == 4
+    assert np.array_equal(ours.render(), theirs.render())
+
+
+@pytest.mark.parametrize("name", ["vcts/Follower-v0", "vcts/PsoMpcFollower-v0"])
+def test_make_vec_takes_the_same_arguments_for_followers(name):
+    envs = gymnasium.make_vec(name, 2, max_episode_steps=1, render_mode="rgb_array")
+    envs.reset(seed=0)
+    assert envs.step(envs.action_space.sample())[3].all()
+    assert len(envs.render()) == 2
