@@ -9,12 +9,12 @@ import gymnasium
 import numpy as np
 
 from vcts.conf.train_config import AGENTS, TrainConfig
-from vcts.controllers.drivers import optimal
 from vcts.convoy import ConvoySettings, drivable_plan, run_convoy
 from vcts.envs import LeaderTask
 from vcts.formats import read_train
 from vcts.formats.typed import plain
 from vcts.physics import CRH3C, JINAN, Gradient, Leg, Limit, Line, Stop
+from vcts.planning.drivers import optimal
 from vcts.trainers.validation import LeaderExaminer
 from vcts.workflows.train_leader import make_learner
 

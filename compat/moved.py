@@ -13,6 +13,7 @@ MOVED = {
     "conf.overrides": "workflows.overrides",
     "conf.scenario_files": "workflows.scenario_files",
     "conf.typed": "formats.typed",
+    "controllers.drivers": "planning.drivers",
     "controllers.emu": "emu",
     "convoy.power_units": "emu.power_units",
     "formats.running_log": "emu.running_log",

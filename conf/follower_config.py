@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..compat import forwarding
-from ..controllers.drivers import Driver
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
 from ..physics import InputError, Leg
+from ..planning.drivers import Driver
 from .leg_config import LegConfig
 from .simulate_config import SimulateConfig
 from .train_config import AGENTS, TrainConfig

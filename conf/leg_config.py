@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..controllers.drivers import Objective
 from ..formats import Units, read_line, read_train, short_train
 from ..formats.documents import Node
 from ..formats.typed import typed
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
+from ..planning.drivers import Objective
 
 Pairs = tuple[tuple[float, float], ...]
 

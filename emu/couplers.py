@@ -97,7 +97,7 @@ class CoupledMotion:
 
         def uncoupled(speeds: Array) -> Array:
             each = zip(formation.units, speeds.tolist(), grounds, forces_n.tolist(), strict=True)
-            return np.array([acceleration(unit.model, *rest) for unit, *rest in each])
+            return np.array([acceleration(unit.model, v, at, force) for unit, v, at, force in each])
 
         gained = formation.shares @ uncoupled(speeds_mps) * self._cycle_s
         rates = uncoupled(np.maximum(speeds_mps + gained / 2, speeds_mps / 2))

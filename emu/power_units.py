@@ -11,7 +11,7 @@ from ..convoy.disturbance import BOUND
 from ..convoy.plan import timed_plan
 from ..convoy.settings import ConvoySettings
 from ..physics import Leg, Limit, Line, Stop, Trajectory
-from ..physics.forces import wheel_force
+from ..physics.forces import LEVEL, wheel_force
 from ..physics.line import Array
 from ..physics.motion import force_for
 from .couplers import CoupledMotion, Formation
@@ -125,7 +125,9 @@ class _TrialDriver:
             self._levels = level + random.uniform(-_DITHER, _DITHER, len(self._levels))
             self._until = cycle + random.uniform(2, 8) / cycle_s
         each = zip(formation.units, speeds_mps.tolist(), self._levels.tolist(), strict=True)
-        return np.array([wheel_force(unit.model, speed, 0.0, level) for unit, speed, level in each])
+        return np.array(
+            [wheel_force(unit.model, speed, LEVEL, level) for unit, speed, level in each]
+        )
 
 
 def _noise(settings: ConvoySettings, shape: tuple[int, ...], stream: int) -> Array:

@@ -31,7 +31,7 @@ class UnitTask:
         change = self.formation.inertias_kg * (self.max_jerk_mps3 * self.plan.cycle_s)
         forces = np.minimum(np.maximum(wished_n, last_n - change), last_n + change).tolist()
         each = zip(self.formation.units, speeds_mps.tolist(), grounds, forces, strict=True)
-        return np.array([clip_force(unit.model, *rest) for unit, *rest in each])
+        return np.array([clip_force(unit.model, v, at, force) for unit, v, at, force in each])
 
 
 class UnitController(Protocol):

@@ -27,7 +27,7 @@ class _Kernel:
     """Stands in for Numba's dispatcher, so that a command which runs no kernel never imports it."""
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        functools.update_wrapper(self, function)
+        functools.update_wrapper(cast(Any, self), function)
         self.py_func, self.options = function, options
 
     @functools.cached_property

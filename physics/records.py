@@ -9,10 +9,9 @@ from operator import itemgetter
 from typing import Annotated, Any, ClassVar, get_args, get_origin, get_type_hints
 
 import numpy as np
-from numpy.typing import NDArray
 
-Records = NDArray[Any]
-"""A table: `table[i].speed` is one value, and `table["speed"]` a column."""
+Records = Any
+"""A NumPy array of records: `table[i].speed` is one value, and `table["speed"]` a column."""
 
 
 class Record(np.void):  # pyright: ignore[reportGeneralTypeIssues]

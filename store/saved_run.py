@@ -7,10 +7,10 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from ..agents.learner import Network
-from ..controllers.drivers import Drive
 from ..envs import LeaderSettings, LeaderTask
 from ..envs.leader.drivers import drive
 from ..physics import InputError
+from ..planning.drivers import Drive
 from . import checkpoints
 from .run_folder import RunFolder
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..agents.learner import Network
-from ..controllers.drivers import optimal
 from ..envs import LeaderTask
 from ..envs.leader.drivers import drive
 from ..envs.leader.vector import LeaderVectorEnv
+from ..planning.drivers import optimal
 from ..reports.leader.plots import profile_image
 from ..reports.leader.results import LeaderResult
 

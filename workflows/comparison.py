@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cache
 
-from ..controllers import drivers
 from ..envs import LeaderTask
 from ..envs.leader.drivers import full_power, random_notches
+from ..planning import drivers
 from ..reports.leader.results import LeaderResult, LearningCurve
 from ..store.saved_run import Policy
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ..conf.simulate_config import SimulateConfig
-from ..controllers import drivers
 from ..convoy import ConvoySettings
 from ..emu.experiment import drive_units
 from ..emu.identification import identify
@@ -13,6 +12,7 @@ from ..emu.results import write_emu
 from ..emu.running_log import read_log, write_log
 from ..emu.task import UnitTask
 from ..physics import InputError, Leg
+from ..planning import drivers
 from ..reports import write_report
 from ..reports.console import results as terminal
 from ..store.run_folder import RunFolder

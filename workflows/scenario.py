@@ -8,11 +8,11 @@ from pathlib import Path
 from ..conf.follower_config import FollowerTrainConfig
 from ..conf.leg_config import LegConfig
 from ..conf.simulate_config import LEARNED, SimulateConfig
-from ..controllers import drivers
 from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg
+from ..planning import drivers
 from ..reports.convoy.marks import usual_marks
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower

@@ -8,13 +8,13 @@ from ..agents.settings import Sb3PpoSettings
 from ..compat import forwarding
 from ..conf.follower_config import FollowerTrainConfig
 from ..conf.simulate_config import LEARNED
-from ..controllers.drivers import Driver, optimal
 from ..convoy import Convoy
 from ..envs import FollowerTask
 from ..envs.follower.controllers import random_follower
 from ..formats.atomic import replacing
 from ..formats.typed import flattened, plain
 from ..physics import Leg
+from ..planning.drivers import Driver, optimal
 from ..reports import Axis, Plot, Section, Series, write_report
 from ..reports.console import results as terminal
 from ..reports.convoy.marks import usual_marks

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...controllers.drivers import Driver, optimal
 from ...convoy import ConvoySettings, Plan, Start, drivable_plan
 from ...physics import CRH3C, JINAN, InputError, Leg
+from ...planning.drivers import Driver, optimal
 from ..leader.task import LeaderTask
 from .settings import FollowerSettings
 

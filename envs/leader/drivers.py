@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...controllers.drivers.driver import Drive, Driver
+from ...planning.drivers.driver import Drive, Driver
 from .actions import action_of
 from .env import LeaderEnv
 from .layout import NOTCHES

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ...controllers.drivers import Objective
 from ...physics.errors import InputError, require_positive
+from ...planning.drivers import Objective
 
 SUPERVISIONS = ("protection", "reference", "timed")
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from ...controllers.drivers import optimal
 from ...convoy import Disturbance
 from ...physics import InputError, Leg
+from ...planning.drivers import optimal
 from ..convoy.results import ConvoyResult
 from ..csv_files import Row
 from ..judge import figures

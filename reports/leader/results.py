@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...controllers.drivers.driver import Drive, Objective
 from ...physics import InputError, Leg, Trajectory
+from ...planning.drivers.driver import Drive, Objective
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..grouping import grouped
 from ..judge import Figures, figures

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from vcts.controllers.drivers import optimal
 from vcts.physics import CRH3C, JINAN, Leg, Limit, Line, Stop
+from vcts.planning.drivers import optimal
 
 
 @pytest.fixture(scope="session")

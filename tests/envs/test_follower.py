@@ -10,7 +10,6 @@ from gymnasium.utils.env_checker import check_env
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vcts.controllers.drivers import cruise
 from vcts.convoy import DISTURBANCES, ConvoySettings, Emergency, Link, Safety, run_convoy
 from vcts.envs import (
     AgentFollower,
@@ -23,6 +22,7 @@ from vcts.envs import (
 from vcts.envs.follower.observations import SCALES
 from vcts.envs.follower.rewards import TERMS
 from vcts.physics import CRH3C, Gradient, InputError, Leg, Limit, Line, Stop
+from vcts.planning.drivers import cruise
 
 LEG = Leg(
     Line(

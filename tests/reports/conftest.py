@@ -4,8 +4,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from vcts.controllers.drivers import Drive
 from vcts.physics import CRH3C, Gradient, Leg, Limit, Line, Stop
+from vcts.planning.drivers import Drive
 from vcts.reports import write_report
 from vcts.reports.leader.results import LeaderResult
 

@@ -6,8 +6,8 @@ import pytest
 from rich.console import Console
 from scipy import stats
 
-from vcts.controllers.drivers import Drive
 from vcts.physics import CRH3C, Gradient, InputError, Stop, Trajectory
+from vcts.planning.drivers import Drive
 from vcts.reports import figures
 from vcts.reports.leader.plots import profile_image
 from vcts.reports.leader.report import leader_section, leader_table

@@ -6,9 +6,9 @@ import pytest
 
 from vcts.conf.leg_config import LegConfig
 from vcts.conf.reference_config import Phase, Reference
-from vcts.controllers.drivers import Drive
 from vcts.convoy import ConvoySettings
 from vcts.physics import CRH3C, Trajectory
+from vcts.planning.drivers import Drive
 from vcts.store import load_policy
 from vcts.workflows import simulate
 from vcts.workflows.cli import main

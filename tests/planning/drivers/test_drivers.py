@@ -5,8 +5,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from vcts.controllers.drivers import cruise, fastest, mpc, optimal, programme
 from vcts.physics import CRH3C, JINAN, InputError, Leg
+from vcts.planning.drivers import cruise, fastest, mpc, optimal, programme
 
 REGIONAL = replace(
     CRH3C,

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from vcts.controllers.drivers import cruise, optimal, programme
 from vcts.formats import read_line, read_train
 from vcts.physics import CRH3C, JINAN, JINAN_TSR, InputError, Leg
+from vcts.planning.drivers import cruise, optimal, programme
 
 
 @pytest.mark.parametrize(
@@ -119,5 +119,5 @@ def test_an_unknown_objective_is_refused():
 
 
 def test_importing_the_drivers_leaves_casadi_alone():
-    code = "import sys, vcts.controllers.drivers; sys.exit('casadi' in sys.modules)"
+    code = "import sys, vcts.planning.drivers; sys.exit('casadi' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,0 +1,1 @@
+"""What decides a run beforehand, without learning."""
