@@ -94,6 +94,6 @@ class SmoothStart:
             models, model = self._gpc.models, self._gpc.switch.chosen[-1]
             apart = models.predict(before, forces) - models.predict(real_before, real_n)
             speeds = np.maximum(real_mps + apart[model], 0.0)
-        wished, level = self._understudy(cycle, speeds, forces), [0.0] * len(speeds)
+        wished, level = self._understudy(cycle, speeds, forces), [LEVEL] * len(speeds)
         self._shadow = real_mps, speeds, self._task.feasible_n(wished, forces, speeds, level)
         return speeds
