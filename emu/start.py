@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics.errors import require_count, require_positive
+from ..physics.forces import LEVEL
 from ..physics.line import Array
 from .gpc import Gpc
 from .task import UnitTask

@@ -5,8 +5,8 @@ records 0.3 µs. So where Python calls a kernel in every cycle it passes a table
 """
 
 from collections.abc import Callable
-from operator import itemgetter
-from typing import Annotated, Any, ClassVar, get_args, get_origin, get_type_hints
+from struct import Struct
+from typing import Annotated, Any, ClassVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -38,10 +38,13 @@ class Record(np.void):  # pyright: ignore[reportGeneralTypeIssues]
         return table
 
     @classmethod
-    def picker(cls, *fields: str) -> Callable[[Any], Any]:
-        """Takes `fields` from a record's `item()`, several times faster than reading each."""
-        names: Any = cls.layout.names
-        return itemgetter(*map(names.index, fields))
+    def reader(cls, *fields: str) -> Callable[[Records], tuple[Any, ...]]:
+        """Reads `fields`, in the record's order, from a table's first row in a quarter of a µs."""
+        code, end = "=", 0
+        for kind, offset in (cast(Any, cls.layout.fields)[name] for name in fields):
+            code += f"{offset - end}x{'q' if kind.kind == 'i' else kind.char}"
+            end = offset + kind.itemsize
+        return Struct(code).unpack_from
 
 
 def _field_type(hint: Any) -> Any:

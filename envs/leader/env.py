@@ -14,7 +14,7 @@ from .layout import INFO, Trip
 from .observations import Observation
 from .task import LeaderTask
 
-_WATCHED = Trip.picker(*INFO, "done")
+_info, _done = Trip.reader(*INFO), Trip.reader("done")
 
 
 class LeaderEnv(gymnasium.Env[Observation, Any]):
@@ -28,9 +28,9 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         observations, self.action_space = self.task.spaces()
         self.observation_space: Any = observations
         self._shape = observations.shape
-        self._course = self.task.course
+        self._course = tuple(self.task.course)  # A kernel takes it twice as fast without names.
         self._trains = Trip.table()
-        self._handles = np.zeros((len(self._course.stages), 2))
+        self._handles = np.zeros((len(self.task.course.stages), 2))
         self._over = True
 
     def reset(
@@ -42,7 +42,7 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         observation = np.empty(self._shape, np.float32)
         start(self._course, self._trains, 0, drawn if fixed is None else float(fixed), observation)
         self._over = False
-        return observation, dict(zip(INFO, _WATCHED(self._trains.item()), strict=False))
+        return observation, dict(zip(INFO, _info(self._trains), strict=False))
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if self._over:
@@ -50,7 +50,7 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         level = handle_level(action, self.task.settings.actions)
         observation = np.empty(self._shape, np.float32)
         reward = step(self._course, self._trains, 0, level, self._handles, observation)
-        *info, self._over = _WATCHED(self._trains.item())
+        info, (self._over,) = _info(self._trains), _done(self._trains)
         return observation, reward, self._over, False, dict(zip(INFO, info, strict=False))
 
     def trajectory(self) -> Trajectory:

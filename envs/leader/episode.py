@@ -1,5 +1,7 @@
 """Starting and stepping trains. The single and the vector environment both run these kernels."""
 
+from typing import Any
+
 import numpy as np
 
 from ...physics.jit import kernel, lean_kernel
@@ -13,13 +15,16 @@ from .supervision import cell_level, supervise
 
 _AT_REST = Trip.table(departing=True)
 
+Packed = tuple[Any, ...]
+"""A `Course` as Python hands it over, with or without its names."""
+
 
 @lean_kernel
 def start(
-    course: Course, trains: Records, index: int, scheduled_s: float, out: Observation
+    packed: Packed, trains: Records, index: int, scheduled_s: float, out: Observation
 ) -> None:
     """Put the train in row `index` at the start of the leg."""
-    course = Course(course.model[0], course.rules[0], *course[2:])
+    course = Course(packed[0][0], packed[1][0], *packed[2:])
     trains[index] = _AT_REST[0]
     train = trains[index]
     train.scheduled_s, train.position_m = scheduled_s, course.cells[0].edge
@@ -30,13 +35,13 @@ def start(
 
 @lean_kernel
 def step(
-    course: Course, trains: Records, index: int, asked: float, handles: Array, out: Observation
+    packed: Packed, trains: Records, index: int, asked: float, handles: Array, out: Observation
 ) -> float:
     """Drive one stage with the handle at `asked`, and return the reward.
 
     `handles` notes the level and the share that each stage was driven with.
     """
-    course, train = Course(course.model[0], course.rules[0], *course[2:]), trains[index]
+    course, train = Course(packed[0][0], packed[1][0], *packed[2:]), trains[index]
     train.cost = 0.0
     passage = supervise(course, train, asked)
     train.cost = max(train.cost, passage.limited)
@@ -64,7 +69,7 @@ def step(
 
 @lean_kernel
 def step_all(
-    course: Course, trains: Records, levels: Array, handles: Array, out: Observation, rewards: Array
+    course: Packed, trains: Records, levels: Array, handles: Array, out: Observation, rewards: Array
 ) -> None:
     """Step every train that has not arrived."""
     for index in range(len(trains)):

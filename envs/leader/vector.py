@@ -67,7 +67,7 @@ class LeaderVectorEnv(VectorEnv):
         if not self._generators:
             raise gymnasium.error.ResetNeeded("No trip is under way: call reset().")
         levels = handle_levels(actions, self.task.settings.actions, self.num_envs)
-        course, trains, done = self.task.course, self._trains, self._trains["done"]
+        course, trains, done = tuple(self.task.course), self._trains, self._trains["done"]
         observations, rewards = np.empty(self._shape, np.float32), np.zeros(self.num_envs)
         over = done.nonzero()[0].tolist()
         step_all(course, trains, levels, self._handles, observations, rewards)
@@ -108,7 +108,8 @@ class LeaderVectorEnv(VectorEnv):
         return self._generators[index].uniform(*self.task.trained_range)
 
     def _info(self) -> dict[str, Any]:
-        trains = self._trains.copy()
+        # NumPy copies records field by field, and bytes at once.
+        trains = np.frombuffer(bytearray(self._trains.view(np.uint8)), Trip.layout)
         info = {key: trains[key] for key in INFO}
         present = np.ones((len(INFO), self.num_envs), bool)
         return info | dict(zip(_MASKS, present, strict=True))
