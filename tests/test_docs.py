@@ -13,7 +13,7 @@ from vcts.workflows.composition import checked, composed, composing
 from vcts.workflows.overrides import as_override, trains_follower
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"(?:python (train|evaluate|simulate)\.py)((?: [^`\n]*)?)")
 STAND_INS = {"scenario=NAME": "scenario=cruise"}
@@ -65,9 +65,10 @@ def test_links_anchors_and_pictures_resolve(page):
     assert [link for link in relative if not resolves(page, link)] == []
 
 
-def test_the_sources_that_the_papers_page_names_exist():
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("docs/papers/")])
+def test_the_sources_that_a_papers_page_names_exist(page):
     """A name without a folder lies in one that the page has named before."""
-    names = re.findall(r"`([\w./]+(?:\.py|\.yaml|/))`", text_of("docs/papers.md"))
+    names = re.findall(r"`([\w./]+(?:\.py|\.yaml|/))`", text_of(page))
     assert names
     folders = [ROOT]
     for name in names:
