@@ -56,15 +56,17 @@ class Channel:
         if link.loss < 1:
             self._after_delivery = link.loss * (1 - self._after_loss) / (1 - link.loss)
         self._chance = link.loss
+        self.lost_s: list[float] = []
+        """When each message that never arrives was sent."""
 
     def send(self, message: Message) -> None:
         link, sent_s = self._link, message.sent_s
+        lost = False
         if link.loss:
             lost = self._random() < self._chance
             self._chance = self._after_loss if lost else self._after_delivery
-            if lost:
-                return
-        if link.blackout_starts_s and link.silent(sent_s):
+        if lost or (link.blackout_starts_s and link.silent(sent_s)):
+            self.lost_s.append(sent_s)
             return
         due_s = sent_s + link.delay + (link.jitter_s and link.jitter_s * self._random())
         heapq.heappush(self._in_flight, (due_s, sent_s, message))

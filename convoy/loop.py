@@ -169,13 +169,16 @@ class Convoy:
 
     def result(self) -> ConvoyRun:
         """The run so far."""
-        parts = zip(self._plant.trajectories(), self._plant.trains, self._onboard, strict=True)
+        lost = [(), *(tuple(channel.lost_s) for channel in self._backwards)]
+        parts = zip(
+            self._plant.trajectories(), self._plant.trains, self._onboard, lost, strict=True
+        )
         trains = tuple(
             TrainRun(
                 trajectory, train, onboard.place_m, np.array(onboard.solve_s),
-                onboard.failed_solves, onboard.interventions, onboard.diagnostics(),
+                onboard.failed_solves, onboard.interventions, onboard.diagnostics(), lost_s,
             )
-            for trajectory, train, onboard in parts
+            for trajectory, train, onboard, lost_s in parts
         )  # fmt: skip
         return ConvoyRun(self.leg, self.plan, self.settings, trains, self._emergency_s)
 

@@ -21,6 +21,8 @@ class TrainRun:
     interventions: int
     """The number of cycles in which the safety layer lowered its force."""
     diagnostics: Diagnostics
+    lost_s: tuple[float, ...] = ()
+    """When the train ahead sent each message that never reached this one."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,16 @@ def test_nothing_sent_in_a_blackout_arrives():
     assert set(range(99)) - stamps == set(range(20, 50))
 
 
+def test_the_record_of_lost_messages_is_what_never_arrived():
+    link = Link(loss=0.3, blackout_starts_s=(1.95,), blackout_s=3.0)
+    channel = Channel(link, 0.1, Message(-0.1, 0, 0, None), np.random.default_rng(0))
+    sent, arrived = [0.1 * cycle for cycle in range(200)], set()
+    for time_s in sent:
+        channel.send(Message(time_s, 0, 0, None))
+        arrived.add(channel.receive(time_s).sent_s)
+    assert channel.lost_s == sorted(set(sent) - arrived)
+
+
 def test_a_controller_is_shown_only_messages_that_were_delivered(jinan):
     ages = []
 
