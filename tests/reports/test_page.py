@@ -13,9 +13,9 @@ def test_the_verdict_comes_first(render):
     missed = Mark.at_least("Gap", 100, "m", [("a", 99.99), ("b", 120.0)])
     assert (missed.measured, missed.where) == ("99.99 m", "1 of 2 missed; worst: a")
     for marks, verdict in [
-        ([met, met], "✓ All 2 marks met"),
-        ([met, missed], "✗ 1 of 2 marks missed"),
-        ([], "No marks apply"),
+        ([met, met], "✓ All 2 criteria met"),
+        ([met, missed], "✗ 1 of 2 criteria missed"),
+        ([], "No criteria apply"),
     ]:
         page = render(Section("Part", [], marks))
         assert verdict in page.source.partition("<main>")[0]
