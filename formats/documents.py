@@ -82,7 +82,7 @@ class Node:
             if meant := nearest(key, absent, 0.6 if strict else 0.85):
                 raise self.error(f"unknown key {show(key)}. Did you mean {meant!r}?")
             if strict:
-                raise self.error(f"unknown key {show(key)}. Choose from {listing(known, 40)}.")
+                raise self.error(f"unknown key {show(key)}. Choose from {listing(absent, 20)}.")
         if unknown:
             remark(f"{self}: ignored the unknown keys {listing(unknown)}.")
 

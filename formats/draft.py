@@ -3,11 +3,23 @@
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ..physics import Curve, Gradient, InputError, Limit, Line, Stop, Tunnel
+from ..physics import (
+    CrossSection,
+    Curve,
+    Dwell,
+    Gradient,
+    InputError,
+    Limit,
+    Line,
+    NeutralSection,
+    Stop,
+    Tunnel,
+)
 from .bounds import MAX_LINE_M
 from .messages import remark, show
 
 _Row = TypeVar("_Row", Limit, Gradient, Curve, Stop)
+_Stretch = TypeVar("_Stretch", Tunnel, NeutralSection)
 
 
 @dataclass
@@ -20,6 +32,9 @@ class Draft:
     curves: list[Curve] = field(default_factory=list)
     tunnels: list[Tunnel] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
+    cross_sections: list[CrossSection] = field(default_factory=list)
+    neutral_sections: list[NeutralSection] = field(default_factory=list)
+    dwells: list[Dwell] = field(default_factory=list)
     doubts: dict[str, str] = field(default_factory=dict)
 
     def limit(self, place: object, start_m: float, speed_mps: float) -> None:
@@ -53,8 +68,33 @@ class Draft:
         entry, leave = (1 / radius + 0.0 if radius else 0.0 for radius in (entry_m, exit_m))
         _append(self.curves, Curve(start_m, entry, leave), place)
 
-    def stop(self, place: object, position_m: float, name: str = "") -> None:
+    def tunnel(self, place: object, start_m: float, end_m: float, area_m2: float = 0.0) -> None:
+        """A stretch in a tunnel, which may go on from the last. An area of zero is unknown."""
+        if area_m2:
+            if not 5 <= area_m2 <= 1000:
+                raise InputError(
+                    f"{place}: a cross section of {area_m2:g} m² is impossible. Give the tunnel's "
+                    "free area, from 5 to 1,000 m²."
+                )
+            self.cross_sections.append(CrossSection(start_m, end_m, area_m2))
+        _extend(self.tunnels, Tunnel(start_m, end_m), place)
+
+    def neutral_section(self, place: object, start_m: float, end_m: float) -> None:
+        if not 2 <= end_m - start_m <= 10_000:
+            self.doubts.setdefault(
+                "neutral",
+                f"{place}: a neutral section of {end_m - start_m:g} m is rare. Check its unit.",
+            )
+        _extend(self.neutral_sections, NeutralSection(start_m, end_m), place)
+
+    def stop(
+        self, place: object, position_m: float, name: str = "", dwell_s: float | None = None
+    ) -> None:
         _append(self.stops, Stop(position_m, name), place)
+        if dwell_s is not None:
+            if not 0 <= dwell_s <= 86_400:
+                raise InputError(f"{place}: a dwell of {dwell_s:g} s is impossible. Correct it.")
+            self.dwells.append(Dwell(position_m, dwell_s))
 
     def finish(self, name: str, end_m: float, altitude_m: float = 0.0) -> Line:
         """The line, without rows that change nothing, so that equal lines compare equal."""
@@ -76,6 +116,9 @@ class Draft:
                 _changes(self.curves, end_m, (0.0, 0.0)),
                 tuple(self.tunnels),
                 altitude_m,
+                tuple(self.cross_sections),
+                tuple(self.neutral_sections),
+                tuple(self.dwells),
             )
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
@@ -87,6 +130,17 @@ def _append(rows: list[_Row], row: _Row, place: object) -> None:
             f"{place}: position {show(row[0])} m follows {show(rows[-1][0])} m. "
             "Sort by rising position, and give each position once."
         )
+    rows.append(row)
+
+
+def _extend(rows: list[_Stretch], row: _Stretch, place: object) -> None:
+    if rows and row.start_m < rows[-1].end_m:
+        raise InputError(
+            f"{place}: {show(row.start_m)} m lies before the end of the one above, at "
+            f"{show(rows[-1].end_m)} m. Sort by rising position, and let none overlap."
+        )
+    if rows and row.start_m == rows[-1].end_m:
+        row = row._replace(start_m=rows.pop().start_m)
     rows.append(row)
 
 

@@ -8,6 +8,7 @@ from ..physics import InputError, Train
 from ..physics.forces import GRAVITY
 from .documents import Node
 from .messages import remark, show
+from .units import Unit
 
 _SPEED_MPS = 100 / 3.6
 # People also set these very high on purpose, to mean "no cap".
@@ -41,16 +42,20 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
     per_weight = 1000 / (mass_kg * GRAVITY)
     quadratic = per_weight * _SPEED_MPS**2
     resistance = "a resistance of {} N/kN from this term at 100 km/h"
+    capped = "max_deceleration_mps2" in fields  # Then the brake need only be ample.
     for key, meaning, scale, low, high in (
         ("length_m", "a length of {} m", 1, 1, 10_000),
         ("max_speed_mps", "a top speed of {} km/h", 3.6, 5, 1000),
         ("rotating_mass_factor", "a rotating-mass factor of {}", 1, 1, 1.6),
         ("traction_n", "a starting acceleration of {} m/s²", 1 / mass_kg, 0.01, 6),
         ("traction_power_w", "a power of {} kW/t", 1 / mass_kg, 0.1, 90),
-        ("brake_n", "a deceleration of {} m/s²", 1 / mass_kg, 0.01, 9),
+        ("brake_n", "a deceleration of {} m/s²", 1 / mass_kg, 0.01, 90 if capped else 9),
         ("regenerative_n", "a deceleration of {} m/s²", 1 / mass_kg, 0.005, 4.9),
         ("regenerative_power_w", "a power of {} kW/t", 1 / mass_kg, 0.1, 90),
         ("max_deceleration_mps2", "a deceleration of {} m/s²", 1, 0.02, 10),
+        ("max_acceleration_mps2", "an acceleration of {} m/s²", 1, 0.01, 10),
+        ("emergency_brake_mps2", "a deceleration of {} m/s²", 1, 0.05, 10),
+        ("brake_build_up_s", "a build-up time of {} s", 1, 0.001, 120),
         ("traction_efficiency", "an efficiency of {}%", 100, 5, 100),
         ("regenerative_efficiency", "an efficiency of {}%", 100, 2, 100),
         ("davis_a_n", resistance, per_weight, 0.05, 40),
@@ -58,6 +63,10 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
         ("davis_c_ns2_per_m2", resistance, quadratic, 0.05, 49),
     ):
         check(key, meaning, (fields.get(key) or 0.0) * scale, low, high)
+    for _, extra in fields.get("tunnel_drag", ()):
+        check("tunnel_drag", resistance, extra * quadratic, 0.02, 99)
+    for _, rate in fields.get("guaranteed_brake", ()):
+        check("guaranteed_brake", "a deceleration of {} m/s²", rate, 0.02, 10)
     drag = fields["davis_c_ns2_per_m2"] * quadratic
     if drag and not 0.3 <= drag <= 12:
         remark(
@@ -75,14 +84,14 @@ def ample_brake_n(mass_kg: float, rotating_mass_factor: float, deceleration_mps2
     return mass_kg * (rotating_mass_factor * deceleration_mps2 + 0.1 * GRAVITY)
 
 
-def force_curve(table: Node, newtons: float) -> tuple[tuple[float, float], ...]:
-    """A list of [km/h, force] pairs in SI units, for forces in multiples of `newtons`."""
+def rising_pairs(table: Node, by: Unit, gives: Unit) -> tuple[tuple[float, float], ...]:
+    """A list of pairs such as [km/h, kN], in SI units."""
     points: list[tuple[float, float]] = []
     for row in table.entries(at_least=1):
-        speed, force = (value.positive(or_zero=True) for value in row.entries(exactly=2))
-        if points and speed / 3.6 <= points[-1][0]:
+        at, value = (node.positive(or_zero=True) for node in row.entries(exactly=2))
+        if points and at <= points[-1][0]:
             raise row.error(
-                f"{speed:g} km/h follows {points[-1][0] * 3.6:g} km/h. Sort by rising speed."
+                f"{at:g} {by.name} follows {points[-1][0]:g} {by.name}. Sort the list to rise."
             )
-        points.append((speed / 3.6, force * newtons))
-    return tuple(points)
+        points.append((at, value))
+    return tuple((by.to_si(at), gives.to_si(value)) for at, value in points)

@@ -9,8 +9,8 @@ from .bounds import MAX_VEHICLES
 from .documents import Node
 from .draft import Draft
 from .messages import listing, remark, show
-from .plausible import ample_brake_n, force_curve, plausible_train
-from .units import KMH, PERMIL
+from .plausible import ample_brake_n, plausible_train, rising_pairs
+from .units import FORCE, KMH, PERMIL
 
 _VERSIONS = ("2022.05", "2024.07")
 _COLUMNS = ("position", "speed", "resistance")
@@ -151,7 +151,7 @@ def _tractive_effort(powered: list[Node]) -> tuple[tuple[float, float], ...]:
     for vehicle in powered:
         units.setdefault(id(vehicle), []).append(vehicle)
     tables = [
-        (len(same), np.array(force_curve(same[0]["tractive_effort"], 1.0)).T)
+        (len(same), np.array(rising_pairs(same[0]["tractive_effort"], KMH, FORCE["n"])).T)
         for same in units.values()
     ]
     speeds = np.unique(np.concatenate([table[0] for _, table in tables]))

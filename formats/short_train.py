@@ -7,7 +7,7 @@ from ..physics.train import davis_from_specific
 from . import units as si
 from .documents import Node
 from .messages import listing, show
-from .plausible import ample_brake_n, force_curve, plausible_train
+from .plausible import ample_brake_n, plausible_train, rising_pairs
 
 VERSION = 1
 _KN, _KW, _PERCENT = si.FORCE["kn"], si.POWER["kw"], si.SHARE["%"]
@@ -26,15 +26,29 @@ _NUMBERS = {
     "regenerative_kn": ("regenerative_n", _KN),
     "regenerative_power_kw": ("regenerative_power_w", _KW),
     "max_deceleration_mps2": ("max_deceleration_mps2", _PLAIN),
+    "max_acceleration_mps2": ("max_acceleration_mps2", _PLAIN),
+    "emergency_brake_mps2": ("emergency_brake_mps2", _PLAIN),
+    "brake_build_up_s": ("brake_build_up_s", _PLAIN),
     "traction_efficiency_percent": ("traction_efficiency", _PERCENT),
     "regenerative_efficiency_percent": ("regenerative_efficiency", _PERCENT),
 }
-_MAY_BE_ZERO = ("length_m", "brake_n", "regenerative_n", "regenerative_efficiency")
+_MAY_BE_ZERO = (
+    "length_m",
+    "brake_n",
+    "regenerative_n",
+    "regenerative_efficiency",
+    "brake_build_up_s",
+)
 _CURVES = {"traction_curve_kmh_kn": "traction", "brake_curve_kmh_kn": "brake"}
 # The unit of the force, then of the speed, in a + b v + c v².
 _DAVIS = ("davis_n_per_kn_kmh", "davis_kn_kmh", "davis_n_kmh", "davis_kn_mps", "davis_n_mps")
 _DAVIS_FIELDS = ("davis_a_n", "davis_b_ns_per_m", "davis_c_ns2_per_m2")
-KEYS = ("version", "name", *_NUMBERS, *_CURVES, *_DAVIS)
+_TABLES = {
+    "guaranteed_brake_kmh_mps2": ("guaranteed_brake", si.KMH, _PLAIN),
+    "tunnel_drag_m2_kn_kmh": ("tunnel_drag", si.AREA["m2"], si.DAVIS_C["kn/(km/h)2"]),
+    "tunnel_drag_m2_n_mps": ("tunnel_drag", si.AREA["m2"], si.DAVIS_C["n/(m/s)2"]),
+}
+KEYS = ("version", "name", *_NUMBERS, *_CURVES, *_TABLES, *_DAVIS)
 
 
 def read_train(root: Node, name: str) -> Train:
@@ -45,15 +59,18 @@ def read_train(root: Node, name: str) -> Train:
         )
     fields: dict[str, Any] = {"name": given.text() if (given := root.get("name")) else name}
     origins: dict[str, Node] = {}
-    for key, (field, unit) in _NUMBERS.items():
+    for key, (field, *units) in (_NUMBERS | _TABLES).items():
         if key in root.value:
             if field in origins:
                 raise root[key].error(f"{origins[field].label} says this already. Keep one.")
-            origins[field] = root[key]
-            fields[field] = unit.to_si(root[key].positive(or_zero=field in _MAY_BE_ZERO))
+            node = origins[field] = root[key]
+            if key in _TABLES:
+                fields[field] = rising_pairs(node, *units)
+            else:
+                fields[field] = units[0].to_si(node.positive(or_zero=field in _MAY_BE_ZERO))
     for key, force in _CURVES.items():
         if key in root.value:
-            curve = fields[f"{force}_curve"] = force_curve(root[key], 1000.0)
+            curve = fields[f"{force}_curve"] = rising_pairs(root[key], si.KMH, _KN)
             fields.setdefault(f"{force}_n", max(newtons for _, newtons in curve))
             origins.setdefault(f"{force}_n", root[key])
 

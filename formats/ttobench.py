@@ -9,10 +9,10 @@ from . import units as si
 from .documents import Node
 from .draft import Draft
 from .messages import remark, show
-from .plausible import ample_brake_n, plausible_train
+from .plausible import ample_brake_n, plausible_train, rising_pairs
 from .units import Unit, Units, require_unit
 
-TRACK_KEYS = ("metadata", "altitude", "stops", "speed limits", "gradients", "curvatures")
+TRACK_KEYS = ("metadata", "altitude", "stops", "speed limits", "gradients", "curvatures", "tunnels")
 TRAIN_KEYS = {
     "mass": ("mass_kg", si.MASS),
     "length": ("length_m", si.LENGTH),
@@ -23,6 +23,7 @@ TRAIN_KEYS = {
     "max reg braking force": ("regenerative_n", si.FORCE),
     "max reg braking power": ("regenerative_power_w", si.POWER),
     "max pn braking force": ("brake_n", si.FORCE),
+    "max acceleration": ("max_acceleration_mps2", si.ACCELERATION),
     "max deceleration": ("max_deceleration_mps2", si.ACCELERATION),
     "rolling resistance r0": ("davis_a_n", si.FORCE),
     "rolling resistance r1": ("davis_b_ns_per_m", si.DAVIS_B),
@@ -30,11 +31,12 @@ TRAIN_KEYS = {
     "efficiency traction": ("traction_efficiency", si.SHARE),
     "efficiency reg brake": ("regenerative_efficiency", si.SHARE),
 }
+_OTHER_KEYS = ("metadata", "num seats", "num coaches", "tunnel resistance", "etcs braking data")
 _REQUIRED = ("mass", "max speed", "max traction force", "rolling resistance r")
 
 
 def read_track(root: Node, name: str, units: Units) -> Line:
-    root.check_keys(TRACK_KEYS)
+    root.check_keys([*TRACK_KEYS, "etcs braking data"])  # A country's values for its signalling.
     draft = Draft(str(root))
     limits = root["speed limits"]
     speed = _unit(limits, "velocity", "speed", units)
@@ -63,7 +65,7 @@ def read_track(root: Node, name: str, units: Units) -> Line:
         remark(f"{gradients}: the line is level up to {show(draft.gradients[0].start_m)} m.")
     end_m = last_m = draft.stops[-1].position_m
     for key, rows in zip(
-        TRACK_KEYS[3:], (draft.limits, draft.gradients, draft.curves), strict=True
+        TRACK_KEYS[3:6], (draft.limits, draft.gradients, draft.curves), strict=True
     ):
         if rows and rows[-1][0] > last_m:
             end_m = max(end_m, rows[-1][0])
@@ -71,15 +73,22 @@ def read_track(root: Node, name: str, units: Units) -> Line:
                 f"{root[key]}: the section at {show(rows[-1][0])} m lies past the last stop at "
                 f"{show(last_m)} m, where no train runs. Check the units of the positions."
             )
-    altitude = root.get("altitude")
-    altitude_m = (
-        _unit_of(altitude, si.LENGTH).to_si(altitude["value"].number()) if altitude else 0.0
-    )
-    return draft.finish(name, end_m, altitude_m)
+    if tunnels := root.get("tunnels"):
+        length, area = (
+            _unit(tunnels, "length", "length", units),
+            _column(tunnels, "cross section", si.AREA),
+        )
+        for row, start_m, (long, wide) in _rows(tunnels, 2, units, first_m):
+            out_m = round(start_m + length.to_si(long.positive()), 6)
+            if start_m < end_m:
+                draft.tunnel(row, start_m, min(out_m, end_m), area.to_si(wide.positive()))
+            else:
+                remark(f"{row}: ignored this tunnel past the last stop at {show(last_m)} m.")
+    return draft.finish(name, end_m, _quantity(root, "altitude", si.LENGTH, 0.0))
 
 
 def read_train(root: Node, name: str) -> Train:
-    root.check_keys(["metadata", *TRAIN_KEYS])
+    root.check_keys([*_OTHER_KEYS, *TRAIN_KEYS])
     fields: dict[str, Any] = {"name": name, "length_m": 0.0}
     origins: dict[str, Node] = {}
     for key, (field, units) in TRAIN_KEYS.items():
@@ -94,16 +103,52 @@ def read_train(root: Node, name: str) -> Train:
         raise root.error("'max reg braking power' needs a 'max reg braking force'. Add it.")
     if "brake_n" not in fields:
         if fields.get("regenerative_n"):
-            remark(f"{root} has no 'max pn braking force': the train only brakes regeneratively.")
             fields["brake_n"] = 0.0
         elif deceleration := fields.get("max_deceleration_mps2"):
             factor = fields["rotating_mass_factor"]
             fields["brake_n"] = ample_brake_n(fields["mass_kg"], factor, deceleration)
         else:
             raise root.error("the train has no brake. Add 'max pn braking force'.")
+    if drag := root.get("tunnel resistance"):
+        columns = {"cross section": si.AREA, "coefficient": si.DAVIS_C}
+        fields["tunnel_drag"], origins["tunnel_drag"] = _pairs(drag, columns), drag
+    if braking := root.get("etcs braking data"):
+        fields |= _emergency_brake(braking, fields.get("max_deceleration_mps2", 0.0))
     if (metadata := root.get("metadata")) and (identifier := metadata.get("id")):
         fields["name"] = identifier.text()
     return plausible_train(root, origins, **fields)
+
+
+def _emergency_brake(data: Node, service_mps2: float) -> dict[str, Any]:
+    """ETCS's safe deceleration: the nominal one times the factors for dry and for wet rails."""
+    fields: dict[str, Any] = {
+        # Traction is cut off while the brake builds up.
+        "brake_build_up_s": max(_quantity(data, t, si.TIME, 0.0) for t in ("t_be", "t_traction"))
+    }
+    if table := data.get("a_brake_emergency"):
+        nominal = _pairs(table, {"velocity": si.SPEED, "deceleration": si.ACCELERATION})
+        share = 1.0
+        for key in ("k_dry_rst", "k_wet_rst"):
+            if not 0 < (factor := _quantity(data, key, si.SHARE, 1.0)) <= 1.55:
+                raise data[key].error(f"found {factor:g}. Give a factor such as 0.8.")
+            share *= factor
+        fields["guaranteed_brake"] = tuple((speed, share * rate) for speed, rate in nominal)
+        hardest = max(share, 1.0) * max(rate for _, rate in nominal)
+        fields["emergency_brake_mps2"] = max(hardest, service_mps2)
+    return fields
+
+
+def _pairs(table: Node, columns: dict[str, dict[str, Unit]]) -> tuple[tuple[float, float], ...]:
+    return rising_pairs(table["values"], *(_column(table, *column) for column in columns.items()))
+
+
+def _column(table: Node, key: str, units: dict[str, Unit]) -> Unit:
+    return _named(table["units"][key], units)
+
+
+def _quantity(parent: Node, key: str, units: dict[str, Unit], default: float) -> float:
+    node = parent.get(key)
+    return _unit_of(node, units).to_si(node["value"].number()) if node else default
 
 
 def _rows(

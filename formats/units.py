@@ -49,6 +49,10 @@ FORCE = _spelt("N") | _spelt("kN", "1e3")
 POWER = _spelt("W") | _spelt("kW", "1e3") | _spelt("MW", "1e6")
 SHARE = _spelt("% percent", "0.01") | _spelt("- 1")
 ACCELERATION = _spelt("m/s^2 m/s2")
+AREA = _spelt("m^2 m2 sqm 平方米")
+TIME = _spelt("s sec secs second seconds sek 秒 秒钟") | _spelt(
+    "min mins minute minutes minuten 分 分钟", "60"
+)
 
 
 def _force_per_speed(exponent: int) -> dict[str, Unit]:
@@ -61,7 +65,8 @@ def _force_per_speed(exponent: int) -> dict[str, Unit]:
     return units
 
 
-DAVIS_B, DAVIS_C = _force_per_speed(1), _force_per_speed(2)
+DAVIS_B = _force_per_speed(1) | _spelt("kg/s")
+DAVIS_C = _force_per_speed(2) | _spelt("kg/m") | _spelt("t/m", "1000")
 KMH, PERMIL = SPEED["km/h"], GRADIENT["permil"]
 
 
@@ -80,7 +85,13 @@ def choices(units: dict[str, Unit]) -> str:
     return ", ".join(dict.fromkeys(unit.name for unit in units.values()))
 
 
-SETTINGS = {"position": LENGTH, "speed": SPEED, "gradient": GRADIENT, "radius": LENGTH}
+SETTINGS = {
+    "position": LENGTH,
+    "speed": SPEED,
+    "gradient": GRADIENT,
+    "radius": LENGTH,
+    "length": LENGTH,
+}
 
 
 @dataclass(frozen=True)
@@ -91,6 +102,7 @@ class Units:
     speed: str | None = None
     gradient: str | None = None
     radius: str | None = None
+    length: str | None = None
 
     def __post_init__(self) -> None:
         for setting in SETTINGS:
@@ -105,6 +117,8 @@ class Units:
     def require(self, setting: str, place: object) -> Unit:
         """The unit for a place in a file that names none."""
         if unit := self.get(setting):
+            return unit
+        if setting == "length" and (unit := self.get("position")):
             return unit
         # Chainage in km says nothing of radii, which are still in metres.
         if setting == "radius" and self.get("position") == LENGTH["m"]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...physics import InputError, Line, Tunnel
+from ...physics import InputError, Line
 from ..draft import Draft
 from ..messages import listing, remark, show
 from ..units import Units
@@ -53,18 +53,22 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, uni
         draft.gradient(place, at_m, slope)
     for place, at_m, _, radii in _laid(found.get("radius", []), start_m, end_m, (0.0, 0.0)):
         draft.curve(place, at_m, *radii)
-    for _, into_m, out_m, inside in _laid(found.get("tunnel", []), start_m, end_m, False):
-        if inside and draft.tunnels and draft.tunnels[-1].end_m == into_m:
-            into_m = draft.tunnels.pop().start_m
-        if inside:
-            draft.tunnels.append(Tunnel(into_m, out_m))
+    for role, add in (("tunnel", draft.tunnel), ("neutral", draft.neutral_section)):
+        for place, into_m, out_m, inside in _laid(found.get(role, []), start_m, end_m, False):
+            if inside:
+                add(place, into_m, out_m)
     if len(stops) == 1:
         raise InputError(
             f"{stops[0].place}: {show(stops[0].value)} is the only stop. Name at least two, or "
             "copy the file again if it is cut off."
         )
+    dwells = {}
+    if stops and "dwell" in (table := owners["stop"]).columns:
+        read = reader(table, "dwell", units)
+        rows = zip(table.rows, spans[id(table)], strict=True)
+        dwells = {span[0]: read(row) for row, span in rows if table.cell(row, "dwell") != ""}
     for stop in stops or [Section(source, at_m, at_m, "") for at_m in (start_m, end_m)]:
-        draft.stop(stop.place, stop.start_m, stop.value)
+        draft.stop(stop.place, stop.start_m, stop.value, dwells.get(stop.start_m))
     if end_m - start_m < 100:
         remark(f"{source}: the line is only {show(end_m - start_m)} m long. Check the unit.")
     return draft.finish(name if path is None else f"{name}, path {path}", end_m)
@@ -120,13 +124,15 @@ def _owners(tables: list[Table], source: str) -> dict[str, Table]:
 
 def _spans(table: Table, units: Units) -> Iterator[tuple[float, float]]:
     """Where each row starts and ends. A row that marks a change has no end of its own."""
-    first = "position" if "position" in table.columns else "start"
+    first = next(role for role in ("position", "centre", "start") if role in table.columns)
     second = next((role for role in ("end", "length") if role in table.columns), None)
     read_start = reader(table, first, units)
     read_end = reader(table, second, units) if second else None
     before_m = reach_m = -math.inf
     for row in table.rows:
         start_m, end_m = read_start(row), math.inf
+        if first == "centre" and read_end:
+            start_m -= read_end(row) / 2
         if start_m < before_m:
             raise InputError(
                 f"{table.place_of(row, first)}: {show(table.cell(row, first))} lies before the row "
@@ -161,6 +167,8 @@ def _sections(
         if has_ends:
             raise InputError(f"{table.place}: a stop lies at one point. Add 'position_m'.")
         values = stop_names(table)
+    elif role == "neutral":
+        values = [True] * len(table.rows)
     elif role == "tunnel":
         values = [_in_tunnel(table, row) for row in table.rows]
     else:

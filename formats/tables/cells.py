@@ -10,11 +10,18 @@ from functools import cache
 from ...physics import InputError
 from ..documents import NUMBER
 from ..messages import show
-from ..units import SETTINGS, Unit, Units, choices, find_unit
+from ..units import SETTINGS, TIME, Unit, Units, choices, find_unit
 from .layout import Table
 from .sheets import Cell, Row
 
-_SETTING = {"limit": "speed", "gradient": "gradient", "radius": "radius", "end_radius": "radius"}
+_SETTING = {
+    "length": "length",
+    "dwell": "time",
+    "limit": "speed",
+    "gradient": "gradient",
+    "radius": "radius",
+    "end_radius": "radius",
+}
 _CHAINAGE = re.compile(r"(?i)(?:[a-z]{0,4}km? ?(\d+) ?\+ ?(\d{1,3})|(\d+) ?\+ ?(\d{3}))([.,]\d+)?")
 _RATIO = re.compile(r"(?i)([+-]?)1 ?(?:in|:) ?(-?\d+(?:\.\d+)?)")
 _QUANTITY = re.compile(r"([+-]?) ?([\d.,][\d.,' ]*)([eE][+-]?\d+)? ?(.*)")
@@ -35,7 +42,7 @@ _NOT_NAMES = re.compile(r"nan|NaN|NA|N/A|n/a|NULL|null|None|#N/A|#[A-Z/0]+[!?]")
 def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
     """A function from a row to its number in the column for `role`."""
     column, setting = table.columns[role], _SETTING.get(role, "position")
-    known = SETTINGS[setting]
+    known = SETTINGS.get(setting, TIME)
     header = f"{table.place}, column {show(column.label)}"
     if column.unit and column.unit not in known.values():
         raise InputError(f"{header}: {column.unit.name} does not fit. Use {choices(known)}.")

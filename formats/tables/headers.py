@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..messages import nearest
-from ..units import GRADIENT, LENGTH, SPEED, Unit, find_unit
+from ..units import GRADIENT, LENGTH, SPEED, TIME, Unit, find_unit
 
 # Written without spaces, underscores or capitals, as `_compact` leaves them.
 _COLUMNS = {
@@ -22,7 +22,7 @@ _COLUMNS = {
     "结束里程 终止位置 结束位置 终点位置 终点公里标 终止公里标 里程终点 终点桩号 终止点 止 "
     "出口里程",
     "length": "length sectionlength curvelength tunnellength länge "
-    "长度 坡长 坡段长度 坡道长度 曲线长 曲线长度 曲线全长 隧道长度",
+    "长度 坡长 坡段长度 坡道长度 曲线长 曲线长度 曲线全长 隧道长度 分相长度",
     "limit": "speedlimit speedlimits limit speed maxspeed maximumspeed linespeed vmax vlimit v "
     "velocity permittedspeed permissiblespeed speedrestriction geschwindigkeit "
     "限速 限速值 速度 限制速度 速度限制 允许速度 线路限速 最高速度 线路允许速度",
@@ -35,8 +35,10 @@ _COLUMNS = {
     "车站名 车站 站名 车站名称 站点 站点名称 停车站",
     "stop_position": "stopposition stationposition stationchainage stopchainage stationmileage "
     "stationlocation centre center 车站里程 中心里程 车站中心里程 站中心里程 车站位置 "
-    "站台中心里程 停车点里程 车站公里标",
+    "站台中心里程 分相中心 停车点里程 车站公里标",
     "tunnel": "tunnel tunnels intunnel tunnelname 隧道 隧道名 隧道名称 是否隧道",
+    "neutral": "neutralsection neutralsections 电分相 分相 分相区",
+    "dwell": "dwell dwelltime 停站时间",
     "value": "value wert 值 数值",
     "name": "name 名称",
 }
@@ -44,10 +46,10 @@ ROLES = {name: role for role, names in _COLUMNS.items() for name in names.split(
 _TITLES = {
     name: role
     for name, role in ROLES.items()
-    if role in ("limit", "gradient", "radius", "stop", "tunnel") and len(name) > 1
+    if role in ("limit", "gradient", "radius", "stop", "tunnel", "neutral") and len(name) > 1
 } | {"limits": "limit", "speeds": "limit", "grades": "gradient", "slopes": "gradient"}
 _TITLES |= {"curvature": "radius", "curvatures": "radius", "radii": "radius", "弯道": "radius"}
-_ALL_UNITS = LENGTH | SPEED | GRADIENT | {"ms": SPEED["m/s"]}
+_ALL_UNITS = LENGTH | SPEED | GRADIENT | TIME | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
 _FILLERS = re.compile("^(track|line|section|线路|区段|区间|坡段)|(ofsection|value)$")
 _OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")

@@ -11,7 +11,7 @@ from ..units import Unit
 from .headers import OPPOSITE_SIGN, Header, misspelt_role, parse_header, parse_title, parse_unit
 from .sheets import Cell, Row, Sheet
 
-PROPERTIES = ("limit", "gradient", "radius", "tunnel", "stop")
+PROPERTIES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop")
 EXAMPLES = {
     "position": "position_m",
     "start": "start_m",
@@ -184,6 +184,8 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
         elif label or any(row.cell(at) != "" for row in body):
             unused[label or f"number {at + 1}, which has no name"] = found
 
+    if "centre" in columns and "length" in columns:
+        return Table(sheet, header.number, kind, columns, body)
     if (start := columns.get("start")) and not columns.keys() & {"end", "length", "position"}:
         beside = str(header.cell(start.at + 1))
         if beside in unused and body and _figures(Row(0, [body[0].cell(start.at + 1)])):
@@ -201,7 +203,7 @@ def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Tab
             f"{place}: none of {listing(_filled(header))} is the column that the title "
             f"promises. Name it as in {EXAMPLES[kind]!r}."
         )
-    if kind not in ("stop", "tunnel") and not columns.keys() & set(PROPERTIES):
+    if kind not in ("stop", "tunnel", "neutral") and not columns.keys() & set(PROPERTIES):
         return None
     _check_widths(sheet, header, body)
     if "position" not in columns and "start" not in columns:
@@ -234,7 +236,7 @@ def _meaning(header: Header, kind: str, headers: list[Header]) -> str:
     if header.role == "name":
         return "stop" if kind == "stop" and "stop" not in roles else ""
     if header.role == "stop_position":
-        return "position"
+        return "centre" if kind == "neutral" else "position"
     return header.role
 
 

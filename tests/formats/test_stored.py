@@ -1,6 +1,7 @@
 """The leg that a run folder keeps."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vcts.formats import leg_from_json, leg_to_json, read_line, read_train
-from vcts.physics import InputError, Leg, Stop
+from vcts.physics import CrossSection, Dwell, InputError, Leg, NeutralSection, Stop
 
 LEG = Leg(read_line("metro").reversed(), read_train("metro"), 2, 650.0, average_grade=True)
 TEXT = leg_to_json(LEG)
@@ -20,6 +21,30 @@ def test_a_leg_comes_back_exactly(name, position_m, train):
     stops = (Stop(12_400, name), Stop(np.float64(position_m), "济南西"))
     leg = Leg(replace(line, name=name, stops=stops), read_train(train))
     assert leg_from_json(leg_to_json(leg), "leg.json") == leg
+
+
+def test_what_version_2_added_comes_back_exactly():
+    line = replace(
+        LEG.line,
+        cross_sections=(CrossSection(13_000.1, 14_000.7, 24.3),),
+        neutral_sections=(NeutralSection(15_000.3, 15_100.9),),
+        dwells=(Dwell(LEG.start_m, 100 / 3),),
+    )
+    train = replace(
+        LEG.train,
+        max_acceleration_mps2=1 / 1.1,
+        tunnel_drag=((24.0, 15.1), (40.0, 7.2)),
+        emergency_brake_mps2=1.3,
+        guaranteed_brake=((0.0, 0.9 * 0.72), (20.0, 0.6)),
+        brake_build_up_s=0.7,
+    )
+    assert leg_from_json(leg_to_json(Leg(line, train)), "leg.json") == Leg(line, train)
+
+
+def test_version_1_opens():
+    text = (Path(__file__).parent / "leg_version_1.json").read_text()
+    assert '"version": 1' in text
+    assert leg_from_json(text, "leg.json") == LEG
 
 
 def test_a_stored_leg_serves_as_a_line_and_as_a_train(save):
