@@ -5,6 +5,7 @@ from .catalogue import CRH3C, JINAN, JINAN_TSR
 from .errors import InputError
 from .leg import Leg
 from .line import CrossSection, Curve, Dwell, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
+from .timetable import Timetable, TimingPoint
 from .train import Train
 from .trajectory import Trajectory
 
@@ -22,6 +23,8 @@ __all__ = [
     "Line",
     "NeutralSection",
     "Stop",
+    "Timetable",
+    "TimingPoint",
     "Train",
     "Trajectory",
     "Tunnel",
