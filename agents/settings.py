@@ -13,36 +13,62 @@ class QSettings:
     """
 
     curiosity: bool = True
+    """Adds the reward of an intrinsic curiosity module (ICM)."""
     prioritized: bool = True
+    """Prioritized experience replay (PER)."""
     dueling: bool = True
+    """Separate heads for value and advantage."""
     double: bool = True
+    """Double Q-learning."""
 
     hidden: tuple[int, ...] = (64, 64)
+    """The widths of the hidden layers."""
     learning_rate: float = 2e-3
+    """At the start of training."""
     final_learning_rate: float = 1e-5
+    """At the end of training."""
     discount: float = 1.0
+    """The discount of each step."""
     return_steps: int = 5
+    """The n of the n-step return."""
     reward_scale: float = 0.1
+    """Multiplies the reward before learning."""
     huber_delta: float = 0.03
+    """The TD error beyond which the loss is linear."""
 
     environments: int = 128
+    """Episodes that run side by side."""
     steps_per_update: int = 32
+    """Steps for each gradient update."""
     batch_size: int = 256
+    """Transitions in each update."""
     replay_capacity: int = 200_000
+    """Transitions that the replay buffer holds."""
     warmup_steps: int = 5_000
+    """Steps before the first update."""
     target_period: int = 40
+    """Updates between copies to the target network."""
 
     initial_epsilon: float = 1.0
+    """The chance of a random action at the start."""
     final_epsilon: float = 0.01
+    """That chance once exploration has ended."""
     exploration_share: float = 0.05
+    """The share of training over which that chance falls."""
     longest_hold: int = 20
+    """The most steps that a random action lasts."""
 
     priority_exponent: float = 0.5
+    """α of prioritized replay."""
     initial_importance_exponent: float = 0.4
+    """β of prioritized replay, which rises to 1."""
 
     curiosity_scale: float = 0.01
+    """The weight of the intrinsic reward."""
     curiosity_period: int = 8
+    """Updates of the Q-network for each one of the curiosity module."""
     curiosity_features: int = 32
+    """The size of the curiosity module's feature vector."""
 
     def __post_init__(self) -> None:
         _check(self)
@@ -71,6 +97,7 @@ class Sb3DqnSettings:
     initial_epsilon: float = 1.0
     final_epsilon: float = 0.01
     exploration_steps: int = 80_000
+    """Steps over which the chance of a random action falls."""
 
     def __post_init__(self) -> None:
         _check(self)
@@ -85,14 +112,18 @@ class Sb3PpoSettings:
     final_learning_rate: float = 1e-5
     discount: float = 1.0
     gae_lambda: float = 0.9
+    """λ of generalised advantage estimation."""
     reward_scale: float = 0.1
 
     environments: int = 32
     rollout_steps: int = 128
     batch_size: int = 512
     epochs: int = 8
+    """Passes over each rollout."""
     clip_range: float = 0.2
+    """How far an update may move the ratio of probabilities from 1."""
     entropy_weight: float = 0.005
+    """The weight of the entropy bonus."""
 
     def __post_init__(self) -> None:
         _check(self)

@@ -13,7 +13,7 @@ DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "full_power", "rando
 
 @dataclass(frozen=True)
 class EvaluateConfig:
-    """`run` lists run folders or sweeps. Without `drivers`, all that can drive do.
+    """`run` lists run folders or sweeps. `drivers` are compared, by default all that can drive.
 
     `seed` is the random driver's, by default that of the first run.
     """
@@ -21,9 +21,11 @@ class EvaluateConfig:
     env: EnvConfig = field(default_factory=EnvConfig)
     run: tuple[str, ...] = ()
     checkpoint: Literal["best", "last"] = "best"
+    """Which of a run's policies drives."""
     drivers: tuple[str, ...] = ()
     seed: int | None = None
     out: str | None = None
+    """The run folder, by default a new one in `runs/`."""
 
     def __post_init__(self) -> None:
         for driver in self.drivers:

@@ -14,7 +14,7 @@ Pairs = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class TemporaryLimit:
-    """In the line's own coordinates, whichever way it is driven."""
+    """`speed_kmh` from `start_m` to `end_m` of the line's own coordinates, in either direction."""
 
     start_m: float
     end_m: float
@@ -50,23 +50,29 @@ class WrittenLine:
 
 @dataclass(frozen=True)
 class LegConfig:
-    """`track` and `train` are files, built-in names, or a `WrittenLine` and a train's keys.
-
-    Legs count in the direction of travel.
-    """
+    """`track` and `train` are files, built-in names, or a `WrittenLine` and a train's keys."""
 
     track: Any = None
     train: Any = None
     path: str | None = None
+    """One of several railtoolkit paths, or of several sheets that each hold a whole line."""
     leg: int = 0
+    """Leg k runs from stop k to stop k + 1, counted from 0 in the direction of travel."""
     reverse: bool = False
+    """Drive the line the other way."""
     times: tuple[float, ...] = ()
+    """Timetables in seconds, by default the fastest run plus 15%."""
     objective: Objective = "traction"
+    """The energy to minimise: work at the wheel, or net electrical energy."""
     temporary_limits: tuple[TemporaryLimit, ...] = ()
+    """Speed limits laid over the line."""
     units: Units = field(default_factory=Units)
     train_length_m: float | None = None
+    """Replaces the train's length."""
     average_grade: bool = False
+    """Average the gradient under the train, instead of taking it at the front."""
     curve_constant_m: float = 600.0
+    """A curve of radius R resists with this constant over R, in N/kN."""
 
     def read_leg(self) -> Leg:
         line, train = self._line(), self._train()

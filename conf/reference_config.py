@@ -15,7 +15,7 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Phase:
-    """Change to `speed_kmh` at `rate_mps2`, then hold it for a time or a distance.
+    """Change to `speed_kmh` at `rate_mps2`, then hold it for `hold_s` or `hold_m`.
 
     With `fill`, hold it for as long as makes the whole profile end at the leg's end.
     """
@@ -44,9 +44,12 @@ class Reference:
     """
 
     driver: Literal["optimal", "cruise", "fastest"] = "optimal"
+    """Whose run the leader is asked to drive, where no profile is given."""
     phases: tuple[Phase, ...] = ()
     points_s_kmh: Pairs = ()
+    """A profile as [time, speed] pairs."""
     points_m_kmh: Pairs = ()
+    """A profile as [position, speed] pairs."""
     start_m: float | None = None
     start_kmh: float = 0.0
     drivable: bool = True

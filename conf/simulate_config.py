@@ -39,18 +39,22 @@ def _automatic_marks() -> dict[str, Any]:
 class SimulateConfig(ConvoySettings):
     """Each of `controller` drives the set in turn, with its settings from `controllers`.
 
-    `leader` names another controller for train 0. A mark is a number, null for none, or "auto" for
-    what the link and the disturbance allow. Each of `cases` changes some of these settings, and its
-    own `controller` lists those that it is meant for; `case` chooses among them. `analyses` names
-    further sections of the report. With `simulation: emu`, its settings are in `emu`.
+    `leader` names another controller for train 0. Each criterion in `marks` is a number, null for
+    none, or "auto" for what the link and the disturbance allow. Each of `cases` changes some of
+    these settings, and may list the controllers that it is meant for; `case` chooses among them.
+    `analyses` names further sections of the report. `simulation: emu` runs one train's power units.
     """
 
     name: str | None = None
+    """The scenario's name, for the report's title."""
     about: str = ""
+    """A paragraph that opens the report."""
     env: LegConfig = field(default_factory=LegConfig)
     reference: Reference = field(default_factory=Reference)
     run: tuple[str, ...] = ()
+    """A trained leader, whose trip the set drives in place of the optimal one."""
     follower_run: str | None = None
+    """The trained follower that `controller=learned` runs."""
     controller: tuple[str, ...] = ("pso_mpc",)
     leader: str | None = None
     controllers: dict[str, Any] = field(default_factory=_default_controllers)
@@ -61,7 +65,9 @@ class SimulateConfig(ConvoySettings):
     simulation: str | None = None
     emu: EmuConfig = field(default_factory=EmuConfig)
     log: str | None = None
+    """A running log from which `scenario=emu` identifies its models."""
     out: str | None = None
+    """The run folder, by default a new one in `runs/`."""
 
     def __post_init__(self) -> None:
         require_seed(self.seed)

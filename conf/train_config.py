@@ -28,13 +28,21 @@ class TrainConfig:
     env: EnvConfig = field(default_factory=EnvConfig)
     agent: dict[str, Any] = field(default_factory=dict)
     steps: int = 2_000_000
+    """Steps to train on, whatever the agent."""
     validation_steps: int = 20_000
+    """Steps between validations."""
     checkpoint_seconds: float = 20.0
+    """Time between checkpoints."""
     followers: int = 2
+    """The followers in the set that is run after training."""
     seed: int = 0
+    """Seeds the agent, its episodes and the set."""
     device: str = "cpu"
+    """`cpu` or `cuda`."""
     out: str | None = None
+    """The run folder, by default a new one in `runs/`."""
     resume: str | None = None
+    """A run folder to go on with, under its own settings."""
 
     def __post_init__(self) -> None:
         require_positive("steps", self.steps)

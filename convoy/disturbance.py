@@ -13,12 +13,14 @@ BOUND = 3.0
 
 @dataclass(frozen=True)
 class Disturbance:
-    """Each train draws its mass and its resistance evenly within a share `*_spread` of the model's.
+    """Each train draws its mass and resistance evenly within the shares `mass_spread` and
+    `resistance_spread` of the model's.
 
     `davis_factors` multiply the three Davis coefficients of all trains. `traction_shares` gives the
     traction left to each train, from the leader on; those not listed have all of theirs. The wheel
-    force follows the command with the time constant `lag_s`. Noises are standard deviations, as is
-    `gust_mps`, a head or tail wind of each train's own that changes within about `gust_s`.
+    force follows the command with the time constant `lag_s`. `position_noise_m` and
+    `speed_noise_mps` are the sensors' standard deviations. `gust_mps` is that of a head or tail
+    wind of each train's own, which changes within about `gust_s`.
     All trains are also pushed by `wind_mps2 * sin(2 pi t / wind_period_s)`, and each by
     `acceleration_noise_mps2`, which it draws anew in every cycle around `acceleration_bias_mps2`.
     """

@@ -14,7 +14,7 @@ MAX_FOLLOWERS = 1000
 
 @dataclass(frozen=True)
 class Safety:
-    """The safety layer, and the least gap (x_min of Lin et al. 2025), which counts either way."""
+    """`enabled` switches the safety layer. `margin_m` is the least gap, judged either way."""
 
     enabled: bool = True
     margin_m: float = 100.0
@@ -25,7 +25,7 @@ class Safety:
 
 @dataclass(frozen=True)
 class Reserve:
-    """Shares of traction and brake that the plan leaves unused, besides the disturbance's."""
+    """Shares of `traction` and `brake` that the plan leaves unused, besides the disturbance's."""
 
     traction: float = 0.02
     brake: float = 0.05
@@ -61,7 +61,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Emergency:
-    """One train brakes fully and for good, at a time or when it has covered a share of the leg."""
+    """`train` brakes fully and for good, at `time_s` or when it has covered `leg_share`."""
 
     time_s: float | None = None
     leg_share: float | None = None
@@ -84,10 +84,13 @@ class ConvoySettings:
     """
 
     followers: int = 2
+    """The trains behind the leader."""
     cycle_s: float = 0.1
+    """The control cycle, which is also the interval between V2V messages."""
     max_jerk_mps3: float = 0.75
     duration_s: float | None = None
     seed: int = 0
+    """Seeds the true trains, noise, gusts, radio and controllers."""
     spacing: Spacing = field(default_factory=Spacing)
     link: Link = field(default_factory=Link)
     disturbance: Disturbance = field(default_factory=Disturbance)

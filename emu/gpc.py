@@ -19,7 +19,8 @@ from .task import UnitTask
 
 @dataclass(frozen=True)
 class GpcSettings:
-    """Horizons and the window count cycles. The units exchange their plans `rounds` times a cycle.
+    """`prediction_horizon`, `control_horizon` and `switching_window` count cycles. The units
+    exchange their plans `rounds` times a cycle.
 
     Against a squared speed error, `jerk_weight_s4` prices the squared jerk and `sharing_weight_s2`
     the squared difference in force per inertia across a coupler. The paper has no such term,

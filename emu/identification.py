@@ -27,7 +27,9 @@ class IdentificationSettings:
 
     radius: float = 0.2
     max_models: int = 10
+    """The most local models to fit."""
     forgetting: float = 1.0
+    """The forgetting factor of the recursive least squares; 1 forgets nothing."""
 
     def __post_init__(self) -> None:
         require_count("max_models", self.max_models, 1, 50)

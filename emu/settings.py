@@ -19,7 +19,9 @@ class EmuConfig:
 
     cars: tuple[int, int, int] = (3, 2, 3)
     stiffness_n_per_m: float = 2e7
+    """Each coupler's spring."""
     damping_ns_per_m: float = 5e6
+    """Each coupler's damper."""
     samples: int = 15_000
     identification: IdentificationSettings = field(default_factory=IdentificationSettings)
     gpc: GpcSettings = field(default_factory=GpcSettings)

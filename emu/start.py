@@ -14,7 +14,8 @@ from .task import UnitTask
 
 @dataclass(frozen=True)
 class PidSettings:
-    """Gains from speed error to acceleration. `window` and `lasting` are h and τ of Eq. 23.
+    """`proportional_per_s`, `integral_per_s2` and `derivative` are the gains from speed error to
+    acceleration. `window` and `lasting` are h and τ of Eq. 23, in cycles.
 
     GPC may take over with a root-mean-square error of `tolerance_mps` beyond PID's. The paper
     allows none, which leaves the choice to errors of micrometres a second.

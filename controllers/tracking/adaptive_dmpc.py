@@ -22,14 +22,16 @@ _TOP_SPEED_MPS2 = 0.5  # Eq. 40: the furthest that a particle moves in one itera
 
 @dataclass(frozen=True)
 class AdaptiveDmpcSettings:
-    """The paper's Table 3. The horizon counts steps of `step_s`, which is rounded to whole cycles.
+    """The paper's Table 3. `horizon` counts steps of `step_s`, which is rounded to whole cycles.
 
-    The weights are on squared errors in m, m/s and m/s³. Those to the train behind count
-    `behind_weight` times as much, and each metre inside the wanted gap costs `breach_weight`.
+    `position_weight`, `speed_weight` and `comfort_weight` price squares of m, m/s and m/s³. Errors
+    to the train behind count `behind_weight` times as much, and each metre inside the wanted gap
+    costs `breach_weight`.
     `adaptation_rate` is λ of Eq. 32: a step removes 2λ of the prediction error.
     """
 
     adaptation: bool = True
+    """Correct the model from the error of its last prediction."""
     adaptation_rate: float = 0.05
     horizon: int = 10
     step_s: float = 1.0
@@ -39,11 +41,17 @@ class AdaptiveDmpcSettings:
     behind_weight: float = 0.25
     breach_weight: float = 0.1
     particles: int = 50
+    """The size of the swarm."""
     iterations: int = 50
+    """The swarm's moves in one search."""
     own_pull: float = 1.5
+    """A particle's pull towards its own best place."""
     swarm_pull: float = 1.5
+    """Its pull towards the swarm's best place."""
     first_inertia: float = 0.9
+    """The share of its velocity that it keeps in the first move."""
     last_inertia: float = 0.1
+    """That share in the last move."""
 
     def __post_init__(self) -> None:
         require_count("horizon", self.horizon, 2, 100)

@@ -14,7 +14,7 @@ MAX_HORIZON = 500
 
 @dataclass(frozen=True)
 class QuadraticCost:
-    """Weights on the squares of position error (m), speed error (m/s) and jerk (m/s³)."""
+    """`position_weight`, `speed_weight` and `jerk_weight` price squares of m, m/s and m/s³."""
 
     position_weight: float = 1.0
     speed_weight: float = 1.0
@@ -32,10 +32,10 @@ class QuadraticCost:
 
 @dataclass(frozen=True)
 class MpcSettings(QuadraticCost):
-    """Horizons are in cycles; a control horizon beyond the prediction horizon is cut to it.
+    """`horizon` counts the cycles predicted, and `control_horizon` is cut to it.
 
     `terminal_cost` prices the error left at the horizon as an LQR would, so short ones stay stable.
-    `hold_short` makes the stopping place a limit on position (Wang et al. 2024, Eq. 17).
+    `hold_short` makes the stopping point a limit on position (Wang et al. 2024, Eq. 17).
     """
 
     horizon: int = 20

@@ -21,6 +21,7 @@ _FAR_M = 1e4
 @dataclass(frozen=True)
 class NmpcSettings(MpcSettings):
     max_iterations: int = 100
+    """IPOPT's limit, after which the solve counts as failed."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

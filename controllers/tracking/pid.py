@@ -11,7 +11,8 @@ _INTEGRATING_M = 0.25
 
 @dataclass(frozen=True)
 class PidSettings:
-    """Gains from position error to acceleration, so that they suit a train of any mass.
+    """`proportional_per_s2`, `integral_per_s3` and `derivative_per_s` are gains from position error
+    to acceleration, so that they suit a train of any mass.
 
     The feed-forward is taken `preview_s` early, which helps where a plan turns faster than the
     rate limit allows.

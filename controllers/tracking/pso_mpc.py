@@ -30,13 +30,20 @@ class PsoMpcSettings(QuadraticCost):
     """The swarm prices a pair of horizons by Eq. 27, over `window_s` from the middle of a phase."""
 
     longest_horizon: int = 20
+    """The most cycles that the swarm may choose."""
     particles: int = 20
+    """The size of the swarm."""
     iterations: int = 20
+    """The swarm's moves in one search."""
     window_s: float = 6.0
     swarm_speed_weight: float = 1.0
+    """Eq. 27's weight on the squared speed error."""
     swarm_position_weight: float = 10.0
+    """Eq. 27's weight on the squared position error."""
     swarm_seed: int = 0
+    """Seeds the swarm."""
     terminal_cost: bool = True
+    """As for `mpc`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -7,7 +7,7 @@ from ...physics.errors import require_positive
 
 @dataclass(frozen=True)
 class FollowerWeights:
-    """See `rewards` for the unit of each term."""
+    """The weights of the terms `spacing`, `speed`, `comfort`, `energy`, `safety` and `stop`."""
 
     spacing: float = 1.0
     speed: float = 0.5
@@ -30,6 +30,7 @@ class FollowerSettings:
     """
 
     decision_s: float = 0.5
+    """The time between decisions, rounded to whole control cycles."""
     action_mps3: float = 0.75
     correction_mps3: float = 0.1
     episode_s: float | None = None

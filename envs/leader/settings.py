@@ -10,7 +10,7 @@ SUPERVISIONS = ("protection", "reference", "timed")
 
 @dataclass(frozen=True)
 class RewardWeights:
-    """The ω of Lin et al. 2025, Eq. 7. See `rewards` for the unit of each term."""
+    """The weights of the reward's terms `stop`, `time`, `comfort` and `energy` (Lin's Eq. 7)."""
 
     stop: float = 1.0
     time: float = 0.5
@@ -25,16 +25,20 @@ class RewardWeights:
 @dataclass(frozen=True)
 class LeaderSettings:
     """`step_m` is the distance between decisions, by default a hundredth of the leg, and `cell_m`
-    the longest integration step. A `continuous` action is the handle's level, from -1 to 1."""
+    the longest integration step."""
 
     supervision: str = "reference"
+    """The shield: `protection` (ATP), `reference` (also never late) or `timed` (nor early)."""
     objective: Objective = "traction"
     observation: str = "full"
+    """`full`, or the four values of the `paper`."""
     reward: str = "dense"
+    """`dense`, with potential-based reward shaping, or the paper's `sparse` one."""
     weights: RewardWeights = field(default_factory=RewardWeights)
     step_m: float | None = None
     cell_m: float | None = None
     actions: str = "discrete"
+    """`discrete` notches, or the handle's `continuous` level from -1 to 1."""
 
     def __post_init__(self) -> None:
         for name, choices in (

@@ -7,21 +7,29 @@ from ...convoy import ConvoySettings, Disturbance, Emergency, Link
 
 @dataclass(frozen=True)
 class ConvoyMarks:
-    """What every train of a set should keep to. None skips a mark.
+    """What every train of a set should keep to. None skips a criterion.
 
     Stop and arrival are judged only where a stop was planned, and energy only over a whole plan.
     """
 
     stop_error_m: float | None = 0.05
+    """The furthest that a train should rest from its stopping point."""
     arrival_error_s: float | None = 5.0
+    """The most that it should be early or late."""
     energy_above_plan_percent: float | None = 3.0
+    """The most energy that it should use beyond the plan's run."""
     peak_jerk_mps3: float | None = 0.8
+    """The highest jerk."""
     mean_spacing_error_m: float | None = 0.05
+    """The highest mean size of the spacing error."""
     max_spacing_error_m: float | None = None
+    """The largest spacing error."""
     min_safety_margin_m: float | None = 0.0
     """The least that the gap should exceed the safe distance by."""
     min_gap_m: float | None = None
+    """The least gap."""
     overspeed_mps: float | None = 0.0
+    """The most that a speed limit should be exceeded by."""
 
 
 def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:

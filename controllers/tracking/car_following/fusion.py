@@ -20,7 +20,8 @@ from .tuning import optimised, parameter_range
 class McfSettings(CarFollowingSettings):
     """Every `control_horizon` steps, a search picks a model for each step of the horizon.
 
-    The weights are on the squares of m/s, m and m/s². `terminal_weight` multiplies the first two.
+    `speed_weight` and `spacing_weight` price squares of m/s and m, at the horizon `terminal_weight`
+    times as much. `control_weight` and `change_weight` price the control and its change, in m/s².
     With `single_model_start`, three moths start at the sequences that keep to one model. The paper
     has none that do, and its search often ends at a higher cost than the best of them.
     """
@@ -32,8 +33,11 @@ class McfSettings(CarFollowingSettings):
     change_weight: float = 400.0
     terminal_weight: float = 10.0
     search: Literal["msmfo", "mfo"] = "msmfo"
+    """The paper's multi-strategy moth-flame optimiser, or the plain one."""
     moths: int = 50
+    """The size of the search's population."""
     iterations: int = 100
+    """The moves in one search."""
     single_model_start: bool = True
 
     def __post_init__(self) -> None:
