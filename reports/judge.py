@@ -23,7 +23,7 @@ class Figures:
     arrived: bool
     """False if the train is still moving in the last row, whose time `time_s` then is."""
     stop_error_m: float
-    """Positive beyond the mark."""
+    """Positive beyond the stopping point."""
     energy_kwh: float
     net_kwh: float | None
     """None for a train without a traction efficiency."""

@@ -19,7 +19,7 @@ _TERMS = ("reward_stop", "reward_time", "reward_comfort", "reward_energy")
 
 
 class LeaderExaminer:
-    """The energy gap is against an optimum interpolated between a few solved timetables."""
+    """Excess energy is against an optimum interpolated between a few solved timetables."""
 
     def __init__(self, task: LeaderTask) -> None:
         self._task, self._envs = task, LeaderVectorEnv(_TIMETABLES, task)

@@ -38,7 +38,7 @@ def convoy_tables(results: Sequence[ConvoyResult]) -> list[rich.table.Table]:
 
 
 def convoy_sections(results: Sequence[ConvoyResult]) -> list[Section]:
-    """Tables, plots and marks. Cases that are held to the same marks share a section."""
+    """Tables, plots and criteria. Cases that are held to the same criteria share a section."""
     groups = _by_marks(results)
     return [
         _section(_title(group) + f": {_cases(group)}" * (len(groups) > 1), group, marks)
@@ -60,7 +60,7 @@ def _short_table(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> rich.ta
     names += ["Stop", "Arrival"] if any(one.stop_planned for one in results) else ["Least gap"]
     remarks = ["The worst train of each set."]
     remarks += [
-        f"{column.name} is beyond its mark."
+        f"{column.name} is beyond its criterion."
         for index, column in enumerate(whole.columns)
         if column.name not in names and any(isinstance(row[index], Missed) for row in whole.rows)
     ]
@@ -81,7 +81,7 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
         blocks += [_comparison(results, marks), *comparison_plots(runs), *along_set_plots(runs)]
         plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
         if len(runs) > len(plotted):
-            blocks.append(f"{len(plotted)} of the runs have plots, first those that miss a mark.")
+            blocks.append(f"{len(plotted)} of the runs have plots, those that fail first.")
         blocks += [
             Fold(name, _details(result, marks, name in plotted), opened=name == plotted[0])
             for name, result in runs.items()

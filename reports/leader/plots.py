@@ -84,7 +84,7 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
         Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
         speed_axis(speeds, limit),
         [*speeds, limit, *zone_series(leg, leg.start_m, leg.end_m)],
-        "Of each agent's seeds, the one with the median gap is bold and has its handle shown."
+        "Of each agent's seeds, the one with the median energy is bold and has its handle shown."
         if several
         else "",
         [altitude_strip(leg), Strip(Axis("Handle", "share of full"), handles, lanes=True)],
@@ -133,8 +133,8 @@ def gap_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
         dots = replace(looks[family], label="", style="points")
         series.append(replace(dots, x=gaps, y=[row] * len(gaps)))
     return Plot(
-        "Gap to the optimum",
-        Axis("Gap", "%", log_beyond=1, least_span=1),
+        "Energy above the optimum",
+        Axis("Excess energy", "%", log_beyond=1, least_span=1),
         Axis("Driver", "", names=list(families)),
         series,
         "Each point is one driver or seed, averaged over the timetables. Logarithmic above 1%.",
@@ -162,7 +162,7 @@ def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
         Plot(
             "Learning: energy",
             steps,
-            Axis("Gap", "%", log_beyond=1, least_span=2),
+            Axis("Excess energy", "%", log_beyond=1, least_span=2),
             lines("gap_percent"),
             f"On the validation timetables. Logarithmic above 1%.{seeds}",
         ),

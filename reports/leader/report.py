@@ -1,4 +1,4 @@
-"""The leader's marks and tables, and its section of the report."""
+"""The leader's criteria and tables, and its section of the report."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from .plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plot
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
 
-# Each mark's limit, its unit and what it measures. A train that never stops is endlessly late.
+# Each criterion's limit, unit and measure. A train that never stops is endlessly late.
 _MARKS: dict[str, tuple[float, str, Callable[[LeaderResult], float]]] = {
     "Energy above the optimum": (3.5, "%", lambda one: one.gap_percent),
     "Stop error": (0.05, "m", lambda one: abs(one.figures.stop_error_m)),
@@ -30,7 +30,7 @@ def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
     """One short row for each timetable and agent or driver."""
     groups = seed_groups(results)
     table = _table("Leader", groups).only(
-        "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Gap", "Overspeed"
+        "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Excess energy", "Overspeed"
     )
     several = any(len(seeds) > 1 for seeds in groups)
     return table.for_terminal(
@@ -41,7 +41,7 @@ def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
 def leader_section(
     results: Sequence[LeaderResult], curves: Sequence[LearningCurve] = ()
 ) -> Section:
-    """Tables, plots and marks for trips on one leg."""
+    """Tables, plots and criteria for trips on one leg."""
     if len({(result.leg, result.objective) for result in results}) != 1:
         raise InputError("Trips are compared on one leg, with one train and one objective.")
     groups, looks = seed_groups(results), looks_of(result.family for result in results)
@@ -71,7 +71,7 @@ def _introduction(results: Sequence[LeaderResult]) -> str:
     energy = "net electrical energy" if results[0].objective == "net" else "traction work"
     return (
         f"Train {_describe(leg)}. The fastest run takes {leg.fastest_s:.1f} s. "
-        f"The gap is the {energy} above the least with which the timetable can be kept."
+        f"Excess energy is the {energy} above the least with which the timetable can be kept."
     )
 
 
@@ -117,7 +117,7 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
     columns = [
         Column("Timetable", "s"),
         Column("Driver"),
-        Column("Gap", "%", 2),
+        Column("Excess energy", "%", 2),
         Column("Energy", "kWh", 2),
         Column("Net energy", "kWh", 2),
         Column("Arrival", "s", 2, signed=True),
@@ -129,13 +129,13 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
     ]
     rows = [_row(seeds, runs) for seeds in groups]
     caption = (
-        "Arrival is positive when late, and the stop when beyond the mark. Overruled is the share "
-        "of decisions that supervision or a fallback changed."
+        "Arrival is positive when late, and the stop when beyond the stopping point. Overruled is "
+        "the share of decisions that supervision or a fallback changed."
     )
     if any(len(seeds) > 1 for seeds in groups):
         caption += (
             " ×n is the interquartile mean of n seeds, with the worst arrival, stop and overspeed; "
-            "✗ means that at least one of them misses the mark."
+            "✗ means that at least one of them misses the criterion."
         )
     return Table(title, columns, rows, "" if runs else caption, grouped=True).without_empty()
 
@@ -176,15 +176,15 @@ def _agents_table(results: Sequence[LeaderResult]) -> Table:
         rows.append([family, len(gaps), iqm, interval if len(gaps) > 1 else None, singly])
         counts.append(len(gaps))
     caption = (
-        "Each seed's gap is its mean over the timetables. The agent's is the interquartile mean "
-        "of those, with a bootstrap interval."
+        "Each seed's excess energy is its mean over the timetables. The agent's is the "
+        "interquartile mean of those, with a bootstrap interval."
     )
     if min(counts, default=ENOUGH_SEEDS) < ENOUGH_SEEDS:
         caption += f" With fewer than {ENOUGH_SEEDS} seeds the interval is much too narrow."
     columns = [
         Column("Agent"),
         Column("Seeds", digits=0),
-        Column("Gap", "%", 2),
+        Column("Excess energy", "%", 2),
         Column("95% interval", "%", 2),
         Column("Each seed", "%", 2),
     ]

@@ -1,1 +1,1 @@
-"""What a report is made of: marks, tables, plots and the HTML page that holds them."""
+"""What a report is made of: criteria, tables, plots and the HTML page that holds them."""

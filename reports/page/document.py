@@ -25,7 +25,7 @@ Block = str | Table | Plot | Fold
 
 @dataclass(frozen=True)
 class Section:
-    """One part of a report. Its marks are shown on the first screen."""
+    """One part of a report. Its criteria (`marks`) are shown on the first screen."""
 
     title: str
     blocks: Sequence[Block]

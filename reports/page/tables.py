@@ -1,4 +1,4 @@
-"""Marks and tables, for the page and for the terminal."""
+"""Criteria and tables, for the page and for the terminal."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -63,7 +63,7 @@ def exceeds(value: float, limit: float) -> bool:
 
 @dataclass(frozen=True)
 class Missed:
-    """A table's value that misses its mark."""
+    """A table's value that misses its criterion."""
 
     value: str | float
 
@@ -104,7 +104,7 @@ class Table:
         return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
 
     def texts(self, row: int) -> list[tuple[str, bool]]:
-        """Each cell of a row as it is shown, and whether it misses its mark."""
+        """Each cell of a row as it is shown, and whether it misses its criterion."""
         cells = zip(self.columns, self.rows[row], strict=True)
         texts = [(column.show(cell), isinstance(cell, Missed)) for column, cell in cells]
         if self.grouped and not self.starts_group(row):
@@ -126,7 +126,7 @@ class Table:
 
     def for_terminal(self, caption: str = "") -> rich.table.Table:
         if any(isinstance(cell, Missed) for row in self.rows for cell in row):
-            caption = f"{caption} ! misses its mark.".strip()
+            caption = f"{caption} ! misses its criterion.".strip()
         table = rich.table.Table(
             title=_plain(self.title, "bold"),
             caption=_plain(caption, "dim") if caption else None,

@@ -145,4 +145,4 @@ def test_the_terminal_table_fits_and_hides_no_miss(driven):
     marks = ConvoyMarks(min_gap_m=300)
     console.print(*convoy_tables([replace(driven, controller="opo_mcf_dmpc", marks=marks)]))
     assert "opo_mcf_dmpc" in screen.getvalue()
-    assert "Least gap is beyond its mark" in " ".join(screen.getvalue().split())
+    assert "Least gap is beyond its criterion" in " ".join(screen.getvalue().split())
