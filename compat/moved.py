@@ -15,6 +15,7 @@ MOVED = {
     "conf.typed": "formats.typed",
     "controllers.drivers": "planning.drivers",
     "controllers.emu": "emu",
+    "controllers.tracking.spacing": "planning.spacing",
     "convoy.power_units": "emu.power_units",
     "formats.running_log": "emu.running_log",
     "physics.couplers": "emu.couplers",

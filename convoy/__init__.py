@@ -1,7 +1,8 @@
 """Several trains in closed loop: the plan, the radio link, disturbances and the safety layer."""
 
 from ..compat import forwarding
-from ..controllers.tracking import Plan, Spacing
+from ..planning.plan import Plan
+from ..planning.spacing import Spacing
 from .disturbance import DISTURBANCES, Disturbance
 from .link import Link
 from .loop import Convoy, run_convoy

@@ -1,6 +1,7 @@
 """The radio between neighbouring trains."""
 
 import heapq
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,12 @@ class Link:
             raise InputError(
                 f"link.loss is {self.loss:g}: give a share from 0 to 1, as 0.1 for 10%."
             )
+
+    def usual_age_s(self, cycle_s: float) -> float:
+        """How old the newest message gets, blackouts aside, in all but one cycle in a thousand."""
+        again = max(self.loss, 1 - cycle_s / self.burst_s if self.burst_s else 0.0)
+        lost = math.log(1e-3 / self.loss, again) + 1 if 1e-3 < self.loss < 1 else 0.0
+        return cycle_s * (max(math.ceil((self.delay + self.jitter_s) / cycle_s - 1e-9), 1) + lost)
 
     def silent(self, time_s: float) -> bool:
         return any(0 <= time_s - start_s < self.blackout_s for start_s in self.blackout_starts_s)

@@ -1,9 +1,9 @@
 """The safety layer, which every force passes through.
 
 A force is let through only if the train, having applied it for one cycle, could still brake so as
-to meet every limit and to stay behind the train ahead, even if that one has been braking fully ever
-since its last message. Otherwise the layer gives the highest force for which this holds, or else
-the full brake, which carries on the manoeuvre that was last shown to be safe.
+to meet every limit and to keep its `Separation` from the train ahead. Otherwise the layer gives the
+highest force for which this holds, or else the full brake, which carries on the manoeuvre that was
+last shown to be safe.
 """
 
 import math
@@ -12,49 +12,67 @@ import numpy as np
 
 from ..controllers.tracking import Message
 from ..physics import Leg
-from ..physics.forces import Model, max_brake, resistance_slope
+from ..physics.forces import max_brake
 from ..physics.jit import kernel
 from ..physics.line import Array
-from ..physics.motion import acceleration, step_time
-from ..physics.track import grade_at
+from ..physics.records import Records
+from ..physics.track import Track, ground_at
+from ..planning.separation import (
+    Pair,
+    Separation,
+    State,
+    WorstCase,
+    barrier,
+    least_progress,
+    least_room,
+    react,
+)
 from .disturbance import BOUND
 from .envelope import speed_ceiling
 from .settings import ConvoySettings
 
-# The layout of the array of constants.
-CYCLE, LAG, LENGTH, MARGIN, POSITION_ERROR, SPEED_ERROR, GUST, WIND = range(8)
-# The models: the controllers', the one that brakes worst, pulls hardest, and brakes best.
-NOMINAL, HEAVY, LIGHT, SHARP = range(4)
-
-_STEP_S, _SHORTEST_STEP_S = 1.0, 0.002
-_LONGEST_STOP_S = 600.0
-# What the steps of the look-ahead may get wrong: a distance, and a share of the braking distance.
-_STEPPING_M, _STEPPING_SHARE = 0.5, 0.002
-_BRAKE_SHARE = 0.99  # The same for the cells of the speed ceiling.
+_BRAKE_SHARE = 0.99  # For what the cells of the speed ceiling may get wrong.
 _ADVICE_M, _ADVICE_S = 2.0, 0.2  # The advised speed keeps this much in hand.
 
 
-class SafetyLayer:
-    """For trains that stay between `first_m` and `last_m`. It holds no state."""
+def separation(leg: Leg, ahead: Leg, settings: ConvoySettings) -> Separation:
+    """What the layer asks of `leg.train` behind `ahead.train`."""
+    disturbance, train, hardest = settings.disturbance, leg.train, settings.safety.ahead_brake_mps2
+    cases = WorstCase.table(
+        cycle=settings.cycle_s,
+        lag=disturbance.lag_s,
+        build_up=train.brake_build_up_s,
+        margin=settings.safety.margin_m,
+        position_error=BOUND * disturbance.position_noise_m,
+        speed_error=BOUND * disturbance.speed_noise_mps,
+        gust=BOUND * disturbance.gust_mps,
+        wind=disturbance.push_mps2,
+        ahead_length=ahead.train.length_m,
+        ahead_emergency=0.0 if hardest else ahead.train.emergency_brake_mps2 or 0.0,
+        ahead_hardest=hardest or 0.0,
+        nominal=train.packed,
+        heavy=disturbance.varied(train, 1, -1).packed,
+        light=disturbance.varied(train, -1, -1).packed,
+        ahead=disturbance.varied(ahead.train, -1, 1).packed,
+    )
+    guaranteed = np.array(train.guaranteed_brake, dtype=float).reshape(-1, 2)
+    age_s = settings.link.usual_age_s(settings.cycle_s)
+    return Separation(cases, leg.track, ahead.track, guaranteed, age_s)
 
-    def __init__(self, leg: Leg, settings: ConvoySettings, first_m: float, last_m: float) -> None:
-        disturbance, train = settings.disturbance, leg.train
-        corners = [disturbance.varied(train, *at) for at in ((1, -1), (-1, -1), (-1, 1))]
-        self._models = np.concatenate([each.packed for each in (train, *corners)])
-        self._track = leg.track
-        self._ceiling = speed_ceiling(leg, settings, first_m, last_m, _BRAKE_SHARE, 0.0)
-        self._constants = np.array(
-            [
-                settings.cycle_s,
-                disturbance.lag_s,
-                train.length_m,
-                settings.safety.margin_m,
-                BOUND * disturbance.position_noise_m,
-                BOUND * disturbance.speed_noise_mps,
-                BOUND * disturbance.gust_mps,
-                disturbance.push_mps2,
-            ]
-        )
+
+class SafetyLayer:
+    """For a train that stays between `first_m` and `last_m`. It holds no state.
+
+    The train ahead is of the same type, unless `ahead` gives its leg.
+    """
+
+    def __init__(
+        self, leg: Leg, settings: ConvoySettings, first_m: float, last_m: float,
+        ahead: Leg | None = None,
+    ) -> None:  # fmt: skip
+        rule = separation(leg, ahead or leg, settings)
+        ceiling = speed_ceiling(leg, settings, first_m, last_m, _BRAKE_SHARE, 0.0)
+        self._tables = rule.cases, rule.track, rule.ahead_track, rule.guaranteed, ceiling
 
     def __call__(
         self, time_s: float, position_m: float, speed_mps: float, force_n: float,
@@ -68,150 +86,61 @@ class SafetyLayer:
         known = (math.inf, 0.0, 0.0)
         if ahead is not None:
             known = (ahead.position_m, ahead.speed_mps, time_s - ahead.sent_s)
-        return _guard(
-            self._models, self._track, self._ceiling, self._constants,
-            position_m, speed_mps, force_n, command_n, *known, usual_age_s,
-        )  # fmt: skip
+        return _guard(*self._tables, position_m, speed_mps, force_n, command_n, *known, usual_age_s)
 
 
 @kernel
 def _guard(
-    models: Array, track: Array, ceiling: Array, constants: Array,
+    cases: Records, track: Track, ahead_track: Track, guaranteed: Array, ceiling: Array,
     position: float, speed: float, force: float, command: float,
     ahead_position: float, ahead_speed: float, age: float, usual_age: float,
 ) -> tuple[float, float]:  # fmt: skip
-    own = (position + constants[POSITION_ERROR], max(speed + constants[SPEED_ERROR], 0.0), force)
-    ahead = (ahead_position, 0.0)
-    if ahead_position < np.inf:
-        # The least that the train ahead will have done by the time this one's brake bites.
-        ahead = (
-            ahead_position - constants[POSITION_ERROR],
-            max(ahead_speed - constants[SPEED_ERROR], 0.0),
-        )
-        left = age + constants[CYCLE] + constants[LAG]
-        while left > 0 and ahead[1] > 0:
-            ahead = _brake(
-                models[SHARP], track, constants, ahead[0], ahead[1], -1.0, min(left, _STEP_S)
-            )
-            left -= _STEP_S
-    legal, room = _outlook(models, track, ceiling, constants, own, ahead, command)
-    full = max_brake(models[HEAVY], speed, grade_at(track, position))
-    rate = max(full / models[HEAVY].inertia, 0.05)
+    case = cases[0]
+    pair = Pair(case, track, ahead_track, guaranteed)
+    own = State(position + case.position_error, max(speed + case.speed_error, 0.0))
+    ahead = least_progress(pair, State(ahead_position, ahead_speed), age)
+    legal, room = _outlook(pair, ceiling, own, ahead, force, command)
+    full = max_brake(case.heavy, speed, ground_at(track, position))
+    rate = max(full / case.heavy.inertia, 0.05)
     spare = room - _ADVICE_M - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
-    reach = rate * (constants[CYCLE] + constants[LAG] + _ADVICE_S + 2.0)
+    reach = rate * (case.cycle + case.lag + case.build_up + _ADVICE_S + 2.0)
     advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
     if legal and room >= 0:
         return command, advice
     safe, unsafe = -full, command
-    legal, room = _outlook(models, track, ceiling, constants, own, ahead, safe)
+    legal, room = _outlook(pair, ceiling, own, ahead, force, safe)
     if not (legal and room >= 0 and safe < unsafe):
         return -np.inf, advice
     for _ in range(10):
         middle = (safe + unsafe) / 2
-        legal, room = _outlook(models, track, ceiling, constants, own, ahead, middle)
+        legal, room = _outlook(pair, ceiling, own, ahead, force, middle)
         safe, unsafe = (middle, unsafe) if legal and room >= 0 else (safe, middle)
     return safe, advice
 
 
 @kernel
 def _outlook(
-    models: Array, track: Array, ceiling: Array, constants: Array,
-    own: tuple[float, float, float], ahead: tuple[float, float], command: float,
-) -> tuple[bool, float]:  # fmt: skip
+    pair: Pair, ceiling: Array, own: State, ahead: State, force: float, command: float
+) -> tuple[bool, float]:
     """Whether `command` and then the full brake keep the limits, and the least room left."""
-    start, speed, force = own
-    heavy, cycle, lag = models[HEAVY], constants[CYCLE], constants[LAG]
-    # A lagging brake does no worse than one that holds its force for the lag and then bites fully.
-    force += cycle / (cycle + lag) * (command - force)
-    reaction = cycle + lag
-    first = start - 2 * constants[POSITION_ERROR]
-    grade = _lowest_grade(track, first, start + (speed + reaction) * reaction)
-    rate = -np.inf
-    for model in (heavy, models[LIGHT]):
-        exerted = max(force, -max_brake(model, speed, grade)) + _push(model, constants, speed)
-        rate = max(rate, acceleration(model, speed, grade, exerted))
-    after = max(speed + rate * reaction, 0.0)
-    position = start + (speed + after) / 2 * reaction
-    if after == 0 and speed == 0:  # Standing still makes nothing worse.
-        return True, max(_room(constants, ahead[0], position), 0.0)
-    legal = _under(ceiling, first, position, start, speed, rate, after)
-    speed = after
-    if ahead[0] == np.inf:
+    after, rate = react(pair, own, force, command)
+    if after.speed == 0 and own.speed == 0:  # Standing still makes nothing worse.
+        return True, max(barrier(pair.case, ahead.position) - own.position, 0.0)
+    legal = _under(ceiling, own.position - 2 * pair.case.position_error, own, after, rate)
+    if ahead.position == np.inf:
         return legal, np.inf
-
-    nominal = models[NOMINAL]
-    relative = max(speed**2 - ahead[1] ** 2, 0.0) * nominal.inertia / 2
-    room = _room(constants, ahead[0], position) - relative / max(
-        max_brake(nominal, speed, 0.0), 1.0
-    )
-    for _ in range(int(_LONGEST_STOP_S / _STEP_S)):
-        if speed == 0:
-            return legal, room
-        position, speed = _brake(heavy, track, constants, position, speed, 1.0, _STEP_S)
-        if ahead[1] > 0:
-            ahead = _brake(models[SHARP], track, constants, ahead[0], ahead[1], -1.0, _STEP_S)
-        room = min(
-            room, _room(constants, ahead[0], position) - _STEPPING_SHARE * (position - start)
-        )
-    return legal, min(room, -1.0)
+    return legal, least_room(pair, own.position, after, max(force, command), ahead)[0]
 
 
 @kernel
-def _room(constants: Array, ahead: float, position: float) -> float:
-    return ahead - constants[LENGTH] - constants[MARGIN] - _STEPPING_M - position
-
-
-@kernel
-def _brake(
-    model: Model, track: Array, constants: Array,
-    position: float, speed: float, tailwind: float, duration: float,
-) -> tuple[float, float]:  # fmt: skip
-    """Brake fully for `duration`, with the worst wind from behind (1) or from ahead (-1).
-
-    Under a cap on deceleration the brake depends on the grade, so no step spans two sections.
-    """
-    while duration > 0 and speed > 0:
-        following = np.searchsorted(track["start"], position, side="right")
-        grade, step = track[max(following - 1, 0)].grade, duration
-        if following < len(track):
-            step = min(max((track[following].start - position) / speed, _SHORTEST_STEP_S), step)
-        slowing = acceleration(model, speed, grade, -max_brake(model, speed, grade))
-        midway = max(speed + slowing * step / 2, speed / 2)
-        force = tailwind * _push(model, constants, midway) - max_brake(model, midway, grade)
-        position, speed = step_time(model, track, position, speed, force, step)
-        duration -= step
-    return position, speed
-
-
-@kernel
-def _push(model: Model, constants: Array, speed: float) -> float:
-    """The most force that wind can add or take away."""
-    gust = constants[GUST]
-    return gust * resistance_slope(model, speed + gust) + constants[WIND] * model.inertia
-
-
-@kernel
-def _lowest_grade(track: Array, first: float, last: float) -> float:
-    grade = grade_at(track, first)
-    for section in range(np.searchsorted(track["start"], first), len(track)):
-        if track[section].start > last:
-            break
-        grade = min(grade, track[section].grade)
-    return grade
-
-
-@kernel
-def _under(
-    ceiling: Array, first: float, last: float, start: float, speed: float, rate: float, after: float
-) -> bool:
-    """Whether a train that leaves `start` at `speed` and a steady `rate` keeps the ceiling."""
+def _under(ceiling: Array, first: float, own: State, after: State, rate: float) -> bool:
+    """Whether a train that goes from `own` to `after` at a steady `rate` keeps the ceiling."""
     cell, end = ceiling[0, 1] - ceiling[0, 0], ceiling.shape[1] - 1
     low = min(max(int((first - ceiling[0, 0]) / cell), 0), end)
-    high = min(max(int((last - ceiling[0, 0]) / cell) + 1, 0), end)
+    high = min(max(int((after.position - ceiling[0, 0]) / cell) + 1, 0), end)
     for edge in range(low, high + 1):
-        squared = speed * speed + 2 * rate * max(min(ceiling[0, edge], last) - start, 0.0)
-        if (after * after if edge == high else squared) > ceiling[1, edge] ** 2 and (
-            rate > 0 or edge > low
-        ):
+        along = max(min(ceiling[0, edge], after.position) - own.position, 0.0)
+        squared = after.speed**2 if edge == high else own.speed**2 + 2 * rate * along
+        if squared > ceiling[1, edge] ** 2 and (rate > 0 or edge > low):
             return False
     return True

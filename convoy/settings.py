@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from ..controllers.tracking import Spacing
 from ..physics import InputError
 from ..physics.errors import require_count, require_positive
+from ..planning.spacing import Spacing
 from .disturbance import Disturbance
 from .link import Link
 
@@ -14,13 +14,20 @@ MAX_FOLLOWERS = 1000
 
 @dataclass(frozen=True)
 class Safety:
-    """`enabled` switches the safety layer. `margin_m` is the least gap, judged either way."""
+    """`enabled` switches the safety layer. `margin_m` is the least gap, judged either way.
+
+    A follower allows for the train ahead slowing at `ahead_brake_mps2`. Left out, it allows for
+    that train's emergency brake, if its file has one. It always allows for the service brake.
+    """
 
     enabled: bool = True
     margin_m: float = 100.0
+    ahead_brake_mps2: float | None = None
 
     def __post_init__(self) -> None:
         require_positive("safety.margin_m", self.margin_m, or_zero=True)
+        if self.ahead_brake_mps2 is not None:
+            require_positive("safety.ahead_brake_mps2", self.ahead_brake_mps2)
 
 
 @dataclass(frozen=True)
@@ -61,13 +68,19 @@ class Start:
 
 @dataclass(frozen=True)
 class Emergency:
-    """`train` brakes fully and for good, at `time_s` or when it has covered `leg_share`."""
+    """`train` brakes fully and for good, at `time_s` or when it has covered `leg_share`.
+
+    It slows at `brake_mps2`. Left out, it uses its file's emergency brake, or its service brake.
+    """
 
     time_s: float | None = None
     leg_share: float | None = None
     train: int = 0
+    brake_mps2: float | None = None
 
     def __post_init__(self) -> None:
+        if self.brake_mps2 is not None:
+            require_positive("emergency.brake_mps2", self.brake_mps2)
         if self.time_s is not None:
             require_positive("emergency.time_s", self.time_s, or_zero=True)
         if self.leg_share is not None and not 0 <= self.leg_share <= 1:
@@ -127,6 +140,15 @@ class ConvoySettings:
             self.start.gaps_m or self.start.positions_m or self.spacing.headway_s
         ):
             self.require_margin("The starting gap, spacing.gap_m,", self.spacing.gap_m)
+        if (
+            self.followers
+            and (window := self.spacing.window_m)
+            and window[0] < self.safety.margin_m
+        ):
+            raise InputError(
+                f"spacing.window_m begins at {window[0]:g} m, below the fixed margin of "
+                f"{self.safety.margin_m:g} m. Raise it, or lower safety.margin_m."
+            )
 
     @property
     def trains(self) -> int:

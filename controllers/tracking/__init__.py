@@ -1,5 +1,8 @@
 """Controllers that keep one train of a set on a plan or behind the train ahead."""
 
+from ...compat import forwarding
+from ...planning.plan import Plan
+from ...planning.spacing import Spacing, safe_distance_m
 from .guidance import expected_motion
 from .interface import (
     Command,
@@ -8,11 +11,9 @@ from .interface import (
     Diagnostics,
     Message,
     Observation,
-    Plan,
     Task,
 )
 from .names import CONTROLLERS, controller_named
-from .spacing import Spacing, safe_distance_m
 
 __all__ = [
     "CONTROLLERS",
@@ -29,3 +30,5 @@ __all__ = [
     "expected_motion",
     "safe_distance_m",
 ]
+
+__getattr__ = forwarding(__name__)

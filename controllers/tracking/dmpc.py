@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from ...physics.errors import require_positive
 from ...physics.jit import kernel
 from ...physics.line import Array
+from ...planning.spacing import HEADWAY, OWN_BRAKING, wanted_gap
 from .guidance import POSITION, SPEED, expected_motion
 from .interface import Command, Controller, Observation, Task
 from .mpc import Mpc, MpcSettings
-from .spacing import HEADWAY, OWN_BRAKING, wanted_gap
 
 _MOST_PULL_M = 0.5  # A train that has dropped far behind must not hold up the rest.
 

@@ -13,9 +13,9 @@ from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import acceleration
 from ...physics.track import mean_grade
+from ...planning.spacing import wanted_gap
 from .adaptive_model import corrected
 from .guidance import CEILING, DEMAND, FORCE, LEAST, MOST, POSITION, SPEED
-from .spacing import wanted_gap
 from .swarm import fly
 
 # A table of stages has a row for each step. These columns hold at the step's end ...

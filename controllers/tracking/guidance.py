@@ -14,8 +14,8 @@ from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import force_for
 from ...physics.track import mean_grade
+from ...planning.spacing import AHEAD_BRAKING, CLOSING, HEADWAY, OWN_BRAKING, wanted_gap
 from .interface import Message, Observation, Plan, Task
-from .spacing import AHEAD_BRAKING, CLOSING, HEADWAY, OWN_BRAKING, wanted_gap
 
 # The rows of a target, which has one column a cycle from now on. FORCE is the wheel force that
 # drives it, and DEMAND the command for that force: earlier by the lag, and between LEAST and MOST.

@@ -7,46 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...physics import Leg, Trajectory
+from ...physics import Leg
 from ...physics.line import Array
-from ...physics.motion import force_for
-from ...physics.track import mean_grade
-from .spacing import Spacing
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The leader's motion, one sample a cycle from time zero. Every train has a copy.
-
-    After the last sample it goes on at its last speed.
-    """
-
-    cycle_s: float
-    position_m: Array
-    speed_mps: Array
-
-    @property
-    def duration_s(self) -> float:
-        return (len(self.speed_mps) - 1) * self.cycle_s
-
-    @property
-    def time_s(self) -> Array:
-        return self.cycle_s * np.arange(len(self.speed_mps), dtype=np.float64)
-
-    @cached_property
-    def motion(self) -> Array:
-        """Positions and speeds as two rows, like a forecast."""
-        return np.array([self.position_m, self.speed_mps], dtype=float)
-
-    def trajectory(self, leg: Leg) -> Trajectory:
-        """The plan with the wheel force that the leg's train needs to drive it."""
-        model, track, (x, v) = leg.train.model, leg.track, self.motion.tolist()
-        forces = [
-            force_for(model, (v0 + v1) / 2, mean_grade(track, x0, x1), (v1 - v0) / self.cycle_s)
-            for x0, x1, v0, v1 in zip(x, x[1:], v, v[1:], strict=False)
-        ]
-        force_n = np.array(forces + forces[-1:])
-        return Trajectory(self.time_s, self.position_m, self.speed_mps, force_n)
+from ...planning.plan import Plan
+from ...planning.spacing import Spacing
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from ...physics.errors import require_count, require_positive
 from ...physics.forces import clip_force, max_brake, max_traction
 from ...physics.motion import force_for, step_time
 from ...physics.track import grade_at
+from ...planning.spacing import Spacing
 from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
 from .mpc import MAX_HORIZON, Mpc, MpcSettings, QuadraticCost
-from .spacing import Spacing
 from .swarm import Horizons, search
 
 PHASES = ("traction", "running", "braking")

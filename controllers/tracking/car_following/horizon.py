@@ -11,10 +11,10 @@ from ....physics.forces import max_brake, max_traction
 from ....physics.line import Array
 from ....physics.motion import acceleration, force_for
 from ....physics.track import grade_at
+from ....planning.spacing import AHEAD_BRAKING, HEADWAY, OWN_BRAKING, Spacing, wanted_gap
 from ..guidance import expected_motion
 from ..interface import Command, Observation, Task
 from ..mpc import MAX_HORIZON
-from ..spacing import AHEAD_BRAKING, HEADWAY, OWN_BRAKING, Spacing, wanted_gap
 from .models import calibrated
 from .outlook import add_limits, stopping_curve, train_ahead
 from .prediction import SPEED, Choices, Problem, forecast

@@ -14,7 +14,7 @@ from ....physics.forces import Model
 from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
-from ..spacing import AHEAD_BRAKING, CLOSING, GAP, HEADWAY, OWN_BRAKING
+from ....planning.spacing import AHEAD_BRAKING, CLOSING, GAP, HEADWAY, OWN_BRAKING
 from .models import CACC, IDM, SETTLING_S, cacc, fvd, idm
 
 Choices = NDArray[np.int8]

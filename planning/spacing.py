@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics import InputError, Train
-from ...physics.errors import require_positive
-from ...physics.forces import Model, max_brake
-from ...physics.jit import kernel
-from ...physics.line import Array
+from ..physics import InputError, Train
+from ..physics.errors import require_positive
+from ..physics.forces import LEVEL, Model, max_brake
+from ..physics.jit import kernel
+from ..physics.line import Array
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Spacing:
     The defaults give a constant gap. `headway_s` makes it a time headway, and `braking_mps2` (b)
     adds the relative braking distance. `ahead_braking_mps2` is b unless given; infinity makes the
     braking distance absolute. A train that is far from its place plans to close up at a relative
-    deceleration of `closing_mps2`.
+    deceleration of `closing_mps2`. With `window_m`, the least and the greatest gap, the set is
+    elastic: it starts and ends `gap_m` apart, and between the two each train drives its own plan.
     """
 
     gap_m: float = 200.0
@@ -27,6 +28,7 @@ class Spacing:
     braking_mps2: float | None = None
     ahead_braking_mps2: float | None = None
     closing_mps2: float = 0.03
+    window_m: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         require_positive("spacing.gap_m", self.gap_m, or_zero=True)
@@ -38,6 +40,22 @@ class Spacing:
             raise InputError("spacing.ahead_braking_mps2 is set: give spacing.braking_mps2 too.")
         if self.ahead_braking_mps2 not in (None, np.inf):
             require_positive("spacing.ahead_braking_mps2", self.ahead_braking_mps2)
+        if self.window_m is not None:
+            object.__setattr__(self, "window_m", tuple(self.window_m))
+            self._check_window(list(self.window_m))
+
+    def _check_window(self, window: list[float]) -> None:
+        if not (len(window) == 2 and 0 <= window[0] <= self.gap_m <= window[1] < np.inf):
+            raise InputError(
+                f"spacing.window_m is {window}, which is not around spacing.gap_m, {self.gap_m:g} "
+                f"m. Give the least and the greatest gap, as [{0.75 * self.gap_m:g},"
+                f"{2 * self.gap_m:g}]."
+            )
+        if self.headway_s or self.braking_mps2:
+            raise InputError(
+                "spacing.window_m leaves the gap to the plan, so it cannot also depend on speed. "
+                "Leave out the window, or spacing.headway_s and spacing.braking_mps2."
+            )
 
     @property
     def terms(self) -> Array:
@@ -70,4 +88,4 @@ def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: 
 
 @kernel
 def _brake_rates(model: Model, speeds: Array) -> Array:
-    return np.array([max(max_brake(model, speed, 0.0) / model.inertia, 1e-9) for speed in speeds])
+    return np.array([max(max_brake(model, speed, LEVEL) / model.inertia, 1e-9) for speed in speeds])

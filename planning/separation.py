@@ -1,0 +1,248 @@
+"""How near the safety layer lets a follower be. The layer and the planners share this one rule.
+
+The train ahead is taken to have braked as hard as it can ever since its last message. The follower
+holds its force for a cycle and the lag, waits for its brake to build up, and then has only the
+brake that it may count on. Each meets its own gradients, tunnels and neutral sections, and the
+worst wind. All the way to a standstill, the margin must stay between them.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..physics.forces import LEVEL, Ground, Model, max_brake, resistance_slope
+from ..physics.jit import kernel, lean_kernel
+from ..physics.line import Array
+from ..physics.motion import acceleration, force_for, step_time
+from ..physics.records import Record, Records
+from ..physics.track import Track, section_index
+
+_STEP_S, _SHORTEST_STEP_S = 1.0, 0.002
+_LONGEST_STOP_S = 600.0
+# What the steps of the look-ahead may get wrong: a distance, and a share of the braking distance.
+_STEPPING_M, _STEPPING_SHARE = 0.5, 0.002
+
+
+class WorstCase(Record):
+    """What a follower allows for. Errors and winds are bounds."""
+
+    cycle: float
+    lag: float
+    build_up: float
+    margin: float
+    position_error: float
+    speed_error: float
+    gust: float
+    wind: float
+    ahead_length: float
+    ahead_emergency: float
+    """The rate of that train's emergency brake, to which gradient and resistance add."""
+    ahead_hardest: float
+    """A deceleration that it may reach on any ground."""
+    nominal: Model
+    heavy: Model
+    """The follower when it brakes worst ..."""
+    light: Model
+    """... and when it pulls hardest."""
+    ahead: Model
+    """The train ahead when it brakes best."""
+
+
+class Pair(NamedTuple):
+    """A `Separation` as the kernels take it."""
+
+    case: WorstCase
+    track: Track
+    ahead_track: Track
+    guaranteed: Array
+
+
+class State(NamedTuple):
+    position: float
+    speed: float
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """The rule for one follower behind one train. `convoy.safety.separation` makes it.
+
+    Positions are fronts. The methods take numbers or arrays. The state of the train ahead is that
+    of `age_s` earlier, when its newest message was sent.
+    """
+
+    cases: Records
+    """One `WorstCase`."""
+    track: Track
+    ahead_track: Track
+    guaranteed: Array
+    """Rows of a speed, and the deceleration that the follower may count on from there up."""
+    age_s: float
+
+    def room_m(
+        self, position_m: ArrayLike, speed_mps: ArrayLike, force_n: ArrayLike,
+        ahead_m: ArrayLike, ahead_mps: ArrayLike,
+    ) -> Array:  # fmt: skip
+        """How much nearer a follower that exerts `force_n` could be. Below zero, the layer acts."""
+        return self._table(position_m, speed_mps, force_n, ahead_m, ahead_mps)[0]
+
+    def stop_m(self, position_m: ArrayLike, speed_mps: ArrayLike, force_n: ArrayLike) -> Array:
+        """The furthest that the follower's front may get. It must not pass `barrier_m`."""
+        return self._table(position_m, speed_mps, force_n, position_m, 0.0)[1]
+
+    def barrier_m(self, ahead_m: ArrayLike, ahead_mps: ArrayLike) -> Array:
+        """The margin behind the nearest place at which the rear of the train ahead may stop."""
+        return self._table(ahead_m, 0.0, 0.0, ahead_m, ahead_mps)[2]
+
+    def _table(self, *columns: ArrayLike) -> Array:
+        states = np.array(np.broadcast_arrays(*columns), dtype=float)
+        pair = Pair(self.cases[0], self.track, self.ahead_track, self.guaranteed)
+        return _tabulate(pair, states.reshape(5, -1), self.age_s).reshape(3, *states.shape[1:])
+
+
+@kernel
+def _tabulate(pair: Pair, states: Array, age: float) -> Array:
+    case, table = pair.case, np.empty((3, states.shape[1]))
+    for at in range(states.shape[1]):
+        position, speed, force, ahead_position, ahead_speed = states[:, at]
+        # A sensor may read high by its error, and the layer then adds that error again.
+        own = State(position + 2 * case.position_error, speed + 2 * case.speed_error)
+        told = State(ahead_position - case.position_error, ahead_speed - case.speed_error)
+        ahead = least_progress(pair, told, age)
+        after, _ = react(pair, own, force, force)
+        table[0, at], table[1, at] = least_room(pair, own.position, after, force, ahead)
+        table[2, at] = barrier(case, _brake_ahead(pair, ahead, _LONGEST_STOP_S).position)
+    return table
+
+
+@lean_kernel
+def least_progress(pair: Pair, told: State, age: float) -> State:
+    """The least that the train ahead will have done by the time the follower has reacted."""
+    case = pair.case
+    ahead = State(told.position - case.position_error, max(told.speed - case.speed_error, 0.0))
+    return _brake_ahead(pair, ahead, age + case.cycle + case.lag)
+
+
+@lean_kernel
+def react(pair: Pair, own: State, force: float, command: float) -> tuple[State, float]:
+    """The follower after `command` has acted for a cycle and the lag, and its rate meanwhile.
+
+    A lagging brake does no worse than one that holds its force for the lag and then bites fully.
+    """
+    case, (start, speed) = pair.case, own
+    reaction = case.cycle + case.lag
+    held = force + case.cycle / reaction * (command - force)
+    if case.build_up > 0:
+        held = max(held, min(force, 0.0))
+    first, last = start - 2 * case.position_error, start + (speed + reaction) * reaction
+    ground, rate = _easiest_ground(pair.track, first, last), -np.inf
+    for model in (case.heavy, case.light):
+        exerted = max(held, -_own_brake(pair, model, speed, ground)) + _push(case, model, speed)
+        rate = max(rate, acceleration(model, speed, ground, exerted))
+    after = max(speed + rate * reaction, 0.0)
+    return State(start + (speed + after) / 2 * reaction, after), rate
+
+
+@lean_kernel
+def least_room(
+    pair: Pair, start: float, own: State, force: float, ahead: State
+) -> tuple[float, float]:
+    """The least room while both trains brake to rest, and how far the follower may get.
+
+    Until its brake has built up, the follower has what there was of it in `force`.
+    """
+    case, waiting, furthest = pair.case, pair.case.build_up, own.position
+    # The safe distance of Lin et al. 2025, Eq. 20, holds as well.
+    relative = max(own.speed**2 - ahead.speed**2, 0.0) * case.nominal.inertia / 2
+    room = barrier(case, ahead.position) - own.position
+    room -= relative / max(max_brake(case.nominal, own.speed, LEVEL), 1.0)
+    for _ in range(int(_LONGEST_STOP_S / _STEP_S)):
+        if own.speed == 0 and waiting <= 0:
+            return room, furthest
+        step, most = (min(waiting, _STEP_S), max(-force, 0.0)) if waiting > 0 else (_STEP_S, np.inf)
+        own, ahead = _brake_own(pair, own, most, step), _brake_ahead(pair, ahead, step)
+        furthest, waiting = own.position + _STEPPING_SHARE * (own.position - start), waiting - step
+        room = min(room, barrier(case, ahead.position) - furthest)
+    return min(room, -1.0), np.inf
+
+
+@lean_kernel
+def barrier(case: WorstCase, ahead_position: float) -> float:
+    return ahead_position - case.ahead_length - case.margin - _STEPPING_M
+
+
+@lean_kernel
+def _own_brake(pair: Pair, model: Model, speed: float, ground: Ground) -> float:
+    """The brake to count on. Within a step of a lower guaranteed rate, that rate holds."""
+    table, rate = pair.guaranteed, np.inf
+    for row in range(len(table)):
+        lowest = speed - table[row, 1] * _STEP_S
+        if (row == 0 or table[row, 0] <= speed + _STEP_S) and (
+            row == len(table) - 1 or table[row + 1, 0] > lowest
+        ):
+            rate = min(rate, table[row, 1])
+    return min(max_brake(model, speed, ground), rate * model.inertia)
+
+
+@lean_kernel
+def _ahead_brake(case: WorstCase, speed: float, ground: Ground) -> float:
+    model = case.ahead
+    force = max(max_brake(model, speed, ground), case.ahead_emergency * model.inertia)
+    if case.ahead_hardest > 0:
+        force = max(force, -force_for(model, speed, ground, -case.ahead_hardest))
+    return force
+
+
+@kernel
+def _brake_own(pair: Pair, own: State, most: float, duration: float) -> State:
+    case, (position, speed) = pair.case, own
+    model = case.heavy
+    while duration > 0 and (speed > 0 or most < np.inf):
+        ground, step = _next_step(pair.track, position, speed, duration)
+        force = -min(_own_brake(pair, model, speed, ground), most)
+        midway = max(speed + acceleration(model, speed, ground, force) * step / 2, speed / 2)
+        force = _push(case, model, midway) - min(_own_brake(pair, model, midway, ground), most)
+        position, speed = step_time(model, pair.track, position, speed, force, step)
+        duration -= step
+    return State(position, speed)
+
+
+@kernel
+def _brake_ahead(pair: Pair, ahead: State, duration: float) -> State:
+    case, (position, speed) = pair.case, ahead
+    model = case.ahead
+    while duration > 0 and speed > 0:
+        ground, step = _next_step(pair.ahead_track, position, speed, duration)
+        force = -_ahead_brake(case, speed, ground)
+        midway = max(speed + acceleration(model, speed, ground, force) * step / 2, speed / 2)
+        force = -_push(case, model, midway) - _ahead_brake(case, midway, ground)
+        position, speed = step_time(model, pair.ahead_track, position, speed, force, step)
+        duration -= step
+    return State(position, speed)
+
+
+@lean_kernel
+def _next_step(track: Track, position: float, speed: float, left: float) -> tuple[Ground, float]:
+    """The brake depends on the ground, so no step spans two sections."""
+    at, step = section_index(track, position), min(left, _STEP_S)
+    if at + 1 < len(track) and speed > 0:
+        step = min(max((track[at + 1].start - position) / speed, _SHORTEST_STEP_S), step)
+    return Ground(track[at].grade, track[at].drag, track[at].powered), step
+
+
+@lean_kernel
+def _push(case: WorstCase, model: Model, speed: float) -> float:
+    """The most force that wind can add or take away."""
+    return case.gust * resistance_slope(model, speed + case.gust) + case.wind * model.inertia
+
+
+@lean_kernel
+def _easiest_ground(track: Track, first: float, last: float) -> Ground:
+    """The least that the stretch does to slow a train down."""
+    grade, drag, powered = np.inf, np.inf, True
+    for at in range(section_index(track, first), section_index(track, last) + 1):
+        section = track[at]
+        grade, drag = min(grade, section.grade), min(drag, section.drag)
+        powered = powered and section.powered
+    return Ground(grade, drag, powered)
