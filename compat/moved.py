@@ -17,6 +17,7 @@ MOVED = {
     "controllers.emu": "emu",
     "controllers.tracking.spacing": "planning.spacing",
     "convoy.power_units": "emu.power_units",
+    "envs.leader.reference:fill_tables": "envs.leader.reference:fill_timings",
     "formats.running_log": "emu.running_log",
     "physics.couplers": "emu.couplers",
     "reports.emu": "emu",

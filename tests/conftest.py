@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import settings
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -27,3 +28,24 @@ def read_rows():
             return list(csv.DictReader(file))
 
     return read
+
+
+@pytest.fixture(scope="session")
+def released():
+    """What `released/record.py` found in the release."""
+    return yaml.safe_load((Path(__file__).parent / "released" / "surface.yaml").read_bytes())
+
+
+@pytest.fixture(scope="session")
+def assert_released_columns(released):
+    """A folder has each table that the release wrote for a command, with its columns in order."""
+
+    def check(folder, command, but=()):
+        for name, columns in released["columns"][command].items():
+            if name in but:
+                continue
+            file = folder / name if "." in name else min((folder / name).glob("*.csv"))
+            header = file.read_text(encoding="utf-8").partition("\n")[0].split(",")
+            assert [column for column in header if column in columns] == columns, name
+
+    return check

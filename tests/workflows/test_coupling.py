@@ -11,13 +11,14 @@ from vcts.workflows.cli import main
 
 
 @pytest.fixture
-def simulated(tmp_path, monkeypatch, read_rows):
+def simulated(tmp_path, monkeypatch, read_rows, assert_released_columns):
     """Run a scenario. Returns its figures by controller and train, and its own section."""
     reports = []
     monkeypatch.setattr(simulate, "write_report", lambda *given: reports.append(given[2]))
 
     def run(scenario, *words):
         assert main("simulate", [f"scenario={scenario}", f"out={tmp_path}", *words]) == 0
+        assert_released_columns(tmp_path, scenario)
         rows = read_rows(tmp_path / f"{scenario}.csv")
         return {(row["controller"], int(row["train"])): row for row in rows}, reports[0][-1]
 

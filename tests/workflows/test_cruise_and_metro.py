@@ -10,7 +10,7 @@ from vcts.workflows.cli import main
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory, read_rows):
+def run(tmp_path_factory, read_rows, assert_released_columns):
     """Returns the folder, the rows of the scenario's own table, and its section of the report."""
 
     def run(scenario, *words):
@@ -18,6 +18,7 @@ def run(tmp_path_factory, read_rows):
         with pytest.MonkeyPatch.context() as patch:  # Drawing every plot is slow.
             patch.setattr(simulate, "write_report", lambda *page: sections.extend(page[2]))
             assert main("simulate", [f"scenario={scenario}", *words, f"out={out}"]) == 0
+        assert_released_columns(out, scenario)
         return out, read_rows(out / f"{scenario}.csv"), sections[-1]
 
     return run

@@ -13,9 +13,10 @@ def table(path):
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
+def run(tmp_path_factory, assert_released_columns):
     out = tmp_path_factory.mktemp("emu") / "运行 (1)"
     assert simulate(out, "controller=gpc", "emu.compare=false") == 0
+    assert_released_columns(out, "emu", but=["variants.csv"])
     return out
 
 
