@@ -23,6 +23,11 @@ def lean_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
+def tight_kernel(function: Function) -> Function:
+    """A `lean_kernel` that is called and not inlined: for a long one that has many callers."""
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=False))
+
+
 class _Kernel:
     """Stands in for Numba's dispatcher, so that a command which runs no kernel never imports it."""
 

@@ -14,7 +14,7 @@ from .jit import kernel
 from .line import Array, Line, section_at
 from .motion import step_distance
 from .records import Records
-from .track import Track, build_track, changes_of, grounds_between
+from .track import CURVE_CONSTANT_M, Track, build_track, changes_of, grounds_between
 from .train import Train
 from .trajectory import Trajectory
 
@@ -40,7 +40,7 @@ class Leg:
     line: Line
     train: Train
     index: int = 0
-    curve_constant_m: float = 600.0
+    curve_constant_m: float = CURVE_CONSTANT_M
     average_grade: bool = False
 
     def __post_init__(self) -> None:

@@ -11,6 +11,7 @@ from .line import Array, CrossSection, Line, section_at
 from .records import Record, Records
 from .train import Train
 
+CURVE_CONSTANT_M = 600.0
 TUNNEL_N_PER_KN_PER_M = 0.00013  # He et al. 2025, Eq. 3
 _RAMP_PIECES = 16  # A grade that varies linearly becomes this many sections of the same total head.
 

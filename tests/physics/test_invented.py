@@ -1,6 +1,19 @@
+import numpy as np
 import pytest
 
-from vcts.physics.invented import RAILWAYS, invented_leg, invented_line
+from vcts.physics import Leg
+from vcts.physics.forces import Model
+from vcts.physics.invented import RAILWAYS, invented_leg, invented_line, invented_train
+from vcts.physics.line import section_at
+from vcts.physics.sketches import (
+    Stretch,
+    random_word,
+    sketch_length,
+    sketch_line,
+    sketch_track,
+    sketch_train,
+)
+from vcts.physics.track import TrackSection, head_at
 
 
 @pytest.mark.parametrize("kind", RAILWAYS)
@@ -18,3 +31,27 @@ def test_a_seed_gives_one_leg_that_can_be_driven(kind):
 def test_a_line_has_as_many_legs_as_asked_for():
     line = invented_line(0, "metro", (1000, 1000), legs=7)
     assert [stop.position_m for stop in line.stops] == list(range(0, 8000, 1000))
+
+
+def test_the_dice_are_splitmix64():
+    dice = np.array([1234567], np.uint64)  # The answers of Vigna's reference implementation.
+    assert [random_word(dice), random_word(dice)] == [6457827717110365317, 3203168211198807973]
+
+
+@pytest.mark.parametrize("place", range(len(RAILWAYS)))
+def test_a_sketched_track_is_the_one_built_from_its_line(place):
+    kind = list(RAILWAYS)[place]
+    stretches, track, models = Stretch.table(2000), TrackSection.table(4000), Model.table()
+    for seed in range(25):
+        line, train = invented_line(seed, kind), invented_train(seed, kind)
+        body = sketch_train(np.array([seed], np.uint64), place, models, 0)
+        dice = np.array([seed], np.uint64)
+        count = sketch_line(dice, place, np.array([0, sketch_length(dice, place)]), stretches)
+        sketched = track[: sketch_track(stretches[:count], body, track)]
+        built = Leg(line, train).track
+        at = np.union1d(sketched["start"], built["start"])
+        at = at[at < line.end_m]
+        ours, theirs = (each[section_at(each["start"], at)] for each in (sketched, built))
+        for field in ("limit", "grade", "drag", "powered"):
+            np.testing.assert_allclose(ours[field], theirs[field], atol=1e-12)
+        np.testing.assert_allclose(head_at(sketched, at), head_at(built, at), atol=1e-9)
