@@ -15,6 +15,8 @@ MOVED = {
     "conf.typed": "formats.typed",
     "controllers.drivers": "planning.drivers",
     "controllers.emu": "emu",
+    "controllers.tracking.force_search:Problem": "controllers.tracking.force_search:ForceProblem",
+    "controllers.tracking.qp:Programme": "controllers.tracking.qp:CondensedQp",
     "controllers.tracking.spacing": "planning.spacing",
     "convoy.power_units": "emu.power_units",
     "envs.leader.reference:fill_tables": "envs.leader.reference:fill_timings",

@@ -20,7 +20,7 @@ from .envelope import speed_allowance_mps, speed_ceiling
 from .estimator import Estimator
 from .link import Channel
 from .onboard import Onboard
-from .plant import FORCE, MEASURED_POSITION, MEASURED_SPEED, POSITION, SPEED, Plant
+from .plant import Plant
 from .result import ConvoyRun, TrainRun
 from .safety import SafetyLayer
 from .settings import ConvoySettings
@@ -76,7 +76,7 @@ class Convoy:
                 settings.max_jerk_mps3, settings.disturbance.lag_s, ceiling, seed,
             )  # fmt: skip
             place_m = float(plan.position_m[-1]) - index * pitch_m
-            force_n = self._plant.state.item(index, FORCE)
+            force_n = self._plant.state["force"].item(index)
             self._onboard.append(Onboard(task, factories[index], settings, place_m, force_n))
 
         self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
@@ -102,16 +102,16 @@ class Convoy:
     @property
     def position_m(self) -> Array:
         """Each train's true position, for judging. Controllers see only their observations."""
-        return self._plant.state[:, POSITION].copy()
+        return self._plant.state["position"].copy()
 
     @property
     def speed_mps(self) -> Array:
-        return self._plant.state[:, SPEED].copy()
+        return self._plant.state["speed"].copy()
 
     @property
     def force_n(self) -> Array:
         """Each train's wheel force in the last cycle."""
-        return self._plant.state[:, FORCE].copy()
+        return self._plant.state["force"].copy()
 
     @property
     def interventions(self) -> list[int]:
@@ -135,9 +135,10 @@ class Convoy:
                     f"from 0 to {last}."
                 )
         braking, commands = self._train_in_emergency(), np.empty(last + 1)
+        measured_m = self._plant.state["measured_position"].tolist()
+        measured_mps = self._plant.state["measured_speed"].tolist()
         for index, (onboard, seen) in enumerate(zip(self._onboard, self.observations, strict=True)):
-            sensed = self._sensed[index]
-            position_m, speed_mps = sensed[MEASURED_POSITION], sensed[MEASURED_SPEED]
+            position_m, speed_mps = measured_m[index], measured_mps[index]
             if index == braking:
                 command_n, forecast = -math.inf, None
                 onboard.parked = onboard.parked or seen.speed_mps < 0.01
@@ -184,20 +185,16 @@ class Convoy:
 
     def _first_messages(self) -> list[Message]:
         messages = []
-        for sensed, (x, v, *_) in zip(
-            self._plant.state.tolist(), self._estimator.readings(), strict=True
-        ):
+        for own, (x, v, *_) in zip(self._plant.state, self._estimator.readings(), strict=True):
             # Until it hears more, a train takes its neighbour to set off as the plan does.
             after = max(v + self.plan.speed_mps[1] - self.plan.speed_mps[0], 0.0)
             forecast = np.array([(x, x + (v + after) / 2 * self.plan.cycle_s), (v, after)])
-            messages.append(
-                Message(0.0, sensed[MEASURED_POSITION], sensed[MEASURED_SPEED], forecast)
-            )
+            messages.append(Message(0.0, own.measured_position, own.measured_speed, forecast))
         return messages
 
     def _observe(self) -> None:
         time_s, last = self.time_s, self.settings.followers
-        self._sensed = self._plant.state.tolist()
+        forces_n = self._plant.state["force"].tolist()
         self.observations: list[Observation] = []
         self._weakest: list[float] = []
         for index, reading in enumerate(self._estimator.readings()):
@@ -211,7 +208,7 @@ class Convoy:
             self._weakest.append(weakest)
             self.observations.append(
                 Observation(
-                    time_s, position_m, speed_mps, self._sensed[index][FORCE], onboard.command_n,
+                    time_s, position_m, speed_mps, forces_n[index], onboard.command_n,
                     brake_n, share * traction_n, gain, disturbance_n, onboard.permitted_mps,
                     ahead, behind,
                 )
@@ -220,9 +217,11 @@ class Convoy:
     def _train_in_emergency(self) -> int | None:
         emergency, leg = self.settings.emergency, self.leg
         if self._emergency_s is None:
-            covered = (self._sensed[emergency.train][POSITION] - leg.start_m) / leg.length_m
             due = emergency.time_s is not None and self.time_s >= emergency.time_s - 1e-9
-            if not (due or (emergency.leg_share is not None and covered >= emergency.leg_share)):
+            if emergency.leg_share is not None:
+                covered_m = self.position_m[emergency.train] - leg.start_m
+                due = due or covered_m / leg.length_m >= emergency.leg_share
+            if not due:
                 return None
             self._emergency_s = self.time_s
         return emergency.train
@@ -231,7 +230,7 @@ class Convoy:
         time_s, settings, plan = self.time_s + 1e-9, self.settings, self.plan
         if settings.duration_s is not None:
             return time_s >= settings.duration_s
-        fastest = max(sensed[SPEED] for sensed in self._sensed)
+        fastest = max(self._plant.state["speed"].tolist())
         if fastest > 1e-3 or settings.link.silent(time_s):
             self._moved_s = time_s
         if self._emergency_s is None and time_s < plan.duration_s:

@@ -9,14 +9,24 @@ from ..physics.forces import clip_force, max_brake, resistance
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import force_for, step_time
+from ..physics.records import Record, Records
 from ..physics.track import grade_at, mean_grade
 from .disturbance import BOUND
 from .settings import ConvoySettings
 
-# The columns of the state, which has one row for each train.
-POSITION, SPEED, FORCE, GUST, MEASURED_POSITION, MEASURED_SPEED, DEMAND = range(7)
-
 _ROW_S = 0.2  # A longer cycle is stepped and recorded in parts.
+
+
+class TrueState(Record):
+    """One train, and what its sensors read. `demand` is its command after the lag."""
+
+    position: float
+    speed: float
+    force: float
+    demand: float
+    gust: float
+    measured_position: float
+    measured_speed: float
 
 
 class Plant:
@@ -44,12 +54,11 @@ class Plant:
         ]
         """The command that gives each train all the brake that it has, at any speed."""
 
-        self.state = np.zeros((count, 7))
-        self.state[:, POSITION], self.state[:, SPEED] = positions_m, speeds_mps
-        for row, model in zip(self.state, self._models, strict=True):
-            grade = grade_at(leg.track, row[POSITION])
-            steady = force_for(model, row[SPEED], grade, 0.0)
-            row[FORCE] = row[DEMAND] = clip_force(model, row[SPEED], grade, steady)
+        self.state = TrueState.table(count, position=positions_m, speed=speeds_mps)
+        for own, model in zip(self.state, self._models, strict=True):
+            grade = grade_at(leg.track, own.position)
+            steady = force_for(model, own.speed, grade, 0.0)
+            own.force = own.demand = clip_force(model, own.speed, grade, steady)
         _sense(self.state, self._draw(), self._scales, 0.0)
         self._log, self._rows = np.empty((1024, count, 3)), 0
 
@@ -71,7 +80,8 @@ class Plant:
         self._rows += self._parts
 
     def trajectories(self) -> list[Trajectory]:
-        log = np.concatenate([self._log[: self._rows], self.state[None, :, :3]])
+        now = self.state[["position", "speed", "force"]].tolist()
+        log = np.concatenate([self._log[: self._rows], [now]])
         time_s = np.arange(len(log), dtype=np.float64) * (self._cycle_s / self._parts)
         return [Trajectory(time_s, *rows.copy()) for rows in log.transpose(1, 2, 0)]
 
@@ -81,34 +91,31 @@ class Plant:
 
 @kernel
 def _advance(
-    state: Array, models: Array, track: Array, commands: Array,
+    state: Records, models: Records, track: Array, commands: Array,
     cycle: float, lag: float, pushes: Array, log: Array,
 ) -> None:  # fmt: skip
-    for train in range(len(state)):
-        model, position, speed = models[train], state[train, POSITION], state[train, SPEED]
+    for train, own in enumerate(state):
+        model, step = models[train], cycle / len(log)
         # The lag acts on the demand, so that a full brake stays full when its limit rises.
-        demand = state[train, DEMAND]
-        force = demand = demand + cycle / (cycle + lag) * (commands[train] - demand)
+        own.demand += cycle / (cycle + lag) * (commands[train] - own.demand)
         for part in range(len(log)):
-            grade = mean_grade(track, position, position + speed * cycle / len(log))
-            force = clip_force(model, speed, grade, demand)
-            log[part, train, 0], log[part, train, 1], log[part, train, 2] = position, speed, force
-            airspeed = max(speed + state[train, GUST], 0.0)
-            push = resistance(model, speed, 0.0) - resistance(model, airspeed, 0.0)
-            push += pushes[train] * model.inertia
-            position, speed = step_time(
-                model, track, position, speed, force + push, cycle / len(log)
-            )
-        state[train, POSITION], state[train, SPEED], state[train, FORCE] = position, speed, force
-        state[train, DEMAND] = min(demand, force)
+            position, speed = own.position, own.speed
+            grade = mean_grade(track, position, position + speed * step)
+            own.force = clip_force(model, speed, grade, own.demand)
+            log[part, train] = position, speed, own.force
+            push = resistance(model, speed, 0.0) - resistance(model, max(speed + own.gust, 0), 0.0)
+            force = own.force + (push + pushes[train] * model.inertia)
+            own.position, own.speed = step_time(model, track, position, speed, force, step)
+        own.demand = min(own.demand, own.force)
 
 
 @kernel
-def _sense(state: Array, noise: Array, scales: Array, memory: float) -> None:
+def _sense(state: Records, noise: Array, scales: Array, memory: float) -> None:
     """Let the gusts drift, as an Ornstein-Uhlenbeck process, and read the sensors."""
-    for train in range(len(state)):
-        gust = memory * state[train, GUST] + math.sqrt(1 - memory**2) * scales[0] * noise[train, 0]
-        state[train, GUST] = min(max(gust, -BOUND * scales[0]), BOUND * scales[0])
-        for true, measured in ((POSITION, MEASURED_POSITION), (SPEED, MEASURED_SPEED)):
-            error = scales[true + 1] * min(max(noise[train, true + 1], -BOUND), BOUND)
-            state[train, measured] = state[train, true] + error
+    gust_mps, position_m, speed_mps = scales
+    for train, own in enumerate(state):
+        gusting, misplaced, misread = noise[train]
+        gust = memory * own.gust + math.sqrt(1 - memory**2) * gust_mps * gusting
+        own.gust = min(max(gust, -BOUND * gust_mps), BOUND * gust_mps)
+        own.measured_position = own.position + position_m * min(max(misplaced, -BOUND), BOUND)
+        own.measured_speed = own.speed + speed_mps * min(max(misread, -BOUND), BOUND)

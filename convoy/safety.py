@@ -18,10 +18,10 @@ from ..physics.line import Array
 from ..physics.records import Records
 from ..physics.track import Track, ground_at
 from ..planning.separation import (
+    Allowances,
     Pair,
     Separation,
     State,
-    WorstCase,
     barrier,
     least_progress,
     least_room,
@@ -38,7 +38,7 @@ _ADVICE_M, _ADVICE_S = 2.0, 0.2  # The advised speed keeps this much in hand.
 def separation(leg: Leg, ahead: Leg, settings: ConvoySettings) -> Separation:
     """What the layer asks of `leg.train` behind `ahead.train`."""
     disturbance, train, hardest = settings.disturbance, leg.train, settings.safety.ahead_brake_mps2
-    cases = WorstCase.table(
+    cases = Allowances.table(
         cycle=settings.cycle_s,
         lag=disturbance.lag_s,
         build_up=train.brake_build_up_s,

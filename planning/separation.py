@@ -25,7 +25,7 @@ _LONGEST_STOP_S = 600.0
 _STEPPING_M, _STEPPING_SHARE = 0.5, 0.002
 
 
-class WorstCase(Record):
+class Allowances(Record):
     """What a follower allows for. Errors and winds are bounds."""
 
     cycle: float
@@ -53,7 +53,7 @@ class WorstCase(Record):
 class Pair(NamedTuple):
     """A `Separation` as the kernels take it."""
 
-    case: WorstCase
+    case: Allowances
     track: Track
     ahead_track: Track
     guaranteed: Array
@@ -73,7 +73,7 @@ class Separation:
     """
 
     cases: Records
-    """One `WorstCase`."""
+    """One `Allowances`."""
     track: Track
     ahead_track: Track
     guaranteed: Array
@@ -168,7 +168,7 @@ def least_room(
 
 
 @lean_kernel
-def barrier(case: WorstCase, ahead_position: float) -> float:
+def barrier(case: Allowances, ahead_position: float) -> float:
     return ahead_position - case.ahead_length - case.margin - _STEPPING_M
 
 
@@ -186,7 +186,7 @@ def _own_brake(pair: Pair, model: Model, speed: float, ground: Ground) -> float:
 
 
 @lean_kernel
-def _ahead_brake(case: WorstCase, speed: float, ground: Ground) -> float:
+def _ahead_brake(case: Allowances, speed: float, ground: Ground) -> float:
     model = case.ahead
     force = max(max_brake(model, speed, ground), case.ahead_emergency * model.inertia)
     if case.ahead_hardest > 0:
@@ -232,7 +232,7 @@ def _next_step(track: Track, position: float, speed: float, left: float) -> tupl
 
 
 @lean_kernel
-def _push(case: WorstCase, model: Model, speed: float) -> float:
+def _push(case: Allowances, model: Model, speed: float) -> float:
     """The most force that wind can add or take away."""
     return case.gust * resistance_slope(model, speed + case.gust) + case.wind * model.inertia
 

@@ -1,6 +1,7 @@
 """Spacing policies, and the safe distance. Gaps run from a train's rear to the next front."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +9,18 @@ from numpy.typing import ArrayLike
 from ..physics import InputError, Train
 from ..physics.errors import require_positive
 from ..physics.forces import LEVEL, Model, max_brake
-from ..physics.jit import kernel
+from ..physics.jit import kernel, lean_kernel
 from ..physics.line import Array
+
+
+class GapTerms(NamedTuple):
+    """A `Spacing` as kernels take it. The two braking terms are 1 / 2b."""
+
+    gap: float
+    headway: float
+    own_braking: float
+    ahead_braking: float
+    closing: float
 
 
 @dataclass(frozen=True)
@@ -58,11 +69,11 @@ class Spacing:
             )
 
     @property
-    def terms(self) -> Array:
-        """The policy as the array that the kernel `wanted_gap` takes."""
+    def terms(self) -> GapTerms:
         own = self.braking_mps2 or np.inf
         ahead = self.ahead_braking_mps2 or own
-        return np.array([self.gap_m, self.headway_s, 0.5 / own, 0.5 / ahead, self.closing_mps2])
+        terms = self.gap_m, self.headway_s, 0.5 / own, 0.5 / ahead, self.closing_mps2
+        return GapTerms(*map(float, terms))
 
     def wanted_m(self, speed_mps: ArrayLike, ahead_mps: ArrayLike) -> Array:
         """The wanted gap for a train at `speed_mps` behind one at `ahead_mps`."""
@@ -71,13 +82,10 @@ class Spacing:
         return gap + headway * np.asarray(speed_mps) + np.maximum(braking, 0.0)
 
 
-GAP, HEADWAY, OWN_BRAKING, AHEAD_BRAKING, CLOSING = range(5)
-
-
-@kernel
-def wanted_gap(terms: Array, speed: float, ahead: float) -> float:
-    braking = terms[OWN_BRAKING] * speed * speed - terms[AHEAD_BRAKING] * ahead * ahead
-    return terms[GAP] + terms[HEADWAY] * speed + max(braking, 0.0)
+@lean_kernel
+def wanted_gap(terms: GapTerms, speed: float, ahead: float) -> float:
+    braking = terms.own_braking * speed * speed - terms.ahead_braking * ahead * ahead
+    return terms.gap + terms.headway * speed + max(braking, 0.0)
 
 
 def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: Array) -> Array:

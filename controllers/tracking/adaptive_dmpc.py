@@ -7,13 +7,13 @@ import numpy as np
 
 from ...physics import InputError
 from ...physics.errors import require_count, require_positive
-from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
+from ...physics.records import Records
 from .adaptive_model import AdaptiveModel, corrected
-from .force_search import Problem, ramp_response, search, tabulate
-from .guidance import DEMAND, LEAST, MOST, Guidance, expected_motion
+from .force_search import ForceProblem, Stage, ramp_response, search, tabulate
+from .guidance import Guidance, expected_motion
 from .interface import Command, Controller, Diagnostics, Observation, Task
 
 _SPREADS_MPS2 = (0.001, 1.0)  # Particles start from this near to the last answer to this far off.
@@ -104,15 +104,15 @@ class AdaptiveDmpc:
             problem = self.problem(seen, target)
             self._surplus_n = np.append(problem.surplus, self.solve(problem))
             self._search_s.append(thread_time() - began)
-        self._demand_n = target.item(DEMAND, 0)
+        self._demand_n = target["demand"].item(0)
         command_n, forecast = _play(
-            task.leg.train.model, task.leg.track, self.model.correction, target, self._surplus_n,
+            task.leg.train.packed, task.leg.track, self.model.correction, target, self._surplus_n,
             into, self._cycles, task.cycle_s, task.response, task.max_change_n,
             seen.position_m, seen.speed_mps, seen.force_n, seen.command_n,
         )  # fmt: skip
         return Command(command_n, forecast)
 
-    def problem(self, seen: Observation, target: Array) -> Problem:
+    def problem(self, seen: Observation, target: Records) -> ForceProblem:
         task, settings, cycles = self._task, self._settings, self._cycles
         train, terms, span = task.leg.train, task.spacing.terms, settings.horizon * cycles
         rear, behind = np.full((2, span + 1), 1e9), np.zeros((2, span + 1))
@@ -123,10 +123,8 @@ class AdaptiveDmpc:
         if seen.ahead is not None and seen.behind is not None:  # The leader heeds the plan alone.
             behind = expected_motion(seen.behind, task.plan, seen.time_s, span)
             behind_weight = settings.behind_weight
-        stages = tabulate(
-            target, rear, behind, task.leg.track, terms,
-            train.length_m, task.cycle_s, cycles, settings.horizon,
-        )  # fmt: skip
+        stages, track = Stage.table(settings.horizon), task.leg.track
+        tabulate(stages, target, rear, behind, track, terms, train.length_m, task.cycle_s, cycles)
         numbers = (
             seen.position_m, seen.speed_mps,
             self._exerted_n, self._applied_n(seen, target), seen.command_n,
@@ -135,9 +133,9 @@ class AdaptiveDmpc:
             behind_weight, settings.breach_weight,
         )  # fmt: skip
         arrays = (train.model, self.model.correction, terms, stages, self._ramp)
-        return Problem(*arrays, *map(float, numbers))
+        return ForceProblem(*arrays, *map(float, numbers))
 
-    def solve(self, problem: Problem) -> Array:
+    def solve(self, problem: ForceProblem) -> Array:
         """The force beyond the target's, at the end of each step."""
         settings, inertia_kg = self._settings, self._task.leg.train.inertia_kg
         shape = (settings.particles, settings.horizon)
@@ -151,9 +149,9 @@ class AdaptiveDmpc:
             self._rng.random((settings.iterations, 2, *shape)), inertia_kg * _TOP_SPEED_MPS2,
         )  # fmt: skip
 
-    def _applied_n(self, seen: Observation, target: Array) -> float:
+    def _applied_n(self, seen: Observation, target: Records) -> float:
         """The last command's surplus, after the limits and the safety layer: nothing winds up."""
-        demand_n = target.item(DEMAND, 0) if self._demand_n is None else self._demand_n
+        demand_n = target["demand"].item(0) if self._demand_n is None else self._demand_n
         return seen.command_n - demand_n
 
     def diagnostics(self) -> Diagnostics:
@@ -172,18 +170,18 @@ class AdaptiveDmpc:
 
 @kernel
 def _play(
-    model: Model, track: Array, correction: Array, target: Array, surplus: Array,
+    models: Records, track: Array, correction: Array, target: Records, surplus: Array,
     into: int, cycles: int, cycle: float, response: float, max_change: float,
     position: float, speed: float, force: float, command: float,
 ) -> tuple[float, Array]:  # fmt: skip
     """The command `into` cycles after the search, and the motion that the rest of it will bring."""
-    span = (len(surplus) - 1) * cycles
+    model, span = models[0], (len(surplus) - 1) * cycles
     forecast, first = np.empty((2, span + 1)), 0.0
     forecast[0, 0], forecast[1, 0] = position, speed
     for at in range(span):
         step, part = divmod(min(into + at, span - 1), cycles)
         extra = surplus[step] + (part + 1) / cycles * (surplus[step + 1] - surplus[step])
-        wanted = min(max(target[DEMAND, at] + extra, target[LEAST, at]), target[MOST, at])
+        wanted = min(max(target[at].demand + extra, target[at].least), target[at].most)
         command = min(max(wanted, command - max_change), command + max_change)
         first = command if at == 0 else first
         force += response * (command - force)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from ...physics.errors import require_positive
 from ...physics.jit import kernel
 from ...physics.line import Array
-from ...planning.spacing import HEADWAY, OWN_BRAKING, wanted_gap
-from .guidance import POSITION, SPEED, expected_motion
+from ...physics.records import Records
+from ...planning.spacing import GapTerms, wanted_gap
+from .guidance import expected_motion
 from .interface import Command, Controller, Observation, Task
 from .mpc import Mpc, MpcSettings
 
@@ -37,25 +38,25 @@ class Dmpc:
     def __call__(self, seen: Observation) -> Command:
         task, target = self._task, self._mpc.guidance(seen)
         if seen.behind is not None:
-            behind = expected_motion(seen.behind, task.plan, seen.time_s, target.shape[1] - 1)
+            behind = expected_motion(seen.behind, task.plan, seen.time_s, len(target) - 1)
             _blend(target, behind, self._terms, task.leg.train.length_m, self._share, task.cycle_s)
         return self._mpc.track(seen, target)
 
 
 @kernel
 def _blend(
-    target: Array, behind: Array, terms: Array, length: float, share: float, cycle: float
+    target: Records, behind: Array, terms: GapTerms, length: float, share: float, cycle: float
 ) -> None:
     # Where the wanted gap grows with speed, the train behind mends its error by a change of speed
     # alone, and a pull on this one would only rock the pair.
-    share /= 1 + (terms[HEADWAY] + 2 * terms[OWN_BRAKING] * target[SPEED, 0]) ** 2
+    share /= 1 + (terms.headway + 2 * terms.own_braking * target[0].speed) ** 2
     before = 0.0
-    for step in range(target.shape[1]):
-        place = behind[0, step] + length + wanted_gap(terms, behind[1, step], target[SPEED, step])
-        pull = share * min(max(place - target[POSITION, step], -_MOST_PULL_M), _MOST_PULL_M)
-        target[POSITION, step] += pull
+    for step in range(len(target)):
+        place = behind[0, step] + length + wanted_gap(terms, behind[1, step], target[step].speed)
+        pull = share * min(max(place - target[step].position, -_MOST_PULL_M), _MOST_PULL_M)
+        target[step].position += pull
         if step > 0:
-            target[SPEED, step] = max(target[SPEED, step] + (pull - before) / cycle, 0.0)
+            target[step].speed = max(target[step].speed + (pull - before) / cycle, 0.0)
         if step == 1:
-            target[SPEED, 0] = max(target[SPEED, 0] + (pull - before) / cycle, 0.0)
+            target[0].speed = max(target[0].speed + (pull - before) / cycle, 0.0)
         before = pull

@@ -9,18 +9,14 @@ import math
 
 import numpy as np
 
-from ...physics.forces import Model, max_brake, max_traction
-from ...physics.jit import kernel
+from ...physics.forces import max_brake, max_traction
+from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.motion import force_for
+from ...physics.records import Record, Records
 from ...physics.track import mean_grade
-from ...planning.spacing import AHEAD_BRAKING, CLOSING, HEADWAY, OWN_BRAKING, wanted_gap
+from ...planning.spacing import GapTerms, wanted_gap
 from .interface import Message, Observation, Plan, Task
-
-# The rows of a target, which has one column a cycle from now on. FORCE is the wheel force that
-# drives it, and DEMAND the command for that force: earlier by the lag, and between LEAST and MOST.
-# CEILING is the highest speed allowed and FURTHEST the position at which the margin is used up.
-POSITION, SPEED, FORCE, DEMAND, LEAST, MOST, CEILING, FURTHEST = range(8)
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
@@ -31,58 +27,64 @@ _FADING_S = 1.0
 _PLAN_SHARE, _STRAYING_M = 0.5, 0.7
 
 
+class Target(Record):
+    """One cycle of a target, which has a row for each from now on."""
+
+    position: float
+    speed: float
+    force: float
+    """The wheel force that drives it."""
+    demand: float
+    """The command for that force: earlier by the lag, and between `least` and `most`."""
+    least: float
+    most: float
+    ceiling: float
+    furthest: float
+    """The position at which the margin is used up."""
+
+
 class Guidance:
-    """One train's targets, `steps` cycles ahead. Call it once in each cycle."""
+    """One train's `Target`, `steps` cycles ahead. Call it once in each cycle, to refill it."""
 
     def __init__(self, task: Task, steps: int) -> None:
-        self._task = task
-        self._lead = round(task.lag_s / task.cycle_s)
-        self._steps = steps + self._lead + 1
-        self._terms = task.spacing.terms
+        self._task, self._lead = task, round(task.lag_s / task.cycle_s)
+        self._target = Target.table(steps + self._lead + 2)
+        self._terms, self._stop = task.spacing.terms, _own_stop(task)
         self._ahead_offset_m = (task.index - 1) * (task.leg.train.length_m + task.spacing.gap_m)
-        self._stop = _own_stop(task)
         self._pace = np.full(2, np.nan)
 
-    def __call__(self, seen: Observation) -> Array:
-        task, ahead = self._task, seen.ahead
+    def __call__(self, seen: Observation) -> Records:
+        task, ahead, target = self._task, seen.ahead, self._target
         plan, leg, cycle = task.plan.motion, task.leg, task.plan.cycle_s
         now = round(seen.time_s / cycle)
         if ahead is None:
-            target = _along_plan(plan, cycle, now, self._steps)
+            _along_plan(target, plan, cycle, now)
         else:
-            motion = extend(
-                ahead.forecast, round(ahead.sent_s / cycle), plan, cycle, now, self._steps
-            )
+            motion = expected_motion(ahead, task.plan, seen.time_s, len(target) - 1)
             _towards_plan(motion, plan, cycle, now, self._ahead_offset_m)
-            target = _behind(
-                motion, self._terms, self._pace, leg.train.length_m, task.margin_m, cycle
+            _behind(
+                target, motion, self._terms, self._pace, leg.train.length_m, task.margin_m, cycle
             )
         _approach(
-            target,
-            self._terms,
-            task.ceiling,
-            self._stop,
-            cycle,
-            seen.position_m,
-            seen.permitted_mps,
-            ahead is None,
-        )
+            target, self._terms, task.ceiling, *self._stop, cycle,
+            seen.position_m, seen.permitted_mps, ahead is None,
+        )  # fmt: skip
         _add_forces(
-            target, leg.train.model, leg.track, cycle, self._lead,
+            target, leg.train.packed, leg.track, cycle, self._lead,
             seen.speed_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
         )  # fmt: skip
         return target
 
 
-def _own_stop(task: Task) -> Array:
+def _own_stop(task: Task) -> tuple[float, float]:
     """Where the train is to stop, and a deceleration that it can count on there."""
     plan, train = task.plan, task.leg.train
     if plan.speed_mps[-1] > 0:
         rate = max_brake(train.model, 0.0, 0.0) / train.inertia_kg
-        return np.array([np.inf, _STOPPING_SHARE * rate])
+        return np.inf, _STOPPING_SHARE * rate
     last = plan.speed_mps[-math.ceil(10 / plan.cycle_s) - 1 :]
     rate = max(-np.diff(last).min() / plan.cycle_s, 0.1)
-    return np.array([task.place_m, _STOPPING_SHARE * rate])
+    return float(task.place_m), _STOPPING_SHARE * float(rate)
 
 
 def expected_motion(message: Message, plan: Plan, time_s: float, steps: int) -> Array:
@@ -119,15 +121,16 @@ def extend(forecast: Array, sent: int, plan: Array, cycle: float, now: int, step
     return motion
 
 
+@lean_kernel
+def _planned(plan: Array, cycle: float, step: int) -> tuple[float, float]:
+    at = min(step, plan.shape[1] - 1)
+    return plan[0, at] + plan[1, at] * (step - at) * cycle, plan[1, at]
+
+
 @kernel
-def _along_plan(plan: Array, cycle: float, now: int, steps: int) -> Array:
-    target = np.empty((8, steps + 1))
-    for step in range(steps + 1):
-        at = min(now + step, plan.shape[1] - 1)
-        target[POSITION, step] = plan[0, at] + plan[1, at] * (now + step - at) * cycle
-        target[SPEED, step] = plan[1, at]
-        target[FURTHEST, step] = np.inf
-    return target
+def _along_plan(target: Records, plan: Array, cycle: float, now: int) -> None:
+    for step, row in enumerate(target):
+        (row.position, row.speed), row.furthest = _planned(plan, cycle, now + step), np.inf
 
 
 @kernel
@@ -136,65 +139,64 @@ def _towards_plan(ahead: Array, plan: Array, cycle: float, now: int, offset: flo
 
     At a constant gap, any controller that copies them in full after a delay passes them on larger.
     """
-    planned = _along_plan(plan, cycle, now, ahead.shape[1] - 1)
-    first = ahead[0, 0] + offset - planned[POSITION, 0]
-    faster = ahead[1, 0] - planned[SPEED, 0]
+    place, speed = _planned(plan, cycle, now)
+    first, faster = ahead[0, 0] + offset - place, ahead[1, 0] - speed
     share = _PLAN_SHARE * math.exp(-((first / _STRAYING_M) ** 4) - (faster / _OFF_PLAN_MPS) ** 2)
     for step in range(ahead.shape[1]):
-        ahead[0, step] += share * (planned[POSITION, step] - offset - ahead[0, step])
-        ahead[1, step] += share * (planned[SPEED, step] - ahead[1, step])
+        place, speed = _planned(plan, cycle, now + step)
+        ahead[0, step] += share * (place - offset - ahead[0, step])
+        ahead[1, step] += share * (speed - ahead[1, step])
 
 
 @kernel
 def _behind(
-    ahead: Array, terms: Array, pace: Array, length: float, margin: float, cycle: float
-) -> Array:
+    target: Records, ahead: Array, terms: GapTerms, pace: Array,
+    length: float, margin: float, cycle: float,
+) -> None:  # fmt: skip
     """The motion of an ideal follower, whose gap is always the wanted one.
 
     Where that gap depends on speed, it lags the train ahead. `pace` carries both their speeds from
     one cycle to the next.
     """
-    target = np.empty((8, ahead.shape[1]))
     speed, before = (ahead[1, 0], ahead[1, 0]) if math.isnan(pace[0]) else (pace[0], pace[1])
     for step in range(ahead.shape[1]):
-        leading, headway, widening = ahead[1, step], terms[HEADWAY], 0.0
-        if terms[OWN_BRAKING] * speed**2 > terms[AHEAD_BRAKING] * before**2 + 1e-6:
-            headway += 2 * terms[OWN_BRAKING] * speed
-            widening = terms[AHEAD_BRAKING] * (before**2 - leading**2)
+        leading, headway, widening = ahead[1, step], terms.headway, 0.0
+        if terms.own_braking * speed**2 > terms.ahead_braking * before**2 + 1e-6:
+            headway += 2 * terms.own_braking * speed
+            widening = terms.ahead_braking * (before**2 - leading**2)
         speed = max(speed + (cycle * (leading - speed) - widening) / (headway + cycle), 0.0)
         before = leading
         if step == 0:
             pace[0], pace[1] = speed, leading
-        target[POSITION, step] = ahead[0, step] - length - wanted_gap(terms, speed, leading)
-        target[SPEED, step] = speed
-        target[FURTHEST, step] = ahead[0, step] - length - margin
-    return target
+        target[step].position = ahead[0, step] - length - wanted_gap(terms, speed, leading)
+        target[step].speed = speed
+        target[step].furthest = ahead[0, step] - length - margin
 
 
 @kernel
 def _approach(
-    target: Array, terms: Array, ceiling: Array, stop: Array, cycle: float,
+    target: Records, terms: GapTerms, ceiling: Array, stop: float, braking: float, cycle: float,
     position: float, permitted: float, leads: bool,
 ) -> None:  # fmt: skip
     """Move the target to within reach of the train, and let it close the rest."""
-    error = target[POSITION, 0] - position
-    headroom = min(permitted, speed_ceiling(ceiling, position)) - target[SPEED, 0]
+    error = target[0].position - position
+    headroom = min(permitted, speed_ceiling(ceiling, position)) - target[0].speed
     kept = min(max(error, -_NEAR_M), _NEAR_M, max(headroom, 0.0) * _SETTLING_S)
     shift, cut, before = error - kept, 0.0, 0.0
-    for step in range(target.shape[1]):
-        place, speed = target[POSITION, step], target[SPEED, step]
+    for step, row in enumerate(target):
+        place, speed = row.position, row.speed
         # The energy of closing grows with speed, so near a standstill it may be brisk.
-        rate = terms[CLOSING] + _BRISK_SHARE * stop[1] * math.exp(-((speed / _SLOW_MPS) ** 2))
+        rate = terms.closing + _BRISK_SHARE * braking * math.exp(-((speed / _SLOW_MPS) ** 2))
         # Like a braking curve far out, and like an exponential at the end.
         knee = 2 * rate * _SETTLING_S
         closing = math.sqrt(2 * rate * abs(shift) + knee * knee) - knee
         if not leads:
             closing = min(
-                closing, abs(shift) / (terms[HEADWAY] + 2 * terms[OWN_BRAKING] * speed + cycle)
+                closing, abs(shift) / (terms.headway + 2 * terms.own_braking * speed + cycle)
             )
         wanted = speed + math.copysign(closing, shift)
         # The plan's own braking leaves too little brake to shed a closing speed as well.
-        wanted = min(wanted, max(speed, math.sqrt(2 * stop[1] * max(stop[0] - place + shift, 0.0))))
+        wanted = min(wanted, max(speed, math.sqrt(2 * braking * max(stop - place + shift, 0.0))))
         if step == 0:
             cut = max(wanted - permitted, 0.0)
         highest = speed_ceiling(ceiling, place - shift)
@@ -202,8 +204,7 @@ def _approach(
         if step > 0:
             shift -= (before + wanted - speed) / 2 * cycle
         before = wanted - speed
-        target[POSITION, step], target[SPEED, step] = place - shift, wanted
-        target[CEILING, step] = highest
+        row.position, row.speed, row.ceiling = place - shift, wanted, highest
 
 
 @kernel
@@ -217,21 +218,17 @@ def speed_ceiling(ceiling: Array, position: float) -> float:
 
 @kernel
 def _add_forces(
-    target: Array, model: Model, track: Array, cycle: float, lead: int,
+    target: Records, models: Records, track: Array, cycle: float, lead: int,
     speed: float, most: float, gain: float, disturbance: float,
 ) -> None:  # fmt: skip
+    model, last = models[0], len(target) - 1
     share = most / max(max_traction(model, speed), 1e-9)
-    last = target.shape[1] - 1
-    for step in range(last):
-        entry, exit_ = target[SPEED, step], target[SPEED, step + 1]
-        grade = mean_grade(track, target[POSITION, step], target[POSITION, step + 1])
-        force = force_for(model, (entry + exit_) / 2, grade, (exit_ - entry) / cycle)
-        target[FORCE, step] = (force - disturbance) / gain
-        own = max(speed + entry - target[SPEED, 0], 0.0)
-        target[LEAST, step] = -max_brake(model, own, grade)
-        target[MOST, step] = share * max_traction(model, own)
-    for row in (FORCE, LEAST, MOST):
-        target[row, last] = target[row, last - 1]
-    for step in range(last + 1):
-        force = target[FORCE, min(step + lead, last)]
-        target[DEMAND, step] = min(max(force, target[LEAST, step]), target[MOST, step])
+    for step, row in enumerate(target):
+        entry, exit_ = target[min(step, last - 1)], target[min(step + 1, last)]
+        grade = mean_grade(track, entry.position, exit_.position)
+        midway, rate = (entry.speed + exit_.speed) / 2, (exit_.speed - entry.speed) / cycle
+        row.force = (force_for(model, midway, grade, rate) - disturbance) / gain
+        own = max(speed + entry.speed - target[0].speed, 0.0)
+        row.least, row.most = -max_brake(model, own, grade), share * max_traction(model, own)
+    for step, row in enumerate(target):
+        row.demand = min(max(target[min(step + lead, last)].force, row.least), row.most)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .guidance import DEMAND, FORCE, POSITION, SPEED, Guidance
+from .guidance import Guidance
 from .interface import Controller, Observation, Task
 from .linear import error_model, regulator, speed_band
 from .mpc import QuadraticCost
@@ -24,14 +24,14 @@ class Lqr:
         self._before: tuple[float, float] | None = None
 
     def __call__(self, seen: Observation) -> float:
-        target, band = self._guidance(seen), speed_band(seen.speed_mps)
+        now, band = self._guidance(seen)[0], speed_band(seen.speed_mps)
         if band not in self._gains:
             self._gains[band] = regulator(error_model(self._task, band), self._weights)[1].tolist()
         on_position, on_speed, on_force, on_command = self._gains[band]
         force_n, demand_n = self._before or (seen.force_n, seen.command_n)
-        self._before = (target.item(FORCE, 0), target.item(DEMAND, 0))
-        motion = on_position * (seen.position_m - target.item(POSITION, 0))
-        motion += on_speed * (seen.speed_mps - target.item(SPEED, 0))
+        self._before = (now.force, now.demand)
+        motion = on_position * (seen.position_m - now.position)
+        motion += on_speed * (seen.speed_mps - now.speed)
         feedback = self._task.leg.train.inertia_kg / seen.gain * motion
         feedback += on_force * (seen.force_n - force_n) + on_command * (seen.command_n - demand_n)
-        return seen.command_n + target.item(DEMAND, 0) - demand_n - feedback
+        return seen.command_n + now.demand - demand_n - feedback

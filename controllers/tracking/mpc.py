@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from ...physics.errors import require_count, require_positive
-from ...physics.line import Array
-from .guidance import DEMAND, FURTHEST, Guidance
+from ...physics.records import Records
+from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import Weights, error_model, speed_band
-from .qp import Programme, condense, solve
+from .qp import CondensedQp, condense, solve
 
 MAX_HORIZON = 500
 
@@ -59,13 +59,13 @@ class Mpc:
         self.horizons = (settings.horizon, min(settings.control_horizon, settings.horizon))
         self.guidance = Guidance(task, settings.horizon)
         self._task, self._settings = task, settings
-        self._programmes: dict[tuple[int, tuple[int, int]], Programme] = {}
+        self._programmes: dict[tuple[int, tuple[int, int]], CondensedQp] = {}
         self._demand_n: float | None = None
 
     def __call__(self, seen: Observation) -> Command:
         return self.track(seen, self.guidance(seen))
 
-    def track(self, seen: Observation, target: Array) -> Command:
+    def track(self, seen: Observation, target: Records) -> Command:
         key = (speed_band(seen.speed_mps), self.horizons)
         if key not in self._programmes:
             model, settings = error_model(self._task, key[0]), self._settings
@@ -74,7 +74,7 @@ class Mpc:
             )
         task = self._task
         if self._settings.hold_short and task.plan.speed_mps[-1] == 0:
-            target[FURTHEST] = target[FURTHEST].clip(max=task.place_m)
+            target["furthest"] = target["furthest"].clip(max=task.place_m)
         before = seen.command_n if self._demand_n is None else self._demand_n
-        self._demand_n = target.item(DEMAND, 0)
+        self._demand_n = target["demand"].item(0)
         return solve(self._programmes[key], self._task, seen, target, before)

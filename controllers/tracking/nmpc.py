@@ -9,7 +9,7 @@ import numpy as np
 from ...physics import Train
 from ...physics.errors import require_count
 from ...physics.track import mean_grade
-from .guidance import CEILING, DEMAND, FORCE, FURTHEST, POSITION, SPEED, Guidance
+from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import error_model, regulator, speed_band
 from .mpc import MpcSettings
@@ -47,24 +47,24 @@ class Nmpc:
         task, settings, horizon = self._task, self._settings, self._settings.horizon
         moves, inertia = min(settings.control_horizon, horizon), task.leg.train.inertia_kg
         target = self._guidance(seen)
-        now, then = target[:, :horizon], target[:, 1 : horizon + 1]
+        now, then = target[:horizon], target[1 : horizon + 1]
         before = seen.command_n if self._demand_n is None else self._demand_n
-        self._demand_n = target.item(DEMAND, 0)
+        self._demand_n = target["demand"].item(0)
         rate = task.max_change_n / inertia
-        feed = (np.diff(now[DEMAND], prepend=before) / inertia).clip(-rate, rate)
-        spans = zip(now[POSITION].tolist(), then[POSITION].tolist(), strict=True)
+        feed = (np.diff(now["demand"], prepend=before) / inertia).clip(-rate, rate)
+        spans = zip(now["position"].tolist(), then["position"].tolist(), strict=True)
         grades = [mean_grade(task.leg.track, *span) for span in spans]
         final = np.zeros((4, 4))
         if settings.terminal_cost:
             model = error_model(task, speed_band(seen.speed_mps))
             final = regulator(model, settings.weights)[0] - model.costs(settings.weights)[0]
-        furthest = np.maximum(then[FURTHEST], then[POSITION]) - seen.position_m
+        furthest = (then["furthest"].clip(min=then["position"]) - seen.position_m).clip(max=_FAR_M)
         parameters = np.concatenate(
             [
                 [seen.speed_mps, seen.force_n, seen.command_n, seen.gain, seen.disturbance_n],
-                [seen.max_force_n, now[FORCE, -1], now[DEMAND, -1]],
-                then[POSITION] - seen.position_m, then[SPEED], feed, grades,
-                np.maximum(then[CEILING], then[SPEED]), furthest.clip(max=_FAR_M), final.ravel(),
+                [seen.max_force_n, now[-1].force, now[-1].demand],
+                then["position"] - seen.position_m, then["speed"], feed, grades,
+                np.maximum(then["ceiling"], then["speed"]), furthest, final.ravel(),
             ]
         )  # fmt: skip
         found = self._solver(

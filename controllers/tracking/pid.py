@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...physics.errors import require_positive
-from .guidance import DEMAND, POSITION, SPEED, Guidance
+from .guidance import Guidance
 from .interface import Controller, Observation, Task
 
 _INTEGRATING_M = 0.25
@@ -45,7 +45,7 @@ class Pid:
 
     def __call__(self, seen: Observation) -> float:
         target, gains = self._guidance(seen), self._gains
-        error = target.item(POSITION, 0) - seen.position_m
+        error = target["position"].item(0) - seen.position_m
         # Anti-windup: the integral rests while a limit, the safety layer or a standstill holds the
         # train against the error, and while the train is still being led to its place.
         withheld = 0.0 if self._asked_n is None else self._asked_n - seen.command_n
@@ -55,9 +55,9 @@ class Pid:
         wanted = (
             gains.proportional_per_s2 * error
             + gains.integral_per_s3 * self._integral
-            + gains.derivative_per_s * (target.item(SPEED, 0) - seen.speed_mps)
+            + gains.derivative_per_s * (target["speed"].item(0) - seen.speed_mps)
         )
         inertia_kg = self._task.leg.train.inertia_kg / seen.gain
-        asked = target.item(DEMAND, self._preview) + inertia_kg * wanted
+        asked = target["demand"].item(self._preview) + inertia_kg * wanted
         self._asked_n = asked
         return asked

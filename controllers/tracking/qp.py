@@ -9,9 +9,10 @@ from typing import NamedTuple
 import daqp
 import numpy as np
 
+from ...compat import forwarding
 from ...physics.jit import kernel
 from ...physics.line import Array
-from .guidance import CEILING, DEMAND, FORCE, FURTHEST, LEAST, MOST, POSITION, SPEED
+from ...physics.records import Records
 from .interface import Command, Observation, Task
 from .linear import ErrorModel, Weights, regulator
 
@@ -23,7 +24,7 @@ _TOLERANCE = 1e-4  # m and m/s of a soft limit that are not worth a solve
 _UNBOUNDED = 1e30
 
 
-class Programme(NamedTuple):
+class CondensedQp(NamedTuple):
     """The parts that do not change from cycle to cycle."""
 
     model: ErrorModel
@@ -39,7 +40,7 @@ class Programme(NamedTuple):
 @lru_cache(maxsize=2048)
 def condense(
     model: ErrorModel, weights: Weights, horizon: int, moves: int, terminal_cost: bool
-) -> Programme:
+) -> CondensedQp:
     """Eliminate the states, for a prediction `horizon` and a control horizon of `moves` cycles."""
     (a, b), (q, r) = model.matrices(), model.costs(weights)
     effect = np.zeros((horizon, 4, moves))
@@ -61,11 +62,11 @@ def condense(
     limited = np.vstack([effect[:moves, 3], effect[:, 1], -effect[:, 1], effect[:, 0]])
     slacks = np.vstack([np.zeros((moves, _SLACKS)), -np.repeat(np.eye(_SLACKS), horizon, axis=0)])
     rows = np.hstack([limited, slacks])
-    return Programme(model, effect, slope, np.linalg.inv(core), hessian, rows)
+    return CondensedQp(model, effect, slope, np.linalg.inv(core), hessian, rows)
 
 
 def solve(
-    programme: Programme, task: Task, seen: Observation, target: Array, demand_n: float
+    programme: CondensedQp, task: Task, seen: Observation, target: Records, demand_n: float
 ) -> Command:
     """The best command, given the feed-forward `demand_n` of the last cycle.
 
@@ -88,7 +89,7 @@ def solve(
 
 @kernel
 def _pose(
-    target: Array, slope: Array, cycle: float, response: float, drag: float,
+    target: Records, slope: Array, cycle: float, response: float, drag: float,
     inertia: float, max_change: float,
     position: float, speed: float, force: float, command: float, demand: float,
 ) -> tuple[Array, float, Array, Array]:  # fmt: skip
@@ -97,15 +98,16 @@ def _pose(
     free = np.empty((horizon, 4))
     first_row = 2 * moves + _SLACKS
     bounds = np.full((2, first_row + 3 * horizon), _UNBOUNDED)
-    bounds[0] = -_UNBOUNDED
-    lead, excess, first = position - target[POSITION, 0], speed - target[SPEED, 0], 0.0
+    lower, upper = bounds
+    lower[:] = -_UNBOUNDED
+    lead, excess, first = position - target[0].position, speed - target[0].speed, 0.0
     for step in range(horizon):
-        least, most = target[LEAST, step], target[MOST, step]
-        change = min(max(command + target[DEMAND, step] - demand, least), most) - command
+        least, most = target[step].least, target[step].most
+        change = min(max(command + target[step].demand - demand, least), most) - command
         change = min(max(change, -max_change), max_change)
-        command, demand = command + change, target[DEMAND, step]
+        command, demand = command + change, target[step].demand
         force += response * (command - force)
-        surplus = (force - target[FORCE, step]) / inertia
+        surplus = (force - target[step].force) / inertia
         rate = surplus - drag * excess
         lead, excess = lead + cycle * (excess + cycle / 2 * rate), excess + cycle * rate
         free[step, 0], free[step, 1] = lead, excess
@@ -113,15 +115,15 @@ def _pose(
         if step == 0:
             first = command
         if step < moves:
-            bounds[0, step] = max((-max_change - change) / inertia, -_UNBOUNDED)
-            bounds[1, step] = min((max_change - change) / inertia, _UNBOUNDED)
-            bounds[0, moves + _SLACKS + step] = min(least - command, 0.0) / inertia
-            bounds[1, moves + _SLACKS + step] = max(most - command, 0.0) / inertia
-        row, own = first_row + step, target[SPEED, step + 1] + excess
-        room = target[FURTHEST, step + 1] - target[POSITION, step + 1]
-        bounds[1, row] = max(target[CEILING, step + 1], target[SPEED, step + 1]) - own + _TOLERANCE
-        bounds[1, row + horizon] = own + _TOLERANCE
-        bounds[1, row + 2 * horizon] = min(max(room, 0.0) - lead + _TOLERANCE, _UNBOUNDED)
+            lower[step] = max((-max_change - change) / inertia, -_UNBOUNDED)
+            upper[step] = min((max_change - change) / inertia, _UNBOUNDED)
+            lower[moves + _SLACKS + step] = min(least - command, 0.0) / inertia
+            upper[moves + _SLACKS + step] = max(most - command, 0.0) / inertia
+        row, own = first_row + step, target[step + 1].speed + excess
+        room = target[step + 1].furthest - target[step + 1].position
+        upper[row] = max(target[step + 1].ceiling, target[step + 1].speed) - own + _TOLERANCE
+        upper[row + horizon] = own + _TOLERANCE
+        upper[row + 2 * horizon] = min(max(room, 0.0) - lead + _TOLERANCE, _UNBOUNDED)
     gradient = np.zeros(moves + _SLACKS)
     for move in range(moves):
         for step in range(move, horizon):
@@ -152,7 +154,7 @@ def _unconstrained(
 
 @kernel
 def _forecast(
-    target: Array, free: Array, effect: Array, increments: Array, position: float, speed: float
+    target: Records, free: Array, effect: Array, increments: Array, position: float, speed: float
 ) -> Array:
     forecast = np.empty((2, len(free) + 1))
     forecast[0, 0], forecast[1, 0] = position, speed
@@ -161,6 +163,9 @@ def _forecast(
         for move in range(effect.shape[2]):
             lead += effect[step, 0, move] * increments[move]
             excess += effect[step, 1, move] * increments[move]
-        forecast[0, step + 1] = max(target[POSITION, step + 1] + lead, forecast[0, step])
-        forecast[1, step + 1] = max(target[SPEED, step + 1] + excess, 0.0)
+        forecast[0, step + 1] = max(target[step + 1].position + lead, forecast[0, step])
+        forecast[1, step + 1] = max(target[step + 1].speed + excess, 0.0)
     return forecast
+
+
+__getattr__ = forwarding(__name__)

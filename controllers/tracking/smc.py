@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...physics.errors import require_positive
-from .guidance import DEMAND, POSITION, SPEED, Guidance
+from .guidance import Guidance
 from .interface import Controller, Observation, Task
 from .pid import preview_cycles
 
@@ -41,9 +41,9 @@ class Smc:
 
     def __call__(self, seen: Observation) -> float:
         target, law = self._guidance(seen), self._settings
-        slow = target.item(SPEED, 0) - seen.speed_mps
-        surface = slow + law.slope_per_s * (target.item(POSITION, 0) - seen.position_m)
+        slow = target["speed"].item(0) - seen.speed_mps
+        surface = slow + law.slope_per_s * (target["position"].item(0) - seen.position_m)
         switch = surface / max(abs(surface), law.boundary_mps, 1e-12)
         wanted = law.slope_per_s * slow + law.reaching_per_s * surface + law.switching_mps2 * switch
         inertia_kg = self._task.leg.train.inertia_kg / seen.gain
-        return target.item(DEMAND, self._preview) + inertia_kg * wanted
+        return target["demand"].item(self._preview) + inertia_kg * wanted

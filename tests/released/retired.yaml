@@ -8,3 +8,16 @@ vcts.envs.leader.layout: [  # Offsets into flat arrays, which are records now.
   ACCELERATION, DEPARTING, SLACK, COAST_LATENESS, OUTLOOK, DONE, LEVEL, SHARE, STATE_SIZE]
 vcts.formats.plausible: [force_curve]  # A step of the readers, which take any pair of units now.
 vcts.physics.forces: [CURVES]  # An offset.
+# The rest are offsets as well, and a kernel that filled an array by them.
+vcts.controllers.tracking.car_following.outlook: [train_ahead]
+vcts.controllers.tracking.car_following.prediction: [
+  ACCELERATION, CONTROL, HIGHEST, LEAST, MOST, POSITION, REAR, SPEED]
+vcts.controllers.tracking.force_search: [
+  AHEAD_PACE, BASE, BEHIND_PACE, BEHIND_PLACE, BOW, GAIN, GRADE, HIGHEST, LIMIT, LOWEST, MEAN_FORCE,
+  MEAN_HIGHEST, MEAN_LOWEST, PACE, PLACE, REAR]
+vcts.controllers.tracking.guidance: [CEILING, DEMAND, FORCE, FURTHEST, LEAST, MOST, POSITION, SPEED]
+vcts.controllers.tracking.spacing: [AHEAD_BRAKING, CLOSING, GAP, HEADWAY, OWN_BRAKING]
+vcts.convoy.estimator: [BIAS, GAIN, POSITION, SPEED]
+vcts.convoy.plant: [DEMAND, FORCE, GUST, MEASURED_POSITION, MEASURED_SPEED, POSITION, SPEED]
+vcts.convoy.safety: [
+  CYCLE, GUST, HEAVY, LAG, LENGTH, LIGHT, MARGIN, NOMINAL, POSITION_ERROR, SHARP, SPEED_ERROR, WIND]

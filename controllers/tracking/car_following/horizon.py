@@ -11,13 +11,13 @@ from ....physics.forces import max_brake, max_traction
 from ....physics.line import Array
 from ....physics.motion import acceleration, force_for
 from ....physics.track import grade_at
-from ....planning.spacing import AHEAD_BRAKING, HEADWAY, OWN_BRAKING, Spacing, wanted_gap
+from ....planning.spacing import Spacing, wanted_gap
 from ..guidance import expected_motion
 from ..interface import Command, Observation, Task
 from ..mpc import MAX_HORIZON
 from .models import calibrated
-from .outlook import add_limits, stopping_curve, train_ahead
-from .prediction import SPEED, Choices, Problem, forecast
+from .outlook import add_limits, add_train_ahead, stopping_curve
+from .prediction import Choices, FusionWeights, Outlook, Problem, forecast
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Horizon:
     """`weights` are those of `Problem`. One step lasts `cycles` cycles."""
 
     def __init__(
-        self, task: Task, settings: CarFollowingSettings, weights: tuple[float, ...] = (0.0,) * 5
+        self, task: Task, settings: CarFollowingSettings, weights: tuple[float, ...] = ()
     ) -> None:
         if task.index == 0:
             raise InputError("A car-following model needs a train ahead: let mpc drive the leader.")
@@ -70,7 +70,7 @@ class Horizon:
         safe = Spacing(float(task.margin_m), braking_mps2=max(braking, 0.01))
         self._lasting = (
             train.model, task.spacing.terms, safe.terms,
-            np.array(weights, dtype=float), float(train.length_m), most, self._step_s,
+            FusionWeights(*map(float, weights)), float(train.length_m), most, self._step_s,
             self._change_mps2, float(settings.offset_resistance),
         )  # fmt: skip
         self._stopping = stopping_curve(task, settings.brake_share)
@@ -82,11 +82,10 @@ class Horizon:
         task, train, speed = self._task, self._task.leg.train, seen.speed_mps
         cycles = self._settings.horizon * self.cycles
         motion = expected_motion(seen.ahead, task.plan, seen.time_s, cycles)
-        outlook = train_ahead(
-            train.model, motion, float(train.length_m), float(task.cycle_s), self.cycles
-        )
+        outlook = Outlook.table(self._settings.horizon + 1)
+        add_train_ahead(outlook, train.packed, motion, train.length_m, task.cycle_s, self.cycles)
         add_limits(
-            outlook, train.model, task.leg.track, task.ceiling, self._stopping, self._step_s,
+            outlook, train.packed, task.leg.track, task.ceiling, self._stopping, self._step_s,
             seen.position_m, speed, seen.permitted_mps,
             seen.gain * seen.max_force_n / max(max_traction(train.model, speed), 1e-9),
             seen.gain * self._settings.brake_share, seen.disturbance_n,
@@ -101,11 +100,11 @@ class Horizon:
         """θ1 to θ7, as given or calibrated."""
         if self._given is not None:
             return self._given
-        terms, speed = problem.wanted, problem.outlook.item(SPEED, 0)
+        terms, speed = problem.wanted, problem.outlook["speed"].item(0)
         own = max(speed, problem.speed_mps)
         return calibrated(
             min(speed, problem.speed_mps), problem.length_m + wanted_gap(terms, speed, speed),
-            terms[HEADWAY] + 2 * terms[OWN_BRAKING] * own, 2 * terms[AHEAD_BRAKING] * speed,
+            terms.headway + 2 * terms.own_braking * own, 2 * terms.ahead_braking * speed,
             problem.most_mps2, problem.step_s,
         )  # fmt: skip
 

@@ -5,52 +5,53 @@ import math
 import numpy as np
 
 from ....physics.braking import braking_curve
-from ....physics.forces import Model, max_brake, max_traction
+from ....physics.forces import max_brake, max_traction
 from ....physics.jit import kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
+from ....physics.records import Records
 from ....physics.track import grade_at, head_at
 from ..interface import Task
-from .prediction import CONTROL, HIGHEST, LEAST, MOST, REAR, SPEED
 
 _STOPPING_SHARE = 0.97  # More of the brake than a plan uses, with some left to correct with.
 
 
 @kernel
-def train_ahead(model: Model, motion: Array, length: float, cycle: float, cycles: int) -> Array:
-    """An outlook in steps of `cycles`, from that train's position and speed in each cycle."""
-    outlook = np.zeros((6, (motion.shape[1] - 1) // cycles + 1))
-    for step in range(outlook.shape[1]):
+def add_train_ahead(
+    outlook: Records, models: Records, motion: Array, length: float, cycle: float, cycles: int
+) -> None:
+    """In steps of `cycles`, from that train's position and speed in each cycle."""
+    for step, row in enumerate(outlook):
         now = step * cycles
-        outlook[REAR, step], outlook[SPEED, step] = motion[0, now] - length, motion[1, now]
-        if step < outlook.shape[1] - 1:
+        row.rear, row.speed = motion[0, now] - length, motion[1, now]
+        if step < len(outlook) - 1:
             span = cycles if step else 1  # The answer for step 0 is applied for one cycle only.
-            rate = (motion[1, now + span] - motion[1, now]) / (span * cycle)
-            outlook[CONTROL, step] = rate - acceleration(model, motion[1, now], 0.0, 0.0)
-    return outlook
+            rate = (motion[1, now + span] - row.speed) / (span * cycle)
+            row.control = rate - acceleration(models[0], row.speed, 0.0, 0.0)
 
 
 @kernel
 def add_limits(
-    outlook: Array, model: Model, track: Array, ceiling: Array, stopping: Array, step_s: float,
-    position: float, speed: float, permitted: float,
+    outlook: Records, models: Records, track: Array, ceiling: Array, stopping: Array,
+    step_s: float, position: float, speed: float, permitted: float,
     traction_share: float, brake_share: float, disturbance: float,
 ) -> None:  # fmt: skip
     """The limits met by a train that changes its speed as the one ahead does.
 
     They are exact for the first step, and spare each of a search's predictions the line's tables.
     """
-    for step in range(outlook.shape[1] - 1):
-        grade, change = grade_at(track, position), outlook[SPEED, step + 1] - outlook[SPEED, step]
+    model = models[0]
+    for step in range(len(outlook) - 1):
+        grade, change = grade_at(track, position), outlook[step + 1].speed - outlook[step].speed
         brake = disturbance - brake_share * max_brake(model, speed, grade)
         traction = disturbance + traction_share * max_traction(model, speed)
-        outlook[LEAST, step] = acceleration(model, speed, grade, brake)
-        outlook[MOST, step] = acceleration(model, speed, grade, traction)
+        outlook[step].least = acceleration(model, speed, grade, brake)
+        outlook[step].most = acceleration(model, speed, grade, traction)
         permitted += change
         onward = position + max(speed + change / 2, speed / 2) * step_s
         allowed = min(_speed_at(ceiling, position), _speed_at(ceiling, onward))
         allowed = min(allowed, _speed_at(stopping, onward))
-        outlook[HIGHEST, step] = min(allowed, permitted)
+        outlook[step].highest = min(allowed, permitted)
         after = max(min(speed + change, allowed), 0.0)
         position, speed = position + (speed + after) / 2 * step_s, after
 

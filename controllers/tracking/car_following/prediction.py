@@ -14,32 +14,49 @@ from ....physics.forces import Model
 from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
-from ....planning.spacing import AHEAD_BRAKING, CLOSING, GAP, HEADWAY, OWN_BRAKING
+from ....physics.records import Record, Records
+from ....planning.spacing import GapTerms, wanted_gap
 from .models import CACC, IDM, SETTLING_S, cacc, fvd, idm
 
 Choices = NDArray[np.int8]
 """A model for each step of the horizon."""
 
-# The rows of an outlook, which has a column for now and one for each step: the train ahead, then
-# the limits on the train's own acceleration, and on its speed at the end of the step.
-REAR, SPEED, CONTROL, LEAST, MOST, HIGHEST = range(6)
-# The rows of a trace of the train's own motion are its position, SPEED and ACCELERATION.
-POSITION, ACCELERATION = 0, 2
-
 _BREACH_WEIGHT = 1e4  # On each squared metre inside the safe spacing.
 _NEAR_M, _CREEP_MPS = 1.0, 0.5
+
+
+class Outlook(Record):
+    """The train ahead at the start of a step, and the follower's own limits in that step."""
+
+    rear: float
+    speed: float
+    control: float
+    least: float
+    most: float
+    """Acceleration, like `least`."""
+    highest: float
+    """Speed, at the end of the step."""
+
+
+class FusionWeights(NamedTuple):
+    """ξ of Eq. 19."""
+
+    speed: float = 0.0
+    spacing: float = 0.0
+    control: float = 0.0
+    change: float = 0.0
+    terminal: float = 0.0
 
 
 class Problem(NamedTuple):
     """One horizon as a follower sees it. It holds only what a kernel can take."""
 
     model: Model
-    wanted: Array
-    """`Spacing.terms` of Eq. 5."""
-    safe: Array
-    """The same for Eq. 6."""
-    weights: Array
-    """ξ for speed, spacing, control, its change, and the last step."""
+    wanted: GapTerms
+    """Eq. 5."""
+    safe: GapTerms
+    """Eq. 6."""
+    weights: FusionWeights
     length_m: float
     most_mps2: float
     step_s: float
@@ -47,7 +64,7 @@ class Problem(NamedTuple):
     """From one step to the next."""
     resistance_share: float
     """How much of the running resistance is added to a model's answer."""
-    outlook: Array
+    outlook: Records
     position_m: float
     speed_mps: float
     control_mps2: float
@@ -56,7 +73,7 @@ class Problem(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return self.outlook.shape[1] - 1
+        return len(self.outlook) - 1
 
 
 @lean_kernel
@@ -66,40 +83,39 @@ def predict(
     """J of Eq. 19. Once the sum passes `bound`, it is returned unfinished."""
     model, ahead, step_s, weights = problem.model, problem.outlook, problem.step_s, problem.weights
     position, speed, control = problem.position_m, problem.speed_mps, problem.control_mps2
-    gap = _gap(problem.wanted, speed, ahead[SPEED, 0])
-    error, change = ahead[REAR, 0] - position - gap, problem.first_change_mps2
+    gap = wanted_gap(problem.wanted, speed, ahead[0].speed)
+    error, change = ahead[0].rear - position - gap, problem.first_change_mps2
     cost = tracking = 0.0
     for step in range(len(choices)):
         eased, closing = _eased(problem.wanted, speed, error)
-        leading = ahead[SPEED, step] + closing
+        leading = ahead[step].speed + closing
         coasting = acceleration(model, speed, 0.0, 0.0)
         if choices[step] == IDM:
             asked = idm(theta, speed, leading, eased, gap + problem.length_m, problem.most_mps2)
         elif choices[step] == CACC:
-            copied = ahead[CONTROL, step] + problem.resistance_share * coasting
+            copied = ahead[step].control + problem.resistance_share * coasting
             asked = cacc(theta, speed, leading, eased, copied)
         else:
             asked = fvd(theta, speed, leading, eased)
 
         rate = asked + (1 - problem.resistance_share) * coasting
-        rate = min(rate, (ahead[HIGHEST, step] - speed) / step_s)
-        rate = min(max(rate, ahead[LEAST, step]), ahead[MOST, step])
+        rate = min(rate, (ahead[step].highest - speed) / step_s)
+        rate = min(max(rate, ahead[step].least), ahead[step].most)
         rate = min(max(rate, control + coasting - change), control + coasting + change)
         if trace is not None:
-            trace[POSITION, step], trace[SPEED, step] = position, speed
-            trace[ACCELERATION, step] = rate
+            trace[step, 0], trace[step, 1], trace[step, 2] = position, speed, rate
 
         before, control, change = control, rate - coasting, problem.max_change_mps2
         position, speed = _advance(position, speed, rate, step_s)
-        leading, room = ahead[SPEED, step + 1], ahead[REAR, step + 1] - position
-        gap = _gap(problem.wanted, speed, leading)
-        error, breach = room - gap, max(_gap(problem.safe, speed, leading) - room, 0.0)
-        tracking = weights[0] * (speed - leading) ** 2 + weights[1] * error**2
-        cost += tracking + weights[2] * control**2 + weights[3] * (control - before) ** 2
+        leading, room = ahead[step + 1].speed, ahead[step + 1].rear - position
+        gap = wanted_gap(problem.wanted, speed, leading)
+        error, breach = room - gap, max(wanted_gap(problem.safe, speed, leading) - room, 0.0)
+        tracking = weights.speed * (speed - leading) ** 2 + weights.spacing * error**2
+        cost += tracking + weights.control * control**2 + weights.change * (control - before) ** 2
         cost += _BREACH_WEIGHT * breach**2
         if cost > bound:
             return cost
-    return cost + weights[4] * tracking
+    return cost + weights.terminal * tracking
 
 
 @kernel
@@ -110,15 +126,14 @@ def cost(problem: Problem, theta: Array, choices: Choices) -> float:
 @kernel
 def forecast(problem: Problem, theta: Array, choices: Choices, cycles: int) -> tuple[float, Array]:
     """The first acceleration, and the positions and speeds at `cycles` points in each step."""
-    trace, motion = np.empty((3, len(choices))), np.empty((2, len(choices) * cycles + 1))
+    trace, motion = np.empty((len(choices), 3)), np.empty((2, len(choices) * cycles + 1))
     predict(problem, theta, choices, np.inf, trace)
     motion[0, 0], motion[1, 0] = problem.position_m, problem.speed_mps
-    for step in range(len(choices)):
-        position, speed, rate = trace[POSITION, step], trace[SPEED, step], trace[ACCELERATION, step]
+    for step, (position, speed, rate) in enumerate(trace):
         for cycle in range(1, cycles + 1):
             at, duration = step * cycles + cycle, problem.step_s * cycle / cycles
             motion[0, at], motion[1, at] = _advance(position, speed, rate, duration)
-    return trace[ACCELERATION, 0], motion
+    return trace[0, -1], motion
 
 
 @lean_kernel
@@ -130,22 +145,16 @@ def _advance(position: float, speed: float, rate: float, duration: float) -> tup
 
 
 @lean_kernel
-def _gap(terms: Array, speed: float, ahead: float) -> float:
-    relative = max(terms[OWN_BRAKING] * speed**2 - terms[AHEAD_BRAKING] * ahead**2, 0.0)
-    return terms[GAP] + terms[HEADWAY] * speed + relative
-
-
-@lean_kernel
-def _eased(terms: Array, speed: float, error: float) -> tuple[float, float]:
+def _eased(terms: GapTerms, speed: float, error: float) -> tuple[float, float]:
     """The part of an error that a model is shown, and the speed at which the rest is to be closed.
 
     A model that saw all of a large error would close up faster than it could brake again. Where
     the wanted gap grows steeply with speed, as in the paper, that takes kilometres.
     """
-    settling = SETTLING_S + terms[HEADWAY] + 2 * terms[OWN_BRAKING] * speed
-    near = max(_NEAR_M, 2 * terms[CLOSING] * settling**2)
+    settling = SETTLING_S + terms.headway + 2 * terms.own_braking * speed
+    near = max(_NEAR_M, 2 * terms.closing * settling**2)
     beyond = abs(error) - near
     if beyond <= 0:
         return error, 0.0
-    closing = min(beyond / settling, _CREEP_MPS + math.sqrt(2 * terms[CLOSING] * beyond))
+    closing = min(beyond / settling, _CREEP_MPS + math.sqrt(2 * terms.closing * beyond))
     return math.copysign(near, error), math.copysign(closing, error)

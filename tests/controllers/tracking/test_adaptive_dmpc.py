@@ -59,7 +59,7 @@ def test_every_particle_keeps_the_force_and_rate_limits(make_task, cruising, ahe
     places = np.random.default_rng(seed).normal(0, 1e6, (5, 10))
     problem = posed(task, seen)[1]
     assert np.isfinite(price(problem, places)).all()
-    commands = places + Guidance(task, 100)(seen)[3, 9:100:10]
+    commands = places + Guidance(task, 100)(seen)["demand"][9:100:10]
     assert commands.min() >= -536e3 - 1 and commands.max() <= 300e3 + 1
     assert np.abs(np.diff(commands, prepend=seen.command_n)).max() <= 0.75 * MASS + 1
 
