@@ -1,6 +1,7 @@
 """The judge of a trip, and the parts that a report of one's own is made of."""
 
 from ..compat import forwarding
+from .convoy.replay import replay_of
 from .judge import Figures, figures
 from .page.document import Fold, Section, write_plot, write_report
 from .page.plots import Axis, Plot, Series, Strip
@@ -18,6 +19,7 @@ __all__ = [
     "Strip",
     "Table",
     "figures",
+    "replay_of",
     "write_plot",
     "write_report",
 ]

@@ -1,5 +1,7 @@
 import csv
 import os
+import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -49,3 +51,36 @@ def assert_released_columns(released):
             assert [column for column in header if column in columns] == columns, name
 
     return check
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file in the browser. The test fails on a script's error or a network request."""
+    faults, pages = [], []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def opened(path, **options):
+        pages.append(page := browser.new_page(**options))
+        page.route(re.compile("^(?!file:)"), refuse)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert faults == []

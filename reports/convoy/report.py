@@ -20,6 +20,7 @@ from .plots import (
     run_plots,
     shown_trains,
 )
+from .replay import replay_of
 from .results import ConvoyResult
 
 _PLOTTED_RUNS = 16  # Keeps the page to a few megabytes.
@@ -75,11 +76,12 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
         f"{cases}: {conditions}" if (cases := _cases(alike)) else conditions
         for conditions, alike in grouped(results, _conditions).items()
     ]
+    plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
+    blocks.append(replay_of({name: runs[name].run for name in plotted}))
     if len(runs) == 1:
         blocks += [*_details(results[0], marks, plots=True), *along_set_plots(runs)]
     else:
         blocks += [_comparison(results, marks), *comparison_plots(runs), *along_set_plots(runs)]
-        plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
         if len(runs) > len(plotted):
             blocks.append(f"{len(plotted)} of the runs have plots, those that fail first.")
         blocks += [

@@ -1,13 +1,18 @@
-"""The HTML report: one file, with no script and nothing to fetch."""
+"""The HTML report: one file, with nothing to fetch. Only a replay needs a script."""
 
-from collections.abc import Mapping, Sequence
+import base64
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...formats.atomic import replacing, write_text
 from ..csv_files import encodable
 from .plots import Plot
+from .replay import Player, packed
 from .tables import Mark, Table
+
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,7 @@ class Fold:
     opened: bool = False
 
 
-Block = str | Table | Plot | Fold
+Block = str | Table | Plot | Player | Fold
 """A string is a paragraph of plain text."""
 
 
@@ -41,26 +46,41 @@ def write_report(
     from .drawing import svg
 
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     marks = [mark for section in sections for mark in section.marks]
+    replays = packed([player for section in sections for player in _players(section.blocks)])
+    script = (_TEMPLATES / "replay.js").read_text("utf-8") if replays else ""
     page = templates.get_template("report.html").render(
         title=title,
         sections=sections,
         facts=facts,
         marks=marks,
         missed=[mark for mark in marks if not mark.met],
+        replays=replays,
+        script=script,
+        # The browser runs this script and no other, whatever a name may hold.
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         svg=svg,
         is_a=isinstance,
         Plot=Plot,
+        Player=Player,
         Table=Table,
         Fold=Fold,
     )
     write_text(path, encodable(page))
+
+
+def _players(blocks: Sequence[Block]) -> Iterator[Player]:
+    for block in blocks:
+        if isinstance(block, Player):
+            yield block
+        elif isinstance(block, Fold):
+            yield from _players(block.blocks)
 
 
 def write_plot(path: Path, plot: Plot, width_px: int = 900) -> None:

@@ -17,8 +17,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ...physics.line import Array
-from ..csv_files import encodable
-from .plots import GREY, INK, Axis, Plot, Series, Strip
+from .plots import GREY, INK, Axis, Plot, Series, Strip, shortened
 
 _SETTINGS = {
     "text.parse_math": False,  # A station may be called $x_1$.
@@ -67,7 +66,7 @@ def svg(plot: Plot, width_px: int) -> str:
     body = text.getvalue().partition("</metadata>")[2]
     # Tags and attributes only: in text, Matplotlib has escaped every "<".
     body = re.sub(r'<g id="[^"]*">', "<g>", body)
-    body = re.sub(r"<(?:path|use) [^>]*>", lambda tag: _shortened(tag[0]), body)
+    body = re.sub(r"<(?:path|use) [^>]*>", lambda tag: _coarser(tag[0]), body)
     body = re.sub(r"\n\s*<", "<", body)
     return f'<svg viewBox="0 0 {width_px} {figure.bbox.height:.0f}" aria-hidden="true">{body}'
 
@@ -79,10 +78,10 @@ def picture(plot: Plot, width_px: int, kind: str, zoom: int = 1) -> bytes:
     content = io.BytesIO()
     with _settings(), matplotlib.rc_context({"font.family": fonts[:2], "svg.fonttype": "path"}):
         figure = _figure(plot, width_px, above_px=24, beside_px=170 if plot.legend else 0)
-        figure.text(0.01, 0.99, _short(plot.title, 80), va="top", weight="bold")
+        figure.text(0.01, 0.99, shortened(plot.title, 80), va="top", weight="bold")
         figure.legend(
             [Line2D([], [], **_look(series)) for series in plot.legend],
-            [_short(series.label, 20) for series in plot.legend],
+            [shortened(series.label, 20) for series in plot.legend],
             loc="center right",
             frameon=False,
             fontsize=11,
@@ -111,7 +110,7 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
     heights = [_LANE * len(one.series) if one.lanes else one.height_px for one in panels]
     above_px += 24 if plot.places else 8
     height_px = above_px + sum(heights) + _BETWEEN * (len(panels) - 1) + _BOTTOM
-    left_px = max([_LEFT, *(14 + 7 * len(_short(name, 30)) for name in plot.y.names)])
+    left_px = max([_LEFT, *(14 + 7 * len(shortened(name, 30)) for name in plot.y.names)])
     inner_px = width_px - left_px - _RIGHT - beside_px
     figure = Figure((width_px / 72, height_px / 72), dpi=72)
     top = height_px - above_px
@@ -162,7 +161,7 @@ def _draw_panel(axes: Axes, panel: Strip, width_px: int) -> None:
         if series.style in ("area", "ceiling"):
             filled.append((series, x, y))
     if names := panel.y.names:
-        axes.set_yticks(range(len(names)), [_short(name, 30) for name in names])
+        axes.set_yticks(range(len(names)), [shortened(name, 30) for name in names])
         axes.set_ylim(len(names) - 0.5, -0.5)
     else:
         _scale(axes, "y", panel.y, max(panel.height_px // 36, 3))
@@ -178,7 +177,7 @@ def _draw_lanes(axes: Axes, panel: Strip, width_px: int) -> None:
         x, y = _thinned(series, width_px)
         _fill(axes, x, y + middle, middle, series.colour, 0.3)
         axes.plot(x, y + middle, color=series.colour, linewidth=1)
-        label = _short(series.label, width_px // 8)
+        label = shortened(series.label, width_px // 8)
         axes.text(0.01, middle + 1.25, label, transform=axes.get_yaxis_transform(), fontsize=11)
     ticks = np.add.outer(middles, [1, -1]).ravel()
     axes.set_yticks(ticks, ["+1", "−1"] * len(middles), fontsize=9)
@@ -229,7 +228,7 @@ def _name_places(axes: Axes, plot: Plot, width_px: int) -> None:
         axes.text(
             share,
             1.025,
-            _short(name, width_px // (9 * len(plot.places))),
+            shortened(name, width_px // (9 * len(plot.places))),
             transform=axes.transAxes,
             ha="left" if share < 0.2 else "right" if share > 0.8 else "center",
             weight="bold",
@@ -258,15 +257,10 @@ def _floats(values: ArrayLike) -> Array:
     return np.atleast_1d(np.asarray(values, dtype=float))
 
 
-def _shortened(tag: str) -> str:
+def _coarser(tag: str) -> str:
     """A tenth of a pixel is precise enough for a line."""
 
     def rounded(path: re.Match[str]) -> str:
         return re.sub(r"\s*([ML])\s*", r"\1", re.sub(r"(\.\d)\d+", r"\1", path[0]))
 
     return re.sub(r' d="[^"]*"', rounded, tag)
-
-
-def _short(text: str, length: int) -> str:
-    text = " ".join(encodable(text).split())
-    return text if len(text) <= length else text[: length - 1] + "…"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...physics import Leg
+from ...physics import Leg, Line
 from ...physics.line import Array
 from ...physics.track import changes_of
 from .plots import GREY, PALETTE, Axis, Series, Strip
@@ -20,17 +20,24 @@ def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
     return Series("speed limit", x, y, "ceiling", GREY)
 
 
-def zone_series(leg: Leg, start_m: float, end_m: float) -> list[Series]:
+def zones_of(line: Line, start_m: float, end_m: float) -> list[tuple[str, list[tuple[float, ...]]]]:
     """The tunnels and the neutral sections, each kind only if the stretch has any."""
-    line, zones = leg.line, []
-    for label, colour, rows in (
-        ("tunnel", "#8a6d3b", {row[:2] for row in (*line.tunnels, *line.cross_sections)}),
-        ("neutral section", PALETTE[1], line.neutral_sections),
+    zones = []
+    for kind, rows in (
+        ("tunnel", {row[:2] for row in (*line.tunnels, *line.cross_sections)}),
+        ("neutral section", line.neutral_sections),
     ):
         if ends := sorted(row for row in rows if row[0] < end_m and row[1] > start_m):
-            x = np.clip(ends, start_m, end_m).ravel() / 1000
-            zones.append(Series(label, x, 0 * x, "zone", colour))
+            zones.append((kind, ends))
     return zones
+
+
+def zone_series(leg: Leg, start_m: float, end_m: float) -> list[Series]:
+    series = []
+    for kind, ends in zones_of(leg.line, start_m, end_m):
+        x = np.clip(ends, start_m, end_m).ravel() / 1000
+        series.append(Series(kind, x, 0 * x, "zone", "#8a6d3b" if kind == "tunnel" else PALETTE[1]))
+    return series
 
 
 def speed_axis(speeds: Sequence[Series], limit: Series) -> Axis:

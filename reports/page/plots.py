@@ -6,6 +6,8 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from ..csv_files import encodable
+
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which is lost on white.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK, GREY = "#1b1f24", "#7d8590"
@@ -119,3 +121,9 @@ def look(index: int) -> tuple[str, Style]:
     styles: tuple[Style, ...] = ("solid", "dashed", "dotted", "dashdot")
     round_, place = divmod(index, len(PALETTE))
     return PALETTE[place], styles[round_ % len(styles)]
+
+
+def shortened(text: str, length: int) -> str:
+    """A name as one line of at most `length` characters."""
+    text = " ".join(encodable(text).split())
+    return text if len(text) <= length else text[: length - 1] + "…"

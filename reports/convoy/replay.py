@@ -1,0 +1,26 @@
+"""A set's runs as a replay."""
+
+from collections.abc import Mapping
+
+from ...convoy import ConvoyRun
+from ..page.replay import Player, ReplayTrain, SetReplay
+
+
+def replay_of(runs: Mapping[str, ConvoyRun]) -> Player:
+    """A block for a `Section` in which the reader can watch each of the named runs."""
+    return Player({name: _replay(run) for name, run in runs.items()})
+
+
+def _replay(run: ConvoyRun) -> SetReplay:
+    trains = [
+        ReplayTrain(
+            f"train {index}" if index else "leader",
+            own.train.length_m,
+            own.trajectory,
+            run.safe_distance_m(index) if index else 0.0,
+            own.lost_s,
+        )
+        for index, own in enumerate(run.trains)
+    ]
+    events = [] if run.emergency_s is None else [(run.emergency_s, "emergency brake")]
+    return SetReplay(run.leg.line, trains, run.settings.spacing.window_m, events)

@@ -1,0 +1,383 @@
+"use strict";
+// The player of a set's runs. Names reach the page only through textContent and fillText.
+
+const COLOUR = {
+  ink: "#1b1f24", soft: "#57606a", rule: "#d8dde3", sky: "#f1f7fb", soil: "#e9e1d1", rail: "#8a6d3b",
+  traction: "#0072b2", coasting: "#7d8590", standing: "#7d8590", braking: "#d55e00",
+  safe: "#009e73", unsafe: "#c1121f", lost: "#a3238e", tunnel: "#5b4a2f", "neutral section": "#e69f00",
+};
+const GAP_COLOURS = ["#1b1f24", "#3d9bd1", "#cc79a7", "#b07d00", "#6f5bd0", "#7d8590"];
+const RATES = [1, 2, 5, 10, 20, 50, 100, 200, 500];
+const CLOSE_PX = 250, LINE_PX = 92, GAPS_PX = 118, EDGE_PX = 40;
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const scale = (from, to, low, high) => (at) => low + ((at - from) / (to - from || 1)) * (high - low);
+const evenly = (from, to, count) => Array.from({ length: count + 1 }, (_, i) => from + ((to - from) * i) / count);
+const fixed = (value, digits) => value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+const clock = (s) => `${Math.floor(s / 60)}:${String(Math.floor(s % 60)).padStart(2, "0")}`;
+
+/** The multiples of 1, 2 or 5 times a power of ten that cut a range into at most `count` parts. */
+function ticks(from, to, count) {
+  const rough = (to - from) / count || 1, power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const first = Math.ceil(from / step), length = Math.floor(to / step) - first + 1;
+  return Array.from({ length }, (_, i) => +((first + i) * step).toPrecision(12));
+}
+
+/** The last of the rising `knots` that is at or before `at`, but never the very last. */
+function locate(knots, at) {
+  let low = 0, high = knots.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (knots[middle] <= at) low = middle; else high = middle;
+  }
+  return [low, high];
+}
+
+function interpolate(knots, values, at) {
+  const [low, high] = locate(knots, at);
+  return values[low] + clamp(scale(knots[low], knots[high], 0, 1)(at), 0, 1) * (values[high] - values[low]);
+}
+
+function unpack(text) {
+  const summed = ([perUnit, ...steps]) => { let sum = 0; return steps.map((step) => (sum += step) / perUnit); };
+  const run = JSON.parse(text), [places, heights] = run.ground.map(summed);
+  run.time = summed(run.time);
+  run.corners = places;
+  run.height = (at) => interpolate(places, heights, at);
+  for (const train of run.trains) {
+    for (const [key, steps] of Object.entries(train.series)) train[key] = summed(steps);
+    train.strongest = Math.max(most(train.force.map(Math.abs)), 1);
+  }
+  return run;
+}
+
+/** A train at a time. */
+function stateOf(run, train, time) {
+  const at = (values) => interpolate(run.time, values, time), [before, after] = locate(run.time, time);
+  const front = at(train.front), speed = at(train.speed), force = at(train.force), effort = force / train.strongest;
+  const doing = effort > 0.01 ? "traction" : speed < 0.05 ? "standing" : effort < -0.01 ? "braking" : "coasting";
+  const state = { name: train.name, front, rear: front - train.length, speed, force, effort, doing };
+  if (!train.gap) return state;
+  const gap = at(train.gap), safe = at(train.safe), lost = train.lost[time < run.time[after] ? before : after];
+  return { ...state, gap, safe, unsafe: gap < safe - 1e-6, lost, losing: train.lost[after] > lost };
+}
+
+/** A canvas, in CSS pixels. */
+class Pen {
+  constructor(canvas, width, height, font) {
+    const ratio = window.devicePixelRatio || 1;
+    Object.assign(this, { canvas, width, height, font, taken: [] });
+    canvas.style.height = `${height}px`;
+    [canvas.width, canvas.height] = [width * ratio, height * ratio];
+    this.context = canvas.getContext("2d");
+    this.context.scale(ratio, ratio);
+  }
+
+  trace(points, alpha) {
+    this.context.globalAlpha = alpha;
+    this.context.beginPath();
+    for (const point of points) this.context.lineTo(...point);
+  }
+
+  line(points, colour, width = 1, { alpha = 1, dash = [] } = {}) {
+    this.trace(points, alpha);
+    Object.assign(this.context, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
+    this.context.setLineDash(dash);
+    this.context.stroke();
+  }
+
+  fill(points, colour, alpha = 1) {
+    this.trace(points, alpha);
+    this.context.fillStyle = colour;
+    this.context.fill();
+  }
+
+  box(left, top, right, bottom, colour, alpha) {
+    this.fill([[left, top], [right, top], [right, bottom], [left, bottom]], colour, alpha);
+  }
+
+  disc(x, y, radius, colour) {
+    this.fill(evenly(0, 2 * Math.PI, 24).map((a) => [x + radius * Math.cos(a), y + radius * Math.sin(a)]), colour);
+  }
+
+  /** Kept inside the canvas, and left out where it would cover an earlier text. */
+  text(text, x, y, colour = COLOUR.soft, { size = 12, weight = 400, anchor = 0.5 } = {}) {
+    Object.assign(this.context, { font: `${weight} ${size}px ${this.font}`, fillStyle: colour, globalAlpha: 1 });
+    const width = this.context.measureText(text).width, left = clamp(x - anchor * width, 3, this.width - width - 3);
+    const covers = ([from, to, row]) => left < to + 4 && from < left + width + 4 && Math.abs(y - row) < size;
+    if (x < 0 || x > this.width || this.taken.some(covers)) return;
+    this.taken.push([left, left + width, y]);
+    this.context.fillText(text, left, y);
+  }
+}
+
+/** Draws the ground and its zones, and returns what lays a stretch of line `lift` pixels above it. */
+function drawGround(pen, run, [from, to], x, y, bottom, tall) {
+  const along = (start, end, lift = 0) =>
+    [start, ...run.corners.filter((at) => start < at && at < end), end].map((at) => [x(at), y(at) - lift]);
+  pen.fill([...along(from, to), [x(to), bottom], [x(from), bottom]], COLOUR.soil);
+  for (const [kind, zones] of Object.entries(run.zones)) {
+    for (const zone of zones.filter(([start, end]) => start < to && end > from)) {
+      const start = Math.max(zone[0], from), end = Math.min(Math.max(zone[1], start + (to - from) / 400), to);
+      pen.fill([...along(start, end), ...along(start, end, tall).reverse()], COLOUR[kind], 0.25);
+      pen.line(along(start, end, tall), COLOUR[kind], tall > 20 ? 3 : 1.5, { dash: kind === "tunnel" ? [] : [6, 3] });
+    }
+  }
+  pen.line(along(from, to), COLOUR.rail, 1.5);
+  return along;
+}
+
+/** How wide the close view is at most, and the most that the ground rises within it, in metres. */
+function framing(run, trains) {
+  const extents = run.time.map((_, k) =>
+    most(trains.map((one) => one.front[k])) - least(trains.map((one) => one.front[k] - one.length)));
+  const extent = most(extents), widest = viewOf(extent);
+  const rises = evenly(run.stretch[0] - widest / 2, run.stretch[1] - widest / 2, 300).map((start) => {
+    const heights = evenly(start, start + widest, 12).map(run.height);
+    return most(heights) - least(heights);
+  });
+  return { extent, rise: Math.max(most(rises), 1) };
+}
+
+const viewOf = (extent) => Math.max(1.2 * extent + 60, 700);
+
+/** The trains and what lies between them. Returns the stretch in view. */
+function drawClose(pen, run, states, near, { extent, rise }) {
+  const rear = least(near.map((one) => one.rear)), front = most(near.map((one) => one.front));
+  // The scale stays fixed, so that a gap is seen to stretch, unless the set is much closer than it was.
+  const span = viewOf(Math.min(extent, 1.8 * (front - rear)));
+  const view = [(rear + front - span) / 2, (rear + front + span) / 2], x = scale(...view, 0, pen.width);
+  const heights = evenly(...view, 24).map(run.height), level = (most(heights) + least(heights)) / 2;
+  const upright = Math.min((14 * pen.width) / span, 92 / rise);
+  const y = (at) => 160 - (run.height(at) - level) * upright;
+  const inView = ([at]) => view[0] <= at && at <= view[1];
+
+  pen.box(0, 0, pen.width, CLOSE_PX, COLOUR.sky);
+  const along = drawGround(pen, run, view, x, y, CLOSE_PX, 35);
+  for (const [at, name] of run.stops.filter(inView)) {
+    pen.line([[x(at), y(at)], [x(at), 26]], COLOUR.soft, 1, { dash: [2, 3], alpha: 0.5 });
+    pen.line(along(Math.max(at - states[0].front + states[0].rear - 20, view[0]), at + 10, -3.5), COLOUR.soft, 6);
+    pen.text(name || "stop", x(at), 20, COLOUR.ink, { size: 14, weight: 700 });
+  }
+  for (const [at, limit] of run.limits.filter(inView)) {
+    pen.line([[x(at), y(at)], [x(at), y(at) + 10]], COLOUR.soft);
+    pen.disc(x(at), y(at) + 21, 13, COLOUR.unsafe);
+    pen.disc(x(at), y(at) + 21, 11, "#fff");
+    pen.text(fixed(limit, 0), x(at), y(at) + 24.5, COLOUR.ink, { size: 9.5, weight: 700 });
+  }
+  for (const state of states) if (state.gap !== undefined) drawGap(pen, state, x, y, along);
+  for (const state of states) drawTrain(pen, state, x, y, along, span / pen.width);
+  for (const [kind, zones] of Object.entries(run.zones)) {
+    for (const [start, end] of zones.filter((zone) => zone[0] < view[1] && zone[1] > view[0])) {
+      const middle = (Math.max(start, view[0]) + Math.min(end, view[1])) / 2;
+      pen.text(kind, x(middle), y(middle) + 31, COLOUR.tunnel);
+    }
+  }
+  for (const at of ticks(...view, pen.width / 130)) {
+    pen.line([[x(at), CLOSE_PX - 4], [x(at), CLOSE_PX]], COLOUR.rail);
+    if (x(at) > 24 && x(at) < pen.width - 24) pen.text(`${at / 1000} km`, x(at), CLOSE_PX - 7, COLOUR.soft, { size: 11 });
+  }
+  return view;
+}
+
+function drawTrain(pen, { name, front, rear, speed, effort, doing }, x, y, along, metre) {
+  const colour = COLOUR[doing], tail = Math.min(rear, front - 10 * metre), middle = (tail + front) / 2;
+  const nose = Math.min(12 * metre, (front - tail) / 3), up = (at, lift) => [x(at), y(at) - lift];
+  const roof = along(tail + nose / 3, front - nose, 17);
+  pen.fill([up(tail, 12), ...roof, up(front - nose / 3, 13), up(front, 6), ...along(tail, front, 2).reverse()], colour);
+  pen.line(along(tail + nose / 2, front - nose, 11.5), "#fff", 4, { alpha: 0.85, dash: [6, 3] });
+  if (doing === "traction" || doing === "braking") {
+    const way = Math.sign(effort), half = way * (6 + 16 * Math.abs(effort));
+    const [tip, row] = [x(middle) + half, y(middle) - 26];
+    pen.line([[tip - 2 * half, row], [tip - 4 * way, row]], colour, 3);
+    pen.fill([[tip + 2 * way, row], [tip - 6 * way, row - 5], [tip - 6 * way, row + 5]], colour);
+  }
+  pen.text(name, x(middle), y(middle) - 70, COLOUR.ink, { weight: 700 });
+  pen.text(`${fixed(speed, 0)} km/h`, x(middle), y(middle) - 55, COLOUR.ink);
+  pen.text(doing, x(middle), y(middle) - 40, doing === "traction" || doing === "braking" ? colour : COLOUR.soft);
+}
+
+function drawGap(pen, { front, gap, safe, unsafe, losing }, x, y, along) {
+  const colour = unsafe ? COLOUR.unsafe : COLOUR.ink, middle = front + gap / 2;
+  const band = [...along(front, front + safe, 2), ...along(front, front + safe, 9).reverse()];
+  pen.fill(band, unsafe ? COLOUR.unsafe : COLOUR.safe, 0.55);
+  pen.line([front, front + gap].map((at) => [x(at), y(at) - 15]), colour);
+  for (const at of [front, front + gap]) pen.line([[x(at), y(at) - 19], [x(at), y(at) - 11]], colour);
+  pen.text(`${fixed(gap, 0)} m`, x(middle), y(middle) - 21, colour, { size: 13, weight: 700 });
+  if (losing) pen.text("✗ lost", x(middle), y(middle) + 17, COLOUR.lost, { weight: 700 });
+}
+
+/** The whole stretch, with the part that the close view shows. */
+function drawLine(pen, run, states, view) {
+  const [from, to] = run.stretch, top = CLOSE_PX + 26, bottom = CLOSE_PX + LINE_PX - 16;
+  const x = scale(from, to, EDGE_PX, pen.width - 10), heights = evenly(from, to, 200).map(run.height);
+  const low = least(heights), high = most(heights), up = scale(low, Math.max(high, low + 10), bottom - 10, top + 8);
+  const y = (at) => up(run.height(at));
+  drawGround(pen, run, [from, to], x, y, bottom, 8);
+  pen.box(x(Math.max(view[0], from)), top - 4, x(Math.min(view[1], to)), bottom, COLOUR.traction, 0.12);
+  for (const [at, name] of run.stops.filter(([at]) => from - 1 <= at && at <= to + 1)) {
+    pen.line([[x(at), y(at)], [x(at), top - 4]], COLOUR.soft);
+    pen.text(name, x(at), top - 8, COLOUR.ink, { size: 11, weight: 700 });
+  }
+  for (const { front, doing } of states) pen.disc(x(front), y(front) - 4, 3.5, COLOUR[doing]);
+  for (const at of [low, high]) pen.text(`${fixed(at, 0)} m`, EDGE_PX - 4, up(at) + 4, COLOUR.soft, { size: 10, anchor: 1 });
+  for (const at of ticks(from, to, pen.width / 90)) pen.text(`${at / 1000} km`, x(at), bottom + 12, COLOUR.soft, { size: 10 });
+}
+
+/** Draws the gaps over the whole run, once, and returns what shows a time on them. */
+function drawGaps(pen, run, followers) {
+  const top = CLOSE_PX + LINE_PX + 22, bottom = top + GAPS_PX - 36, right = pen.width - 10;
+  const x = scale(run.time[0], run.time.at(-1), EDGE_PX, right);
+  const values = [0, ...followers.flatMap((one) => [least(one.gap), most(one.gap), most(one.safe)]), ...(run.window ?? [])];
+  const low = least(values), high = 1.08 * most(values), y = scale(low, high, bottom, top);
+  const curve = (series) => series.map((value, k) => [x(run.time[k]), y(value)]);
+
+  pen.text("Gap (m) over time", 3, top - 8, COLOUR.ink, { size: 11, weight: 700, anchor: 0 });
+  for (const at of ticks(low, high, 4)) {
+    pen.line([[EDGE_PX, y(at)], [right, y(at)]], COLOUR.rule);
+    pen.text(fixed(at, 0), EDGE_PX - 4, y(at) + 4, COLOUR.soft, { size: 10, anchor: 1 });
+  }
+  for (const at of run.window ?? []) pen.line([[EDGE_PX, y(at)], [right, y(at)]], COLOUR.soft, 1, { dash: [5, 3] });
+  followers.forEach((train, row) => {
+    pen.fill([...curve(train.safe), [right, y(0)], [EDGE_PX, y(0)]], COLOUR.safe, 0.3 / followers.length);
+    const rates = train.lost.slice(1).map((count, k) => (count - train.lost[k]) / Math.max(run.time[k + 1] - run.time[k], 0.5));
+    const worst = most(rates), lane = 12 / followers.length, edge = bottom + 2 + row * lane;
+    rates.forEach((rate, k) => {
+      if (rate) pen.box(x(run.time[k]), edge, x(run.time[k + 1]) + 0.7, edge + lane - 1, COLOUR.lost, 0.15 + (0.85 * rate) / worst);
+    });
+  });
+  followers.forEach((train, row) => {
+    const colour = GAP_COLOURS[row];
+    pen.line(curve(train.gap), colour, row ? 1.4 : 2);
+    train.gap.forEach((gap, k) => gap < train.safe[k] && pen.disc(x(run.time[k]), y(gap), 2, COLOUR.unsafe));
+    pen.text(`— ${train.name}`, right - 72 * (followers.length - 1 - row), top - 8, colour, { size: 11, anchor: 1 });
+  });
+  return (over, time) => {
+    over.context.globalAlpha = 1;
+    over.context.drawImage(pen.canvas, 0, 0, pen.width, pen.height);
+    over.line([[x(time), top - 2], [x(time), bottom + 14]], COLOUR.ink);
+    followers.forEach((train, row) => over.disc(x(time), y(interpolate(run.time, train.gap, time)), 3.5, GAP_COLOURS[row]));
+  };
+}
+
+function fillRow(row, state) {
+  const apart = state.gap !== undefined;
+  const texts = [state.name, fixed(state.speed, 1), `${state.doing} ${fixed(Math.abs(state.force), 0)}`];
+  texts.push(...(apart ? [(state.unsafe ? "✗ " : "") + fixed(state.gap, 1), fixed(state.safe, 1), state.lost] : ["", "", ""]));
+  texts.forEach((text, column) => { (row.cells[column] ?? row.insertCell()).textContent = text; });
+  row.classList.toggle("unsafe", apart && state.unsafe);
+}
+
+function play(figure) {
+  const part = (name) => figure.querySelector(`[data-part=${name}]`);
+  const [canvas, button, slider, rate, focus, choice] = ["canvas", "play", "time", "rate", "focus", "run"].map(part);
+  const runs = [...figure.querySelectorAll("script")].map((script) => unpack(script.textContent));
+  const font = getComputedStyle(figure).fontFamily;
+  let run, time, paint, request = null;
+
+  function offer(select, names) {
+    select.replaceChildren(...names.map((name) => new Option(name)));
+    select.parentElement.hidden = names.length < 2;
+  }
+
+  function draw() {
+    const states = run.trains.map((train) => stateOf(run, train, time));
+    paint(states);
+    states.forEach((state, index) => fillRow(part("rows").rows[index] ?? part("rows").insertRow(), state));
+    part("clock").textContent = `${clock(time)} of ${clock(run.time.at(-1))}`;
+    slider.setAttribute("aria-valuetext", `${fixed(time, 0)} seconds`);
+  }
+
+  function seek(to) {
+    slider.value = time = clamp(to, run.time[0], run.time.at(-1));
+    draw();
+  }
+
+  /** As many trains as the width has room for, around the chosen one. */
+  function look() {
+    const width = canvas.clientWidth, room = clamp(Math.floor(width / 170), 3, 6), count = run.trains.length;
+    const first = clamp(focus.selectedIndex - (room >> 1), 0, Math.max(count - room, 0));
+    const shown = run.trains.slice(first, first + room), followers = shown.filter((train) => train.gap);
+    const height = CLOSE_PX + LINE_PX + (followers.length ? GAPS_PX : 0), frame = framing(run, shown);
+    const blank = (on) => new Pen(on, width, height, font);
+    const showTime = followers.length && drawGaps(blank(document.createElement("canvas")), run, followers);
+    focus.parentElement.hidden = count <= room;
+    paint = (states) => {
+      if (!width) return; // In a fold that is closed.
+      const pen = blank(canvas);
+      drawLine(pen, run, states, drawClose(pen, run, states, states.slice(first, first + room), frame));
+      if (showTime) showTime(pen, time);
+    };
+    draw();
+  }
+
+  function pause() {
+    cancelAnimationFrame(request);
+    request = null;
+    button.textContent = "Play";
+  }
+
+  function toggle() {
+    if (request !== null) return pause();
+    if (time >= run.time.at(-1)) seek(run.time[0]);
+    let before;
+    const step = (now) => {
+      // A tab that was hidden goes on where it was.
+      seek(time + Math.min((now - (before ?? now)) / 1000, 0.25) * RATES[rate.selectedIndex]);
+      before = now;
+      if (time < run.time.at(-1)) request = requestAnimationFrame(step); else pause();
+    };
+    button.textContent = "Pause";
+    request = requestAnimationFrame(step);
+  }
+
+  /** Another run starts at the same time, so that two can be compared. */
+  function open() {
+    run = runs[choice.selectedIndex];
+    Object.assign(slider, { min: run.time[0], max: run.time.at(-1) });
+    offer(focus, run.trains.map((train) => train.name));
+    part("rows").replaceChildren();
+    part("events").replaceChildren(...run.events.map(([at, name, train]) => Object.assign(document.createElement("button"), {
+      type: "button",
+      textContent: `Go to ${name}`,
+      onclick: () => {
+        pause();
+        focus.selectedIndex = train ?? focus.selectedIndex;
+        look();
+        seek(at);
+      },
+    })));
+    part("few").textContent = run.count > run.trains.length
+      ? `Shown are ${run.trains.length} of the ${run.count} trains, among them the one with the least safety margin.` : "";
+    const present = {
+      safe: run.count > 1, window: run.window, lost: run.trains.some((train) => train.lost?.at(-1)),
+      tunnel: run.zones.tunnel, neutral: run.zones["neutral section"],
+    };
+    for (const [key, there] of Object.entries(present)) figure.querySelector(`.key-${key}`).hidden = !there;
+    slider.value = time = clamp(time ?? 0, run.time[0], run.time.at(-1));
+    look();
+  }
+
+  offer(choice, runs.map((each) => each.name));
+  offer(rate, RATES.map((each) => `${each}×`));
+  rate.selectedIndex = Math.max(RATES.findLastIndex((each) => (runs[0].time.at(-1) - runs[0].time[0]) / each >= 25), 0);
+  button.onclick = canvas.onclick = toggle;
+  slider.oninput = () => seek(slider.valueAsNumber);
+  slider.onkeydown = (event) => {
+    const seconds = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+    if (event.altKey || !(seconds || event.key === " ")) return;
+    event.preventDefault();
+    if (seconds) seek(time + seconds * (event.shiftKey ? 10 : 1)); else toggle();
+  };
+  choice.onchange = open;
+  focus.onchange = look;
+  part("player").hidden = false;
+  part("unplayed").hidden = true;
+  open();
+  new ResizeObserver(() => requestAnimationFrame(look)).observe(figure);
+}
+
+document.querySelectorAll(".replay").forEach(play);
