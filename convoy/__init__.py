@@ -2,11 +2,12 @@
 
 from ..compat import forwarding
 from ..planning.plan import Plan
+from ..planning.sets.profiles import timed_plan
 from ..planning.spacing import Spacing
 from .disturbance import DISTURBANCES, Disturbance
 from .link import Link
 from .loop import Convoy, run_convoy
-from .plan import drivable_plan, timed_plan
+from .plan import drivable_plan, train_set
 from .result import ConvoyRun, TrainRun
 from .settings import ConvoySettings, Emergency, Reserve, Safety, Start
 
@@ -27,6 +28,7 @@ __all__ = [
     "drivable_plan",
     "run_convoy",
     "timed_plan",
+    "train_set",
 ]
 
 __getattr__ = forwarding(__name__)

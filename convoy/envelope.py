@@ -9,20 +9,12 @@ from ..physics.braking import braking_curve
 from ..physics.forces import GRAVITY, max_brake, resistance_slope
 from ..physics.line import Array
 from ..physics.track import head_at
+from ..planning.sets.survey import lowest_limits
 from .disturbance import BOUND
 from .settings import ConvoySettings
 
 _CELL_M = 2.0
 _MOST_CELLS = 200_000
-
-
-def lowest_limits(leg: Leg, edges: Array) -> Array:
-    """The lowest limit anywhere in each cell, however short its section."""
-    limits = np.minimum(leg.limit(edges[:-1]), leg.limit(edges[1:]))
-    cells = np.searchsorted(edges, leg.track["start"], side="right") - 1
-    inside = (cells >= 0) & (cells < len(limits))
-    np.minimum.at(limits, cells[inside], leg.track["limit"][inside])
-    return limits
 
 
 def speed_allowance_mps(settings: ConvoySettings) -> float:

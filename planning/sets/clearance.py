@@ -1,0 +1,154 @@
+"""The safety layer's rule and the window, as bounds that a programme can take."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...physics.line import Array
+from .motion import Motion
+from .train_set import TrainSet
+
+# The layer advises a speed that keeps 2 m and 0.2 s in hand. A plan stays a little below that.
+_IN_HAND_M, _IN_HAND_S = 2.0, 0.2
+BUFFER_M = 2.0
+CRAWL_MPS = 1.0
+"""A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
+_SAMPLES = 400
+_FIRST_ROOM_M = 60.0
+_CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
+
+
+def spare_m(
+    train_set: TrainSet, follower: int, distance_m: Array, speed_mps: Array,
+    lead_m: Array | float, ahead_mps: Array,
+) -> Array:  # fmt: skip
+    """How much nearer a follower could be, even under full traction, and be left alone.
+
+    The train ahead has covered `lead_m` more than it has, so the gap is that much above `gap_m`.
+    """
+    train, starts = train_set.members[follower].leg.train, train_set.starts_m
+    force_n = (train.traction_power_w or np.inf) / np.maximum(speed_mps, 1e-3)
+    own = (starts[follower] + distance_m, speed_mps, np.minimum(force_n, train.traction_n))
+    ahead = (starts[follower - 1] + distance_m + lead_m, ahead_mps)
+    room_m = train_set.separations[follower - 1].room_m(*own, *ahead)
+    return room_m - _IN_HAND_M - _IN_HAND_S * speed_mps
+
+
+def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top: Array) -> Array:
+    """The highest speed at which these trains may keep `gap_m`: infinite where `top` is safe."""
+    sample = np.unique(np.linspace(0, len(top) - 1, _SAMPLES).round().astype(int))
+    places = distance_m[sample]
+    # Each sample stands for the way to both of its neighbours.
+    between = np.maximum.reduceat(top, sample)
+    wanted = np.maximum(between, np.append(0.0, between[:-1]))
+    safe = wanted.copy()
+    for follower in trains[1:] if train_set.separations else ():
+        near = np.flatnonzero(spare_m(train_set, follower, places, safe, 0.0, safe) < BUFFER_M)
+        spare = partial(spare_m, train_set, follower, places[near])
+        safe[near] = _highest(lambda v, spare=spare: spare(v, 0.0, v) - BUFFER_M, safe[near])
+    safe[safe == wanted] = np.inf
+    before = np.searchsorted(places[1:-1], distance_m, side="right")
+    return np.minimum(safe[before], safe[before + 1])
+
+
+def widest_speed(train_set: TrainSet, lead_m: float, top_mps: float) -> float:
+    """Halfway along the leg, the highest speed at which a gap of `gap_m + lead_m` is safe."""
+    speeds = np.linspace(0.0, top_mps, 100)
+    halfway, safe = np.full(len(speeds), train_set.leg.length_m / 2), np.ones(len(speeds), bool)
+    for follower in range(1, len(train_set.separations) + 1):
+        safe &= spare_m(train_set, follower, halfway, speeds, lead_m, speeds) >= BUFFER_M
+    return float(speeds[safe].max(initial=CRAWL_MPS))
+
+
+class Clearance(NamedTuple):
+    """What keeps a follower safe and inside the window, at points `distance_m` of its way.
+
+    It passes each no sooner than the train ahead has covered `nearest_m`, and no later than that
+    one covers `furthest_m`. Its squared speed is at most `base + slope * u²`, where u is the speed
+    of the train ahead at `nearest_m`. That suffices, because the place at which the train ahead
+    could stop only ever moves forwards.
+    """
+
+    distance_m: Array
+    nearest_m: Array
+    furthest_m: Array
+    base: Array
+    slope: Array
+
+
+def clearance(
+    train_set: TrainSet, follower: int, own: Motion, ahead: Motion, corners_m: Array,
+    planned: bool, extra_m: float,
+) -> Clearance:  # fmt: skip
+    """The bounds, fitted to two motions. `corners_m` are where the train ahead changes its force.
+
+    Of the room that `planned` motions leave, half goes to the gap and half to the speed. Mere
+    guesses tell only how fast the follower will be. The bounds keep `extra_m` more in hand.
+    """
+    spacing, length_m = train_set.spacing, own.distance_m[-1]
+    least_m, most_m = np.subtract(spacing.window_m or (), spacing.gap_m)
+
+    def spare(
+        distance_m: Array, speed_mps: Array, lead_m: Array | float, ahead_mps: Array
+    ) -> Array:
+        room_m = spare_m(train_set, follower, distance_m, speed_mps, lead_m, ahead_mps)
+        return room_m - BUFFER_M - extra_m
+
+    def leads(distance_m: Array) -> tuple[Array, Array]:
+        speeds = own.speed_at(distance_m)
+        if planned:
+            covered_m, ahead_mps = ahead.at_time(own.clock_at(distance_m))
+            lead_m = covered_m - distance_m
+            room_m = spare(distance_m, speeds, lead_m, ahead_mps).clip(min=0)
+            # Where the train ahead gathers speed, its past leaves less room than the gap suggests.
+            earlier = ahead.speed_at(covered_m - room_m / 2)
+            lost_m = room_m - spare(distance_m, speeds, lead_m - room_m / 2, earlier)
+            nearest_m = lead_m - room_m**2 / 4 / np.maximum(lost_m, room_m / 2 + 1e-9)
+        else:
+            needed_m = -spare(distance_m, speeds, 0.0, speeds)
+            nearest_m = needed_m + np.maximum(_FIRST_ROOM_M, -needed_m) / 2
+        stray_m = _CELL_SHARE * np.interp(distance_m, own.distance_m, np.gradient(own.distance_m))
+        stray_m = np.minimum(stray_m + extra_m, (most_m - least_m) / 4)
+        return nearest_m.clip(least_m + stray_m, most_m - 2 * stray_m), most_m - stray_m
+
+    facing = corners_m - leads(corners_m)[0]
+    distance_m = np.union1d(own.distance_m, facing[(facing > 0) & (facing < length_m)])
+    nearest_m, furthest_m = (distance_m + lead_m for lead_m in leads(distance_m))
+    nearest_m = nearest_m.clip(0, length_m)
+
+    def room(speed_mps: Array, ahead_mps: Array) -> Array:
+        return spare(distance_m, speed_mps, nearest_m - distance_m, ahead_mps)
+
+    given, nudge = ahead.speed_at(nearest_m), 2.0
+    speeds = _highest(lambda v: room(v, given), 2 * given + 2 * math.sqrt(spacing.gap_m + most_m))
+    here, faster = room(speeds, given), np.hypot(speeds, nudge)
+    # Both nudged, and the follower alone, so as to stay on the side on which its speed counts.
+    falling = np.maximum(here - room(faster, given), 0.01)
+    slope = (1 + (room(faster, np.hypot(given, nudge)) - here) / falling).clip(0, 4)
+    squared = speeds**2 + nudge**2 * (here / falling).clip(0, speeds / 8)
+    return Clearance(distance_m, nearest_m, furthest_m, squared - slope * given**2, slope)
+
+
+def _highest(room_m: Callable[[Array], Array], fast: Array) -> Array:
+    """The speeds, between a crawl and `fast`, at which the room runs out."""
+    slow, fast = np.full(len(fast), CRAWL_MPS), fast.clip(min=CRAWL_MPS)
+    for _ in range(9 if len(fast) else 0):
+        speeds = (slow + fast) / 2
+        clear = room_m(speeds) >= 0
+        slow, fast = np.where(clear, speeds, slow), np.where(clear, fast, speeds)
+    return slow
+
+
+def breach_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> float:
+    """The most by which a follower leaves the window, or comes too near for the safety layer."""
+    time_s = np.union1d(own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // len(own.clock_s)])
+    time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
+    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
+    lead_m = covered_m - distance_m
+    least_m, most_m = np.subtract(train_set.spacing.window_m or (), train_set.spacing.gap_m)
+    room_m = spare_m(train_set, follower, distance_m, speeds, lead_m, ahead_mps)
+    near_m = -room_m[speeds > 1.5 * CRAWL_MPS].min(initial=0.0)
+    return float(max(near_m, least_m - lead_m.min(), lead_m.max() - most_m, 0.0))

@@ -1,0 +1,217 @@
+"""The least energy with which a set keeps a timetable, and the least time that it needs."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+
+from ...physics import InputError, Trajectory
+from ...physics.errors import SolverError, require_positive
+from ..drivers import Objective
+from ..plan import Plan
+from .clearance import widest_speed
+from .motion import Motion
+from .profiles import integrated
+from .retiming import require_whole_leg, running_time_s
+from .search import BREACH_M, PUNCTUAL_S, Search, Solution
+from .train_set import TrainSet
+from .way import Way
+
+
+class SetPlanner:
+    """Plans for one set on one leg, at a constant gap or within the window of its spacing.
+
+    Every plan keeps the limit on jerk, the reserve and the safety layer's rule.
+    """
+
+    def __init__(self, train_set: TrainSet, objective: Objective = "traction") -> None:
+        if objective not in get_args(Objective):
+            raise InputError(f"The objective is {objective!r}: choose 'traction' or 'net'.")
+        if train_set.gap_depends_on_speed:
+            raise InputError(
+                "A gap that depends on speed is left to the controllers, and has no optimum. "
+                "Leave out spacing.headway_s and spacing.braking_mps2, or use drivable_plan."
+            )
+        self.objective: Objective = objective
+        try:
+            self._ways = _ways(train_set)
+        except InputError:
+            self._ways = _ways(train_set := train_set.without_reserve())
+            warnings.warn(
+                f"Line {train_set.leg.line.name!r}: the gradients leave the set no reserve, so its "
+                "plan uses all of the traction and the brake, and the gaps may open.",
+                stacklevel=2,
+            )
+        self.train_set = train_set
+        self._optima: dict[float, Plan | None] = {}
+
+    def optimum(self, scheduled_s: float) -> Plan:
+        """The least total energy with which every train has arrived by `scheduled_s`."""
+        if not self.keeps(scheduled_s):
+            raise InputError(self.refusal(scheduled_s))
+        return self._optima[scheduled_s] or self.soonest
+
+    def keeps(self, scheduled_s: float) -> bool:
+        require_positive("The timetable", scheduled_s)
+        if scheduled_s not in self._optima:
+            self._optima[scheduled_s] = self._optimum(scheduled_s)
+        return self._optima[scheduled_s] is not None
+
+    def refusal(self, scheduled_s: float) -> str:
+        """Why the set cannot keep this timetable, and what it can keep."""
+        train_set, count = self.train_set, len(self.train_set.members)
+        gap = "with an elastic gap" if train_set.elastic else "at a constant gap"
+        who = f"a set of {count} {gap}" if count > 1 else "the train"
+        remedy = ", or try spacing=elastic" * (count > 1 and not train_set.elastic)
+        return (
+            f"The timetable of {scheduled_s:g} s is shorter than the least time of {who} on "
+            f"{train_set.leg.line.name!r}, {self.least_s:.1f} s with its reserve and its limit on "
+            f"jerk.{self.hindrance} Allow at least {math.ceil(self.least_s)} s{remedy}."
+        )
+
+    @property
+    def hindrance(self) -> str:
+        """A sentence, where it is the safe distance that makes the set slow."""
+        spacing = self.train_set.spacing
+        widest_m = spacing.window_m[1] if spacing.window_m else spacing.gap_m
+        top_mps = min(way.top_mps for way in self._ways)
+        speed_mps = widest_speed(self.train_set, widest_m - spacing.gap_m, top_mps)
+        if speed_mps > 0.95 * top_mps:
+            return ""
+        key = "spacing.window_m" if spacing.window_m else "spacing.gap_m"
+        return (
+            f" With these brakes, {widest_m:g} m is a safe distance only up to about "
+            f"{3.6 * speed_mps:.0f} km/h: a wider {key} lets the set go faster."
+        )
+
+    @cached_property
+    def soonest(self) -> Plan:
+        """The plan that takes the least time."""
+        if found := self._soonest:
+            return _sampled(self._ways, found.motions)
+        return self._rigid("least time").soonest
+
+    @property
+    def least_s(self) -> float:
+        return self.soonest.duration_s
+
+    def along(self, run: Trajectory, scheduled_s: float | None = None) -> Plan:
+        """The leader keeps as near to `run` as it can, and the followers are planned behind it.
+
+        Where they find no plan, the leader makes room for them. The set arrives with the run, or
+        by `scheduled_s` if that is later. Where it cannot, it arrives as soon as it can.
+        """
+        leg, ways = self.train_set.leg, self._ways
+        require_whole_leg(leg, run)
+        due_s, wish = max(scheduled_s or 0.0, running_time_s(run)), Motion.of_run(run, leg.length_m)
+        together = Search(ways, self.objective, due_s, wish)
+        found, motions = replace(together, ways=ways[:1]).solve(), list[Motion]()
+        while found and found.punctual:
+            motions += found.motions
+            if len(motions) == len(ways):
+                return _sampled(ways, motions)
+            found = self._behind(len(motions), motions[-1], due_s)
+        if len(ways) > 1 and (found := together.solve()) and found.punctual:
+            return _sampled(ways, found.motions)
+        return self.optimum(due_s) if self.keeps(due_s) else self.soonest
+
+    def behind(self, follower: int, ahead: Plan) -> Plan | None:
+        """One follower's least energy behind a given plan of the train ahead, ending with it.
+
+        That plan goes from rest to rest over the leg's length. None means that it cannot keep up.
+        """
+        train_set = self.train_set
+        if not (train_set.elastic and 1 <= follower < len(train_set.members)):
+            raise InputError(
+                f"Train {follower} is no follower of an elastic set: give spacing.window_m, and a "
+                f"train from 1 to {len(train_set.members) - 1}."
+            )
+        start_m, length_m = train_set.starts_m[follower - 1], train_set.leg.length_m
+        if np.abs(ahead.position_m[[0, -1]] - (start_m, start_m + length_m)).max() > 1:
+            raise InputError(
+                f"The plan ahead goes from {ahead.position_m[0]:.0f} to {ahead.position_m[-1]:.0f} "
+                f"m: give that of train {follower - 1}, from {start_m:.0f} to "
+                f"{start_m + length_m:.0f} m."
+            )
+        found = self._behind(follower, Motion.of_run(ahead, length_m), ahead.duration_s)
+        if not (found and found.punctual):
+            return None
+        return _sampled([self._ways[follower]], found.motions, len(ahead.speed_mps))
+
+    def _behind(self, follower: int, ahead: Motion, due_s: float) -> Solution | None:
+        front, own = self._ways[follower - 1 : follower + 1]
+        return Search([own], self.objective, due_s, ahead=(front, ahead)).solve()
+
+    def _optimum(self, scheduled_s: float) -> Plan | None:
+        found = self._together(scheduled_s) if scheduled_s > self._flat_out_s else None
+        if not (found and found.punctual):
+            if scheduled_s < self.least_s - 1e-9:
+                return None
+            # From the fastest solution, the bounds between the trains admit this timetable.
+            found = self._soonest and self._together(scheduled_s, self._soonest.motions)
+        if found and found.punctual:
+            return _sampled(self._ways, found.motions)
+        if scheduled_s < self.least_s + 1:
+            return self.soonest
+        return self._rigid(f"plan for {scheduled_s:g} s")._optimum(scheduled_s)
+
+    @cached_property
+    def _soonest(self) -> Solution | None:
+        return self._together(self._flat_out_s)
+
+    @cached_property
+    def _flat_out_s(self) -> float:
+        """Less than the least time, by the jerk at least."""
+        return 0.999 * max(way.survey.duration_s(way.survey.speeds(np.inf)) for way in self._ways)
+
+    def _together(self, due_s: float, start: Sequence[Motion] = ()) -> Solution | None:
+        ways, search = self._ways, Search(self._ways, self.objective, due_s)
+        # Trains that meet the same line have the same optimum, and need no room to differ.
+        if len(ways) > 1 and not start and all(way.is_like(ways[0]) for way in ways):
+            found = replace(search, ways=ways[:1]).solve()
+            if (
+                found
+                and search.breaches_m(motions := [*found.motions] * len(ways)).max() <= BREACH_M
+            ):
+                return found._replace(motions=motions)
+        return search.solve(start)
+
+    def _rigid(self, wanted: str) -> "SetPlanner":
+        """The last resort of an elastic set. For any other there is none."""
+        train_set = self.train_set
+        failure = (
+            f"IPOPT found no {wanted} for a set of {len(train_set.members)} on leg "
+            f"{train_set.leg.index} of {train_set.leg.line.name!r}."
+        )
+        if train_set.elastic:
+            with contextlib.suppress(InputError):
+                rigid = SetPlanner(train_set.with_window(None), self.objective)
+                warnings.warn(f"{failure} It keeps a constant gap instead.", stacklevel=4)
+                return rigid
+        raise SolverError(f"{failure} Try a slightly different timetable or gap.")
+
+
+def _ways(train_set: TrainSet) -> list[Way]:
+    trains = range(len(train_set.members))
+    bodies = [trains[at : at + 1] for at in trains] if train_set.elastic else [trains]
+    return [Way.of(train_set, body) for body in bodies]
+
+
+def _sampled(ways: Sequence[Way], motions: Sequence[Motion], samples: int = 0) -> Plan:
+    """A sample a cycle, scaled to the exact distance."""
+    train_set = ways[0].train_set
+    cycle_s, end_s = train_set.cycle_s, max(motion.clock_s[-1] for motion in motions)
+    samples = samples or max(math.ceil((end_s - PUNCTUAL_S) / cycle_s), 2) + 1
+    # A train that is a trifle late is that much quicker, so as to be at rest in the last sample.
+    time_s = np.linspace(0.0, max(end_s, (samples - 1) * cycle_s), samples)
+    plans = []
+    for way, motion in zip(ways, motions, strict=True):
+        speeds = way.speeds_in_time(motion, time_s)
+        speeds *= way.distance_m[-1] / (speeds.sum() * cycle_s)
+        plans.append(integrated(speeds, train_set.starts_m[way.trains[0]], cycle_s))
+    return replace(plans[0], followers=tuple(plans[1:]))

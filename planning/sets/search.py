@@ -1,0 +1,99 @@
+"""Solving the programme again and again, until the bounds between the trains fit its answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..drivers import Objective
+from .clearance import breach_m, clearance
+from .motion import Motion
+from .way import Way
+
+PUNCTUAL_S = 0.05
+BREACH_M = 0.05
+_PASSES = 8
+# Another pass is worth its time if the last saved this share of the energy, or of the running time.
+_GAIN, _GAIN_IN_TIME = 0.01, 0.001
+
+
+class Solution(NamedTuple):
+    """One motion for each way."""
+
+    motions: Sequence[Motion]
+    late_s: float
+    work: float
+    """In J/kg, for comparing one solution with another."""
+
+    @property
+    def punctual(self) -> bool:
+        return self.late_s <= PUNCTUAL_S
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """For ways that follow one another. The first has a `wish` to stay near, or a train `ahead`."""
+
+    ways: Sequence[Way]
+    objective: Objective
+    due_s: float
+    wish: Motion | None = None
+    ahead: tuple[Way, Motion] | None = None
+
+    def solve(self, start: Sequence[Motion] = ()) -> Solution | None:
+        """The best safe solution found, which may be late. `start` is an earlier one's motions.
+
+        The bounds of each pass admit the answer of the last, so that it can only improve.
+        """
+        motions = start or [
+            way.along(self.wish) if self.wish else way.steady(self.due_s) for way in self.ways
+        ]
+        best, extra_m = None, np.zeros(len(self.ways))
+        for done in range(_PASSES):
+            found = self._pass(motions, bool(start or done), extra_m)
+            if found is None or not (self.ahead or self.ways[1:]):
+                return found or best
+            motions = found.motions
+            breaches = self.breaches_m(motions)
+            if breaches.max() > BREACH_M:
+                if best and best.punctual:
+                    break
+                extra_m += 1.2 * breaches
+            elif best is None or self._much_better(found, best):
+                best = found
+            else:
+                return min(found, best, key=lambda one: (max(one.late_s, PUNCTUAL_S), one.work))
+        return best
+
+    def breaches_m(self, motions: Sequence[Motion]) -> np.ndarray:
+        """For each way, by how much it is not clear of the train ahead."""
+        fronts = [self.ahead and self.ahead[1], *motions]
+        return np.array(
+            [
+                breach_m(way.train_set, way.trains[0], own, front) if front else 0.0
+                for way, own, front in zip(self.ways, motions, fronts, strict=False)
+            ]
+        )
+
+    def _pass(
+        self, guesses: Sequence[Motion], planned: bool, extra_m: np.ndarray
+    ) -> Solution | None:
+        from .programme import Programme  # CasADi is slow to import.
+
+        programme = Programme(self.objective, self.due_s, self.ways[0])
+        front_way, front = self.ahead or (None, None)
+        front_run = front
+        for way, guess, extra in zip(self.ways, guesses, extra_m, strict=True):
+            run = programme.add(way, guess, None if front else self.wish)
+            if front_way and front and front_run:
+                pair = (way.train_set, way.trains[0], guess, front, front_way.corners_m)
+                programme.keep_clear(run, front_run, clearance(*pair, planned, extra))
+            front_way, front, front_run = way, guess, run
+        found = programme.solve()
+        return found and Solution(*found)
+
+    def _much_better(self, found: Solution, best: Solution) -> bool:
+        if not best.punctual:
+            return found.punctual or best.late_s - found.late_s > _GAIN_IN_TIME * self.due_s
+        return found.punctual and best.work - found.work > _GAIN * abs(best.work)

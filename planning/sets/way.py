@@ -1,0 +1,244 @@
+"""The grid on which trains that move as one are planned: a rigid set, or one elastic train."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...physics import InputError
+from ...physics.forces import GRAVITY, Ground
+from ...physics.line import Array
+from ...physics.records import Records
+from ...physics.track import changes_of, head_at
+from .clearance import following_speeds
+from .motion import Motion
+from .profiles import JERK_SHARE
+from .survey import Survey
+from .train_set import TrainSet
+
+_FINE_CELLS, _FINE_M = (500, 4000), 5.0
+_CELL_S = 0.12  # A cell takes the fastest run this many times the root of its running time.
+_GROWTH = 1.7  # From one cell to the next, beside the stops.
+_PAD_M = 4.0  # The controllers know the limits to within this.
+_SAME_M = 0.01
+_RIPPLE_MPS = 0.01  # What a change of gradient inside a cell may do to the speed.
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """Distances count from departure, so that each train is on its own stretch of the line."""
+
+    train_set: TrainSet
+    trains: range
+    survey: Survey
+    distance_m: Array
+    """The knots."""
+    corners_m: Array
+    """Those at which a limit or the power supply changes."""
+    limits: Array
+    grounds: Records
+    """A row of cells for each train."""
+    top_mps: float
+    """The greatest speed that the line and the trains allow, whatever the safe distance."""
+
+    @classmethod
+    def of(cls, train_set: TrainSet, trains: range) -> "Way":
+        length_m, stretches = train_set.leg.length_m, list(_restrictions(train_set, trains))
+        ends = _distinct(np.array([(a, b) for a, b, *_ in stretches]).ravel(), length_m)
+        limits, powered = _restricted(stretches, ends, len(trains))
+        changed = (np.diff(limits) != 0) | (powered[:, 1:] != powered[:, :-1]).any(axis=0)
+        corners = ends[1:-1][changed]
+
+        cells = int(np.clip(length_m / _FINE_M, *_FINE_CELLS))
+        edges = _joined(_distinct(corners, length_m), np.linspace(0, length_m, cells + 1), 0.1)
+        limits, grounds = _cells(train_set, trains, stretches, edges)
+        survey = _survey(train_set, trains, edges, limits, grounds)
+        free = survey.speeds(np.inf)
+        safe = following_speeds(train_set, trains, edges, free)
+        if np.isfinite(safe).any():
+            limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
+            survey = _survey(train_set, trains, edges, limits, grounds)
+
+        fastest = Motion.through(edges, survey.speeds(np.inf))
+        knots = _knots(train_set, trains, fastest, corners)
+        limits, grounds = _cells(train_set, trains, stretches, knots)
+        safe = np.minimum.reduceat(safe, np.searchsorted(edges, knots[:-1], side="right") - 1)
+        limits = np.minimum(limits, safe)
+        return cls(train_set, trains, survey, knots, corners, limits, grounds, float(free.max()))
+
+    def is_like(self, other: "Way") -> bool:
+        """Whether both are for one type of train, and nothing on the line tells them apart."""
+        first, second = (way.train_set.members[way.trains[0]] for way in (self, other))
+        pairs = [(self.distance_m, other.distance_m), (self.limits, other.limits)]
+        pairs += [(self.grounds[name], other.grounds[name]) for name in Ground._fields]
+        return first.leg is second.leg and all(
+            a.shape == b.shape and np.allclose(a, b) for a, b in pairs
+        )
+
+    def steady(self, duration_s: float) -> Motion:
+        """At the lowest steady speed that takes no longer, or else flat out."""
+        survey = self.survey
+        slow, fast = 0.0, float(survey.ceiling.max())
+        for _ in range(14):
+            speed = (slow + fast) / 2
+            in_time = survey.duration_s(survey.speeds(speed)) <= duration_s
+            slow, fast = (slow, speed) if in_time else (speed, fast)
+        return self.along(Motion.through(survey.edges, survey.speeds(fast)))
+
+    def along(self, motion: Motion) -> Motion:
+        """Another motion's speeds at these knots."""
+        speeds = motion.speed_at(self.distance_m)
+        speeds[1:-1] = speeds[1:-1].clip(min=0.02)
+        return Motion.through(self.distance_m, speeds)
+
+    def speeds_in_time(self, motion: Motion, time_s: Array) -> Array:
+        """A cell has one mean grade, so under the planned force the speed ripples within it."""
+        distance_m, speeds = motion.at_time(time_s)
+        at_knots = _heads(self.train_set, self.trains, self.distance_m).mean(axis=0)
+        climbed = _heads(self.train_set, self.trains, distance_m).mean(axis=0)
+        climbed -= np.interp(distance_m, self.distance_m, at_knots)
+        return speeds * (1 - GRAVITY * climbed / (speeds**2 + 1.0))
+
+
+Restriction = tuple[float, float, float, int]
+"""From and to a distance: a limit, and the row of a train that has no power there, or -1."""
+
+
+def _restrictions(train_set: TrainSet, trains: range) -> Iterator[Restriction]:
+    """Each is lengthened by what a train covers while it acts ahead of its lag."""
+    reaction_s = train_set.lag_s + train_set.cycle_s
+    for row, train in enumerate(trains):
+        leg, start_m = train_set.members[train].leg, train_set.starts_m[train]
+        changes = changes_of(leg.track, "limit", "powered")
+        firsts, lasts = np.append(-np.inf, changes), np.append(changes, np.inf)
+        sections = leg.track[np.append(0, np.searchsorted(leg.track["start"], changes))]
+        for first, last, section in zip(firsts - start_m, lasts - start_m, sections, strict=True):
+            limit = float(section["limit"])
+            pad_m = _PAD_M + reaction_s * limit
+            if last > 0 and first < leg.length_m:
+                limit = max(limit - train_set.under_mps, limit / 2)
+                yield first - pad_m, last + pad_m, limit, -1
+                if not section["powered"]:  # The pad must not strand a train that starts before it.
+                    yield max(first - pad_m, first / 2), last + pad_m, np.inf, row
+
+
+def _restricted(stretches: list[Restriction], edges: Array, rows: int) -> tuple[Array, Records]:
+    limits, powered = np.full(len(edges) - 1, np.inf), np.ones((rows, len(edges) - 1), bool)
+    middles = (edges[1:] + edges[:-1]) / 2
+    for first, last, limit, row in stretches:
+        within = slice(*np.searchsorted(middles, (first, last)))
+        limits[within] = np.minimum(limits[within], limit)
+        powered[row, within] &= row < 0
+    return limits, powered
+
+
+def _cells(
+    train_set: TrainSet, trains: range, stretches: list[Restriction], edges: Array
+) -> tuple[Array, Records]:
+    grounds = np.array(
+        [train_set.members[at].leg.grounds(train_set.starts_m[at] + edges) for at in trains]
+    )
+    limits, grounds["powered"] = _restricted(stretches, edges, len(trains))
+    return limits, grounds
+
+
+def _survey(
+    train_set: TrainSet, trains: range, edges: Array, limits: Array, grounds: Records
+) -> Survey:
+    def of(some: range) -> Survey:
+        kinds = train_set.kinds(some).items()
+        rows = {first: grounds[np.subtract(alike, trains[0])] for first, alike in kinds}
+        return Survey.of(train_set, edges, limits, rows)
+
+    if (survey := of(trains)).passable:
+        return survey
+    line = train_set.leg.line.name
+    for train in trains:
+        if (own := of(range(train, train + 1))).passable:
+            continue
+        holds = own.ceiling[:-1].all()
+        cell = np.argmin(own.speeds(np.inf)[1:]) if holds else np.flatnonzero(own.ceiling == 0)[-2]
+        ground = grounds[train - trains[0], cell]
+        name, start_m = train_set.members[train].leg.train.name, train_set.starts_m[train]
+        cause = f"stalls on a grade of {1000 * ground['grade']:.1f} per mille"
+        if not holds:
+            cause = f"cannot be held on the descent of {-1000 * ground['grade']:.1f} per mille"
+        elif not ground["powered"]:
+            cause = "stands without power in a neutral section"
+        raise InputError(
+            f"Line {line!r}: train {train} of the set, {name!r}, {cause} at "
+            f"{start_m + edges[cell]:.0f} m. It starts at {start_m:.0f} m. Choose other trains, "
+            "fewer, or another gap."
+        )
+    raise InputError(
+        f"Line {line!r}: at a constant gap, a set of {len(trains)} stalls with its leader at "
+        f"{train_set.leg.start_m + edges[np.argmin(survey.speeds(np.inf)[1:])]:.0f} m, because all "
+        "must slow down while any one of them does. Try spacing=elastic, or fewer followers."
+    )
+
+
+def _knots(train_set: TrainSet, trains: range, fastest: Motion, corners: Array) -> Array:
+    """They depend on the fastest run and not on the timetable, so that the least time is one."""
+    length_m, total_s = float(fastest.distance_m[-1]), float(fastest.clock_s[-1])
+    cell_s = min(_CELL_S * math.sqrt(total_s), total_s / 30)
+    rates = np.abs(fastest.rates[0])
+    ramps_s = (rates / (JERK_SHARE * train_set.max_jerk_mps3)).clip(0.2, total_s / 10)
+
+    def from_a_stop(ramp_s: float) -> Array:
+        # An even ramp from rest covers as much as its final rate would in 0.58 of its time.
+        steps = max(ramp_s, 0.7) * _GROWTH ** np.arange(20)
+        return 0.58 * ramp_s + np.append(0.0, np.cumsum(steps[steps < cell_s]))
+
+    beside_stops = np.append(from_a_stop(ramps_s[0]), total_s - from_a_stop(ramps_s[-1]))
+    knots = _joined(_distinct(corners, length_m), fastest.at_time(beside_stops)[0], 1e-4)
+    knots = _with_gradients(train_set, trains, fastest, knots)
+    # The force changes evenly across a cell, so beside a corner one should be only a ramp long.
+    ramp_s, corners_s = min(float(ramps_s.max()), cell_s), fastest.clock_at(corners)
+    clock = fastest.clock_at(knots)
+    for side in (-ramp_s, ramp_s):
+        clock = _joined(clock, np.unique(corners_s + side).clip(0, total_s), 0.4 * ramp_s)
+    counts = np.append(0, np.cumsum(np.ceil(np.diff(clock) / cell_s - 0.2).clip(min=1)))
+    clock = np.interp(np.arange(counts[-1] + 1), counts, clock)
+    between = _joined(fastest.clock_at(knots), clock, 1e-3)
+    return _joined(knots, fastest.at_time(between)[0], 1e-3)
+
+
+def _with_gradients(train_set: TrainSet, trains: range, fastest: Motion, knots: Array) -> Array:
+    """Add knots until straight lines between them follow each train's height (Douglas-Peucker)."""
+    changes = [
+        changes_of(train_set.members[at].leg.track, "grade", "drag") - train_set.starts_m[at]
+        for at in trains
+    ]
+    places = _joined(knots, _distinct(np.concatenate(changes), knots[-1]), 0.5)
+    kept, heads = np.isin(places, knots), _heads(train_set, trains, places)
+    allowed_m = _RIPPLE_MPS * len(trains) * (fastest.speed_at(places) + 1.0) / GRAVITY
+    while True:
+        straight = [np.interp(places, places[kept], head[kept]) for head in heads]
+        miss = np.abs(heads - straight).max(axis=0) / allowed_m
+        worst = np.maximum.reduceat(miss, np.flatnonzero(kept))[np.cumsum(kept) - 1]
+        if not (added := (miss == worst) & (miss > 1)).any():
+            return places[kept]
+        kept |= added
+
+
+def _heads(train_set: TrainSet, trains: range, distance_m: Array) -> Array:
+    """For each train, the height that the line takes from it, as its inertia feels that."""
+    legs = [(train_set.members[at].leg, train_set.starts_m[at]) for at in trains]
+    return np.array(
+        [head_at(leg.track, x + distance_m) / leg.train.rotating_mass_factor for leg, x in legs]
+    )
+
+
+def _distinct(distances: Array, length_m: float) -> Array:
+    """Sorted, with both ends of the way, and without those that all but coincide."""
+    inner = np.unique(distances[(distances > _SAME_M) & (distances < length_m - _SAME_M)])
+    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > _SAME_M], [length_m]])
+
+
+def _joined(kept: Array, others: Array, apart: float) -> Array:
+    """`kept`, and those of `others` that are more than `apart` from them and from each other."""
+    others = np.sort(others)
+    after = np.searchsorted(kept, others).clip(1, len(kept) - 1)
+    others = others[np.minimum(others - kept[after - 1], kept[after] - others) > apart]
+    return np.union1d(kept, others[np.diff(others, prepend=-np.inf) > apart])
