@@ -96,7 +96,10 @@ SETTINGS = {
 
 @dataclass(frozen=True)
 class Units:
-    """Units for the columns of a line that name none, such as "km", "km/h" and "permil"."""
+    """Units for columns that name none.
+
+    `position`, `length` and `radius` take such as "km", `speed` "km/h" and `gradient` "permil".
+    """
 
     position: str | None = None
     speed: str | None = None

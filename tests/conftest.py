@@ -65,19 +65,20 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a file in the browser. The test fails on a script's error or a network request."""
+    """Opens a file or a local address. A script's error or any other request fails the test."""
     faults, pages = [], []
 
     def refuse(route):
         faults.append(route.request.url)
         route.abort()
 
-    def opened(path, **options):
+    def opened(where, **options):
+        address = where if isinstance(where, str) else where.as_uri()
         pages.append(page := browser.new_page(**options))
-        page.route(re.compile("^(?!file:)"), refuse)
+        page.route(re.compile(f"^(?!{re.escape(address)})"), refuse)
         page.on("pageerror", faults.append)
         page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-        page.goto(path.as_uri())
+        page.goto(address)
         return page
 
     yield opened
