@@ -46,6 +46,7 @@ MOVED = {
     "trainers.sweep": "workflows.sweep",
     "trainers.train": "workflows.train",
     "trainers.train_follower": "workflows.train_follower",
+    "workflows.scenario_files:warn_of_overruled": "workflows.composition:warn_of_overruled",
     "workflows.train:make_learner": "workflows.train_leader:make_learner",
     "workflows.train_follower:train_follower": "workflows.train:train",
 }

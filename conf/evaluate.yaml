@@ -2,5 +2,4 @@
 defaults:
   - evaluate_schema
   - env: null
-  - override hydra/launcher: joblib
   - _self_

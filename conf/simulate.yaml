@@ -4,5 +4,4 @@ defaults:
   - simulate_schema
   - scenario: null
   - disturbance: null
-  - override hydra/launcher: joblib
   - _self_

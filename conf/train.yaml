@@ -4,5 +4,4 @@ defaults:
   - env: jinan
   - agent: icm_per_d3qn
   - experiment: null
-  - override hydra/launcher: joblib
   - _self_

@@ -5,7 +5,6 @@ defaults:
   - env: follower
   - agent: sb3_ppo
   - disturbance: null
-  - override hydra/launcher: joblib
   - _self_
 
 # An error is mended within seconds, so the agent needs no long horizon, and it should settle on

@@ -13,6 +13,10 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+while_compiling: Callable[[str], contextlib.AbstractContextManager[Any]] = contextlib.nullcontext
+"""Given a kernel's name, it is entered while that kernel is compiled rather than loaded."""
+
+
 def kernel(function: Function) -> Function:
     """Compile `function`. It may call other kernels, and read constants from any module."""
     return cast(Function, _Kernel(function))
@@ -94,7 +98,23 @@ def _frozen(value: Any, attributes: tuple[str, ...]) -> object:
 def _numba() -> Any:
     import numba
     import numba.core.caching
+    from numba.core import event
     from numba.extending import overload_attribute
+
+    class Watch(event.Listener):
+        def __init__(self) -> None:
+            self.under_way: list[contextlib.ExitStack] = []
+
+        def on_start(self, event: Any) -> None:
+            self.under_way.append(contextlib.ExitStack())
+            if len(self.under_way) == 1:  # The others are kernels that this one calls.
+                name = event.data["dispatcher"].py_func.__name__
+                self.under_way[0].enter_context(while_compiling(name))
+
+        def on_end(self, event: Any) -> None:
+            self.under_way.pop().close()
+
+    event.register("numba:compile", Watch())
 
     # A bare number may stand for a `forces.Ground`: open track of that grade, with power.
     overload_attribute(numba.types.Number, "grade")(lambda number: lambda number: number)

@@ -2,12 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 
-results = Console(markup=False, emoji=False, highlight=False)
-bars = Console(stderr=True)
-notices = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
+from ..formats.streams import Forgiving
+
+
+class _Console(Console):
+    @Console.file.getter
+    def file(self) -> Any:
+        return Forgiving(super().file)
+
+
+results = _Console(markup=False, emoji=False, highlight=False)
+bars = _Console(stderr=True)
+notices = _Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
 
 
 @contextmanager

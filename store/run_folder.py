@@ -6,7 +6,7 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import datetime
 from importlib import metadata
 from itertools import count
@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import yaml
-from filelock import FileLock, Timeout
 
 from ..formats import leg_from_json, leg_to_json
 from ..formats.atomic import write_text
 from ..formats.typed import plain, typed
 from ..physics import InputError, Leg
+from ..physics.errors import SolverError
+from .lock import LOCK_FILES, exclusive
 
 Config = TypeVar("Config")
 
@@ -118,28 +119,28 @@ class RunFolder:
                 f"give a new folder, or go on with a training by resume={self.path}"
             )
         taken = [name for name in (*_RESULTS, *_INPUTS) if (self.path / name).exists()]
-        if taken and not self.exists and not (self.path / ".lock").exists():
+        if taken and not self.exists and not any((self.path / x).exists() for x in LOCK_FILES):
             raise InputError(f"out={self.path} already holds {taken[0]}: give a new folder.")
+
+    def made_with(self, config: Any) -> bool:
+        """Whether the run here has these settings, whatever the folder was called then."""
+        stored = self.config(type(config))
+        seed = stored.seed if config.seed is None else config.seed
+        return stored == replace(config, out=stored.out, seed=seed)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Keep other processes out. The system drops the lock when its holder dies."""
-        lock = FileLock(self.path / ".lock", blocking=False)
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"Another process is working in {self.path}: wait for it, or give another folder."
-            ) from None
-        except (PermissionError, NotADirectoryError, FileNotFoundError) as error:
-            raise InputError(
-                f"Cannot write to {self.path} ({error.strerror}): give another folder."
-            ) from None
-        try:
-            yield
-        finally:
-            lock.release()
+        """Keep other processes out, and say what is kept if a solver fails in the meantime."""
+        with exclusive(self.path):
+            try:
+                yield
+            except SolverError as error:
+                record = self.record()
+                self._write_record(**record | {"solver_failed": True})
+                error.add_note(f"What the run has done is kept in {self.path}.")
+                if record["workflow"].startswith("train"):
+                    error.add_note(f"Go on with resume={self.path}")
+                raise
 
     @contextmanager
     def running(self, workflow: str, config: Any, leg: Leg) -> Iterator[None]:
@@ -164,7 +165,9 @@ class RunFolder:
             self.finish()
 
     def finish(self) -> None:
-        self._write_record(**self.record() | {"finished": True})
+        record = self.record() | {"finished": True}
+        record.pop("solver_failed", None)
+        self._write_record(**record)
 
     def facts(self) -> dict[str, str]:
         """How the run was made, for its report."""

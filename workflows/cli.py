@@ -3,19 +3,7 @@
 import argparse
 import gc
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any
-
-import yaml
-
-from ..formats.typed import plain
-from ..physics import InputError
-from ..store.run_folder import RunFolder
-from ..store.saved_follower import WORKFLOW
-from .composition import checked, composed, composing, groups
-from .outcome import INTERRUPTED, reported
-from .overrides import as_override, trains_follower
+from collections.abc import Sequence
 
 _USAGE = {
     "train": """Learn the leader's trip, judge it against the optimum, and run a set along it.
@@ -49,6 +37,7 @@ def simulate() -> None:
 
 
 def _command(name: str) -> None:
+    gc.set_threshold(50_000, 2, 5)  # The usual 700 would search the imports for garbage all along.
     code = main(name, sys.argv[1:])
     gc.freeze()  # Python's last collection would delay every answer by a fifth of a second.
     sys.exit(code)
@@ -56,69 +45,26 @@ def _command(name: str) -> None:
 
 def main(name: str, words: Sequence[str]) -> int:
     """Run the workflow `name` and return its exit code."""
-    parser = argparse.ArgumentParser(
-        description=_USAGE[name], add_help=False, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("overrides", nargs="*", metavar="key=value")
-    parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
-    parser.add_argument("-h", "--help", action="store_true", help="show every setting and stop")
-    arguments = parser.parse_intermixed_args(words)
-    if name == "train" and trains_follower(arguments.overrides):
-        name = WORKFLOW
-
-    def work() -> int | None:
-        if name == "evaluate" and trains_follower(arguments.overrides):
-            raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
-        overrides = [as_override(word, arguments.multirun) for word in arguments.overrides]
-        if name == "evaluate" and _implies_jinan(overrides):
-            overrides.insert(0, "env=jinan")
-        with composing():
-            if arguments.help:
-                return print(parser.format_help(), _settings(name, overrides), sep="\n")
-            if arguments.multirun:
-                from .sweep import sweep
-
-                return sweep(name, _workflow(name), overrides)
-            config = checked(name, composed(name, overrides))
-        if getattr(config, "resume", None) is not None:
-            config = _resumed(config, overrides)
-        return _workflow(name)(config)
+    from .command import carry_out
+    from .outcome import INTERRUPTED, reported
 
     try:
-        return reported(work)
+        return reported(lambda: carry_out(name, _parser(name), words))
     except KeyboardInterrupt:
         return INTERRUPTED
 
 
-def _workflow(name: str) -> Callable[[Any], None]:
-    """Imported only now, so that --help and a refusal need not wait for it."""
-    if name == "evaluate":
-        from .evaluate import evaluate as workflow
-    elif name == "simulate":
-        from .simulate import simulate as workflow
-    else:
-        from .train import train as workflow
-    return workflow
-
-
-def _settings(name: str, overrides: Sequence[str]) -> str:
-    options = "".join(f"  {group}: {', '.join(each)}\n" for group, each in groups(name).items())
-    config = plain(checked(name, composed(name, overrides)))
-    values = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
-    return f"Groups, chosen as group=option:\n{options}\nSettings, changed as a.b=value:\n{values}"
-
-
-def _implies_jinan(overrides: Sequence[str]) -> bool:
-    """Only a run that is given no `env` key but the timetables supplies its own line."""
-    keys = {each.partition("=")[0] for each in overrides} - {"env.times"}
-    return "env" not in keys and ("run" not in keys or any(key.startswith("env.") for key in keys))
-
-
-def _resumed(config: Any, overrides: Sequence[str]) -> Any:
-    """A resumed run keeps its settings. Only its device can be changed."""
-    if others := [each for each in overrides if not each.startswith(("resume=", "device="))]:
-        raise InputError(f"resume= goes on with the run's own settings: leave out {others[0]}.")
-    folder = RunFolder.at(config.resume)
-    if not folder.exists or any(each.startswith("device=") for each in overrides):
-        return config
-    return replace(config, device=folder.config(dict[str, Any]).get("device", config.device))
+def _parser(name: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        description=_USAGE[name], add_help=False, formatter_class=argparse.RawTextHelpFormatter
+    )
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="key=value")
+    add("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
+    add("-h", "--help", action="store_true", help="show every setting and stop")
+    add("-c", "--cfg", choices=("job", "hydra", "all"), help="print the config and stop")
+    add("-p", "--package", metavar="KEY", help="with --cfg, only this part")
+    add("--resolve", action="store_true", help="with --cfg, fill in each ${...}")
+    add("-cd", "--config-dir", metavar="DIR", help="a folder with more options of the groups")
+    add("-cn", "--config-name", metavar="NAME", help="a file there, in place of our defaults")
+    return parser

@@ -1,101 +1,181 @@
 """Composing a workflow's config with Hydra, from the YAML files of `conf` and the overrides."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import MISSING, Field, fields
+from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra import compose, initialize_config_module
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ..conf.env_config import EnvConfig
-from ..conf.evaluate_config import EvaluateConfig
-from ..conf.follower_config import FollowerTrainConfig
-from ..conf.simulate_config import SimulateConfig, disturbance_options
-from ..conf.train_config import AGENTS, TrainConfig
 from ..formats.typed import flattened, plain, typed, unknown
 from ..physics import InputError
-from .scenario_files import warn_of_overruled
+from .hydra_settings import store_hydra_defaults
 
-SCHEMAS: dict[str, Any] = {
-    "train": TrainConfig,
-    "train_follower": FollowerTrainConfig,
-    "evaluate": EvaluateConfig,
-    "simulate": SimulateConfig,
-}
-"""Each workflow's schema. Its YAML file has the same name."""
+WORKFLOWS = ("train", "train_follower", "evaluate", "simulate")
+"""Each has a YAML file of its name in `conf`, and a `schema`."""
+
+
+def schema(workflow: str) -> Any:
+    """Imported only now, so that --help and a refusal wait for no other workflow's code."""
+    if workflow == "train":
+        from ..conf.train_config import TrainConfig as found
+    elif workflow == "train_follower":
+        from ..conf.follower_config import FollowerTrainConfig as found
+    elif workflow == "evaluate":
+        from ..conf.evaluate_config import EvaluateConfig as found
+    else:
+        from ..conf.simulate_config import SimulateConfig as found
+    return found
 
 
 @contextmanager
-def composing() -> Iterator[None]:
-    """Inside, Hydra knows the groups of `conf`. The schemas supply every default."""
-    store = ConfigStore.instance()
-    agents = {name: {"name": name, **plain(settings)} for name, settings in AGENTS.items()}
-    for name, node in agents.items():
-        store.store(name, node, group="agent")
-    store.store("train_schema", plain(TrainConfig(agent=agents["dqn"])) | {"agent": {}})
-    follower = FollowerTrainConfig(agent=agents["sb3_ppo"])
-    store.store("train_follower_schema", plain(follower) | {"agent": {}})
-    store.store("evaluate_schema", plain(EvaluateConfig()))
-    store.store("simulate_schema", plain(SimulateConfig()))
-    for name, node in disturbance_options().items():
-        store.store(name, node, group="disturbance")
-    store.store("env_schema", plain(EnvConfig()), package="env")
+def composing(workflow: str | None = None, config_dir: str | None = None) -> Iterator[None]:
+    """Inside, Hydra knows the groups of one workflow or of all, and those in a user's folder."""
     with initialize_config_module("vcts.conf", job_name="vcts", version_base="1.3"):
-        yield
+        store = ConfigStore.instance()
+        before = {
+            name: each.copy() if type(each) is dict else each for name, each in store.repo.items()
+        }
+        try:
+            store_hydra_defaults(store)
+            for name in [workflow] if workflow else WORKFLOWS:
+                _store_defaults(store, name)
+            if config_dir is not None:
+                _search_too(Path(config_dir).expanduser())
+            yield
+        finally:
+            store.repo = before
 
 
-def composed(workflow: str, overrides: Sequence[str]) -> DictConfig:
-    """The config with its `hydra` part. Hydra's errors come back as the user's own."""
-    with as_input_error(workflow, overrides):
-        config = compose(workflow, list(overrides), return_hydra_config=True)
+def _store_defaults(store: ConfigStore, workflow: str) -> None:
+    """The schemas supply every default, and the groups that have no files."""
+    own = {each.name: plain(_default(each)) for each in fields(schema(workflow))}
+    store.store(f"{workflow}_schema", own)
+    if "agent" in own:
+        from ..conf.train_config import AGENTS
+
+        for name, settings in AGENTS.items():
+            store.store(name, {"name": name, **plain(settings)}, "agent")
+    if "disturbance" in own:
+        from ..conf.simulate_config import disturbance_options
+
+        for name, node in disturbance_options().items():
+            store.store(name, node, "disturbance")
+
+
+def _default(field: Field[Any]) -> Any:
+    return field.default if field.default_factory is MISSING else field.default_factory()
+
+
+def _search_too(folder: Path) -> None:
+    if not folder.is_dir():
+        raise InputError(f"--config-dir {folder}: there is no such folder. Check its name.")
+    loader: Any = GlobalHydra.instance().config_loader()
+    path = loader.get_search_path()
+    path.prepend("command-line", f"file://{folder.resolve()}", SearchPathQuery("schema"))
+    loader.repository.initialize_sources(path)
+
+
+def composed(workflow: str, overrides: Sequence[str], primary: str | None = None) -> DictConfig:
+    """The config with its `hydra` part. `primary` names a file in place of the workflow's own."""
+    with as_input_error(workflow, overrides, primary):
+        config = compose(primary or workflow, list(overrides), return_hydra_config=True)
+    HydraConfig.instance().set_config(config)  # For ${hydra:...}.
     warn_of_overruled(config, overrides)
     return config
+
+
+def parsed(overrides: Sequence[str]) -> list[Override]:
+    with as_input_error("", ()):
+        loader = GlobalHydra.instance().config_loader()
+        return OverridesParser.create(loader).parse_overrides(list(overrides))
+
+
+def first_job(overrides: Sequence[str]) -> list[str]:
+    """The overrides with the first value of each sweep, and without those over an interval."""
+    words = []
+    for word, each in zip(overrides, parsed(overrides), strict=True):
+        if not each.is_sweep_override():
+            words.append(word)
+        elif each.is_hydra_override() or each.key_or_group == "out":
+            raise InputError(f"{each.key_or_group} cannot be swept: give it one value.")
+        elif each.is_discrete_sweep():
+            if (value := next(each.sweep_string_iterator(), None)) is None:
+                raise InputError(f"{word} has no values: give it at least one.")
+            words.append(f"{each.get_key_element()}={value}")
+    return words
 
 
 def checked(workflow: str, config: DictConfig) -> Any:
     """The workflow's frozen dataclass."""
     with as_input_error(workflow, ()):
         own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-        return typed(SCHEMAS[workflow], OmegaConf.to_container(own, resolve=True))
+        return typed(schema(workflow), OmegaConf.to_container(own, resolve=True))
 
 
-def groups(workflow: str) -> dict[str, list[str]]:
+def groups(workflow: str, config: DictConfig | None = None) -> dict[str, list[str]]:
     """The options of each group that the workflow offers."""
-    loader = GlobalHydra.instance().config_loader()
-    names = [name for name in composed(workflow, ()).hydra.runtime.choices if "hydra" not in name]
-    return {name: loader.get_group_options(name) for name in sorted(names)}
+    loader: Any = GlobalHydra.instance().config_loader()
+    choices = (config or composed(workflow, ())).hydra.runtime.choices
+    names = sorted(name for name in choices if "hydra" not in name)
+    return {name: loader.repository.get_group_options(name) for name in names}
 
 
 @contextmanager
-def as_input_error(workflow: str, overrides: Sequence[str]) -> Iterator[None]:
+def as_input_error(
+    workflow: str, overrides: Sequence[str], primary: str | None = None
+) -> Iterator[None]:
+    """Hydra's errors come back as the user's own."""
     try:
         yield
+    except InputError:
+        raise
     except OverrideParseException as error:
         raise InputError(
             f"Cannot read {error.override!r}: write key=value, and a list as key=[a,b]."
         ) from None
     except MissingConfigException as error:
         group, _, name = (error.missing_cfg_file or "").rpartition("/")
-        raise unknown(group, name, error.options or ()) from None
-    except (HydraException, OmegaConfBaseException) as error:
-        raise _explained(workflow, overrides, error) from None
+        if not error.options:
+            raise InputError(
+                f"There is no {error.missing_cfg_file}.yaml: name its folder with --config-dir."
+            ) from None
+        refusal = unknown(group, name, error.options)
+        if group in ("hydra/sweeper", "hydra/launcher"):
+            refusal = InputError(f"{refusal} Or install hydra-{name}-{group.partition('/')[2]}.")
+        raise refusal from None
+    except yaml.YAMLError as error:
+        raise InputError(f"A config file is not valid YAML: {error}") from None
+    except (HydraException, OmegaConfBaseException, ValueError) as error:
+        raise _explained(workflow, overrides, primary, error) from None
 
 
-def _explained(workflow: str, overrides: Sequence[str], error: Exception) -> InputError:
+def _explained(
+    workflow: str, overrides: Sequence[str], primary: str | None, error: Exception
+) -> InputError:
     if found := re.match(r"Could not override '(.+?)'", str(error)):
         others = [each for each in overrides if each.partition("=")[0] != found[1]]
         if len(others) < len(overrides):
-            known: Any = OmegaConf.to_container(composed(workflow, others))
-            known.pop("hydra")
-            keys = [*groups(workflow), *flattened(known)]
+            known: Any = OmegaConf.to_container(config := composed(workflow, others, primary))
+            if not found[1].startswith("hydra"):
+                known.pop("hydra")
+            keys = [*groups(workflow, config), *flattened(known)]
             depth = found[1].count(".")
             near = dict.fromkeys(".".join(key.split(".")[: depth + 1]) for key in keys)
-            if found[1] == "env":
+            if found[1] == "env" and workflow == "simulate":
                 return InputError("Here a scenario names the line: write scenario= for env=.")
             parent = found[1].rpartition(".")[0] + "."
             siblings = [key for key in near if key.startswith(parent)]
@@ -107,3 +187,26 @@ def _explained(workflow: str, overrides: Sequence[str], error: Exception) -> Inp
         )
     lines = [str(each).splitlines()[0] for each in (error, error.__cause__) if each and str(each)]
     return InputError(f"{': '.join(lines)} (--help lists the settings)")
+
+
+def warn_of_overruled(config: DictConfig, overrides: Sequence[str]) -> None:
+    """A case's own settings come last, after the command line's."""
+    cases, chosen = config.get("cases"), config.get("case")
+    if not isinstance(cases, DictConfig):
+        return
+    keys = {each.lstrip("+").partition("=")[0] for each in overrides} - {"controller"}
+    every: Any = OmegaConf.to_container(cases)
+    for name, changes in every.items():
+        if chosen and name not in (chosen if isinstance(chosen, ListConfig) else [chosen]):
+            continue
+        for key in sorted(keys & set(flattened(changes) if isinstance(changes, dict) else ())):
+            warnings.warn(
+                f"Case {name!r} keeps its own {key}: change it as cases.{name}.{key}=VALUE.",
+                stacklevel=1,
+            )
+
+
+def __getattr__(name: str) -> Any:
+    if name != "SCHEMAS":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return {workflow: schema(workflow) for workflow in WORKFLOWS}

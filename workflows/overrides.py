@@ -6,10 +6,11 @@ from pathlib import Path
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from ..physics import InputError
-from .scenario_files import is_scenario_file, stored_scenario
 
 _ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_HYDRA_PATHS = {"hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
+_PARAMS = "hydra.sweeper.params"
 _LISTS = {"controller", "case"}
 _FOLLOWER_ENVS = {"follower", "pso_mpc_follower"}
 _ALIASES = {"launcher": "hydra/launcher"}
@@ -24,7 +25,16 @@ def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
     if key == "agent.name":
         raise InputError(f"{word} would only relabel the agent: write agent={value}.")
+    if key in _HYDRA_PATHS:  # These may hold an interpolation, such as ${now:%H-%M}.
+        return f"{key}={QuotedString(_unquoted(value), Quote.single).with_quotes()}"
+    if key.lstrip("+").startswith(_PARAMS):
+        # Through the sweeper, since OmegaConf fails to merge a mapping into `params: null`.
+        swept = key.partition(f"{_PARAMS}.")[2]
+        params = f"{{{swept}:{quoted(_unquoted(value))}}}" if swept else value
+        return f"++hydra.sweeper={{params:{params}}}"
     if key == "scenario":
+        from .scenario_files import is_scenario_file, stored_scenario
+
         names = _split(value) if sweep else [_unquoted(value)]
         options = (stored_scenario(name) if is_scenario_file(name) else name for name in names)
         return f"{key}{equals}{','.join(options)}"

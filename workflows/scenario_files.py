@@ -2,19 +2,17 @@
 
 import os
 import re
-import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 from hydra.core.config_store import ConfigStore
-from omegaconf import DictConfig, ListConfig, OmegaConf
 
+from ..compat import forwarding
 from ..conf.simulate_config import SimulateConfig, merged, with_disturbance
 from ..formats.documents import NUMBER
 from ..formats.files import decode, read_bytes
-from ..formats.typed import flattened, plain, typed, unknown
+from ..formats.typed import plain, typed, unknown
 from ..formats.yaml_tree import parse_yaml
 from ..physics import InputError
 
@@ -44,23 +42,6 @@ def stored_scenario(name: str) -> str:
         option += "_"
     ConfigStore.instance().store(option, _literal(settings), "scenario", "_global_")
     return option
-
-
-def warn_of_overruled(config: DictConfig, overrides: Sequence[str]) -> None:
-    """A case's own settings come last, after the command line's."""
-    cases, chosen = config.get("cases"), config.get("case")
-    if not isinstance(cases, DictConfig):
-        return
-    keys = {each.lstrip("+").partition("=")[0] for each in overrides} - {"controller"}
-    every: Any = OmegaConf.to_container(cases)
-    for name, changes in every.items():
-        if chosen and name not in (chosen if isinstance(chosen, ListConfig) else [chosen]):
-            continue
-        for key in sorted(keys & set(flattened(changes) if isinstance(changes, dict) else ())):
-            warnings.warn(
-                f"Case {name!r} keeps its own {key}: change it as cases.{name}.{key}=VALUE.",
-                stacklevel=1,
-            )
 
 
 def _read(file: Path) -> dict[str, Any]:
@@ -115,3 +96,6 @@ def _literal(value: Any) -> Any:
     if isinstance(value, str):
         return re.sub(r"(\\*)\$\{", r"\1\1\\${", value)
     return value
+
+
+__getattr__ = forwarding(__name__)

@@ -1,86 +1,156 @@
-"""`-m`: one job for each combination of values, through Hydra's joblib or submitit launcher."""
+"""`-m`: Hydra's sweeper chooses the jobs and its launcher runs them, each in a run folder."""
 
 import re
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hydra._internal.callbacks import Callbacks
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
+from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
 from hydra.types import HydraContext
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf, read_write
 
 from ..physics import InputError
-from ..reports.console import notices, quiet
+from ..reports.console import quiet
+from ..store import checkpoints
 from ..store.run_folder import RunFolder
-from .composition import as_input_error, checked, composed
-from .outcome import BAD_INPUT, reported
+from .composition import as_input_error, checked, composed, first_job, parsed
+from .hydra_settings import named_folder, require_supported, words_of
+from .launching import launched, out_of_requeues
+from .outcome import BAD_INPUT, reported, tell
 from .overrides import quoted
 
 Workflow = Callable[[Any], None]
 
-_LAUNCHES = 3
 
-
-def sweep(name: str, workflow: Workflow, overrides: Sequence[str]) -> int:
+def sweep(
+    name: str, workflow: Workflow, overrides: Sequence[str], primary: str | None = None
+) -> int:
     """Run the jobs in folders of one sweep folder, and return the exit code.
 
     A job that finished earlier is skipped and an interrupted one goes on, so the same command with
     the same `out` completes a sweep.
     """
-    loader = GlobalHydra.instance().config_loader()
+    first = first_job(overrides)
+    given = composed(name, first, primary)
     with as_input_error(name, ()):
-        parsed = OverridesParser.create(loader).parse_overrides(list(overrides))
-        jobs = BasicSweeper.split_arguments(parsed, None)[0]
-    swept = [each.get_key_element() for each in parsed if each.is_sweep_override()]
-    for job in jobs:
-        composed(name, job)  # A misspelt key stops the sweep before any job starts.
-    first = composed(name, jobs[0])
-    if first.get("resume") is not None:
+        require_supported(given, sweep=True)
+        out = named_folder(given, sweep=True)
+    if given.get("resume") is not None:
         raise InputError("resume= takes one run. To complete a sweep, repeat it with its out=DIR.")
-    root = RunFolder.for_output(first.out, f"{name}_sweep")
+    kind = given.hydra.runtime.choices["hydra/sweeper"]
+    optimising = not given.hydra.sweeper._target_.endswith(".BasicSweeper")
+    if optimising and not name.startswith("train"):
+        raise InputError(
+            f"hydra/sweeper={kind} minimises a validation score, which only train.py has: "
+            "leave it out, and list the values as key=a,b,c."
+        )
+    for each in () if optimising else parsed(overrides):
+        if each.is_interval_sweep():
+            raise InputError(f"{each.input_line} needs a sweeper such as hydra/sweeper=optuna.")
+    arguments = [
+        each.input_line or "" for each in parsed(overrides) if not each.is_hydra_override()
+    ]
+    params = [f"{key}={value}" for key, value in (given.hydra.sweeper.get("params") or {}).items()]
+    swept = {
+        each.get_key_element(): each.is_sweep_override() for each in parsed(params + arguments)
+    }
+    composed(name, first_job([*params, *overrides]), primary)
+
+    root = RunFolder.for_output(out, f"{name}_sweep")
     if root.exists or root.path.is_file():
         raise InputError(f"out={root.path} holds a single run: give the sweep a new folder.")
-    labels = _labels(jobs, swept)
-    jobs = [
-        [
-            *(each for each in job if not each.lstrip("+").startswith(("out=", "hydra"))),
-            f"out={quoted(str(root.path / label))}",
-        ]
-        for job, label in zip(jobs, labels, strict=True)
-    ]
+    places = [f"hydra.sweep.dir={quoted(str(root.path))}", "hydra.sweep.subdir=."]
+    config = composed(name, [*first, *places], primary)
+    with read_write(config.hydra):
+        config.hydra.overrides.task = arguments
+    own = words_of(given, "hydra")
+    fixed = {key for key, several in swept.items() if not several}
+    jobs = _Jobs(lambda job: composed(name, [*own, *job], primary), root.path, fixed, optimising)
+    try:
+        _sweeper(config, partial(_job, name, workflow), jobs).sweep(arguments)
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        said = f"hydra/sweeper={kind} has stopped: {str(error).splitlines()[0]}"
+        if not any(jobs.codes.values()):
+            raise InputError(said) from None
+        tell(said)
+    return jobs.summed_up()
 
-    hydra_own = [each for each in overrides if each.lstrip("+").startswith("hydra")]
-    config = composed(name, [*_quiet_hydra(root.path), *hydra_own, *jobs[0]])
-    launcher = Plugins.instance().instantiate_launcher(
-        hydra_context=HydraContext(loader, Callbacks(config)),
-        task_function=partial(_job, name, workflow),
-        config=config,
+
+def _sweeper(config: DictConfig, job: Callable[[DictConfig], int], jobs: "_Jobs") -> Any:
+    """Hydra's sweeper, with `jobs` between it and its launcher."""
+    context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks(config))
+    sweeper = Plugins.instance().instantiate_sweeper(
+        hydra_context=context, task_function=job, config=config
     )
-    notices.print(f"Running {len(jobs)} jobs in {root.path}")
-    codes = _launched(launcher, jobs)
-    failed = [label for label, code in zip(labels, codes, strict=True) if code]
-    notices.print(f"{len(jobs) - len(failed)} of {len(jobs)} jobs finished in {root.path}")
-    if failed:
-        notices.print(f"Failed: {', '.join(failed)}")
-    return BAD_INPUT if BAD_INPUT in codes else int(bool(failed))
+    worker: Any = getattr(sweeper, "sweeper", sweeper)  # Plugins keep their workings one level in.
+    jobs.launcher, worker.launcher = worker.launcher, jobs
+    return sweeper
 
 
-def _launched(launcher: Launcher, jobs: list[list[str]]) -> list[int]:
-    """Each job's exit code. A worker that is killed takes joblib's whole pool with it."""
-    for _ in range(_LAUNCHES):
-        try:
-            return [job.return_value for job in launcher.launch(jobs, initial_job_idx=0)]
-        except BrokenExecutor:
-            notices.print("A worker was killed. The unfinished jobs go on from their checkpoints.")
-    raise OSError("workers keep being killed, perhaps for memory: lower hydra.launcher.n_jobs")
+@dataclass
+class _Jobs:
+    """The launcher that a sweeper sees. It gives each job a folder, and returns its value."""
+
+    composed: Callable[[Sequence[str]], DictConfig]
+    root: Path
+    fixed: set[str]
+    """The keys that all jobs share."""
+    optimising: bool
+    launcher: Launcher = field(init=False)
+    codes: dict[str, int] = field(default_factory=dict)
+    values: dict[str, float] = field(default_factory=dict)
+    """Minus the best validation score of each job, where the sweeper optimises."""
+
+    def launch(self, jobs: Sequence[Sequence[str]], initial_job_idx: int) -> Sequence[JobReturn]:
+        labels = [self._label(job) for job in jobs]
+        placed = [
+            [*job, f"out={quoted(str(self.root / label))}"]
+            for job, label in zip(jobs, labels, strict=True)
+        ]
+        tell(f"Running {len(jobs)} jobs in {self.root}")
+        returns = launched(self.launcher, placed, initial_job_idx)
+        for label, each in zip(labels, returns, strict=True):
+            self.codes[label] = each.return_value
+            if self.optimising and each.return_value:
+                each.status, each.return_value = JobStatus.FAILED, RuntimeError(f"{label} failed.")
+            elif self.optimising:
+                with checkpoints.opened(self.root / label / "checkpoints" / "best.pt") as state:
+                    each.return_value = self.values[label] = -max(state["history"]["score"])
+        return returns
+
+    def summed_up(self) -> int:
+        failed, count = [label for label, code in self.codes.items() if code], len(self.codes)
+        tell(f"{count - len(failed)} of {count} jobs finished in {self.root}")
+        if self.values:
+            label, value = min(self.values.items(), key=lambda pair: pair[1])
+            tell(f"Best: {self.root / label}, with a validation score of {-value:.4g}")
+        if failed:
+            tell(f"Failed: {', '.join(failed)}. The same command with out={self.root} goes on.")
+        return BAD_INPUT if BAD_INPUT in self.codes.values() else int(bool(failed))
+
+    def _label(self, job: Sequence[str]) -> str:
+        """`hydra.sweep.subdir`, or else a name such as `agent-dqn_seed-3`."""
+        config, number = self.composed(job), len(self.codes)
+        with as_input_error("", ()), read_write(config.hydra):
+            config.hydra.job.num = number
+            label = OmegaConf.select(config, "hydra.sweep.subdir")
+        if label in self.codes:
+            raise InputError(f"hydra.sweep.subdir is {label} for two jobs: add ${{hydra.job.num}}.")
+        if label is None:
+            pairs = [each.partition("=")[::2] for each in job]
+            parts = [f"{key}-{Path(value).name}" for key, value in pairs if key not in self.fixed]
+            label = re.sub(r"[^\w.-]+", "", "_".join(parts))[:120] or "job"
+            label += f"_{number}" * (label in self.codes)
+        self.codes[str(label)] = 0
+        return str(label)
 
 
 def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:
@@ -88,9 +158,7 @@ def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:
         config = checked(name, raw)
         folder = RunFolder.at(config.out)
         if folder.exists:
-            stored = folder.config(type(config))
-            seed = stored.seed if config.seed is None else config.seed
-            if stored != replace(config, out=stored.out, seed=seed):
+            if not folder.made_with(config):
                 raise InputError(f"{folder.path} holds a run with other settings: give a new out.")
             if folder.finished:
                 return
@@ -98,28 +166,6 @@ def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:
                 config = replace(config, resume=config.out)
         with quiet():
             workflow(config)
-        notices.print(f"Finished {folder.path}")
+        tell(f"Finished {folder.path}")
 
-    return reported(run, f"{raw.out}: ")
-
-
-def _labels(jobs: Sequence[Sequence[str]], swept: Sequence[str]) -> list[str]:
-    """Folder names such as `agent-dqn_seed-3`."""
-    labels: list[str] = []
-    for job in jobs:
-        pairs = [each.partition("=")[::2] for each in job]
-        text = "_".join(f"{key}-{Path(value).name}" for key, value in pairs if key in swept)
-        label = re.sub(r"[^\w.-]+", "", text)[:120] or "job"
-        labels.append(f"{label}_{len(labels)}" if label in labels else label)
-    return labels
-
-
-def _quiet_hydra(root: Path) -> list[str]:
-    """Hydra keeps its own files in one corner of the sweep, and leaves logging alone."""
-    return [
-        f"hydra.sweep.dir={quoted(str(root / '.hydra'))}",
-        "hydra.sweep.subdir=.",
-        "hydra.output_subdir=null",
-        "hydra/job_logging=none",
-        "hydra/hydra_logging=none",
-    ]
+    return reported(partial(out_of_requeues, run), f"{raw.out}: ")

@@ -1,5 +1,6 @@
 """`train.py`: begin the training of a leader or a follower, or go on with one."""
 
+import os
 from dataclasses import replace
 
 from ..compat import forwarding
@@ -8,28 +9,37 @@ from ..conf.train_config import TrainConfig
 from ..physics import InputError
 from ..reports.console import results as terminal
 from ..store.run_folder import RunFolder
-from ..store.saved_follower import WORKFLOW
 from ..trainers.devices import require_device
 from . import train_follower, train_leader
+from .composition import schema
 
 
 def train(config: TrainConfig) -> None:
     if config.resume is not None:
         resume(RunFolder.at(config.resume), config.device)
+    elif config.out is not None and _is_repeated(folder := RunFolder.at(config.out), config):
+        resume(folder, config.device)
     elif isinstance(config, FollowerTrainConfig):
         train_follower.begin(config)
     else:
         train_leader.begin(config)
 
 
+def _is_repeated(folder: RunFolder, config: TrainConfig) -> bool:
+    """Whether this command comes again after a solver's failure, or because Slurm requeued it."""
+    if not folder.exists or schema(folder.record()["workflow"]) is not type(config):
+        return False
+    requeued = os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
+    return (requeued or "solver_failed" in folder.record()) and folder.made_with(config)
+
+
 def resume(folder: RunFolder, device: str) -> None:
-    schemas = {"train": TrainConfig, WORKFLOW: FollowerTrainConfig}
-    if (workflow := folder.record()["workflow"]) not in schemas:
+    if not (workflow := folder.record()["workflow"]).startswith("train"):
         raise InputError(f"resume={folder.path} holds no training: run its command again instead.")
     if folder.finished:
         terminal.print(f"The run in {folder.path} has finished already.", soft_wrap=True)
         return
-    config = replace(folder.config(schemas[workflow]), device=device)
+    config = replace(folder.config(schema(workflow)), device=device)
     require_device(device)
     with folder.locked():
         if folder.finished:

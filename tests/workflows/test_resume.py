@@ -57,6 +57,7 @@ def assert_same_as_undisturbed(trained_run, figures_of):
     return check
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the signals of Unix")
 def test_killed_during_a_checkpoint_then_terminated(quick_q, assert_same_as_undisturbed, tmp_path):
     # Three files begin a run, and each checkpoint has two: the seventh is the second last.pt.
     words = [*quick_q, "checkpoint_seconds=0", f"out={tmp_path}"]

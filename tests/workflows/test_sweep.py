@@ -1,8 +1,14 @@
 import os
-import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import pytest
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.plugins.sweeper import Sweeper
+
+from vcts.store import load_policy
 from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
 from vcts.workflows.composition import composing
@@ -42,7 +48,7 @@ def test_a_killed_worker_does_not_end_the_sweep(capsys, tmp_path):
     def die_once(config):
         if not (tmp_path / "killed").exists():
             (tmp_path / "killed").touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         (tmp_path / f"done {config.seed}").touch()
 
     words = ["env=jinan", "seed=0,1", "hydra.launcher.n_jobs=2", "++hydra.verbose=false"]
@@ -52,6 +58,44 @@ def test_a_killed_worker_does_not_end_the_sweep(capsys, tmp_path):
     assert len(list(tmp_path.glob("done *"))) == 2
 
 
+class TwoRates(Sweeper):
+    """A plugin that, like Optuna's, launches one trial at a time and reads its value."""
+
+    __module__, values = "hydra_plugins.two_rates", ()
+
+    def setup(self, **given):
+        self.launcher = Plugins.instance().instantiate_launcher(**given)
+
+    def sweep(self, arguments):
+        for number, rate in enumerate((0.001, 0.1, -1)):
+            (job,) = self.launcher.launch([[*arguments, f"agent.learning_rate={rate}"]], number)
+            TwoRates.values += (job.return_value,)
+
+
+def test_a_sweeper_plugin_minimises_minus_the_validation_score(
+    quick_q, monkeypatch, capsys, tmp_path
+):
+    monkeypatch.setattr("vcts.reports.page.drawing.svg", lambda *_: "")
+    monkeypatch.setattr(
+        "hydra_plugins.two_rates", SimpleNamespace(TwoRates=TwoRates), raising=False
+    )
+    Plugins.instance().register(TwoRates)
+    target = {"_target_": "hydra_plugins.two_rates.TwoRates"}
+    ConfigStore.instance().store("two_rates", target, "hydra/sweeper")
+    words = ["-m", "hydra/sweeper=two_rates", "hydra/launcher=basic", f"out={tmp_path}"]
+    assert main("simulate", words) == 2
+    assert "hydra/sweeper=two_rates minimises a validation score" in capsys.readouterr().err
+
+    assert main("train", [*words, *quick_q, "followers=0", "steps=1600"]) == 2  # The last rate.
+    runs = [tmp_path / f"agent.learning_rate-{rate}" for rate in (0.001, 0.1)]
+    scores = [max(load_policy(run).history["score"]) for run in runs]
+    assert TwoRates.values == pytest.approx([-score for score in scores])
+    said = capsys.readouterr().err
+    assert f"Best: {runs[scores.index(max(scores))]}," in said
+    assert "Traceback" not in said
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the signals of Unix")
 def test_a_preempted_submitit_job_resumes(trained_run, quick_q, figures_of, tmp_path):
     """The local executor plays Slurm: it warns with SIGUSR2, and starts a requeued job again."""
     hook = tmp_path / "sitecustomize.py"
