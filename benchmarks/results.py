@@ -5,7 +5,7 @@
 
 import sys
 
-from . import convoy_studies, leader_studies
+from . import animation, convoy_studies, leader_studies
 from .pages import machine, publish
 from .studies import PAGE, cpu_minutes
 
@@ -21,6 +21,7 @@ PARTS = (
     convoy_studies.radio,
     convoy_studies.safety,
     convoy_studies.other_papers,
+    animation.animation,
 )
 
 if __name__ == "__main__":
