@@ -6,9 +6,8 @@ import numpy as np
 
 from ..physics import Leg
 from ..physics.braking import braking_curve
-from ..physics.forces import GRAVITY, max_brake, resistance_slope
+from ..physics.forces import GRAVITY, LEVEL, max_brake, resistance_slope
 from ..physics.line import Array
-from ..physics.track import head_at
 from ..planning.sets.survey import lowest_limits
 from .disturbance import BOUND
 from .settings import ConvoySettings
@@ -41,18 +40,20 @@ def speed_ceiling(
         gust * resistance_slope(train.model, top + gust) + disturbance.push_mps2 * train.inertia_kg
     )
     # The curve ends in a stop, so it runs on for long enough that this does not show.
-    rate = max(min(max_brake(train.model, v, 0.0) for v in (top / 2, top)) / train.inertia_kg, 0.05)
+    rate = max(
+        min(max_brake(train.model, v, LEVEL) for v in (top / 2, top)) / train.inertia_kg, 0.05
+    )
     beyond_m = 2 * top**2 / rate
     cell_m = max(_CELL_M, (last_m + beyond_m - first_m) / _MOST_CELLS)
     kept = math.ceil((last_m - first_m) / cell_m) + 2
     edges = first_m + cell_m * np.arange(kept + math.ceil(beyond_m / cell_m), dtype=np.float64)
     limits = lowest_limits(leg, edges)
-    grades = np.diff(head_at(leg.track, edges)) / cell_m
+    grounds = leg.grounds(edges)
     model = train.packed.copy()[0]
     # A cap on deceleration makes up for a gradient, but not for a wind that the train cannot sense.
     model.deceleration -= min(push_n / train.inertia_kg, model.deceleration / 2)
-    grades -= push_n / (train.mass_kg * GRAVITY)
+    grounds["grade"] -= push_n / (train.mass_kg * GRAVITY)
     speeds = braking_curve(
-        model, edges, grades, np.maximum(limits - under_mps, limits / 2), brake_share
+        model, edges, grounds, np.maximum(limits - under_mps, limits / 2), brake_share
     )
     return np.array([edges[:kept], speeds[:kept]])

@@ -1,7 +1,8 @@
 """The closed loop: sense, receive, decide, guard, send, move."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,19 +11,19 @@ from ..controllers.tracking import (
     Message,
     Observation,
     Plan,
-    Task,
     controller_named,
 )
 from ..controllers.tracking.interface import can_lead
-from ..physics import InputError, Leg
+from ..physics import InputError, Leg, Train
+from ..physics.errors import require_count
 from ..physics.line import Array
-from .envelope import speed_allowance_mps, speed_ceiling
+from ..planning.plan import legs_of
+from .departure import fitted_plan, layers_of, starting_state, tasks_of
 from .estimator import Estimator
 from .link import Channel
 from .onboard import Onboard
 from .plant import Plant
-from .result import ConvoyRun, TrainRun
-from .safety import SafetyLayer
+from .result import ConvoyRun, TrainRun, resistance_factor
 from .settings import ConvoySettings
 
 _OVERTIME_S = 600.0  # A set that has not stopped this long after its plan did is given up on.
@@ -34,8 +35,9 @@ _HELD_BACK = 0.97
 class Convoy:
     """A set on its way, stepped one control cycle at a time.
 
-    `controller` drives every train, unless `leader` names another for train 0. `observations` has
-    what each train knows now.
+    `controller` drives every train, unless `leader` names another for train 0. `trains` gives the
+    type of each, from the leader on; without it, all are the leg's. `observations` has what each
+    train knows now, and `tasks` what it knew before it left.
     """
 
     def __init__(
@@ -45,39 +47,23 @@ class Convoy:
         controller: str | ControllerFactory = "pso_mpc",
         settings: ConvoySettings | None = None,
         leader: str | ControllerFactory | None = None,
+        trains: Sequence[Train] = (),
     ) -> None:
         settings = settings or ConvoySettings()
-        if not math.isclose(plan.cycle_s, settings.cycle_s):
-            raise InputError(
-                f"The plan has a cycle of {plan.cycle_s:g} s, but cycle_s is {settings.cycle_s:g}. "
-                "Make the plan with the same settings."
-            )
-        self.leg, self.plan, self.settings = leg, plan, settings
+        self.leg, self.legs, self.settings = leg, legs_of(leg, settings.trains, trains), settings
+        self.plan = plan = fitted_plan(plan, self.legs, settings)
         factories = _factories(controller, leader, settings.trains)
-        positions, speeds = _start(leg, plan, settings)
+        positions, speeds = starting_state(plan, self.legs, settings)
         plant_seed, link_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
-        self._plant = Plant(leg, settings, positions, speeds, plant_seed)
-        self._estimator = Estimator(leg, settings, self._plant.state)
-
-        reach = (
-            positions[-1] - 10.0,
-            max(leg.line.end_m, plan.position_m[-1], positions[0]) + 10.0,
-        )
-        guarded = settings.safety.enabled
-        self._layer = SafetyLayer(leg, settings, *reach) if guarded else None
-        under_mps = speed_allowance_mps(settings) if guarded else 0.0
-        ceiling = speed_ceiling(leg, settings, *reach, 1 - settings.reserve.brake * 0.6, under_mps)
-        last = plan.speed_mps[-1]
-        pitch_m = leg.train.length_m + float(settings.spacing.wanted_m(last, last))
-        self._onboard = []
-        for index, seed in enumerate(task_seed.generate_state(settings.trains).tolist()):
-            task = Task(
-                leg, plan, index, settings.trains, settings.spacing, settings.safety.margin_m,
-                settings.max_jerk_mps3, settings.disturbance.lag_s, ceiling, seed,
-            )  # fmt: skip
-            place_m = float(plan.position_m[-1]) - index * pitch_m
-            force_n = self._plant.state["force"].item(index)
-            self._onboard.append(Onboard(task, factories[index], settings, place_m, force_n))
+        self._plant = Plant(self.legs, settings, positions, speeds, plant_seed)
+        reach = positions[-1] - 10.0, max(leg.line.end_m, plan.position_m[-1], positions[0]) + 10.0
+        self.tasks = tasks_of(plan, self.legs, settings, reach, task_seed)
+        self._estimator = Estimator(self.tasks, settings, self._plant.state)
+        parts = self.tasks, factories, layers_of(self.legs, settings, reach), self.force_n.tolist()
+        self._onboard = [
+            Onboard(task, factory, settings, layer, force_n)
+            for task, factory, layer, force_n in zip(*parts, strict=True)
+        ]
 
         self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
         first = self._first_messages()
@@ -90,7 +76,7 @@ class Convoy:
             )
         self._cycles, self._moved_s = 0, 0.0
         self._emergency_s: float | None = None
-        self.done = False
+        self._hard_stop = self.done = False
         self._observe()
         for onboard, seen in zip(self._onboard[:2], self.observations, strict=False):
             onboard.warm_up(seen)
@@ -140,17 +126,17 @@ class Convoy:
         for index, (onboard, seen) in enumerate(zip(self._onboard, self.observations, strict=True)):
             position_m, speed_mps = measured_m[index], measured_mps[index]
             if index == braking:
-                command_n, forecast = -math.inf, None
+                command_n = -math.inf
+                forecast = onboard.next_cycle(seen, steady=True) if self._hard_stop else None
                 onboard.parked = onboard.parked or seen.speed_mps < 0.01
             else:
                 given = forces_n.get(index)
                 command_n, forecast, _ = onboard.command(
                     seen, given if given is None else float(given)
                 )
-                if self._layer:
-                    safe_n = onboard.guard(self._layer, seen, position_m, speed_mps, command_n)
-                    if safe_n < command_n:
-                        command_n, forecast = safe_n, None
+                safe_n = onboard.guard(seen, position_m, speed_mps, command_n)
+                if safe_n < command_n:
+                    command_n, forecast = safe_n, None
             commands[index] = max(command_n, self._plant.full_brake_n[index])
             onboard.command_n = seen.min_force_n if command_n == -math.inf else command_n
             if last:
@@ -168,26 +154,62 @@ class Convoy:
         self._observe()
         self.done = self._has_ended()
 
+    def revise(self, follower: int, plan: Plan) -> None:
+        """From this cycle on, a follower goes by `plan`, which counts from time zero like the rest.
+
+        Its controller holds the gap between this plan and that of the train ahead. Every train
+        knows of the change at once, and no train uses its leeway any more.
+        """
+        require_count("The follower", follower, 1, self.settings.followers)
+        if not self.tasks[follower].spacing.constant:
+            raise InputError(
+                "A revised plan sets the gap, so it cannot also depend on speed: leave out "
+                "spacing.headway_s and spacing.braking_mps2."
+            )
+        whole = self.plan
+        if not whole.followers:
+            whole = whole.spread([task.offset_m for task in self.tasks[1:]])
+        followers = list(whole.followers)
+        followers[follower - 1] = followers[follower - 1].continued_by(plan, self._cycles)
+        self.plan = replace(whole, followers=tuple(followers))
+        self.tasks[0].revisions[:] = [self.plan]
+
+    def wanted_gap_m(self, follower: int) -> float:
+        """The planned gap if each train has a plan of its own, or else the spacing policy's."""
+        if self.plan.followers:
+            length_m = self.legs[follower - 1].train.length_m
+            return float(self.plan.gap_m(follower, length_m, self.time_s))
+        ahead_mps, own_mps = self.speed_mps[follower - 1 : follower + 1].tolist()
+        return float(self.settings.spacing.wanted_m(own_mps, ahead_mps))
+
     def result(self) -> ConvoyRun:
         """The run so far."""
         lost = [(), *(tuple(channel.lost_s) for channel in self._backwards)]
-        parts = zip(
-            self._plant.trajectories(), self._plant.trains, self._onboard, lost, strict=True
+        trains = []
+        for index, trajectory in enumerate(self._plant.trajectories()):
+            train, onboard = self._plant.trains[index], self._onboard[index]
+            trains.append(
+                TrainRun(
+                    trajectory, train, self._place_m(index), np.array(onboard.solve_s),
+                    onboard.failed_solves, onboard.interventions, onboard.diagnostics(),
+                    lost[index], resistance_factor(train, self.legs[index].train, trajectory),
+                )
+            )  # fmt: skip
+        return ConvoyRun(
+            self.leg, self.plan, self.settings, tuple(trains), self._emergency_s, self.legs
         )
-        trains = tuple(
-            TrainRun(
-                trajectory, train, onboard.place_m, np.array(onboard.solve_s),
-                onboard.failed_solves, onboard.interventions, onboard.diagnostics(), lost_s,
-            )
-            for trajectory, train, onboard, lost_s in parts
-        )  # fmt: skip
-        return ConvoyRun(self.leg, self.plan, self.settings, trains, self._emergency_s)
+
+    def _place_m(self, train: int) -> float:
+        spacing, last = self.tasks[train].spacing, self.plan.speed_mps[-1]
+        widening_m = 0.0 if self.plan.followers else spacing.wanted_m(last, last) - spacing.gap_m
+        return self.tasks[train].place_m - train * float(widening_m)
 
     def _first_messages(self) -> list[Message]:
         messages = []
-        for own, (x, v, *_) in zip(self._plant.state, self._estimator.readings(), strict=True):
+        for index, (x, v, *_) in enumerate(self._estimator.readings()):
+            own, planned = self._plant.state[index], self.plan.of(index).speed_mps
             # Until it hears more, a train takes its neighbour to set off as the plan does.
-            after = max(v + self.plan.speed_mps[1] - self.plan.speed_mps[0], 0.0)
+            after = max(v + planned[1] - planned[0], 0.0)
             forecast = np.array([(x, x + (v + after) / 2 * self.plan.cycle_s), (v, after)])
             messages.append(Message(0.0, own.measured_position, own.measured_speed, forecast))
         return messages
@@ -224,6 +246,7 @@ class Convoy:
             if not due:
                 return None
             self._emergency_s = self.time_s
+            self._hard_stop = self._plant.brake_hard(emergency.train, emergency.brake_mps2)
         return emergency.train
 
     def _has_ended(self) -> bool:
@@ -248,9 +271,10 @@ def run_convoy(
     controller: str | ControllerFactory = "pso_mpc",
     settings: ConvoySettings | None = None,
     leader: str | ControllerFactory | None = None,
+    trains: Sequence[Train] = (),
 ) -> ConvoyRun:
     """Drive a set along a plan to the end."""
-    convoy = Convoy(leg, plan, controller, settings, leader)
+    convoy = Convoy(leg, plan, controller, settings, leader, trains)
     while not convoy.done:
         convoy.step()
     return convoy.result()
@@ -266,14 +290,3 @@ def _factories(
     if leader is None:
         leader = following if can_lead(following) else "mpc"
     return [resolved(leader), *[following] * (trains - 1)]
-
-
-def _start(leg: Leg, plan: Plan, settings: ConvoySettings) -> tuple[Array, Array]:
-    start, length_m = settings.start, leg.train.length_m
-    speeds = np.array(start.speeds_mps or [plan.speed_mps[0]] * settings.trains, dtype=float)
-    gaps = np.array(start.gaps_m or settings.spacing.wanted_m(speeds[1:], speeds[:-1]))
-    behind = np.append(0.0, np.cumsum(gaps + length_m))
-    positions = np.array(start.positions_m or plan.position_m[0] - behind, dtype=float)
-    for follower, gap_m in enumerate(-np.diff(positions) - length_m, start=1):
-        settings.require_margin(f"The starting gap ahead of train {follower}", gap_m)
-    return positions, speeds

@@ -13,10 +13,9 @@ from ..controllers.tracking import (
     Observation,
     Task,
 )
+from ..controllers.tracking.dynamics import force_at, moved
 from ..physics import InputError
 from ..physics.line import Array
-from ..physics.motion import force_for, step_time
-from ..physics.track import grade_at
 from .safety import SafetyLayer
 from .settings import ConvoySettings
 
@@ -32,14 +31,13 @@ _warm: set[tuple[type, bool, bool]] = set()
 class Onboard:
     def __init__(
         self, task: Task, factory: ControllerFactory, settings: ConvoySettings,
-        place_m: float, force_n: float,
+        layer: SafetyLayer | None, force_n: float,
     ) -> None:  # fmt: skip
         self._task, self._factory, self._controller = task, factory, factory(task)
-        self._near_m = _PARKING_M + 2 * settings.disturbance.position_noise_m
+        self._layer, self._near_m = layer, _PARKING_M + 2 * settings.disturbance.position_noise_m
         self._wind_mps2 = settings.disturbance.push_mps2
-        self._stops_s = task.plan.duration_s if task.plan.speed_mps[-1] == 0 else math.inf
         self._proposal: tuple[Observation, Command] | None = None
-        self.place_m, self.command_n = place_m, force_n
+        self.command_n = force_n
         self.permitted_mps = math.inf
         self._usual_age_s = 0.0
         self.parked = False
@@ -88,17 +86,14 @@ class Onboard:
         return Command(limited, asked.forecast if kept else None)
 
     def guard(
-        self,
-        layer: SafetyLayer,
-        seen: Observation,
-        position_m: float,
-        speed_mps: float,
-        command_n: float,
+        self, seen: Observation, position_m: float, speed_mps: float, command_n: float
     ) -> float:
         """What the safety layer makes of a command, given the measured position and speed."""
+        if self._layer is None:
+            return command_n
         age_s = min(seen.time_s - seen.ahead.sent_s, _OLDEST_USUAL_S) if seen.ahead else 0.0
         self._usual_age_s = max(age_s, self._usual_age_s - _FORGETTING * self._task.cycle_s)
-        safe_n, self.permitted_mps = layer(
+        safe_n, self.permitted_mps = self._layer(
             seen.time_s,
             position_m,
             speed_mps,
@@ -110,14 +105,13 @@ class Onboard:
         self.interventions += safe_n < command_n
         return safe_n
 
-    def next_cycle(self, seen: Observation) -> Array:
-        """The shortest forecast: where the command takes the train in one cycle."""
-        task = self._task
-        force = seen.force_n + task.response * (
-            max(self.command_n, seen.min_force_n) - seen.force_n
-        )
-        after = step_time(
-            task.leg.train.model, task.leg.track, seen.position_m, seen.speed_mps,
+    def next_cycle(self, seen: Observation, steady: bool = False) -> Array:
+        """The shortest forecast: where the command, or a `steady` force, takes the train next."""
+        task, force = self._task, seen.force_n
+        if not steady:
+            force += task.response * (max(self.command_n, seen.min_force_n) - force)
+        after = moved(
+            task.leg.train.packed, task.leg.track, seen.position_m, seen.speed_mps,
             seen.gain * force + seen.disturbance_n, task.cycle_s,
         )  # fmt: skip
         return np.array([(seen.position_m, after[0]), (seen.speed_mps, after[1])])
@@ -126,19 +120,25 @@ class Onboard:
         return getattr(self._controller, "diagnostics", dict)()
 
     def _has_arrived(self, seen: Observation) -> bool:
-        if seen.time_s >= self._stops_s - 1e-9 and seen.position_m >= self.place_m - self._near_m:
+        task, ahead = self._task, seen.ahead
+        plan = task.latest_plan
+        own = plan.of(task.index)
+        due = bool(plan.followers or task.leeways) or seen.time_s >= plan.duration_s - 1e-9
+        if due and own.speed_mps[-1] == 0 and seen.position_m >= task.place_m - self._near_m:
             return True
-        ahead = seen.ahead
         if ahead is None or not ahead.parked:
             return False
-        task = self._task
-        rear_m = ahead.forecast[0, 0] - task.leg.train.length_m
-        return rear_m - seen.position_m <= task.spacing.gap_m + self._near_m
+        front_m, pitch_m = ahead.forecast[0, 0], task.length_m(task.index - 1) + task.spacing.gap_m
+        if plan.followers:
+            # Behind a train that has stopped on the way, the gap to keep is the present one.
+            its_plan = plan.of(task.index - 1)
+            time_s = seen.time_s if front_m < its_plan.position_m[-1] - 1.0 else plan.duration_s
+            pitch_m = its_plan.position_at(time_s) - own.position_at(time_s)
+        return bool(front_m - seen.position_m <= pitch_m + self._near_m)
 
-    def _force_for(self, seen: Observation, acceleration_mps2: float) -> float:
+    def _force_for(self, seen: Observation, rate_mps2: float) -> float:
         leg = self._task.leg
-        grade = grade_at(leg.track, seen.position_m)
-        return force_for(leg.train.model, seen.speed_mps, grade, acceleration_mps2)
+        return force_at(leg.train.packed, leg.track, seen.position_m, seen.speed_mps, rate_mps2)
 
 
 def _checked(forecast: Array) -> Array:

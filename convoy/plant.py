@@ -1,17 +1,19 @@
 """The true trains: their drives, the wind, their motion and their sensors."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..physics import Leg, Trajectory
-from ..physics.forces import clip_force, max_brake, resistance
+from ..physics.forces import LEVEL, Ground, Model, clip_force, max_brake, resistance
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import force_for, step_time
 from ..physics.records import Record, Records
-from ..physics.track import grade_at, mean_grade
+from ..physics.track import Track, ground_at, mean_ground
 from .disturbance import BOUND
+from .fleet import joined_tracks, track_of
 from .settings import ConvoySettings
 
 _ROW_S = 0.2  # A longer cycle is stepped and recorded in parts.
@@ -27,38 +29,40 @@ class TrueState(Record):
     gust: float
     measured_position: float
     measured_speed: float
+    slowing: float
+    """In an emergency stop, the deceleration that it is held to ..."""
+    emergency_brake: float
+    """... or else the rate of its emergency brake."""
 
 
 class Plant:
     def __init__(
-        self, leg: Leg, settings: ConvoySettings, positions_m: Array, speeds_mps: Array,
+        self, legs: Sequence[Leg], settings: ConvoySettings, positions_m: Array, speeds_mps: Array,
         seed: np.random.SeedSequence,
     ) -> None:  # fmt: skip
         disturbance, count = settings.disturbance, settings.trains
         *own_seeds, shared_seed = seed.spawn(count + 1)
         self.trains = tuple(
             disturbance.draw(leg.train, index, np.random.default_rng(own_seeds[index]))
-            for index in range(count)
+            for index, leg in enumerate(legs)
         )
         self._models = np.concatenate([train.packed for train in self.trains])
-        self._track, self._rng = leg.track, np.random.default_rng(shared_seed)
+        self._tracks, self._rng = joined_tracks(legs), np.random.default_rng(shared_seed)
         self._disturbance, self._cycle_s = disturbance, settings.cycle_s
         self._parts = math.ceil(settings.cycle_s / _ROW_S - 1e-9)
         self._scales = np.array(
             [disturbance.gust_mps, disturbance.position_noise_m, disturbance.speed_noise_mps]
         )
         self._noise, self._noisy = np.zeros((count, 3)), bool(self._scales.any())
-        speeds, steepest = np.linspace(0, leg.track["limit"].max(), 30), leg.track["grade"].min()
-        self.full_brake_n = [
-            -max(max_brake(model, speed, steepest) for speed in speeds) for model in self._models
-        ]
+        pairs = list(zip(self._models, (leg.track for leg in legs), strict=True))
+        self.full_brake_n = [-_strongest_brake(*pair) for pair in pairs]
         """The command that gives each train all the brake that it has, at any speed."""
 
         self.state = TrueState.table(count, position=positions_m, speed=speeds_mps)
-        for own, model in zip(self.state, self._models, strict=True):
-            grade = grade_at(leg.track, own.position)
-            steady = force_for(model, own.speed, grade, 0.0)
-            own.force = own.demand = clip_force(model, own.speed, grade, steady)
+        for own, (model, track) in zip(self.state, pairs, strict=True):
+            ground = ground_at(track, own.position)
+            steady = force_for(model, own.speed, ground, 0.0)
+            own.force = own.demand = clip_force(model, own.speed, ground, steady)
         _sense(self.state, self._draw(), self._scales, 0.0)
         self._log, self._rows = np.empty((1024, count, 3)), 0
 
@@ -73,11 +77,18 @@ class Plant:
         if noise := disturbance.acceleration_noise_mps2:
             pushes += noise * self._rng.standard_normal(len(pushes)).clip(-BOUND, BOUND)
         _advance(
-            self.state, self._models, self._track, commands_n, cycle_s, disturbance.lag_s, pushes,
-            self._log[self._rows : self._rows + self._parts],
+            self.state, self._models, *self._tracks, commands_n, cycle_s, disturbance.lag_s,
+            pushes, self._log[self._rows : self._rows + self._parts],
         )  # fmt: skip
         _sense(self.state, self._draw(), self._scales, math.exp(-cycle_s / disturbance.gust_s))
         self._rows += self._parts
+
+    def brake_hard(self, train: int, slowing_mps2: float | None) -> bool:
+        """Begin an emergency stop. Returns whether it is other than the full service brake."""
+        own = self.state[train]
+        own.slowing = slowing_mps2 or 0.0
+        own.emergency_brake = self.trains[train].emergency_brake_mps2 or 0.0
+        return bool(own.slowing or own.emergency_brake)
 
     def trajectories(self) -> list[Trajectory]:
         now = self.state[["position", "speed", "force"]].tolist()
@@ -90,20 +101,34 @@ class Plant:
 
 
 @kernel
+def _strongest_brake(model: Model, track: Track) -> float:
+    steepest, speeds = (
+        Ground(track["grade"].min(), 0.0, True),
+        np.linspace(0, track["limit"].max(), 30),
+    )
+    return max([max_brake(model, speed, steepest) for speed in speeds])
+
+
+@kernel
 def _advance(
-    state: Records, models: Records, track: Array, commands: Array,
+    state: Records, models: Records, tracks: Track, spans: Array, commands: Array,
     cycle: float, lag: float, pushes: Array, log: Array,
 ) -> None:  # fmt: skip
     for train, own in enumerate(state):
-        model, step = models[train], cycle / len(log)
+        model, track, step = models[train], track_of(tracks, spans, train), cycle / len(log)
         # The lag acts on the demand, so that a full brake stays full when its limit rises.
         own.demand += cycle / (cycle + lag) * (commands[train] - own.demand)
         for part in range(len(log)):
             position, speed = own.position, own.speed
-            grade = mean_grade(track, position, position + speed * step)
-            own.force = clip_force(model, speed, grade, own.demand)
+            ground = mean_ground(track, position, position + speed * step)
+            own.force = clip_force(model, speed, ground, own.demand)
+            if own.slowing > 0:
+                own.force = min(force_for(model, speed, ground, -own.slowing), 0.0)
+            elif own.emergency_brake > 0:
+                own.force = min(own.force, -own.emergency_brake * model.inertia)
             log[part, train] = position, speed, own.force
-            push = resistance(model, speed, 0.0) - resistance(model, max(speed + own.gust, 0), 0.0)
+            airspeed = max(speed + own.gust, 0.0)
+            push = resistance(model, speed, LEVEL) - resistance(model, airspeed, LEVEL)
             force = own.force + (push + pushes[train] * model.inertia)
             own.position, own.speed = step_time(model, track, position, speed, force, step)
         own.demand = min(own.demand, own.force)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..controllers.tracking import Diagnostics, Plan, safe_distance_m
 from ..physics import Leg, Train, Trajectory
 from ..physics.line import Array
@@ -23,6 +25,18 @@ class TrainRun:
     diagnostics: Diagnostics
     lost_s: tuple[float, ...] = ()
     """When the train ahead sent each message that never reached this one."""
+    resistance_factor: float = 1.0
+    """The true train's running resistance over its model's, along its trajectory."""
+
+
+def resistance_factor(true: Train, model: Train, trajectory: Trajectory) -> float:
+    speeds = trajectory.speed_mps
+    weights = [float(np.sum((speeds + 1e-9) ** power)) for power in (1, 2, 3)]
+    true_w, model_w = (
+        np.dot(weights, (each.davis_a_n, each.davis_b_ns_per_m, each.davis_c_ns2_per_m2))
+        for each in (true, model)
+    )
+    return float(true_w / model_w) if model_w else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +49,32 @@ class ConvoyRun:
     trains: tuple[TrainRun, ...]
     emergency_s: float | None = None
     """When the emergency stop began, if there was one."""
+    legs: tuple[Leg, ...] = ()
+    """The leg with the model of each train."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "legs", self.legs or (self.leg,) * len(self.trains))
 
     def gap_m(self, follower: int) -> Array:
         """From the rear of the train ahead to the front of train `follower`, which is 1 or more."""
         own, ahead = self._pair(follower)
-        return ahead.position_m - self.leg.train.length_m - own.position_m
+        return ahead.position_m - self.legs[follower - 1].train.length_m - own.position_m
+
+    def wanted_gap_m(self, follower: int) -> Array:
+        """The planned gap if each train has a plan of its own, or else the spacing policy's."""
+        own, ahead = self._pair(follower)
+        if self.plan.followers:
+            return self.plan.gap_m(follower, self.legs[follower - 1].train.length_m, own.time_s)
+        return self.settings.spacing.wanted_m(own.speed_mps, ahead.speed_mps)
 
     def spacing_error_m(self, follower: int) -> Array:
         """The gap less the wanted gap."""
-        own, ahead = self._pair(follower)
-        return self.gap_m(follower) - self.settings.spacing.wanted_m(own.speed_mps, ahead.speed_mps)
+        return self.gap_m(follower) - self.wanted_gap_m(follower)
 
     def safe_distance_m(self, follower: int) -> Array:
         """Lin et al. 2025, Eq. 20."""
         (own, ahead), margin_m = self._pair(follower), self.settings.safety.margin_m
-        return safe_distance_m(self.leg.train, margin_m, own.speed_mps, ahead.speed_mps)
+        return safe_distance_m(self.legs[follower].train, margin_m, own.speed_mps, ahead.speed_mps)
 
     def safety_margin_m(self, follower: int) -> Array:
         """The gap less the safe distance."""

@@ -23,6 +23,7 @@ from ..planning.separation import (
     Separation,
     State,
     barrier,
+    counted_brake,
     least_progress,
     least_room,
     react,
@@ -58,6 +59,11 @@ def separation(leg: Leg, ahead: Leg, settings: ConvoySettings) -> Separation:
     guaranteed = np.array(train.guaranteed_brake, dtype=float).reshape(-1, 2)
     age_s = settings.link.usual_age_s(settings.cycle_s)
     return Separation(cases, leg.track, ahead.track, guaranteed, age_s)
+
+
+def advised_room_m(speed_mps: Array) -> Array:
+    """With less `Separation.room_m` than this, the layer advises a follower to slow down."""
+    return _ADVICE_M + _ADVICE_S * speed_mps
 
 
 class SafetyLayer:
@@ -100,14 +106,14 @@ def _guard(
     own = State(position + case.position_error, max(speed + case.speed_error, 0.0))
     ahead = least_progress(pair, State(ahead_position, ahead_speed), age)
     legal, room = _outlook(pair, ceiling, own, ahead, force, command)
-    full = max_brake(case.heavy, speed, ground_at(track, position))
-    rate = max(full / case.heavy.inertia, 0.05)
+    ground = ground_at(track, position)
+    rate = max(counted_brake(pair, case.heavy, speed, ground) / case.heavy.inertia, 0.05)
     spare = room - _ADVICE_M - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
     reach = rate * (case.cycle + case.lag + case.build_up + _ADVICE_S + 2.0)
     advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
     if legal and room >= 0:
         return command, advice
-    safe, unsafe = -full, command
+    safe, unsafe = -max_brake(case.heavy, speed, ground), command
     legal, room = _outlook(pair, ceiling, own, ahead, force, safe)
     if not (legal and room >= 0 and safe < unsafe):
         return -np.inf, advice

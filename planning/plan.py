@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..physics import InputError, Leg, Train, Trajectory
 from ..physics.forces import Model
-from ..physics.jit import kernel
+from ..physics.jit import kernel, lean_kernel
 from ..physics.line import Array
 from ..physics.motion import force_for
 from ..physics.track import Track, mean_ground
@@ -41,7 +42,7 @@ class Plan:
     def duration_s(self) -> float:
         return (len(self.speed_mps) - 1) * self.cycle_s
 
-    @property
+    @cached_property
     def time_s(self) -> Array:
         return self.cycle_s * np.arange(len(self.speed_mps), dtype=np.float64)
 
@@ -49,6 +50,43 @@ class Plan:
     def motion(self) -> Array:
         """Positions and speeds as two rows, like a forecast."""
         return np.array([self.position_m, self.speed_mps], dtype=float)
+
+    @cached_property
+    def arrival_cycle(self) -> int:
+        """The cycle from which it stands for good, or else its last."""
+        moving = np.flatnonzero(self.speed_mps)
+        return min(int(moving[-1]) + 1 if len(moving) else 1, len(self.speed_mps) - 1)
+
+    def position_at(self, time_s: ArrayLike) -> Array:
+        beyond_s = np.maximum(np.subtract(time_s, self.duration_s), 0.0)
+        return np.interp(time_s, self.time_s, self.position_m) + beyond_s * self.speed_mps[-1]
+
+    def gap_m(self, follower: int, ahead_length_m: float, time_s: ArrayLike) -> Array:
+        """The planned gap ahead of a follower that has a plan of its own."""
+        ahead, own = self.of(follower - 1), self.of(follower)
+        return ahead.position_at(time_s) - ahead_length_m - own.position_at(time_s)
+
+    def after(self, cycle: int) -> "Plan":
+        """The rest of every train's plan."""
+        followers = tuple(own.after(cycle) for own in self.followers)
+        return Plan(self.cycle_s, self.position_m[cycle:], self.speed_mps[cycle:], followers)
+
+    def continued_by(self, other: "Plan", cycle: int) -> "Plan":
+        """This plan before `cycle`, and `other` from it on."""
+        motion = other.motion
+        sound = np.isfinite(motion).all() and other.speed_mps.min() >= 0
+        if not (sound and other.cycle_s == self.cycle_s and motion.shape == self.motion.shape):
+            raise InputError(
+                f"The new plan has {motion.shape[1]} samples of {other.cycle_s:g} s, and speeds "
+                f"from {other.speed_mps.min():g} m/s. Give {len(self.speed_mps)} finite samples of "
+                f"{self.cycle_s:g} s, with no speed below zero."
+            )
+        return Plan(self.cycle_s, *np.hstack([self.motion[:, :cycle], motion[:, cycle:]]))
+
+    def spread(self, behind_m: Sequence[float]) -> "Plan":
+        """With a plan for each follower: the leader's, that far back."""
+        own = (Plan(self.cycle_s, self.position_m - each, self.speed_mps) for each in behind_m)
+        return replace(self, followers=tuple(own))
 
     def of(self, train: int) -> "Plan":
         """The plan that a train goes by: its own if it has one, or else the leader's."""
@@ -69,6 +107,13 @@ def legs_of(leg: Leg, count: int, trains: Sequence[Train] = ()) -> tuple[Leg, ..
         )
     own = {train: replace(leg, train=train) for train in trains} | {leg.train: leg}
     return tuple(own[train] for train in trains or [leg.train] * count)
+
+
+@lean_kernel
+def planned(motion: Array, cycle: float, now: int) -> tuple[float, float]:
+    """The position and the speed of `Plan.motion` in a cycle, which may lie beyond its end."""
+    at = min(now, motion.shape[1] - 1)
+    return motion[0, at] + motion[1, at] * (now - at) * cycle, motion[1, at]
 
 
 @kernel

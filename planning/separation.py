@@ -138,7 +138,7 @@ def react(pair: Pair, own: State, force: float, command: float) -> tuple[State, 
     first, last = start - 2 * case.position_error, start + (speed + reaction) * reaction
     ground, rate = _easiest_ground(pair.track, first, last), -np.inf
     for model in (case.heavy, case.light):
-        exerted = max(held, -_own_brake(pair, model, speed, ground)) + _push(case, model, speed)
+        exerted = max(held, -counted_brake(pair, model, speed, ground)) + _push(case, model, speed)
         rate = max(rate, acceleration(model, speed, ground, exerted))
     after = max(speed + rate * reaction, 0.0)
     return State(start + (speed + after) / 2 * reaction, after), rate
@@ -173,7 +173,7 @@ def barrier(case: Allowances, ahead_position: float) -> float:
 
 
 @lean_kernel
-def _own_brake(pair: Pair, model: Model, speed: float, ground: Ground) -> float:
+def counted_brake(pair: Pair, model: Model, speed: float, ground: Ground) -> float:
     """The brake to count on. Within a step of a lower guaranteed rate, that rate holds."""
     table, rate = pair.guaranteed, np.inf
     for row in range(len(table)):
@@ -200,9 +200,9 @@ def _brake_own(pair: Pair, own: State, most: float, duration: float) -> State:
     model = case.heavy
     while duration > 0 and (speed > 0 or most < np.inf):
         ground, step = _next_step(pair.track, position, speed, duration)
-        force = -min(_own_brake(pair, model, speed, ground), most)
+        force = -min(counted_brake(pair, model, speed, ground), most)
         midway = max(speed + acceleration(model, speed, ground, force) * step / 2, speed / 2)
-        force = _push(case, model, midway) - min(_own_brake(pair, model, midway, ground), most)
+        force = _push(case, model, midway) - min(counted_brake(pair, model, midway, ground), most)
         position, speed = step_time(model, pair.track, position, speed, force, step)
         duration -= step
     return State(position, speed)

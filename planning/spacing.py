@@ -62,11 +62,16 @@ class Spacing:
                 f"m. Give the least and the greatest gap, as [{0.75 * self.gap_m:g},"
                 f"{2 * self.gap_m:g}]."
             )
-        if self.headway_s or self.braking_mps2:
+        if not self.constant:
             raise InputError(
                 "spacing.window_m leaves the gap to the plan, so it cannot also depend on speed. "
                 "Leave out the window, or spacing.headway_s and spacing.braking_mps2."
             )
+
+    @property
+    def constant(self) -> bool:
+        """Whether the wanted gap is the same at every speed."""
+        return not (self.headway_s or self.braking_mps2)
 
     @property
     def terms(self) -> GapTerms:

@@ -3,7 +3,6 @@
 from ...compat import forwarding
 from ...planning.plan import Plan
 from ...planning.spacing import Spacing, safe_distance_m
-from .guidance import expected_motion
 from .interface import (
     Command,
     Controller,
@@ -14,6 +13,7 @@ from .interface import (
     Task,
 )
 from .names import CONTROLLERS, controller_named
+from .neighbours import expected_motion, neighbour_motion
 
 __all__ = [
     "CONTROLLERS",
@@ -28,6 +28,7 @@ __all__ = [
     "Task",
     "controller_named",
     "expected_motion",
+    "neighbour_motion",
     "safe_distance_m",
 ]
 

@@ -13,8 +13,9 @@ from ...physics.motion import step_time
 from ...physics.records import Records
 from .adaptive_model import AdaptiveModel, corrected
 from .force_search import ForceProblem, Stage, ramp_response, search, tabulate
-from .guidance import Guidance, expected_motion
+from .guidance import Guidance
 from .interface import Command, Controller, Diagnostics, Observation, Task
+from .neighbours import neighbour_motion
 
 _SPREADS_MPS2 = (0.001, 1.0)  # Particles start from this near to the last answer to this far off.
 _TOP_SPEED_MPS2 = 0.5  # Eq. 40: the furthest that a particle moves in one iteration.
@@ -116,13 +117,14 @@ class AdaptiveDmpc:
         task, settings, cycles = self._task, self._settings, self._cycles
         train, terms, span = task.leg.train, task.spacing.terms, settings.horizon * cycles
         rear, behind = np.full((2, span + 1), 1e9), np.zeros((2, span + 1))
-        if seen.ahead is not None:
-            rear = expected_motion(seen.ahead, task.plan, seen.time_s, span)
-            rear[0] -= train.length_m
         behind_weight = 0.0
-        if seen.ahead is not None and seen.behind is not None:  # The leader heeds the plan alone.
-            behind = expected_motion(seen.behind, task.plan, seen.time_s, span)
-            behind_weight = settings.behind_weight
+        # The leader heeds its plan alone, and so does a train that has leeway.
+        if seen.ahead is not None and not task.may_stray:
+            rear = neighbour_motion(task, seen, span)
+            rear[0] -= task.length_m(task.index - 1)
+            if seen.behind is not None:
+                behind = neighbour_motion(task, seen, span, ahead=False)
+                behind_weight = settings.behind_weight
         stages, track = Stage.table(settings.horizon), task.leg.track
         tabulate(stages, target, rear, behind, track, terms, train.length_m, task.cycle_s, cycles)
         numbers = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...physics.jit import kernel
 from ...physics.line import Array
-from ...physics.motion import step_time
+from .dynamics import moved
 from .interface import Observation, Task
 
 
@@ -17,7 +17,7 @@ class AdaptiveModel:
 
     def __init__(self, task: Task, cycles: int, rate: float) -> None:
         self._task, self._cycles, self.rate = task, cycles, rate
-        leg, plan = task.leg, task.plan
+        leg, plan = task.leg, task.plan.of(task.index)
         # Unscaled, a position of 80,000 m would take the whole of each update for its own column.
         self._scales = 1 / np.array(
             [leg.length_m, max(plan.speed_mps.max(), 1.0), leg.train.traction_n, 1.0]
@@ -35,8 +35,8 @@ class AdaptiveModel:
         leg = self._task.leg
         if self._start is not None:
             self._forces_n.append(seen.force_n)
-            self._nominal = step_time(
-                leg.train.model, leg.track, *self._nominal, seen.force_n, self._task.cycle_s
+            self._nominal = moved(
+                leg.train.packed, leg.track, *self._nominal, seen.force_n, self._task.cycle_s
             )
             if len(self._forces_n) < self._cycles:
                 return

@@ -7,9 +7,9 @@ from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.records import Records
 from ...planning.spacing import GapTerms, wanted_gap
-from .guidance import expected_motion
 from .interface import Command, Controller, Observation, Task
 from .mpc import Mpc, MpcSettings
+from .neighbours import neighbour_motion
 
 _MOST_PULL_M = 0.5  # A train that has dropped far behind must not hold up the rest.
 
@@ -37,8 +37,8 @@ class Dmpc:
 
     def __call__(self, seen: Observation) -> Command:
         task, target = self._task, self._mpc.guidance(seen)
-        if seen.behind is not None:
-            behind = expected_motion(seen.behind, task.plan, seen.time_s, len(target) - 1)
+        if seen.behind is not None and not task.may_stray:
+            behind = neighbour_motion(task, seen, len(target) - 1, ahead=False)
             _blend(target, behind, self._terms, task.leg.train.length_m, self._share, task.cycle_s)
         return self._mpc.track(seen, target)
 

@@ -13,8 +13,8 @@ from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import acceleration
-from ...physics.records import Record, Records
-from ...physics.track import mean_grade
+from ...physics.records import Records
+from ...physics.track import GroundRecord, mean_ground
 from ...planning.spacing import GapTerms, wanted_gap
 from .adaptive_model import corrected
 from .swarm import fly
@@ -24,8 +24,8 @@ _GAP_TOLERANCE_M = 0.5  # The wanted gap is also the least: a train at its place
 _OVERSPEED_S = 10.0  # 1 m/s over the limit costs as much as this many metres inside the least gap.
 
 
-class Stage(Record):
-    """One step. The means, `grade`, `gain` and `bow` hold over all of it, the rest at its end."""
+class Stage(GroundRecord):
+    """One step. Ground, means, `gain` and `bow` hold over all of it, the rest at its end."""
 
     place: float
     pace: float
@@ -40,7 +40,6 @@ class Stage(Record):
     mean_force: float
     mean_lowest: float
     mean_highest: float
-    grade: float
     gain: float
     """The target's gain in speed."""
     bow: float
@@ -108,7 +107,7 @@ def tabulate(
             stage.mean_highest += most / cycles
             stage.bow += (target[at].speed + target[at + 1].speed) / 2 * cycle
         stage.bow -= (target[first].speed + pace) / 2 * cycle * cycles
-        stage.grade = mean_grade(track, target[first].position, place)
+        stage.grade, stage.drag, stage.powered = mean_ground(track, target[first].position, place)
         stage.gain = pace - target[first].speed
 
 
@@ -137,7 +136,7 @@ def price(problem: ForceProblem, places: Array) -> Array:
             force = min(max(force, stage.mean_lowest), stage.mean_highest)
             jerk = (surplus - before) / (inertia * step)
 
-            rate = acceleration(model, speed + stage.gain / 2, stage.grade, force)
+            rate = acceleration(model, speed + stage.gain / 2, stage, force)
             after = speed + rate * step
             covered = (speed + after) / 2 * step + stage.bow + lead / inertia * step**2
             covered += corrected(correction, 0, position, speed, force)

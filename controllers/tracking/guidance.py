@@ -1,33 +1,37 @@
 """Where a train should be over the next few seconds, and the force that keeps it there.
 
 The leader's target is the plan. A follower's is the forecast of the train ahead, less the wanted
-gap. Far from its place, a train is led back gently and under the limits, so that a controller only
-ever sees a small error.
+gap. A train with leeway follows its own `Replanner` instead, for as long as the train ahead keeps
+within its leeway too. Far from its place, a train is led back gently and under the limits, so that
+a controller only ever sees a small error.
 """
 
 import math
 
 import numpy as np
 
-from ...physics.forces import max_brake, max_traction
-from ...physics.jit import kernel, lean_kernel
+from ...compat import forwarding
+from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import force_for
-from ...physics.records import Record, Records
-from ...physics.track import mean_grade
+from ...physics.records import Records
+from ...physics.track import GroundRecord, Track, mean_ground
+from ...planning.plan import Plan, planned
 from ...planning.spacing import GapTerms, wanted_gap
-from .interface import Message, Observation, Plan, Task
+from .dynamics import Easing, force_limits, traction_share
+from .interface import Observation, Task
+from .neighbours import OFF_PLAN_MPS, expected_motion, matching_speed
+from .replanning import GRACE_M, Replanner, braking_mps2, excess
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
 _BRISK_SHARE, _SLOW_MPS = 0.4, 10.0
 _STOPPING_SHARE = 0.8  # Of the plan's last braking, for a train that is still closing up.
-_OFF_PLAN_MPS, _OFF_PLAN_MPS2 = 1.0, 0.3
-_FADING_S = 1.0
+_TAKING_OVER_M = 5.0  # A train ahead that is this far outside its leeway is mostly followed.
 _PLAN_SHARE, _STRAYING_M = 0.5, 0.7
 
 
-class Target(Record):
+class Target(GroundRecord):
     """One cycle of a target, which has a row for each from now on."""
 
     position: float
@@ -49,103 +53,115 @@ class Guidance:
     def __init__(self, task: Task, steps: int) -> None:
         self._task, self._lead = task, round(task.lag_s / task.cycle_s)
         self._target = Target.table(steps + self._lead + 2)
-        self._terms, self._stop = task.spacing.terms, _own_stop(task)
-        self._ahead_offset_m = (task.index - 1) * (task.leg.train.length_m + task.spacing.gap_m)
-        self._pace = np.full(2, np.nan)
+        self._terms, self._pace, self._free = task.spacing.terms, np.full(2, np.nan), True
+        self._braking_mps2 = braking_mps2(task.leg.train.packed)
+        self._adopt(task.latest_plan)
 
     def __call__(self, seen: Observation) -> Records:
-        task, ahead, target = self._task, seen.ahead, self._target
-        plan, leg, cycle = task.plan.motion, task.leg, task.plan.cycle_s
-        now = round(seen.time_s / cycle)
-        if ahead is None:
-            _along_plan(target, plan, cycle, now)
-        else:
-            motion = expected_motion(ahead, task.plan, seen.time_s, len(target) - 1)
-            _towards_plan(motion, plan, cycle, now, self._ahead_offset_m)
-            _behind(
-                target, motion, self._terms, self._pace, leg.train.length_m, task.margin_m, cycle
-            )
+        task, target = self._task, self._target
+        if task.latest_plan is not self._plan:
+            self._adopt(task.latest_plan)
+        now = round(seen.time_s / task.cycle_s)
+        if self._replanner:
+            self._replanner(target, seen, self._free)
+        elif seen.ahead is None or self._plan.followers:
+            _along_plan(target, self._own.motion, task.cycle_s, now)
+        if seen.ahead is not None:
+            its_plan = self._plan.of(task.index - 1)
+            motion = expected_motion(seen.ahead, its_plan, seen.time_s, len(target) - 1)
+            self._follow(motion, its_plan.motion, now)
         _approach(
-            target, self._terms, task.ceiling, *self._stop, cycle,
-            seen.position_m, seen.permitted_mps, ahead is None,
+            target, self._terms, task.ceiling, *self._stop, task.cycle_s,
+            seen.position_m, seen.permitted_mps, seen.ahead is None,
         )  # fmt: skip
         _add_forces(
-            target, leg.train.packed, leg.track, cycle, self._lead,
-            seen.speed_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
+            target, task.leg.train.packed, task.leg.track, task.easing, task.cycle_s, self._lead,
+            seen.position_m, seen.speed_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
         )  # fmt: skip
         return target
 
+    def _adopt(self, plan: Plan) -> None:
+        task, own = self._task, plan.of(self._task.index)
+        self._plan, self._own, self._replanner = plan, own, None
+        if task.may_stray:
+            self._replanner = Replanner(task, np.interp(own.position_m, *task.ceiling))
+        # Where the train is to stop, and a deceleration that it can count on there.
+        self._stop = np.inf, _STOPPING_SHARE * self._braking_mps2
+        if own.speed_mps[-1] == 0:
+            last = own.speed_mps[: own.arrival_cycle + 1][-math.ceil(10 / own.cycle_s) - 1 :]
+            rate = max(-float(np.diff(last).min()) / own.cycle_s, 0.1)
+            self._stop = task.place_m, _STOPPING_SHARE * rate
 
-def _own_stop(task: Task) -> tuple[float, float]:
-    """Where the train is to stop, and a deceleration that it can count on there."""
-    plan, train = task.plan, task.leg.train
-    if plan.speed_mps[-1] > 0:
-        rate = max_brake(train.model, 0.0, 0.0) / train.inertia_kg
-        return np.inf, _STOPPING_SHARE * rate
-    last = plan.speed_mps[-math.ceil(10 / plan.cycle_s) - 1 :]
-    rate = max(-np.diff(last).min() / plan.cycle_s, 0.1)
-    return float(task.place_m), _STOPPING_SHARE * float(rate)
-
-
-def expected_motion(message: Message, plan: Plan, time_s: float, steps: int) -> Array:
-    """The sender's positions and speeds (two rows) at `time_s` and in the `steps` cycles after."""
-    sent, now = round(message.sent_s / plan.cycle_s), round(time_s / plan.cycle_s)
-    return extend(message.forecast, sent, plan.motion, plan.cycle_s, now, steps)
-
-
-@kernel
-def extend(forecast: Array, sent: int, plan: Array, cycle: float, now: int, steps: int) -> Array:
-    """Cycles `now` to `now + steps` of a forecast that starts in cycle `sent`.
-
-    Beyond its forecast, a train that was near the plan is taken to go on accelerating as the plan
-    does. Any other keeps its acceleration.
-    """
-    motion = np.empty((2, steps + 1))
-    last, end = sent + forecast.shape[1] - 1, plan.shape[1] - 1
-    for step in range(now, min(last, now + steps) + 1):
-        motion[0, step - now] = forecast[0, step - sent]
-        motion[1, step - now] = forecast[1, step - sent]
-    position, speed = forecast[0, -1], forecast[1, -1]
-    change = speed - forecast[1, -2]
-    surplus = change - (plan[1, min(last, end)] - plan[1, min(last - 1, end)])
-    near = abs(speed - plan[1, min(last, end)]) < _OFF_PLAN_MPS
-    near = near and abs(surplus) < _OFF_PLAN_MPS2 * cycle
-    for step in range(last + 1, now + steps + 1):
-        if near:
-            surplus *= _FADING_S / (_FADING_S + cycle)
-            change = plan[1, min(step, end)] - plan[1, min(step - 1, end)] + surplus
-        after = max(speed + change, 0.0)
-        position, speed = position + (speed + after) / 2 * cycle, after
-        if step >= now:
-            motion[0, step - now], motion[1, step - now] = position, speed
-    return motion
-
-
-@lean_kernel
-def _planned(plan: Array, cycle: float, step: int) -> tuple[float, float]:
-    at = min(step, plan.shape[1] - 1)
-    return plan[0, at] + plan[1, at] * (step - at) * cycle, plan[1, at]
+    def _follow(self, ahead: Array, its_plan: Array, now: int) -> None:
+        task, target, cycle = self._task, self._target, self._task.cycle_s
+        length_m = task.length_m(task.index - 1)
+        if self._replanner:
+            self._free = _within_window(
+                target, ahead, its_plan, task.leeways[task.index - 1], cycle, now,
+                self._braking_mps2, length_m + task.margin_m,
+            )  # fmt: skip
+        elif self._plan.followers:
+            _at_planned_gap(target, ahead, its_plan, cycle, now, length_m + task.margin_m)
+        else:
+            _towards_plan(ahead, its_plan, cycle, now, task.offset_m - length_m - self._terms.gap)
+            _behind(target, ahead, self._terms, self._pace, length_m, task.margin_m, cycle)
 
 
 @kernel
 def _along_plan(target: Records, plan: Array, cycle: float, now: int) -> None:
     for step, row in enumerate(target):
-        (row.position, row.speed), row.furthest = _planned(plan, cycle, now + step), np.inf
+        (row.position, row.speed), row.furthest = planned(plan, cycle, now + step), np.inf
+
+
+@kernel
+def _plans_share(ahead: Array, plan: Array, cycle: float, now: int, offset: float) -> float:
+    """How much of its small strayings from the plan a train is not followed in.
+
+    At a constant gap, any controller that copies them in full after a delay passes them on larger.
+    """
+    place, speed = planned(plan, cycle, now)
+    first, faster = ahead[0, 0] + offset - place, ahead[1, 0] - speed
+    return _PLAN_SHARE * math.exp(-((first / _STRAYING_M) ** 4) - (faster / OFF_PLAN_MPS) ** 2)
 
 
 @kernel
 def _towards_plan(ahead: Array, plan: Array, cycle: float, now: int, offset: float) -> None:
-    """Follow only a part of the small strayings of the train ahead from its place in the plan.
-
-    At a constant gap, any controller that copies them in full after a delay passes them on larger.
-    """
-    place, speed = _planned(plan, cycle, now)
-    first, faster = ahead[0, 0] + offset - place, ahead[1, 0] - speed
-    share = _PLAN_SHARE * math.exp(-((first / _STRAYING_M) ** 4) - (faster / _OFF_PLAN_MPS) ** 2)
+    share = _plans_share(ahead, plan, cycle, now, offset)
     for step in range(ahead.shape[1]):
-        place, speed = _planned(plan, cycle, now + step)
+        place, speed = planned(plan, cycle, now + step)
         ahead[0, step] += share * (place - offset - ahead[0, step])
         ahead[1, step] += share * (speed - ahead[1, step])
+
+
+@kernel
+def _at_planned_gap(
+    target: Records, ahead: Array, its_plan: Array, cycle: float, now: int, clearance: float
+) -> None:
+    """Move a train's own plan along with the straying of the train ahead from its plan."""
+    followed = 1 - _plans_share(ahead, its_plan, cycle, now, 0.0)
+    for step, row in enumerate(target):
+        place, speed = planned(its_plan, cycle, now + step)
+        row.position += followed * (ahead[0, step] - place)
+        row.speed += followed * (matching_speed(row.speed, ahead[1, step], speed) - row.speed)
+        row.furthest = ahead[0, step] - clearance
+
+
+@kernel
+def _within_window(
+    target: Records, ahead: Array, its_plan: Array, its_leeway: Array, cycle: float, now: int,
+    braking: float, clearance: float,
+) -> bool:  # fmt: skip
+    """Follow the train ahead only as far as it leaves its leeway. Returns whether it is within."""
+    beyond = abs(excess(its_plan, its_leeway, cycle, now, braking, ahead[0, 0], ahead[1, 0]))
+    followed = 1 - math.exp(-((max(beyond - 2 * GRACE_M, 0.0) / _TAKING_OVER_M) ** 2))
+    for step, row in enumerate(target):
+        place, speed = planned(its_plan, cycle, now + step)
+        lag, lead = its_leeway[min(now + step, len(its_leeway) - 1)]
+        stray = ahead[0, step] - place
+        row.position += followed * (stray - min(max(stray, -lag), lead))
+        row.speed += followed * (matching_speed(row.speed, ahead[1, step], speed) - row.speed)
+        row.furthest = ahead[0, step] - clearance
+    return followed == 0
 
 
 @kernel
@@ -218,17 +234,23 @@ def speed_ceiling(ceiling: Array, position: float) -> float:
 
 @kernel
 def _add_forces(
-    target: Records, models: Records, track: Array, cycle: float, lead: int,
-    speed: float, most: float, gain: float, disturbance: float,
+    target: Records, models: Records, track: Track, easing: Easing, cycle: float, lead: int,
+    position: float, speed: float, most: float, gain: float, disturbance: float,
 ) -> None:  # fmt: skip
     model, last = models[0], len(target) - 1
-    share = most / max(max_traction(model, speed), 1e-9)
+    share = traction_share(models, track, easing, position, speed, most)
     for step, row in enumerate(target):
         entry, exit_ = target[min(step, last - 1)], target[min(step + 1, last)]
-        grade = mean_grade(track, entry.position, exit_.position)
+        row.grade, row.drag, row.powered = ground = mean_ground(
+            track, entry.position, exit_.position
+        )
         midway, rate = (entry.speed + exit_.speed) / 2, (exit_.speed - entry.speed) / cycle
-        row.force = (force_for(model, midway, grade, rate) - disturbance) / gain
+        row.force = (force_for(model, midway, ground, rate) - disturbance) / gain
         own = max(speed + entry.speed - target[0].speed, 0.0)
-        row.least, row.most = -max_brake(model, own, grade), share * max_traction(model, own)
+        row.least, whole = force_limits(model, track, easing, entry.position, own, ground)
+        row.most = share * whole
     for step, row in enumerate(target):
         row.demand = min(max(target[min(step + lead, last)].force, row.least), row.most)
+
+
+__getattr__ = forwarding(__name__)

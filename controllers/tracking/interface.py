@@ -1,7 +1,7 @@
 """What a tracking controller is told, and what it answers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -11,13 +11,15 @@ from ...physics import Leg
 from ...physics.line import Array
 from ...planning.plan import Plan
 from ...planning.spacing import Spacing
+from .dynamics import Easing
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     """What one train knows before it leaves. Train 0 leads.
 
-    `leg.train` is the model of every train in the set; the true ones may differ from it.
+    `leg.train` is the model of this train; the true one may differ from it. If the plan has one
+    for each follower, the wanted gap is the planned gap: see `neighbour_motion`.
     """
 
     leg: Leg
@@ -32,12 +34,35 @@ class Task:
     ceiling: Array
     """Two rows: evenly spaced positions, and the speed from which the limits ahead can be met."""
     seed: int
+    lengths_m: tuple[float, ...] = ()
+    """Of each train, from the leader on. Without them, all are as long as this one."""
+    leeways: tuple[Array, ...] = ()
+    """For each train a row a cycle: how far it may be behind its plan, and ahead of it."""
+    revisions: list[Plan] = field(default_factory=list)
+    """Holds the set's plan once `Convoy.revise` has changed it."""
+
+    @property
+    def latest_plan(self) -> Plan:
+        return self.revisions[-1] if self.revisions else self.plan
+
+    @property
+    def may_stray(self) -> bool:
+        """Whether the trains use their leeways. A plan that someone revises is kept to."""
+        return bool(self.leeways) and not self.revisions
+
+    def length_m(self, train: int) -> float:
+        return float(self.lengths_m[train] if self.lengths_m else self.leg.train.length_m)
+
+    @cached_property
+    def offset_m(self) -> float:
+        """How far behind the leader's front this train's front stands in a set at rest."""
+        return sum(self.length_m(train) + self.spacing.gap_m for train in range(self.index))
 
     @property
     def place_m(self) -> float:
         """Where the train's front belongs if the plan ends in a stop."""
-        pitch_m = self.leg.train.length_m + self.spacing.gap_m
-        return self.plan.position_m[-1] - self.index * pitch_m
+        plan = self.latest_plan
+        return plan.of(self.index).position_m.item(-1) - (0.0 if plan.followers else self.offset_m)
 
     @property
     def cycle_s(self) -> float:
@@ -47,6 +72,11 @@ class Task:
     def max_change_n(self) -> float:
         """The most that the command may change from one cycle to the next."""
         return self.max_jerk_mps3 * self.leg.train.inertia_kg * self.cycle_s
+
+    @cached_property
+    def easing(self) -> Easing:
+        rate_n_per_s = float(self.max_jerk_mps3 * self.leg.train.inertia_kg)
+        return Easing(rate_n_per_s, float(self.cycle_s + 2 * self.lag_s))
 
     @cached_property
     def response(self) -> float:
@@ -81,7 +111,8 @@ class Observation(NamedTuple):
     min_force_n: float
     """The full brake, a negative number."""
     max_force_n: float
-    """The traction that the train may use: less than it has if a train behind is weaker."""
+    """The traction that the train may use: less than it has if a train behind is weaker, or a
+    neutral section is near."""
     gain: float = 1.0
     """Estimated: the train moves as the model would under `gain * force + disturbance_n`."""
     disturbance_n: float = 0.0

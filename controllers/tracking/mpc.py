@@ -73,7 +73,7 @@ class Mpc:
                 model, settings.weights, *key[1], settings.terminal_cost
             )
         task = self._task
-        if self._settings.hold_short and task.plan.speed_mps[-1] == 0:
+        if self._settings.hold_short and task.plan.of(task.index).speed_mps[-1] == 0:
             target["furthest"] = target["furthest"].clip(max=task.place_m)
         before = seen.command_n if self._demand_n is None else self._demand_n
         self._demand_n = target["demand"].item(0)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...physics import Train
 from ...physics.errors import require_count
-from ...physics.track import mean_grade
+from ...physics.forces import Ground
+from .dynamics import traction_share
 from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
 from .linear import error_model, regulator, speed_band
@@ -52,8 +53,10 @@ class Nmpc:
         self._demand_n = target["demand"].item(0)
         rate = task.max_change_n / inertia
         feed = (np.diff(now["demand"], prepend=before) / inertia).clip(-rate, rate)
-        spans = zip(now["position"].tolist(), then["position"].tolist(), strict=True)
-        grades = [mean_grade(task.leg.track, *span) for span in spans]
+        share = traction_share(
+            task.leg.train.packed, task.leg.track, task.easing,
+            seen.position_m, seen.speed_mps, seen.max_force_n,
+        )  # fmt: skip
         final = np.zeros((4, 4))
         if settings.terminal_cost:
             model = error_model(task, speed_band(seen.speed_mps))
@@ -62,8 +65,9 @@ class Nmpc:
         parameters = np.concatenate(
             [
                 [seen.speed_mps, seen.force_n, seen.command_n, seen.gain, seen.disturbance_n],
-                [seen.max_force_n, now[-1].force, now[-1].demand],
-                then["position"] - seen.position_m, then["speed"], feed, grades,
+                [share, now[-1].force, now[-1].demand],
+                then["position"] - seen.position_m, then["speed"], feed,
+                now["grade"], now["drag"], now["powered"],
                 np.maximum(then["ceiling"], then["speed"]), furthest, final.ravel(),
             ]
         )  # fmt: skip
@@ -97,15 +101,14 @@ def _programme(
     symbol: Any = casadi.SX.sym
     model, inertia, horizon = train.model, train.inertia_kg, settings.horizon
     moves, weights = min(settings.control_horizon, horizon), settings.weights
-    unknowns, parameters = symbol("unknowns", moves + 4), symbol("parameters", 24 + 6 * horizon)
+    unknowns, parameters = symbol("unknowns", moves + 4), symbol("parameters", 24 + 8 * horizon)
     increments, slacks = unknowns[:moves], unknowns[moves:]
-    speed, force, command, gain, disturbance, most, last_force, last_demand = (
+    speed, force, command, gain, disturbance, share, last_force, last_demand = (
         parameters[i] for i in range(8)
     )
-    places, speeds, feed, grades, ceiling, furthest = (
-        parameters[8 + row * horizon : 8 + (row + 1) * horizon] for row in range(6)
+    places, speeds, feed, grades, drags, powered, ceiling, furthest = (
+        parameters[8 + row * horizon : 8 + (row + 1) * horizon] for row in range(8)
     )
-    share = most / casadi.fmax(symbolic.max_traction(model, speed), 1e-9)
     position: Any = 0
     cost = weights.jerk * casadi.sumsqr(gain * increments / cycle_s)
     # The last slack lets a command that starts outside the force limits come back at its rate.
@@ -114,16 +117,16 @@ def _programme(
     limits, motion = [], [casadi.vertcat(position, speed)]
     for step in range(horizon):
         command += inertia * (feed[step] + (increments[step] if step < moves else 0))
+        ground = Ground(grades[step], drags[step], powered[step])
         if step < moves:
+            most = share * symbolic.available_traction(model, speed, ground)
+            limits.append((command - most) / inertia - slacks[3])
             limits.append(
-                (command - share * symbolic.max_traction(model, speed)) / inertia - slacks[3]
-            )
-            limits.append(
-                (-command - symbolic.max_brake(model, speed, grades[step])) / inertia - slacks[3]
+                (-command - symbolic.max_brake(model, speed, ground)) / inertia - slacks[3]
             )
         force += response * (command - force)
         felt = gain * force + disturbance
-        position, speed = symbolic.step_time(model, position, speed, grades[step], felt, cycle_s)
+        position, speed = symbolic.step_time(model, position, speed, ground, felt, cycle_s)
         cost += weights.position * (position - places[step]) ** 2
         cost += weights.speed * (speed - speeds[step]) ** 2
         limits += [speed - ceiling[step] - slacks[0], -speed - slacks[1]]

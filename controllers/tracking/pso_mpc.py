@@ -8,10 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...physics.errors import require_count, require_positive
-from ...physics.forces import clip_force, max_brake, max_traction
-from ...physics.motion import force_for, step_time
-from ...physics.track import grade_at
 from ...planning.spacing import Spacing
+from .dynamics import force_at, limits_at, moved
 from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
 from .mpc import MAX_HORIZON, Mpc, MpcSettings, QuadraticCost
 from .swarm import Horizons, search
@@ -62,18 +60,19 @@ class PsoMpcSettings(QuadraticCost):
         return MpcSettings(*self.weights, *horizons, self.terminal_cost)
 
 
-# The choice depends on nothing that differs between trains, or between runs along one plan.
+# Trains of one type share a choice, and so do runs along one plan.
 _chosen: WeakKeyDictionary[Plan, dict[tuple[object, ...], list[Horizons]]] = WeakKeyDictionary()
 
 
 class PsoMpc:
     def __init__(self, task: Task, settings: PsoMpcSettings) -> None:
-        known = _chosen.setdefault(task.plan, {})
+        known, own = _chosen.setdefault(task.plan, {}), task.plan.of(task.index)
         key = (settings, task.leg, task.max_jerk_mps3, task.lag_s)
         if key not in known:
-            known[key] = [choose_horizons(task, settings, phase) for phase in range(len(PHASES))]
+            alone = replace(task, plan=own, leeways=(), revisions=[])
+            known[key] = [choose_horizons(alone, settings, phase) for phase in range(len(PHASES))]
         self._horizons = known[key]
-        self._changes_s = [task.cycle_s * cycle for cycle in phase_bounds(task.plan)[1:-1]]
+        self._changes_s = [task.cycle_s * cycle for cycle in phase_bounds(own)[1:-1]]
         self._mpc = Mpc(task, settings.mpc((settings.longest_horizon, 1)))
 
     def __call__(self, seen: Observation) -> Command:
@@ -108,18 +107,19 @@ def choose_horizons(task: Task, settings: PsoMpcSettings, phase: int) -> Horizon
 
 def rehearse(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizons) -> float:
     """Eq. 27 for the MPC in closed loop with the model, along the plan from cycle `first` on."""
-    plan, model, track, cycle_s = task.plan, task.leg.train.model, task.leg.track, task.cycle_s
+    plan, models, track, cycle_s = task.plan, task.leg.train.packed, task.leg.track, task.cycle_s
     cycles = min(max(round(settings.window_s / cycle_s), 1), len(plan.speed_mps) - 1)
     first = min(first, len(plan.speed_mps) - 1 - cycles)
     places, speeds = plan.motion[:, first : first + cycles + 1].tolist()
     # Alone and without limits, so that the choice is the same for every set along this plan.
     mpc = Mpc(replace(task, index=0, spacing=Spacing(), ceiling=_NO_LIMITS), settings.mpc(horizons))
-    position, speed, grade = places[0] - _PROBE_M, speeds[0], grade_at(track, places[0])
-    planned = force_for(model, speed, grade, (speeds[1] - speed) / cycle_s)
-    force = command = clip_force(model, speed, grade, planned)
+    position, speed = places[0] - _PROBE_M, speeds[0]
+    planned = force_at(models, track, places[0], speed, (speeds[1] - speed) / cycle_s)
+    least, most = limits_at(models, track, task.easing, places[0], speed)
+    force = command = min(max(planned, least), most)
     drag_n, total = _PROBE_MPS2 * task.leg.train.inertia_kg, 0.0
     for cycle in range(cycles):
-        limits = -max_brake(model, speed, grade_at(track, position)), max_traction(model, speed)
+        limits = limits_at(models, track, task.easing, position, speed)
         answer = mpc(
             Observation((first + cycle) * cycle_s, position, speed, force, command, *limits)
         )
@@ -127,7 +127,7 @@ def rehearse(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizon
             return np.inf
         command = answer.force_n
         force += task.response * (command - force)
-        position, speed = step_time(model, track, position, speed, force - drag_n, cycle_s)
+        position, speed = moved(models, track, position, speed, force - drag_n, cycle_s)
         total += settings.swarm_speed_weight * (speed - speeds[cycle + 1]) ** 2
         total += settings.swarm_position_weight * (position - places[cycle + 1]) ** 2
     return total / cycles

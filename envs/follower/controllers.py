@@ -60,7 +60,7 @@ class _Cab:
         if base.failed:
             return base
         if round(seen.time_s / task.cycle_s) % self._cycles == 0:
-            view = features(task.leg, task.plan, task.spacing, seen)
+            view = features(task, seen)
             if self._mpc:
                 view = with_proposal(view, task.leg, seen, base.force_n)
             self._step_n = force_step_n(self._act(view), task.leg, task.cycle_s, self._full_mps3)

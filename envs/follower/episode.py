@@ -51,10 +51,7 @@ class Episode:
         self.truncated = (convoy.done or timed_out) and not self.terminated
 
     def observation(self, train: int) -> Features:
-        convoy = self.convoy
-        return features(
-            convoy.leg, convoy.plan, convoy.settings.spacing, convoy.observations[train]
-        )
+        return features(self.convoy.tasks[train], self.convoy.observations[train])
 
     def reward(self, train: int) -> float:
         return sum(self._terms[train].values())

@@ -7,10 +7,9 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
-from ...controllers.tracking import Observation, Plan, Spacing, expected_motion
+from ...controllers.tracking import Observation, Task, neighbour_motion
+from ...controllers.tracking.dynamics import rate_between
 from ...physics import Leg
-from ...physics.motion import acceleration
-from ...physics.track import mean_grade
 
 Features = NDArray[np.float32]
 
@@ -41,27 +40,27 @@ def spaces(extra: int = 0) -> "tuple[Box[Any], Box[Any]]":
     return Box(-BOUND, BOUND, (len(SCALES) + extra,), np.float32), Box(-1, 1, (1,), np.float32)
 
 
-def features(leg: Leg, plan: Plan, spacing: Spacing, seen: Observation) -> Features:
+def features(task: Task, seen: Observation) -> Features:
     """Differences are the train ahead's, or the plan's, less the follower's under its last command.
 
     At a constant gap, trains that see only the one ahead amplify its errors. The plan damps them.
     """
     assert seen.ahead is not None
+    leg, plan, spacing = task.leg, task.latest_plan.of(task.index), task.spacing
     train, position, speed = leg.train, seen.position_m, seen.speed_mps
     cycles = max(round(_PREVIEW_S / plan.cycle_s), 1)
     span_s = cycles * plan.cycle_s
-    ahead_m, ahead_mps = expected_motion(seen.ahead, plan, seen.time_s, cycles)[
-        :, ::cycles
-    ].tolist()
+    ahead_m, ahead_mps = neighbour_motion(task, seen, cycles)[:, ::cycles].tolist()
+    gap_m = ahead_m[0] - task.length_m(task.index - 1) - position
     now, last = round(seen.time_s / plan.cycle_s), len(plan.speed_mps) - 1
     planned = [plan.speed_mps.item(min(now + span * cycles, last)) for span in range(3)]
     felt_n, own = seen.gain * seen.command_n + seen.disturbance_n, []
     for entry_m in (position, position + speed * span_s):
-        grade = mean_grade(leg.track, entry_m, entry_m + speed * span_s)
-        own.append(acceleration(train.model, speed, grade, felt_n))
+        exit_m = entry_m + speed * span_s
+        own.append(rate_between(train.packed, leg.track, entry_m, exit_m, speed, felt_n))
     highest_mps = min(seen.permitted_mps, float(leg.limit(position)))
     values = (
-        ahead_m[0] - train.length_m - position - float(spacing.wanted_m(speed, ahead_mps[0])),
+        gap_m - float(spacing.wanted_m(speed, ahead_mps[0])),
         ahead_mps[0] - speed,
         (ahead_mps[1] - ahead_mps[0]) / span_s - own[0],
         planned[0] - speed,

@@ -30,8 +30,8 @@ def standing(convoy: Convoy, train: int) -> Standing:
     ahead_m, position = convoy.position_m[pair].tolist()
     ahead_mps, speed = convoy.speed_mps[pair].tolist()
     ahead_n, force = convoy.force_n[pair].tolist()
-    gap = ahead_m - convoy.leg.train.length_m - position
-    error = gap - float(convoy.settings.spacing.wanted_m(speed, ahead_mps))
+    gap = ahead_m - convoy.legs[train - 1].train.length_m - position
+    error = gap - convoy.wanted_gap_m(train)
     return Standing(
         convoy.time_s, position, speed, force, gap, error, ahead_mps - speed,
         max(min(ahead_n, 0.0) - force, 0.0), convoy.interventions[train],

@@ -54,8 +54,7 @@ class FollowerTask:
         if self.settings.episode_s is None:
             return plan, convoy
         first = _first_cycle(plan, self.settings.episode_s, int(rng.integers(_STRETCHES)))
-        rest = Plan(plan.cycle_s, plan.position_m[first:], plan.speed_mps[first:])
-        rest = self._plans.setdefault((scheduled_s, first), rest)
+        rest = self._plans.setdefault((scheduled_s, first), plan.after(first))
         return rest, replace(convoy, start=self._displaced(rest, rng))
 
     @cached_property

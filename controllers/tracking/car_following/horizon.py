@@ -7,14 +7,17 @@ import numpy as np
 
 from ....physics import InputError
 from ....physics.errors import require_count, require_positive
-from ....physics.forces import max_brake, max_traction
+from ....physics.forces import LEVEL, available_traction, max_brake
+from ....physics.jit import kernel
 from ....physics.line import Array
-from ....physics.motion import acceleration, force_for
-from ....physics.track import grade_at
+from ....physics.motion import acceleration
+from ....physics.records import Records
+from ....physics.track import Track, ground_at
 from ....planning.spacing import Spacing, wanted_gap
-from ..guidance import expected_motion
+from ..dynamics import force_at
 from ..interface import Command, Observation, Task
 from ..mpc import MAX_HORIZON
+from ..neighbours import neighbour_motion
 from .models import calibrated
 from .outlook import add_limits, add_train_ahead, stopping_curve
 from .prediction import Choices, FusionWeights, Outlook, Problem, forecast
@@ -65,12 +68,13 @@ class Horizon:
         self.cycles = max(round(settings.step_s / task.cycle_s), 1)
         self._step_s = float(self.cycles * task.cycle_s)
         self._change_mps2 = task.max_jerk_mps3 * self._step_s
-        braking = max_brake(train.model, 0.0, 0.0) / train.inertia_kg
-        most = max(max_traction(train.model, 0.0) / train.inertia_kg, braking)
+        braking = max_brake(train.model, 0.0, LEVEL) / train.inertia_kg
+        most = max(available_traction(train.model, 0.0, LEVEL) / train.inertia_kg, braking)
         safe = Spacing(float(task.margin_m), braking_mps2=max(braking, 0.01))
+        self._length_m = task.length_m(task.index - 1)
         self._lasting = (
             train.model, task.spacing.terms, safe.terms,
-            FusionWeights(*map(float, weights)), float(train.length_m), most, self._step_s,
+            FusionWeights(*map(float, weights)), self._length_m, most, self._step_s,
             self._change_mps2, float(settings.offset_resistance),
         )  # fmt: skip
         self._stopping = stopping_curve(task, settings.brake_share)
@@ -78,22 +82,19 @@ class Horizon:
         self._given = np.array(rows[min(task.index, len(rows)) - 1], dtype=float) if rows else None
 
     def pose(self, seen: Observation) -> Problem:
-        assert seen.ahead is not None
-        task, train, speed = self._task, self._task.leg.train, seen.speed_mps
-        cycles = self._settings.horizon * self.cycles
-        motion = expected_motion(seen.ahead, task.plan, seen.time_s, cycles)
+        task, models, speed = self._task, self._task.leg.train.packed, seen.speed_mps
+        if task.revisions and task.place_m != self._stopping[0, -1]:
+            self._stopping = stopping_curve(task, self._settings.brake_share)
+        motion = neighbour_motion(task, seen, self._settings.horizon * self.cycles)
         outlook = Outlook.table(self._settings.horizon + 1)
-        add_train_ahead(outlook, train.packed, motion, train.length_m, task.cycle_s, self.cycles)
+        add_train_ahead(outlook, models, motion, self._length_m, task.cycle_s, self.cycles)
         add_limits(
-            outlook, train.packed, task.leg.track, task.ceiling, self._stopping, self._step_s,
-            seen.position_m, speed, seen.permitted_mps,
-            seen.gain * seen.max_force_n / max(max_traction(train.model, speed), 1e-9),
-            seen.gain * self._settings.brake_share, seen.disturbance_n,
+            outlook, models, task.leg.track, task.ceiling, self._stopping, task.easing,
+            self._step_s, seen.position_m, speed, seen.permitted_mps,
+            seen.max_force_n, seen.gain, self._settings.brake_share, seen.disturbance_n,
         )  # fmt: skip
-        grade = grade_at(task.leg.track, seen.position_m)
         felt_n = seen.gain * seen.command_n + seen.disturbance_n
-        control = acceleration(train.model, speed, grade, felt_n)
-        control -= acceleration(train.model, speed, 0.0, 0.0)
+        control = _control(models, task.leg.track, seen.position_m, speed, felt_n)
         return Problem(*self._lasting, outlook, seen.position_m, speed, control, self._change_mps2)
 
     def parameters(self, problem: Problem) -> Array:
@@ -115,6 +116,12 @@ class Horizon:
         leg, change = self._task.leg, self._change_mps2 / self.cycles * seen.gain
         problem = problem._replace(first_change_mps2=change)
         rate, motion = forecast(problem, theta, choices, self.cycles)
-        grade = grade_at(leg.track, seen.position_m)
-        felt_n = force_for(leg.train.model, seen.speed_mps, grade, rate)
+        felt_n = force_at(leg.train.packed, leg.track, seen.position_m, seen.speed_mps, rate)
         return Command((felt_n - seen.disturbance_n) / seen.gain, motion)
+
+
+@kernel
+def _control(models: Records, track: Track, position: float, speed: float, force: float) -> float:
+    """The paper's u: the acceleration without that of coasting on the level."""
+    rate = acceleration(models[0], speed, ground_at(track, position), force)
+    return rate - acceleration(models[0], speed, LEVEL, 0.0)

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ....physics.braking import braking_curve
-from ....physics.forces import max_brake, max_traction
+from ....physics.forces import LEVEL
 from ....physics.jit import kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
 from ....physics.records import Records
-from ....physics.track import grade_at, head_at
+from ....physics.track import ground_at
+from ..dynamics import Easing, force_limits, traction_share
 from ..interface import Task
 
 _STOPPING_SHARE = 0.97  # More of the brake than a plan uses, with some left to correct with.
@@ -27,26 +28,29 @@ def add_train_ahead(
         if step < len(outlook) - 1:
             span = cycles if step else 1  # The answer for step 0 is applied for one cycle only.
             rate = (motion[1, now + span] - row.speed) / (span * cycle)
-            row.control = rate - acceleration(models[0], row.speed, 0.0, 0.0)
+            row.control = rate - acceleration(models[0], row.speed, LEVEL, 0.0)
 
 
 @kernel
 def add_limits(
     outlook: Records, models: Records, track: Array, ceiling: Array, stopping: Array,
-    step_s: float, position: float, speed: float, permitted: float,
-    traction_share: float, brake_share: float, disturbance: float,
+    easing: Easing, step_s: float, position: float, speed: float, permitted: float,
+    most: float, gain: float, brake_share: float, disturbance: float,
 ) -> None:  # fmt: skip
     """The limits met by a train that changes its speed as the one ahead does.
 
     They are exact for the first step, and spare each of a search's predictions the line's tables.
     """
-    model = models[0]
+    model, share = models[0], traction_share(models, track, easing, position, speed, most)
     for step in range(len(outlook) - 1):
-        grade, change = grade_at(track, position), outlook[step + 1].speed - outlook[step].speed
-        brake = disturbance - brake_share * max_brake(model, speed, grade)
-        traction = disturbance + traction_share * max_traction(model, speed)
-        outlook[step].least = acceleration(model, speed, grade, brake)
-        outlook[step].most = acceleration(model, speed, grade, traction)
+        ground, change = ground_at(track, position), outlook[step + 1].speed - outlook[step].speed
+        least, most = force_limits(model, track, easing, position, speed, ground)
+        brake, traction = (
+            disturbance + gain * brake_share * least,
+            disturbance + gain * share * most,
+        )
+        outlook[step].least = acceleration(model, speed, ground, brake)
+        outlook[step].most = acceleration(model, speed, ground, traction)
         permitted += change
         onward = position + max(speed + change / 2, speed / 2) * step_s
         allowed = min(_speed_at(ceiling, position), _speed_at(ceiling, onward))
@@ -61,15 +65,14 @@ def stopping_curve(task: Task, brake_share: float) -> Array:
 
     A model that sees no acceleration ahead brakes late, and would run past the platform.
     """
-    leg, plan, place_m = task.leg, task.plan, task.place_m
+    leg, plan, place_m = task.leg, task.latest_plan.of(task.index), task.place_m
     first_m = min(task.ceiling[0, 0], place_m - 1)
     edges = np.linspace(first_m, place_m, task.ceiling.shape[1])
     free = np.full(len(edges), 2 * leg.train.max_speed_mps)
     if plan.speed_mps[-1] > 0:
         return np.array([edges, free])
-    grades = np.diff(head_at(leg.track, edges)) / np.diff(edges)
     share = _STOPPING_SHARE * brake_share
-    return np.array([edges, braking_curve(leg.train.model, edges, grades, free, share)])
+    return np.array([edges, braking_curve(leg.train.model, edges, leg.grounds(edges), free, share)])
 
 
 @kernel

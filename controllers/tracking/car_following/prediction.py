@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....physics.forces import Model
+from ....physics.forces import LEVEL, Model
 from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
@@ -89,7 +89,7 @@ def predict(
     for step in range(len(choices)):
         eased, closing = _eased(problem.wanted, speed, error)
         leading = ahead[step].speed + closing
-        coasting = acceleration(model, speed, 0.0, 0.0)
+        coasting = acceleration(model, speed, LEVEL, 0.0)
         if choices[step] == IDM:
             asked = idm(theta, speed, leading, eased, gap + problem.length_m, problem.most_mps2)
         elif choices[step] == CACC:

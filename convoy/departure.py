@@ -1,0 +1,82 @@
+"""What is settled before a set leaves: where its trains stand, and what each is told."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..controllers.tracking import Task
+from ..physics import InputError, Leg
+from ..physics.line import Array
+from ..planning.plan import Plan
+from ..planning.spacing import Spacing
+from .envelope import speed_allowance_mps, speed_ceiling
+from .leeway import leeways
+from .safety import SafetyLayer
+from .settings import ConvoySettings
+
+Reach = tuple[float, float]
+"""The first and the last position that any train may get to."""
+
+
+def fitted_plan(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> Plan:
+    """The plan, if it suits the settings. In an elastic set, each follower has its own."""
+    if not math.isclose(plan.cycle_s, settings.cycle_s):
+        raise InputError(
+            f"The plan has a cycle of {plan.cycle_s:g} s, but cycle_s is {settings.cycle_s:g}. "
+            "Make the plan with the same settings."
+        )
+    if len(plan.followers) not in (0, settings.followers):
+        raise InputError(
+            f"The plan is for {len(plan.followers)} followers, but followers is "
+            f"{settings.followers}. Make the plan with the same settings."
+        )
+    if plan.followers or not (settings.followers and settings.spacing.window_m):
+        return plan
+    pitches_m = [leg.train.length_m + settings.spacing.gap_m for leg in legs[:-1]]
+    return plan.spread(np.cumsum(pitches_m).tolist())
+
+
+def starting_state(
+    plan: Plan, legs: Sequence[Leg], settings: ConvoySettings
+) -> tuple[Array, Array]:
+    """Each train's position and speed."""
+    start, lengths = settings.start, np.array([leg.train.length_m for leg in legs[:-1]])
+    fronts, speeds = np.transpose([plan.of(train).motion[:, 0] for train in range(len(legs))])
+    speeds = np.array(start.speeds_mps or speeds, dtype=float)
+    if start.gaps_m or not plan.followers:
+        gaps = np.array(start.gaps_m or settings.spacing.wanted_m(speeds[1:], speeds[:-1]))
+        fronts = fronts[0] - np.append(0.0, np.cumsum(gaps + lengths))
+    positions = np.array(start.positions_m or fronts, dtype=float)
+    for follower, gap_m in enumerate(-np.diff(positions) - lengths, start=1):
+        settings.require_margin(f"The starting gap ahead of train {follower}", gap_m)
+    return positions, speeds
+
+
+def tasks_of(
+    plan: Plan, legs: Sequence[Leg], settings: ConvoySettings, reach: Reach,
+    seed: np.random.SeedSequence,
+) -> list[Task]:  # fmt: skip
+    under_mps = speed_allowance_mps(settings) if settings.safety.enabled else 0.0
+    share, spacing = 1 - settings.reserve.brake * 0.6, settings.spacing
+    ceiling = cache(lambda leg: speed_ceiling(leg, settings, *reach, share, under_mps))
+    if plan.followers and not spacing.constant:  # The plans have the last word on the gap.
+        spacing = Spacing(spacing.gap_m, closing_mps2=spacing.closing_mps2)
+    shared = tuple(leg.train.length_m for leg in legs), leeways(plan, legs, settings), []
+    return [
+        Task(
+            legs[index], plan, index, len(legs), spacing, settings.safety.margin_m,
+            settings.max_jerk_mps3, settings.disturbance.lag_s, ceiling(legs[index]), own, *shared,
+        )
+        for index, own in enumerate(seed.generate_state(len(legs)).tolist())
+    ]  # fmt: skip
+
+
+def layers_of(
+    legs: Sequence[Leg], settings: ConvoySettings, reach: Reach
+) -> list[SafetyLayer | None]:
+    if not settings.safety.enabled:
+        return [None] * len(legs)
+    layer = cache(lambda leg, ahead: SafetyLayer(leg, settings, *reach, ahead))
+    return [layer(leg, legs[max(index - 1, 0)]) for index, leg in enumerate(legs)]
