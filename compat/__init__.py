@@ -3,16 +3,21 @@
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pkgutil import resolve_name
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 from .moved import MOVED
 
+_LOSERS = {"vcts." + old.rpartition(":" if ":" in old else ".")[0] for old in MOVED}
+
 
 def forwarding(module: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a module that has lost names or submodules."""
+    """The `__getattr__` of a module that has lost names or submodules.
+
+    A top folder states it, which imports this package. The modules within are given it.
+    """
 
     def find(name: str) -> Any:
         if (key := f"{module}:{name}".removeprefix("vcts.")) in MOVED:
@@ -38,12 +43,24 @@ def new_path(module: str) -> str | None:
     return f"vcts.{MOVED[old]}{inner.removeprefix(old)}" if old and inner != module else None
 
 
+class _Forwarding(SourceFileLoader):
+    """Loads a module that has lost names. One that has a `__getattr__` of its own keeps it."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = forwarding(module.__name__)
+        super().exec_module(module)
+
+
 class _Aliases:
     """An old path yields the very same module, so classes, patches and pickles agree."""
 
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        loader: Any = self
-        return ModuleSpec(name, loader) if new_path(name) else None
+    def find_spec(self, name: str, path: Any, *_: Any) -> ModuleSpec | None:
+        if new_path(name):
+            return ModuleSpec(name, cast(Any, self))
+        if name in _LOSERS and (spec := PathFinder.find_spec(name, path)):
+            spec.loader = _Forwarding(name, str(spec.origin))
+            return spec
+        return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

@@ -1,8 +1,6 @@
 """Where released modules and names have gone, in alphabetical order and without `vcts.`.
 
-A package takes its modules along. The package that lost a module, or the module that lost a
-`module:name`, ends with `__getattr__ = forwarding(__name__)`. A name is listed under the module's
-present path.
+A package takes its modules along. A `module:name` is listed under the module's present path.
 """
 
 MOVED = {
@@ -22,6 +20,8 @@ MOVED = {
     "convoy.course": "planning.sets.survey",
     "convoy.plan:timed_plan": "planning.sets.profiles:timed_plan",
     "convoy.power_units": "emu.power_units",
+    "emu.start:Pid": "emu.start:UnitPid",
+    "emu.start:PidSettings": "emu.start:StartSettings",
     "envs.leader.reference:fill_tables": "envs.leader.reference:fill_timings",
     "formats.running_log": "emu.running_log",
     "physics.couplers": "emu.couplers",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ..compat import forwarding
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
 from ..physics import InputError, Leg
@@ -71,6 +70,3 @@ class FollowerTrainConfig(TrainConfig):
 
 def _part(schema: Any, whole: Any) -> Any:
     return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})
-
-
-__getattr__ = forwarding(__name__)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 
-from ..compat import forwarding
 from ..physics import Leg, Train, Trajectory
 from ..planning.plan import Plan, legs_of
 from ..planning.sets import TrainSet
@@ -59,6 +58,3 @@ def drivable_plan(
 def rounded_plan(plan: Plan, settings: ConvoySettings) -> Plan:
     """The plan with corners that the set can follow."""
     return rounded(plan, settings.max_jerk_mps3)
-
-
-__getattr__ = forwarding(__name__)

@@ -12,8 +12,8 @@ from .power_units import run_units
 from .results import EmuResult
 from .running_log import RunningLog
 from .settings import EmuConfig
-from .start import Pid, SmoothStart
-from .task import UnitController, UnitTask
+from .start import SmoothStart, UnitPid
+from .task import UnitTask
 
 
 def drive_units(
@@ -28,20 +28,10 @@ def drive_units(
 ) -> EmuResult:
     gpc, controller = _method(task, models, config)
     run = run_units(leg, task, controller, settings)
-    others = _reduced(task, models, log, config) if config.compare else ()
-    return EmuResult(
-        run=run,
-        scheduled_s=scheduled_s,
-        plan_kwh=plan_kwh,
-        seed=settings.seed,
-        log=log,
-        models=models,
-        chosen=gpc.switch.chosen,
-        handover_s=controller.handover_s,
-        others={
-            name: (run_units(leg, task, each, settings), _handover_s(each)) for name, each in others
-        },
-    )
+    reduced = _reduced(task, models, log, config) if config.compare else ()
+    others = {name: (run_units(leg, task, one, settings), one.handover_s) for name, one in reduced}
+    judged = (scheduled_s, plan_kwh, settings.seed, log, models)
+    return EmuResult(run, *judged, gpc.switch.chosen, controller.handover_s, others)
 
 
 def _method(task: UnitTask, models: ModelSet, config: EmuConfig) -> tuple[Gpc, SmoothStart]:
@@ -51,7 +41,7 @@ def _method(task: UnitTask, models: ModelSet, config: EmuConfig) -> tuple[Gpc, S
 
 def _reduced(
     task: UnitTask, models: ModelSet, log: RunningLog, config: EmuConfig
-) -> Iterator[tuple[str, UnitController]]:
+) -> Iterator[tuple[str, Gpc | SmoothStart | UnitPid]]:
     """The method with one of its parts left out."""
     one = replace(config.identification, max_models=1)
     try:
@@ -63,10 +53,4 @@ def _reduced(
     yield "no_pid_start", Gpc(task, models, config.gpc)
     unshared = replace(config, gpc=replace(config.gpc, sharing_weight_s2=0.0))
     yield "no_sharing", _method(task, models, unshared)[1]
-    yield "pid_only", Pid(task, config.pid)
-
-
-def _handover_s(controller: UnitController) -> float | None:
-    if isinstance(controller, SmoothStart):
-        return controller.handover_s
-    return 0.0 if isinstance(controller, Gpc) else None
+    yield "pid_only", UnitPid(task, config.pid)

@@ -56,6 +56,8 @@ class _Law(NamedTuple):
 
 
 class Gpc:
+    handover_s = 0.0
+
     def __init__(self, task: UnitTask, models: ModelSet, settings: GpcSettings) -> None:
         self._task, self._settings = task, settings
         self.models, self.switch = models, Switch(models, settings.switching_window)

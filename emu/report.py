@@ -1,7 +1,5 @@
 """The report on one train's power units: how they tracked, and the models that they did it with."""
 
-from dataclasses import replace
-
 import numpy as np
 import rich.table
 
@@ -125,26 +123,20 @@ def _each_unit(time_s: Array, values: Array) -> list[Series]:
     ]
 
 
+def _each_coupler(time_s: Array, values: Array) -> list[Series]:
+    return [
+        Series(f"Between units {at} and {at + 1}", time_s, y, colour=colour, weight=1.8 - at)
+        for at, (y, colour) in enumerate(zip(values.T, PALETTE[3:], strict=False))
+    ]
+
+
 def _run_plots(result: EmuResult) -> list[Plot]:
     run, time_s = result.run, result.run.time_s
     reference = KMH * run.task.reference_mps(0, len(time_s))
     errors = _each_unit(time_s, KMH * run.speed_errors_mps)
     front = run.positions_m[:, 0]
     height = Series("", time_s, run.leg.line.altitude(front), "area", GREY)
-    couplers = [
-        Series(
-            f"Between units {index} and {index + 1}",
-            time_s,
-            each,
-            colour=PALETTE[index + 3],
-            weight=1.8 - index,
-        )
-        for index, each in enumerate(run.coupler_forces_n.T / 1000)
-    ]
-    stretches = [
-        replace(series, y=each)
-        for series, each in zip(couplers, 1000 * run.stretches_m.T, strict=True)
-    ]
+    stretches = _each_coupler(time_s, 1000 * run.stretches_m)
     rates = np.diff(run.speeds_mps, axis=0) / run.task.plan.cycle_s
     return [
         Plot(
@@ -172,7 +164,7 @@ def _run_plots(result: EmuResult) -> list[Plot]:
             "Coupler forces",
             _TIME,
             Axis("Tension", "kN", least_span=1),
-            couplers,
+            _each_coupler(time_s, run.coupler_forces_n / 1000),
             "A negative force is compression. Height is that of the line under the front.",
             strips=[
                 Strip(Axis("Stretch", "mm", least_span=0.05), stretches),
@@ -224,16 +216,8 @@ def _identification(result: EmuResult) -> list[Block]:
             Column("Offset", "km/h", 4),
         ],
         [
-            [
-                at,
-                unit,
-                -pole,
-                *(3.6e6 * models.gains[at, unit]).tolist(),
-                KMH * models.offsets.item(at, unit),
-            ]
-            for (at, unit), pole in zip(
-                np.ndindex(models.poles.shape), models.poles.ravel().tolist(), strict=True
-            )
+            [*at, -models.poles[at], *3.6e6 * models.gains[at], KMH * models.offsets[at]]
+            for at in np.ndindex(models.poles.shape)
         ],
         "y(k) = −a y(k−1) + Σ bⱼ uⱼ(k−1) + offset, over one cycle. In a rigid train every b is "
         f"{3.6e6 * run.task.plan.cycle_s / run.leg.train.inertia_kg:.3f}.",

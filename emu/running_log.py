@@ -92,10 +92,7 @@ def _labels(units: int) -> dict[str, str]:
 
 
 def _sheets(source: str | Path) -> list[Sheet]:
-    try:
-        file = Path(source).expanduser()
-    except RuntimeError:  # `~name` is not a user.
-        file = Path(source)
+    file = Path(os.path.expanduser(source))  # noqa: PTH111 - pathlib's raises for "~nobody".
     if not os.path.exists(file):  # noqa: PTH110 - pathlib's raises for a long name.
         raise InputError(
             f"log={source}: there is no such file. Give one, or leave log= out to simulate a log."

@@ -7,7 +7,7 @@ from ..physics.errors import require_count
 from .couplers import Formation
 from .gpc import GpcSettings
 from .identification import IdentificationSettings
-from .start import PidSettings
+from .start import StartSettings
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class EmuConfig:
     samples: int = 15_000
     identification: IdentificationSettings = field(default_factory=IdentificationSettings)
     gpc: GpcSettings = field(default_factory=GpcSettings)
-    pid: PidSettings = field(default_factory=PidSettings)
+    pid: StartSettings = field(default_factory=StartSettings)
     compare: bool = True
 
     def __post_init__(self) -> None:

@@ -13,7 +13,7 @@ from .task import UnitTask
 
 
 @dataclass(frozen=True)
-class PidSettings:
+class StartSettings:
     """`proportional_per_s`, `integral_per_s2` and `derivative` are the gains from speed error to
     acceleration. `window` and `lasting` are h and τ of Eq. 23, in cycles.
 
@@ -35,13 +35,15 @@ class PidSettings:
         require_count("lasting", self.lasting, 1, 10_000)
 
 
-class Pid:
+class UnitPid:
     """On each unit's speed error, with the plan's acceleration fed forward.
 
     It works in changes of force, so it cannot wind up against a limit.
     """
 
-    def __init__(self, task: UnitTask, settings: PidSettings) -> None:
+    handover_s = None
+
+    def __init__(self, task: UnitTask, settings: StartSettings) -> None:
         self._task, self._gains = task, settings
         self._errors = (np.zeros(len(task.formation.cars)),) * 2
         self._planned_mps2 = 0.0
@@ -67,9 +69,9 @@ class SmoothStart:
     identified model, pushed by whatever that model fails to explain of the real train.
     """
 
-    def __init__(self, task: UnitTask, gpc: Gpc, understudy: Gpc, settings: PidSettings) -> None:
+    def __init__(self, task: UnitTask, gpc: Gpc, understudy: Gpc, settings: StartSettings) -> None:
         self._task, self._gpc, self._understudy = task, gpc, understudy
-        self._pid, self._settings = Pid(task, settings), settings
+        self._pid, self._settings = UnitPid(task, settings), settings
         self._leads: deque[float] = deque(maxlen=settings.window)
         self._cycles_ahead = 0
         self._shadow: tuple[Array, Array, Array] | None = None

@@ -1,4 +1,7 @@
-"""Plain config data into frozen dataclasses. An unknown key or a wrong type is an error."""
+"""Plain config data into frozen dataclasses. An unknown key or a wrong type is an error.
+
+OmegaConf's structured configs refuse `Literal` and nested tuples, and turn tuples into lists.
+"""
 
 import dataclasses
 import difflib

@@ -1,6 +1,7 @@
 """A run's folder: who may write to it, and the record of what was asked."""
 
 import json
+import os
 import platform
 import shlex
 import sys
@@ -48,10 +49,7 @@ class RunFolder:
     def at(cls, name: str | Path) -> "RunFolder":
         if name == "":
             raise InputError("A folder's name is empty: give one after out=, run= or resume=.")
-        try:
-            return cls(Path(name).expanduser())
-        except RuntimeError:  # `~name` is not a user.
-            return cls(Path(name))
+        return cls(Path(os.path.expanduser(name)))  # noqa: PTH111 - pathlib's raises for "~nobody".
 
     @classmethod
     def for_output(cls, out: str | None, label: str) -> "RunFolder":
@@ -59,12 +57,9 @@ class RunFolder:
         if out is not None:
             return cls.at(out)
         stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{label}"
-        for attempt in count(1):
-            path = Path("runs", stem if attempt == 1 else f"{stem}_{attempt}")
-            if not path.exists():
-                path.mkdir(parents=True)
-                return cls(path)
-        raise AssertionError
+        paths = (Path("runs", stem if n == 1 else f"{stem}_{n}") for n in count(1))
+        (path := next(path for path in paths if not path.exists())).mkdir(parents=True)
+        return cls(path)
 
     @property
     def exists(self) -> bool:

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ..agents.learner import Network
-from ..compat import forwarding
 from ..envs import AgentFollower, FollowerSettings
 from ..envs.follower.observations import spaces
 from ..physics import InputError
@@ -51,6 +50,3 @@ def follower_folder(run: str | Path) -> RunFolder:
             "written. A trained leader is given as run=DIR."
         )
     return folder
-
-
-__getattr__ = forwarding(__name__)

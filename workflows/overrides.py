@@ -1,7 +1,7 @@
 """Command-line words as Hydra overrides, with file names taken as typed."""
 
+import os
 from collections.abc import Sequence
-from pathlib import Path
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
@@ -72,7 +72,4 @@ def _unquoted(text: str) -> str:
 
 
 def _exists(name: str) -> bool:
-    try:
-        return Path(name).expanduser().exists()
-    except (OSError, RuntimeError):  # Too long for a name, or the home of an unknown user.
-        return False
+    return os.path.exists(os.path.expanduser(name))  # noqa: PTH110, PTH111 - these never raise.

@@ -8,7 +8,6 @@ from typing import Any
 import yaml
 from hydra.core.config_store import ConfigStore
 
-from ..compat import forwarding
 from ..conf.simulate_config import SimulateConfig, merged, with_disturbance
 from ..formats.documents import NUMBER
 from ..formats.files import decode, read_bytes
@@ -96,6 +95,3 @@ def _literal(value: Any) -> Any:
     if isinstance(value, str):
         return re.sub(r"(\\*)\$\{", r"\1\1\\${", value)
     return value
-
-
-__getattr__ = forwarding(__name__)

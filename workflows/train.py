@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 
-from ..compat import forwarding
 from ..conf.follower_config import FollowerTrainConfig
 from ..conf.train_config import TrainConfig
 from ..physics import InputError
@@ -49,6 +48,3 @@ def resume(folder: RunFolder, device: str) -> None:
         else:
             train_leader.go_on(folder, config)
         folder.finish()
-
-
-__getattr__ = forwarding(__name__)

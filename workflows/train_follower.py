@@ -5,7 +5,6 @@ from functools import cache
 from pathlib import Path
 
 from ..agents.settings import Sb3PpoSettings
-from ..compat import forwarding
 from ..conf.follower_config import FollowerTrainConfig
 from ..conf.simulate_config import LEARNED
 from ..convoy import Convoy
@@ -116,6 +115,3 @@ def _training_section(history: dict[str, list[float]]) -> Section:
         "On a whole trip to a timetable that is neither trained nor reported.",
     )
     return Section("Training", [plot])
-
-
-__getattr__ = forwarding(__name__)

@@ -1,6 +1,5 @@
 """Controllers that keep one train of a set on a plan or behind the train ahead."""
 
-from ...compat import forwarding
 from ...planning.plan import Plan
 from ...planning.spacing import Spacing, safe_distance_m
 from .interface import (
@@ -31,5 +30,3 @@ __all__ = [
     "neighbour_motion",
     "safe_distance_m",
 ]
-
-__getattr__ = forwarding(__name__)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compat import forwarding
 from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
@@ -177,6 +176,3 @@ def search(
                 for axis in range(places.shape[1]):
                     own_best[particle, axis] = places[particle, axis]
     return own_best[own_cost.argmin()]
-
-
-__getattr__ = forwarding(__name__)

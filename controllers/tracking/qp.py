@@ -9,7 +9,6 @@ from typing import NamedTuple
 import daqp
 import numpy as np
 
-from ...compat import forwarding
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.records import Records
@@ -166,6 +165,3 @@ def _forecast(
         forecast[0, step + 1] = max(target[step + 1].position + lead, forecast[0, step])
         forecast[1, step + 1] = max(target[step + 1].speed + excess, 0.0)
     return forecast
-
-
-__getattr__ = forwarding(__name__)

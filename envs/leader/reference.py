@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compat import forwarding
 from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
@@ -107,6 +106,3 @@ def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array
             duration = NEVER_S
         speeds[level] = speed
         times[level] += duration
-
-
-__getattr__ = forwarding(__name__)

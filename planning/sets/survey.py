@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compat import forwarding
 from ...physics import Leg
 from ...physics.braking import braking_curve
 from ...physics.forces import GRAVITY, Model
@@ -88,6 +87,3 @@ def _accelerate(
         reached = step_distance(model, speeds[at], level, length, grounds[at], np.inf)[0]
         speeds[at + 1] = min(reached, highest[at + 1])
     return speeds
-
-
-__getattr__ = forwarding(__name__)

@@ -21,6 +21,13 @@ LATE_SHARE = 0.2
 # What OPO-MCF-DMPC is held to: the paper's own figures, and a tenth of its time.
 _LATE_M, _CHANGING_M, _SEARCH_MS = 2.3, 1.7, 28.2
 _TUNED, _UNTUNED = "opo_mcf_dmpc", "mcf_dmpc"
+_NAMES = (Column("Train"), Column("Controller"))
+_DEVIATIONS = {
+    "speed_deviation_mps": Column("Speed", "m/s", 3),
+    "late_speed_deviation_mps": Column("Late speed", "m/s", 3),
+    "spacing_deviation_m": Column("Spacing", "m", 2),
+    "late_spacing_deviation_m": Column("Late spacing", "m", 2),
+}
 
 
 @dataclass(frozen=True)
@@ -69,19 +76,18 @@ class _Follower:
     def name(self) -> str:
         return f"{self.result.label}, train {self.train}"
 
+    def read(self, *keys: str) -> list[float]:
+        return [getattr(self.figures, key) for key in keys]
+
 
 def coupling(results: Sequence[ConvoyResult]) -> Analysis | None:
     """For a set that starts apart."""
     if not (followers := _followers(results)):
         return None
     end_s = max(float(result.run.trains[0].trajectory.time_s[-1]) for result in results)
-    times = [(one.name, _or_never(one.figures.coupled_s)) for one in followers]
-    marks = [
-        Mark.at_most("Time until coupling", round(end_s, 3), "s", times),
-        *_tuning_marks(
-            followers, "late spacing deviation", _LATE_M, lambda one: one.late_spacing_deviation_m
-        ),
-    ]
+    times = [(one.name, _coupled_s(one)) for one in followers]
+    marks = [Mark.at_most("Time until coupling", round(end_s, 3), "s", times)]
+    marks += _tuning_marks(followers, "late_spacing_deviation_m", _LATE_M)
     return _analysis("Coupling", followers, _deviations(followers), marks)
 
 
@@ -89,9 +95,7 @@ def speed_change(results: Sequence[ConvoyResult]) -> Analysis | None:
     """For a set that starts coupled."""
     if not (followers := _followers(results)):
         return None
-    marks = _tuning_marks(
-        followers, "spacing deviation", _CHANGING_M, lambda one: one.spacing_deviation_m
-    )
+    marks = _tuning_marks(followers, "spacing_deviation_m", _CHANGING_M)
     return _analysis("Changing speed", followers, _deviations(followers, apart=False), marks)
 
 
@@ -122,45 +126,24 @@ def _analysis(
     return Analysis(Section(title, blocks, marks), rows)
 
 
-def _tuning_marks(
-    followers: Sequence[_Follower], name: str, limit_m: float,
-    read: Callable[[CouplingFigures], float],
-) -> list[Mark]:  # fmt: skip
+def _tuning_marks(followers: Sequence[_Follower], key: str, limit_m: float) -> list[Mark]:
     """OPO-MCF-DMPC against the limit, and against MCF-DMPC in the same place of the same case."""
     tuned, untuned = (
         {(one.result.case, one.train): one for one in followers if one.result.controller == wanted}
         for wanted in (_TUNED, _UNTUNED)
     )
-    own = [(one.name, read(one.figures)) for one in tuned.values()]
-    above = [
-        (one.name, read(one.figures) - read(untuned[place].figures))
-        for place, one in tuned.items()
-        if place in untuned
-    ]
+    own = [(one.name, getattr(one.figures, key)) for one in tuned.values()]
+    pairs = [(one, untuned[place]) for place, one in tuned.items() if place in untuned]
+    above = [(one.name, one.read(key)[0] - other.read(key)[0]) for one, other in pairs]
+    name = key.removesuffix("_m").replace("_", " ")
     wanted = [(f"OPO's {name}", limit_m, own), (f"OPO's {name} less MCF's", 0.0, above)]
     return [Mark.at_most(title, limit, "m", cases) for title, limit, cases in wanted if cases]
 
 
 def _deviations(followers: Sequence[_Follower], apart: bool = True) -> Table:
-    columns = [
-        Column("Train"),
-        Column("Controller"),
-        Column("Coupled after", "s", 0),
-        Column("Speed", "m/s", 3),
-        Column("Late speed", "m/s", 3),
-        Column("Spacing", "m", 2),
-        Column("Late spacing", "m", 2),
-    ]
+    columns = [*_NAMES, Column("Coupled after", "s", 0), *_DEVIATIONS.values()]
     rows = [
-        [
-            one.train,
-            one.result.label,
-            _or_never(one.figures.coupled_s) if apart else None,
-            one.figures.speed_deviation_mps,
-            one.figures.late_speed_deviation_mps,
-            one.figures.spacing_deviation_m,
-            one.figures.late_spacing_deviation_m,
-        ]
+        [one.train, one.result.label, _coupled_s(one) if apart else None, *one.read(*_DEVIATIONS)]
         for one in followers
     ]
     caption = (
@@ -177,19 +160,11 @@ def _deviations(followers: Sequence[_Follower], apart: bool = True) -> Table:
 
 def _choices(followers: Sequence[_Follower]) -> Table:
     models = [Column(name.upper(), "%", 1) for name in NAMES.values()]
-    rows = [
-        [
-            one.train,
-            one.result.label,
-            *(getattr(one.figures, f"{name}_chosen_percent") for name in NAMES.values()),
-            one.figures.search_ms,
-        ]
-        for one in followers
-    ]
+    keys = [*(f"{name}_chosen_percent" for name in NAMES.values()), "search_ms"]
     return Table(
         "How often each model was chosen",
-        [Column("Train"), Column("Controller"), *models, Column("Search", "ms", 1)],
-        rows,
+        [*_NAMES, *models, Column("Search", "ms", 1)],
+        [[one.train, one.result.label, *one.read(*keys)] for one in followers],
         "Shares of the cycles driven. Search is all the controller's time, over its searches.",
         grouped=True,
     )
@@ -220,5 +195,5 @@ def _speed_error(run: ConvoyRun, follower: int) -> Array:
     return own - ahead
 
 
-def _or_never(time_s: float | None) -> float:
-    return math.inf if time_s is None else time_s
+def _coupled_s(one: _Follower) -> float:
+    return math.inf if one.figures.coupled_s is None else one.figures.coupled_s

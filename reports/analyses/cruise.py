@@ -87,18 +87,14 @@ def cruise_figures(result: ConvoyResult, index: int) -> CruiseFigures:
 
 def cruise(results: Sequence[ConvoyResult]) -> Analysis:
     sets = [(one, [cruise_figures(one, i) for i in range(len(one.figures))]) for one in results]
+    trains = [(one, index, own) for one, figures in sets for index, own in enumerate(figures)]
     rows = [
-        {"controller": result.controller, "case": result.case, "train": index, **asdict(train)}
-        for result, trains in sets
-        for index, train in enumerate(trains)
+        {"controller": one.controller, "case": one.case, "train": index, **asdict(own)}
+        for one, index, own in trains
     ]
-    named = [
-        (f"{result.label}, train {index}", train)
-        for result, trains in sets
-        for index, train in enumerate(trains)
-    ]
+    named = [(f"{one.label}, train {index}", own) for one, index, own in trains]
     blocks: list[Block] = [_settling_table(sets)]
-    if predicting := [(one, trains) for one, trains in sets if trains[-1].adaptation is not None]:
+    if predicting := [(one, each) for one, each in sets if each[-1].adaptation is not None]:
         blocks = [_prediction_table(predicting), *blocks, *_plots([one for one, _ in predicting])]
     return Analysis(Section("Adaptation and settling", blocks, _marks(named)), rows)
 
@@ -203,17 +199,12 @@ def _marks(trains: Sequence[tuple[str, CruiseFigures]]) -> list[Mark]:
     first = f"First prediction error, off the paper's {_PAPERS_ERROR_KMH:g} km/h"
     later = f"Share of it left after {_LATE_S:g} s"
     final = cases(lambda one: one.final_speed_error_kmh)
+    searches = cases(lambda one: one.search_ms)
     wanted = [
         (Mark.at_most, first, _NEAR_KMH, "km/h", cases(off_paper)),
         (Mark.at_most, f"{later}, with adaptation", _GONE_PERCENT, "%", adapted),
         (Mark.at_least, f"{later}, without adaptation", _STAYS_PERCENT, "%", unadapted),
         (Mark.at_most, "Final speed, off the plan's", _SETTLED_KMH, "km/h", final),
-        (
-            Mark.at_most,
-            "Processor time of one search",
-            _SEARCH_MS,
-            "ms",
-            cases(lambda one: one.search_ms),
-        ),
+        (Mark.at_most, "Processor time of one search", _SEARCH_MS, "ms", searches),
     ]
     return [judge(name, limit, unit, found) for judge, name, limit, unit, found in wanted if found]

@@ -12,7 +12,7 @@ from vcts.emu.identification import IdentificationSettings, ModelSet, identify
 from vcts.emu.least_squares import recursive_least_squares
 from vcts.emu.power_units import run_units, trial_log
 from vcts.emu.running_log import RunningLog
-from vcts.emu.start import PidSettings, SmoothStart
+from vcts.emu.start import SmoothStart, StartSettings
 from vcts.emu.switching import Switch
 from vcts.emu.task import UnitTask
 from vcts.physics import CRH3C, JINAN, InputError, Leg
@@ -170,7 +170,7 @@ def test_no_neighbourhood_can_better_the_agreed_moves():
 
 def started(models, understudy=None, **pid):
     gpcs = Gpc(TASK, models, GpcSettings()), Gpc(TASK, models, understudy or GpcSettings())
-    controller = SmoothStart(TASK, *gpcs, PidSettings(**pid))
+    controller = SmoothStart(TASK, *gpcs, StartSettings(**pid))
     return controller, run_units(LEG, TASK, controller, SETTINGS)
 
 
