@@ -3,8 +3,10 @@
 import contextlib
 import functools
 import hashlib
+import warnings
 from collections.abc import Callable, Iterator
 from operator import attrgetter
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
@@ -43,8 +45,12 @@ class _Kernel:
     def dispatcher(self) -> Any:
         numba = _numba()
         dispatcher = numba.njit(self.py_func, error_model="numpy", **self.options)
-        with contextlib.suppress(RuntimeError):  # Nowhere is writable, or compiling is turned off.
+        try:
             cache = numba.core.caching.FunctionCache(self.py_func)
+        except RuntimeError:
+            if Path(self.py_func.__code__.co_filename).is_file():
+                _warn_of_no_cache()
+        else:
             # Numba watches only the kernel's own file, and freezes whatever it reads elsewhere.
             key, contents = cache._index_key, self.fingerprint
             cache._index_key = lambda *signature: (*key(*signature), contents)
@@ -92,6 +98,15 @@ def _frozen(value: Any, attributes: tuple[str, ...]) -> object:
             getattr(value, name, members) for name in ("__name__", "_fields", "_field_defaults")
         ]
     return value
+
+
+@functools.cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        "Neither the install nor your home is writable, so the physics is compiled at every start: "
+        "set NUMBA_CACHE_DIR to a folder that is.",
+        stacklevel=1,
+    )
 
 
 @functools.cache

@@ -46,6 +46,23 @@ def test_the_cache_is_used_until_anything_that_a_kernel_reads_changes(tmp_path):
     assert run("main.py", "x + BOUND", "x - BOUND") == ["22.0", "0"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the home's cache folder differs")
+def test_an_unwritable_install_caches_in_the_home_or_says_why_not(tmp_path):
+    """A file in a folder's place stops even the superuser."""
+    script = OTHER + "print(doubled(2), len(doubled.dispatcher.stats.cache_hits))"
+    (tmp_path / "main.py").write_text(script)
+    (tmp_path / "__pycache__").touch()
+
+    def run(home):
+        variables = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / home)}
+        command = [sys.executable, "-B", tmp_path / "main.py"]
+        done = subprocess.run(command, env=variables, text=True, capture_output=True, check=True)
+        return *done.stdout.split(), "NUMBA_CACHE_DIR" in done.stderr
+
+    assert [run("home"), run("home")] == [("4", "0", False), ("4", "1", False)]
+    assert run("__pycache__") == ("4", "0", True)
+
+
 def test_a_misspelt_field_is_an_error():
     with pytest.raises(AttributeError, match="inertial"):
         CRH3C.model.inertial  # noqa: B018
