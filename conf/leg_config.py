@@ -1,10 +1,12 @@
 """Which train runs where: by name, from a file or written out in place."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from ..formats import Units, read_line, read_train, short_train
 from ..formats.documents import Node
+from ..formats.messages import remark
+from ..formats.plausible import question_crawling
 from ..formats.typed import typed
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
 from ..planning.drivers import Objective
@@ -55,7 +57,7 @@ class LegConfig:
     track: Any = None
     train: Any = None
     path: str | None = None
-    """One of several railtoolkit paths, or of several sheets that each hold a whole line."""
+    """One of several railtoolkit paths, or of a workbook's lines or tracks."""
     leg: int = 0
     """Leg k runs from stop k to stop k + 1, counted from 0 in the direction of travel."""
     reverse: bool = False
@@ -73,28 +75,62 @@ class LegConfig:
     """Average the gradient under the train, instead of taking it at the front."""
     curve_constant_m: float = 600.0
     """A curve of radius R resists with this constant over R, in N/kN."""
+    _: KW_ONLY
+    columns: dict[str, str] = field(default_factory=dict, hash=False)
+    """What a table's columns of unknown names hold, as in `{Beginn:start}`."""
+    sheets: dict[str, str] = field(default_factory=dict, hash=False)
+    """What a workbook's sheets of unknown names hold, as in `{Rampen:gradients}`."""
+    line_speed_kmh: float | None = None
+    """The limit wherever the tables give none."""
+    uphill_flag: Any = None
+    """Which value of an up/down column means uphill, where words do not say it."""
 
     def read_leg(self) -> Leg:
-        line, train = self._line(), self._train()
+        line, train = self.read_line(), self.read_train()
         try:
-            for each in self.temporary_limits:
-                line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
             line = line.reversed() if self.reverse else line
             leg = Leg(line, train, self.leg, self.curve_constant_m, self.average_grade)
             leg.require_feasible(leg.fastest_s)  # Finds a stall while the file's name is at hand.
         except InputError as error:
-            source = self.track if isinstance(self.track, str) else "env.track"
-            raise InputError(f"{source} (env.leg={self.leg}): {error}") from None
+            raise InputError(f"{self._source} (env.leg={self.leg}): {error}") from None
+        question_crawling(leg)
         return leg
+
+    def read_line(self) -> Line:
+        """With its temporary limits, but in the file's own direction."""
+        line = self._line()
+        try:
+            for each in self.temporary_limits:
+                line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
+        except InputError as error:
+            raise InputError(f"{self._source}: {error}") from None
+        if self.reverse and self._source.lower().endswith((".yaml", ".yml")):
+            remark(
+                f"{self._source}: a path's resistance changes sign in reverse, as a gradient does. "
+                "If it includes curves, give the other direction a path of its own."
+            )
+        return line
+
+    @property
+    def _source(self) -> str:
+        return self.track if isinstance(self.track, str) else "env.track"
 
     def _line(self) -> Line:
         if self.track is None:
             raise InputError("env.track is missing: give a line's file, or try env.track=hilly.")
         if isinstance(self.track, dict):
             return typed(WrittenLine, self.track, "env.track").line()
-        return read_line(typed(str, self.track, "env.track"), path=self.path, units=self.units)
+        return read_line(
+            typed(str, self.track, "env.track"),
+            path=self.path,
+            units=self.units,
+            columns=self.columns,
+            sheets=self.sheets,
+            line_speed_kmh=self.line_speed_kmh,
+            uphill_flag=self.uphill_flag,
+        )
 
-    def _train(self) -> Train:
+    def read_train(self) -> Train:
         if self.train is None:
             raise InputError("env.train is missing: give a train's file, or try env.train=crh3c.")
         if not isinstance(self.train, dict):

@@ -1,5 +1,6 @@
 """A line while it is read. Every format passes the same checks and ends in the same form."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -12,12 +13,14 @@ from ..physics import (
     Limit,
     Line,
     NeutralSection,
+    Platform,
     Stop,
     Tunnel,
 )
 from .bounds import MAX_LINE_M
 from .messages import remark, show
 
+_ROUNDING_M = 0.5
 _Row = TypeVar("_Row", Limit, Gradient, Curve, Stop)
 _Stretch = TypeVar("_Stretch", Tunnel, NeutralSection)
 
@@ -35,6 +38,7 @@ class Draft:
     cross_sections: list[CrossSection] = field(default_factory=list)
     neutral_sections: list[NeutralSection] = field(default_factory=list)
     dwells: list[Dwell] = field(default_factory=list)
+    platforms: list[Platform] = field(default_factory=list)
     doubts: dict[str, str] = field(default_factory=dict)
 
     def limit(self, place: object, start_m: float, speed_mps: float) -> None:
@@ -88,9 +92,17 @@ class Draft:
         _extend(self.neutral_sections, NeutralSection(start_m, end_m), place)
 
     def stop(
-        self, place: object, position_m: float, name: str = "", dwell_s: float | None = None
+        self,
+        place: object,
+        position_m: float,
+        name: str = "",
+        dwell_s: float | None = None,
+        platform_m: float = 0.0,
     ) -> None:
+        """A stop, at the far end of its platform if that has a length."""
         _append(self.stops, Stop(position_m, name), place)
+        if platform_m:
+            self.platforms.append(Platform(round(position_m - platform_m, 6), position_m))
         if dwell_s is not None:
             if not 0 <= dwell_s <= 86_400:
                 raise InputError(f"{place}: a dwell of {dwell_s:g} s is impossible. Correct it.")
@@ -119,9 +131,29 @@ class Draft:
                 tuple(self.cross_sections),
                 tuple(self.neutral_sections),
                 tuple(self.dwells),
+                tuple(self.platforms),
             )
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
+
+
+def located(line: Line, at_m: float, reverse: bool, place: object) -> tuple[float, str]:
+    """Where a timetable's position lies on the line as it is driven, and the stop's name there.
+
+    One that is at a stop but for rounding, or along its platform, is that stop.
+    """
+    near = {end_m: start_m for start_m, end_m in line.platforms}
+    at = bisect_left(line.stops, at_m - _ROUNDING_M, key=lambda stop: stop.position_m)
+    stop = line.stops[min(at, len(line.stops) - 1)]
+    near_m, name = near.get(stop.position_m, stop.position_m), ""
+    if near_m - _ROUNDING_M <= at_m <= stop.position_m + _ROUNDING_M:
+        at_m, name = near_m if reverse else stop.position_m, stop.name
+    elif not line.start_m <= at_m <= line.end_m:
+        raise InputError(
+            f"{place}: {show(at_m)} m lies outside {line.name!r}, which runs from "
+            f"{show(line.start_m)} to {show(line.end_m)} m. Check the unit, and env.track."
+        )
+    return line.mirrored(at_m) if reverse else at_m, name
 
 
 def _append(rows: list[_Row], row: _Row, place: object) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..physics import InputError
 from .bounds import MAX_FILE_BYTES
 from .messages import remark
+from .vocabulary import MEANINGS, folded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Cyrillic, Japanese, Korean and traditional Chinese, taken only where they spell known headers.
+_OTHER_CODE_PAGES = ("cp1251", "cp932", "cp949", "cp950")
+_WORDS = [word for word in MEANINGS if len(word) > 1 and not word.isascii()]
 _SAVE_AS_UTF8 = "Save the file again as UTF-8."
 # Western text has a few accented letters inside a word, and signs that stand alone.
 _ACCENTED = "[À-ÖØ-öø-ÿŠšŽžŒœŸ]"
@@ -81,9 +85,11 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 
 def _decode_code_page(data: bytes, source: str) -> str:
-    """GBK or Windows-1252. Most bytes are valid in both, so judge by how the words look."""
+    """Most bytes are valid in several code pages, so judge by how the words look."""
+    # Not charset-normalizer: a line's table has too few letters for its statistics, and it takes
+    # most short GBK files for something else, even when it may choose among these pages only.
     readings: dict[str, str] = {}
-    for encoding in ("gb18030", "cp1252"):
+    for encoding in ("gb18030", "cp1252", *_OTHER_CODE_PAGES):
         with suppress(UnicodeDecodeError):
             readings[encoding] = data.decode(encoding)
     chinese, western = readings.get("gb18030"), readings.get("cp1252")
@@ -96,6 +102,12 @@ def _decode_code_page(data: bytes, source: str) -> str:
             f"{source}, line {line}: a character is cut off or not in UTF-8 like the others. "
             "Type it again, or copy the file again."
         )
+    heads = {encoding: folded(text[:5000]) for encoding, text in readings.items()}
+    known = {encoding: sum(word in head for word in _WORDS) for encoding, head in heads.items()}
+    if (best := max(known, key=known.__getitem__, default="")) in _OTHER_CODE_PAGES and known[
+        best
+    ] > 1:
+        return readings[best]
     if western and _WESTERN.sub("", western[:1_000_000]).isascii():
         text, name = western, "Windows-1252"
         doubtful = chinese is not None and _is_common_chinese(chinese)

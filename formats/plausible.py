@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..physics import InputError, Train
+import numpy as np
+
+from ..physics import InputError, Leg, Train
 from ..physics.forces import GRAVITY
 from .documents import Node
 from .messages import remark, show
 from .units import Unit
 
 _SPEED_MPS = 100 / 3.6
+_CRAWL_MPS = 25 / 3.6
 # People also set these very high on purpose, to mean "no cap".
 _CAPS = ("traction_power", "regenerative_power", "brake_n", "max_")
 _DAVIS = (
@@ -77,6 +80,24 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
         return Train(**fields)
     except InputError as error:
         raise InputError(f"{root}: {error}") from None
+
+
+def question_crawling(leg: Leg) -> None:
+    """Warn of a climb on which full traction no longer gains speed, far below the limit."""
+    run = leg.fastest
+    at_m, speeds = run.position_m[:-1], run.speed_mps[:-1]
+    grades = leg.grounds(run.position_m)["grade"]
+    gains = np.diff(run.speed_mps) / np.diff(run.time_s)
+    slow = speeds < np.minimum(leg.limit(at_m) / 3, _CRAWL_MPS)
+    crawls = slow & (grades > 0.002) & (run.force_n[:-1] > 0) & (gains < 0.01)
+    if np.diff(run.time_s)[crawls].sum() > 30:
+        at = np.flatnonzero(crawls)[-1]
+        remark(
+            f"Line {leg.line.name!r}: {leg.train.name!r} crawls at {3.6 * speeds[at]:.0f} km/h "
+            f"under full traction at {at_m[at]:.0f} m, on a grade of {1000 * grades[at]:.1f} per "
+            "mille. Check its mass and traction and the gradient's unit, or choose a stronger "
+            "train."
+        )
 
 
 def ample_brake_n(mass_kg: float, rotating_mass_factor: float, deceleration_mps2: float) -> float:

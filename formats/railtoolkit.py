@@ -95,27 +95,19 @@ def _choose(root: Node, paths: dict[str, Node], path: str | None) -> Node:
 
 def read_train(root: Node, name: str) -> Train:
     _check_header(root, "trains", "vehicles")
-    trains, stock = root["trains"].entries(at_least=1), _by_id(root["vehicles"])
-    if len(trains) > 1:
-        found = listing(train.value.get("id") for train in trains if train.keys())
-        raise root["trains"].error(f"found several trains, {found}. Keep one in the file.")
-    train = trains[0]
-    train.check_keys([*_LABELS, "formation"])
-    formation = train["formation"].entries(at_least=1)
-    if len(formation) > MAX_VEHICLES:
-        raise train["formation"].error(
-            f"{len(formation):,} vehicles, above the limit of {MAX_VEHICLES:,}. List one train."
-        )
-    for entry in formation:
-        if entry.text() not in stock:
-            raise entry.error(f"no vehicle is {show(entry.value)}. Choose from {listing(stock)}.")
-    for used in dict.fromkeys(entry.text() for entry in formation):
-        stock[used].check_keys(_VEHICLE_KEYS)
-    vehicles = [stock[entry.text()] for entry in formation]
+    stock = _by_id(root["vehicles"])
+    train, vehicles = (
+        _formation(root["trains"], stock) if root.get("trains") else _lone(root, stock)
+    )
+    for used in {id(vehicle): vehicle for vehicle in vehicles}.values():
+        used.check_keys(_VEHICLE_KEYS)
     powered = [vehicle for vehicle in vehicles if _kind(vehicle) in _POWERED]
     wagons = [vehicle for vehicle in vehicles if _kind(vehicle) in _WAGONS]
     if not powered:
-        raise train["formation"].error("nothing pulls it. Add a traction unit or a multiple unit.")
+        raise train.error(
+            "a wagon cannot move by itself, and nothing pulls it. List it under 'trains', in a "
+            "'formation' with a traction unit or a multiple unit."
+        )
     kinds = set(map(_kind, vehicles))
     carries_people = bool(kinds & {"passenger", "multiple unit"})
 
@@ -143,6 +135,33 @@ def read_train(root: Node, name: str) -> Train:
         max_deceleration_mps2=deceleration,
         rotating_mass_factor=factor,
     )
+
+
+def _formation(trains: Node, stock: dict[str, Node]) -> tuple[Node, list[Node]]:
+    train, *others = trains.entries(at_least=1)
+    if others:
+        found = listing(each.value.get("id") for each in (train, *others) if each.keys())
+        raise trains.error(f"found several trains, {found}. Keep one in the file.")
+    train.check_keys([*_LABELS, "formation"])
+    formation = train["formation"].entries(at_least=1)
+    if len(formation) > MAX_VEHICLES:
+        raise train["formation"].error(
+            f"{len(formation):,} vehicles, above the limit of {MAX_VEHICLES:,}. List one train."
+        )
+    for entry in formation:
+        if entry.text() not in stock:
+            raise entry.error(f"no vehicle is {show(entry.value)}. Choose from {listing(stock)}.")
+    return train, [stock[entry.text()] for entry in formation]
+
+
+def _lone(root: Node, stock: dict[str, Node]) -> tuple[Node, list[Node]]:
+    vehicle, *others = stock.values()
+    if others:
+        raise root.error(
+            f"found the vehicles {listing(stock)}, but no train. Add 'trains', with a 'formation' "
+            "that lists them in order."
+        )
+    return vehicle, [vehicle]
 
 
 def _tractive_effort(powered: list[Node]) -> tuple[tuple[float, float], ...]:

@@ -1,22 +1,21 @@
-"""From a file's or an example's name to a Line or a Train: finds the file and tells its format."""
+"""From a file's or an example's name to a Line, a Train or a Timetable."""
 
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..physics import CRH3C, JINAN, JINAN_TSR, InputError, Line, Train
+from ..physics import CRH3C, JINAN, JINAN_TSR, InputError, Line, Timetable, Train
 from ..physics.catalogue import TYPE_D
 from ..physics.errors import require_positive
 from . import railtoolkit, short_train, stored, ttobench
-from .documents import Node, parse_json
-from .files import decode, read_bytes
+from .documents import Node
+from .foreign import FORMATS
+from .loading import load
 from .messages import listing, nearest, remark, show
-from .tables import assemble
-from .tables.sheets import Sheet, is_workbook, read_csv, read_folder, read_workbook
+from .tables import assemble, timetable
+from .tables.hints import Hints
 from .units import Units
-from .yaml_tree import parse_yaml
 
 _EXAMPLES = Path(__file__).parent / "examples"
 _LINES: dict[str, Line | str] = {
@@ -35,16 +34,29 @@ _TRAINS: dict[str, Train | str] = {
     "freight": "freight.yaml",
 }
 _NO_UNITS = Units()
-_YAML_START = re.compile(r"%YAML|---\s|(?:schema|schema_version|paths|trains|metadata):\s")
 
 
-def read_line(source: str | Path, *, path: str | None = None, units: Units = _NO_UNITS) -> Line:
+def read_line(
+    source: str | Path,
+    *,
+    path: str | None = None,
+    units: Units = _NO_UNITS,
+    columns: Mapping[str, str] | None = None,
+    sheets: Mapping[str, str] | None = None,
+    line_speed_kmh: float | None = None,
+    uphill_flag: str | float | None = None,
+) -> Line:
     """Read a line from a file, a folder of CSV files or the name of a built-in line.
 
-    `path` chooses among the paths of a railtoolkit file, or among sheets that each hold a whole
-    line. `units` supplies those that the file does not name. A line from a file takes the file's
-    name, so that any later message about it names the file.
+    `path` chooses among the paths of a railtoolkit file, or among a workbook's lines or tracks.
+    `units` supplies those that the file does not name. A line from a file takes the file's name,
+    so that any later message about it names the file.
+
+    The others are for tables. `columns` and `sheets` say what those of an unknown name hold, as in
+    `{"Beginn": "start"}` and `{"grad": "gradients"}`. `line_speed_kmh` is the limit wherever they
+    give none, and `uphill_flag` the value of an up/down column that means uphill.
     """
+    hints = Hints(units, columns or {}, sheets or {}, line_speed_kmh, uphill_flag)
     path = None if path is None else str(path)
     built_in = _LINES.get(source) if isinstance(source, str) else None
     if built_in and Path(source).exists():
@@ -54,9 +66,13 @@ def read_line(source: str | Path, *, path: str | None = None, units: Units = _NO
         return built_in
     file = _EXAMPLES / built_in if built_in else _find(source, "env.track", _LINES)
     name = str(source) if built_in else _printable(file.absolute().name)
-    content = _load(file)
+    content = load(file, "line")
     if not isinstance(content, Node):
-        return assemble.read_line(content, str(file), name, path, units)
+        return assemble.read_line(content, str(file), name, path, hints)
+    if hints != Hints(units):
+        remark(
+            f"{file} is no table, so it needs no names of columns or sheets, line speed or flag."
+        )
     keys = set(content.keys())
     if "paths" in keys:
         return railtoolkit.read_path(content, name, path)
@@ -65,9 +81,11 @@ def read_line(source: str | Path, *, path: str | None = None, units: Units = _NO
         return stored.read_leg(content).line
     if keys & set(ttobench.TRACK_KEYS[1:]):
         return ttobench.read_track(content, name, units)
+    if "timing points" in keys:
+        raise content.error("this is a timetable, which belongs after env.timetable=.")
     raise content.error(
         f"the keys {listing(content.keys(), 6)} describe no line. Give env.track= a TTOBench "
-        "track with 'stops', a railtoolkit file with 'paths', or a table."
+        "track with 'stops', a railtoolkit file with 'paths', or a table in CSV or xlsx."
     )
 
 
@@ -84,11 +102,42 @@ def read_train(source: str | Path, *, length_m: float | None = None) -> Train:
     return replace(train, length_m=float(length_m))
 
 
+def read_timetable(
+    source: str | Path,
+    line: Line,
+    *,
+    reverse: bool = False,
+    units: Units = _NO_UNITS,
+    columns: Mapping[str, str] | None = None,
+    sheets: Mapping[str, str] | None = None,
+) -> Timetable:
+    """Read a TTOBench journey, or a table of stations with their arrivals and departures.
+
+    `line` is the line as it was read. A timetable that runs against it comes back with `reverse`
+    set, and with its positions on `line.reversed()`. The argument `reverse` asks for that where
+    the file cannot show it. The others are those of `read_line`.
+    """
+    file = _find(source, "env.timetable", ())
+    content, name = load(file, "timetable"), _printable(file.absolute().name)
+    if not isinstance(content, Node):
+        hints = Hints(units, columns or {}, sheets or {})
+        return timetable.read_timetable(content, str(file), name, line, reverse, hints)
+    if "timing points" not in (keys := content.keys()):
+        raise content.error(
+            f"the keys {listing(keys, 6)} describe no timetable. Give one in "
+            f"{FORMATS['timetable']}, the last with 'timing points'."
+        )
+    return ttobench.read_journey(content, name, line, reverse)
+
+
 def _train(file: Path) -> Train:
     remedy = "Give env.train= a TTOBench train, a railtoolkit train or a YAML file with 'mass_t'."
-    root, name = _load(file, for_train=True), _printable(file.stem)
+    root, name = load(file, "train"), _printable(file.stem)
     if not isinstance(root, Node):
-        raise InputError(f"{file} is a table or a folder, which describes no train. {remedy}")
+        raise InputError(
+            f"{file} is a table or a folder, which describes no train. {remedy} That one can take "
+            "its 'traction_curve' from a table."
+        )
     keys = set(root.keys())
     if stored.is_stored(root):
         return stored.read_leg(root).train
@@ -98,33 +147,17 @@ def _train(file: Path) -> Train:
         return ttobench.read_train(root, name)
     if keys & {"paths", "stops", "speed limits"}:
         raise root.error(f"this is a line, which belongs after env.track=. {remedy}")
-    return short_train.read_train(root, name)
+    return short_train.read_train(root, name, file.parent)
 
 
-def _load(file: Path, for_train: bool = False) -> Node | list[Sheet]:
-    """A document or tables. The content decides where the name's ending does not."""
-    if file.is_dir():
-        return [] if for_train else read_folder(file)
-    data, source, suffix = read_bytes(file), str(file), file.suffix.lower()
-    if is_workbook(data):
-        return [] if for_train else read_workbook(data, source)
-    text = decode(data, source)
-    start = re.sub(r"(?m)^#.*", "", text[:10_000]).lstrip()
-    if suffix in (".yaml", ".yml") or _YAML_START.match(start):
-        return parse_yaml(text, source)
-    if suffix == ".json" or start.startswith("{"):
-        return parse_json(text, source)
-    if for_train:
-        return [] if suffix in (".csv", ".tsv") else parse_yaml(text, source)
-    return [read_csv(text, source)]
-
-
-def _find(source: str | Path, setting: str, built_in: Iterable[str]) -> Path:
+def _find(source: str | Path, setting: str, built_in: Collection[str]) -> Path:
     file = Path(os.path.expanduser(source))  # noqa: PTH111 - pathlib's raises for "~nobody".
     if str(source).strip() and os.path.exists(file):  # noqa: PTH110 - and for a long name.
         return file
     meant = nearest(str(source).lower(), built_in)
     remedy = f"Did you mean {meant!r}?" if meant else f"Give a file or one of {listing(built_in)}."
+    if not built_in:
+        raise InputError(f"{setting}={source}: there is no such file. Check its name and folder.")
     raise InputError(f"{setting}={source}: there is no such file or built-in name. {remedy}")
 
 

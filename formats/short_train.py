@@ -1,13 +1,17 @@
 """Our own short YAML for a train. Each key ends in its unit."""
 
+import os
+from pathlib import Path
 from typing import Any
 
-from ..physics import Train
-from ..physics.train import davis_from_specific
+from ..physics import InputError, Train
+from ..physics.train import ForceCurve, davis_from_specific
 from . import units as si
 from .documents import Node
+from .loading import load
 from .messages import listing, show
 from .plausible import ample_brake_n, plausible_train, rising_pairs
+from .tables.force_curves import read_curve
 
 VERSION = 1
 _KN, _KW, _PERCENT = si.FORCE["kn"], si.POWER["kw"], si.SHARE["%"]
@@ -39,7 +43,9 @@ _MAY_BE_ZERO = (
     "regenerative_efficiency",
     "brake_build_up_s",
 )
-_CURVES = {"traction_curve_kmh_kn": "traction", "brake_curve_kmh_kn": "brake"}
+_CURVES = {
+    f"{force}_curve{units}": force for force in ("traction", "brake") for units in ("_kmh_kn", "")
+}
 # The unit of the force, then of the speed, in a + b v + c v².
 _DAVIS = ("davis_n_per_kn_kmh", "davis_kn_kmh", "davis_n_kmh", "davis_kn_mps", "davis_n_mps")
 _DAVIS_FIELDS = ("davis_a_n", "davis_b_ns_per_m", "davis_c_ns2_per_m2")
@@ -51,7 +57,8 @@ _TABLES = {
 KEYS = ("version", "name", *_NUMBERS, *_CURVES, *_TABLES, *_DAVIS)
 
 
-def read_train(root: Node, name: str) -> Train:
+def read_train(root: Node, name: str, folder: Path = Path()) -> Train:
+    """`folder` is where the names of files start from."""
     root.check_keys(KEYS, strict=True)
     if (version := root.get("version")) and version.number() != VERSION:
         raise version.error(
@@ -70,7 +77,9 @@ def read_train(root: Node, name: str) -> Train:
                 fields[field] = units[0].to_si(node.positive(or_zero=field in _MAY_BE_ZERO))
     for key, force in _CURVES.items():
         if key in root.value:
-            curve = fields[f"{force}_curve"] = rising_pairs(root[key], si.KMH, _KN)
+            if f"{force}_curve" in fields:
+                raise root[key].error(f"'{key}_kmh_kn' says this already. Keep one.")
+            curve = fields[f"{force}_curve"] = _curve(root[key], force, key.endswith("kn"), folder)
             fields.setdefault(f"{force}_n", max(newtons for _, newtons in curve))
             origins.setdefault(f"{force}_n", root[key])
 
@@ -100,6 +109,31 @@ def read_train(root: Node, name: str) -> Train:
     origins.update(zip(_DAVIS_FIELDS, terms, strict=True))
     fields.update(zip(_DAVIS_FIELDS, _davis(keys[0], terms, fields["mass_kg"]), strict=True))
     return plausible_train(root, origins, **fields)
+
+
+def _curve(node: Node, force: str, has_units: bool, folder: Path) -> ForceCurve:
+    """Pairs in place, a file's name, or a `file` with its `sheet` and `column`."""
+    if isinstance(node.value, list):
+        if not has_units:
+            raise node.error(f"the units are missing. Call it '{force}_curve_kmh_kn'.")
+        return rising_pairs(node, si.KMH, _KN)
+    sheet = column = None
+    if isinstance(node.value, dict):
+        node.check_keys(("file", "sheet", "column"), strict=True)
+        node, sheet, column = node["file"], node.get("sheet"), node.get("column")
+    file = folder / os.path.expanduser(node.text())  # noqa: PTH111 - pathlib's raises for "~x".
+    if not os.path.isfile(file):  # noqa: PTH113 - and for a long name.
+        raise node.error(
+            f"there is no file {show(str(file))}. Name it from the train file's folder."
+        )
+    sheets = load(file, "force curve")
+    if isinstance(sheets, Node):
+        raise InputError(f"{file} is no table. Give a CSV file or a workbook.")
+    chosen = [each for each in sheets if not sheet or each.title == sheet.text()]
+    if sheet and not chosen:
+        raise sheet.error(f"{file} has only {listing(each.title for each in sheets)}. Choose one.")
+    units = (si.KMH, _KN) if has_units else None
+    return read_curve(chosen, str(file), force, column.text() if column else None, units)
 
 
 def _davis(key: str, terms: list[Node], mass_kg: float) -> tuple[float, float, float]:

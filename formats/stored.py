@@ -14,6 +14,7 @@ from ..physics import (
     Limit,
     Line,
     NeutralSection,
+    Platform,
     Stop,
     Train,
     Tunnel,
@@ -26,7 +27,7 @@ FORMAT, VERSION = "vcts-gym leg", 2
 # Version 1 lacks these, and its trains and lines take their defaults.
 _SINCE_2 = (
     *("cross_sections", "neutral_sections", "dwells", "max_acceleration_mps2", "tunnel_drag"),
-    *("emergency_brake_mps2", "guaranteed_brake", "brake_build_up_s"),
+    *("emergency_brake_mps2", "guaranteed_brake", "brake_build_up_s", "platforms"),
 )
 _LINE_TABLES = {
     "limits": Limit,
@@ -36,6 +37,7 @@ _LINE_TABLES = {
     "cross_sections": CrossSection,
     "neutral_sections": NeutralSection,
     "dwells": Dwell,
+    "platforms": Platform,
 }
 # A table's gaps and transition curves become sections too, so a stored list may be longer.
 _MOST = 5 * MAX_SECTIONS
@@ -69,24 +71,23 @@ def read_leg(root: Node) -> Leg:
         raise index.error(f"found {show(index.value)}. Give a whole number.")
     if not isinstance(average.value, bool):
         raise average.error(f"found {show(average.value)}. Give true or false.")
-    absent = _SINCE_2 if version == 1 else ()
     return _build(
         Leg,
         root,
-        line=_line(root["line"], absent),
-        train=_train(root["train"], absent),
+        line=_line(root["line"]),
+        train=_train(root["train"]),
         index=int(index.number()),
         curve_constant_m=root["curve_constant_m"].number(),
         average_grade=average.value,
     )
 
 
-def _line(node: Node, absent: tuple[str, ...]) -> Line:
+def _line(node: Node) -> Line:
     node.check_keys(_names(Line), strict=True)
     tables = {
         key: tuple(map(kind._make, _numbers(node[key], len(kind._fields))))
         for key, kind in _LINE_TABLES.items()
-        if key not in absent
+        if key in node.value or key not in _SINCE_2
     }
     stops = (row.entries(exactly=2) for row in node["stops"].entries())
     line = _build(
@@ -103,11 +104,11 @@ def _line(node: Node, absent: tuple[str, ...]) -> Line:
     return line
 
 
-def _train(node: Node, absent: tuple[str, ...]) -> Train:
+def _train(node: Node) -> Train:
     node.check_keys(_names(Train), strict=True)
     values: dict[str, Any] = {"name": _verbatim(node["name"])}
     for field in fields(Train)[1:]:
-        if field.name in absent:
+        if field.name in _SINCE_2 and field.name not in node.value:
             continue
         if field.default == ():
             values[field.name] = tuple(_numbers(node[field.name], 2))

@@ -1,13 +1,13 @@
-"""Tracks and trains in the JSON of TTOBench (Kouzoupis, Pendharkar and Corman 2023)."""
+"""Tracks, trains and journeys in the JSON of TTOBench (Kouzoupis, Pendharkar and Corman 2023)."""
 
 import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..physics import Line, Train
+from ..physics import Line, Timetable, TimingPoint, Train
 from . import units as si
 from .documents import Node
-from .draft import Draft
+from .draft import Draft, located
 from .messages import remark, show
 from .plausible import ample_brake_n, plausible_train, rising_pairs
 from .units import Unit, Units, require_unit
@@ -117,6 +117,39 @@ def read_train(root: Node, name: str) -> Train:
     if (metadata := root.get("metadata")) and (identifier := metadata.get("id")):
         fields["name"] = identifier.text()
     return plausible_train(root, origins, **fields)
+
+
+def read_journey(root: Node, name: str, line: Line, reverse: bool) -> Timetable:
+    """Falling positions drive the line backwards. With `reverse`, rising ones lie on that line."""
+    root.check_keys(["metadata", "timing points"])
+    table = root["timing points"]
+    bounds = [f"{side} {of} constraint" for of in ("time", "speed") for side in ("lower", "upper")]
+    units = [_column(table, key, si.TIME if "time" in key else si.SPEED) for key in bounds]
+    rows = table["values"].entries(at_least=2)
+    metres = _column(table, "position", si.LENGTH)
+    given = [metres.to_si(row.entries(exactly=5)[0].number()) for row in rows]
+    falls = given[-1] < given[0]
+    axis = line.reversed() if reverse and not falls else line
+
+    points: list[TimingPoint] = []
+    for row, at_m in zip(rows, given, strict=True):
+        values = zip(row.entries()[1:], units, (0.0, math.inf, 0.0, math.inf), strict=True)
+        early, late, slow, fast = (
+            free if x.value is None else u.to_si(x.positive(True)) for x, u, free in values
+        )
+        position_m, label = located(axis, at_m, falls, row)
+        if fast > 0 and label:  # Only a stop moves to the end of its platform.
+            position_m = axis.mirrored(at_m) if falls else at_m
+        points.append(TimingPoint(position_m, early, late, slow, fast, label))
+    # A stop on the way that has one point only is timed on arrival.
+    for at in range(len(points) - 2, 0, -1):
+        around = (points[at - 1].position_m, points[at + 1].position_m)
+        if points[at].is_stop and points[at].position_m not in around:
+            points.insert(at + 1, points[at]._replace(earliest_s=0.0, latest_s=math.inf))
+    track = about.get("associated track") if (about := root.get("metadata")) else None
+    if track and track.text().lower() not in line.name.lower():
+        remark(f"{track}: the journey is for {show(track.text())}, and not {line.name!r}.")
+    return Timetable(name, tuple(points), reverse or falls)
 
 
 def _emergency_brake(data: Node, service_mps2: float) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from ..physics.errors import InputError
+from .command_line import parse_mapping
 
 T = TypeVar("T")
 
@@ -70,10 +71,14 @@ def _convert(schema: Any, value: Any, key: str) -> Any:
         if schema is int and type(value) is float and value.is_integer():
             return int(value)
         raise InputError(f"{key} is {value!r}: give {_WORDS[schema]}.")
+    if origin is dict and isinstance(value, str):
+        value = parse_mapping(key, value)
     if not isinstance(value, dict):
         raise InputError(f"{key or 'The config'} is {value!r}: give a mapping of settings.")
     if origin is dict:
-        return {name: _convert(arguments[1], each, f"{key}.{name}") for name, each in value.items()}
+        return {
+            str(name): _convert(arguments[1], each, f"{key}.{name}") for name, each in value.items()
+        }
     return _dataclass(schema, value, f"{key}." if key else "")
 
 

@@ -11,41 +11,56 @@ from .messages import show
 
 
 class Unit(NamedTuple):
-    """A value in this unit, times `times` and divided by `over`, is in SI."""
+    """A value in this unit, times `times` and divided by `over`, is in SI.
+
+    A unit that is `inverse` gives the reciprocal, as 200 does for a gradient of 1 in 200.
+    """
 
     name: str
     times: Decimal
     over: float = 1.0
+    inverse: bool = False
 
     def to_si(self, value: float) -> float:
+        if self.inverse:
+            return float(self.times) / value if value else 0.0
         # Scaling in decimal makes 1.005 km and 1005 m the very same float. Adding 0 clears -0.
         scaled = value if self.times == 1 else float(Decimal(repr(value)) * self.times)
         return scaled / self.over + 0.0
 
 
-def _spelt(spellings: str, times: str = "1", over: float = 1.0) -> dict[str, Unit]:
+def _spelt(
+    spellings: str, times: str = "1", over: float = 1.0, inverse: bool = False
+) -> dict[str, Unit]:
     names = spellings.split()
-    return {name.lower(): Unit(names[0], Decimal(times), over) for name in names}
+    return {name.lower(): Unit(names[0], Decimal(times), over, inverse) for name in names}
 
 
 LENGTH = (
-    _spelt("m metre metres meter meters 米")
-    | _spelt("km kilometre kilometres kilometer kilometers 公里 千米", "1000")
+    _spelt("m metre metres meter meters metros metri м 米")
+    | _spelt("km kilometre kilometres kilometer kilometers км 公里 千米", "1000")
     | _spelt("mi mile miles 英里", "1609.344")
     | _spelt("ft foot feet 英尺", "0.3048")
     | _spelt("yd yard yards", "0.9144")
+    | _spelt("ch chains", "20.1168")
 )
+RADIUS = LENGTH | _spelt("1/m m-1", inverse=True) | _spelt("1/km km-1", "1000", inverse=True)
 SPEED = (
-    _spelt("km/h kmh kph kmph km/hr kmperh kmh-1 公里/小时 千米/小时 公里/时 千米/时", over=3.6)
+    _spelt(
+        "km/h kmh kph kmph km/hr kmperh kmh-1 km/u км/ч 公里/小时 千米/小时 公里/时 千米/时",
+        over=3.6,
+    )
     | _spelt("m/s mps ms-1 m/sec 米/秒")
     | _spelt("mph mi/h 英里/小时", "0.44704")
 )
 GRADIENT = _spelt(
-    "permil ‰ permille promille promil perthousand mm/m m/km o/oo 0/00 %o 千分之 千分比 千分率",
+    "permil ‰ permille promille promil perthousand mm/m m/km o/oo 0/00 %o 千分之 千分之一 千分度 "
+    "千分比 千分率",
     "0.001",
 ) | _spelt("% percent pct 百分之 百分比", "0.01")
+GRADIENT |= _spelt("1in 1inn 1inx onein 1:n 1:x 1: 1/n 1/x 1n 1x", inverse=True)
 MASS = _spelt("kg") | _spelt("t tonne tonnes", "1000")
-FORCE = _spelt("N") | _spelt("kN", "1e3")
+FORCE = _spelt("N 牛") | _spelt("kN кн 千牛", "1e3")
 POWER = _spelt("W") | _spelt("kW", "1e3") | _spelt("MW", "1e6")
 SHARE = _spelt("% percent", "0.01") | _spelt("- 1")
 ACCELERATION = _spelt("m/s^2 m/s2")
@@ -89,8 +104,10 @@ SETTINGS = {
     "position": LENGTH,
     "speed": SPEED,
     "gradient": GRADIENT,
-    "radius": LENGTH,
+    "radius": RADIUS,
     "length": LENGTH,
+    "altitude": LENGTH,
+    "dwell": TIME,
 }
 
 
@@ -106,6 +123,9 @@ class Units:
     gradient: str | None = None
     radius: str | None = None
     length: str | None = None
+    """For the lengths of sections, where it is not that of the positions."""
+    altitude: str | None = None
+    dwell: str | None = None
 
     def __post_init__(self) -> None:
         for setting in SETTINGS:
@@ -117,17 +137,21 @@ class Units:
             return None
         return require_unit(str(text), SETTINGS[setting], f"env.units.{setting}")
 
-    def require(self, setting: str, place: object) -> Unit:
+    def require(self, setting: str, place: object, likely: str | None = None) -> Unit:
         """The unit for a place in a file that names none."""
         if unit := self.get(setting):
             return unit
         if setting == "length" and (unit := self.get("position")):
             return unit
         # Chainage in km says nothing of radii, which are still in metres.
-        if setting == "radius" and self.get("position") == LENGTH["m"]:
+        if setting in ("radius", "altitude") and LENGTH["m"] in map(
+            self.get, ("position", "length")
+        ):
             return LENGTH["m"]
-        example = {"position": "km", "speed": "km/h", "gradient": "permil"}.get(setting, "m")
+        example = {"position": "km", "speed": "km/h", "gradient": "permil", "dwell": "s"}.get(
+            setting, "m"
+        )
         raise InputError(
             f"{place}: the unit is missing. Name it in the file, or with a setting such as "
-            f"env.units.{setting}={example} (one of {choices(SETTINGS[setting])})."
+            f"env.units.{setting}={likely or example} (one of {choices(SETTINGS[setting])})."
         )

@@ -4,7 +4,18 @@ from ..compat import forwarding
 from .catalogue import CRH3C, JINAN, JINAN_TSR
 from .errors import InputError
 from .leg import Leg
-from .line import CrossSection, Curve, Dwell, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
+from .line import (
+    CrossSection,
+    Curve,
+    Dwell,
+    Gradient,
+    Limit,
+    Line,
+    NeutralSection,
+    Platform,
+    Stop,
+    Tunnel,
+)
 from .timetable import Timetable, TimingPoint
 from .train import Train
 from .trajectory import Trajectory
@@ -22,6 +33,7 @@ __all__ = [
     "Limit",
     "Line",
     "NeutralSection",
+    "Platform",
     "Stop",
     "Timetable",
     "TimingPoint",

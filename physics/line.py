@@ -17,6 +17,7 @@ _STRETCHES = {
     "tunnels": "tunnel",
     "cross_sections": "tunnel",
     "neutral_sections": "neutral section",
+    "platforms": "platform",
 }
 
 
@@ -67,6 +68,13 @@ class Stop(NamedTuple):
     name: str = ""
 
 
+class Platform(NamedTuple):
+    """The stop at its far end moves to the other end when the line is reversed."""
+
+    start_m: float
+    end_m: float
+
+
 class Dwell(NamedTuple):
     """How long trains usually stand at the stop that lies at `position_m`."""
 
@@ -92,6 +100,7 @@ class Line:
     cross_sections: tuple[CrossSection, ...] = ()
     neutral_sections: tuple[NeutralSection, ...] = ()
     dwells: tuple[Dwell, ...] = ()
+    platforms: tuple[Platform, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.limits or len(self.stops) < 2:
@@ -155,11 +164,13 @@ class Line:
         values = np.where((knots >= start_m) & (knots < end_m), values.clip(max=speed_mps), values)
         return replace(self, limits=tuple(map(Limit, knots.tolist(), values.tolist())))
 
+    def mirrored(self, position_m: float) -> float:
+        """Where a place lies on the reversed line."""
+        return min(self.start_m + (self.end_m - position_m), self.end_m)
+
     def reversed(self) -> "Line":
         """The opposite direction. Positions are mirrored, so they rise over the same range."""
-
-        def mirror(position_m: float) -> float:
-            return min(self.start_m + (self.end_m - position_m), self.end_m)
+        mirror = self.mirrored
 
         def backwards(rows: Sequence[tuple[float, ...]]) -> list[tuple[float, ...]]:
             pairs = pairwise([*rows, (self.end_m,)])
@@ -175,13 +186,14 @@ class Line:
             )
             return tuple(sorted(flipped))
 
+        near = {end_m: start_m for start_m, end_m in self.platforms}
         return replace(
             self,
-            stops=tuple(Stop(mirror(x), name) for x, name in self.stops[::-1]),
+            stops=tuple(Stop(mirror(near.get(x, x)), name) for x, name in self.stops[::-1]),
             limits=tuple(Limit(x, speed) for x, speed in backwards(self.limits)),
             gradients=tuple(Gradient(x, -slope) for x, slope in backwards(self.gradients)),
             curves=tuple(Curve(x, -out, -into) for x, into, out in backwards(self.curves)),
-            dwells=tuple(Dwell(mirror(x), duration) for x, duration in self.dwells[::-1]),
+            dwells=tuple(Dwell(mirror(near.get(x, x)), time) for x, time in self.dwells[::-1]),
             **{kind: turned(getattr(self, kind)) for kind in _STRETCHES},
             altitude_m=float(self.altitude(self.end_m)),
         )

@@ -17,7 +17,7 @@ from ..formats.typed import plain, unknown
 from ..physics import InputError
 from .composition import as_input_error, checked, composed, composing, first_job, groups
 from .hydra_settings import named_folder, require_supported, words_of
-from .overrides import as_override, trains_follower
+from .overrides import as_override, joined_mappings, trains_follower
 
 
 def carry_out(name: str, parser: argparse.ArgumentParser, words: Sequence[str]) -> int | None:
@@ -29,7 +29,7 @@ def carry_out(name: str, parser: argparse.ArgumentParser, words: Sequence[str]) 
             raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
         name = "train_follower" if name == "train" else name
     many, primary = flags.multirun or "hydra.mode=MULTIRUN" in words, flags.config_name
-    overrides = [as_override(word, many) for word in flags.overrides]
+    overrides = [as_override(word, many) for word in joined_mappings(flags.overrides)]
     if name == "train":  # Hydra's users add this group, which we have declared already.
         overrides = [re.sub(r"^\+(?=experiment=)", "", each) for each in overrides]
     with composing(name, flags.config_dir):

@@ -1,16 +1,20 @@
 """Command-line words as Hydra overrides, with file names taken as typed."""
 
 import os
+import re
 from collections.abc import Sequence
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from ..formats.command_line import entries_of, unquoted
 from ..physics import InputError
 
 _ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
 _HYDRA_PATHS = {"hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
 _PARAMS = "hydra.sweeper.params"
+_MAPPING = re.compile(r"\+*(env\.(?:columns|sheets))(?:\.(.+))?", re.DOTALL)
+_AS_TYPED = re.compile(r"env\.(?:uphill_flag|units\.\w+)")  # Such as 上 and ‰.
 _LISTS = {"controller", "case"}
 _FOLLOWER_ENVS = {"follower", "pso_mpc_follower"}
 _ALIASES = {"launcher": "hydra/launcher"}
@@ -21,21 +25,36 @@ def quoted(text: str) -> str:
     return QuotedString(text.replace("${", r"\${"), Quote.single).with_quotes()
 
 
+def joined_mappings(words: Sequence[str]) -> list[str]:
+    """One word for each mapping. A shell makes `key=a:b key=c:d` of `key={a:b,c:d}`."""
+    entries: dict[str, list[str]] = {}
+    others = []
+    for word in words:
+        key, equals, value = word.partition("=")
+        if not (equals and (match := _MAPPING.fullmatch(key))):
+            others.append(word)
+        elif entry := f"{match[2]}:{value}" if match[2] else entries_of(value):
+            entries.setdefault(match[1], []).append(entry)
+    return [*others, *(f"{key}={{{','.join(each)}}}" for key, each in entries.items())]
+
+
 def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
+    if equals and value != "null" and (_MAPPING.fullmatch(key) or _AS_TYPED.fullmatch(key)):
+        return f"{key}={quoted(unquoted(value))}"
     if key == "agent.name":
         raise InputError(f"{word} would only relabel the agent: write agent={value}.")
     if key in _HYDRA_PATHS:  # These may hold an interpolation, such as ${now:%H-%M}.
-        return f"{key}={QuotedString(_unquoted(value), Quote.single).with_quotes()}"
+        return f"{key}={QuotedString(unquoted(value), Quote.single).with_quotes()}"
     if key.lstrip("+").startswith(_PARAMS):
         # Through the sweeper, since OmegaConf fails to merge a mapping into `params: null`.
         swept = key.partition(f"{_PARAMS}.")[2]
-        params = f"{{{swept}:{quoted(_unquoted(value))}}}" if swept else value
+        params = f"{{{swept}:{quoted(unquoted(value))}}}" if swept else value
         return f"++hydra.sweeper={{params:{params}}}"
     if key == "scenario":
         from .scenario_files import is_scenario_file, stored_scenario
 
-        names = _split(value) if sweep else [_unquoted(value)]
+        names = _split(value) if sweep else [unquoted(value)]
         options = (stored_scenario(name) if is_scenario_file(name) else name for name in names)
         return f"{key}{equals}{','.join(options)}"
     if key in _LISTS and "," in value and not sweep and not value.startswith("["):
@@ -43,7 +62,7 @@ def as_override(word: str, sweep: bool) -> str:
     if key not in _PATHS or not equals or value == "null":
         return f"{_ALIASES.get(key, key)}{equals}{value}"
     if _exists(value) or key in _ONE_PATH:
-        return f"{key}={quoted(_unquoted(value))}"
+        return f"{key}={quoted(unquoted(value))}"
     listed = key == "run" and value.startswith("[") and value.endswith("]")
     if listed or sweep or key == "run":
         names = _split(value[1:-1] if listed else value)
@@ -51,7 +70,7 @@ def as_override(word: str, sweep: bool) -> str:
         return (
             f"{key}=[{joined}]" if listed or (len(names) > 1 and not sweep) else f"{key}={joined}"
         )
-    return f"{key}={quoted(_unquoted(value))}"
+    return f"{key}={quoted(unquoted(value))}"
 
 
 def trains_follower(overrides: Sequence[str]) -> bool:
@@ -61,14 +80,9 @@ def trains_follower(overrides: Sequence[str]) -> bool:
 
 
 def _split(text: str) -> list[str]:
-    if _exists(whole := _unquoted(text)):
+    if _exists(whole := unquoted(text)):
         return [whole]
-    return [_unquoted(name.strip()) for name in text.split(",") if name.strip()]
-
-
-def _unquoted(text: str) -> str:
-    wrapped = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
-    return text[1:-1] if wrapped and text[0] not in text[1:-1] else text
+    return [unquoted(name.strip()) for name in text.split(",") if name.strip()]
 
 
 def _exists(name: str) -> bool:

@@ -10,19 +10,28 @@ from functools import cache
 from ...physics import InputError
 from ..documents import NUMBER
 from ..messages import show
-from ..units import SETTINGS, TIME, Unit, Units, choices, find_unit
+from ..units import AREA, FORCE, SETTINGS, Unit, choices, find_unit
+from .flags import flag, sign
+from .guesses import rough_numbers
+from .headers import PLACES
+from .hints import NAMED
 from .layout import Table
 from .sheets import Cell, Row
 
-_SETTING = {
-    "length": "length",
-    "dwell": "time",
-    "limit": "speed",
-    "gradient": "gradient",
-    "radius": "radius",
-    "end_radius": "radius",
-}
-_CHAINAGE = re.compile(r"(?i)(?:[a-z]{0,4}km? ?(\d+) ?\+ ?(\d{1,3})|(\d+) ?\+ ?(\d{3}))([.,]\d+)?")
+_SETTING: dict[str, str] = dict.fromkeys(PLACES, "position") | dict.fromkeys(
+    ("traction", "brake"), "force"
+)
+_UNITS = SETTINGS | {"area": AREA, "force": FORCE}
+# Each way to write a chainage, with the metres in its first and in its second figure.
+_CHAINAGES = (
+    (r"[左右]?[a-z]{0,4}km? ?(\d+) ?\+ ?(\d{1,3}(?:[.,]\d+)?)", "1000", "1"),
+    (r"(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)", "1000", "1"),
+    (r"(\d+[.,]\d) ?\+ ?(\d{1,2}(?:[.,]\d+)?)", "1000", "1"),
+    (r"(\d+) ?km? ?(\d{1,3}(?:[.,]\d+)?) ?m", "1000", "1"),
+    (r"(\d+) ?m(?:i|iles?)? ?(\d{1,2}(?:[.,]\d+)?) ?ch(?:ains?)?", "1609.344", "20.1168"),
+)
+_DURATION = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)")
+_WORDED = re.compile(r"([^\d\s.+-]*) ?([\d.].*?) ?([^\d\s%‰]*)")
 _RATIO = re.compile(r"(?i)([+-]?)1 ?(?:in|:) ?(-?\d+(?:\.\d+)?)")
 _QUANTITY = re.compile(r"([+-]?) ?([\d.,][\d.,' ]*)([eE][+-]?\d+)? ?(.*)")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -32,26 +41,41 @@ _GROUPED = {
 }
 _ZERO = {
     "radius": ("inf", "-inf", "infinity", "∞", "straight", "tangent", "直线", "直", "无穷大"),
-    "gradient": ("level", "flat", "平", "平坡", "平道"),
+    "gradient": ("level",),
 }
-_YES = ("1", "yes", "y", "true", "x", "ja", "wahr", "是", "有", "√", "✓")
-_NO = ("0", "no", "n", "false", "nein", "falsch", "否", "无", "-", "–", "—", "/")
-_NOT_NAMES = re.compile(r"nan|NaN|NA|N/A|n/a|NULL|null|None|#N/A|#[A-Z/0]+[!?]")
 
 
-def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
-    """A function from a row to its number in the column for `role`."""
-    column, setting = table.columns[role], _SETTING.get(role, "position")
-    known = SETTINGS.get(setting, TIME)
+def reader(table: Table, role: str, usual: Unit | None = None) -> Callable[[Row], float]:
+    """A function from a row to its number in the column for `role`.
+
+    `usual` is the unit where the header names none, in place of the user's setting.
+    """
+    column = table.columns[role]
+    setting = "speed" if role.endswith("limit") else _SETTING.get(role, role.removeprefix("end_"))
+    known, named, note = _UNITS[setting], column.header.unit, column.header.note
     header = f"{table.place}, column {show(column.label)}"
-    if column.unit and column.unit not in known.values():
-        raise InputError(f"{header}: {column.unit.name} does not fit. Use {choices(known)}.")
+    if named and named not in known.values():
+        raise InputError(f"{header}: {named.name} does not fit. Use {choices(known)}.")
 
     @cache
     def default_unit() -> Unit:
-        if column.unit is None and column.note:
-            raise InputError(f"{header}: unknown unit {show(column.note)}. Use {choices(known)}.")
-        return column.unit or units.require(setting, header)
+        if unit := named or usual or (AREA["m2"] if setting == "area" else None):
+            return unit
+        if table.kind == "curve" or (note and column.header.rank != NAMED and note.isascii()):
+            problem = f"unknown unit {show(note)}" if note else "the unit is missing"
+            example = table.naming((column, f"{role}_{next(iter(known)).replace('/', '')}"))
+            remedy = (
+                f", in the header or as with {example}"
+                if table.kind != "curve"
+                else " in the header."
+            )
+            raise InputError(f"{header}: {problem}. Use {choices(known)}{remedy}")
+        units = table.hints.units
+        if setting == "length" and not (units.length or units.position):
+            place = table.columns.get("start") or table.columns.get("centre")
+            if place and place.header.unit:
+                return place.header.unit
+        return units.require(setting, header, _likely_unit(table, setting))
 
     @cache
     def decimal_mark(ambiguous: str) -> str | None:
@@ -64,19 +88,26 @@ def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
         if NUMBER.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell.lstrip("+-")):
             return default_unit().to_si(float(cell))
         text = _plain(cell)
-        if text.lower() in _ZERO.get(setting, ()):
+        if setting in _ZERO and (text.lower() in _ZERO[setting] or _says_none(text, setting)):
             return 0.0
-        if setting == "position" and (match := _CHAINAGE.fullmatch(text)):
-            km, metres = match[1] or match[3], match[2] or match[4]
-            return float(Decimal(km) * 1000 + Decimal(metres + (match[5] or "").replace(",", ".")))
+        for pattern, *metres in _CHAINAGES if setting == "position" else ():
+            if match := re.fullmatch(pattern, text, re.IGNORECASE):
+                parts = (Decimal(part.replace(",", ".")) for part in match.groups())
+                return float(sum(x * Decimal(m) for x, m in zip(parts, metres, strict=True)))
         if setting == "gradient" and (match := _RATIO.fullmatch(text)) and float(match[2]):
             return float(f"{match[1]}1") / float(match[2])
+        worded = setting == "gradient" and _WORDED.fullmatch(text)  # "1 in 200 F", "下坡5"
+        if worded and (way := sign(worded[1] + worded[3])):
+            return way * parse(worded[2])
+        if setting == "dwell" and (match := _DURATION.fullmatch(text)):
+            return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3])
+        text = re.sub("(?i)^r ?=? ?", "", text) if setting == "radius" else text
         match = _QUANTITY.fullmatch(text)
         own = find_unit(match[4], known) if match else None
         if not match or (match[4] and not own):
             return math.nan
-        if own and column.unit and own != column.unit:
-            raise _Unclear(f"is not in the header's {column.unit.name}. Use one unit in both")
+        if own and named and own != named:
+            raise _Unclear(f"is not in the header's {named.name}. Use one unit in both")
         digits = match[2].strip()
         if ambiguous := _AMBIGUOUS.fullmatch(digits):
             if (mark := decimal_mark(ambiguous[1])) is None:
@@ -94,7 +125,7 @@ def reader(table: Table, role: str, units: Units) -> Callable[[Row], float]:
         try:
             if math.isfinite(value := parse(cell)):
                 # To the micrometre, so that a computed end meets the next section's start.
-                return round(value, 6) if setting == "position" else value
+                return round(value, 6) if setting in ("position", "length") else value
             problem = _why_no_number(cell, setting)
         except _Unclear as error:
             problem = f"{show(cell)} {error}."
@@ -126,32 +157,18 @@ def plain_number(cell: Cell, mark: str) -> float:
     )
 
 
-def flag(cell: Cell) -> bool | None:
-    """Yes, no, or None for any other text."""
-    word = text_of(cell).lower()
-    return True if word in _YES else False if word in _NO else None
+def _says_none(text: str, setting: str) -> bool:
+    return sign(text) == 0 if setting == "gradient" else flag(text) is False
 
 
-def stop_names(table: Table) -> list[str | None]:
-    """For each row the stop's name, or None where no train stops."""
-    cells = [table.cell(row, "stop") for row in table.rows]
-    for row, cell in zip(table.rows, cells, strict=True):
-        if cell and _NOT_NAMES.fullmatch(str(cell)):
-            raise InputError(
-                f"{table.place_of(row, 'stop')}: {show(cell)} looks like a missing value. "
-                "Name the stop, or leave the cell empty."
-            )
-    if table.kind == "stop" and "limit" not in table.columns:
-        return list(map(text_of, cells))
-    if all(flag(cell) is not None for cell in cells if cell != ""):
-        return ["" if flag(cell) else None for cell in cells]
-    return [text_of(cell) if str(cell).strip("-–—/") else None for cell in cells]
-
-
-def text_of(cell: Cell) -> str:
-    if not isinstance(cell, str):
-        return show(cell)
-    return unicodedata.normalize("NFC", " ".join(cell.split()))
+def _likely_unit(table: Table, setting: str) -> str | None:
+    """The unit for a refusal to offer. Long lines are rare, and not marked in whole km."""
+    if setting != "position":
+        return None
+    places = [column for each, column in table.columns.items() if each in PLACES]
+    numbers = [number for column in places for number in rough_numbers(table, column)] or [0.0]
+    span, is_whole = max(numbers) - min(numbers), all(map(float.is_integer, numbers))
+    return "m" if max(numbers) > 5000 or span > (300 if is_whole else 2500) else "km"
 
 
 class _Unclear(Exception):
@@ -173,13 +190,16 @@ def _evident_mark(digits: str) -> str | None:
 
 def _mark(table: Table, role: str, ambiguous: str) -> str | None:
     """The decimal mark for 1,200 or 1.200: as in the column, else the table, else the dialect."""
-    numeric = [other for other in table.columns if other not in ("stop", "tunnel")]
+    numeric = [
+        other for other in table.columns if other not in ("stop", "name", "tunnel", "neutral")
+    ]
     for roles in ([role], numeric):
         cells = {table.cell(row, other) for row in table.rows for other in roles}
         if marks := set(decimal_marks(cells)):
             return marks.pop() if len(marks) == 1 else None
-    usual = "," if table.sheet.delimiter == ";" else "."
-    return usual if ambiguous == usual or table.sheet.delimiter == "," else None
+    delimiter = table.block.sheet.delimiter
+    usual = "," if delimiter == ";" else "."
+    return usual if ambiguous == usual or delimiter == "," else None
 
 
 def _why_no_number(cell: Cell, setting: str) -> str:

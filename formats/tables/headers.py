@@ -1,59 +1,43 @@
-"""What the name of a column or a sheet means, in English, Chinese and German."""
+"""What the name of a column or a sheet means."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..messages import nearest
-from ..units import GRADIENT, LENGTH, SPEED, TIME, Unit, find_unit
+from ..units import AREA, FORCE, GRADIENT, RADIUS, SPEED, TIME, Unit, find_unit
+from ..vocabulary import MEANINGS, folded, meanings
 
-# Written without spaces, underscores or capitals, as `_compact` leaves them.
-_COLUMNS = {
-    "position": "position pos chainage distance mileage location kilometrage kilometerpost "
-    "kilometrepost kmpost kp milepost stationing s x trackposition kilometrierung "
-    "里程 位置 公里标 里程标 距离 桩号 线路里程 变坡点里程",
-    "start": "start from begin startposition positionstart fromposition startchainage "
-    "chainagestart chainagefrom fromchainage startpos startpoint startdistance startmileage von "
-    "起点里程 起点 起始里程 开始里程 起始位置 起点位置 起点公里标 起始公里标 里程起点 始点里程 "
-    "起点桩号 起始点 起 进口里程 入口里程",
-    "end": "end to until finish endposition positionend toposition endchainage chainageend "
-    "chainageto tochainage endpos endpoint enddistance endmileage bis 终点里程 终点 终止里程 "
-    "结束里程 终止位置 结束位置 终点位置 终点公里标 终止公里标 里程终点 终点桩号 终止点 止 "
-    "出口里程",
-    "length": "length sectionlength curvelength tunnellength länge "
-    "长度 坡长 坡段长度 坡道长度 曲线长 曲线长度 曲线全长 隧道长度 分相长度",
-    "limit": "speedlimit speedlimits limit speed maxspeed maximumspeed linespeed vmax vlimit v "
-    "velocity permittedspeed permissiblespeed speedrestriction geschwindigkeit "
-    "限速 限速值 速度 限制速度 速度限制 允许速度 线路限速 最高速度 线路允许速度",
-    "gradient": "gradient gradients grade slope incline resistance steigung neigung "
-    "坡度 坡度值 坡道 坡率 纵坡 线路坡度 坡道坡度",
-    "radius": "curveradius radius curve curves r radiusofcurve radiusofcurvature radiusatstart "
-    "startradius bogenradius kurvenradius 曲线半径 半径 曲线 曲率半径",
-    "end_radius": "endradius radiusatend curveendradius 终点半径",
-    "stop": "stop stops station stations stopname stationname bahnhof halt haltestelle "
-    "车站名 车站 站名 车站名称 站点 站点名称 停车站",
-    "stop_position": "stopposition stationposition stationchainage stopchainage stationmileage "
-    "stationlocation centre center 车站里程 中心里程 车站中心里程 站中心里程 车站位置 "
-    "站台中心里程 分相中心 停车点里程 车站公里标",
-    "tunnel": "tunnel tunnels intunnel tunnelname 隧道 隧道名 隧道名称 是否隧道",
-    "neutral": "neutralsection neutralsections 电分相 分相 分相区",
-    "dwell": "dwell dwelltime 停站时间",
-    "value": "value wert 值 数值",
-    "name": "name 名称",
+PLACES = ("position", "start", "end", "centre")
+TIMES = ("arrival", "departure", "dwell", "time")
+# What a header or a title is about, such as the curve in "curve start", and that kind of table.
+_KINDS = {
+    "structure": "other",
+    "break": "break",
+    "neutral": "neutral",
+    "tunnel": "tunnel",
+    "station": "stop",
+    "curve": "radius",
+    "radius": "radius",
+    "ramp": "gradient",
+    "gradient": "gradient",
+    "temporary": "restriction",
+    "speed": "limit",
 }
-ROLES = {name: role for role, names in _COLUMNS.items() for name in names.split()}
-_TITLES = {
-    name: role
-    for name, role in ROLES.items()
-    if role in ("limit", "gradient", "radius", "stop", "tunnel", "neutral") and len(name) > 1
-} | {"limits": "limit", "speeds": "limit", "grades": "gradient", "slopes": "gradient"}
-_TITLES |= {"curvature": "radius", "curvatures": "radius", "radii": "radius", "弯道": "radius"}
-_ALL_UNITS = LENGTH | SPEED | GRADIENT | TIME | {"ms": SPEED["m/s"]}
+# Of the meanings in a header, the first of these is its role.
+_ROLES = (
+    *("unused", "remark", "track", *TIMES, "traction", "brake", "force", "altitude", "area"),
+    *("direction", "radius", "number", "name", "start", "end", "length", "centre", "position"),
+    *("distance", "speed", "gradient"),
+)
+_ALL_UNITS = RADIUS | SPEED | GRADIENT | AREA | FORCE | TIME | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
-_FILLERS = re.compile("^(track|line|section|线路|区段|区间|坡段)|(ofsection|value)$")
 _OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")
-OPPOSITE_SIGN = re.compile(r"down(hill)?[ =]*(is )?(positive|\+)|\+[ =]*down|下坡为正|上坡为负")
+OPPOSITE_SIGN = re.compile(
+    r"(down(hill)?|falling)[ =:]*(is |as )?(positive|\+)|(\+|positive)[ =:]*(is |for )?(down|fall)"
+    r"|up(hill)?[ =:]*(is |as )?negative"
+    r"|下坡[为取是]?正|上坡[为取是]?负|正[值数号]?(为|表示|代表)下坡"
+)
 _TELLING_WORDS = {
     "gradient": "gradient|slope|坡度",
     "limit": "speed|限速",
@@ -62,87 +46,152 @@ _TELLING_WORDS = {
 
 
 class Header(NamedTuple):
-    """`role` is empty for an unknown name. `note` is whatever else stood in brackets."""
+    """`role` is empty for an unknown name. `note` is whatever else stood in brackets.
+
+    `kind` is the table that the name speaks of. A column with a higher `rank` says its role more
+    plainly, and takes it from one with a lower.
+    """
 
     role: str = ""
     unit: Unit | None = None
     note: str = ""
     name: str = ""
+    kind: str = ""
+    rank: int = 1
+
+
+class Title(NamedTuple):
+    """The kind of table that a title announces. It is not `sure` if it has other words too."""
+
+    kind: str = ""
+    unit: Unit | None = None
+    sure: bool = False
 
 
 @lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
-    """Understands `speed_limit_kmh`, `Speed limit [km/h]`, `限速/(km/h)`, `里程 Chainage (m)`."""
+    """Understands `speed_limit_kmh`, `Speed limit [km/h]`, `限速/(km/h)`, `坡道起点 Start (m)`."""
     if len(text) > 100:
         return Header()
-    text = unicodedata.normalize("NFKC", text).lower()
+    text = folded(text)
     unit, notes = None, []
     for part in re.split("[,;]", ",".join(_BRACKETS.findall(text))):
         if found := parse_unit(part):
             unit = found
-        elif part.strip() and _compact(part) not in ROLES and not _OUR_SIGN.fullmatch(part.strip()):
+        elif (
+            part.strip() and not meanings(_compact(part)) and not _OUR_SIGN.fullmatch(part.strip())
+        ):
             notes.append(part.strip())
     note, name = ", ".join(notes), _compact(_BRACKETS.sub("", text))
-    if _role(name) or not name:
-        return Header(_role(name) or _role_of_unit(unit), unit, note, name)
-    if unit:  # It may be there twice, as in "position_m (m)".
-        inner = parse_header(name)
-        return Header(inner.role if inner.unit == unit else "", unit, note, inner.name)
+    if (header := _named(name, unit, note)).role or not name:
+        return header
 
     # The unit may follow the name without brackets, or come first as in "km from".
     splits = [(name[:cut], name[cut:]) for cut in range(len(name))]
     splits += [(name[cut:], name[:cut]) for cut in (2, 1)]
-    unknown = Header(name=name)
     for rest, spelt in splits:
-        if unit := _ALL_UNITS.get(spelt):
-            role = _role(rest) or _role(re.sub("(in|单位)$", "", rest))
-            if role or not rest:
-                return Header(role or _role_of_unit(unit), unit, note, rest)
-            if unknown.unit is None and name.endswith(spelt):
-                unknown = Header("", unit, note, rest)
-    return unknown
+        # It may be there twice, as in "position_m (m)".
+        if (own := _ALL_UNITS.get(spelt)) and unit in (None, own):
+            found = _named(rest, own, note)
+            is_letter = len(spelt) == 1 and spelt in "sn"  # Most words that end so have no unit.
+            if found.role and (
+                not is_letter or found.role in (*TIMES, "force", "traction", "brake")
+            ):
+                return found
+            apart = re.search(rf"(?:^|[^a-z]){re.escape(spelt)}\W*$", text)
+            if header.unit is None and name.endswith(spelt) and (apart or len(spelt) > 2):
+                header = Header("", own, note, rest)
+    return header
 
 
 def parse_unit(text: str) -> Unit | None:
     """A unit on its own, as in a row of units under the header: `km`, `[km/h]`, `in m`."""
-    plain = unicodedata.normalize("NFKC", text).lower().strip(" ()[]")
-    return find_unit(re.sub("^(in |units?:|单位:?)", "", plain), _ALL_UNITS)
+    plain = folded(text).strip(" ()[]")
+    return find_unit(re.sub("^(in |en |units?:|单位:?)", "", plain), _ALL_UNITS)
 
 
-def parse_title(text: str) -> tuple[str, Unit | None]:
-    """The property that a sheet or a block is named for, if any, and the unit in that name."""
-    plain = re.sub(r"(?i)^[\W\d_]+|table|data|list|数据|信息|参数|表", "", text[:100])
+@lru_cache(maxsize=4096)
+def parse_title(text: str) -> Title:
+    """Understands `Gradients (‰)`, `3. 坡道表`, and less surely `A1-A14线路坡度` and `L4 grad`."""
+    plain = re.sub(r"^[\W\d_]+", "", text[:100])
     header = parse_header(plain)
-    return _TITLES.get(header.name, ""), header.unit
+    if len(header.name) > 1 and (kind := _kind(meanings(header.name.replace("/", "")))):
+        return Title(kind, header.unit, sure=True)
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", _BRACKETS.sub(" ", plain.translate(_NARROW)))
+    words = re.findall(r"[a-z]+|[^\W\da-z_]+", folded(spaced))
+    # The line's name comes before the property, or after it. Chinese has no spaces between them.
+    tails = [" ".join(words[cut:]) for cut in range(len(words))]
+    if words and not words[-1].isascii():
+        tails += [words[-1][cut:] for cut in range(1, len(words[-1]) - 1)]
+    heads = [" ".join(words[:cut]) for cut in range(len(words) - 1, 0, -1)]
+    for part in (*tails, *heads):
+        if len(part) > 1 and (kind := _kind(meanings(_compact(part)))):
+            return Title(kind, header.unit)
+    for word in words[-1:] + words[:1]:
+        whole = {_KINDS.get(means) for known, means in MEANINGS.items() if known.startswith(word)}
+        if len(word) > 2 and word not in MEANINGS and len(kinds := whole - {None}) == 1:
+            return Title(kinds.pop() or "", header.unit)
+    return Title()
 
 
 def misspelt_role(header: Header) -> str:
     """The role that an unknown column was probably meant to have."""
     if re.search("vertical|竖", header.name):
         return ""
-    if header.unit == GRADIENT["permil"]:
-        return "gradient"
+    if role := _role_of_unit(header.unit) if header.unit != RADIUS["km"] else "":
+        return role
     for role, words in _TELLING_WORDS.items():
         if re.search(words, header.name):
             return role
-    meant = nearest(header.name, (name for name in ROLES if len(name) > 4), 0.84)
-    return ROLES[meant] if meant else ""
+    usual = ("speedlimit", "curveradius", *(word for word in MEANINGS if len(word) > 4))
+    return parse_header(nearest(header.name, usual, 0.84) or "").role
+
+
+_NARROW = str.maketrans("（）［］", "()[]")
 
 
 def _compact(text: str) -> str:
-    return re.sub(r"[\s_\-.,:*#'\"·]", "", text).strip("/")
+    return re.sub(r"[\s_\-–—.,:*#?'’\"·、]", "", text).strip("/")
 
 
-def _role(name: str) -> str:
-    name = name.strip("/")
-    if role := ROLES.get(name) or ROLES.get(_FILLERS.sub("", name)):
-        return role
-    # A header in two languages says the same thing twice.
-    chinese, latin = re.sub("[ -~]", "", name), re.sub("[^a-z]", "", name)
-    return ROLES.get(chinese, "") if latin and ROLES.get(chinese) == ROLES.get(latin) else ""
+def _named(name: str, unit: Unit | None, note: str) -> Header:
+    words = meanings(name.replace("/", ""))
+    if not words or {"start", "end"} <= words:
+        return Header("" if name else _role_of_unit(unit), unit, note, name, rank=0)
+    kind = next((kind for word, kind in _KINDS.items() if word in words), "")
+    role, rank = next((role for role in _ROLES if role in words), ""), 1
+    if role in ("radius", "altitude") and "end" in words:
+        role = f"end_{role}"
+    elif role == "speed":
+        role = "limit" if kind in ("limit", "gradient") else f"{kind}_limit"
+    elif role == "time" and kind == "stop":
+        role = "dwell"
+    elif role == "name" and kind:
+        role = kind if kind in ("stop", "tunnel", "neutral") else "unused"
+    elif role == "direction" and kind not in ("", "gradient"):
+        role = "unused"
+    elif role == "distance":
+        role, rank = "position", 0
+    elif not role and kind == "stop" and unit:  # "station_km"
+        role, kind = "dwell" if unit in TIME.values() else "position", ""
+    elif not role:
+        role = {"": "value", "other": "unused", "restriction": "restriction_limit"}.get(kind, kind)
+        rank = 0
+    return Header(role, unit, note, name, kind, rank)
+
+
+def _kind(words: frozenset[str]) -> str:
+    if words & {"unused", "traction", "brake", "force", "arrival", "departure"}:
+        return "other"
+    kinds = {_KINDS[word] for word in words if word in _KINDS}
+    if words - _KINDS.keys() - {"name", "value", "position", "centre"}:
+        return ""
+    if "limit" in kinds and len(kinds) > 1 and "gradient" not in kinds:
+        return "restriction"
+    return "other" if "other" in kinds else kinds.pop() if len(kinds) == 1 else ""
 
 
 def _role_of_unit(unit: Unit | None) -> str:
     """A column headed only `km`, `km/h` or `‰`. Metres and per cent could be anything."""
     roles = {"km": "position", "km/h": "limit", "mph": "limit", "permil": "gradient"}
-    return roles.get(unit.name, "") if unit else ""
+    return (roles | {"1in": "gradient", "kN": "force"}).get(unit.name, "") if unit else ""

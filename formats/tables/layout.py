@@ -1,311 +1,219 @@
-"""Finding the tables in a sheet, among titles, rows of units, repeated headers and footnotes."""
+"""What a table is about, and which of its columns holds what."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ...physics import InputError
-from ..bounds import MAX_SHEETS
-from ..messages import listing, remark, show
-from ..units import Unit
-from .headers import OPPOSITE_SIGN, Header, misspelt_role, parse_header, parse_title, parse_unit
-from .sheets import Cell, Row, Sheet
+from ..messages import show
+from .blocks import Block, data_rows
+from .flags import flag
+from .headers import PLACES, Header, Title
+from .hints import NAMED, Hints
+from .sheets import Cell, Row
 
 PROPERTIES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop")
-EXAMPLES = {
-    "position": "position_m",
-    "start": "start_m",
-    "end": "end_m",
-    "limit": "speed_limit_kmh",
-    "gradient": "gradient_permil",
-    "radius": "curve_radius_m",
-    "stop": "stop",
-}
-_PLACES = ("position", "start", "end", "stop_position")
-_FIGURE = re.compile(r"[-+−]?[\d.,]|[A-Za-z]{0,4}[Kk] ?\d+ ?[+＋]")
-_NUMBER = re.compile(r"(?:[A-Za-z]{0,4}[Kk])?[-+−＋., ]*\d[-+＋.,\d ]*")
-_FOOTNOTE = re.compile(r"(?i)#(?![A-Z/0]+[!?]?$)|(total|sum|notes?|source)\b|合计|总计|备?注|说明")
+_NUMERIC = (*PLACES, "length", "limit", "gradient", "radius", "altitude")
+_READ = (*_NUMERIC, *PROPERTIES, "end_radius", "direction", "dwell", "arrival", "departure")
+_NEVER_READ = ("", "unused", "remark", "number", "track", "ignore")
 
 
 class Column(NamedTuple):
     at: int
     label: str
-    unit: Unit | None = None
-    note: str = ""
+    header: Header
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows under a header. `columns` goes by role; `kind` is the property that its title names."""
+    """`columns` goes by role, and `spare` are the others that hold something.
 
-    sheet: Sheet
-    header: int
+    `kind` is what the table is about, and `certainty` how plainly that was said: from 0 for not
+    at all to 3 for by the user.
+    """
+
+    block: Block
+    hints: Hints
     kind: str
+    certainty: int
     columns: dict[str, Column]
-    rows: list[Row]
+    spare: list[Column]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return data_rows(self.block, [column.at for column in self.columns.values()])
 
     @property
     def place(self) -> str:
-        return f"{self.sheet.place}, row {self.header}"
+        return self.block.place
+
+    @property
+    def has_ends(self) -> bool:
+        """Whether each row is a section. Otherwise it marks a point, or a change."""
+        return "end" in self.columns or "length" in self.columns
 
     def place_of(self, row: Row, role: str) -> str:
-        return f"{self.sheet.place}, row {row.number}, column {show(self.columns[role].label)}"
+        label = self.columns.get(role, next(iter(self.columns.values()))).label
+        return f"{self.block.sheet.place}, row {row.number}, column {show(label)}"
 
     def cell(self, row: Row, role: str) -> Cell:
         return row.cell(self.columns[role].at) if role in self.columns else ""
 
-
-def find_tables(sheet: Sheet) -> list[Table]:
-    """The tables of a sheet that say something about the line. The rest is named in warnings."""
-    blocks: list[tuple[list[Row], Row, list[Row]]] = []  # Titles, header and body.
-    body: list[Row] = []
-    for row in sheet.rows:
-        if blocks and not body and _continues_header(row):
-            blocks[-1] = (blocks[-1][0], _stacked(blocks[-1][1], row), body)
-        elif _is_header(row, sheet.title, body[-1:]):
-            titles = _pop_titles(body) if blocks else body
-            repeats = blocks and row.cells == blocks[-1][1].cells
-            if not repeats or any(parse_title(_text(title))[0] for title in titles):
-                body = []
-                blocks.append((titles, row, body))
-            if len(blocks) > MAX_SHEETS:
-                raise InputError(
-                    f"{sheet.place}, row {row.number}: more tables than the limit of "
-                    f"{MAX_SHEETS}. Keep one for each property."
-                )
-        else:
-            body.append(row)
-    if not blocks and sheet.rows and parse_title(sheet.title)[0]:
-        raise no_header(sheet)
-    tables = [_table(sheet, *block) for block in blocks]
-    for (_, header, rows), table in zip(blocks, tables, strict=True):
-        if not table and any(tables) and any(_figures(row) > 1 for row in rows):
-            found = listing(_filled(header))
-            remark(f"{sheet.place}, row {header.number}: ignored the unknown table of {found}.")
-    return [table for table in tables if table]
+    def naming(self, *roles: tuple[Column, str]) -> str:
+        """The setting that gives columns these roles, in this table alone where that matters."""
+        names = {}
+        for column, role in roles:
+            nameless = self.block.header.cell(column.at) == ""
+            is_local = nameless or bool(column.header.role) or role in PROPERTIES[:3]
+            names[f"{self.block.title} {column.label}" if is_local else column.label] = role
+        return self.hints.for_columns(names)
 
 
-def no_header(sheet: Sheet) -> InputError:
-    widest = max(sheet.rows[:20], key=lambda row: len(_filled(row)), default=Row(1, []))
-    return InputError(
-        f"{sheet.place}, row {widest.number}: found {listing(_filled(widest), 6) or 'nothing'}, "
-        "but no header that describes a line. Name the columns as in "
-        "position_m,speed_limit_kmh,gradient_permil or start_m,end_m,gradient_permil."
+def read_table(block: Block, hints: Hints, kind: str = "") -> Table:
+    """With a `kind`, titles can only have the table left out."""
+    width = max(len(row.cells) for row in (block.header, *block.body))
+    found = [
+        Column(at, label, hints.header(label, block.title))
+        for at in range(width)
+        if (label := block.label(at)) and (block.header.cell(at) != "" or block.cells(at))
+    ]
+    usable = [column for column in found if _may_hold_its_role(block, column, found)]
+    title, certainty = _title(block, hints, [column.header for column in usable])
+    kind = kind if kind and title.kind != "ignore" else title.kind
+
+    rivals: dict[str, list[Column]] = {}
+    roles = {column.header.role for column in usable}
+    for column in usable:
+        role = column.header.role
+        if role == "value" and kind in PROPERTIES and kind not in roles:
+            unit = column.header.unit or title.unit
+            role, column = kind, column._replace(header=column.header._replace(unit=unit))
+        elif role == f"{kind}_limit" == "restriction_limit" and "limit" not in roles:
+            role = "limit"
+        rivals.setdefault(role, []).append(column)
+    table = Table(block, hints, kind, certainty, {}, [])
+    for role, columns in rivals.items():
+        if kind != "ignore":
+            table.columns.update(_chosen(table, role, columns))
+    _settle(table.columns, kind, [column for column in found if column.header.role == "number"])
+    used = {column.at for column in table.columns.values()}
+    table.spare.extend(c for c in found if c.at not in used and c.header.role != "ignore")
+    return table
+
+
+def _may_hold_its_role(block: Block, column: Column, found: list[Column]) -> bool:
+    """Not "from station" with its names, nor a legend to the right that begins with our word."""
+    role = column.header.role
+    if role in _NEVER_READ or column.header.rank == NAMED:
+        return role not in _NEVER_READ
+    rivals = [other.at for other in found if other.header.role == role and other is not column]
+    figures = role not in _NUMERIC or block.has_figures(column.at)
+    if not figures and any(map(block.has_figures, rivals)):
+        return False
+    columns = {other.at for other in found}
+    gap = max((at for at in range(min(columns), column.at) if at not in columns), default=0)
+    before = {other.header.role for other in found if other.at < gap}
+    if not before & set(PLACES) or not before & {*PROPERTIES, "name"}:
+        return True
+    left = [other.at for other in found if other.at < gap]
+    rows = [row for row in block.body if any(row.cell(at) != "" for at in left)]
+    own = sum(row.cell(column.at) != "" for row in rows)
+    in_every_row = not before & set(PROPERTIES[:3]) or "end" in before
+    keeps_step = own == len(block.cells(column.at)) and (2 * own > len(rows) or not in_every_row)
+    is_captioned = (
+        not isinstance(beside := block.header.cell(column.at + 1), str) or beside.isdigit()
     )
+    return figures and role not in before and keeps_step and not is_captioned
 
 
-def _filled(row: Row) -> list[Cell]:
-    return [cell for cell in row.cells if cell != ""]
+def _title(block: Block, hints: Hints, headers: list[Header]) -> tuple[Title, int]:
+    titles = [(text, hints.title(text)) for text in reversed(block.titles)]
+    for text, title in titles:
+        if hints.names(text):
+            return title, 3
+    for _, title in titles:
+        if title.sure:
+            return title, 2
+
+    roles = {header.role for header in headers}
+    has_ends = bool(roles & {"end", "length"})
+    given = roles & set(PROPERTIES)
+
+    def fits(kind: str) -> bool:
+        """A title with other words in it may be about the whole line, or name a place on it."""
+        if kind == "restriction":
+            return has_ends and given <= {"limit", "radius", "stop"}
+        if kind == "other":
+            return not given or (has_ends and given == {"radius"})
+        has_limits = has_ends and bool(roles & {kind, "name", "dwell"})
+        return not given - {kind, "limit" if has_limits else kind}
+
+    for _, title in titles:
+        if title.kind and fits(title.kind):
+            return title, 1
+    # Headers may carry the table's name.
+    for header in headers:
+        if header.role in (*PLACES, "length") and header.kind:
+            alone = header.role != "length" or header.kind in ("tunnel", "neutral", "other")
+            if alone and (
+                not given - {header.kind, "limit"} or header.kind in given or not has_ends
+            ):
+                return Title(header.kind), 1
+    if roles & {"traction", "brake", "force"}:
+        return Title("other"), 1
+    return Title("stop" if "centre" in roles and not given - {"stop"} else ""), 0
 
 
-def _text(row: Row) -> str:
-    return " ".join(map(str, _filled(row)))
-
-
-def _figures(row: Row) -> int:
-    return sum(not isinstance(cell, str) or bool(_FIGURE.match(cell)) for cell in row.cells)
-
-
-def _is_header(row: Row, title: str, above: list[Row]) -> bool:
-    if any(not isinstance(cell, str) or _NUMBER.fullmatch(cell) for cell in row.cells):
-        return False
-    roles = [parse_header(str(cell)).role for cell in _filled(row)]
-    if not any(role in _PLACES for role in roles):
-        return False
-    # "From: West" above a table is no header, but stops need no more than their positions.
-    of_stops = any(parse_title(text)[0] == "stop" for text in (title, *map(_text, above)))
-    lone = roles == ["stop_position"] or (of_stops and "position" in roles)
-    return sum(map(bool, roles)) > 1 or lone
-
-
-def _continues_header(row: Row) -> bool:
-    """A row of units, or the "from" and "to" under a merged cell."""
-    texts = [str(cell) for cell in _filled(row) if str(cell).strip("-–—/()[]:= ")]
-    known = [t for t in texts if parse_unit(t) or parse_header(t).role in ("start", "end")]
-    names_property = any(parse_header(t).role in PROPERTIES for t in texts if t not in known)
-    return not (_figures(row) or names_property) and 2 * len(known) >= len(texts)
-
-
-def _stacked(top: Row, bottom: Row) -> Row:
-    cells: list[Cell] = []
-    merged = ""
-    for at in range(max(len(top.cells), len(bottom.cells))):
-        above, below = str(top.cell(at)), str(bottom.cell(at))
-        merged = above or merged
-        if (unit := parse_unit(below)) and unit != parse_header(above).unit:
-            cells.append(f"{above} ({below.strip('()[]（）')})")
-        elif parse_header(below).role in ("start", "end"):
-            unit = parse_header(below).unit is None and parse_header(merged).unit
-            cells.append(f"{below} ({unit.name})" if unit else below)
-        else:
-            cells.append(above)
-    return Row(top.number, cells)
-
-
-def _pop_titles(body: list[Row]) -> list[Row]:
-    """Take the next block's title from the end of this one."""
-    titles: list[Row] = []
-    while body and len(_filled(body[-1])) == 1:
-        if _figures(body[-1]) and not parse_title(_text(body[-1]))[0]:
-            break
-        titles.append(body.pop())
-    return titles[::-1]
-
-
-def _table(sheet: Sheet, titles: list[Row], header: Row, body: list[Row]) -> Table | None:
-    place = f"{sheet.place}, row {header.number}"
-    names = [sheet.title, *map(_text, titles[-5:])]
-    if re.search("(?i)vertical curve|竖曲线", f"{names[0]} {names[-1]}"):
-        return None  # Their radii are not those of the track's curves.
-    named = [title for title in map(parse_title, names) if title[0]]
-    kind, title_unit = named[-1] if named else ("", None)
-    if stray := [row.number for row in titles if _figures(row) > 1]:
-        remark(f"{sheet.place}: ignored the numbers above the header, in rows {listing(stray)}.")
-    body = _without_footnotes(sheet, body)
-
-    columns: dict[str, Column] = {}
-    unused: dict[str, Header] = {}
-    headers = [parse_header(str(cell)) for cell in header.cells]
-    if not kind and any(found.role == "stop_position" for found in headers):
-        kind = "stop"
-    for at in range(max(len(row.cells) for row in (header, *body))):
-        label = str(header.cell(at))
-        found = headers[at] if label else Header()
-        role, unit = _meaning(found, kind, headers), found.unit
-        if found.role == "value":
-            unit = unit or title_unit
-        if role in columns:
-            raise InputError(
-                f"{place}: the columns {show(columns[role].label)} and {show(label)} give the "
-                "same thing. Keep one, or put tables under each other and not side by side."
-            )
-        if role:
-            columns[role] = Column(at, label, unit, found.note)
-        elif label or any(row.cell(at) != "" for row in body):
-            unused[label or f"number {at + 1}, which has no name"] = found
-
-    if "centre" in columns and "length" in columns:
-        return Table(sheet, header.number, kind, columns, body)
-    if (start := columns.get("start")) and not columns.keys() & {"end", "length", "position"}:
-        beside = str(header.cell(start.at + 1))
-        if beside in unused and body and _figures(Row(0, [body[0].cell(start.at + 1)])):
-            unused[beside] = Header(name="endposition")  # Without it, gaps would be filled.
-    unused |= {column.label: Header() for column in _settle(columns, kind)}
-    for label, found in unused.items():
-        meant = "" if found.role or not found.name else misspelt_role(found)
-        if meant in EXAMPLES and meant not in columns and (kind in ("", meant) or meant == "end"):
-            raise InputError(
-                f"{place}: unknown column {show(label)}. If it is meant as {EXAMPLES[meant]!r}, "
-                "name it so; if not, remove it."
-            )
-    if kind in EXAMPLES and kind not in (*columns, "stop"):
+def _chosen(table: Table, role: str, columns: list[Column]) -> dict[str, Column]:
+    """The one column of several that has the role."""
+    if role == "stop" and len(columns) == 2:  # One has the names, and one says where trains stop.
+        names, flags = sorted(columns, key=lambda c: -len(set(table.block.cells(c.at))))
+        if all(flag(cell) is not None for cell in table.block.cells(flags.at)):
+            return {"stop": flags, "name": names}
+    best = max(column.header.rank for column in columns)
+    first, *others = (column for column in columns if column.header.rank == best)
+    if others and role in _READ and table.kind != "other":
         raise InputError(
-            f"{place}: none of {listing(_filled(header))} is the column that the title "
-            f"promises. Name it as in {EXAMPLES[kind]!r}."
+            f"{table.place}: the columns {show(first.label)} and {show(others[0].label)} give the "
+            f"same thing. Keep one, or leave one out as with {table.naming((others[0], 'ignore'))}"
         )
-    if kind not in ("stop", "tunnel", "neutral") and not columns.keys() & set(PROPERTIES):
-        return None
-    _check_widths(sheet, header, body)
-    if "position" not in columns and "start" not in columns:
-        raise InputError(
-            f"{place}: none of {listing(_filled(header))} says where a section starts. "
-            "Name a column as in 'position_m' or 'start_m'."
-        )
-    if unused:
-        remark(f"{place}: ignored the unknown or unused columns {listing(unused, 30)}.")
-    if not body and "limit" not in columns:
-        remark(f"{place}: no rows follow this header. Is the file cut off?")
-    for column in columns.values():
-        if OPPOSITE_SIGN.search(column.note):
-            raise InputError(
-                f"{place}, column {show(column.label)}: uphill must be positive here. Change the "
-                "signs, and the header with them."
-            )
-        if column.unit and column.note:
-            remark(f"{place}: ignored {show(column.note)} in the header {show(column.label)}.")
-    return Table(sheet, header.number, kind, columns, body)
+    return {role: first}
 
 
-def _meaning(header: Header, kind: str, headers: list[Header]) -> str:
-    """A column's role in this table. What `value` and `name` mean depends on the title."""
-    roles = {other.role for other in headers}
-    if header.role == "stop" and header.unit:  # "station_km"
-        return "position"
-    if header.role == "value":
-        return kind if kind not in roles else ""
-    if header.role == "name":
-        return "stop" if kind == "stop" and "stop" not in roles else ""
-    if header.role == "stop_position":
-        return "centre" if kind == "neutral" else "position"
-    return header.role
+def _settle(columns: dict[str, Column], kind: str, numbers: list[Column]) -> None:
+    """Leave `position`, or `start` with `end` or `length`, or `centre` with `length`.
+
+    Only a station may have a position beside its ends.
+    """
+
+    def rename(old: str, new: str) -> None:
+        if old in columns and new not in columns:
+            columns[new] = columns.pop(old)
+
+    if kind == "stop":
+        rename("name", "stop")
+        if numbers and "stop" not in columns:
+            columns["stop"] = numbers[0]
+        if "start" in columns or "length" not in columns:
+            rename("centre", "position")
+    elif "start" in columns:
+        _drop(columns, ("position", "centre"))
+    elif "end" in columns or ("length" in columns and kind in ("radius", "tunnel", "neutral")):
+        rename("position", "start")
+    elif "length" not in columns:
+        rename("centre", "position")
+    if "start" in columns and not columns.keys() & {"end", "length"}:
+        rename("start", "position")
+    if "position" in columns and not {"start", "end"} <= columns.keys():
+        _drop(columns, ("start", "end", "centre", "length"))
+    if "end" in columns and "break" not in columns:
+        _drop(columns, ("length",))
+    for role, needs in (("end_radius", "radius"), ("direction", "gradient"), ("name", "stop")):
+        if needs not in columns:
+            _drop(columns, (role,))
 
 
-def _settle(columns: dict[str, Column], kind: str) -> list[Column]:
-    """Leave either `position`, or `start` with `end` or `length`. Return the columns left over."""
-    spare: list[str] = []
-    if "position" in columns and ("start" in columns or kind == "stop"):
-        spare += ["start", "end", "length"] if kind == "stop" else ["position"]
-    elif "position" in columns and ("end" in columns or kind in ("radius", "tunnel")):
-        columns["start"] = columns.pop("position")
-    if "end" in columns or "start" not in columns:
-        spare.append("length")
-    elif "length" not in columns and "start" not in spare:
-        columns["position"] = columns.pop("start")
-    if "position" not in columns or "position" in spare:
-        spare.append("stop")  # A stop lies at a point, not along a section.
-    if "radius" not in columns:
-        spare.append("end_radius")
-    return [columns.pop(role) for role in spare if role in columns]
-
-
-def _without_footnotes(sheet: Sheet, body: list[Row]) -> list[Row]:
-    """Text is a footnote only if it says so, or stands alone after a gap at the table's end."""
-    end = len(body)
-    for at in range(len(body) - 1, 0, -1):
-        if len(_filled(body[at])) > 1 or _figures(body[at]):
-            break
-        if body[at].number > body[at - 1].number + 1:
-            end = at
-    kept: list[Row] = []
-    notes: list[Row] = []
-    for at, row in enumerate(body):
-        first = row.cells[0]
-        is_note = at >= end or (isinstance(first, str) and _FOOTNOTE.match(first))
-        # In a list of stations, the first cell is a name, and may well be "Source".
-        if is_note and at < end and len(_filled(row)) > 1:
-            is_total = str(first).lower().strip(":： ") in ("total", "sum", "合计", "总计")
-            is_note = is_total and at == end - 1
-        (notes if is_note else kept).append(row)
-    if notes:
-        found = listing(map(_text, notes), 3)
-        remark(f"{sheet.place}, row {notes[0].number}: ignored the notes {found}.")
-    return kept
-
-
-def _check_widths(sheet: Sheet, header: Row, body: list[Row]) -> None:
-    """A CSV row with the wrong number of cells has its values in the wrong columns."""
-    if not sheet.delimiter or not body:
-        return
-    width = len(header.cells)
-    for row in body:
-        # A row split at a decimal comma may spill nothing but an empty cell.
-        spills = len(row.cells) > width and any(len(r.cells) == width for r in body[:20])
-        if any(row.cells[width:]) or (spills and _may_be_split(row, sheet.delimiter)):
-            found = show(sheet.delimiter.join(map(str, row.cells)))
-            raise InputError(
-                f"{sheet.place}, row {row.number}: {found} has {len(row.cells)} cells under a "
-                f"header of {width}. Write decimals with a point, and put a text that holds "
-                f"{sheet.delimiter!r} in quotation marks."
-            )
-    last = body[-1]
-    is_cut = sheet.ends_in_mid_line and last is sheet.rows[-1] and len(last.cells) < width
-    if is_cut and all(len(row.cells) >= width for row in body[:-1]):
-        raise InputError(
-            f"{sheet.place}, row {last.number}: the file ends after {show(last.cells[-1])}, with "
-            f"{len(last.cells)} of {width} cells. Copy it again if it is cut off, or else end "
-            "the row with a line break."
-        )
-
-
-def _may_be_split(row: Row, delimiter: str) -> bool:
-    return delimiter == "," and bool(re.search(r"\d,\d", ",".join(map(str, row.cells))))
+def _drop(columns: dict[str, Column], roles: Iterable[str]) -> None:
+    for role in roles:
+        columns.pop(role, None)

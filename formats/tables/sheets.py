@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -57,7 +58,9 @@ def read_csv(
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's hint.
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda mark: _header_score(text[:50_000], mark, is_known))
+        delimiter = max(_DELIMITERS, key=lambda mark: _score(text[:50_000], mark, is_known))
+        if not any(mark in text for mark in _DELIMITERS) and re.search(r"\d +[-\d]", text):
+            delimiter, text = " ", re.sub(r"(?m)^ +| +$|(?<= ) +", "", text)
     if text.count(delimiter) > 5 * bounds.MAX_VALUES:
         raise _too_many_cells(source)
     rows = _filled(_records(text, delimiter, source), source)
@@ -117,13 +120,20 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
         ) from None
 
 
-def _header_score(text: str, delimiter: str, is_known: Callable[[str], bool]) -> int:
-    """The most column names that one of the first rows shows when split at this delimiter."""
-    best = 0
+def _score(text: str, delimiter: str, is_known: Callable[[str], bool]) -> tuple[int, int, bool]:
+    """The most column names in one of the first rows, and then the most rows of one width."""
+    names, widths = 0, Counter[int]()
     with suppress(csv.Error):
         for cells in islice(csv.reader(io.StringIO(text), delimiter=delimiter), 100):
-            best = max(best, sum(map(is_known, cells[:50])))
-    return best
+            if len(cells) > 1:
+                names = max(names, sum(map(is_known, cells[:50])))
+                widths[len(cells)] += 1
+    # A comma may be a decimal one, so it loses a tie.
+    return (
+        names if names > 1 else 0,
+        max(widths.values(), default=0),
+        (delimiter == ",") != bool(widths),
+    )
 
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[Row]:

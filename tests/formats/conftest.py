@@ -1,3 +1,6 @@
+import csv
+import io
+import re
 import warnings
 from dataclasses import replace
 
@@ -40,6 +43,37 @@ def save(tmp_path_factory):
         return file
 
     return save
+
+
+@pytest.fixture(scope="session")
+def ways(save):
+    """The files of one CSV text, saved in each way that must not change its meaning."""
+
+    def ways(text):
+        rows = list(csv.reader(text.splitlines()))
+
+        def written(delimiter, change=str):
+            stream = io.StringIO()
+            csv.writer(stream, delimiter=delimiter).writerows(map(change, row) for row in rows)
+            return stream.getvalue()
+
+        def typed(cell):
+            return float(cell) if re.fullmatch(r"-?\d+(\.\d+)?", cell) else cell or None
+
+        width = max(map(len, rows))
+        contents = [
+            text,
+            *(text.encode(code) for code in ("utf-8-sig", "utf-16", "gb18030")),
+            written(";", lambda cell: re.sub(r"(?<=\d)\.(?=\d)", ",", cell)),
+            written("\t"),
+            written(",", lambda cell: f" {cell.upper() if '_' in cell else cell} "),
+            "Line 4, as surveyed\n\n" + text.replace("\n", "\n\n"),
+            "".join(",".join(["", *row, *[""] * (width - len(row))]) + "\n" for row in rows),
+            {"Sheet1": [["Line 4"], [], *([typed(cell) for cell in row] for row in rows)]},
+        ]
+        return [save(content) for content in contents]
+
+    return ways
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from vcts.conf.leg_config import LegConfig
 from vcts.formats import leg_from_json, leg_to_json, read_line, read_train
 from vcts.physics import CRH3C, InputError, Leg
 from vcts.physics.track import grade_at
@@ -46,3 +47,28 @@ def test_a_missing_leg_and_a_stall_name_the_file(save):
         Leg(line, CRH3C, 1)
     with pytest.raises(InputError, match=r"climb\.csv.*stalls"):
         _ = Leg(line, read_train("freight")).fastest_s
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_train_that_crawls_on_a_climb_is_questioned(save):
+    def leg(permil):
+        track = str(save(f"km,km/h,‰\n0,80,0\n1,,{permil}\n9,,\n"))
+        return LegConfig(track, "freight").read_leg()
+
+    assert leg(8).fastest.speed_mps[-100] > 10
+    with pytest.warns(UserWarning, match=r"crawls at \d+ km/h.*33.5 per mille"):
+        leg(33.5)
+
+
+def test_a_paths_resistance_is_a_gradient_in_the_order_of_its_rows(save):
+    def line(*rows, reverse=False):
+        text = (
+            f"schema_version: '2022.05'\npaths: [{{id: a, characteristic_sections: {list(rows)}}}]"
+        )
+        return LegConfig(str(save(text, "path.yaml")), "regional", reverse=reverse).read_leg().line
+
+    back = line([3000, 80, 4], [1000, 80, -10], [0, 80, 0])
+    assert back.altitude([2000, 3000]) == pytest.approx([8, -2])
+    with pytest.warns(UserWarning, match="resistance changes sign in reverse"):
+        turned = line([0, 80, 10], [1000, 80, -4], [3000, 80, 0], reverse=True)
+    assert turned.gradients == back.gradients

@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from vcts.formats import Units, read_line, read_train
+from vcts.formats import Units, read_line, read_timetable, read_train
 from vcts.physics import Curve, InputError, Stop, Tunnel
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -220,12 +220,15 @@ REFUSED = [
     (b"\x89PNG\r\n\x1a\n\x00", "is not text"),
     (b"\xd0\xcf\x11\xe0" + bytes(99), "old xls workbook"),
     ({"Sheet1": []}, "is empty"),
-    (limits([0, 700, 80], [600, 5200, 120]), "'限速', row 3, column 'start_m': 600 overlaps"),
+    (
+        limits([0, 700, 80], [600, 5200, 120]),
+        "'限速', row 3, column 'km/h': the section from 600 m overlaps",
+    ),
     (limits([0, 500, 80], [600, 5200, 120]), "no speed limit holds from 500 to 600 m"),
     (limits([5200, 0, 80]), "does not end after its start"),
     (limits([0, 5000, 80]), "5200 m lies outside the speed limits"),
     (SHEETS | {"坡道": [["甲", "乙"], [1, 2]]}, "sheet '坡道', row 1: found '甲', '乙'"),
-    (SHEETS | {"坡道": [["start_m", "fin", "‰"], [1, 2, 3]]}, "unknown column 'fin'"),
+    (SHEETS | {"坡道": [["start_m", "koniec", "‰"], [1, 2, 3]]}, "unknown column 'koniec'"),
     ({"坡道": SHEETS["坡道"]}, "is a speed limit"),
 ]
 
@@ -246,7 +249,9 @@ def test_a_table_that_ends_on_a_change_is_questioned(read):
 
 def test_the_manuals_examples_load(read, save):
     manual = (Path(__file__).parents[2] / "docs" / "your-own-line.md").read_text(encoding="utf-8")
-    one, several, train = re.findall(r"```(?:csv|yaml)\n(.*?)```", manual, re.DOTALL)
+    one, several, train, times = re.findall(r"```(?:csv|yaml)\n(.*?)```", manual, re.DOTALL)
     assert read(one).tunnels == (Tunnel(2400, 3100),)
     assert read(several).tunnels == (Tunnel(13_000, 14_500),)
     assert read_train(save(train, "train.yaml")).mass_kg == 168e3
+    line = read("km,km/h,stop\n0,80,West\n1,,Junction\n2,,Middle\n5,,East\n")
+    assert [x.latest_s for x in read_timetable(save(times), line).points] == [0, 90, 180, 210, 420]

@@ -6,7 +6,7 @@ from dataclasses import astuple
 import pytest
 
 from vcts.formats import read_train
-from vcts.physics import CRH3C, forces
+from vcts.physics import CRH3C, InputError, forces
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -116,7 +116,76 @@ def test_yaml_anchors_share_values(save):
     assert twins == read_train(save(text, "t.yaml"))
 
 
+def test_ttobench_and_the_short_form_agree_on_tunnels_and_emergency_brakes(save):
+    def table(values, **units):
+        return {"units": {k.replace("_", " "): unit for k, unit in units.items()}, "values": values}
+
+    document = json.loads(ttobench(REGIONAL | {"max acceleration": (0.9, "m/s^2")}))
+    document["tunnel resistance"] = table([[24, 12.96]], cross_section="m^2", coefficient="kg/m")
+    document["ETCS braking data"] = {
+        "A_brake_emergency": table([[0, 1.25], [20, 1]], velocity="m/s", deceleration="m/s^2"),
+        "K_dry_rst": {"unit": "-", "value": 0.8},
+        "K_wet_rst": {"unit": "%", "value": 50},
+        "T_be": {"unit": "s", "value": 4},
+    }
+    short = SHORT + (
+        "max_acceleration_mps2: 0.9\ntunnel_drag_m2_kn_kmh: [[24, 0.001]]\nbrake_build_up_s: 4\n"
+        "emergency_brake_mps2: 1.25\nguaranteed_brake_kmh_mps2: [[0, 0.5], [72, 0.4]]\n"
+    )
+    for file in (save(json.dumps(document), "t.json"), save(short, "t.yaml")):
+        assert astuple(read_train(file))[-5:] == (
+            0.9,
+            ((24, 12.96),),
+            1.25,
+            ((0, 0.5), (20, 0.4)),
+            4,
+        )
+
+
+CURVE = [[0, 300, 250], [72, 200, 240]]
+CURVE_FILES = {
+    "traction_curve: curve.csv": "Speed (km/h),Tractive effort (kN)\n0,300\n72,200\n",
+    "traction_curve: ./curve.csv": "CRH\nv [m/s];F [N]\n0;300000\n20,0;200000\n".encode("utf-16"),
+    "traction_curve_kmh_kn: curve.csv": "0,300\n72,200\n",
+    "traction_curve: curve.xlsx": {
+        "车站": [["站名", "里程(m)"], ["A", 0]],
+        "特性": [["速度(km/h)", "牵引力(kN)", "制动力(kN)"], *CURVE],
+    },
+    "traction_curve: {file: curve.xlsx, sheet: AW2, column: 'U = 1500 V (kN)'}": {
+        load: [["km/h", "U = 1500 V (kN)", "U = 1000 V (kN)"], *rows]
+        for load, rows in (("AW0", [[0, 1, 1]]), ("AW2", CURVE))
+    },
+}
+
+
+@pytest.mark.parametrize("key", CURVE_FILES)
+def test_a_traction_curve_comes_from_a_table_beside_the_train(save, key):
+    file = save(CURVE_FILES[key], "curve.csv").with_name("train.yaml")
+    file.write_text(SHORT.replace("traction_kn: 300", key))
+    assert read_train(file).traction_curve == ((0, 300e3), (20, 200e3))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("speed,force_kn\n0,300\n", "column 'speed': the unit is missing"),
+        ("km/h,kN\n0,300\n80,200\n70,210\n", "row 4.*Give speeds that rise"),
+        ("km/h,one (kN),two (kN)\n0,300,200\n80,200,100\n", "which of .* is the traction"),
+        ("km/h,force_n\n0,300\n80,200\n", "a starting acceleration of 0.0005597"),
+    ],
+)
+def test_a_doubtful_traction_curve_is_refused(save, text, words):
+    file = save(text, "curve.csv").with_name("train.yaml")
+    file.write_text(SHORT.replace("traction_kn: 300", "traction_curve: curve.csv"))
+    with pytest.raises(InputError, match=words):
+        read_train(file)
+
+
 REFUSED = [
+    (SHORT + "brake_curve: nowhere.csv", "'brake_curve': there is no file"),
+    (SHORT + "tunnel_drag_m2_kn_kmh: [[24, 1.1]]", "Check its unit"),
+    ('{"name": "x", "effort_curves": {"modes": {}}}', "is OSRD's JSON"),
+    ('<routes>\n<vType id="rail" vClass="rail"/></routes>', "is SUMO's XML"),
     (SHORT.replace("brake_kn", "break_kn"), "Did you mean 'brake_kn'?"),
     (SHORT.replace("mass_t", "mass"), "Did you mean 'mass_t'?"),
     (SHORT + "colour: red", "unknown key 'colour'"),

@@ -7,6 +7,9 @@ vcts.envs.leader.layout: [  # Offsets into flat arrays, which are records now.
   SCHEDULED, TIME, POSITION, SPEED, ENERGY, OBJECTIVE, INTERVENED, BAND_LOW, BAND_HIGH, STAGE,
   ACCELERATION, DEPARTING, SLACK, COAST_LATENESS, OUTLOOK, DONE, LEVEL, SHARE, STATE_SIZE]
 vcts.formats.plausible: [force_curve]  # A step of the readers, which take any pair of units now.
+vcts.formats.tables.cells: [stop_names, text_of]  # Steps of the reader of tables.
+vcts.formats.tables.headers: [ROLES]
+vcts.formats.tables.layout: [EXAMPLES, find_tables, no_header]
 vcts.physics.forces: [CURVES]  # An offset.
 # The rest are offsets as well, and a kernel that filled an array by them.
 vcts.controllers.tracking.car_following.outlook: [train_ahead]

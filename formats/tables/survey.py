@@ -1,0 +1,261 @@
+"""Which tables of a file describe the line. What is left out is named, or refused if it matters."""
+
+from dataclasses import replace
+
+from ...physics import InputError
+from ..command_line import pasteable
+from ..messages import listing, remark, show
+from ..vocabulary import folded
+from .blocks import Block, figures, filled, find_blocks
+from .flags import text_of
+from .guesses import guess_roles, looks_like_gradients, rough_numbers, unknown_columns
+from .headers import PLACES, misspelt_role
+from .hints import SHEET_NAMES, Hints
+from .layout import PROPERTIES, Table, read_table
+from .sheets import Sheet
+
+EXAMPLES = {
+    "position": "position_m",
+    "end": "end_m",
+    "limit": "speed_limit_kmh",
+    "gradient": "gradient_permil",
+    "radius": "curve_radius_m",
+    "stop": "stop",
+}
+_WORDS = {"limit": "speed limit", "radius": "curve radius", "neutral": "neutral section"}
+
+
+def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> list[Table]:
+    """The tables that can be read."""
+    blocks = [block for sheet in sheets for block in find_blocks(sheet, hints)]
+    if not blocks:
+        raise InputError(f"{source} is empty. Save or copy it again.")
+    labels = [
+        (block.label(at), block.title)
+        for block in blocks
+        for at in range(max(len(row.cells) for row in (block.header, *block.body[:200])))
+    ]
+    titles = [*(sheet.title for sheet in sheets), *(t for block in blocks for t in block.titles)]
+    hints.check_used(labels, titles, source)
+    if path is not None:
+        blocks = _on_path(blocks, path, source, hints)
+    tables = [table for block in blocks if (table := read_table(block, hints)).kind != "ignore"]
+    sound = [table for table in tables if _gives(table) and not _lacks(table)]
+    given = {role for table in sound for role in _gives(table)}
+    rest = [table for table in tables if not any(table is each for each in sound)]
+    with_figures = [table for table in rest if any(map(figures, table.block.body))]
+    for table in with_figures:
+        if _matters(table, given):
+            raise _unreadable(table)
+    if not sound:
+        raise _unreadable(max(with_figures or rest, key=lambda table: len(table.block.body)))
+    for table in sound:
+        _question_columns(table, given)
+    if "limit" not in given and hints.line_speed_kmh is None:
+        raise _no_limit(sound, source)
+    _name_unknown(rest, sound, source)
+    return sound
+
+
+def owner(tables: list[Table], role: str) -> Table | None:
+    """The one table that gives a property. One that is titled for it comes before others."""
+
+    def claim(table: Table) -> int:
+        if table.kind == role:
+            return 2 + table.certainty
+        return 0 if role == "stop" and table.has_ends else 1
+
+    giving = [table for table in tables if role in (*table.columns, table.kind)]
+    if not giving:
+        return None
+    best, *others = sorted(giving, key=claim, reverse=True)
+    for table in others:
+        # Two titles for one thing are two lines or tracks, unless one of them says more.
+        if claim(table) == claim(best) or (role != "stop" and 2 <= claim(table) <= claim(best) < 5):
+            raise _twice(best, table, role)
+        what = (
+            f"the column {show(table.columns[role].label)}" if table.kind != role else "this table"
+        )
+        remark(f"{table.place}: ignored {what} in favour of {best.place}.")
+    return best
+
+
+def _twice(first: Table, second: Table, role: str) -> InputError:
+    titles = list(dict.fromkeys(table.block.title for table in (first, second)))
+    remedy = "Keep one table."
+    if len(titles) > 1:
+        ours = "restriction" if role == "limit" else "neutral" if role == "stop" else "ignore"
+        remedy = (
+            f"Choose one of {listing(titles)} with {pasteable('env.path', _own_part(*titles))} or "
+            f"say what the other holds, as with {second.hints.for_sheet(titles[1], ours)}"
+        )
+    return InputError(
+        f"{second.place}: this gives each {_WORDS.get(role, role)} again, after {first.place}. "
+        f"{remedy}"
+    )
+
+
+def _own_part(title: str, other: str) -> str:
+    """`Up` of `Up gradients` beside `Down gradients`: it names the same path's other sheets too."""
+    shared = next((n for n in range(len(title), 1, -1) if other.endswith(title[-n:])), 0)
+    own = title[: len(title) - shared].strip(" _-")
+    return own if own and folded(own) not in folded(other) else title
+
+
+def _on_path(blocks: list[Block], path: str, source: str, hints: Hints) -> list[Block]:
+    """The sheets with the path in their title, or the rows with it in a column, and all shared."""
+    titles = list(dict.fromkeys(block.title for block in blocks))
+    named = [block for block in blocks if block.title == path]
+    named = named or [block for block in blocks if folded(path) in folded(block.title)]
+    if named and len(titles) > 1:
+        tables = {id(block): read_table(block, hints) for block in blocks}
+        given = {role for block in named for role in _gives(tables[id(block)])}
+        is_whole = any(not tables[id(block)].kind for block in named) and "limit" in given
+        return named + [
+            table.block
+            for table in tables.values()
+            if not is_whole and table.kind and table.kind not in given and table.block not in named
+        ]
+    chosen = [_rows_on_path(block, path) for block in blocks]
+    if all(new is old for new, old in zip(chosen, blocks, strict=True)):
+        remedy = f"Choose one of {listing(titles)}, or drop" if titles[1:] else "Drop"
+        raise InputError(f"{source} has no path {show(path)}. {remedy} env.path=.")
+    return chosen
+
+
+def _rows_on_path(block: Block, path: str) -> Block:
+    for at in range(len(block.header.cells)):
+        values = set(map(text_of, block.cells(at)))
+        if path in values and len(values) <= 4 and 2 * len(block.cells(at)) > len(block.body):
+            rows = [row for row in block.body if text_of(row.cell(at)) in (path, "")]
+            header, *body = (
+                row._replace(cells=[*row.cells[:at], "", *row.cells[at + 1 :]])
+                for row in (block.header, *rows)
+            )
+            return replace(block, header=header, body=body)
+    return block
+
+
+def _gives(table: Table) -> set[str]:
+    limits = {"limit"} if any(role.endswith("limit") for role in table.columns) else set()
+    if table.kind == "other":
+        return limits if table.has_ends else set()
+    roles = {*table.columns, table.kind} & {*PROPERTIES, "altitude"}
+    return roles | limits | ({table.kind} & {"break", "restriction"})
+
+
+def _lacks(table: Table) -> list[str]:
+    roles, kind = table.columns.keys(), table.kind
+    lacking = [] if roles & {"position", "start", "centre"} else ["position"]
+    if kind in ("limit", "restriction") and not any(role.endswith("limit") for role in roles):
+        lacking.append("limit")
+    elif kind in ("gradient", "radius") and not roles & {kind, f"{kind}_limit", "altitude"}:
+        lacking.append(kind)
+    elif kind in ("tunnel", "neutral", "break") and not (table.has_ends or kind in roles):
+        lacking.append("end")
+    return lacking + (["end"] if kind == "break" and not lacking and "end" not in roles else [])
+
+
+def _matters(table: Table, given: set[str]) -> bool:
+    """Whether leaving out a table that cannot be read would probably change the line."""
+    if table.kind == "other":
+        return False
+    if table.kind and table.certainty:
+        return table.certainty > 1 or table.kind not in given
+    if _gives(table) & {"limit", "gradient", "radius"} - given:
+        return True
+    guessed = guess_roles(table)
+    roles = {*table.columns, *(role for _, role in guessed)}
+    if not roles & set(PLACES):
+        return False
+    if "limit" in roles - given and table.hints.line_speed_kmh is None:
+        return True
+    slopes = [column for column, role in guessed if role == "gradient" and role not in given]
+    return any(
+        misspelt_role(column.header) == "gradient"
+        or looks_like_gradients(rough_numbers(table, column))
+        for column in slopes
+    )
+
+
+def _unreadable(table: Table) -> InputError:
+    block, guessed = table.block, guess_roles(table)
+    found = listing(filled(block.header if block.header.cells else block.body[0]), 6)
+    lacking = _lacks(table)
+    if not table.columns or not _gives(table):
+        problem = f"found {found}, but no header that describes a line"
+        example = "position_m,speed_limit_kmh,gradient_permil or start_m,end_m,gradient_permil"
+    else:
+        problem = f"the {_WORDS.get(lacking[0], lacking[0])} is missing from {found}"
+        example = (
+            "position_m, or start_m,end_m" if lacking[0] == "position" else EXAMPLES[lacking[0]]
+        )
+    remedy = f"Name the columns as in {example}."
+    if guessed:
+        remedy = f"Say what the columns hold, which may be {table.naming(*guessed)}"
+    if block.title and (block.sheet.title or table.kind):
+        remedy += f" To leave the table out, add {table.hints.for_sheet(block.title, 'ignore')}"
+    return InputError(f"{table.place}: {problem}. {remedy}")
+
+
+def _question_columns(table: Table, given: set[str]) -> None:
+    """Refuse an unknown column that seems to hold what the table, or the whole file, lacks."""
+    guessed, roles = dict(guess_roles(table)), table.columns
+    first = roles.get("position")
+    for column in unknown_columns(table):
+        numbers = rough_numbers(table, column)
+        meant = misspelt_role(column.header) if column.header.name else ""
+        is_local_limit = meant == "limit" and bool(numbers) and table.has_ends
+        if meant not in EXAMPLES or not (table.kind in ("", meant) or is_local_limit):
+            meant = ""
+        # Without its ends, a table's gaps would be filled.
+        if first and first.header.role == "start" and numbers and not meant:
+            beside = column.at == first.at + 1 or table.kind == "radius"
+            meant = "end" if guessed.get(column) == "end" else "length" if beside else ""
+        if "gradient" not in given and not meant and looks_like_gradients(numbers):
+            meant = "gradient"
+        if "limit" not in given and table.hints.line_speed_kmh is None and not meant:
+            meant = "limit" if guessed.get(column) == "limit" else ""
+        if meant and meant not in roles and not (meant == "limit" and "limit" in _gives(table)):
+            raise InputError(
+                f"{table.place}: unknown column {show(column.label)}. If it holds the "
+                f"{_WORDS.get(meant, meant)}, add {table.naming((column, meant))} and if not, "
+                f"{table.naming((column, 'ignore'))}"
+            )
+
+
+def _no_limit(tables: list[Table], source: str) -> InputError:
+    labels = (column.label for table in tables for column in table.columns.values())
+    return InputError(
+        f"{source}: none of the columns {listing(dict.fromkeys(labels))} is a speed limit. Add one "
+        f"named as in {EXAMPLES['limit']!r}, give the folder with all the tables, or give the "
+        "line's speed as with env.line_speed_kmh=80"
+    )
+
+
+def _name_unknown(rest: list[Table], sound: list[Table], source: str) -> None:
+    read = {table.block.sheet.place for table in sound}
+    sheets: dict[str, Table] = {}
+    for table in rest:
+        block = table.block
+        if block.sheet.place not in read:
+            sheets[block.sheet.title] = table
+        elif any(figures(row) > 1 for row in block.body):
+            found = listing(filled(block.header))
+            remark(f"{table.place}: ignored the unknown table of {found}.{_offer(table)}")
+    if sheets:
+        offer = next(filter(None, map(_offer, sheets.values())), "")
+        remark(f"{source}: ignored the unknown sheets {listing(sheets, 100)}.{offer}")
+
+
+def _offer(table: Table) -> str:
+    if table.kind == "other" or not any(map(figures, table.block.body)):
+        return ""
+    guessed = guess_roles(table)
+    if any(role in PROPERTIES for _, role in guessed):
+        return f" To read {show(table.block.title or 'it')}, try {table.naming(*guessed)}"
+    if not table.block.title:
+        return ""
+    kind = "neutral" if table.has_ends or len(guessed) > 1 else "stop"
+    setting = table.hints.for_sheet(table.block.title, kind)
+    return f" If one holds {SHEET_NAMES[kind].replace('_', ' ')}, say so as with {setting}"

@@ -1,0 +1,229 @@
+"""A timetable from a table of stations with their arrivals and departures."""
+
+import math
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...physics import InputError, Line, Timetable, TimingPoint
+from ..draft import located
+from ..messages import listing, nearest, remark, show
+from ..units import TIME
+from .blocks import filled, find_blocks
+from .cells import reader
+from .flags import flag, text_of, word_of
+from .hints import Hints
+from .layout import Table, read_table
+from .sheets import Row, Sheet
+from .times import DAY_S, read_times
+
+_PASSES = re.compile(
+    r"pass(?:es|ing|ed)?|p|thr(?:ough|u)|non-? ?stop|no stop|skip|"
+    r"通过|通過|通|不停车?|跳停|越行|レ|durchfahrt|passage|paso|\.{2,}|[|│↓]"
+)
+_NO_TIME = re.compile(
+    r"[-–—/\\:= ]*|n/?a|nan|none|null|始发站?|终到站?|终点站?|起点站?|origin|terminus"
+)
+_SLOWEST_MPS = 1.0
+
+
+class _Call(NamedTuple):
+    """`arrival` and `departure` are the roles of the cells that hold a time, if any does."""
+
+    row: Row
+    arrival: str
+    departure: str
+    passes: bool
+
+
+def read_timetable(
+    sheets: list[Sheet], source: str, name: str, line: Line, reverse: bool, hints: Hints
+) -> Timetable:
+    table = _table(sheets, source, hints)
+    calls = _calls(table)
+    positions, names, reverse = _places(table, [call.row for call in calls], line, reverse)
+    cells = [(c.row, role) for c in calls for role in (c.arrival, c.departure) if role]
+    seconds, is_clock = read_times(table, cells)
+    elapsed = (round(each - seconds[0], 3) for each in seconds)
+    dwell = reader(table, "dwell", TIME["s"]) if "dwell" in table.columns else None
+
+    points: list[TimingPoint] = []
+    for at, (call, position_m, label) in enumerate(zip(calls, positions, names, strict=True)):
+        arrival_s, departure_s = (next(elapsed) if role else None for role in call[1:3])
+        if call.passes:
+            times = [x for x in (arrival_s, departure_s) if x is not None]
+            points += [TimingPoint(position_m, times[0], times[-1], name=label)] if times else []
+            continue
+        if dwell and flag(cell := table.cell(call.row, "dwell")) is not False and cell != "":
+            if arrival_s is None and departure_s is not None:
+                arrival_s = departure_s - dwell(call.row)
+            elif departure_s is None and arrival_s is not None:
+                departure_s = arrival_s + dwell(call.row)
+        for time_s in [arrival_s] * (at > 0) + [departure_s] * (at < len(calls) - 1):
+            window = (0.0, math.inf) if time_s is None else (time_s, time_s)
+            points.append(TimingPoint(position_m, *window, 0.0, 0.0, label))
+    total_s = points[-1].latest_s
+    if is_clock and positions[-1] - positions[0] < _SLOWEST_MPS * total_s:
+        raise InputError(
+            f"{table.place}: the journey would take {total_s / 3600:.3g} hours for "
+            f"{(positions[-1] - positions[0]) / 1000:.3g} km. 2:30 is hours and minutes: for "
+            "minutes and seconds write 0:02:30, or add (mm:ss) to the headers."
+        )
+    return Timetable(name, tuple(points), reverse, seconds[0] % DAY_S if is_clock else None)
+
+
+def _table(sheets: list[Sheet], source: str, hints: Hints) -> Table:
+    blocks = [block for sheet in sheets for block in find_blocks(sheet, hints)]
+    if not blocks:
+        raise InputError(f"{source} is empty. Save or copy it again.")
+    tables = [_with_stations(read_table(block, hints, "stop")) for block in blocks]
+    timed = [t for t in tables if t.columns.keys() & {"arrival", "departure", "time"}]
+    timed = [table for table in timed if table.kind != "ignore"]
+    if len(timed) > 1:
+        other = timed[1].block.title
+        remedy = f", or leave one out as with {hints.for_sheet(other, 'ignore')}" if other else "."
+        raise InputError(
+            f"{timed[1].place}: a second timetable, after {timed[0].place}. Keep one{remedy}"
+        )
+    table = timed[0] if timed else max(tables, key=lambda each: len(each.block.body))
+    has_stations = bool(table.columns.keys() & {"stop", "position"})
+    unknown = [c for c in table.spare if not c.header.role and table.block.cells(c.at)]
+    # Beside one column of times, an unknown one that holds times too is the other half.
+    clocks = [c for c in unknown if table.block.has_figures(c.at)]
+    absent = [role for role in ("arrival", "departure") if role not in table.columns]
+    if timed:
+        clocks = [c for c in clocks if any(":" in str(x) for x in table.block.cells(c.at))]
+    guessed = list(zip(clocks[-2:], absent, strict=False))
+    texts = [column for column in unknown if column not in clocks[-2:]]
+    guessed += [(texts[0], "stop")] if texts and not has_stations else []
+    if guessed or not (timed and has_stations):
+        remedy = f"Say what they hold, which may be {table.naming(*sorted(guessed))}"
+        raise InputError(
+            f"{table.place}: found {listing(filled(table.block.header), 6) or 'no header'}, but "
+            "not a station with its arrival and departure. "
+            + (remedy if guessed else "Name the columns as in station,arrival,departure.")
+        )
+    if unknown:
+        remark(f"{table.place}: ignored the unknown columns {listing(c.label for c in unknown)}.")
+    return table
+
+
+def _with_stations(table: Table) -> Table:
+    """Where one column says whether the train stops, the other names the stations."""
+    if "name" in table.columns:
+        columns = table.columns
+        columns["calls"], columns["stop"] = columns["stop"], columns.pop("name")
+    return table
+
+
+def _calls(table: Table) -> list[_Call]:
+    """The rows that matter. One without any time is a station that the train passes."""
+    arrival = "arrival" if "arrival" in table.columns else ""
+    departure = next((role for role in ("departure", "time") if role in table.columns), "")
+    notes = [column.at for column in table.spare]
+    calls: list[_Call] = []
+    for row in table.rows:
+        words = {role: word_of(table.cell(row, role)) for role in (arrival, departure) if role}
+        timed = {
+            r: r for r, w in words.items() if not (_NO_TIME.fullmatch(w) or _PASSES.fullmatch(w))
+        }
+        said = [
+            *words.values(),
+            *(word_of(row.cell(at)) for at in notes),
+            word_of(table.cell(row, "dwell")),
+        ]
+        stops = flag(table.cell(row, "calls"))
+        passes = any(map(_PASSES.fullmatch, said)) or stops is False
+        call = _Call(row, timed.get(arrival, ""), timed.get(departure, ""), passes)
+        if timed or (stops and not passes):
+            calls.append(call)
+    if len(calls) < 2 or not all(call.arrival or call.departure for call in (calls[0], calls[-1])):
+        raise InputError(
+            f"{table.place}: found {len(calls)} stations with a time. Give one for the first and "
+            "the last, or copy the file again if it is cut off."
+        )
+    # Before the first departure and after the last arrival, times are no part of the journey.
+    first, last = calls[0], calls[-1]
+    calls[0] = _Call(first.row, "", first.departure or first.arrival, passes=False)
+    calls[-1] = _Call(last.row, last.arrival or last.departure, "", passes=False)
+    return calls
+
+
+def _places(
+    table: Table, rows: list[Row], line: Line, reverse: bool
+) -> tuple[list[float], list[str], bool]:
+    """Each row's position on the line as it is driven, its name, and whether that is reversed."""
+    labels = [text_of(table.cell(row, "stop")) for row in rows]
+    known = [_key(stop.name) for stop in line.stops]
+    by_position = "position" in table.columns and not all(
+        _key(x) and _key(x) in known for x in labels
+    )
+    if by_position:
+        given = list(map(reader(table, "position"), rows))
+    else:
+        given = [line.stops[at].position_m for at in _indices(table, rows, labels, line, reverse)]
+    falls = given[-1] < given[0]
+    if reverse and not falls:
+        raise InputError(
+            f"{table.place}: the stations come in the line's own order. Drop env.reverse=true: a "
+            "timetable that lists them backwards turns the line by itself."
+        )
+    positions, names = [], []
+    for row, label, at_m in zip(rows, labels, given, strict=True):
+        place = table.place_of(row, "position" if by_position else "stop")
+        position_m, stop_name = located(line, at_m, falls, place)
+        if positions and position_m <= positions[-1]:
+            raise InputError(
+                f"{place}: {show(label or at_m)} does not lie beyond "
+                f"{show(names[-1] or positions[-1])}. List each station once, in the order of "
+                "travel."
+            )
+        positions.append(position_m)
+        names.append(stop_name or ("" if label.isdigit() else label))
+    return positions, names, falls
+
+
+def _indices(
+    table: Table, rows: list[Row], labels: list[str], line: Line, reverse: bool
+) -> list[int]:
+    """Which of the line's stops each row is: by name, by number, or one for each in turn."""
+    known, keys = [_key(stop.name) for stop in line.stops], list(map(_key, labels))
+    count = len(known)
+    in_turn = list(range(count))[:: -1 if reverse else 1]
+    if all(key and key in known for key in keys):
+        # A ring has its first station twice.
+        for order in (in_turn, in_turn[::-1]):
+            ahead = iter(order)
+            found = [next((at for at in ahead if known[at] == key), -1) for key in keys]
+            if -1 not in found:
+                return found
+        return list(map(known.index, keys))
+    numbers = [int(word) for label in labels if (word := word_of(label)).isdecimal()]
+    if len(numbers) == len(labels) and not any(map(str.isdecimal, known)):
+        first = int(min(numbers) == 1 and max(numbers) == count)  # Else as env.leg counts, from 0.
+        rises = all(a < b for a, b in pairwise(numbers))
+        if max(numbers) - first < count:
+            return [in_turn[n - first] if rises else n - first for n in numbers]
+    if not any(known) and len(table.rows) == count:
+        return [in_turn[table.rows.index(row)] for row in rows]
+    row, label = next(
+        (r, x) for r, x, key in zip(rows, labels, keys, strict=True) if not key or key not in known
+    )
+    names = [stop.name for stop in line.stops if stop.name]
+    if meant := nearest(label, names, 0.7):
+        remedy = f"Did you mean {show(meant)}?"
+    elif names:
+        remedy = f"Choose from {listing(names, 8)}, or add a column 'position_m'."
+    else:
+        remedy = (
+            f"Its stops have no names: list all {count}, number them from 0, or add 'position_m'."
+        )
+    raise InputError(
+        f"{table.place_of(row, 'stop')}: {line.name!r} has no stop {show(label)}. {remedy}"
+    )
+
+
+def _key(name: str) -> str:
+    """The same for `Jinan West`, `JINAN-WEST station`, and for `济南西` and `济南西站`."""
+    key = re.sub(r"[\W_]", "", word_of(name))
+    return re.sub("(?<=.)(站|駅|station)$", "", key)
