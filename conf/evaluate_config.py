@@ -5,10 +5,21 @@ from typing import Literal
 
 from ..formats.typed import unknown
 from ..physics import InputError
+from ..physics.errors import require_positive
+from ..planning.drivers.receding import HORIZON_M
 from .env_config import EnvConfig
 from .train_config import require_seed
 
-DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "full_power", "random")
+DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "hold_coast", "full_power", "random")
+
+
+@dataclass(frozen=True)
+class MpcConfig:
+    horizon_m: float = HORIZON_M
+    """How far ahead the driver `mpc` plans."""
+
+    def __post_init__(self) -> None:
+        require_positive("mpc.horizon_m", self.horizon_m)
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class EvaluateConfig:
     seed: int | None = None
     out: str | None = None
     """The run folder, by default a new one in `runs/`."""
+    mpc: MpcConfig = field(default_factory=MpcConfig)
 
     def __post_init__(self) -> None:
         for driver in self.drivers:

@@ -6,6 +6,7 @@ from functools import cache
 from ..envs import LeaderTask
 from ..envs.leader.drivers import full_power, random_notches
 from ..planning import drivers
+from ..planning.drivers.receding import HORIZON_M
 from ..reports.leader.results import LeaderResult, LearningCurve
 from ..store.saved_run import Policy
 
@@ -16,6 +17,7 @@ def compare(
     names: Sequence[str],
     times: Sequence[float],
     seed: int,
+    horizon_m: float = HORIZON_M,
 ) -> list[LeaderResult]:
     """`full_power` and `random` drive under the task's supervision, as its policies do."""
     leg, objective = task.leg, task.settings.objective
@@ -24,7 +26,8 @@ def compare(
         "optimal": lambda: optimal,
         "fastest": lambda: drivers.fastest(leg),
         "cruise": lambda: drivers.cruise(leg),
-        "mpc": lambda: drivers.mpc(leg, objective),
+        "mpc": lambda: drivers.mpc(leg, objective, horizon_m),
+        "hold_coast": lambda: drivers.hold_coast(leg, objective),
         "full_power": lambda: full_power(task),
         "random": lambda: random_notches(task, seed),
     }

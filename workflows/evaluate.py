@@ -45,7 +45,7 @@ def evaluate(config: EvaluateConfig) -> None:
 
     folder = RunFolder.for_output(config.out, "evaluate")
     with folder.running("evaluate", replace(config, seed=seed), task.leg):
-        results = compare(task, policies, names, times, seed)
+        results = compare(task, policies, names, times, seed, config.mpc.horizon_m)
         write_leader(folder.path, results)
         section = leader_section(results, learning_curves(policies) if "policy" in names else ())
         title = f"Drivers on {task.leg.line.name}"

@@ -18,7 +18,7 @@ from ..trainers.training import train_to_the_end
 from .comparison import compare, learning_curves
 from .sets import follow_policy
 
-_DRIVERS = ("policy", "optimal", "full_power", "random")
+_DRIVERS = ("policy", "optimal", "full_power", "random", "hold_coast")
 _HEADLINE = ("validation/gap_percent", "validation/arrival_error_s", "validation/return")
 
 

@@ -1,38 +1,83 @@
 """The run that keeps a timetable with the least energy: the yardstick for every other driver."""
 
-from ...physics import Leg
-from .conventional import steady_run
-from .course import Course, is_punctual, on_time
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...physics import Leg, TimingPoint, Trajectory
+from ...physics.errors import SolverError
+from . import interior_point
 from .driver import Drive, Driver, Objective
-from .grid import choose_knots, coarsen, refine, shifted
+from .problem import RunPlan, RunProblem, exchange_rates
+from .stretch import PUNCTUAL_S, Stretch, splice
 
-_GRIDS = (1.0, 0.1)  # The finer one is for a second try.
+_SPEED_SLIP_MPS = 0.01
 
 
-def optimal(leg: Leg, objective: Objective = "traction") -> Driver:
-    """Plan on a coarse grid, then drive the plan over the leg's own cells, exactly on time."""
-    from .programme import Programme  # CasADi is slow to import.
+def optimal(
+    leg: Leg, objective: Objective = "traction", passing: Sequence[TimingPoint] = ()
+) -> Driver:
+    """Plan the leg as one nonlinear programme, then drive the plan with the true forces.
 
-    course = Course.of(leg)
-    programme = Programme(course.model, course.fastest.max(), objective)
-    # IPOPT's work grows a little faster than the grid, and on a long leg each cell matters less.
-    thinning = max(1.0, leg.length_m / 50e3) ** 0.25
+    The times of the `passing` points count from the departure.
+    """
+    exchange_rates(leg.train.model, objective)
+    stretch = Stretch.of(leg, passing)
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        guess = steady_run(course, scheduled_s).speed_mps
-        for coarseness in _GRIDS:
-            knots = choose_knots(course, thinning * coarseness)
-            plan = programme.solve(coarsen(course.cells, knots), scheduled_s, guess[knots])
-            if plan is None:
-                continue
-            speeds = refine(course, knots, plan.speeds_mps)
-            run = on_time(lambda by, v=speeds: course.drive(shifted(v, by)), scheduled_s, 0.1)
-            if is_punctual(run, scheduled_s):
-                return Drive(run)
-        raise RuntimeError(
-            f"IPOPT found no least-energy run for {leg.train.name!r} on leg {leg.index} of "
-            f"{leg.line.name!r} in {scheduled_s:g} s. Try a slightly different timetable."
-        )
+        arrival = TimingPoint(leg.end_m, scheduled_s, scheduled_s)
+        problem = RunProblem(stretch, objective, [TimingPoint(leg.start_m), *passing, arrival])
+        if (found := least_energy_run(problem)) is None:
+            raise SolverError(
+                f"The solvers found no least-energy run for {leg.train.name!r} on leg {leg.index} "
+                f"of {leg.line.name!r} in {scheduled_s:g} s. Try a slightly different timetable."
+            )
+        return Drive(found[1])
 
     return drive
+
+
+def least_energy_run(problem: RunProblem) -> tuple[str, Trajectory] | None:
+    """The first solver whose plan for a leg can be driven within its windows, and that run."""
+    flat_out = problem.stretch.drive(np.inf)
+    if _keeps_windows(problem, flat_out):  # There is no time to spare, and nothing to solve.
+        return "none", flat_out
+    for solver, plan in plans(problem):
+        if _keeps_windows(problem, run := _follow(problem, plan)):
+            return solver, run
+    return None
+
+
+def plans(problem: RunProblem) -> Iterator[tuple[str, RunPlan]]:
+    """What each solver finds, from the quickest to the most cautious."""
+    if plan := interior_point.solve(problem):
+        yield "interior point", plan
+    from .programme import RunProgramme  # CasADi is slow to import.
+
+    stretch = problem.stretch
+    programme = RunProgramme(stretch.model, stretch.fastest.max(), problem.objective)
+    for cautious in (False, True):
+        if plan := programme.plan(problem, cautious):
+            yield "IPOPT", plan
+
+
+def _follow(problem: RunProblem, plan: RunPlan) -> Trajectory:
+    """A plan's forces are not quite the true ones: make up for that by each timing point."""
+    stretch, run = problem.stretch, problem.stretch.drive(np.inf)
+    for (first, last), point in zip(pairwise(problem.point_edges), problem.points[1:], strict=True):
+        part, speeds = stretch.between(first, last), plan.speeds_mps[first : last + 1]
+        entry_mps, start_s = float(run.speed_mps[first]), float(run.time_s[first])
+        wanted_s = start_s + part.follow(speeds, entry_mps).time_s[-1]
+        allowed_s = min(max(wanted_s, point.earliest_s), point.latest_s) - start_s
+        splice(run, first, part.keep_time(speeds, allowed_s, entry_mps))
+    return run
+
+
+def _keeps_windows(problem: RunProblem, run: Trajectory) -> bool:
+    return all(
+        point.earliest_s - PUNCTUAL_S <= run.time_s[edge] <= point.latest_s + PUNCTUAL_S
+        and run.speed_mps[edge] >= point.least_mps - _SPEED_SLIP_MPS
+        for point, edge in zip(problem.points, problem.point_edges, strict=True)
+    )

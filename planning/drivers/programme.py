@@ -1,42 +1,42 @@
-"""The least-energy run over some cells, as a nonlinear programme for IPOPT.
+"""A `RunProblem` for IPOPT, which takes over where the interior-point method fails.
 
-The unknowns are the squared speed at each edge and the energy per metre in each cell. In them time
-is convex and Newton's law almost linear. The brake needs no constraint of its own: the braking
-curve bounds the speeds, and below it nothing is gained by braking harder than the train can.
+With exact second derivatives it also solves what is not convex: losing time on purpose between two
+passing points.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, get_args
+from itertools import pairwise
+from typing import Any
 
 import casadi
 import numpy as np
+from numpy.typing import NDArray
 
-from ...physics import InputError, forces, symbolic
-from ...physics.forces import Model
+from ...compat import forwarding
+from ...physics import TimingPoint, forces, symbolic
+from ...physics.forces import Ground, Model
 from ...physics.leg import Cells
 from ...physics.line import Array
 from ...physics.symbolic import Expression
+from ...physics.track import GroundRecord
 from .driver import Objective
-from .grid import add_corners
+from .problem import RunPlan, RunProblem, exchange_rates
+from .stretch import Stretch
 
 _FORCE_UNIT_MPS2 = 0.1  # Forces are divided by the inertia and by this, to be of order one.
-_SLOWEST = 1e-4  # The least squared speed between the ends, as a share of the mean speed's.
-# Where time is to spare many runs cost the same. A trace of drag picks the steadiest of them.
-_STEADINESS = 2e-3
-# Lateness and a slow exit are priced, not forbidden, since a coarse grid may put them just out of
-# reach. Both prices are far above what either could save.
+# Lateness is priced, not forbidden, since rounded force limits may put a time just out of reach.
+# The price is far above what it could save.
 _LATENESS_PRICE = 1e3
-_EXIT_PRICE = 30.0
 
 _IPOPT = {
     "print_level": 0,
     "sb": "yes",
     "tol": 1e-6,
-    "max_iter": 300,
+    "max_iter": 500,
     "nlp_scaling_method": "none",
     "bound_relax_factor": 0.0,
     "mu_strategy": "adaptive",
-    "mumps_pivot_order": 6,  # Minimum degree that sets the one dense row, the time's, aside.
+    "mumps_pivot_order": 6,  # Minimum degree that sets the dense rows, those of time, aside.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "min_refinement_steps": 0,
@@ -44,26 +44,15 @@ _IPOPT = {
 _CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_steps": 1}
 
 
-class Plan(NamedTuple):
-    speeds_mps: Array
-    energy_j: float
-
-
-class Programme:
-    """One train's programme. It is built once for each number of cells."""
+class RunProgramme:
+    """One train's programme, with its force limits rounded up to `top_mps`."""
 
     def __init__(self, model: Model, top_mps: float, objective: Objective) -> None:
-        if objective not in get_args(Objective):
-            raise InputError(f"The objective is {objective!r}: choose 'traction' or 'net'.")
-        net = objective == "net"
-        self._model, self._top_mps = model, float(top_mps)
-        self._unit_n = float(model.inertia) * _FORCE_UNIT_MPS2
-        self._drawn = 1 / float(model.traction_efficiency) if net else 1.0
-        regenerates = net and model.regenerative > 0
-        self._returned = float(model.regenerative_efficiency) if regenerates else 0.0
-        self._traction = _smooth(lambda speed: forces.max_traction(model, speed), top_mps)
-        self._regenerative = _smooth(lambda speed: forces.max_regenerative(model, speed), top_mps)
-        self._solvers: dict[tuple[int, bool], Any] = {}
+        self._model = model
+        self._objective: Objective = objective
+        self._drawn, self._returned = exchange_rates(model, objective)
+        self._traction = smoothed(lambda speed: forces.max_traction(model, speed), top_mps)
+        self._regenerative = smoothed(lambda speed: forces.max_regenerative(model, speed), top_mps)
 
     def solve(
         self,
@@ -72,55 +61,44 @@ class Programme:
         guess_mps: Array,
         entry_mps: float = 0.0,
         exit_mps: float = 0.0,
-    ) -> Plan | None:
-        """The speeds at the edges that spend least within `allowed_s`, or None if IPOPT fails."""
-        lengths, count = np.diff(cells.edges), len(cells.grades)
-        mean_mps = lengths.sum() / allowed_s
-        highest = (cells.ceiling / mean_mps) ** 2
-        highest[[0, -1]] = (np.array([entry_mps, exit_mps]) / mean_mps) ** 2
-        lowest = np.minimum(_SLOWEST, highest / 2)
-        lowest[0] = highest[0]
-        arguments = {
-            "x0": np.concatenate([(guess_mps / mean_mps) ** 2, np.ones(count), [0.0]]),
-            "lbx": np.concatenate([lowest, np.full(count, -np.inf if self._returned else 0), [0]]),
-            "ubx": np.concatenate([highest, np.full(count + 1, np.inf)]),
-            "p": np.concatenate([lengths, cells.grades, [mean_mps]]),
-            "ubg": 0.0,
-        }
-        for cautious in (False, True):
-            if (count, cautious) not in self._solvers:
-                self._solvers[count, cautious] = self._build(count, cautious)
-            solver = self._solvers[count, cautious]
-            found = solver(**arguments)["x"].full().ravel()
-            if solver.stats()["success"]:
-                energy_j = float(found[count + 1 : -1] @ lengths) * self._unit_n
-                return Plan(mean_mps * np.sqrt(found[: count + 1]), energy_j)
-        return None
+    ) -> RunPlan | None:
+        """The plan for bare cells of open track, between two speeds."""
+        grounds = GroundRecord.table(len(cells.grades), grade=cells.grades, powered=True)
+        cells = cells._replace(ceiling=np.append(cells.ceiling[:-1], exit_mps))
+        stretch = Stretch(self._model, cells, guess_mps, np.zeros_like(guess_mps), grounds)
+        points = [TimingPoint(cells.edges[0]), TimingPoint(cells.edges[-1], 0, allowed_s, exit_mps)]
+        return self.plan(RunProblem(stretch, self._objective, points, entry_mps=entry_mps))
 
-    def _build(self, count: int, cautious: bool) -> Any:
+    def plan(self, problem: RunProblem, cautious: bool = False) -> RunPlan | None:
+        """None if IPOPT fails."""
+        lengths, guess_mps = problem.lengths, problem.guess_mps
+        count, mean_mps = len(lengths), float(guess_mps.mean())
+        cell_s, inertia = lengths.mean() / mean_mps, float(self._model.inertia)
+        sizes = np.cumsum([0, count + 1, count, len(problem.points), 1]).tolist()
         symbol: Any = casadi.MX.sym
-        unknowns, given = symbol("x", 2 * count + 2), symbol("p", 2 * count + 1)
-        squared, spent, lateness = unknowns[: count + 1], unknowns[count + 1 : -1], unknowns[-1]
-        lengths, grades, mean_mps = given[:count], given[count:-1], given[-1]
-        weights = lengths * (count / casadi.sum1(lengths))
+        unknowns = symbol("x", sizes[-1])
+        squared, spent, times, lateness = casadi.vertsplit(unknowns, sizes)
 
-        midway = mean_mps * casadi.sqrt((squared[1:] + squared[:-1]) / 2)
-        rate = mean_mps**2 * (squared[1:] - squared[:-1]) / (2 * lengths)
-        force = symbolic.force_for(self._model, midway, grades, rate) / self._unit_n
+        weights, unit_j = lengths / lengths.mean(), _FORCE_UNIT_MPS2 * lengths.mean()
+        cost = casadi.dot(weights, spent) + _LATENESS_PRICE * lateness
+        cost += casadi.dot(problem.speed_costs * mean_mps**2 / unit_j, squared)
+        cost += problem.price_w * cell_s / (inertia * unit_j) * times[-1]
+        rows = self._within_forces(problem, mean_mps**2 * squared, spent)
+        rows += [times[a] - times[b] + least_s / cell_s for a, b, least_s in problem.spans]
+        lowest, highest = problem.squared_bounds
         speeds = casadi.sqrt(squared + 1e-14)  # The root has no derivative at a standstill.
-        at_most_zero = [
-            casadi.dot(weights, 2 / (speeds[1:] + speeds[:-1])) - count - lateness,
-            force - self._traction(midway) / self._unit_n,
-            self._drawn * force - spent,
-        ]
-        if self._returned:
-            regenerative = self._regenerative(midway) / self._unit_n
-            at_most_zero += [self._returned * force - spent, -self._returned * regenerative - spent]
+        durations, exact = 2 * weights / (speeds[1:] + speeds[:-1]), []
+        for point, (first, last) in enumerate(pairwise(problem.point_edges.tolist())):
+            if first < last:
+                running = casadi.sum1(durations[first:last]) - (times[point + 1] - times[point])
+                # From rest a train can always lose time for nothing.
+                (exact if point and highest[first] else rows).append(running - lateness)
 
-        kinetic = mean_mps**2 * squared[-1] / (2 * _FORCE_UNIT_MPS2) * weights[0] / lengths[0]
-        cost = casadi.dot(weights, spent + _STEADINESS * (midway / self._top_mps) ** 2)
-        cost += _LATENESS_PRICE * lateness - _EXIT_PRICE * kinetic
-        problem = {"x": unknowns, "p": given, "f": cost, "g": casadi.vertcat(*at_most_zero)}
+        def whole(squared_mps: Array, spent: float, times_s: Array, lateness: float) -> Array:
+            parts = [squared_mps / mean_mps**2, np.full(count, spent), times_s / cell_s, [lateness]]
+            return np.concatenate(parts)
+
+        constraints, (earliest, latest) = casadi.vertcat(*rows, *exact), problem.time_bounds
         options = {
             "ipopt": _IPOPT | _CAUTIOUS if cautious else _IPOPT,
             "print_time": False,
@@ -128,10 +106,48 @@ class Programme:
             "calc_lam_p": False,
             "no_nlp_grad": True,
         }
-        return casadi.nlpsol("least_energy", "ipopt", problem, options)
+        solver = casadi.nlpsol(
+            "run", "ipopt", {"x": unknowns, "f": cost, "g": constraints}, options
+        )
+        found: Any = solver(
+            x0=whole(guess_mps**2, 1.0, problem.times_at(guess_mps), 0.0),
+            lbx=whole(lowest, -np.inf if self._returned else 0.0, earliest, 0.0),
+            ubx=whole(highest, np.inf, latest, np.inf),
+            lbg=np.append(np.full(constraints.numel() - len(exact), -np.inf), np.zeros(len(exact))),
+            ubg=0.0,
+        )
+        if not solver.stats()["success"]:
+            return None
+        squared, spent, times, _ = np.split(found["x"].full().ravel(), sizes[1:-1])
+        energy_j = float(spent @ weights) * unit_j * inertia
+        return RunPlan(mean_mps * np.sqrt(squared), energy_j, times * cell_s)
+
+    def _within_forces(
+        self, problem: RunProblem, squared: Expression, spent: Expression
+    ) -> list[Expression]:
+        """What must not be positive in each cell."""
+        model, unit_n = self._model, float(self._model.inertia) * _FORCE_UNIT_MPS2
+        columns: Any = (problem.stretch.grounds[name].astype(float) for name in Ground._fields)
+        ground = Ground._make(map(casadi.DM, columns))
+        midway = casadi.sqrt((squared[1:] + squared[:-1]) / 2)
+        rate = (squared[1:] - squared[:-1]) / (2 * problem.lengths)
+        force = symbolic.force_for(model, midway, ground, rate) / unit_n
+        rows = [
+            force - ground.powered * self._traction(midway) / unit_n,
+            self._drawn * force - spent,
+        ]
+        if np.isfinite(cap := float(model.acceleration)):  # A descent alone may pass the cap.
+            rolling = symbolic.acceleration(model, midway, ground, 0.0)
+            rows.append((rate - casadi.fmax(cap, rolling)) / _FORCE_UNIT_MPS2)
+        if self._returned:
+            regenerative = ground.powered * self._regenerative(midway) / unit_n
+            rows += [self._returned * force - spent, -self._returned * regenerative - spent]
+        if len(problem.points) > 2:  # Else nothing is gained by braking harder than the train can.
+            rows.append(-force - symbolic.max_brake(model, midway, ground) / unit_n)
+        return rows
 
 
-def _smooth(limit: Callable[[float], float], top_mps: float) -> Callable[[Expression], Expression]:
+def smoothed(limit: Callable[[float], float], top_mps: float) -> Callable[[Expression], Expression]:
     """A force limit, fitted with a few rounded ramps: IPOPT cycles on the steps of real tables."""
     speeds = np.linspace(0.0, top_mps, 400)
     values = np.array([limit(speed) for speed in speeds])
@@ -146,3 +162,17 @@ def _smooth(limit: Callable[[float], float], top_mps: float) -> Callable[[Expres
     terms = basis(casadi.DM(speeds)).full()
     shares = np.linalg.lstsq(terms / scale[:, None], values / scale)[0]
     return lambda speed: casadi.mtimes(basis(speed), shares)
+
+
+def add_corners(knots: NDArray[np.intp], x: Array, y: Array, tolerance: Array) -> NDArray[np.intp]:
+    """Add knots until straight lines between them follow `y` (Douglas and Peucker's method)."""
+    while True:
+        miss = np.abs(y - np.interp(x, x[knots], y[knots])) / tolerance
+        worst = np.repeat(np.maximum.reduceat(miss, knots[:-1]), np.diff(knots))
+        corners = np.flatnonzero((miss[:-1] == worst) & (worst > 1))
+        if not len(corners):
+            return knots
+        knots = np.union1d(knots, corners)
+
+
+__getattr__ = forwarding(__name__)

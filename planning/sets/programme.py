@@ -19,7 +19,7 @@ from ...physics.forces import LEVEL, Ground, max_brake, max_traction, resistance
 from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
-from ..drivers.programme import _smooth as smoothed
+from ..drivers.programme import smoothed
 from .clearance import Clearance
 from .motion import Motion
 from .profiles import JERK_SHARE

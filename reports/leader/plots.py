@@ -20,9 +20,10 @@ _BASELINES: dict[str, tuple[str, Style]] = {
     "random": (GREY, "dotted"),
     "full_power": (PALETTE[4], "dashdot"),
     "mpc": (PALETTE[2], "dashed"),
+    "hold_coast": (PALETTE[5], "dashdot"),
     "cruise": (PALETTE[3], "dotted"),
 }
-_CROWD = 7  # More lines than this cannot be told apart in one panel.
+_CROWD = 8  # More lines than this cannot be told apart in one panel.
 
 Looks = dict[str, Series]
 """An empty series for each agent and driver, so that each looks the same in every plot."""

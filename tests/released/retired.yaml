@@ -1,5 +1,6 @@
 # Inner workings of the release that have no successor. None was exported or in the manual.
 # A name that has a successor belongs in compat/moved.py instead.
+vcts.controllers.drivers.grid: [Knots, choose_knots, coarsen, refine]  # Plans use every cell now.
 vcts.envs.leader.layout: [  # Offsets into flat arrays, which are records now.
   EDGE, GRADE, CEILING, FIRST_EDGE, BAND_EDGE, TOP_SPEED, RISE, AHEAD, FASTEST, COASTING,
   TO_BAND_EDGE, SUPERVISION, NET, PAPER_OBSERVATION, SPARSE, USUAL_TIME, USUAL_SPEED, USUAL_ENERGY,

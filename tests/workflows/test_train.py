@@ -18,7 +18,8 @@ def contents(folder):
 
 def test_a_run_writes_its_record_tables_and_report(trained_run, read_rows):
     leaders, convoy = read_rows(trained_run / "leader.csv"), read_rows(trained_run / "convoy.csv")
-    assert [row["driver"] for row in leaders] == ["policy", "optimal", "full_power", "random"]
+    drivers = [row["driver"] for row in leaders]
+    assert drivers == ["policy", "optimal", "full_power", "random", "hold_coast"]
     assert [(row["controller"], row["train"]) for row in convoy] == [
         ("pso_mpc", "0"),
         ("pso_mpc", "1"),

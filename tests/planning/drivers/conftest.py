@@ -3,7 +3,8 @@ import pytest
 
 from vcts.physics import Gradient, Limit, Line, Stop, Train, forces
 from vcts.physics.motion import acceleration, midway_speed, step_distance
-from vcts.physics.track import mean_grade
+from vcts.physics.track import mean_ground
+from vcts.reports import figures
 
 
 @pytest.fixture(scope="session")
@@ -31,13 +32,12 @@ def frictionless():
 @pytest.fixture(scope="session")
 def energy_kwh():
     def energy(leg, drive, objective="traction"):
-        run = drive.trajectory
-        per_metre = run.force_n[:-1].clip(min=0)
-        if objective == "net":
-            cells = zip(run.speed_mps, run.speed_mps[1:], run.force_n, strict=False)
-            model = leg.train.model
-            per_metre = [forces.electrical_force(model, midway_speed(a, b), f) for a, b, f in cells]
-        return float(np.diff(run.position_m) @ per_metre) / 3.6e6
+        judged = figures(leg, drive.trajectory)
+        return (
+            judged.net_kwh
+            if objective == "net" and leg.train.traction_efficiency
+            else judged.energy_kwh
+        )
 
     return energy
 
@@ -57,14 +57,23 @@ def check_trip():
         assert (np.maximum(v[1:], v[:-1]) <= leg.limit(x[:-1] + lengths / 2) + 1e-6).all()
         assert np.diff(run.time_s) == pytest.approx(2 * lengths / (v[1:] + v[:-1]), rel=1e-4)
         for row, force in enumerate(run.force_n[:-1]):
-            speed, grade = midway_speed(*v[row : row + 2]), mean_grade(leg.track, *x[row : row + 2])
-            flat_out = step_distance(model, v[row], 1.0, lengths[row], grade, np.inf)
-            if abs(force - flat_out[1]) < 1e-3:  # The stepper forecasts the midway speed for this.
-                assert abs(v[row + 1] - flat_out[0]) < 1e-6
+            speed, ground = (
+                midway_speed(*v[row : row + 2]),
+                mean_ground(leg.track, *x[row : row + 2]),
+            )
+            # For a handle's level the stepper forecasts the midway speed.
+            level = max(force, 0) / max(forces.available_traction(model, speed, ground), 1)
+            steps = [
+                step_distance(model, v[row], x, lengths[row], ground, np.inf) for x in (1.0, level)
+            ]
+            flat_out = steps[0]
+            if any(abs(force - f) < 1e-3 and abs(v[row + 1] - u) < 1e-6 for u, f, _, _ in steps):
                 continue
             rate = (v[row + 1] ** 2 - v[row] ** 2) / (2 * lengths[row])
-            assert abs(rate - acceleration(model, speed, grade, force)) < 1e-6
-            assert -1.001 * forces.max_brake(model, speed, grade) - 1 <= force
-            assert force <= max(flat_out[1], forces.max_traction(model, speed)) * 1.001
+            assert abs(rate - acceleration(model, speed, ground, force)) < 1e-6
+            assert -1.001 * forces.max_brake(model, speed, ground) - 1 <= force
+            assert (
+                force <= max(flat_out[1], forces.available_traction(model, speed, ground)) * 1.001
+            )
 
     return check

@@ -3,14 +3,17 @@ import math
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
 from vcts.formats import read_line, read_train
-from vcts.physics import CRH3C, JINAN, JINAN_TSR, InputError, Leg
-from vcts.planning.drivers import cruise, optimal, programme
+from vcts.physics import CRH3C, JINAN, JINAN_TSR, InputError, Leg, TimingPoint
+from vcts.physics.errors import SolverError
+from vcts.physics.invented import invented_leg
+from vcts.planning.drivers import cruise, interior_point, optimal, programme
 
 
 @pytest.mark.parametrize(
@@ -42,6 +45,31 @@ def test_reference_optima(reference_data, energy_kwh):
         assert leg.fastest_s == pytest.approx(float(row["fastest_s"]), rel=2e-3), row
 
 
+@pytest.mark.parametrize(
+    ("track", "fastest_s", "scheduled_s", "optimum_kwh"),
+    [("fast_level.csv", 870.2, 1001, 934.74), ("neutral_sections.csv", 579.4, 640, 478.99)],
+)
+def test_high_speed_lines(track, fastest_s, scheduled_s, optimum_kwh, energy_kwh, check_trip):
+    leg = Leg(read_line(Path(__file__).parents[2] / "cases" / track), CRH3C)
+    drive = optimal(leg)(scheduled_s)
+    check_trip(leg, drive, scheduled_s)
+    assert leg.fastest_s == pytest.approx(fastest_s, abs=0.3)
+    assert energy_kwh(leg, drive) == pytest.approx(optimum_kwh, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("index", "fastest_s", "scheduled_s", "optimum_kwh"),
+    [(0, 257.2, 296, 48.74), (2, 934.0, 1075, 201.01)],
+)
+def test_tunnels_and_a_cap_on_acceleration(
+    reference_data, index, fastest_s, scheduled_s, optimum_kwh, energy_kwh
+):
+    line = read_line(reference_data / "ttobench/00_reference_with_tunnels.json")
+    leg = Leg(line, read_train(reference_data / "ttobench/CH_Stadler_FLIRT_TPF.json"), index)
+    assert leg.fastest_s == pytest.approx(fastest_s, abs=0.3)
+    assert energy_kwh(leg, optimal(leg)(scheduled_s)) == pytest.approx(optimum_kwh, rel=2e-3)
+
+
 def test_published_net_energy(reference_data):
     train = replace(
         read_train(reference_data / "ttobench/NL_Intercity_VIRM6.json"),
@@ -53,7 +81,7 @@ def test_published_net_energy(reference_data):
         regenerative_efficiency=0.73,
     )
     cells = Leg(read_line(reference_data / "ttobench/00_var_speed_limit_100.json"), train).cells()
-    solver = programme.Programme(train.model, train.max_speed_mps, "net")
+    solver = programme.RunProgramme(train.model, train.max_speed_mps, "net")
     plan = solver.solve(cells, 1541.0, 0.9 * cells.ceiling, entry_mps=1.0, exit_mps=1.0)
     assert plan.speeds_mps[[0, -1]] == pytest.approx(1.0, abs=1e-3)
     assert plan.energy_j / 3.6e6 == pytest.approx(440.14, rel=3e-3)
@@ -107,9 +135,40 @@ def test_it_is_silent_and_forgets_earlier_timetables(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_ipopt_takes_over_and_finds_the_same(seed, monkeypatch, energy_kwh, check_trip):
+    leg, objective = invented_leg(seed, leg_m=(2000, 8000)), ("traction", "net")[seed % 2]
+    scheduled_s = 1.1 * leg.fastest_s
+    usual = optimal(leg, objective)(scheduled_s)
+    monkeypatch.setattr(interior_point, "solve", lambda *_: None)
+    fallback = optimal(leg, objective)(scheduled_s)
+    check_trip(leg, fallback, scheduled_s)
+    least, found = (energy_kwh(leg, drive, objective) for drive in (usual, fallback))
+    assert least - 1e-4 * abs(least) <= found <= least + 3e-3 * abs(least)
+
+
+def test_windows_at_passing_points_hold_even_where_time_must_be_lost(line, check_trip):
+    leg = Leg(line(9000.0), CRH3C)
+    passing = [
+        TimingPoint(2000, 0, 110, least_mps=30),
+        TimingPoint(6000, 330, least_mps=30),
+        TimingPoint(7500, greatest_mps=15),
+    ]
+    drive = optimal(leg, passing=passing)(500)
+    check_trip(leg, drive, 500)
+    run = drive.trajectory
+    for point in passing:
+        time_s, speed = (
+            np.interp(point[0], run.position_m, y) for y in (run.time_s, run.speed_mps)
+        )
+        assert point.earliest_s - 0.01 <= time_s <= point.latest_s + 0.01
+        assert point.least_mps - 0.01 <= speed <= point.greatest_mps + 1e-6
+
+
 def test_a_failed_solve_is_never_driven(monkeypatch):
+    monkeypatch.setattr(interior_point, "solve", lambda *_: None)
     monkeypatch.setitem(programme._IPOPT, "max_iter", 2)
-    with pytest.raises(RuntimeError, match=r"no least-energy run.*'jinan' in 900 s"):
+    with pytest.raises(SolverError, match=r"no least-energy run.*'jinan' in 900 s"):
         optimal(Leg(JINAN, CRH3C))(900)
 
 

@@ -1,0 +1,230 @@
+"""A leg as the drivers see it: they choose a speed for each edge, and the forces do the rest."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...compat import forwarding
+from ...physics import Leg, TimingPoint, Trajectory
+from ...physics.braking import braking_curve
+from ...physics.forces import Model, available_traction, electrical_force
+from ...physics.jit import kernel
+from ...physics.leg import Cells
+from ...physics.line import Array
+from ...physics.motion import acceleration, midway_speed, step_distance
+from ...physics.records import Records
+from .driver import Objective
+
+PUNCTUAL_S = 0.01
+_CREST_MPS = 1.0  # What is left after a ramp or a neutral section that only momentum can pass.
+_POINT_M = 0.5  # A greatest speed at a point is a limit of this length.
+_ROUNDING_M = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """The cells of a leg, of a part of it or of several legs. Speeds are in m/s, at the edges."""
+
+    model: Model
+    cells: Cells
+    fastest: Array
+    floor: Array
+    """The least speed that carries the train over the ramps and neutral sections ahead."""
+    grounds: Records
+
+    @classmethod
+    def of(cls, leg: Leg, passing: Sequence[TimingPoint] = ()) -> "Stretch":
+        """The leg, with an edge at each passing point and its window of speed."""
+        model, fastest = leg.train.model, leg.fastest
+        capped = [point for point in passing if point.greatest_mps < math.inf]
+        breaks = [point.position_m for point in passing]
+        cells = leg.cells(breaks=breaks + [point.position_m - _POINT_M for point in capped])
+        grounds, least = leg.grounds(cells.edges), np.zeros(len(cells.edges))
+        for point, edge in zip(passing, _edges_at(cells, breaks), strict=True):
+            least[edge] = point.least_mps
+            cells.limits[edge - 1] = min(cells.limits[edge - 1], point.greatest_mps)
+        floor = momentum_floor(model, cells.edges, grounds, least)
+        if not passing:
+            return cls(model, cells, fastest.speed_mps, floor, grounds)
+        ceiling = braking_curve(model, cells.edges, grounds, cells.limits, 1.0)
+        stretch = cls(model, cells._replace(ceiling=ceiling), ceiling, floor, grounds)
+        return replace(stretch, fastest=stretch.drive(ceiling).speed_mps)
+
+    @classmethod
+    def joined(cls, legs: Sequence["Stretch"]) -> "Stretch":
+        """One leg after another. A stop is an edge whose ceiling is zero."""
+
+        def at_edges(parts: list[Array]) -> Array:
+            return np.concatenate([*(part[:-1] for part in parts), parts[-1][-1:]])
+
+        def at_rest(parts: list[Array]) -> Array:
+            return np.concatenate([[0.0], *(part[1:] for part in parts)])
+
+        cells = Cells(
+            at_edges([leg.cells.edges for leg in legs]),
+            np.concatenate([leg.cells.grades for leg in legs]),
+            np.concatenate([leg.cells.limits for leg in legs]),
+            at_rest([leg.cells.ceiling for leg in legs]),
+        )
+        fastest, floor = at_rest([x.fastest for x in legs]), at_rest([x.floor for x in legs])
+        return cls(legs[0].model, cells, fastest, floor, np.concatenate([x.grounds for x in legs]))
+
+    def between(self, first: int, last: int) -> "Stretch":
+        """The part from edge `first` to edge `last`."""
+        edges, grades, limits, ceiling = self.cells
+        inner, outer = slice(first, last), slice(first, last + 1)
+        cells = Cells(edges[outer], grades[inner], limits[inner], ceiling[outer])
+        return Stretch(
+            self.model, cells, self.fastest[outer], self.floor[outer], self.grounds[inner]
+        )
+
+    def edges_at(self, position_m: ArrayLike) -> NDArray[np.intp]:
+        """The first edge at or after each position, or else the last."""
+        return _edges_at(self.cells, position_m)
+
+    def drive(
+        self,
+        wanted_mps: Array | float,
+        entry_mps: float = 0.0,
+        brake_above_mps: Array | float = 0.0,
+        handle: Array | float = 1.0,
+    ) -> Trajectory:
+        """Keep as near to the wanted speeds as forces, limits and ramps allow.
+
+        A faster train coasts, up to `brake_above_mps`. A slower one pulls at `handle`, a share of
+        full traction in each cell. If the train stalls, the times from there on are infinite.
+        """
+        edges, ceiling = self.cells.edges, self.cells.ceiling
+        floor = np.minimum(self.floor, ceiling)
+        wanted = np.clip(wanted_mps, floor, ceiling)
+        speeds = np.array([floor, wanted, np.clip(brake_above_mps, wanted, ceiling), ceiling])
+        handles = np.full(len(self.grounds), handle)
+        time, speed, force = _follow(self.model, edges, self.grounds, speeds, handles, entry_mps)
+        return Trajectory(time, edges.copy(), speed, force)
+
+    def follow(self, planned_mps: Array, entry_mps: float = 0.0) -> Trajectory:
+        """Drive a plan, which needs no floor to carry it over the ramps."""
+        return replace(self, floor=np.zeros_like(self.floor)).drive(planned_mps, entry_mps)
+
+    def keep_time(self, planned_mps: Array, allowed_s: float, entry_mps: float = 0.0) -> Trajectory:
+        """Follow a plan with a little more or less kinetic energy, so as to take `allowed_s`."""
+        return on_time(lambda by: self.follow(shifted(planned_mps, by), entry_mps), allowed_s, 0.01)
+
+    def energy_j(self, run: Trajectory, objective: Objective) -> float:
+        """What a run over these cells costs."""
+        forces = run.force_n[:-1].clip(min=0)
+        if objective == "net":
+            forces = _electrical(self.model, self.grounds, run.speed_mps, run.force_n)
+        return float(forces @ np.diff(run.position_m))
+
+
+def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float) -> Trajectory:
+    """The run that takes `allowed_s`, of a family that gets faster as its argument rises.
+
+    The search starts from zero in strides of `step`. If no run is on time, it returns the nearest.
+    """
+    runs: dict[float, Trajectory] = {}
+
+    def haste(setting: float) -> float:  # A ratio, so that a stall is finite too.
+        if setting not in runs:
+            runs[setting] = drive(setting)
+        time_s = runs[setting].time_s[-1]
+        return allowed_s / time_s - 1 if abs(allowed_s - time_s) > PUNCTUAL_S / 20 else 0.0
+
+    near, first = 0.0, haste(0.0)
+    for doubling in range(28 if first else 0):
+        far = -math.copysign(step, first) * 2**doubling
+        if haste(far) * first <= 0:
+            from scipy.optimize import brentq  # Slow to import, and most plans are on time.
+
+            root, _ = brentq(haste, near, far, xtol=1e-9 * step, full_output=True, disp=False)
+            return runs[root]
+        near = far
+    return runs[near]
+
+
+def shifted(speeds: Array, squared_mps: float) -> Array:
+    """The speeds with more or less kinetic energy throughout, so that coasting stays coasting."""
+    if squared_mps >= 0:
+        return np.sqrt(speeds**2 + squared_mps)
+    return speeds**2 / np.sqrt(speeds**2 - squared_mps)  # Alike at speed, but never a standstill.
+
+
+def is_punctual(run: Trajectory, allowed_s: float) -> bool:
+    return bool(abs(run.time_s[-1] - allowed_s) <= PUNCTUAL_S)
+
+
+def splice(run: Trajectory, first: int, part: Trajectory) -> None:
+    """Lay `part` over `run` from edge `first`. What follows it keeps its speeds."""
+    last = first + len(part.time_s) - 1
+    run.time_s[last + 1 :] += run.time_s[first] + part.time_s[-1] - run.time_s[last]
+    run.time_s[first : last + 1] = run.time_s[first] + part.time_s
+    run.speed_mps[first : last + 1] = part.speed_mps
+    run.force_n[first:last] = part.force_n[:-1]
+
+
+def _edges_at(cells: Cells, position_m: ArrayLike) -> NDArray[np.intp]:
+    return np.searchsorted(cells.edges[:-1], np.subtract(position_m, _ROUNDING_M))
+
+
+@kernel
+def _follow(
+    model: Model, edges: Array, grounds: Records, speeds: Array, handles: Array, entry: float
+) -> Array:
+    floor, wanted, brake_above, ceiling = speeds[0], speeds[1], speeds[2], speeds[3]
+    run = np.zeros((3, len(edges)))
+    time, speed, force = run[0], run[1], run[2]
+    speed[0] = entry
+    for cell in range(len(grounds)):
+        end, ground, entry = cell + 1, grounds[cell], speed[cell]
+        length, handle, aim = edges[end] - edges[cell], handles[cell], wanted[end]
+        if handle == 0:
+            aim = brake_above[end]
+        step = step_distance(model, entry, handle, length, ground, aim)
+        if step[1] < 0 and aim < brake_above[end]:
+            aim = brake_above[end]
+            step = step_distance(model, entry, 0.0, length, ground, aim)
+        elif handle < 1 and (step[0] < floor[end] or step[2] < length):
+            aim = floor[end]
+            step = step_distance(model, entry, 1.0, length, ground, aim)
+        elif 0 < handle < 1:
+            step = step_distance(model, entry, 1.0, length, ground, step[0])
+        # If the brake cannot reach the speed, take the forces at the one that it can reach.
+        for _ in range(3 if step[0] > aim + 1e-12 else 0):
+            step = step_distance(model, entry, 1.0, length, ground, min(step[0], ceiling[end]))
+        speed[end], force[cell], covered, duration = step
+        time[end] = time[cell] + (duration if covered > length - 1e-6 else math.inf)
+    return run
+
+
+@kernel
+def momentum_floor(model: Model, edges: Array, grounds: Records, least: Array) -> Array:
+    """Full traction, integrated backwards from `least` and from wherever it could not start."""
+    floor = least.copy()
+    for cell in range(len(grounds) - 1, -1, -1):
+        ground = grounds[cell]
+        pull = available_traction(model, _CREST_MPS, ground)
+        if acceleration(model, _CREST_MPS, ground, pull) < 0:
+            floor[cell + 1] = max(floor[cell + 1], _CREST_MPS)
+        entry = exit_ = floor[cell + 1]
+        for _ in range(8 if exit_ > 0 else 0):
+            midway = midway_speed(entry, exit_)
+            rate = acceleration(model, midway, ground, available_traction(model, midway, ground))
+            entry = math.sqrt(max(exit_ * exit_ - 2 * rate * (edges[cell + 1] - edges[cell]), 0.0))
+        floor[cell] = max(floor[cell], entry)
+    return floor
+
+
+@kernel
+def _electrical(model: Model, grounds: Records, speed: Array, force: Array) -> Array:
+    drawn = np.zeros(len(grounds))
+    for cell in range(len(drawn)):
+        midway = midway_speed(speed[cell], speed[cell + 1])
+        drawn[cell] = electrical_force(model, midway, force[cell], grounds[cell].powered)
+    return drawn
+
+
+__getattr__ = forwarding(__name__)
