@@ -21,13 +21,14 @@ from ...planning.spacing import GapTerms, wanted_gap
 from .dynamics import Easing, force_limits, traction_share
 from .interface import Observation, Task
 from .neighbours import OFF_PLAN_MPS, expected_motion, matching_speed
-from .replanning import GRACE_M, Replanner, braking_mps2, excess
+from .replanning import Replanner, braking_mps2, excess
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
 _BRISK_SHARE, _SLOW_MPS = 0.4, 10.0
 _STOPPING_SHARE = 0.8  # Of the plan's last braking, for a train that is still closing up.
-_TAKING_OVER_M = 5.0  # A train ahead that is this far outside its leeway is mostly followed.
+# A train ahead may leave its leeway by the first distance. The second further, it is followed.
+_TOLERATED_M, _TAKING_OVER_M = 4.0, 8.0
 _PLAN_SHARE, _STRAYING_M = 0.5, 0.7
 
 
@@ -152,8 +153,8 @@ def _within_window(
     braking: float, clearance: float,
 ) -> bool:  # fmt: skip
     """Follow the train ahead only as far as it leaves its leeway. Returns whether it is within."""
-    beyond = abs(excess(its_plan, its_leeway, cycle, now, braking, ahead[0, 0], ahead[1, 0]))
-    followed = 1 - math.exp(-((max(beyond - 2 * GRACE_M, 0.0) / _TAKING_OVER_M) ** 2))
+    beyond = abs(excess(its_plan, its_leeway, cycle, now, braking, ahead[0, 0], ahead[1, 0], 1.0))
+    followed = 1 - math.exp(-((max(beyond - _TOLERATED_M, 0.0) / _TAKING_OVER_M) ** 2))
     for step, row in enumerate(target):
         place, speed = planned(its_plan, cycle, now + step)
         lag, lead = its_leeway[min(now + step, len(its_leeway) - 1)]

@@ -27,15 +27,15 @@ _INTERVAL_S, _STEP_S, _MOST_STEPS = 3.0, 1.0, 1200  # Between two searches, and 
 _LEAST_HASTE, _MOST_HASTE, _HALVINGS = -0.2, 0.3, 12
 _BRAKING_HASTE = -0.15  # At this haste a train brakes rather than run faster than its plan.
 _SETTLING_S = 2.0
-_GENTLE_MPS2 = 0.15  # Any braking that the plan does not have is this gentle.
+_GENTLE_MPS2 = 0.15  # Any pull or braking that the plan does not have is this gentle.
 _SLOW_MPS = 1.5  # Below this planned speed, the train moves as the plan does.
 _USED_SHARE, _JERK_SHARE = 0.99, 0.95
 # A train coasts on if it will arrive within this many seconds, plus a share of the time left.
-_LATE_S, _LATE_SHARE, _EARLY_S, _EARLY_SHARE = 0.3, 0.01, 1.5, 0.02
+_LATE_S, _LATE_SHARE, _EARLY_S, _EARLY_SHARE = 0.9, 0.004, 1.5, 0.02
 _ON_TIME_S = 0.1
-GRACE_M = 2.0
-"""A train may overstep its leeway by this much, as long as it plans to return."""
-_RETURNING_S = 30.0
+# A search aims within the first share of the leeway, and a train coasts on within the second.
+_AIMED_SHARE, _COASTED_SHARE = 0.85, 0.95
+_GRACE_M, _RETURNING_S = 0.5, 15.0  # A train that is outside has about this long to return.
 _LEARNING_S = 30.0  # The model's resistance counts for as much as this long a run.
 _NEAR_M, _NEAR_MPS = 1.0, 0.3
 
@@ -140,9 +140,9 @@ def braking_mps2(models: Records) -> float:
 @lean_kernel
 def excess(
     plan: Array, leeway: Array, cycle: float, now: int, braking: float,
-    position: float, speed: float,
+    position: float, speed: float, share: float,
 ) -> float:  # fmt: skip
-    """How far a train is ahead of its leeway, or behind it (negative).
+    """How far a train is ahead of a `share` of its leeway, or behind it (negative).
 
     The place at which it could stop counts as well, since the safe distance depends on it.
     """
@@ -150,7 +150,7 @@ def excess(
     behind, ahead = leeway[min(now, len(leeway) - 1)]
     stray = position - place
     stopping = stray + (speed * speed - pace * pace) / (2 * braking)
-    over, under = max(stray, stopping) - ahead, min(stray, stopping) + behind
+    over, under = max(stray, stopping) - share * ahead, min(stray, stopping) + share * behind
     return max(over, 0.0) if over > -under else min(under, 0.0)
 
 
@@ -188,9 +188,12 @@ def _replan(
     for _ in range(so_far.now, now):  # Cycles in which the controller was not asked.
         pace = _step(soon, pace, so_far.haste, cycle)
     near = abs(position - pace.position) < _NEAR_M and abs(speed - pace.speed) < _NEAR_MPS
-    if free and near and pace.effort == 0 and speed > _SLOW_MPS:
+    point = way[min(int(pace.at), len(way) - 1)]
+    coasts = pace.effort == 0 or not (point.pulls or point.brakes)
+    if free and near and coasts and min(speed, point.speed) > _SLOW_MPS:
         # The target of a coasting train is wherever it is, so that feedback leaves it alone.
-        pace = Pace(_locate(way, pace.at, position, cycle), position, speed, 0.0, pace.topped)
+        at = _locate(way, pace.at, position, cycle)
+        pace = Pace(at, position, speed, pace.effort, pace.topped)
     if now >= so_far.search_due:
         so_far.haste, topped = _search(later, plan, leeway, now, so_far.braking, pace, so_far.haste)
         so_far.search_due = now + max(round(_INTERVAL_S / cycle), 1)
@@ -231,42 +234,45 @@ def _search(
     """
     left_s = max(len(outset.way) - 1 - pace.at, 0.0) * outset.cycle
     pulls = outset.way[min(int(pace.at), len(outset.way) - 1)].pulls
-    allowed_s = 0.0 if pulls else _LATE_S + _LATE_SHARE * left_s
+    aimed_s = 0.0 if pulls else _LATE_SHARE * left_s / 2
     if pulls:
         if abs(_lateness(outset, plan, leeway, now, braking, pace, haste, False)) < _ON_TIME_S:
             return haste, False
     else:
         coasting = Pace(pace.at, pace.position, pace.speed, pace.effort, True)
         late_s = _lateness(outset, plan, leeway, now, braking, coasting, 0.0, True)
-        if -_EARLY_S - _EARLY_SHARE * left_s <= late_s <= allowed_s:
+        if -_EARLY_S - _EARLY_SHARE * left_s <= late_s <= _LATE_S + _LATE_SHARE * left_s:
             return 0.0, True
     low, high = _LEAST_HASTE, _MOST_HASTE
     pace = Pace(pace.at, pace.position, pace.speed, pace.effort, False)
     for _ in range(_HALVINGS):
         haste = (low + high) / 2
         late_s = _lateness(outset, plan, leeway, now, braking, pace, haste, False)
-        low, high = (haste, high) if late_s > allowed_s / 2 else (low, haste)
+        low, high = (haste, high) if late_s > aimed_s else (low, haste)
     return (low + high) / 2, False
 
 
 @kernel
 def _lateness(
     outset: Outset, plan: Array, leeway: Array, now: int, braking: float,
-    pace: Pace, haste: float, to_next_pull: bool,
+    pace: Pace, haste: float, coasting: bool,
 ) -> float:  # fmt: skip
-    """How late the train arrives. Infinite, of either sign, if it leaves its leeway first."""
+    """How late the train arrives. Infinite, of either sign, if it leaves its leeway first.
+
+    A `coasting` train is on time if it gets to the plan's next pull, where it can make amends.
+    """
     way, cycle = outset.way, outset.cycle
-    cycles = max(round(_STEP_S / cycle), 1)
-    grace = GRACE_M + abs(excess(plan, leeway, cycle, now, braking, pace.position, pace.speed))
+    cycles, share = max(round(_STEP_S / cycle), 1), _COASTED_SHARE if coasting else _AIMED_SHARE
+    grace = abs(excess(plan, leeway, cycle, now, braking, pace.position, pace.speed, share))
     for _ in range(_MOST_STEPS):
         if pace.at >= len(way) - 1:
             break
-        if to_next_pull and way[int(pace.at)].pulls:
+        if coasting and way[int(pace.at)].pulls:
             return 0.0
         pace, now = _step(outset, pace, haste, cycles * cycle), now + cycles
-        beyond = excess(plan, leeway, cycle, now, braking, pace.position, pace.speed)
-        grace += (GRACE_M / 2 - grace) * cycles * cycle / _RETURNING_S
-        if abs(beyond) > grace:
+        beyond = excess(plan, leeway, cycle, now, braking, pace.position, pace.speed, share)
+        grace *= 1 - cycles * cycle / _RETURNING_S
+        if abs(beyond) > grace + _GRACE_M:
             return -beyond * np.inf
     return (now - pace.at) * cycle
 
@@ -295,7 +301,7 @@ def _step(outset: Outset, pace: Pace, haste: float, duration: float) -> Pace:
     elif not (topped or point.brakes):
         short = planned_mps * (1 + haste) - speed
         topped = short <= 0
-        wanted = 0.0 if topped else short / _SETTLING_S + 0.02
+        wanted = 0.0 if topped else min(short / _SETTLING_S + 0.02, _GENTLE_MPS2)
     # It never crawls, however much time it has to lose.
     wanted = max(wanted, _towards(speed, planned_mps / 2, next_mps / 2, duration) - coasting, 0.0)
     if haste < 0:
