@@ -18,7 +18,7 @@ from .sheets import Cell, Row, Sheet
 _ANCHORS = (*PLACES, *TIMES, "force", "traction", "brake")  # Every table has one of these.
 _VALUES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop", "name")
 _FIGURE = re.compile(r"[-+−(]?[\d.,]|[左右]?[A-Za-z]{0,4}[Kk] ?\d+ ?[+＋]|PK ?\d")
-_NUMBER = re.compile(r"(?:[A-Za-z]{0,4}[Kk])?[-+−＋., ]*\d[-+＋.,\d ]*")
+_NUMBER = re.compile(r"(?:[左右]?[A-Za-z]{0,4}[Kk])?[-+−＋., ]*\d[-+＋.,:：'\d\s]*")
 _FOOTNOTE = re.compile(r"(?i)#(?![A-Z/0]+[!?]?$)|(total|sum|notes?|source)\b|合计|总计|备?注|说明")
 
 
@@ -160,11 +160,10 @@ def _is_header(sheet: Sheet, at: int, last: Block | None, hints: Hints) -> bool:
     above = sheet.rows[max(at - 1, 0) : at]
     if any(role in _ANCHORS for role in roles):
         # "From: West" above a table is no header, but stops need no more than their positions.
-        titles = (sheet.title, *map(_text, above))
+        titles = [_text(each) for each in above if not figures(each)] + [sheet.title] * (not last)
         of_stops = any(hints.title(text).kind == "stop" for text in titles)
-        of_stops |= len(cells) == 1 and (
-            roles == ["centre"] or parse_header(cells[0]).kind == "stop"
-        )
+        if len(cells) == 1 and (titles or not above):
+            of_stops |= roles == ["centre"] or parse_header(cells[0]).kind == "stop"
         if sum(map(bool, roles)) > 1 or (of_stops and bool({"position", "centre"} & set(roles))):
             return True
 
