@@ -12,10 +12,10 @@ from .cells import reader
 from .flags import flag
 from .gradients import from_altitudes, read_gradients
 from .hints import NAMED, Hints
-from .layout import Table
+from .layout import SheetTable
 from .limits import line_speed_remedy, read_limits
 from .sheets import Row, Sheet
-from .spans import Section, Spans, lay_out
+from .spans import Piece, Spans, lay_out
 from .stops import Station, read_stations
 from .survey import owner, survey
 
@@ -36,14 +36,14 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
         if not start_m <= station.end_m <= end_m:
             raise _outside(station.place, station.end_m, limits)
 
-    def on_line(spans: Spans, sections: list[Section], gap: Any) -> Iterator[Section]:
+    def on_line(spans: Spans, sections: list[Piece], gap: Any) -> Iterator[Piece]:
         _check_ends(sections, limits, stations)
         return _filled(list(spans.closed(sections, end_m)), start_m, end_m, gap)
 
     draft, altitude_m = Draft(source), 0.0
     for section in limits:
         draft.limit(section.place, section.start_m, section.value)
-    slopes: list[Section] = []
+    slopes: list[Piece] = []
     if (spans := spans_of("gradient")) and "gradient" in spans.table.columns:
         slopes = read_gradients(spans)
     elif heights := [spans for spans in laid if "altitude" in spans.table.columns]:
@@ -83,7 +83,7 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
     return draft.finish(name if path is None else f"{name}, path {path}", end_m, altitude_m)
 
 
-def _radii(table: Table) -> Iterator[tuple[float, float] | None]:
+def _radii(table: SheetTable) -> Iterator[tuple[float, float] | None]:
     """The radii at both ends. A transition with no first radius goes on from the last one."""
     first = reader(table, "radius")
     last = reader(table, "end_radius") if "end_radius" in table.columns else None
@@ -102,7 +102,7 @@ def _radii(table: Table) -> Iterator[tuple[float, float] | None]:
         yield radius_m, reached_m
 
 
-def _bores(table: Table) -> Iterator[float | None]:
+def _bores(table: SheetTable) -> Iterator[float | None]:
     """For a row in a tunnel its cross section, which is 0 if unknown. False for one outside."""
     read = reader(table, "area") if "area" in table.columns else None
     for row in table.rows:
@@ -110,7 +110,7 @@ def _bores(table: Table) -> Iterator[float | None]:
         yield inside and (read(row) if read and table.cell(row, "area") != "" else 0.0)
 
 
-def _inside(table: Table, row: Row, role: str) -> bool | None:
+def _inside(table: SheetTable, row: Row, role: str) -> bool | None:
     cell = table.cell(row, role)
     if table.has_ends:  # The cell may hold a name.
         return ((table.kind == role or cell != "") and flag(cell) is not False) or None
@@ -122,16 +122,16 @@ def _inside(table: Table, row: Row, role: str) -> bool | None:
     return flag(cell)
 
 
-def _filled(sections: list[Section], start_m: float, end_m: float, gap: Any) -> Iterator[Section]:
+def _filled(sections: list[Piece], start_m: float, end_m: float, gap: Any) -> Iterator[Piece]:
     """The sections that lie on the line, with `gap` between them."""
-    for section, after in pairwise([*sections, Section("", math.inf, math.inf, gap)]):
+    for section, after in pairwise([*sections, Piece("", math.inf, math.inf, gap)]):
         for into_m, out_m, value in (section[1:], (section.end_m, after.start_m, gap)):
             into_m, out_m = max(into_m, start_m), min(out_m, end_m)
             if into_m < out_m:
-                yield Section(section.place, into_m, out_m, value)
+                yield Piece(section.place, into_m, out_m, value)
 
 
-def _outside(place: str, at_m: float, limits: list[Section]) -> InputError:
+def _outside(place: str, at_m: float, limits: list[Piece]) -> InputError:
     return InputError(
         f"{place}: {show(at_m)} m lies outside the speed limits, which run from "
         f"{show(limits[0].start_m)} to {show(limits[-1].end_m)} m. Check the positions' unit, "
@@ -139,7 +139,7 @@ def _outside(place: str, at_m: float, limits: list[Section]) -> InputError:
     )
 
 
-def _check_ends(sections: list[Section], limits: list[Section], stations: list[Station]) -> None:
+def _check_ends(sections: list[Piece], limits: list[Piece], stations: list[Station]) -> None:
     """Track beyond the limits is left out, where the stops show that no train runs there."""
     start_m, end_m = limits[0].start_m, limits[-1].end_m
     for section in sections:
@@ -170,7 +170,7 @@ def _check_last_row(spans: Spans, stations: list[Station], end_m: float) -> None
             return
 
 
-def _name_unused(table: Table) -> None:
+def _name_unused(table: SheetTable) -> None:
     idle = [column for role, column in table.columns.items() if role in _NOT_OF_LINES]
     if unused := [column.label for column in sorted((*table.spare, *idle))]:
         remark(f"{table.place}: ignored the unknown or unused columns {listing(unused, 30)}.")

@@ -15,7 +15,7 @@ from .flags import flag, sign
 from .guesses import rough_numbers
 from .headers import PLACES
 from .hints import NAMED
-from .layout import Table
+from .layout import SheetTable
 from .sheets import Cell, Row
 
 _SETTING: dict[str, str] = dict.fromkeys(PLACES, "position") | dict.fromkeys(
@@ -45,7 +45,7 @@ _ZERO = {
 }
 
 
-def reader(table: Table, role: str, usual: Unit | None = None) -> Callable[[Row], float]:
+def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[[Row], float]:
     """A function from a row to its number in the column for `role`.
 
     `usual` is the unit where the header names none, in place of the user's setting.
@@ -161,7 +161,7 @@ def _says_none(text: str, setting: str) -> bool:
     return sign(text) == 0 if setting == "gradient" else flag(text) is False
 
 
-def _likely_unit(table: Table, setting: str) -> str | None:
+def _likely_unit(table: SheetTable, setting: str) -> str | None:
     """The unit for a refusal to offer. Long lines are rare, and not marked in whole km."""
     if setting != "position":
         return None
@@ -188,7 +188,7 @@ def _evident_mark(digits: str) -> str | None:
     return next(fits, None) if digits.strip(".,") else None
 
 
-def _mark(table: Table, role: str, ambiguous: str) -> str | None:
+def _mark(table: SheetTable, role: str, ambiguous: str) -> str | None:
     """The decimal mark for 1,200 or 1.200: as in the column, else the table, else the dialect."""
     numeric = [
         other for other in table.columns if other not in ("stop", "name", "tunnel", "neutral")

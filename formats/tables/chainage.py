@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..messages import listing, remark, show
 from .cells import plain_number, reader
 from .flags import flag
-from .layout import Table
+from .layout import SheetTable
 
 
 class Break(NamedTuple):
@@ -22,7 +22,7 @@ class Break(NamedTuple):
     repeats: bool = False
 
 
-def find_breaks(tables: list[Table]) -> list[Break]:
+def find_breaks(tables: list[SheetTable]) -> list[Break]:
     """From a table of breaks, or else from the rows that a column flags."""
     listed = [each for table in tables if table.kind == "break" for each in _listed(table)]
     flagged = [table for table in tables if "break" in table.columns and table.kind != "break"]
@@ -72,12 +72,12 @@ def _between(before_m: float, after_m: float) -> Break:
     return Break(from_m, to_m, before_m - after_m, repeats=after_m < before_m)
 
 
-def _listed(table: Table) -> Iterator[Break]:
+def _listed(table: SheetTable) -> Iterator[Break]:
     before, after = reader(table, "start"), reader(table, "end")
     return (_between(before(row), after(row)) for row in table.rows if before(row) != after(row))
 
 
-def _flagged(table: Table) -> Iterator[Break]:
+def _flagged(table: SheetTable) -> Iterator[Break]:
     """A flagged row starts before the one above has ended, or is longer than its ends say."""
     if not {"start", "end"} <= table.columns.keys():
         return

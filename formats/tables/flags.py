@@ -34,7 +34,9 @@ def text_of(cell: Cell) -> str:
 
 def word_of(cell: Cell) -> str:
     """The same for `1`, `1.0` and `+1`, and for `Up.` and `up`."""
-    return re.sub(r"^\+?(-?\d+)(?:[.,]0*)?$", r"\1", re.sub(r"(?<=\w)\.$", "", folded(text_of(cell))))
+    return re.sub(
+        r"^\+?(-?\d+)(?:[.,]0*)?$", r"\1", re.sub(r"(?<=\w)\.$", "", folded(text_of(cell)))
+    )
 
 
 def flag(cell: Cell) -> bool | None:

@@ -8,7 +8,7 @@ from .blocks import filled, find_blocks
 from .cells import reader
 from .guesses import rough_numbers
 from .hints import Hints
-from .layout import Column, Table, read_table
+from .layout import SheetColumn, SheetTable, read_table
 from .sheets import Sheet
 
 
@@ -53,7 +53,7 @@ def read_curve(
     return tuple(points)
 
 
-def _with_two_columns(table: Table, force: str) -> Table:
+def _with_two_columns(table: SheetTable, force: str) -> SheetTable:
     """A table of just two columns of figures needs no names: speed comes first."""
     columns = {"limit": table.columns.get("limit")}
     columns[force] = table.columns.get(force) or table.columns.get("force")
@@ -65,5 +65,7 @@ def _with_two_columns(table: Table, force: str) -> Table:
             f"{'speed' if lacking[0] == 'limit' else force}? Name the columns as in "
             f"{show(f'speed_kmh,{force}_kn')}, or give the force's 'column'."
         )
-    chosen: dict[str, Column] = {role: found or unnamed.pop(0) for role, found in columns.items()}
-    return Table(table.block, table.hints, "curve", 0, chosen, [])
+    chosen: dict[str, SheetColumn] = {
+        role: found or unnamed.pop(0) for role, found in columns.items()
+    }
+    return SheetTable(table.block, table.hints, "curve", 0, chosen, [])

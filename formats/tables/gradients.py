@@ -15,8 +15,8 @@ from .flags import sign, text_of, word_of
 from .guesses import rough_numbers
 from .headers import OPPOSITE_SIGN
 from .hints import NAMED
-from .layout import Column, Table
-from .spans import Section, Spans
+from .layout import SheetColumn, SheetTable
+from .spans import Piece, Spans
 
 # What a column called "direction" holds when it is about curves or tracks.
 _SIDEWAYS = {
@@ -36,7 +36,7 @@ _SIDEWAYS = {
 _LEGEND = re.compile(r"(?<![\d.])-?[012](?![\d.])|\b(?:up|down)(?:hill)?\b|上坡?|下坡?")
 
 
-def read_gradients(spans: Spans) -> list[Section]:
+def read_gradients(spans: Spans) -> list[Piece]:
     table, read = spans.table, reader(spans.table, "gradient")
     column = table.columns["gradient"]
     # Between a start and an end nothing carries on.
@@ -67,31 +67,29 @@ def read_gradients(spans: Spans) -> list[Section]:
     return spans.sections("gradient", values, lambda slope: 0.0 - slope)
 
 
-def from_altitudes(spans: Spans) -> tuple[list[Section], Section | None]:
+def from_altitudes(spans: Spans) -> tuple[list[Piece], Piece | None]:
     """Even gradients between the heights of a table, and the first of those heights."""
     table = spans.table
-    heights: dict[float, Section] = {}
+    heights: dict[float, Piece] = {}
     for side, role in enumerate(("altitude", "end_altitude")[: 1 + table.has_ends]):
         if role in table.columns:
             read = reader(table, role)
             for row, ends in zip(table.rows, spans.ends, strict=True):
                 if table.cell(row, role) != "":
-                    heights[ends[side]] = Section(
-                        table.place_of(row, role), ends[side], 0, read(row)
-                    )
+                    heights[ends[side]] = Piece(table.place_of(row, role), ends[side], 0, read(row))
     points = [heights[at_m] for at_m in sorted(heights)]
     return [
-        Section(
+        Piece(
             b.place, a.start_m, b.start_m, round((b.value - a.value) / (b.start_m - a.start_m), 12)
         )
         for a, b in pairwise(points)
     ], next(iter(points), None)
 
 
-def _direction_column(table: Table, is_unsigned: bool) -> Column | None:
+def _direction_column(table: SheetTable, is_unsigned: bool) -> SheetColumn | None:
     """The column that says up or down. An unknown one that may do so is never passed over."""
 
-    def words(column: Column) -> set[str]:
+    def words(column: SheetColumn) -> set[str]:
         return {word_of(row.cell(column.at)) for row in table.rows}
 
     known = table.columns.get("direction")
@@ -134,7 +132,9 @@ def _direction_column(table: Table, is_unsigned: bool) -> Column | None:
     return None
 
 
-def _signed(table: Table, column: Column, values: list[float | None]) -> list[float | None]:
+def _signed(
+    table: SheetTable, column: SheetColumn, values: list[float | None]
+) -> list[float | None]:
     words = [word_of(row.cell(column.at)) for row in table.rows]
     on_slopes = {word for word, value in zip(words, values, strict=True) if value} - {""}
     uphill = table.hints.uphill_flag
@@ -175,7 +175,7 @@ def _signed(table: Table, column: Column, values: list[float | None]) -> list[fl
     return signed
 
 
-def _legend(table: Table, column: Column, values: list[str]) -> dict[str, int]:
+def _legend(table: SheetTable, column: SheetColumn, values: list[str]) -> dict[str, int]:
     """What "1 = up, 0 = down" says, in a header's brackets or in the notes around a table."""
     block = table.block
     width = max(each.at for each in (column, *table.columns.values())) + 1
@@ -195,7 +195,7 @@ def _legend(table: Table, column: Column, values: list[str]) -> dict[str, int]:
     return {}
 
 
-def _check_against_altitudes(table: Table, values: list[float | None]) -> None:
+def _check_against_altitudes(table: SheetTable, values: list[float | None]) -> None:
     def heights(role: str) -> list[float]:
         read = reader(table, role, usual=LENGTH["m"])
         return [read(row) if table.cell(row, role) != "" else math.nan for row in table.rows]

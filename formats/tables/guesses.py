@@ -9,18 +9,18 @@ from itertools import pairwise, permutations
 from ..units import TIME
 from .blocks import is_figure
 from .headers import misspelt_role
-from .layout import Column, Table
+from .layout import SheetColumn, SheetTable
 from .sheets import Cell
 
 
-def rough_numbers(table: Table, column: Column) -> list[float]:
+def rough_numbers(table: SheetTable, column: SheetColumn) -> list[float]:
     """The column's figures, whatever their unit. Empty if most of its cells are none."""
     cells = table.block.cells(column.at)[:200]
     numbers = [number for cell in cells if (number := _rough(cell)) is not None]
     return numbers if 2 * len(numbers) > len(cells) else []
 
 
-def unknown_columns(table: Table) -> list[Column]:
+def unknown_columns(table: SheetTable) -> list[SheetColumn]:
     return [column for column in table.spare if column.header.role in ("", "value")]
 
 
@@ -28,7 +28,7 @@ def looks_like_gradients(numbers: list[float]) -> bool:
     return bool(numbers) and -70 <= min(numbers) < 0 < max(numbers) <= 70
 
 
-def guess_roles(table: Table) -> list[tuple[Column, str]]:
+def guess_roles(table: SheetTable) -> list[tuple[SheetColumn, str]]:
     """Roles that the table lacks, for as many unknown columns as have a likely one."""
     unknown = unknown_columns(table)
     figures = {column: rough_numbers(table, column) for column in unknown}
@@ -46,7 +46,7 @@ def guess_roles(table: Table) -> list[tuple[Column, str]]:
     return sorted(guessed.items())
 
 
-def _places(table: Table, free: dict[Column, list[float]]) -> dict[Column, str]:
+def _places(table: SheetTable, free: dict[SheetColumn, list[float]]) -> dict[SheetColumn, str]:
     roles = ("start", "position", "centre", "end")
     known = {table.columns[role]: role for role in roles if role in table.columns}
     if (known and table.has_ends and "end" not in known.values()) or len(known) > 1:
@@ -74,7 +74,9 @@ def _are_ends(starts: list[float], ends: list[float]) -> bool:
     return all(a < b for a, b in rows) and all(a[1] <= b[0] for a, b in pairwise(rows))
 
 
-def _value_role(table: Table, column: Column, numbers: list[float], taken: set[str]) -> str:
+def _value_role(
+    table: SheetTable, column: SheetColumn, numbers: list[float], taken: set[str]
+) -> str:
     if column.header.unit in TIME.values():
         return "dwell"
     if (role := misspelt_role(column.header)) in ("limit", "gradient", "radius"):

@@ -19,14 +19,14 @@ _READ = (*_NUMERIC, *PROPERTIES, "end_radius", "direction", "dwell", "arrival", 
 _NEVER_READ = ("", "unused", "remark", "number", "track", "ignore")
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     at: int
     label: str
     header: Header
 
 
 @dataclass(frozen=True)
-class Table:
+class SheetTable:
     """`columns` goes by role, and `spare` are the others that hold something.
 
     `kind` is what the table is about, and `certainty` how plainly that was said: from 0 for not
@@ -37,8 +37,8 @@ class Table:
     hints: Hints
     kind: str
     certainty: int
-    columns: dict[str, Column]
-    spare: list[Column]
+    columns: dict[str, SheetColumn]
+    spare: list[SheetColumn]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -60,7 +60,7 @@ class Table:
     def cell(self, row: Row, role: str) -> Cell:
         return row.cell(self.columns[role].at) if role in self.columns else ""
 
-    def naming(self, *roles: tuple[Column, str]) -> str:
+    def naming(self, *roles: tuple[SheetColumn, str]) -> str:
         """The setting that gives columns these roles, in this table alone where that matters."""
         names = {}
         for column, role in roles:
@@ -70,11 +70,11 @@ class Table:
         return self.hints.for_columns(names)
 
 
-def read_table(block: Block, hints: Hints, kind: str = "") -> Table:
+def read_table(block: Block, hints: Hints, kind: str = "") -> SheetTable:
     """With a `kind`, titles can only have the table left out."""
     width = max(len(row.cells) for row in (block.header, *block.body))
     found = [
-        Column(at, label, hints.header(label, block.title))
+        SheetColumn(at, label, hints.header(label, block.title))
         for at in range(width)
         if (label := block.label(at)) and (block.header.cell(at) != "" or block.cells(at))
     ]
@@ -82,7 +82,7 @@ def read_table(block: Block, hints: Hints, kind: str = "") -> Table:
     title, certainty = _title(block, hints, [column.header for column in usable])
     kind = kind if kind and title.kind != "ignore" else title.kind
 
-    rivals: dict[str, list[Column]] = {}
+    rivals: dict[str, list[SheetColumn]] = {}
     roles = {column.header.role for column in usable}
     for column in usable:
         role = column.header.role
@@ -92,7 +92,7 @@ def read_table(block: Block, hints: Hints, kind: str = "") -> Table:
         elif role == f"{kind}_limit" == "restriction_limit" and "limit" not in roles:
             role = "limit"
         rivals.setdefault(role, []).append(column)
-    table = Table(block, hints, kind, certainty, {}, [])
+    table = SheetTable(block, hints, kind, certainty, {}, [])
     for role, columns in rivals.items():
         if kind != "ignore":
             table.columns.update(_chosen(table, role, columns))
@@ -102,7 +102,7 @@ def read_table(block: Block, hints: Hints, kind: str = "") -> Table:
     return table
 
 
-def _may_hold_its_role(block: Block, column: Column, found: list[Column]) -> bool:
+def _may_hold_its_role(block: Block, column: SheetColumn, found: list[SheetColumn]) -> bool:
     """Not "from station" with its names, nor a legend to the right that begins with our word."""
     role = column.header.role
     if role in _NEVER_READ or column.header.rank == NAMED:
@@ -165,7 +165,7 @@ def _title(block: Block, hints: Hints, headers: list[Header]) -> tuple[Title, in
     return Title("stop" if "centre" in roles and not given - {"stop"} else ""), 0
 
 
-def _chosen(table: Table, role: str, columns: list[Column]) -> dict[str, Column]:
+def _chosen(table: SheetTable, role: str, columns: list[SheetColumn]) -> dict[str, SheetColumn]:
     """The one column of several that has the role."""
     if role == "stop" and len(columns) == 2:  # One has the names, and one says where trains stop.
         names, flags = sorted(columns, key=lambda c: -len(set(table.block.cells(c.at))))
@@ -181,7 +181,7 @@ def _chosen(table: Table, role: str, columns: list[Column]) -> dict[str, Column]
     return {role: first}
 
 
-def _settle(columns: dict[str, Column], kind: str, numbers: list[Column]) -> None:
+def _settle(columns: dict[str, SheetColumn], kind: str, numbers: list[SheetColumn]) -> None:
     """Leave `position`, or `start` with `end` or `length`, or `centre` with `length`.
 
     Only a station may have a position beside its ends.
@@ -214,6 +214,6 @@ def _settle(columns: dict[str, Column], kind: str, numbers: list[Column]) -> Non
             _drop(columns, (role,))
 
 
-def _drop(columns: dict[str, Column], roles: Iterable[str]) -> None:
+def _drop(columns: dict[str, SheetColumn], roles: Iterable[str]) -> None:
     for role in roles:
         columns.pop(role, None)

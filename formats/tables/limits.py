@@ -11,12 +11,12 @@ from ..units import KMH
 from .cells import reader
 from .flags import flag
 from .hints import Hints
-from .layout import Table
-from .spans import ROUNDING_M, Section, Spans
+from .layout import SheetTable
+from .spans import ROUNDING_M, Piece, Spans
 from .survey import owner
 
 
-def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Section]:
+def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Piece]:
     """The lowest limit at each place, without a gap. Their reach is the line's."""
     tables = [spans.table for spans in laid]
     candidates = [table for table in tables if _has_own_limits(table)]
@@ -53,12 +53,12 @@ def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Section]:
     return list(_lowest(own + local, start_m, end_m, elsewhere, source))
 
 
-def line_speed_remedy(limits: list[Section]) -> str:
+def line_speed_remedy(limits: list[Piece]) -> str:
     kmh = max((section.value * 3.6 for section in limits), default=80)
     return f"give the limit that holds elsewhere, as with env.line_speed_kmh={kmh:.4g}"
 
 
-def _has_own_limits(table: Table) -> bool:
+def _has_own_limits(table: SheetTable) -> bool:
     """Whether its limits are the line's, and not those of the curves or platforms that it lists."""
     if "limit" not in table.columns or table.kind in ("restriction", "other"):
         return False
@@ -69,7 +69,7 @@ def _has_own_limits(table: Table) -> bool:
     return table.kind != "stop" or table.hints.line_speed_kmh is None
 
 
-def _own(spans: Spans, reach_m: float) -> list[Section]:
+def _own(spans: Spans, reach_m: float) -> list[Piece]:
     table, read = spans.table, reader(spans.table, "limit")
     may_lack = table.hints.line_speed_kmh is not None
     values = [read(row) if table.cell(row, "limit") != "" else None for row in table.rows]
@@ -98,7 +98,7 @@ def _own(spans: Spans, reach_m: float) -> list[Section]:
     return sections
 
 
-def _local(spans: Spans, role: str) -> list[Section]:
+def _local(spans: Spans, role: str) -> list[Piece]:
     """Here a cell that is empty, 0 or a dash sets no limit."""
     table, read = spans.table, reader(spans.table, role)
     cells = [table.cell(row, role) for row in table.rows]
@@ -112,7 +112,7 @@ def _local(spans: Spans, role: str) -> list[Section]:
         rows = zip(table.rows, spans.ends, values, strict=True)
         half = ROUNDING_M / 2
         sections = [
-            Section(table.place_of(row, role), at_m - half, at_m + half, value)
+            Piece(table.place_of(row, role), at_m - half, at_m + half, value)
             for row, (at_m, _), value in rows
             if value
         ]
@@ -126,8 +126,8 @@ def _local(spans: Spans, role: str) -> list[Section]:
 
 
 def _lowest(
-    sections: list[Section], start_m: float, end_m: float, elsewhere: float | None, source: str
-) -> Iterator[Section]:
+    sections: list[Piece], start_m: float, end_m: float, elsewhere: float | None, source: str
+) -> Iterator[Piece]:
     edges = {min(max(at_m, start_m), end_m) for section in sections for at_m in section[1:3]}
     waiting = sorted(sections, key=lambda section: section.start_m, reverse=True)
     holding: list[tuple[float, float, str]] = []
@@ -138,11 +138,11 @@ def _lowest(
         while holding and holding[0][1] <= from_m:
             heapq.heappop(holding)
         if holding:
-            yield Section(holding[0][2], from_m, to_m, holding[0][0])
+            yield Piece(holding[0][2], from_m, to_m, holding[0][0])
         elif to_m - from_m <= ROUNDING_M and start_m < from_m < to_m < end_m:
             continue  # As between 0 to 599 and 600 to 900: the limit before goes on.
         elif elsewhere:
-            yield Section(source, from_m, to_m, elsewhere)
+            yield Piece(source, from_m, to_m, elsewhere)
         else:
             raise InputError(
                 f"{waiting[-1].place if waiting else source}: no speed limit holds from "

@@ -12,7 +12,7 @@ from ..messages import listing, remark, show
 from .cells import reader
 from .chainage import Break, distances, find_breaks
 from .flags import text_of
-from .layout import Table
+from .layout import SheetTable
 
 ROUNDING_M = 1.0
 """Sections that miss or overlap each other by no more than this meet."""
@@ -20,7 +20,7 @@ ROUNDING_M = 1.0
 _LONGEST_M = {"stop": 2e3, "neutral": 1e4, "radius": 2e4, "tunnel": 6e4, "gradient": 6e4}
 
 
-class Section(NamedTuple):
+class Piece(NamedTuple):
     """A value from `start_m` to `end_m`, which is infinite for one that holds to the next."""
 
     place: str
@@ -33,35 +33,35 @@ class Section(NamedTuple):
 class Spans:
     """Each row's start and end. In a table that `falls`, they run against the chainage."""
 
-    table: Table
+    table: SheetTable
     ends: list[tuple[float, float]]
     falls: bool
 
     def sections(
         self, role: str, values: Iterable[Any], turned: Callable[[Any], Any] = lambda value: value
-    ) -> list[Section]:
+    ) -> list[Piece]:
         """The rows with a value, by rising position. `turned` gives one for the other direction."""
         rows = zip(self.table.rows, self.ends, values, strict=True)
         place = self.table.place_of
-        found = [Section(place(row, role), *ends, x) for row, ends, x in rows if x is not None]
+        found = [Piece(place(row, role), *ends, x) for row, ends, x in rows if x is not None]
         if self.falls:
             nexts = [section.start_m for section in found[1:]] + [self.ends[-1][0]]
             found = [
-                Section(place, after_m if end_m == math.inf else end_m, start_m, turned(value))
+                Piece(place, after_m if end_m == math.inf else end_m, start_m, turned(value))
                 for (place, start_m, end_m, value), after_m in zip(found, nexts, strict=False)
             ]
         return sorted((x for x in found if x.start_m < x.end_m), key=lambda x: x.start_m)
 
-    def overlap(self, section: Section, reach_m: float, otherwise: str = "") -> InputError:
+    def overlap(self, section: Piece, reach_m: float, otherwise: str = "") -> InputError:
         return InputError(
             f"{section.place}: the section from {show(section.start_m)} m overlaps another, which "
             f"ends at {show(reach_m)} m. Start each where the last one ends, or later."
             + (_other_causes(self.table) or otherwise)
         )
 
-    def closed(self, sections: list[Section], end_m: float) -> Iterator[Section]:
+    def closed(self, sections: list[Piece], end_m: float) -> Iterator[Piece]:
         """The sections, each ending by the next one's start."""
-        kept: list[Section] = []
+        kept: list[Piece] = []
         for section in sections:
             again = kept and kept[-1].start_m == section.start_m and section.end_m == math.inf
             # A table made for plotting has each step twice: the old value, then the new.
@@ -79,7 +79,7 @@ class Spans:
             yield section._replace(end_m=min(section.end_m, next_m))
 
 
-def lay_out(tables: list[Table]) -> list[Spans]:
+def lay_out(tables: list[SheetTable]) -> list[Spans]:
     breaks = find_breaks(tables)
     found = [_spans(table, breaks) for table in tables if table.kind != "break"]
     falling = [spans for spans in found if spans.falls]
@@ -93,18 +93,18 @@ def lay_out(tables: list[Table]) -> list[Spans]:
     return found
 
 
-def points(table: Table, role: str, breaks: list[Break]) -> list[float]:
+def points(table: SheetTable, role: str, breaks: list[Break]) -> list[float]:
     return _measured(table, list(map(reader(table, role), table.rows)), breaks)
 
 
-def _measured(table: Table, chainages: list[float], breaks: list[Break]) -> list[float]:
+def _measured(table: SheetTable, chainages: list[float], breaks: list[Break]) -> list[float]:
     if not breaks or not chainages:
         return chainages
     step = -1 if all(a >= b for a, b in pairwise(chainages)) else 1
     return distances(chainages[::step], breaks, table.place)[::step]
 
 
-def _spans(table: Table, breaks: list[Break]) -> Spans:
+def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
     columns = table.columns
     if not table.has_ends or ("position" in columns and table.kind == "stop"):
         starts = points(table, "position", breaks)
@@ -126,7 +126,7 @@ def _spans(table: Table, breaks: list[Break]) -> Spans:
     return Spans(table, ends, falls)
 
 
-def _by_length(table: Table, breaks: list[Break]) -> list[tuple[float, float]]:
+def _by_length(table: SheetTable, breaks: list[Break]) -> list[tuple[float, float]]:
     centred = "centre" in table.columns
     places = points(table, "centre" if centred else "start", breaks)
     lengths = list(map(reader(table, "length"), table.rows))
@@ -146,7 +146,7 @@ def _by_length(table: Table, breaks: list[Break]) -> list[tuple[float, float]]:
     ]
 
 
-def _points_fall(table: Table, starts: list[float]) -> bool:
+def _points_fall(table: SheetTable, starts: list[float]) -> bool:
     """Changes can fall too, if the last row shows itself as the end by having no values."""
     values = [role for role in table.columns if role in ("limit", "gradient", "radius")]
     if len(starts) > 1 and all(a > b for a, b in pairwise(starts)):
@@ -163,7 +163,7 @@ def _points_fall(table: Table, starts: list[float]) -> bool:
     return False
 
 
-def _backwards(table: Table, at: int, start_m: float) -> InputError:
+def _backwards(table: SheetTable, at: int, start_m: float) -> InputError:
     row, role = table.rows[at], "end" if "end" in table.columns else "length"
     return InputError(
         f"{table.place_of(row, role)}: with {show(table.cell(row, role))}, the section does not "
@@ -172,13 +172,13 @@ def _backwards(table: Table, at: int, start_m: float) -> InputError:
     )
 
 
-def _borrows_unit(table: Table) -> bool:
+def _borrows_unit(table: SheetTable) -> bool:
     length = table.columns.get("length")
     named = not length or length.header.unit or table.hints.units.length
     return not named and "end" not in table.columns
 
 
-def _other_causes(table: Table) -> str:
+def _other_causes(table: SheetTable) -> str:
     """Why rows may be out of order though none is mistyped."""
     if _borrows_unit(table):
         return " If the lengths have a unit of their own, give it as with env.units.length=m"

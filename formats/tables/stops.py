@@ -10,7 +10,7 @@ from ..messages import remark, show
 from .cells import reader
 from .flags import flag, text_of, word_of
 from .guesses import rough_numbers
-from .layout import Table
+from .layout import SheetTable
 from .spans import Spans
 
 _NOT_NAMES = re.compile(r"nan|NaN|NA|N/A|n/a|NULL|null|None|#N/A|#[A-Z/0]+[!?]")
@@ -64,7 +64,7 @@ def _platforms(spans: Spans) -> list[tuple[float, ...]]:
     return list(spans.ends)
 
 
-def _names(table: Table) -> list[str | None]:
+def _names(table: SheetTable) -> list[str | None]:
     """For each row the stop's name, or None where no train stops."""
     cells = [table.cell(row, "stop") for row in table.rows]
     counts = Counter(map(word_of, cells))
@@ -98,7 +98,7 @@ def _names(table: Table) -> list[str | None]:
     return list(map(name, cells))
 
 
-def _dwells(table: Table) -> list[float | None]:
+def _dwells(table: SheetTable) -> list[float | None]:
     if (column := table.columns.get("dwell")) is None:
         return [None] * len(table.rows)
     cells = [table.cell(row, "dwell") for row in table.rows]
@@ -131,7 +131,7 @@ def _joined(found: list[Station]) -> list[Station]:
     return stations if len(stations) > 1 or len(found) > 2 else found
 
 
-def _check_spacing(table: Table, stations: list[Station]) -> None:
+def _check_spacing(table: SheetTable, stations: list[Station]) -> None:
     """A word for "no station" that we do not know would put a stop in every row."""
     crowded = [b for a, b in pairwise(stations) if b.start_m - a.end_m < _SHORTEST_LEG_M]
     spread = [

@@ -11,7 +11,7 @@ from .flags import text_of
 from .guesses import guess_roles, looks_like_gradients, rough_numbers, unknown_columns
 from .headers import PLACES, misspelt_role
 from .hints import SHEET_NAMES, Hints
-from .layout import PROPERTIES, Table, read_table
+from .layout import PROPERTIES, SheetTable, read_table
 from .sheets import Sheet
 
 EXAMPLES = {
@@ -25,7 +25,7 @@ EXAMPLES = {
 _WORDS = {"limit": "speed limit", "radius": "curve radius", "neutral": "neutral section"}
 
 
-def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> list[Table]:
+def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> list[SheetTable]:
     """The tables that can be read."""
     blocks = [block for sheet in sheets for block in find_blocks(sheet, hints)]
     if not blocks:
@@ -57,10 +57,10 @@ def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> 
     return sound
 
 
-def owner(tables: list[Table], role: str) -> Table | None:
+def owner(tables: list[SheetTable], role: str) -> SheetTable | None:
     """The one table that gives a property. One that is titled for it comes before others."""
 
-    def claim(table: Table) -> int:
+    def claim(table: SheetTable) -> int:
         if table.kind == role:
             return 2 + table.certainty
         return 0 if role == "stop" and table.has_ends else 1
@@ -80,7 +80,7 @@ def owner(tables: list[Table], role: str) -> Table | None:
     return best
 
 
-def _twice(first: Table, second: Table, role: str) -> InputError:
+def _twice(first: SheetTable, second: SheetTable, role: str) -> InputError:
     titles = list(dict.fromkeys(table.block.title for table in (first, second)))
     remedy = "Keep one table."
     if len(titles) > 1:
@@ -136,7 +136,7 @@ def _rows_on_path(block: Block, path: str) -> Block:
     return block
 
 
-def _gives(table: Table) -> set[str]:
+def _gives(table: SheetTable) -> set[str]:
     limits = {"limit"} if any(role.endswith("limit") for role in table.columns) else set()
     if table.kind == "other":
         return limits if table.has_ends else set()
@@ -144,7 +144,7 @@ def _gives(table: Table) -> set[str]:
     return roles | limits | ({table.kind} & {"break", "restriction"})
 
 
-def _lacks(table: Table) -> list[str]:
+def _lacks(table: SheetTable) -> list[str]:
     roles, kind = table.columns.keys(), table.kind
     lacking = [] if roles & {"position", "start", "centre"} else ["position"]
     if kind in ("limit", "restriction") and not any(role.endswith("limit") for role in roles):
@@ -156,7 +156,7 @@ def _lacks(table: Table) -> list[str]:
     return lacking + (["end"] if kind == "break" and not lacking and "end" not in roles else [])
 
 
-def _matters(table: Table, given: set[str]) -> bool:
+def _matters(table: SheetTable, given: set[str]) -> bool:
     """Whether leaving out a table that cannot be read would probably change the line."""
     if table.kind == "other":
         return False
@@ -178,7 +178,7 @@ def _matters(table: Table, given: set[str]) -> bool:
     )
 
 
-def _unreadable(table: Table) -> InputError:
+def _unreadable(table: SheetTable) -> InputError:
     block, guessed = table.block, guess_roles(table)
     found = listing(filled(block.header if block.header.cells else block.body[0]), 6)
     lacking = _lacks(table)
@@ -198,7 +198,7 @@ def _unreadable(table: Table) -> InputError:
     return InputError(f"{table.place}: {problem}. {remedy}")
 
 
-def _question_columns(table: Table, given: set[str]) -> None:
+def _question_columns(table: SheetTable, given: set[str]) -> None:
     """Refuse an unknown column that seems to hold what the table, or the whole file, lacks."""
     guessed, roles = dict(guess_roles(table)), table.columns
     first = roles.get("position")
@@ -224,7 +224,7 @@ def _question_columns(table: Table, given: set[str]) -> None:
             )
 
 
-def _no_limit(tables: list[Table], source: str) -> InputError:
+def _no_limit(tables: list[SheetTable], source: str) -> InputError:
     labels = (column.label for table in tables for column in table.columns.values())
     return InputError(
         f"{source}: none of the columns {listing(dict.fromkeys(labels))} is a speed limit. Add one "
@@ -233,9 +233,9 @@ def _no_limit(tables: list[Table], source: str) -> InputError:
     )
 
 
-def _name_unknown(rest: list[Table], sound: list[Table], source: str) -> None:
+def _name_unknown(rest: list[SheetTable], sound: list[SheetTable], source: str) -> None:
     read = {table.block.sheet.place for table in sound}
-    sheets: dict[str, Table] = {}
+    sheets: dict[str, SheetTable] = {}
     for table in rest:
         block = table.block
         if block.sheet.place not in read:
@@ -248,7 +248,7 @@ def _name_unknown(rest: list[Table], sound: list[Table], source: str) -> None:
         remark(f"{source}: ignored the unknown sheets {listing(sheets, 100)}.{offer}")
 
 
-def _offer(table: Table) -> str:
+def _offer(table: SheetTable) -> str:
     if table.kind == "other" or not any(map(figures, table.block.body)):
         return ""
     guessed = guess_roles(table)

@@ -11,7 +11,7 @@ from ..units import TIME, find_unit
 from ..vocabulary import folded
 from .cells import plain_number
 from .flags import text_of
-from .layout import Table
+from .layout import SheetTable
 from .sheets import Row
 
 DAY_S = 86_400
@@ -34,7 +34,7 @@ class Times(NamedTuple):
     is_clock: bool
 
 
-def read_times(table: Table, cells: list[tuple[Row, str]]) -> Times:
+def read_times(table: SheetTable, cells: list[tuple[Row, str]]) -> Times:
     """The times in these rows and columns, which come in the order of travel."""
     texts = [folded(text_of(table.cell(row, role))).lstrip("'") for row, role in cells]
     headers = [table.columns[role].header for _, role in cells]

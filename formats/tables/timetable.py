@@ -13,7 +13,7 @@ from .blocks import filled, find_blocks
 from .cells import reader
 from .flags import flag, text_of, word_of
 from .hints import Hints
-from .layout import Table, read_table
+from .layout import SheetTable, read_table
 from .sheets import Row, Sheet
 from .times import DAY_S, read_times
 
@@ -72,7 +72,7 @@ def read_timetable(
     return Timetable(name, tuple(points), reverse, seconds[0] % DAY_S if is_clock else None)
 
 
-def _table(sheets: list[Sheet], source: str, hints: Hints) -> Table:
+def _table(sheets: list[Sheet], source: str, hints: Hints) -> SheetTable:
     blocks = [block for sheet in sheets for block in find_blocks(sheet, hints)]
     if not blocks:
         raise InputError(f"{source} is empty. Save or copy it again.")
@@ -108,7 +108,7 @@ def _table(sheets: list[Sheet], source: str, hints: Hints) -> Table:
     return table
 
 
-def _with_stations(table: Table) -> Table:
+def _with_stations(table: SheetTable) -> SheetTable:
     """Where one column says whether the train stops, the other names the stations."""
     if "name" in table.columns:
         columns = table.columns
@@ -116,7 +116,7 @@ def _with_stations(table: Table) -> Table:
     return table
 
 
-def _calls(table: Table) -> list[_Call]:
+def _calls(table: SheetTable) -> list[_Call]:
     """The rows that matter. One without any time is a station that the train passes."""
     arrival = "arrival" if "arrival" in table.columns else ""
     departure = next((role for role in ("departure", "time") if role in table.columns), "")
@@ -150,7 +150,7 @@ def _calls(table: Table) -> list[_Call]:
 
 
 def _places(
-    table: Table, rows: list[Row], line: Line, reverse: bool
+    table: SheetTable, rows: list[Row], line: Line, reverse: bool
 ) -> tuple[list[float], list[str], bool]:
     """Each row's position on the line as it is driven, its name, and whether that is reversed."""
     labels = [text_of(table.cell(row, "stop")) for row in rows]
@@ -184,7 +184,7 @@ def _places(
 
 
 def _indices(
-    table: Table, rows: list[Row], labels: list[str], line: Line, reverse: bool
+    table: SheetTable, rows: list[Row], labels: list[str], line: Line, reverse: bool
 ) -> list[int]:
     """Which of the line's stops each row is: by name, by number, or one for each in turn."""
     known, keys = [_key(stop.name) for stop in line.stops], list(map(_key, labels))

@@ -449,7 +449,11 @@ def test_an_unknown_word_for_no_station_is_refused(refusal):
 
 def test_a_station_may_be_called_as_a_header_is(read):
     rows = [["name", "position_m"], ["West station", 0], ["Centre", "2\xa0900"], ["End", 5200]]
-    assert read(BOOK | {"Stations": rows}).stops == ((0, "West station"), (2900, "Centre"), (5200, "End"))
+    assert read(BOOK | {"Stations": rows}).stops == (
+        (0, "West station"),
+        (2900, "Centre"),
+        (5200, "End"),
+    )
 
 
 def test_stations_may_be_called_0_or_n(read):
