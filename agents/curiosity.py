@@ -20,7 +20,9 @@ class Curiosity(nn.Module):
         self.forward_model = Perceptron(features + actions, _WIDTH, features)
 
     def surprise(self, observations: Tensor, actions: Tensor, successors: Tensor) -> Tensor:
-        return self._forward_error(*self._encode(observations, successors), actions)
+        """‖f(Φ(s), a) − Φ(s′)‖², which times κ is the intrinsic reward."""
+        error = self._forward_error(*self._encode(observations, successors), actions)
+        return error.square().sum(dim=1)
 
     def losses(
         self, observations: Tensor, actions: Tensor, successors: Tensor
@@ -30,7 +32,7 @@ class Curiosity(nn.Module):
         guessed = self.inverse_model(torch.cat([before, after], dim=1))
         # Detached, or the forward model would be served by features that say nothing.
         error = self._forward_error(before.detach(), after.detach(), actions)
-        return functional.cross_entropy(guessed, actions), error.mean()
+        return functional.cross_entropy(guessed, actions), error.square().mean()
 
     def _encode(self, observations: Tensor, successors: Tensor) -> tuple[Tensor, Tensor]:
         # Bounded features bound the surprise, whatever the scale of the observations.
@@ -39,5 +41,4 @@ class Curiosity(nn.Module):
 
     def _forward_error(self, before: Tensor, after: Tensor, actions: Tensor) -> Tensor:
         chosen = functional.one_hot(actions, self.actions)
-        predicted = before + self.forward_model(torch.cat([before, chosen], dim=1))
-        return (predicted - after).square().mean(dim=1)
+        return before + self.forward_model(torch.cat([before, chosen], dim=1)) - after

@@ -1,4 +1,5 @@
-"""Epsilon-greedy exploration whose random actions can last (Dabney et al. 2021)."""
+"""Epsilon-greedy exploration whose random actions can last (Dabney et al. 2021), and Boltzmann
+exploration between them."""
 
 from typing import Any
 
@@ -23,6 +24,13 @@ class Exploration:
         settings = self._settings
         done = min(progress / max(settings.exploration_share, 1e-9), 1.0)
         return settings.initial_epsilon + done * (settings.final_epsilon - settings.initial_epsilon)
+
+    def favoured(self, values: np.ndarray, generator: np.random.Generator) -> Indices:
+        """Draw from the softmax of the action values. Close calls are then tried often, at little
+        cost, while random actions are nearly all spent on what is plainly bad."""
+        if temperature := self._settings.temperature:
+            values = values + temperature * generator.gumbel(size=values.shape)
+        return values.argmax(axis=1)
 
     def choose(self, greedy: Indices, progress: float, generator: np.random.Generator) -> Indices:
         chance, action, length = generator.random((3, len(greedy)))

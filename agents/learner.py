@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 import numpy as np
+from gymnasium.spaces import Box, Discrete
+from gymnasium.vector import AutoresetMode, VectorEnv
 from numpy.typing import ArrayLike, NDArray
+
+from ..physics.errors import InputError
 
 Array = NDArray[np.float64]
 
@@ -19,6 +23,8 @@ class Network:
 
     layers: tuple[tuple[Array, Array], ...]
     activation: Literal["relu", "tanh"]
+    squashed: bool = False
+    """A tanh follows the last layer, and -1 to 1 stands for the whole range of an action."""
 
     def __call__(self, observations: ArrayLike) -> Array:
         values = np.asarray(observations, dtype=float)
@@ -26,15 +32,25 @@ class Network:
             values = values @ weight.T + bias
             values = np.tanh(values) if self.activation == "tanh" else np.maximum(values, 0.0)
         weight, bias = self.layers[-1]
-        return values @ weight.T + bias
+        values = values @ weight.T + bias
+        return np.tanh(values) if self.squashed else values
+
+    def actions(self, observations: ArrayLike, space: Box | Discrete) -> Any:
+        """The policy's action in `space`, for one observation or for each of a batch."""
+        outputs = self(observations)
+        if isinstance(space, Discrete):
+            return space.start + outputs.argmax(axis=-1)
+        if self.squashed:
+            outputs = space.low + (outputs + 1) / 2 * (space.high - space.low)
+        return outputs.clip(space.low, space.high)
 
     def state_dict(self) -> dict[str, Any]:
-        return {"layers": [list(layer) for layer in self.layers], "activation": self.activation}
+        return vars(self) | {"layers": [list(layer) for layer in self.layers]}
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "Network":
         layers = tuple((np.asarray(weight), np.asarray(bias)) for weight, bias in state["layers"])
-        return cls(layers, state["activation"])
+        return cls(layers, state["activation"], state.get("squashed", False))
 
 
 class Learner(Protocol):
@@ -55,7 +71,28 @@ class Learner(Protocol):
 
     def state_dict(self) -> dict[str, Any]: ...
 
-    def load_state_dict(self, state: dict[str, Any]) -> None: ...
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Also takes a state that has been through `without_replay`."""
+        ...
+
+
+def without_replay(state: dict[str, Any]) -> dict[str, Any]:
+    """A learner's state less every entry called "replay", which is nearly all of its size."""
+    return {
+        name: without_replay(part) if isinstance(part, dict) else part
+        for name, part in state.items()
+        if name != "replay"
+    }
+
+
+def require_fit(envs: VectorEnv, environments: int) -> None:
+    if envs.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP) != AutoresetMode.NEXT_STEP:
+        raise InputError("The vector environment must reset on the next step, the default.")
+    if envs.num_envs != environments:
+        raise InputError(
+            f"There are {envs.num_envs} environments, but the settings say "
+            f"{environments}: set environments={envs.num_envs}."
+        )
 
 
 class EpisodeReturns:

@@ -9,11 +9,14 @@ from torch import Tensor
 from torch.nn.functional import huber_loss
 
 from .curiosity import Curiosity
+from .descent import Descent
 from .exploration import Exploration
-from .networks import QNetwork
+from .networks import DuelingNetwork, QNetwork
 from .replay import Batch, Flags, Replay, Singles, Step
 from .settings import QSettings
 from .sum_tree import Indices
+
+_LARGEST_RESCALED = 30.0  # Its sinh is far beyond any return, and still finite.
 
 
 class QAgent:
@@ -27,13 +30,17 @@ class QAgent:
         self._generator = np.random.default_rng([seed, 1])  # Apart from the environments' streams.
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
-            self.network = QNetwork(inputs, settings.hidden, actions, settings.dueling).to(device)
+            self.network = _network(inputs, actions, settings).to(device)
             self._curiosity = Curiosity(inputs, actions, settings.curiosity_features).to(device)
         self._target = copy.deepcopy(self.network).requires_grad_(False)
-        self._optimizer, self._curiosity_optimizer = (
-            torch.optim.Adam(module.parameters(), settings.learning_rate, fused=True)
-            for module in (self.network, self._curiosity)
+        self.averaged = copy.deepcopy(self._target) if settings.averaging else self.network
+        """The network that is handed out as the policy."""
+        self._weights, self._target_weights, self._averaged_weights = (
+            [weight.detach() for weight in network.parameters()]
+            for network in (self.network, self._target, self.averaged)
         )
+        self._descent = Descent(self.network, settings.optimizer)
+        self._curiosity_descent = Descent(self._curiosity, settings.optimizer)
         self.replay = Replay(
             settings.replay_capacity,
             settings.environments,
@@ -44,16 +51,17 @@ class QAgent:
         )
         self.updates = 0
         self.losses: dict[str, float] = {}
+        self._intrinsic = self._extrinsic = 0.0
 
-    @torch.inference_mode()
     def greedy(self, observations: Singles) -> Indices:
-        return self.network.forward(self._tensor(observations)).cpu().numpy().argmax(axis=1)
+        return self._values(observations).argmax(axis=1)
 
     def act(self, observations: Singles, progress: float) -> tuple[Indices, Flags]:
         """Exploring actions, and which of them are not the greedy ones."""
-        greedy = self.greedy(observations)
-        actions = self.exploration.choose(greedy, progress, self._generator)
-        return actions, actions != greedy
+        values = self._values(observations)
+        favoured = self.exploration.favoured(values, self._generator)
+        actions = self.exploration.choose(favoured, progress, self._generator)
+        return actions, actions != values.argmax(axis=1)
 
     def remember(self, step: Step) -> None:
         rewards = step.rewards * self.settings.reward_scale
@@ -61,8 +69,17 @@ class QAgent:
             with torch.inference_mode():
                 transition = map(self._tensor, (step.observations, step.actions, step.successors))
                 surprise = self._curiosity.surprise(*transition).cpu().numpy()
-            rewards += self.settings.curiosity_scale * surprise
+            bonus = self.settings.curiosity_scale * surprise
+            self._intrinsic += float(bonus @ step.valid)
+            self._extrinsic += float(np.abs(rewards).sum())
+            rewards += bonus
         self.replay.add(step._replace(rewards=rewards))
+
+    def take_curiosity_share(self) -> float:
+        """The intrinsic reward's share of the size of all rewards since the last call."""
+        share = self._intrinsic / (self._intrinsic + self._extrinsic or 1.0)
+        self._intrinsic = self._extrinsic = 0.0
+        return share
 
     def learn(self, updates: int, progress: float) -> None:
         """Take `updates` gradient steps. Their batches are drawn and their targets found at once,
@@ -78,17 +95,20 @@ class QAgent:
             part = slice(update, None, updates)
             values = self.network.forward(observations[part]).gather(1, actions[part, None])[:, 0]
             loss = weighted_loss(values, targets[part], weights[part], settings.huber_delta)
-            _descend(self._optimizer, rate, loss)
+            self._descent.step(loss, rate)
             errors[part] = values.detach() - targets[part]
 
             if settings.curiosity and self.updates % settings.curiosity_period == 0:
                 successors = self._tensor(self.replay.successors(batch.indices[part]))
                 losses = self._curiosity.losses(observations[part], actions[part], successors)
-                _descend(self._curiosity_optimizer, rate, losses[0] + losses[1])
+                self._curiosity_descent.step(losses[0] + losses[1], rate)
                 self.losses.update(inverse_model=losses[0].item(), forward_model=losses[1].item())
             self.updates += 1
             if self.updates % settings.target_period == 0:
-                self._target.load_state_dict(self.network.state_dict())
+                _move(self._target_weights, self._weights, 1.0)
+            if settings.averaging:
+                share = max(1 - settings.averaging, 1 / self.updates)
+                _move(self._averaged_weights, self._weights, share)
         self.losses["td_error"] = errors.abs().mean().item()
         if settings.prioritized:
             self.replay.prioritize(batch.indices, errors.cpu().numpy())
@@ -99,26 +119,38 @@ class QAgent:
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         for name, part in self._parts().items():
-            part.load_state_dict(state[name])
+            if name != "replay" or name in state:
+                part.load_state_dict(state[name])
         self._generator.bit_generator.state, self.updates = state["generator"], state["updates"]
+
+    @torch.inference_mode()
+    def _values(self, observations: Singles) -> np.ndarray:
+        return self.network.forward(self._tensor(observations)).cpu().numpy()
 
     @torch.no_grad()
     def _targets(self, batch: Batch) -> Tensor:
         """y = r + γ Q′(s′, argmax Q(s′, ·)), with an n-step return for r. Without `double`, the
-        target network Q′ also chooses the action."""
-        horizons = self._tensor(batch.horizons)
+        target network Q′ also chooses the action. With `value_rescaling`, networks hold asinh Q."""
+        horizons, returns, discounts = map(
+            self._tensor, (batch.horizons, batch.returns, batch.discounts)
+        )
         values = self._target.forward(horizons)
         judge = self.network.forward(horizons) if self.settings.double else values
         best = values.gather(1, judge.argmax(dim=1, keepdim=True))[:, 0]
-        return torch.addcmul(self._tensor(batch.returns), self._tensor(batch.discounts), best)
+        if not self.settings.value_rescaling:
+            return returns + discounts * best
+        return (
+            returns + discounts * best.clamp(-_LARGEST_RESCALED, _LARGEST_RESCALED).sinh()
+        ).asinh()
 
     def _parts(self) -> dict[str, Any]:
-        return {
+        averaged = {"averaged": self.averaged} if self.settings.averaging else {}
+        return averaged | {
             "network": self.network,
             "target": self._target,
-            "optimizer": self._optimizer,
+            "optimizer": self._descent,
             "curiosity": self._curiosity,
-            "curiosity_optimizer": self._curiosity_optimizer,
+            "curiosity_optimizer": self._curiosity_descent,
             "replay": self.replay,
             "exploration": self.exploration,
         }
@@ -136,10 +168,12 @@ def _between(first: float, last: float, share: float) -> float:
     return first + share * (last - first)
 
 
-def _descend(optimizer: torch.optim.Optimizer, rate: float, loss: Tensor) -> None:
-    group = optimizer.param_groups[0]
-    gradients = torch.autograd.grad(loss, group["params"])
-    for parameter, gradient in zip(group["params"], gradients, strict=True):
-        parameter.grad = gradient
-    group["lr"] = rate
-    optimizer.step()
+def _network(inputs: int, actions: int, settings: QSettings) -> DuelingNetwork | QNetwork:
+    if settings.dueling and settings.streams and settings.hidden:
+        return DuelingNetwork(inputs, settings.hidden, actions)
+    return QNetwork(inputs, settings.hidden, actions, settings.dueling)
+
+
+def _move(weights: list[Tensor], towards: list[Tensor], share: float) -> None:
+    for weight, goal in zip(weights, towards, strict=True):
+        weight.lerp_(goal, share)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 from gymnasium.spaces import Box, Discrete, flatdim, flatten
-from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector import VectorEnv
 from gymnasium.vector.utils import iterate
 
 from ..physics.errors import InputError
-from .learner import EpisodeReturns, Network, as_arrays
+from .learner import EpisodeReturns, Network, require_fit
 from .q_agent import QAgent
 from .replay import Singles, Step
 from .settings import QSettings
@@ -23,19 +23,14 @@ class QLearning:
         actions = envs.single_action_space
         if not isinstance(actions, Discrete):
             raise InputError(f"The action space is {actions}: Q-learning needs a Discrete one.")
-        if envs.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP) != AutoresetMode.NEXT_STEP:
-            raise InputError("The vector environment must reset on the next step, the default.")
-        if envs.num_envs != settings.environments:
-            raise InputError(
-                f"There are {envs.num_envs} environments, but the settings say "
-                f"{settings.environments}: set environments={envs.num_envs}."
-            )
+        require_fit(envs, settings.environments)
         inputs = flatdim(envs.single_observation_space)
         self.agent = QAgent(inputs, int(actions.n), settings, seed, device)
         self.envs, self.total_steps, self.steps = envs, total_steps, 0
         self._first_action = int(actions.start)
         self._observations = self._flat(envs.reset(seed=seed)[0])
         self._resetting = np.zeros(envs.num_envs, bool)
+        self._idle_steps = settings.warmup_steps
         self._returns = EpisodeReturns(envs.num_envs)
 
     def advance(self, until_step: int) -> None:
@@ -52,22 +47,20 @@ class QLearning:
             self._returns.add(step.rewards, terminated | truncated)
             self._observations, self._resetting = step.successors, terminated | truncated
             self.steps += self.envs.num_envs
-            due = (self.steps - settings.warmup_steps) // settings.steps_per_update - agent.updates
-            if due > 0:
+            due = (self.steps - self._idle_steps) // settings.steps_per_update - agent.updates
+            if due > 0 and not agent.replay.empty:
                 agent.learn(due, progress)
 
     def policy(self) -> Network:
-        network = self.agent.network
-        layers = as_arrays(network.layers)
-        if network.combine is not None:
-            combine = network.combine.cpu().numpy().T
-            layers[-1] = (combine @ layers[-1][0], combine @ layers[-1][1])
-        return Network(tuple(layers), "relu")
+        return self.agent.averaged.plain()
 
     def metrics(self) -> dict[str, float]:
-        losses = {f"loss/{name}": value for name, value in self.agent.losses.items()}
-        epsilon = self.agent.exploration.epsilon(self.steps / self.total_steps)
-        return losses | self._returns.take() | {"train/epsilon": epsilon}
+        agent = self.agent
+        metrics = {f"loss/{name}": value for name, value in agent.losses.items()}
+        metrics["train/epsilon"] = agent.exploration.epsilon(self.steps / self.total_steps)
+        if agent.settings.curiosity:
+            metrics["train/curiosity_share"] = agent.take_curiosity_share()
+        return metrics | self._returns.take()
 
     def state_dict(self) -> dict[str, Any]:
         """With an environment that has a `state_dict` too, enough to go on exactly."""
@@ -76,6 +69,7 @@ class QLearning:
             "agent": self.agent.state_dict(),
             "envs": envs.state_dict(),
             "steps": self.steps,
+            "idle_steps": self._idle_steps,
             "returns": self._returns.running,
             "observations": self._observations,
             "resetting": self._resetting,
@@ -88,6 +82,9 @@ class QLearning:
         self.steps, self._returns.running[:] = state["steps"], state["returns"]
         self._observations = np.asarray(state["observations"])
         self._resetting = np.asarray(state["resetting"])
+        warmup = self.agent.settings.warmup_steps
+        # A replay that was dropped has to warm up again.
+        self._idle_steps = state.get("idle_steps", warmup) + warmup * self.agent.replay.empty
 
     def _flat(self, observations: Any) -> Singles:
         space = self.envs.single_observation_space

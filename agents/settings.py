@@ -1,6 +1,7 @@
 """The agents' switches and hyperparameters. Reading them needs no torch."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..physics.errors import InputError, require_positive
 
@@ -10,6 +11,7 @@ class QSettings:
     """With all four switches on this is ICM-PER-D3QN; with all off, DQN.
 
     A step is one transition of one environment. Schedules run over the share of training done.
+    The defaults suit any environment. Those of `train.py` are tuned for the leader's.
     """
 
     curiosity: bool = True
@@ -64,15 +66,28 @@ class QSettings:
     """β of prioritized replay, which rises to 1."""
 
     curiosity_scale: float = 0.01
-    """The weight of the intrinsic reward."""
+    """κ: the intrinsic reward is κ times the squared error of the predicted features."""
     curiosity_period: int = 8
     """Updates of the Q-network for each one of the curiosity module."""
     curiosity_features: int = 32
     """The size of the curiosity module's feature vector."""
 
+    streams: bool = True
+    """Under `dueling`, value and advantage each get half of the last hidden layer as a stream."""
+    optimizer: Literal["adam", "soap"] = "adam"
+    """`soap` is Adam in the eigenbasis of each layer's gradients, and needs fewer updates."""
+    value_rescaling: bool = False
+    """Learns asinh Q, which tells good actions apart as finely as it does ruinous ones."""
+    temperature: float = 0.0
+    """Of Boltzmann exploration, in the units of the network's values. 0 is greedy."""
+    averaging: float = 0.0
+    """The policy has a moving average of the weights, of which each update keeps this share."""
+
     def __post_init__(self) -> None:
         _check(self)
-        if self.replay_capacity < (least := self.environments * (self.return_steps + 2)):
+        if self.optimizer not in ("adam", "soap"):
+            raise InputError(f"optimizer is {self.optimizer!r}: choose adam or soap.")
+        if self.replay_capacity < (least := 3 * self.environments):
             raise InputError(f"replay_capacity is {self.replay_capacity}: give {least} or more.")
 
 
@@ -131,8 +146,39 @@ class Sb3PpoSettings:
             raise InputError("batch_size and rollout_steps must each be 2 or more.")
 
 
-_SHARES = ("discount", "epsilon", "share", "exponent", "lambda")
-_MAY_BE_ZERO = ("warmup_steps", "final_learning_rate", "curiosity_scale", "weight")
+@dataclass(frozen=True)
+class Sb3SacSettings:
+    """Stable-Baselines3's SAC, for continuous actions. It adapts the weight of its entropy."""
+
+    hidden: tuple[int, ...] = (64, 64)
+    learning_rate: float = 2e-3
+    final_learning_rate: float = 1e-5
+    discount: float = 0.99
+    return_steps: int = 5
+    reward_scale: float = 1.0
+
+    environments: int = 32
+    steps_per_update: int = 32
+    batch_size: int = 256
+    replay_capacity: int = 200_000
+    warmup_steps: int = 5_000
+
+    target_share: float = 0.05
+    """How far each update moves the target networks towards the critics."""
+    initial_temperature: float = 0.05
+    """The weight of the entropy at the start."""
+    target_spread: float = 0.1
+    """The weight adapts until the policy has the entropy of a normal law of this deviation."""
+
+    def __post_init__(self) -> None:
+        _check(self)
+        require_positive("initial_temperature", self.initial_temperature)
+
+
+Sb3Settings = Sb3DqnSettings | Sb3PpoSettings | Sb3SacSettings
+
+_SHARES = ("discount", "epsilon", "share", "exponent", "lambda", "averaging")
+_MAY_BE_ZERO = ("warmup_steps", "final_learning_rate", "curiosity_scale", "weight", "temperature")
 
 
 def _check(settings: object) -> None:
@@ -140,7 +186,7 @@ def _check(settings: object) -> None:
         if name == "hidden":
             for width in value:
                 require_positive("A width in hidden", width)
-        elif not isinstance(value, bool):
+        elif not isinstance(value, bool | str):
             require_positive(name, value, or_zero=name.endswith(_SHARES + _MAY_BE_ZERO))
             if name.endswith(_SHARES) and value > 1:
                 raise InputError(f"{name} is {value:g}: give a number from 0 to 1.")

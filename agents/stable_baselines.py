@@ -1,16 +1,19 @@
-"""Stable-Baselines3's DQN and PPO behind the `Learner` interface."""
+"""Stable-Baselines3's DQN, PPO and SAC behind the `Learner` interface."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import gymnasium
 import numpy as np
-from stable_baselines3 import DQN, PPO
+from gymnasium.spaces import flatdim
+from gymnasium.vector import VectorEnv
+from stable_baselines3 import DQN, PPO, SAC
 from stable_baselines3.common.logger import Logger
-from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper
 
-from .learner import EpisodeReturns, Network, as_arrays
-from .settings import Sb3DqnSettings, Sb3PpoSettings
+from .learner import Network, as_arrays
+from .settings import Sb3DqnSettings, Sb3PpoSettings, Sb3Settings
+from .stable_baselines_envs import ScaledEnvs
 
 _REPLAY = ("observations", "next_observations", "actions", "rewards", "dones", "timeouts")
 
@@ -21,14 +24,15 @@ class StableBaselines:
 
     def __init__(
         self,
-        make_env: Callable[[], gymnasium.Env],
-        settings: Sb3DqnSettings | Sb3PpoSettings,
+        make_env: Callable[[], gymnasium.Env] | VectorEnv,
+        settings: Sb3Settings,
         total_steps: int,
         seed: int,
         device: str = "cpu",
     ) -> None:
+        """`make_env` makes one environment, or is a vector environment, which steps faster."""
         self._total_steps, self._seed = total_steps, seed
-        self._envs = _Scaled(DummyVecEnv([make_env] * settings.environments), settings.reward_scale)
+        self._envs = ScaledEnvs(make_env, settings.environments, settings.reward_scale)
         common: dict[str, Any] = {
             "policy": "MlpPolicy",
             "env": self._envs,
@@ -41,33 +45,10 @@ class StableBaselines:
                 "net_arch": list(settings.hidden),
                 "optimizer_kwargs": {"fused": True},
             },
+            "seed": seed,
             "device": device,
         }
-        self._model: Any
-        if isinstance(settings, Sb3PpoSettings):
-            self._model = PPO(
-                **common,
-                seed=seed,
-                n_steps=settings.rollout_steps,
-                n_epochs=settings.epochs,
-                gae_lambda=settings.gae_lambda,
-                clip_range=settings.clip_range,
-                ent_coef=settings.entropy_weight,
-            )
-        else:
-            self._model = DQN(
-                **common,
-                seed=seed,
-                n_steps=settings.return_steps,
-                buffer_size=settings.replay_capacity,
-                learning_starts=settings.warmup_steps,
-                train_freq=max(settings.steps_per_update // settings.environments, 1),
-                gradient_steps=max(settings.environments // settings.steps_per_update, 1),
-                target_update_interval=settings.target_period * settings.steps_per_update,
-            )
-            self._model.exploration_schedule = self._schedule(
-                settings.initial_epsilon, settings.final_epsilon, settings.exploration_steps
-            )
+        self._model: Any = self._make_model(settings, common)
         self._model.set_logger(Logger(None, []))
 
     @property
@@ -82,6 +63,9 @@ class StableBaselines:
         policy = self._model.policy
         if isinstance(self._model, DQN):
             return Network(tuple(as_arrays(policy.q_net.q_net)), "relu")
+        if isinstance(self._model, SAC):
+            layers = [*policy.actor.latent_pi, policy.actor.mu]
+            return Network(tuple(as_arrays(layers)), "relu", squashed=True)
         layers = [*policy.mlp_extractor.policy_net, policy.action_net]
         return Network(tuple(as_arrays(layers)), "tanh")
 
@@ -92,29 +76,75 @@ class StableBaselines:
 
     def state_dict(self) -> dict[str, Any]:
         model = self._model
-        state = {
-            "steps": self.steps,
-            "policy": model.policy.state_dict(),
-            "optimizer": model.policy.optimizer.state_dict(),
-        }
+        state = {name: part.state_dict() for name, part in self._parts().items()}
+        if isinstance(model, SAC) and model.log_ent_coef is not None:
+            state["log_temperature"] = model.log_ent_coef.detach()
         if replay := getattr(model, "replay_buffer", None):
             state["replay"] = {name: getattr(replay, name) for name in _REPLAY}
             state["replay_position"] = [replay.pos, replay.full]
-        return state
+        return state | {"steps": self.steps}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         model = self._model
         model.num_timesteps = state["steps"]
-        model.policy.load_state_dict(state["policy"])
-        model.policy.optimizer.load_state_dict(state["optimizer"])
+        for name, part in self._parts().items():
+            part.load_state_dict(state[name])
+        if isinstance(model, SAC) and model.log_ent_coef is not None:
+            model.log_ent_coef.detach().copy_(state["log_temperature"])
         model.set_random_seed(self._seed + self.steps)
-        if replay := getattr(model, "replay_buffer", None):
+        replay = getattr(model, "replay_buffer", None)
+        if replay and "replay" not in state:
+            model.learning_starts += self.steps  # A replay that was dropped has to warm up again.
+        elif replay:
             for name in _REPLAY:
                 getattr(replay, name)[:] = np.asarray(state["replay"][name])
             replay.pos, replay.full = state["replay_position"]
             # The episodes under way end here, so no return may run on into the new ones.
             replay.timeouts[replay.pos - 1] = 1 - replay.dones[replay.pos - 1]
             replay.dones[replay.pos - 1] = 1
+
+    def _make_model(self, settings: Sb3Settings, common: dict[str, Any]) -> DQN | PPO | SAC:
+        if isinstance(settings, Sb3PpoSettings):
+            return PPO(
+                **common,
+                n_steps=settings.rollout_steps,
+                n_epochs=settings.epochs,
+                gae_lambda=settings.gae_lambda,
+                clip_range=settings.clip_range,
+                ent_coef=settings.entropy_weight,
+            )
+        common = common | {
+            "n_steps": settings.return_steps,
+            "buffer_size": settings.replay_capacity,
+            "learning_starts": settings.warmup_steps,
+            "train_freq": max(settings.steps_per_update // settings.environments, 1),
+            "gradient_steps": max(settings.environments // settings.steps_per_update, 1),
+        }
+        if isinstance(settings, Sb3DqnSettings):
+            period = settings.target_period * settings.steps_per_update
+            model = DQN(**common, target_update_interval=period)
+            model.exploration_schedule = self._schedule(
+                settings.initial_epsilon, settings.final_epsilon, settings.exploration_steps
+            )
+            return model
+        entropy = math.log(settings.target_spread * math.sqrt(2 * math.pi * math.e))
+        return SAC(
+            **common,
+            tau=settings.target_share,
+            ent_coef=f"auto_{settings.initial_temperature}",
+            target_entropy=entropy * flatdim(self._envs.action_space),
+        )
+
+    def _parts(self) -> dict[str, Any]:
+        model = self._model
+        if not isinstance(model, SAC):
+            return {"policy": model.policy, "optimizer": model.policy.optimizer}
+        return {
+            "policy": model.policy,
+            "actor_optimizer": model.actor.optimizer,
+            "critic_optimizer": model.critic.optimizer,
+            "temperature_optimizer": model.ent_coef_optimizer,
+        }
 
     def _schedule(self, first: float, last: float, span: int) -> Callable[[float], float]:
         """Over `span` steps. The library's own progress starts again with each `advance`."""
@@ -124,19 +154,3 @@ class StableBaselines:
             return first + (last - first) * min(steps / span, 1.0)
 
         return value
-
-
-class _Scaled(VecEnvWrapper):
-    """Notes the returns, then scales the rewards."""
-
-    def __init__(self, envs: VecEnv, scale: float) -> None:
-        super().__init__(envs)
-        self.returns, self._scale = EpisodeReturns(envs.num_envs), scale
-
-    def reset(self) -> Any:
-        return self.venv.reset()
-
-    def step_wait(self) -> Any:
-        observations, rewards, ended, infos = self.venv.step_wait()
-        self.returns.add(rewards, ended)
-        return observations, rewards * self._scale, ended, infos

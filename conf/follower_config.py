@@ -43,7 +43,7 @@ class FollowerTrainConfig(TrainConfig):
     def __post_init__(self) -> None:
         if (name := self.agent.get("name")) in AGENTS and name != "sb3_ppo":
             raise InputError(
-                f"agent={name} chooses among notches, but a follower's action is continuous. "
+                f"agent={name} is for a leader: a follower's continuous action is learned by PPO. "
                 "Use agent=sb3_ppo, or train a leader with env=jinan."
             )
         super().__post_init__()

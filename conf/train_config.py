@@ -1,24 +1,41 @@
 """The settings of `train.py`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from ..agents.settings import QSettings, Sb3DqnSettings, Sb3PpoSettings
-from ..formats.typed import typed, unknown
+import yaml
+
+from ..agents.settings import (
+    QSettings,
+    Sb3DqnSettings,
+    Sb3PpoSettings,
+    Sb3SacSettings,
+    Sb3Settings,
+)
+from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
 from .env_config import EnvConfig
 
-AgentSettings = QSettings | Sb3DqnSettings | Sb3PpoSettings
+AgentSettings = QSettings | Sb3Settings
 
-AGENTS: dict[str, AgentSettings] = {
+UNTUNED: dict[str, AgentSettings] = {
     "icm_per_d3qn": QSettings(),
     "per_d3qn": QSettings(curiosity=False),
     "d3qn": QSettings(curiosity=False, prioritized=False),
     "dqn": QSettings(curiosity=False, prioritized=False, dueling=False, double=False),
     "sb3_dqn": Sb3DqnSettings(),
     "sb3_ppo": Sb3PpoSettings(),
+    "sb3_sac": Sb3SacSettings(),
 }
+TUNED_FILE = Path(__file__).with_name("tuned_agents.yaml")
+_TUNED = yaml.safe_load(TUNED_FILE.read_bytes())
+
+AGENTS = {name: replace(each, **_TUNED.get(name, {})) for name, each in UNTUNED.items()}
 """The options of the `agent` group."""
+
+_ACTIONS = {QSettings: "discrete", Sb3DqnSettings: "discrete", Sb3SacSettings: "continuous"}
+"""The only kind of action that an agent can take. The others take both."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +44,7 @@ class TrainConfig:
 
     env: EnvConfig = field(default_factory=EnvConfig)
     agent: dict[str, Any] = field(default_factory=dict)
-    steps: int = 2_000_000
+    steps: int = 1_500_000
     """Steps to train on, whatever the agent."""
     validation_steps: int = 20_000
     """Steps between validations."""
@@ -52,7 +69,7 @@ class TrainConfig:
         require_seed(self.seed)
         if self.device.partition(":")[0] not in ("cpu", "cuda"):
             raise unknown("device", self.device, ("cpu", "cuda"))
-        self.agent_settings()
+        self._require_actions(type(self.agent_settings()))
 
     def agent_settings(self) -> AgentSettings:
         settings = dict(self.agent)
@@ -63,7 +80,25 @@ class TrainConfig:
                 f"experiment=paper and agent.longest_hold are for our Q-agents, not for {name}: "
                 "choose agent=icm_per_d3qn, per_d3qn, d3qn or dqn."
             )
-        return typed(type(AGENTS[name]), settings, "agent")
+        stored_by_first_release = "curiosity_features" in settings and "streams" not in settings
+        defaults = {} if stored_by_first_release else plain(AGENTS[name])
+        checked = typed(type(AGENTS[name]), defaults | settings, "agent")
+        if stored_by_first_release and isinstance(checked, QSettings):
+            # Its heads had no streams, and its surprise was a mean over the features.
+            scale = checked.curiosity_scale / checked.curiosity_features
+            return replace(checked, streams=False, curiosity_scale=scale)
+        return checked
+
+    def _require_actions(self, agent: type) -> None:
+        given = getattr(self.env, "actions", None)
+        if given and (needed := _ACTIONS.get(agent, given)) != given:
+            able = [
+                name for name, each in AGENTS.items() if _ACTIONS.get(type(each), given) == given
+            ]
+            raise InputError(
+                f"agent={self.agent['name']} takes only {needed} actions, but env.actions is "
+                f"{given}: set env.actions={needed}, or choose an agent from {', '.join(able)}."
+            )
 
 
 def require_seed(seed: int) -> None:

@@ -2,8 +2,11 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from gymnasium.spaces import flatdim
 from numpy.typing import ArrayLike
 
 from ..agents.learner import Network
@@ -29,9 +32,15 @@ class Policy:
     history: dict[str, list[float]]
     """Each validation figure during training, beside "step"."""
 
-    def act(self, observation: ArrayLike) -> int:
-        """The action for one observation of `vcts/Leader-v0` made with `task=self.task`."""
-        return int(self.network(observation).argmax())
+    def act(self, observation: ArrayLike) -> Any:
+        """The action for one observation of `vcts/Leader-v0` made with `task=self.task`: the
+        number of a notch, or under continuous actions an array that holds the handle's level."""
+        action = self.network.actions(observation, self._action_space)
+        return action if action.ndim else int(action)
+
+    @cached_property
+    def _action_space(self) -> Any:
+        return self.task.spaces()[1]
 
     def __call__(self, scheduled_s: float, /) -> Drive:
         shortest, longest = self.task.trained_range
@@ -66,7 +75,7 @@ def open_policy(folder: RunFolder, checkpoint: str) -> Policy:
     with checkpoints.opened(folder.path / "checkpoints" / f"{checkpoint}.pt") as state:
         network, history = Network.from_state(state["network"]), state["history"]
         observations, actions = task.spaces()
-        if network(observations.low).shape != (actions.n,):
+        if network(observations.low).shape != (flatdim(actions),):
             raise ValueError("its network does not fit this run")
     agent, seed = folder.config(str, "agent.name"), folder.config(int, "seed")
     return Policy(task, folder.path.resolve().name, agent, seed, network, history)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
-from ..agents.learner import Learner, Network
+from ..agents.learner import Learner, Network, without_replay
 from ..reports.console import bars, notices
 from ..store import checkpoints
 from .interrupts import deferred_signals
@@ -73,9 +73,10 @@ def train_to_the_end(
         own = {"step": learner.steps, "network": learner.policy().state_dict()}
         if history.best:
             checkpoints.save(last.with_name("best.pt"), history.best | shared)
-        checkpoints.save(
-            last, own | shared | {"best": history.best, "learner": learner.state_dict()}
-        )
+        state = learner.state_dict()
+        if learner.steps >= config.steps:
+            state = without_replay(state)
+        checkpoints.save(last, own | shared | {"best": history.best, "learner": state})
 
     columns = (
         *Progress.get_default_columns(),
@@ -87,7 +88,8 @@ def train_to_the_end(
         due = _every(config.checkpoint_seconds)
         while learner.steps < config.steps:
             with deferred_signals() as signals:
-                _round(config, learner, examiner, history, log)
+                if validated := _round(config, learner, examiner, history):
+                    _log(config, learner, examiner, history, validated, log)
                 best = examiner.summary(history.best["scores"]) if history.best else ""
                 progress.update(bar, completed=learner.steps, best=best)
                 if signals or due() or learner.steps >= config.steps:
@@ -97,23 +99,42 @@ def train_to_the_end(
                     notices.print(f"Saved at step {learner.steps:,}. Go on with resume={folder}")
 
 
+def train_in_memory(config: Schedule, learner: Learner, examiner: Examiner) -> History:
+    """The same training as `train_to_the_end`, with nothing shown or written."""
+    history = History()
+    while learner.steps < config.steps:
+        _round(config, learner, examiner, history)
+    return history
+
+
 def _round(
-    config: Schedule, learner: Learner, examiner: Examiner, history: History, log: TensorBoardLog
-) -> None:
+    config: Schedule, learner: Learner, examiner: Examiner, history: History
+) -> Network | None:
+    """Train for a while. If a validation was due, return the policy that it tried."""
     validation = min(
         (learner.steps // config.validation_steps + 1) * config.validation_steps, config.steps
     )
     learner.advance(min(validation, learner.steps + _LONGEST_ROUND))
     if learner.steps < validation:
-        return
-    before = history.scores.get("step", [0])[-1]
+        return None
     network = learner.policy()
-    scores = examiner.scores(network)
-    history.add(learner.steps, scores, network)
-    log.scalars(
-        learner.metrics() | {f"validation/{key}": each for key, each in scores.items()},
-        learner.steps,
-    )
+    history.add(learner.steps, examiner.scores(network), network)
+    return network
+
+
+def _log(
+    config: Schedule,
+    learner: Learner,
+    examiner: Examiner,
+    history: History,
+    network: Network,
+    log: TensorBoardLog,
+) -> None:
+    scores = {
+        f"validation/{key}": each[-1] for key, each in history.scores.items() if key != "step"
+    }
+    log.scalars(learner.metrics() | scores, learner.steps)
+    before = [0, *history.scores["step"]][-2]
     if learner.steps * _IMAGES // config.steps > before * _IMAGES // config.steps:
         log.image("speed_profile", examiner.image(network), learner.steps)
 

@@ -1,6 +1,7 @@
 """Choosing the leader's best checkpoint, on timetables other than those reported."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -23,6 +24,7 @@ class LeaderExaminer:
 
     def __init__(self, task: LeaderTask) -> None:
         self._task, self._envs = task, LeaderVectorEnv(_TIMETABLES, task)
+        self._space = task.spaces()[1]
         shortest, longest = task.trained_range
         # The irrational offset keeps these off any timetable that a person would type.
         self._times = (
@@ -45,9 +47,8 @@ class LeaderExaminer:
         ends = {key: np.zeros(_TIMETABLES) for key in ("objective_kwh", "time_s", "position_m")}
         moving = np.ones(_TIMETABLES, bool)
         while moving.any():
-            observations, _, arrived, _, info = self._envs.step(
-                network(observations).argmax(axis=1)
-            )
+            actions = network.actions(observations, self._space)
+            observations, _, arrived, _, info = self._envs.step(actions)
             for term, total in terms.items():
                 total += moving * info[term]
             for key, end in ends.items():
@@ -73,5 +74,5 @@ class LeaderExaminer:
 
     def image(self, network: Network) -> np.ndarray:
         optimum = self._optima[_OPTIMA // 2]
-        trip = drive(self._task, lambda seen: int(network(seen).argmax()), optimum.scheduled_s)
+        trip = drive(self._task, partial(network.actions, space=self._space), optimum.scheduled_s)
         return profile_image([replace(optimum, driver="policy", drive=trip), optimum])

@@ -3,7 +3,7 @@
 from ..agents.learner import Learner
 from ..agents.settings import QSettings
 from ..conf.train_config import TrainConfig
-from ..envs import LeaderEnv, LeaderTask
+from ..envs import LeaderTask
 from ..envs.leader.vector import LeaderVectorEnv
 from ..formats.typed import flattened, plain
 from ..reports import write_report
@@ -57,10 +57,11 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
 
 def make_learner(config: TrainConfig, task: LeaderTask) -> Learner:
     settings, rest = config.agent_settings(), (config.steps, config.seed, config.device)
+    envs = LeaderVectorEnv(settings.environments, task)
     if isinstance(settings, QSettings):
         from ..agents.q_learning import QLearning
 
-        return QLearning(LeaderVectorEnv(settings.environments, task), settings, *rest)
+        return QLearning(envs, settings, *rest)
     from ..agents.stable_baselines import StableBaselines
 
-    return StableBaselines(lambda: LeaderEnv(task), settings, *rest)
+    return StableBaselines(envs, settings, *rest)

@@ -23,6 +23,11 @@ agent:
   exploration_share: 0.5
   longest_hold: 1
   huber_delta: 1.0
+  reward_scale: 0.1
+  optimizer: adam
+  value_rescaling: false
+  temperature: 0.0
+  averaging: 0.0
 # 5,000 episodes of 40 decisions.
 steps: 200000
 validation_steps: 2000

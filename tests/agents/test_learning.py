@@ -9,12 +9,15 @@ from gymnasium.vector import SyncVectorEnv
 
 from vcts.agents import QLearning, QSettings
 from vcts.agents.curiosity import Curiosity
+from vcts.agents.descent import Descent
 from vcts.agents.exploration import Exploration
-from vcts.agents.networks import QNetwork
+from vcts.agents.learner import Network
+from vcts.agents.networks import DuelingNetwork, QNetwork
 from vcts.agents.q_agent import QAgent
-from vcts.agents.replay import Batch
-from vcts.agents.settings import Sb3DqnSettings, Sb3PpoSettings
+from vcts.agents.replay import Batch, Step
+from vcts.agents.settings import Sb3DqnSettings, Sb3PpoSettings, Sb3SacSettings
 from vcts.agents.stable_baselines import StableBaselines
+from vcts.agents.stable_baselines_envs import ScaledEnvs
 from vcts.conf.train_config import AGENTS
 from vcts.physics import InputError
 
@@ -63,6 +66,18 @@ class Treadmill(gymnasium.Env):
         return 0, 1.0, False, True, {}
 
 
+class Dial(gymnasium.Env):
+    """Rewards setting a dial, which reads from 1 to 5, to 4."""
+
+    observation_space, action_space = Box(0, 1, (5,)), Box(1, 5, (1,))
+
+    def reset(self, *, seed=None, options=None):
+        return PLACES[0], {}
+
+    def step(self, action):
+        return PLACES[0], -((action[0] - 4) ** 2), True, False, {}
+
+
 def trained(env, settings, steps, seed=0):
     learning = QLearning(SyncVectorEnv([env] * settings.environments), settings, steps, seed)
     learning.advance(steps)
@@ -71,9 +86,9 @@ def trained(env, settings, steps, seed=0):
 
 @pytest.mark.parametrize("name", ["icm_per_d3qn", "per_d3qn", "d3qn", "dqn"])
 def test_each_variant_learns_the_corridors_true_values(name):
-    learning = trained(Corridor, replace(AGENTS[name], **SMALL_Q), 4000)
+    learning = trained(Corridor, replace(AGENTS[name], **SMALL_Q, curiosity_scale=0.001), 2400)
     expected = [[0.2, 0.9**3], [0.2, 0.9**2], [0.2, 0.9], [0.2, 1]]
-    assert learning.policy()(PLACES[:4]) == pytest.approx(np.array(expected), abs=0.03)
+    assert np.sinh(learning.policy()(PLACES[:4])) == pytest.approx(np.array(expected), abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -84,13 +99,68 @@ def test_each_variant_learns_the_corridors_true_values(name):
     ],
 )
 def test_stable_baselines_learn_the_corridor_and_export_their_own_policy(settings):
-    learner = StableBaselines(Corridor, settings, 4000, seed=0)
+    learner = StableBaselines(SyncVectorEnv([Corridor] * 8), settings, 4000, seed=0)
     learner.advance(2000)
     learner.advance(4000)
     assert learner.policy()(PLACES[:4]).argmax(axis=1).tolist() == [1, 1, 1, 1]
     others = np.random.default_rng(0).normal(0, 3, (200, 5)).astype(np.float32)
     theirs, _ = learner._model.predict(others, deterministic=True)
     assert (learner.policy()(others).argmax(axis=1) == theirs).all()
+
+
+def test_sac_learns_a_continuous_action_and_exports_its_own_policy():
+    small = {key: value for key, value in SMALL.items() if key != "target_period"}
+    learner = StableBaselines(Dial, Sb3SacSettings(**small, initial_temperature=1.0), 1600, seed=0)
+    learner.advance(1600)
+    policy = Network.from_state(learner.policy().state_dict())
+    assert policy.actions(PLACES[0], Dial.action_space) == pytest.approx([4], abs=0.3)
+    others = np.random.default_rng(0).normal(0, 3, (200, 5)).astype(np.float32)
+    theirs, _ = learner._model.predict(others, deterministic=True)
+    assert policy.actions(others, Dial.action_space) == pytest.approx(theirs, abs=1e-4)
+
+
+@pytest.mark.parametrize(("env", "action", "cut"), [(Corridor, 0, False), (Treadmill, 5, True)])
+def test_a_vector_environments_reset_is_an_episode_of_its_own(env, action, cut):
+    envs = ScaledEnvs(SyncVectorEnv([env]), 1, scale=10)
+    envs.reset()
+    steps = [envs.step(np.array([action])) for _ in range(4)]
+    earned = 1.0 if cut else 0.2
+    assert [rewards[0] for _, rewards, _, _ in steps] == [10 * earned, 0] * 2
+    assert all(ended[0] and infos[0]["TimeLimit.truncated"] is cut for *_, ended, infos in steps)
+    assert envs.returns.take() == {"train/return": earned}
+
+
+def test_boltzmann_exploration_draws_from_the_softmax():
+    values = np.array([0.0, -0.1, -0.2, -3.0])
+    exploration = Exploration(4, QSettings(temperature=0.1))
+    drawn = exploration.favoured(np.tile(values, (20_000, 1)), np.random.default_rng(0))
+    expected = np.exp(values / 0.1) / np.exp(values / 0.1).sum()
+    assert np.bincount(drawn, minlength=4) / 20_000 == pytest.approx(expected, abs=0.01)
+
+
+def test_soap_solves_a_badly_conditioned_regression_that_adam_cannot():
+    def error(optimizer):
+        torch.manual_seed(0)
+        rotation = torch.linalg.qr(torch.randn(8, 8)).Q
+        basis, layer = torch.randn(256, 8), torch.nn.Linear(8, 3)
+        inputs, wanted = basis * torch.logspace(0, -1.5, 8) @ rotation, basis[:, -3:] / 20
+        descent = Descent(layer, optimizer)
+        for step in range(200):
+            descent.step(loss := (layer(inputs) - wanted).square().mean(), 0.05 * (1 - step / 200))
+        return loss.item()
+
+    assert error("soap") < min(1e-6, error("adam") / 100)
+
+
+def test_the_policy_is_the_moving_average_of_the_weights():
+    settings = QSettings(**SMALL_Q | {"hidden": (), "dueling": False, "averaging": 0.75})
+    learning, weights = trained(Corridor, settings, 64), []
+    learning.total_steps = 1000
+    for _ in range(6):
+        learning.advance(learning.steps + 8)
+        weights.append(learning.agent.network.plain().layers[0][0])
+    expected = 0.75**2 * np.mean(weights[:4], axis=0) + 0.75 * 0.25 * weights[4] + 0.25 * weights[5]
+    assert learning.policy().layers[0][0] == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("longest", [1, 8])
@@ -120,6 +190,31 @@ def test_dueling_head_is_value_plus_centred_advantage():
     value, advantage = network.layers[0](inputs).split([1, 4], dim=1)
     expected = value + advantage - advantage.mean(dim=1, keepdim=True)
     torch.testing.assert_close(network(inputs), expected)
+
+
+@pytest.mark.parametrize("hidden", [(7,), (6, 8)])
+def test_the_two_streams_make_the_values_and_export_as_one_stack(hidden):
+    network, inputs = DuelingNetwork(3, hidden, 4), torch.randn(5, 3)
+    for parameter in network.parameters():
+        torch.nn.init.normal_(parameter)
+    features = network.shared(inputs).relu() if hidden[1:] else inputs
+    value, advantage = network.value(features), network.advantage(features)
+    expected = value + advantage - advantage.mean(dim=1, keepdim=True)
+    torch.testing.assert_close(network(inputs), expected)
+    assert network.plain()(inputs) == pytest.approx(expected.detach().numpy(), abs=1e-4)
+
+
+def test_the_bonus_is_kappa_times_the_squared_norm_and_its_share_is_logged():
+    settings = QSettings(environments=1, curiosity_scale=2.0, reward_scale=0.5)
+    agent, yes = QAgent(5, 2, settings, seed=0), np.ones(1, bool)
+    agent.remember(Step(PLACES[:1], np.array([1]), -np.ones(1), PLACES[1:2], yes, ~yes, ~yes, yes))
+    before, after = agent._curiosity.encoder(torch.from_numpy(PLACES[:2])).tanh()
+    guess = before + agent._curiosity.forward_model(torch.cat([before, torch.tensor([0.0, 1.0])]))
+    bonus = 2.0 * torch.linalg.norm(guess - after).item() ** 2
+    assert agent.replay.sample(1, 1.0, np.random.default_rng(0)).returns == pytest.approx(
+        [bonus - 0.5], abs=1e-6
+    )
+    assert agent.take_curiosity_share() == pytest.approx(bonus / (bonus + 0.5))
 
 
 @pytest.mark.parametrize(("double", "expected"), [(True, 1 + 0.5 * 10), (False, 1 + 0.5 * 20)])

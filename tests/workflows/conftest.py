@@ -14,7 +14,12 @@ def quick():
 
 @pytest.fixture(scope="session")
 def quick_q(quick):
-    return [*quick, "agent.warmup_steps=200", "agent.replay_capacity=2000"]
+    return [
+        *quick,
+        "agent.warmup_steps=200",
+        "agent.replay_capacity=2000",
+        "agent.steps_per_update=32",
+    ]
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,7 @@
 import errno
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -116,8 +118,14 @@ def test_ctrl_c_saves_and_the_folder_is_guarded(
 @pytest.mark.parametrize(
     "agent",
     [
-        ["agent=sb3_dqn", "agent.warmup_steps=500", "agent.replay_capacity=2000"],
+        ["agent=sb3_dqn", "agent.warmup_steps=500", "agent.steps_per_update=160"],
         ["agent=sb3_ppo", "agent.rollout_steps=50", "agent.epochs=1"],
+        [
+            "agent=sb3_sac",
+            "env.actions=continuous",
+            "agent.warmup_steps=700",
+            "agent.steps_per_update=160",
+        ],
     ],
 )
 def test_stable_baselines_resume(agent, quick, monkeypatch, tmp_path):
@@ -128,6 +136,21 @@ def test_stable_baselines_resume(agent, quick, monkeypatch, tmp_path):
     assert main("train", [f"resume={tmp_path}"]) == 0
     history = load_policy(tmp_path).history
     assert (history["step"], history["score"][:1]) == ([800, 1600, 2400, 3200], first)
+
+
+def test_a_finished_run_has_no_replay_and_can_still_be_made_longer(trained_run, tmp_path):
+    def learner(run):
+        with checkpoints.opened(run / "checkpoints" / "last.pt") as state:
+            return state["learner"]["agent"]
+
+    assert "replay" not in learner(trained_run)
+    run = shutil.copytree(trained_run, tmp_path / "longer")
+    config = (run / "config.yaml").read_text("utf-8").replace("\nsteps: 3200", "\nsteps: 4000")
+    (run / "config.yaml").write_text(config.replace("followers: 1", "followers: 0"), "utf-8")
+    (run / "run.json").write_text(json.dumps(RunFolder(run).record() | {"finished": False}))
+    assert main("train", [f"resume={run}"]) == 0
+    assert load_policy(run).history["step"] == [800, 1600, 2400, 3200, 4000]
+    assert learner(run)["updates"] == (4000 - 2 * 200) // 32  # It has warmed up twice.
 
 
 def test_a_signal_need_not_wait_for_a_validation(quick_q, monkeypatch, tmp_path):

@@ -8,7 +8,10 @@ import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import vcts.formats
+from vcts.agents import QSettings
+from vcts.conf.train_config import TrainConfig
 from vcts.store import load_policy
+from vcts.store.saved_run import PRETRAINED
 from vcts.workflows.cli import main
 
 
@@ -37,7 +40,8 @@ def test_tensorboard_gets_scalars_images_and_hyperparameters(trained_run):
     events = EventAccumulator(str(trained_run / "tensorboard")).Reload()
     terms = [f"validation/reward_{term}" for term in ("stop", "time", "comfort", "energy")]
     errors = [f"validation/{name}" for name in ("gap_percent", "stop_error_m", "arrival_error_s")]
-    assert {"train/return", "loss/td_error", *terms, *errors} <= set(events.Tags()["scalars"])
+    own = {"train/return", "train/curiosity_share", "loss/td_error"}
+    assert {*own, *terms, *errors} <= set(events.Tags()["scalars"])
     assert events.Tags()["images"] == ["speed_profile"]
     assert b"agent.discount" in b"".join(events.PluginTagToContent("hparams").values())
 
@@ -79,6 +83,10 @@ def test_other_agents_write_the_same_run_folder(words, quick, read_rows, tmp_pat
         (["+env.colour=red"], "Unknown setting 'env.colour'"),
         (["agent=ppo"], "Unknown agent 'ppo'"),
         (["agent=sb3_ppo", "agent.curiosity=false"], "Unknown setting 'agent.curiosity'"),
+        (["agent=sb3_sac"], "set env.actions=continuous, or choose an agent from icm_per_d3qn"),
+        (["env.actions=continuous"], "or choose an agent from sb3_ppo, sb3_sac."),
+        (["env.actions=continuous", "agent=sb3_dqn"], "takes only discrete actions"),
+        (["agent.optimizer=sgd"], "adam, soap"),
         (["agent.discount=1.5"], "discount is 1.5"),
         (["env.weights.time=-1"], "weights.time is -1"),
         (["env.supervision=none"], "protection, reference, timed"),
@@ -108,6 +116,27 @@ def test_bad_input_is_refused_before_anything_is_written(
     assert message in said
     assert "Traceback" not in said
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("agent", [["agent=sb3_sac"], ["agent=sb3_ppo", "agent.epochs=1"]])
+def test_a_continuous_policy_is_stored_judged_and_followed(agent, quick, read_rows, tmp_path):
+    run, words = tmp_path / "run", [*quick, *agent, "steps=800", "followers=0"]
+    assert main("train", [*words, "env.actions=continuous", f"out={run}"]) == 0
+    policy, trained = load_policy(run), read_rows(run / "leader.csv")[0]
+    observations, actions = policy.task.spaces()
+    action = policy.act(observations.high / 10)
+    assert actions.contains(action.astype("float32"))
+    assert action[0] * 5 != round(action[0] * 5)
+    assert main("evaluate", [f"run={run}", "drivers=[policy]", f"out={tmp_path / 'a'}"]) == 0
+    assert read_rows(tmp_path / "a" / "leader.csv")[0]["energy_kwh"] == trained["energy_kwh"]
+    assert main("simulate", [f"run={run}", "followers=1", f"out={tmp_path / 'b'}"]) == 0
+    assert read_rows(tmp_path / "b" / "convoy.csv")[0]["plan_kwh"] == trained["energy_kwh"]
+
+
+def test_the_first_releases_agent_keeps_its_heads_and_its_bonus():
+    stored = yaml.safe_load((PRETRAINED / "config.yaml").read_bytes())["agent"]
+    settings = TrainConfig(agent=stored).agent_settings()
+    assert settings == QSettings(streams=False, curiosity_scale=0.01 / 32)
 
 
 def test_a_negative_mass_is_refused(capsys, tmp_path):

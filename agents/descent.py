@@ -1,0 +1,34 @@
+"""One step down the gradient of a loss, by the optimiser that the settings name."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from .soap import Soap
+
+
+class Descent:
+    def __init__(self, module: nn.Module, optimizer: str) -> None:
+        self._parameters = list(module.parameters())
+        self._optimizer = (
+            Soap(self._parameters)
+            if optimizer == "soap"
+            else torch.optim.Adam(self._parameters, fused=True)
+        )
+
+    def step(self, loss: Tensor, rate: float) -> None:
+        gradients = torch.autograd.grad(loss, self._parameters)
+        if isinstance(self._optimizer, Soap):
+            self._optimizer.step(gradients, rate)
+            return
+        for parameter, gradient in zip(self._parameters, gradients, strict=True):
+            parameter.grad = gradient
+        self._optimizer.param_groups[0]["lr"] = rate
+        self._optimizer.step()
+
+    def state_dict(self) -> dict[str, Any]:
+        return self._optimizer.state_dict()
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self._optimizer.load_state_dict(state)
