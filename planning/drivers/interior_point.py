@@ -24,7 +24,7 @@ _TO_BOUNDARY = 0.99
 _MOST_SLOWING = 0.75  # Time grows without bound near rest, which a Newton step does not foresee.
 
 
-class Row(IntEnum):
+class Bound(IntEnum):
     """What must not be positive in each cell. The first three bound the energy spent in it."""
 
     DRAWN = 0
@@ -36,8 +36,8 @@ class Row(IntEnum):
     LOWEST = 6
 
 
-_SPENT = slice(Row.TRACTION)
-_BOUNDS = slice(Row.HIGHEST, None)
+_SPENT = slice(Bound.TRACTION)
+_SPEEDS = slice(Bound.HIGHEST, None)
 
 
 class _Unknowns(NamedTuple):
@@ -90,7 +90,7 @@ def _reach(values: Array, step: Array) -> float:
 
 
 class _Constraints:
-    """All constraints in one vector: a `Row` at a time for the cells, and then those on time.
+    """All constraints in one vector: a `Bound` at a time for the cells, and then those on time.
 
     A constraint on time is `least + clock @ times`. The first ones add the running time between
     two timing points, as a `part` of the stretch.
@@ -101,7 +101,7 @@ class _Constraints:
         self.lowest, self.highest = problem.squared_bounds
         self.free = self.lowest < self.highest
         self.rates = exchange_rates(problem.stretch.model, problem.objective)
-        self.split = len(Row) * len(problem.lengths)
+        self.split = len(Bound) * len(problem.lengths)
 
         count, (earliest, latest) = len(problem.points), problem.time_bounds
         moving = np.flatnonzero(np.diff(self.edges))
@@ -120,12 +120,12 @@ class _Constraints:
         weights[self.split :] = self.cells_in.mean() / 10
         self.shares = weights / weights.sum()
         self.values = np.empty(len(weights))
-        self.slopes = np.zeros((2, len(Row), len(problem.lengths)))
-        self.slopes[1, _BOUNDS] = np.outer([1, -1], self.free[1:])
+        self.slopes = np.zeros((2, len(Bound), len(problem.lengths)))
+        self.slopes[1, _SPEEDS] = np.outer([1, -1], self.free[1:])
         self.time_price = problem.price_w / float(problem.stretch.model.inertia) * unit[-1]
 
     def of_cells(self, vector: Array) -> Array:
-        return vector[: self.split].reshape(len(Row), -1)
+        return vector[: self.split].reshape(len(Bound), -1)
 
     def of_parts(self, vector: Array) -> Array:
         return vector[self.split : self.split + len(self.starts)]
@@ -142,7 +142,7 @@ class _Constraints:
         )
         cells[_SPENT] -= at.spent
         margins = [at.squared - self.highest, self.lowest - at.squared]
-        cells[_BOUNDS] = np.where(self.free, margins, -1.0)[:, 1:]
+        cells[_SPEEDS] = np.where(self.free, margins, -1.0)[:, 1:]
         self.slopes[0][:, ~self.free[:-1]] = self.slopes[1][:, ~self.free[1:]] = 0
 
         speeds = np.sqrt(at.squared)
@@ -164,11 +164,11 @@ class _Constraints:
         self.linearise(at)
         cells = self.of_cells(self.values)
         typical = 0.1 * lengths.mean()
-        self.stake = float(cells[Row.DRAWN].clip(min=0).sum() + typical)
+        self.stake = float(cells[Bound.DRAWN].clip(min=0).sum() + typical)
         at.spent[:] = cells[_SPENT].max(axis=0) + typical
         cells[_SPENT] -= at.spent
         slack = np.maximum(-self.values, typical)
-        self.of_cells(slack)[_BOUNDS] = -cells[_BOUNDS]
+        self.of_cells(slack)[_SPEEDS] = -cells[_SPEEDS]
         gap = typical / 3 / self.shares[0]
         usual_price = 2 * self.stake / self.durations.sum()
         slack[self.split :] = np.maximum(
@@ -289,19 +289,19 @@ def _forces(
         by_end = per_newton / (2 * middle * (_SECANT - 1))
         work = (exit_ - entry) / 2 + here[0] * per_newton
         for row, rate, limit, share in (
-            (Row.DRAWN.value, drawn, 1, 0.0),
-            (Row.RETURNED.value, returned, 1, 0.0),
-            (Row.REGENERATIVE.value, 0.0, 1, returned),
-            (Row.BRAKE.value, -1.0, 2, 1.0),
+            (Bound.DRAWN.value, drawn, 1, 0.0),
+            (Bound.RETURNED.value, returned, 1, 0.0),
+            (Bound.REGENERATIVE.value, 0.0, 1, returned),
+            (Bound.BRAKE.value, -1.0, 2, 1.0),
         ):
             values[row, cell] = rate * work - share * here[limit] * per_newton
             slope = (rate * (faster[0] - here[0]) - share * (faster[limit] - here[limit])) * by_end
             slopes[0, row, cell], slopes[1, row, cell] = slope - rate / 2, slope + rate / 2
         reached = _flat_out(model, ground, length, entry)
         gained = _flat_out(model, ground, length, entry * _SECANT) - reached
-        values[Row.TRACTION.value, cell] = (exit_ - reached) / 2
-        slopes[0, Row.TRACTION.value, cell] = -gained / (2 * entry * (_SECANT - 1))
-        slopes[1, Row.TRACTION.value, cell] = 0.5
+        values[Bound.TRACTION.value, cell] = (exit_ - reached) / 2
+        slopes[0, Bound.TRACTION.value, cell] = -gained / (2 * entry * (_SECANT - 1))
+        slopes[1, Bound.TRACTION.value, cell] = 0.5
 
 
 @kernel

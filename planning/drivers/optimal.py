@@ -12,6 +12,7 @@ from .driver import Drive, Driver, Objective
 from .problem import RunPlan, RunProblem, exchange_rates
 from .stretch import PUNCTUAL_S, Stretch, splice
 
+_MARGIN_S = 5e-4  # So that the solver's tolerance does not make a train late.
 _SPEED_SLIP_MPS = 0.01
 
 
@@ -27,7 +28,7 @@ def optimal(
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        arrival = TimingPoint(leg.end_m, scheduled_s, scheduled_s)
+        arrival = TimingPoint(leg.end_m, scheduled_s - _MARGIN_S, scheduled_s - _MARGIN_S)
         problem = RunProblem(stretch, objective, [TimingPoint(leg.start_m), *passing, arrival])
         if (found := least_energy_run(problem)) is None:
             raise SolverError(

@@ -12,7 +12,6 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compat import forwarding
 from ...physics import TimingPoint, forces, symbolic
 from ...physics.forces import Ground, Model
 from ...physics.leg import Cells
@@ -173,6 +172,3 @@ def add_corners(knots: NDArray[np.intp], x: Array, y: Array, tolerance: Array) -
         if not len(corners):
             return knots
         knots = np.union1d(knots, corners)
-
-
-__getattr__ = forwarding(__name__)

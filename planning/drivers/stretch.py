@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...compat import forwarding
 from ...physics import Leg, TimingPoint, Trajectory
 from ...physics.braking import braking_curve
 from ...physics.forces import Model, available_traction, electrical_force
@@ -225,6 +224,3 @@ def _electrical(model: Model, grounds: Records, speed: Array, force: Array) -> A
         midway = midway_speed(speed[cell], speed[cell + 1])
         drawn[cell] = electrical_force(model, midway, force[cell], grounds[cell].powered)
     return drawn
-
-
-__getattr__ = forwarding(__name__)
