@@ -14,10 +14,11 @@ _WORDS = {
     "положение координата пикетаж キロ程 위치 키로정",
     "distance": "distance dist 距离 距離 entfernung distancia distanza afstand расстояние 거리",
     "start": "start starting from begin beginning entry entrance before back 起点 起點 起始 始点 "
-    "始點 开始 始端 起 进口 入口 前 von anfang beginn début origine inicio inicial desde inizio "
-    "van начало начала от 開始 시점 시작",
-    "end": "end ending to until finish exit after ahead 终点 終點 终止 结束 终端 末端 截止 止 出口 "
-    "后 bis ende fin final hasta fine fim tot eind einde конец конца до 終点 終了 종점 끝",
+    "始點 开始 始端 起 进口 入口 断电标 前 von anfang beginn début origine inicio inicial desde "
+    "inizio van начало начала от 開始 시점 시작",
+    "end": "end ending to until finish exit after ahead 终点 終點 终止 结束 终端 末端 截止 止 "
+    "合电标 出口 后 bis ende fin final hasta fine fim tot eind einde конец конца до 終点 終了 종점 "
+    "끝",
     "centre": "centre center middle mid midpoint 中心 中点 mitte milieu centro midden ось 중심",
     "length": "length len 长度 長度 全长 长 länge longueur longitud lunghezza comprimento extensão "
     "lengte длина 延長 長さ 길이 연장",
@@ -44,8 +45,10 @@ _WORDS = {
     "kilometersprung kilometersprünge",
     "altitude": "altitude elevation height 高程 标高 海拔 höhe cota quota hoogte отметка 標高 표고",
     "area": "area crosssection crosssectional 断面 截面 面积 断面积 截面积 净空 querschnitt",
-    "direction": "direction dir sign updown upordown uphill uphilldownhill upgrade risefall "
-    "risingfalling 方向 坡向 上下坡 上坡下坡 上坡 正负 richtung sens sentido",
+    "direction": "direction dir sign updown upordown uphilldownhill risefall risingfalling 方向 "
+    "坡向 上下坡 上坡下坡 正负 richtung sens sentido",
+    "up": "uphill upgrade rising ascent 上坡",
+    "down": "downhill downgrade falling descent 下坡 gefälle",
     "track": "行别 线别 上下行 上行下行 gleis voie",
     "dwell": "dwell dwelling 停留 停时 haltezeit aufenthalt стоянка",
     "arrival": "arrival arrive arr 到达 到站 到点 到 到達 ankunft arrivée llegada arrivo chegada "

@@ -58,11 +58,10 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
         for place, at_m, _, radii in on_line(spans, curves, (0.0, 0.0)):
             draft.curve(place, at_m, *radii)
     if spans := spans_of("tunnel"):
-        for place, into_m, out_m, area in on_line(
-            spans, spans.sections("tunnel", _bores(spans.table)), False
-        ):
-            if area is not False:
-                draft.tunnel(place, into_m, out_m, area)
+        bores = spans.sections("tunnel", _bores(spans.table))
+        for place, into_m, out_m, (in_tunnel, area_m2) in on_line(spans, bores, (False, 0.0)):
+            if in_tunnel:
+                draft.tunnel(place, into_m, out_m, area_m2)
     if spans := spans_of("neutral"):
         inside = [_inside(spans.table, row, "neutral") for row in spans.table.rows]
         for place, into_m, out_m, is_neutral in on_line(
@@ -102,12 +101,13 @@ def _radii(table: SheetTable) -> Iterator[tuple[float, float] | None]:
         yield radius_m, reached_m
 
 
-def _bores(table: SheetTable) -> Iterator[float | None]:
-    """For a row in a tunnel its cross section, which is 0 if unknown. False for one outside."""
+def _bores(table: SheetTable) -> Iterator[tuple[bool, float] | None]:
+    """Whether each row is in a tunnel, and its cross section, which is 0 if unknown."""
     read = reader(table, "area") if "area" in table.columns else None
     for row in table.rows:
         inside = _inside(table, row, "tunnel")
-        yield inside and (read(row) if read and table.cell(row, "area") != "" else 0.0)
+        has_area = inside and table.cell(row, "area") != ""
+        yield None if inside is None else (inside, read(row) if read and has_area else 0.0)
 
 
 def _inside(table: SheetTable, row: Row, role: str) -> bool | None:
@@ -172,7 +172,8 @@ def _check_last_row(spans: Spans, stations: list[Station], end_m: float) -> None
 
 def _name_unused(table: SheetTable) -> None:
     idle = [column for role, column in table.columns.items() if role in _NOT_OF_LINES]
-    if unused := [column.label for column in sorted((*table.spare, *idle))]:
+    left = sorted((*table.spare, *idle))
+    if unused := [column.label for column in left if column.header.role != "number"]:
         remark(f"{table.place}: ignored the unknown or unused columns {listing(unused, 30)}.")
     if not table.rows:
         remark(f"{table.place}: no rows follow this header. Is the file cut off?")

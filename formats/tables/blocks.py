@@ -159,12 +159,13 @@ def _is_header(sheet: Sheet, at: int, last: Block | None, hints: Hints) -> bool:
     roles = [hints.header(cell, sheet.title).role for cell in cells]
     above = sheet.rows[max(at - 1, 0) : at]
     if any(role in _ANCHORS for role in roles):
-        # "From: West" above a table is no header, but stops need no more than their positions.
+        # "From: West" above a table is no header, but a table's title may say the rest.
         titles = [_text(each) for each in above if not figures(each)] + [sheet.title] * (not last)
-        of_stops = any(hints.title(text).kind == "stop" for text in titles)
+        alone = any(hints.title(text).kind == "stop" for text in titles)
         if len(cells) == 1 and (titles or not above):
-            of_stops |= roles == ["centre"] or parse_header(cells[0]).kind == "stop"
-        if sum(map(bool, roles)) > 1 or (of_stops and bool({"position", "centre"} & set(roles))):
+            alone |= roles == ["centre"] or parse_header(cells[0]).kind == "stop"
+        alone |= len(cells) == 1 and any(hints.title(text).sure for text in titles)
+        if sum(map(bool, roles)) > 1 or (alone and bool({"position", "centre"} & set(roles))):
             return True
 
     # In words that we do not know, a header shows by what stands around it.

@@ -18,8 +18,10 @@ from .hints import NAMED
 from .layout import SheetTable
 from .sheets import Cell, Row
 
-_SETTING: dict[str, str] = dict.fromkeys(PLACES, "position") | dict.fromkeys(
-    ("traction", "brake"), "force"
+_SETTING: dict[str, str] = (
+    dict.fromkeys((*PLACES, "chains"), "position")
+    | {"descent": "gradient"}
+    | dict.fromkeys(("traction", "brake"), "force")
 )
 _UNITS = SETTINGS | {"area": AREA, "force": FORCE}
 # Each way to write a chainage, with the metres in its first and in its second figure.

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..messages import show
 from ..vocabulary import folded
@@ -32,6 +33,7 @@ def text_of(cell: Cell) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
+@lru_cache(maxsize=4096)
 def word_of(cell: Cell) -> str:
     """The same for `1`, `1.0` and `+1`, and for `Up.` and `up`."""
     return re.sub(

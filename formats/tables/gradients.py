@@ -8,11 +8,11 @@ from ...physics import InputError
 from ..command_line import pasteable
 from ..messages import listing, remark, show
 from ..units import LENGTH
-from ..vocabulary import folded
+from ..vocabulary import folded, meanings
 from .blocks import is_figure
 from .cells import reader
-from .flags import sign, text_of, word_of
-from .guesses import rough_numbers
+from .flags import flag, sign, text_of, word_of
+from .guesses import counts_rows, rough_numbers
 from .headers import OPPOSITE_SIGN
 from .hints import NAMED
 from .layout import SheetColumn, SheetTable
@@ -37,14 +37,10 @@ _LEGEND = re.compile(r"(?<![\d.])-?[012](?![\d.])|\b(?:up|down)(?:hill)?\b|ä¸Šå
 
 
 def read_gradients(spans: Spans) -> list[Piece]:
-    table, read = spans.table, reader(spans.table, "gradient")
-    column = table.columns["gradient"]
-    # Between a start and an end nothing carries on.
-    values = [
-        read(r) if table.has_ends or table.cell(r, "gradient") != "" else None for r in table.rows
-    ]
+    table = spans.table
+    column, values = table.columns["gradient"], _slopes(table)
     is_unsigned = any(values) and not any(value and value < 0 for value in values)
-    if column.header.rank == NAMED and column.header.note == "downhill":
+    if column.header.role == "descent":
         values = [value and -value for value in values]
     elif column.header.rank != NAMED and (
         said := OPPOSITE_SIGN.search(folded(" | ".join([column.label, *table.block.notes])))
@@ -65,6 +61,20 @@ def read_gradients(spans: Spans) -> list[Piece]:
             "fall."
         )
     return spans.sections("gradient", values, lambda slope: 0.0 - slope)
+
+
+def _slopes(table: SheetTable) -> list[float | None]:
+    """Climbs and descents may each have a column. Between a start and an end nothing carries on."""
+    readers = {
+        role: reader(table, role) for role in ("gradient", "descent") if role in table.columns
+    }
+    values: list[float | None] = []
+    for row in table.rows:
+        given = [role for role in readers if table.cell(row, role) != ""]
+        given = given or ["gradient"] * table.has_ends
+        parts = (readers[r](row) if r == "gradient" else -abs(readers[r](row)) for r in given)
+        values.append(sum(parts, 0.0) if given else None)
+    return values
 
 
 def from_altitudes(spans: Spans) -> tuple[list[Piece], Piece | None]:
@@ -110,6 +120,8 @@ def _direction_column(table: SheetTable, is_unsigned: bool) -> SheetColumn | Non
             table.spare.remove(column)
             return column
         if table.block.header.cell(column.at) == "" and "" in found:
+            continue
+        if counts_rows(rough_numbers(table, column)):
             continue
         is_short = all(len(word) <= 2 or word in ("true", "false") for word in found)
         may_flag = len(found) <= 3 and (len(found) > 1 or is_short)
@@ -177,7 +189,9 @@ def _signed(
 
 def _legend(table: SheetTable, column: SheetColumn, values: list[str]) -> dict[str, int]:
     """What "1 = up, 0 = down" says, in a header's brackets or in the notes around a table."""
-    block = table.block
+    block, flags = table.block, [flag(value) for value in values]
+    if len(way := meanings(column.header.name) & {"up", "down"}) == 1 and None not in flags:
+        return {x: 1 if on == ("up" in way) else -1 for x, on in zip(values, flags, strict=True)}
     width = max(each.at for each in (column, *table.columns.values())) + 1
     beside = (
         text_of(cell) for row in (block.header, *block.body[:30]) for cell in row.cells[width:]

@@ -8,7 +8,7 @@ from itertools import pairwise, permutations
 
 from ..units import TIME
 from .blocks import is_figure
-from .headers import misspelt_role
+from .headers import PLACES, misspelt_role
 from .layout import SheetColumn, SheetTable
 from .sheets import Cell
 
@@ -21,7 +21,13 @@ def rough_numbers(table: SheetTable, column: SheetColumn) -> list[float]:
 
 
 def unknown_columns(table: SheetTable) -> list[SheetColumn]:
-    return [column for column in table.spare if column.header.role in ("", "value")]
+    """Also those whose name says too little, such as "Location" over the names of stations."""
+    return [
+        column
+        for column in table.spare
+        if column.header.role in ("", "value", "name")
+        or (column.header.role == "position" and not table.block.has_figures(column.at))
+    ]
 
 
 def looks_like_gradients(numbers: list[float]) -> bool:
@@ -32,7 +38,7 @@ def guess_roles(table: SheetTable) -> list[tuple[SheetColumn, str]]:
     """Roles that the table lacks, for as many unknown columns as have a likely one."""
     unknown = unknown_columns(table)
     figures = {column: rough_numbers(table, column) for column in unknown}
-    free = {c: x for c, x in figures.items() if x and not _counts_rows(x)}
+    free = {c: x for c, x in figures.items() if x and not (counts_rows(x) and not c.header.unit)}
     guessed = _places(table, free)
     taken = {*table.columns, *guessed.values()}
     for column, numbers in free.items():
@@ -83,7 +89,11 @@ def _value_role(
         return role
     if table.kind in ("limit", "gradient", "radius") and table.kind not in taken:
         return table.kind
-    if table.kind in ("tunnel", "neutral") and not taken & {"end", "length"}:
+    if (
+        table.kind in ("tunnel", "neutral")
+        and taken & set(PLACES)
+        and not taken & {"end", "length"}
+    ):
         return "length"
     if table.kind:
         return ""
@@ -92,8 +102,10 @@ def _value_role(
     return "limit" if min(numbers) > 0 and max(numbers) <= 400 else "radius"
 
 
-def _counts_rows(numbers: list[float]) -> bool:
-    return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+def counts_rows(numbers: list[float]) -> bool:
+    return (
+        len(numbers) > 2 and numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
+    )
 
 
 def _rough(cell: Cell) -> float | None:

@@ -30,6 +30,9 @@ _ROLES = (
     *("direction", "radius", "number", "name", "start", "end", "length", "centre", "position"),
     *("distance", "speed", "gradient"),
 )
+_UNIT_ROLES = {"km": "position", "mi": "position", "ch": "chains", "km/h": "limit", "mph": "limit"}
+_UNIT_ROLES |= {"permil": "gradient", "1in": "gradient", "kN": "force"}
+_NARROW = str.maketrans("（）［］", "()[]")
 _ALL_UNITS = RADIUS | SPEED | GRADIENT | AREA | FORCE | TIME | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
 _OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")
@@ -138,16 +141,13 @@ def misspelt_role(header: Header) -> str:
     """The role that an unknown column was probably meant to have."""
     if re.search("vertical|竖", header.name):
         return ""
-    if role := _role_of_unit(header.unit) if header.unit != RADIUS["km"] else "":
+    if (role := _role_of_unit(header.unit)) in ("limit", "gradient"):
         return role
     for role, words in _TELLING_WORDS.items():
         if re.search(words, header.name):
             return role
     usual = ("speedlimit", "curveradius", *(word for word in MEANINGS if len(word) > 4))
     return parse_header(nearest(header.name, usual, 0.84) or "").role
-
-
-_NARROW = str.maketrans("（）［］", "()[]")
 
 
 def _compact(text: str) -> str:
@@ -160,7 +160,10 @@ def _named(name: str, unit: Unit | None, note: str) -> Header:
         return Header("" if name else _role_of_unit(unit), unit, note, name, rank=0)
     kind = next((kind for word, kind in _KINDS.items() if word in words), "")
     role, rank = next((role for role in _ROLES if role in words), ""), 1
-    if role in ("radius", "altitude") and "end" in words:
+    if len(way := words & {"up", "down"}) == 1 and role in ("", "gradient"):
+        is_slope = role or unit in GRADIENT.values()
+        role = "direction" if not is_slope else "descent" if "down" in way else "gradient"
+    elif role in ("radius", "altitude") and "end" in words:
         role = f"end_{role}"
     elif role == "speed":
         role = "limit" if kind in ("limit", "gradient") else f"{kind}_limit"
@@ -193,5 +196,4 @@ def _kind(words: frozenset[str]) -> str:
 
 def _role_of_unit(unit: Unit | None) -> str:
     """A column headed only `km`, `km/h` or `‰`. Metres and per cent could be anything."""
-    roles = {"km": "position", "km/h": "limit", "mph": "limit", "permil": "gradient"}
-    return (roles | {"1in": "gradient", "kN": "force"}).get(unit.name, "") if unit else ""
+    return _UNIT_ROLES.get(unit.name, "") if unit else ""

@@ -122,9 +122,7 @@ def _column_keys(label: str, title: str) -> list[str]:
 
 
 def _column(ours: str) -> Header:
-    if _key(ours) in ("ignore", "downhillgradient"):
-        return Header("ignore") if _key(ours) == "ignore" else Header("gradient", note="downhill")
-    return parse_header(ours)
+    return Header("ignore") if _key(ours) == "ignore" else parse_header(ours)
 
 
 def _sheet(ours: str) -> str:

@@ -14,7 +14,7 @@ from .hints import NAMED, Hints
 from .sheets import Cell, Row
 
 PROPERTIES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop")
-_NUMERIC = (*PLACES, "length", "limit", "gradient", "radius", "altitude")
+_NUMERIC = (*PLACES, "length", "limit", "gradient", "descent", "radius", "altitude")
 _READ = (*_NUMERIC, *PROPERTIES, "end_radius", "direction", "dwell", "arrival", "departure")
 _NEVER_READ = ("", "unused", "remark", "number", "track", "ignore")
 
@@ -191,6 +191,9 @@ def _settle(columns: dict[str, SheetColumn], kind: str, numbers: list[SheetColum
         if old in columns and new not in columns:
             columns[new] = columns.pop(old)
 
+    rename("descent", "gradient")  # Its header still says which it was.
+    if "centre" in columns and not columns.keys() & {"start", "position"}:
+        _drop(columns, ("end",))
     if kind == "stop":
         rename("name", "stop")
         if numbers and "stop" not in columns:
@@ -205,8 +208,10 @@ def _settle(columns: dict[str, SheetColumn], kind: str, numbers: list[SheetColum
         rename("centre", "position")
     if "start" in columns and not columns.keys() & {"end", "length"}:
         rename("start", "position")
+    if "position" in columns:
+        _drop(columns, ("centre",))
     if "position" in columns and not {"start", "end"} <= columns.keys():
-        _drop(columns, ("start", "end", "centre", "length"))
+        _drop(columns, ("start", "end", "length"))
     if "end" in columns and "break" not in columns:
         _drop(columns, ("length",))
     for role, needs in (("end_radius", "radius"), ("direction", "gradient"), ("name", "stop")):

@@ -41,9 +41,13 @@ class Spans:
         self, role: str, values: Iterable[Any], turned: Callable[[Any], Any] = lambda value: value
     ) -> list[Piece]:
         """The rows with a value, by rising position. `turned` gives one for the other direction."""
-        rows = zip(self.table.rows, self.ends, values, strict=True)
-        place = self.table.place_of
-        found = [Piece(place(row, role), *ends, x) for row, ends, x in rows if x is not None]
+        found: list[Piece] = []
+        for row, ends, value in zip(self.table.rows, self.ends, values, strict=True):
+            # A program repeats a value in every row. For plotting, it gives each step twice.
+            last = found[-1] if found else None
+            repeats = last and last.value == value and (ends[1] == math.inf or ends == last[1:3])
+            if value is not None and not repeats:
+                found.append(Piece(self.table.place_of(row, role), *ends, value))
         if self.falls:
             nexts = [section.start_m for section in found[1:]] + [self.ends[-1][0]]
             found = [
@@ -61,18 +65,12 @@ class Spans:
 
     def closed(self, sections: list[Piece], end_m: float) -> Iterator[Piece]:
         """The sections, each ending by the next one's start."""
-        kept: list[Piece] = []
-        for section in sections:
-            again = kept and kept[-1].start_m == section.start_m and section.end_m == math.inf
-            # A table made for plotting has each step twice: the old value, then the new.
-            if again and kept.pop().value not in (section.value, *(x.value for x in kept[-1:])):
+        for section, after in zip(sections, [*sections[1:], None], strict=False):
+            if after and after.start_m == section.start_m and after.end_m == math.inf:
                 raise InputError(
-                    f"{section.place}: a second value for {show(section.start_m)} m. Keep one of "
+                    f"{after.place}: a second value for {show(after.start_m)} m. Keep one of "
                     f"them.{_other_causes(self.table)}"
                 )
-            if not kept or kept[-1][1:] != section[1:]:  # A row may be there twice.
-                kept.append(section)
-        for section, after in zip(kept, [*kept[1:], None], strict=False):
             next_m = after.start_m if after else end_m if section.end_m == math.inf else math.inf
             if after and next_m + ROUNDING_M < section.end_m < math.inf:
                 raise self.overlap(after, section.end_m)
@@ -93,8 +91,12 @@ def lay_out(tables: list[SheetTable]) -> list[Spans]:
     return found
 
 
-def points(table: SheetTable, role: str, breaks: list[Break]) -> list[float]:
-    return _measured(table, list(map(reader(table, role), table.rows)), breaks)
+def _points(table: SheetTable, role: str, breaks: list[Break]) -> list[float]:
+    chainages = list(map(reader(table, role), table.rows))
+    if "chains" in table.columns:  # Beside the miles.
+        chains = map(reader(table, "chains"), table.rows)
+        chainages = [round(a + b, 6) for a, b in zip(chainages, chains, strict=True)]
+    return _measured(table, chainages, breaks)
 
 
 def _measured(table: SheetTable, chainages: list[float], breaks: list[Break]) -> list[float]:
@@ -107,7 +109,7 @@ def _measured(table: SheetTable, chainages: list[float], breaks: list[Break]) ->
 def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
     columns = table.columns
     if not table.has_ends or ("position" in columns and table.kind == "stop"):
-        starts = points(table, "position", breaks)
+        starts = _points(table, "position", breaks)
         falls = _points_fall(table, starts)
         if not table.has_ends:
             return Spans(table, [(start_m, math.inf) for start_m in starts], falls)
@@ -128,7 +130,7 @@ def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
 
 def _by_length(table: SheetTable, breaks: list[Break]) -> list[tuple[float, float]]:
     centred = "centre" in table.columns
-    places = points(table, "centre" if centred else "start", breaks)
+    places = _points(table, "centre" if centred else "start", breaks)
     lengths = list(map(reader(table, "length"), table.rows))
     for row, length_m in zip(table.rows, lengths, strict=True):
         if _borrows_unit(table) and length_m > _LONGEST_M.get(table.kind, math.inf):
@@ -137,6 +139,12 @@ def _by_length(table: SheetTable, breaks: list[Break]) -> list[tuple[float, floa
                 f"{show(table.cell(row, 'length'))} would be {length_m / 1000:g} km. Give the "
                 "lengths' own unit, as with env.units.length=m"
             )
+    if not centred and table.kind == "neutral" and table.columns["start"].header.role != "start":
+        column = table.columns["start"]
+        remark(
+            f"{table.place}: took {show(column.label)} for where each section starts. If it is the "
+            f"centre, add {table.naming((column, 'centre'))}"
+        )
     steps = [a - b for a, b in pairwise(places)]
     falls = steps and all(abs(a - b) <= ROUNDING_M for a, b in zip(steps, lengths, strict=False))
     shares = (-0.5, 0.5) if centred else (0, -1) if falls else (0, 1)

@@ -7,11 +7,11 @@ from ..command_line import pasteable
 from ..messages import listing, remark, show
 from ..vocabulary import folded
 from .blocks import Block, figures, filled, find_blocks
-from .flags import text_of
+from .flags import flag, text_of
 from .guesses import guess_roles, looks_like_gradients, rough_numbers, unknown_columns
 from .headers import PLACES, misspelt_role
 from .hints import SHEET_NAMES, Hints
-from .layout import PROPERTIES, SheetTable, read_table
+from .layout import PROPERTIES, SheetColumn, SheetTable, read_table
 from .sheets import Sheet
 
 EXAMPLES = {
@@ -170,6 +170,8 @@ def _matters(table: SheetTable, given: set[str]) -> bool:
         return False
     if "limit" in roles - given and table.hints.line_speed_kmh is None:
         return True
+    if "stop" in roles - given and "position" in roles:
+        return True
     slopes = [column for column, role in guessed if role == "gradient" and role not in given]
     return any(
         misspelt_role(column.header) == "gradient"
@@ -206,7 +208,9 @@ def _question_columns(table: SheetTable, given: set[str]) -> None:
         numbers = rough_numbers(table, column)
         meant = misspelt_role(column.header) if column.header.name else ""
         is_local_limit = meant == "limit" and bool(numbers) and table.has_ends
-        if meant not in EXAMPLES or not (table.kind in ("", meant) or is_local_limit):
+        if meant not in EXAMPLES.keys() - roles or not (
+            table.kind in ("", meant) or is_local_limit
+        ):
             meant = ""
         # Without its ends, a table's gaps would be filled.
         if first and first.header.role == "start" and numbers and not meant:
@@ -216,12 +220,22 @@ def _question_columns(table: SheetTable, given: set[str]) -> None:
             meant = "gradient"
         if "limit" not in given and table.hints.line_speed_kmh is None and not meant:
             meant = "limit" if guessed.get(column) == "limit" else ""
+        if "stop" not in given and not (meant or numbers) and _looks_like_stops(table, column):
+            meant = "stop"
         if meant and meant not in roles and not (meant == "limit" and "limit" in _gives(table)):
             raise InputError(
                 f"{table.place}: unknown column {show(column.label)}. If it holds the "
                 f"{_WORDS.get(meant, meant)}, add {table.naming((column, meant))} and if not, "
                 f"{table.naming((column, 'ignore'))}"
             )
+
+
+def _looks_like_stops(table: SheetTable, column: SheetColumn) -> bool:
+    """Names in the first row and the last, and in only some of those between."""
+    named = [
+        row.cell(column.at) != "" and flag(row.cell(column.at)) is not False for row in table.rows
+    ]
+    return not table.has_ends and len(named) > sum(named) > 2 and named[0] and named[-1]
 
 
 def _no_limit(tables: list[SheetTable], source: str) -> InputError:
@@ -252,6 +266,9 @@ def _offer(table: SheetTable) -> str:
     if table.kind == "other" or not any(map(figures, table.block.body)):
         return ""
     guessed = guess_roles(table)
+    roles = {*table.columns, *(role for _, role in guessed)}
+    if not table.block.header.cells or not roles & set(PLACES):
+        return ""
     if any(role in PROPERTIES for _, role in guessed):
         return f" To read {show(table.block.title or 'it')}, try {table.naming(*guessed)}"
     if not table.block.title:

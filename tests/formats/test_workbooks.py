@@ -211,6 +211,22 @@ SAME = {
     "a flag that a legend explains": unsigned(
         "上/下坡", 1, 0, 0, [["图例"], [1, "上坡"], [0, "下坡"]]
     ),
+    "a flag that its name explains": unsigned("is_downhill", False, True, False),
+    "a column each for climbs and descents": BOOK
+    | {
+        "Gradients": [
+            ["起点(m)", "终点(m)", "上坡(‰)", "下坡(‰)"],
+            [600, 2400, 8.5],
+            [2400, 4000, None, 4],
+        ]
+    },
+    "a stopping point on a platform": BOOK
+    | {
+        "Stations": [
+            ["站名", "站台起点(m)", "站台中心(m)", "站台终点(m)", "停车点(m)"],
+            *([name, at - 115, at - 55, at + 5, at] for name, at in STATIONS),
+        ]
+    },
     "directions in the cells": BOOK
     | {"Gradients": [BOOK["Gradients"][0], [600, 2400, "上坡8.5"], [2400, 4000, "1 in 250 F"]]},
     "altitudes": BOOK
@@ -327,6 +343,11 @@ ASKED = {
         BOOK | {"Limits": [[*BOOK["Limits"][0], "vmax (mph)"], *([*row, 30] for row in LIMITS)]},
         {"env.columns"},
     ),
+    "an unknown sheet of stations": (
+        without("Stations") | {"Stacje": [["Nazwa", "km"], *([x, m / 1000] for x, m in STATIONS)]},
+        {"env.columns"},
+    ),
+    "an unknown column of stations": (exported("").replace("station", "Location"), {"env.columns"}),
     "a gap in the limits": (
         BOOK | {"Limits": [BOOK["Limits"][0], LIMITS[0], LIMITS[1], [3000, 5200, 80]]},
         {"env.line_speed_kmh"},
@@ -560,6 +581,14 @@ def test_a_flagged_break_of_unknown_length_is_named(read):
 )
 def test_chainage_as_other_railways_write_it(read, cell, metres):
     assert read(f"chainage;km/h\nK0+000;80\n{cell};\n").end_m == metres
+
+
+def test_miles_and_chains_in_two_columns(read):
+    assert read("Miles,Chains,mph\n0,0,60\n12,40,\n").end_m == 20116.8
+
+
+def test_numbered_rows_say_nothing_of_up_and_down(read):
+    assert read(",km,km/h,‰\n0,0,80,2\n1,1,60,3\n2,2,60,3\n").altitude(2000) == pytest.approx(5)
 
 
 def test_curvature_is_the_inverse_of_a_radius(read):
