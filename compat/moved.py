@@ -10,6 +10,7 @@ MOVED = {
     "conf.follower_config:trains_follower": "workflows.overrides:trains_follower",
     "conf.overrides": "workflows.overrides",
     "conf.scenario_files": "workflows.scenario_files",
+    "conf.simulate_config:with_disturbance": "conf.simulate_config:with_groups",
     "conf.typed": "formats.typed",
     "controllers.drivers": "planning.drivers",
     "controllers.emu": "emu",
@@ -57,6 +58,7 @@ MOVED = {
     "trainers.train": "workflows.train",
     "trainers.train_follower": "workflows.train_follower",
     "workflows.scenario_files:warn_of_overruled": "workflows.composition:warn_of_overruled",
+    "workflows.plans:Trip": "workflows.plans:SetTrip",
     "workflows.train:make_learner": "workflows.train_leader:make_learner",
     "workflows.train_follower:train_follower": "workflows.train:train",
 }

@@ -37,7 +37,7 @@ class FollowerTrainConfig(TrainConfig):
     run: tuple[str, ...] = ()
     link: Link = field(default_factory=Link)
     disturbance: Disturbance = field(default_factory=Disturbance)
-    spacing: Spacing = field(default_factory=Spacing)
+    spacing: Spacing = field(default_factory=Spacing)  # pyright: ignore[reportIncompatibleVariableOverride]
     safety: Safety = field(default_factory=Safety)
 
     def __post_init__(self) -> None:

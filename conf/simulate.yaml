@@ -4,4 +4,5 @@ defaults:
   - simulate_schema
   - scenario: null
   - disturbance: null
+  - spacing: null
   - _self_

@@ -13,6 +13,7 @@ from ..reports.analyses.names import ANALYSES
 from ..reports.convoy.marks import ConvoyMarks
 from .leg_config import LegConfig
 from .reference_config import Reference
+from .spacing_config import SPACINGS, SpacingConfig
 from .train_config import require_seed
 
 SIMULATIONS = {"emu": ("gpc",)}
@@ -23,7 +24,7 @@ LEARNED = "learned"
 
 AUTO = "auto"
 _RUNS = ("run", "follower_run")
-_OF_A_SET = (*_RUNS, "leader", "spacing", "link", "safety", "start", "emergency", "cases")
+_OF_A_SET = (*_RUNS, "leader", "trains", "spacing", "link", "safety", "start", "emergency", "cases")
 _OF_THE_WHOLE_RUN = ("name", "about", "simulation", "cases", "case", "analyses", *_RUNS, "out")
 
 
@@ -45,6 +46,7 @@ class SimulateConfig(ConvoySettings):
     `analyses` names further sections of the report. `simulation: emu` runs one train's power units.
     """
 
+    spacing: SpacingConfig = field(default_factory=SpacingConfig)  # pyright: ignore
     name: str | None = None
     """The scenario's name, for the report's title."""
     about: str = ""
@@ -68,10 +70,20 @@ class SimulateConfig(ConvoySettings):
     """A running log from which `scenario=emu` identifies its models."""
     out: str | None = None
     """The run folder, by default a new one in `runs/`."""
+    trains: tuple[Any, ...] = ()  # pyright: ignore[reportIncompatibleMethodOverride]
+    """A train for each place from the leader on, each like `env.train`, which they replace."""
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
-        super().__post_init__()
+        if len(self.trains) > self.followers + 1 == ConvoySettings().trains:
+            object.__setattr__(self, "followers", len(self.trains) - 1)
+        self.settings()
+        if self.trains and len(self.trains) != self.followers + 1:
+            raise InputError(
+                f"trains names {len(self.trains)}, but a leader and followers={self.followers} are "
+                f"{self.followers + 1} trains. Name one for each, or give "
+                f"followers={len(self.trains) - 1}."
+            )
         for name in self.analyses:
             if name not in ANALYSES:
                 raise unknown("analysis", name, ANALYSES)
@@ -119,8 +131,8 @@ class SimulateConfig(ConvoySettings):
         return [name for name in names if can_lead(self.factory(name))]
 
     def settings(self) -> ConvoySettings:
-        names = (each.name for each in fields(ConvoySettings))
-        return ConvoySettings(**{name: getattr(self, name) for name in names})
+        values = {each.name: getattr(self, each.name) for each in fields(ConvoySettings)}
+        return ConvoySettings(**values | {"spacing": self.spacing.beyond(self.safety.margin_m)})
 
     def chosen_marks(self) -> dict[str, float | None]:
         """Those that are not automatic."""
@@ -161,7 +173,7 @@ class SimulateConfig(ConvoySettings):
         if not (chosen := [name for name in self.controller if name in meant]):
             return None
         own = {"controller": chosen, "cases": {}, "case": []}
-        return typed(SimulateConfig, merged(plain(self), with_disturbance(changes)) | own)
+        return typed(SimulateConfig, merged(plain(self), with_groups(changes)) | own)
 
     def _require_known(self, name: str) -> None:
         known = [*CONTROLLERS, LEARNED, *(each for names in SIMULATIONS.values() for each in names)]
@@ -205,13 +217,14 @@ def disturbance_options() -> dict[str, dict[str, Any]]:
     }
 
 
-def with_disturbance(settings: dict[str, Any]) -> dict[str, Any]:
-    """A file or a case may name a disturbance, as the command line does."""
-    if not isinstance(name := settings.get("disturbance"), str):
-        return settings
-    if name not in DISTURBANCES:
-        raise unknown("disturbance", name, DISTURBANCES)
-    return settings | {"disturbance": disturbance_options()[name]}
+def with_groups(settings: dict[str, Any]) -> dict[str, Any]:
+    """A file or a case may name a disturbance or a spacing, as the command line does."""
+    for group, options in (("disturbance", disturbance_options()), ("spacing", SPACINGS)):
+        if isinstance(name := settings.get(group), str):
+            if name not in options:
+                raise unknown(group, name, options)
+            settings = settings | {group: options[name]}
+    return settings
 
 
 def _names(value: Any) -> tuple[str, ...]:

@@ -4,4 +4,5 @@ defaults:
   - env: jinan
   - agent: icm_per_d3qn
   - experiment: null
+  - spacing: null
   - _self_

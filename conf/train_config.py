@@ -13,9 +13,11 @@ from ..agents.settings import (
     Sb3SacSettings,
     Sb3Settings,
 )
+from ..convoy import ConvoySettings, Safety
 from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
 from .env_config import EnvConfig
+from .spacing_config import SpacingConfig
 
 AgentSettings = QSettings | Sb3Settings
 
@@ -60,6 +62,8 @@ class TrainConfig:
     """The run folder, by default a new one in `runs/`."""
     resume: str | None = None
     """A run folder to go on with, under its own settings."""
+    spacing: SpacingConfig = field(default_factory=SpacingConfig)
+    """Of the set that is run after training. With `env=line` it is elastic."""
 
     def __post_init__(self) -> None:
         require_positive("steps", self.steps)
@@ -70,6 +74,11 @@ class TrainConfig:
         if self.device.partition(":")[0] not in ("cpu", "cuda"):
             raise unknown("device", self.device, ("cpu", "cuda"))
         self._require_actions(type(self.agent_settings()))
+
+    def set_settings(self) -> ConvoySettings:
+        """The set that is run after training."""
+        spacing = self.spacing.beyond(Safety().margin_m)
+        return ConvoySettings(followers=self.followers, seed=self.seed, spacing=spacing)
 
     def agent_settings(self) -> AgentSettings:
         settings = dict(self.agent)

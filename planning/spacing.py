@@ -93,6 +93,11 @@ def wanted_gap(terms: GapTerms, speed: float, ahead: float) -> float:
     return terms.gap + terms.headway * speed + max(braking, 0.0)
 
 
+def usual_window_m(gap_m: float, margin_m: float) -> tuple[float, float]:
+    """From three quarters of the gap, but at most halfway to the margin, to twice the gap."""
+    return min(max(0.75 * gap_m, (gap_m + margin_m) / 2), gap_m), 2 * gap_m
+
+
 def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: Array) -> Array:
     """The margin plus the relative braking distance, at each sample (Lin et al. 2025, Eq. 20)."""
     braking = _brake_rates(train.model, np.ascontiguousarray(speed_mps, dtype=float))

@@ -74,6 +74,11 @@ def _store_defaults(store: ConfigStore, workflow: str) -> None:
 
         for name, node in disturbance_options().items():
             store.store(name, node, "disturbance")
+    if "spacing" in own:
+        from ..conf.spacing_config import SPACINGS
+
+        for name, node in SPACINGS.items():
+            store.store(name, node, "spacing")
 
 
 def _default(field: Field[Any]) -> Any:
@@ -95,6 +100,11 @@ def composed(workflow: str, overrides: Sequence[str], primary: str | None = None
         config = compose(primary or workflow, list(overrides), return_hydra_config=True)
     HydraConfig.instance().set_config(config)  # For ${hydra:...}.
     warn_of_overruled(config, overrides)
+    # The group `env` serves evaluate.py too, so `line` cannot choose a spacing by itself.
+    if workflow == "train" and config.hydra.runtime.choices.get("env") == "line":
+        spacing = config.spacing
+        if spacing.elastic is None and not (spacing.headway_s or spacing.braking_mps2):
+            spacing.elastic = True
     return config
 
 

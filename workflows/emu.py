@@ -16,7 +16,7 @@ from ..planning import drivers
 from ..reports import write_report
 from ..reports.console import results as terminal
 from ..store.run_folder import RunFolder
-from .plans import Trip, driven_trip, written_trip
+from .plans import SetTrip, driven_trip, written_trip
 
 
 def emu(config: SimulateConfig) -> None:
@@ -44,7 +44,7 @@ def emu(config: SimulateConfig) -> None:
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 
 
-def _trip(config: SimulateConfig, leg: Leg, settings: ConvoySettings) -> Trip:
+def _trip(config: SimulateConfig, leg: Leg, settings: ConvoySettings) -> SetTrip:
     reference, times = config.reference, config.env.times
     timed = not reference.is_profile and reference.driver != "fastest"
     if len(times) != timed:

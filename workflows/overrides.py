@@ -59,6 +59,9 @@ def as_override(word: str, sweep: bool) -> str:
         return f"{key}{equals}{','.join(options)}"
     if key in _LISTS and "," in value and not sweep and not value.startswith("["):
         return f"{key}=[{value}]"
+    if key == "trains" and not sweep and not {"{", "]"} & set(value.removesuffix("]")):
+        names = _split(value.removeprefix("[").removesuffix("]")) if value.strip("[]") else []
+        return f"{key}=[{','.join(map(quoted, names))}]"
     if key not in _PATHS or not equals or value == "null":
         return f"{_ALIASES.get(key, key)}{equals}{value}"
     if _exists(value) or key in _ONE_PATH:

@@ -1,28 +1,254 @@
-"""From a driver's run or a written profile to the plan that a set is handed."""
+"""From a timetable, a driver's run or a written profile to the plan that a set is handed."""
 
+import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..conf.reference_config import Reference
-from ..convoy import ConvoySettings, Plan, drivable_plan, timed_plan
+from ..convoy import ConvoySettings, Emergency, Plan, timed_plan, train_set
 from ..convoy.plan import rounded_plan
-from ..physics import Leg, Trajectory
+from ..physics import InputError, Leg, Train, Trajectory
+from ..physics.errors import SolverError
+from ..planning.drivers import Objective
+from ..planning.sets import SetPlanner
+from ..planning.sets.retiming import retimed_plan, running_time_s
+from ..planning.spacing import usual_window_m
 from ..reports import figures
+from ..reports.convoy.energy import Energy, Yardsticks, planned_energies
 
-_LATE_S = 1.0
+_LATE_S = 0.5
+_SUPPLEMENT = 0.05  # On the set's least time, where the usual timetable is out of its reach.
+_SLOWED = 1.5  # A default timetable grows by no more than this to spare the safety layer its work.
 
 
 @dataclass(frozen=True)
-class Trip:
-    """A plan, its timetable, and the energy of the run that it was made from."""
+class SetTrip:
+    """A plan, its timetable, and the energy of the single train's run that it stands for."""
 
     plan: Plan
     scheduled_s: float
     plan_kwh: float
     drivable: bool
     """Whether the plan goes from stop to stop within what the whole set can do."""
+    yardsticks: Yardsticks = field(default_factory=Yardsticks)
+
+
+class TripPlanner:
+    """The trips of one set on one leg. Without `trains`, all are the leg's own."""
+
+    def __init__(
+        self, leg: Leg, settings: ConvoySettings, trains: Sequence[Train] = (),
+        objective: Objective = "traction",
+    ) -> None:  # fmt: skip
+        self.leg, self.settings, self.train_set = leg, settings, train_set(leg, settings, trains)
+        self.objective: Objective = objective
+        if not (settings.safety.enabled or self.train_set.elastic):
+            self.train_set = replace(self.train_set, separations=())
+        for member in self.train_set.members:
+            if objective == "net" and member.leg.train.traction_efficiency is None:
+                raise InputError(
+                    f"objective is 'net', but train {member.leg.train.name!r} has no traction "
+                    "efficiency: add one to the train's file, or choose the objective 'traction'."
+                )
+
+    def default_times(self, usual: Sequence[float]) -> tuple[float, ...]:
+        """The usual timetables, each lengthened if the set cannot keep it."""
+        times = []
+        for usual_s in usual:
+            strict = self._planner
+            if self._keeps(usual_s, strict) or (
+                self.least_s > _SLOWED * usual_s and self.keeps(usual_s)
+            ):
+                times.append(usual_s)
+                continue
+            times.append(float(math.ceil(self.least_s * (1 + _SUPPLEMENT))))
+            warnings.warn(
+                f"The timetable is {times[-1]:g} s instead of the usual {usual_s:g} s, because the "
+                f"set needs at least {self.least_s:.1f} s.{strict.hindrance if strict else ''}",
+                stacklevel=2,
+            )
+        return tuple(dict.fromkeys(times))
+
+    def keeps(self, scheduled_s: float) -> bool:
+        return self._keeps(scheduled_s, self._planner_for(scheduled_s))
+
+    def refusal(self, scheduled_s: float) -> str:
+        if self._planner:
+            return self._planner.refusal(scheduled_s)
+        return (
+            f"The timetable of {scheduled_s:g} s is shorter than the least time of a set of "
+            f"{len(self.train_set.members)} on {self.leg.line.name!r}, {self.least_s:.1f} s with "
+            f"its reserve and its limit on jerk. Allow at least {math.ceil(self.least_s)} s."
+        )
+
+    def require(self, scheduled_s: float) -> None:
+        """Refuse a timetable that the set cannot keep."""
+        if not self.keeps(scheduled_s):
+            raise InputError(self.refusal(scheduled_s))
+
+    def warn_unless_kept(self, times: Sequence[float]) -> None:
+        """A trained leader's timetables stand, whether or not this set can keep them."""
+        for scheduled_s in times:
+            if not self.keeps(scheduled_s):
+                late = "Until then, the set arrives as soon as it can."
+                warnings.warn(f"{self.refusal(scheduled_s)} {late}", stacklevel=2)
+
+    @cached_property
+    def least_s(self) -> float:
+        planner = self._planner
+        return (
+            planner.least_s
+            if planner
+            else retimed_plan(self.train_set, self.leg.fastest).duration_s
+        )
+
+    def optimal(self, alone: Trajectory, scheduled_s: float) -> SetTrip:
+        """The set's own optimum. `alone` is the leader's, which stands in where it has none."""
+        try:
+            self.require(scheduled_s)
+            planner = self._planner_for(scheduled_s)
+            plan = planner.optimum(scheduled_s) if planner else retimed_plan(self.train_set, alone)
+        except SolverError as error:
+            plan = retimed_plan(self.train_set, alone)
+            if plan.duration_s > scheduled_s + _LATE_S:
+                raise
+            warnings.warn(f"The set drives its leader's optimum, re-timed. {error}", stacklevel=2)
+            return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, drivable=True)
+        return self._trip(plan, alone, scheduled_s)
+
+    def driven(self, run: Trajectory, scheduled_s: float | None = None) -> SetTrip:
+        """The set behind a leader's run. Without a timetable, it is due when its plan ends."""
+        train_set = self.train_set
+        if train_set.elastic and self._planner:
+            plan = self._planner.along(run, scheduled_s)
+        elif scheduled_s is None or not (planner := self._planner_for(scheduled_s)):
+            plan = retimed_plan(train_set, run)
+        else:
+            # On plain line a rigid set can drive the run almost as it is, which needs no solver.
+            plan = retimed_plan(train_set, run) if planner.is_plain else None
+            if not plan or plan.duration_s > max(scheduled_s, running_time_s(run)) + _LATE_S:
+                plan = planner.along(run, scheduled_s)
+        return self._trip(plan, run, scheduled_s or round(plan.duration_s, 3))
+
+    def written(self, reference: Reference) -> SetTrip:
+        """A profile that does not go from stop to stop is made drivable by rounding its corners."""
+        leg, settings = self.leg, self.settings
+        times, speeds = zip(*reference.points(leg), strict=True)
+        plan = timed_plan(times, speeds, reference.origin_m(leg), settings.cycle_s)
+        misses_m = np.abs(plan.position_m[[0, -1]] - (leg.start_m, leg.end_m))
+        if reference.drivable and misses_m.max() < 1 and speeds[0] == speeds[-1] == 0:
+            return self.driven(plan.trajectory(leg))
+        plan = rounded_plan(plan, settings) if reference.drivable else plan
+        return self._as_it_is(plan, plan.trajectory(leg), None)
+
+    def sharp(self, run: Trajectory, scheduled_s: float | None) -> SetTrip:
+        """The run with its corners, whether or not the set can drive it."""
+        times, rows = np.unique(run.time_s, return_index=True)
+        plan = timed_plan(times, run.speed_mps[rows], self.leg.start_m, self.settings.cycle_s)
+        return self._as_it_is(plan, run, scheduled_s)
+
+    def _as_it_is(self, plan: Plan, run: Trajectory, scheduled_s: float | None) -> SetTrip:
+        if self.train_set.elastic:
+            raise InputError(
+                "An elastic set needs a drivable trip from stop to stop, for its followers to plan "
+                "behind. Choose spacing=constant, or another reference."
+            )
+        scheduled_s = scheduled_s or round(plan.duration_s, 3)
+        return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, drivable=False)
+
+    def _trip(self, plan: Plan, run: Trajectory, scheduled_s: float) -> SetTrip:
+        yardsticks = Yardsticks(self.objective, planned_energies(self.train_set, plan))
+        try:
+            if self.settings.emergency == Emergency():
+                yardsticks = self._with_optima(yardsticks, scheduled_s, plan.duration_s)
+        except SolverError as error:
+            warnings.warn(f"The report goes without the set's optimum. {error}", stacklevel=3)
+        return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, True, yardsticks)
+
+    def _with_optima(
+        self, yardsticks: Yardsticks, scheduled_s: float, taken_s: float
+    ) -> Yardsticks:
+        """Where the timetable is out of reach, they are for the time that the set takes."""
+        due_s = scheduled_s if self.keeps(scheduled_s) else max(scheduled_s, taken_s)
+        planner, spacing = self._planner_for(due_s), self.settings.spacing
+        if planner is not self._planner:
+            warnings.warn(
+                f"At the speeds that {due_s:g} s needs, the safety layer asks for more than "
+                f"{spacing.gap_m:g} m. The gaps will open, and the followers may be late. The set "
+                f"could hold its gap in {math.ceil(self.least_s)} s.",
+                stacklevel=4,
+            )
+        optimum, elastic = (_least_energy(each, due_s) for each in (planner, self._elastic))
+        window_m = self._elastic.train_set.spacing.window_m if self._elastic else None
+        return yardsticks._replace(optimum=optimum, elastic=elastic, window_m=window_m)
+
+    def _keeps(self, scheduled_s: float, planner: SetPlanner | None) -> bool:
+        return planner.keeps(scheduled_s) if planner else self.least_s <= scheduled_s + _LATE_S
+
+    def _planner_for(self, scheduled_s: float) -> SetPlanner | None:
+        """The one that keeps the safety layer idle, unless only the other keeps the timetable."""
+        strict = self._planner
+        if strict and not strict.keeps(scheduled_s) and (lax := self._lax):
+            return lax if lax.keeps(scheduled_s) else strict
+        return strict
+
+    @cached_property
+    def _planner(self) -> SetPlanner | None:
+        """None for a set that can only drive a re-timed run."""
+        if self.train_set.gap_depends_on_speed:
+            return None
+        try:
+            return SetPlanner(self.train_set, self.objective)
+        except InputError:  # Gaps that open may yet carry equal trains over a hump.
+            if not self._is_uniform or self.leg.line.neutral_sections:
+                raise
+            return None
+
+    @cached_property
+    def _lax(self) -> SetPlanner | None:
+        """Between equal brakes, only a poor radio, a disturbance or a short gap troubles the layer.
+
+        Those are settings with which to try the layer, so they are no reason to refuse a timetable.
+        """
+        train = self.leg.train
+        own_brakes = train.emergency_brake_mps2 or train.guaranteed_brake or train.brake_build_up_s
+        if not self._is_uniform or own_brakes or self.settings.safety.ahead_brake_mps2:
+            return None
+        if not (self._planner and self._planner.is_hindered):
+            return None
+        return SetPlanner(replace(self._planner.train_set, separations=()), self.objective)
+
+    @cached_property
+    def _elastic(self) -> SetPlanner | None:
+        """For saying what a constant gap costs."""
+        settings, spacing = self.settings, self.settings.spacing
+        if self.train_set.elastic or self.train_set.gap_depends_on_speed or not settings.followers:
+            return None
+        if settings.duration_s:  # The run may end before its plan does.
+            return None
+        trains = [member.leg.train for member in self.train_set.members]
+        window_m = usual_window_m(spacing.gap_m, settings.safety.margin_m)
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                elastic = train_set(self.leg, settings, trains).with_window(window_m)
+                return SetPlanner(elastic, self.objective)
+            except InputError:
+                return None
+
+    @property
+    def _is_uniform(self) -> bool:
+        members = self.train_set.members
+        return not self.train_set.elastic and all(one.leg is members[0].leg for one in members)
+
+
+def _least_energy(planner: SetPlanner | None, due_s: float) -> Energy | None:
+    if not (planner and planner.keeps(due_s)):
+        return None
+    return Energy.total(planned_energies(planner.train_set, planner.optimum(due_s)))
 
 
 def driven_trip(
@@ -31,33 +257,17 @@ def driven_trip(
     scheduled_s: float | None,
     settings: ConvoySettings,
     drivable: bool = True,
-) -> Trip:
-    """Without a timetable, the set is due when its plan ends."""
-    judged = figures(leg, run)
-    if drivable:
-        plan = drivable_plan(leg, run, settings)
-    else:
-        times, rows = np.unique(run.time_s, return_index=True)
-        plan = timed_plan(times, run.speed_mps[rows], leg.start_m, settings.cycle_s)
-    if scheduled_s is None:
-        scheduled_s = round(plan.duration_s, 3)
-    elif plan.duration_s > max(scheduled_s, judged.time_s) + _LATE_S:
-        warnings.warn(
-            f"A set of {settings.trains} with its reserve needs {plan.duration_s:.0f} s, more than "
-            f"the timetable of {scheduled_s:g} s. It arrives as soon as it can.",
-            stacklevel=2,
-        )
-    return Trip(plan, scheduled_s, judged.energy_kwh, drivable)
+) -> SetTrip:
+    """A run re-timed for a rigid set, as the followers' environments drive it. It needs no solver.
+
+    Without a timetable, the set is due when its plan ends.
+    """
+    if not drivable:
+        return TripPlanner(leg, settings).sharp(run, scheduled_s)
+    plan = retimed_plan(train_set(leg, settings), run)
+    scheduled_s = scheduled_s or round(plan.duration_s, 3)
+    return SetTrip(plan, scheduled_s, figures(leg, run).energy_kwh, drivable)
 
 
-def written_trip(leg: Leg, reference: Reference, settings: ConvoySettings) -> Trip:
-    """A profile that does not go from stop to stop is made drivable by rounding its corners."""
-    times, speeds = zip(*reference.points(leg), strict=True)
-    plan = timed_plan(times, speeds, reference.origin_m(leg), settings.cycle_s)
-    misses_m = np.abs(plan.position_m[[0, -1]] - (leg.start_m, leg.end_m))
-    if reference.drivable and misses_m.max() < 1 and speeds[0] == speeds[-1] == 0:
-        return driven_trip(leg, plan.trajectory(leg), None, settings)
-    if reference.drivable:
-        plan = rounded_plan(plan, settings)
-    energy_kwh = figures(leg, plan.trajectory(leg)).energy_kwh
-    return Trip(plan, round(plan.duration_s, 3), energy_kwh, drivable=False)
+def written_trip(leg: Leg, reference: Reference, settings: ConvoySettings) -> SetTrip:
+    return TripPlanner(leg, settings).written(reference)

@@ -11,13 +11,14 @@ from ..conf.simulate_config import LEARNED, SimulateConfig
 from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
-from ..physics import InputError, Leg
+from ..physics import InputError, Leg, Train
 from ..planning import drivers
+from ..planning.plan import legs_of
 from ..reports.convoy.marks import usual_marks
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
 from ..store.saved_run import load_policy, training_runs
-from .plans import Trip, driven_trip, written_trip
+from .plans import SetTrip, TripPlanner
 from .sets import Departure
 
 
@@ -29,6 +30,7 @@ class _Case:
     config: SimulateConfig
     leg: Leg
     times: tuple[float, ...]
+    trains: tuple[Train, ...]
 
 
 def departures(config: SimulateConfig) -> list[Departure]:
@@ -39,23 +41,36 @@ def departures(config: SimulateConfig) -> list[Departure]:
     policy = load_policy(run) if run else None
     follower = load_follower(config.follower_run) if config.follower_run else None
 
-    @cache  # Cases often share a leg, and the optimum takes a second.
+    planner_of = cache(TripPlanner)  # Cases often share a leg, or a whole set.
+
+    @cache
     def driver(name: str, leg: Leg, objective: drivers.Objective) -> drivers.Driver:
         if name == "optimal":
             return cache(drivers.optimal(leg, objective))
         return drivers.cruise(leg)
 
-    def trips(case: _Case) -> list[Trip]:
-        leg, reference, settings = case.leg, case.config.reference, case.config.settings()
+    def trips(case: _Case) -> list[SetTrip]:
+        leg, reference, env = case.leg, case.config.reference, case.config.env
+        objective = policy.task.settings.objective if policy else env.objective
+        planner = planner_of(leg, case.config.settings(), case.trains, objective)
+        follow = planner.driven if reference.drivable else planner.sharp
         if reference.is_profile:
-            return [written_trip(leg, reference, settings)]
+            return [planner.written(reference)]
         if not policy and reference.driver == "fastest":
-            return [driven_trip(leg, leg.fastest, None, settings, reference.drivable)]
-        drive = policy or driver(reference.driver, leg, case.config.env.objective)
-        return [
-            driven_trip(leg, drive(time_s).trajectory, time_s, settings, reference.drivable)
-            for time_s in (case.times or (policy.task.times if policy else ()))
-        ]
+            return [follow(leg.fastest, None)]
+        times = case.times
+        if reference.drivable and env.times:
+            for time_s in times:
+                planner.require(time_s)
+        elif policy and not env.times:
+            times = tuple(policy.task.times)
+            planner.warn_unless_kept(times)
+        elif reference.drivable:
+            times = planner.default_times(times)
+        if reference.drivable and not policy and reference.driver == "optimal":
+            follow = planner.optimal
+        drive = policy or driver(reference.driver, leg, objective)
+        return [follow(drive(time_s).trajectory, time_s) for time_s in times]
 
     return [
         _departure(case, trip, controller, follower)
@@ -106,11 +121,13 @@ def leg_and_run(config: SimulateConfig) -> tuple[Leg, Path | None]:
 
 
 def _departure(
-    case: _Case, trip: Trip, controller: str, follower: ControllerFactory | None
+    case: _Case, trip: SetTrip, controller: str, follower: ControllerFactory | None
 ) -> Departure:
     config, settings = case.config, case.config.settings()
     factory = follower if follower and controller == LEARNED else config.factory(controller)
-    convoy = Convoy(case.leg, trip.plan, factory, settings, config.leader_for(controller))
+    convoy = Convoy(
+        case.leg, trip.plan, factory, settings, config.leader_for(controller), case.trains
+    )
     marks = replace(usual_marks(settings, trip.drivable), **config.chosen_marks())
     return Departure(controller, trip, convoy, marks, case.name)
 
@@ -127,9 +144,9 @@ def _single_run(config: SimulateConfig) -> Path | None:
 
 def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
     env, reference = config.env, config.reference
-    leg = _leg_of_run(config, run) if run else _own_leg(config)
+    leg, trains = _leg_and_trains(config, run)
     for follower, (ahead_m, own_m) in enumerate(pairwise(config.start.positions_m), start=1):
-        gap_m = ahead_m - leg.train.length_m - own_m
+        gap_m = ahead_m - (trains[follower - 1] if trains else leg.train).length_m - own_m
         config.require_margin(f"In start.positions_m, the gap ahead of train {follower}", gap_m)
     if run and reference.is_profile:
         raise InputError(
@@ -142,11 +159,36 @@ def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
             raise InputError(
                 f"This scenario's leader drives to no timetable: leave out env.times{remedy}."
             )
-        return _Case(name, config, leg, ())
+        return _Case(name, config, leg, (), trains)
     if run and not env.times:
-        return _Case(name, config, leg, ())
+        return _Case(name, config, leg, (), trains)
     task = LeaderTask(leg, env.times, LeaderSettings(objective=env.objective))
-    return _Case(name, config, leg, tuple(task.times))
+    return _Case(name, config, leg, tuple(task.times), trains)
+
+
+def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tuple[Train, ...]]:
+    """The leader's leg, and the trains where they are named one by one."""
+    if not config.trains:
+        return _leg_of_run(config, run) if run else _own_leg(config), ()
+    trains = []
+    for place, given in enumerate(config.trains):
+        try:
+            trains.append(replace(config.env, train=given).read_train())
+        except InputError as error:
+            raise InputError(f"In trains[{place}]: {error}") from None
+    if run is None:
+        leg = _own_leg(replace(config, env=replace(config.env, train=config.trains[0])))
+    elif (leg := _leg_of_run(config, run)).train != trains[0]:
+        raise InputError(
+            f"trains begins with {trains[0].name!r}, but the policy in run={config.run[0]} drives "
+            f"{leg.train.name!r}. Name that train first, or leave out run=."
+        )
+    for place, own in enumerate(legs_of(leg, len(trains), trains)):
+        try:
+            own.require_feasible(own.fastest_s)
+        except InputError as error:
+            raise InputError(f"In trains[{place}]: {error}") from None
+    return leg, tuple(trains)
 
 
 def _own_leg(config: SimulateConfig) -> Leg:

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from hydra.core.config_store import ConfigStore
 
-from ..conf.simulate_config import SimulateConfig, merged, with_disturbance
+from ..conf.simulate_config import SimulateConfig, merged, with_groups
 from ..formats.documents import NUMBER
 from ..formats.files import decode, read_bytes
 from ..formats.typed import plain, typed, unknown
@@ -29,7 +29,7 @@ def stored_scenario(name: str) -> str:
     file = Path(name).expanduser() if name.startswith("~/") else Path(name)
     settings = _read(file)
     try:
-        settings = with_disturbance(settings)
+        settings = with_groups(settings)
         if (base := settings.pop("base", None)) is not None:
             settings = merged(_built_in(str(base)) | {"name": file.stem}, settings)
         settings = _beside(file, {"name": file.stem} | settings)
@@ -80,6 +80,8 @@ def _beside(file: Path, settings: Any, key: str = "") -> Any:
     """A file that the scenario names is looked for beside it first."""
     if isinstance(settings, dict):
         return {name: _beside(file, each, name) for name, each in settings.items()}
+    if key == "trains" and isinstance(settings, list):
+        return [_beside(file, each, "train") for each in settings]
     if key in ("track", "train", "run", "follower_run", "log") and isinstance(settings, str):
         near = file.parent / settings
         return str(near) if os.path.exists(near) else settings  # noqa: PTH110 - any length.

@@ -3,13 +3,16 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from rich.markup import escape
 from rich.progress import Progress
 
 from ..convoy import Convoy, ConvoySettings
+from ..envs import LeaderTask
 from ..physics import InputError
+from ..physics.errors import SolverError
 from ..reports import Section
 from ..reports.console import bars
 from ..reports.console import results as terminal
@@ -17,9 +20,10 @@ from ..reports.convoy.marks import ConvoyMarks, usual_marks
 from ..reports.convoy.report import convoy_sections, convoy_tables
 from ..reports.convoy.results import ConvoyResult, write_convoy
 from ..store.saved_run import Policy
-from .plans import Trip, driven_trip
+from .plans import SetTrip, TripPlanner
 
 _CYCLES_PER_UPDATE = 50
+_planner = lru_cache(maxsize=1)(TripPlanner)  # What is solved before a training serves after it.
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Departure:
     """A set that is ready to leave."""
 
     controller: str
-    trip: Trip
+    trip: SetTrip
     convoy: Convoy
     marks: ConvoyMarks
     case: str = ""
@@ -48,25 +52,50 @@ def run_sets(departures: Sequence[Departure]) -> list[ConvoyResult]:
                     if not convoy.done:
                         convoy.step()
             judged = (trip.scheduled_s, convoy.result(), trip.plan_kwh)
-            results.append(ConvoyResult(each.controller, *judged, each.case, each.marks))
+            results.append(
+                ConvoyResult(each.controller, *judged, each.case, each.marks, trip.yardsticks)
+            )
+    for each, result in zip(departures, results, strict=True):
+        if each.trip.drivable and result.lateness:
+            warnings.warn(f"{result.label}: {result.lateness}", stacklevel=2)
     return results
 
 
-def follow_policy(out: Path, policy: Policy, followers: int, seed: int) -> list[Section]:
-    """Run PSO-MPC along each of the policy's trips, write its files and print its table."""
-    leg, settings = policy.task.leg, ConvoySettings(followers=followers, seed=seed)
-    departures = []
+def times_for_set(task: LeaderTask, settings: ConvoySettings, given: bool) -> tuple[float, ...]:
+    """Before a training: default timetables that the set can keep, or a warning of `given` ones.
+
+    A leader is worth training even if no set can follow it, so nothing is refused.
+    """
+    try:
+        planner = _planner(task.leg, settings, (), task.settings.objective)
+        if not given:
+            return planner.default_times(task.times)
+        planner.warn_unless_kept(task.times)
+    except (InputError, SolverError) as error:
+        warnings.warn(f"No set may be able to follow the leader. {error}", stacklevel=2)
+    return tuple(task.times)
+
+
+def policy_sets(policy: Policy, settings: ConvoySettings) -> list[ConvoyResult]:
+    """Run PSO-MPC along each of the policy's trips. One that no set can follow is left out."""
+    leg, departures = policy.task.leg, []
     for scheduled_s in policy.task.times:
         try:
-            trip = driven_trip(leg, policy(scheduled_s).trajectory, scheduled_s, settings)
-        except InputError as error:
+            planner = _planner(leg, settings, (), policy.task.settings.objective)
+            trip = planner.driven(policy(scheduled_s).trajectory, scheduled_s)
+            convoy = Convoy(leg, trip.plan, "pso_mpc", settings)
+        except (InputError, SolverError) as error:
             warnings.warn(f"No set follows the policy at {scheduled_s:g} s. {error}", stacklevel=2)
             continue
-        convoy = Convoy(leg, trip.plan, "pso_mpc", settings)
         departures.append(Departure("pso_mpc", trip, convoy, usual_marks(settings, trip.drivable)))
-    if not departures:
+    return run_sets(departures)
+
+
+def follow_policy(out: Path, policy: Policy, followers: int, seed: int) -> list[Section]:
+    """Run rigid sets behind a policy, write their files and print their table."""
+    settings = ConvoySettings(followers=followers, seed=seed)
+    if not (results := policy_sets(policy, settings)):
         return []
-    results = run_sets(departures)
     write_convoy(out, results)
     terminal.print(*convoy_tables(results))
     return convoy_sections(results)

@@ -1,5 +1,7 @@
 """`train.py`: learn the leader's trip, judge it, and run a coupled set along it."""
 
+from dataclasses import replace
+
 from ..agents.learner import Learner
 from ..agents.settings import QSettings
 from ..conf.train_config import TrainConfig
@@ -8,6 +10,8 @@ from ..envs.leader.vector import LeaderVectorEnv
 from ..formats.typed import flattened, plain
 from ..reports import write_report
 from ..reports.console import results as terminal
+from ..reports.convoy.report import convoy_sections, convoy_tables
+from ..reports.convoy.results import write_convoy
 from ..reports.leader.report import leader_section, leader_table
 from ..reports.leader.results import write_leader
 from ..store.run_folder import RunFolder
@@ -16,7 +20,7 @@ from ..trainers.devices import prepare_torch, require_device
 from ..trainers.tensorboard_log import TensorBoardLog
 from ..trainers.training import train_to_the_end
 from .comparison import compare, learning_curves
-from .sets import follow_policy
+from .sets import policy_sets, times_for_set
 
 _DRIVERS = ("policy", "optimal", "full_power", "random", "hold_coast")
 _HEADLINE = ("validation/gap_percent", "validation/arrival_error_s", "validation/return")
@@ -27,6 +31,11 @@ def begin(config: TrainConfig) -> None:
         RunFolder.at(config.out).require_free("train")
     task = config.env.task(config.env.read_leg())
     require_device(config.device)
+    if config.followers:
+        times = times_for_set(task, config.set_settings(), given=bool(config.env.times))
+        if times != task.times:
+            config = replace(config, env=replace(config.env, times=times))
+            task = config.env.task(task.leg)
     folder = RunFolder.for_output(config.out, config.agent["name"])
     with folder.running("train", config, task.leg):
         _carry_out(folder, config, task)
@@ -47,11 +56,12 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
     results = compare(task, [policy], _DRIVERS, task.times, config.seed)
     write_leader(folder.path, results)
     sections = [leader_section(results, learning_curves([policy]))]
-    terminal.print(leader_table(results))
-    if config.followers:
-        sections += follow_policy(folder.path, policy, config.followers, config.seed)
+    if sets := policy_sets(policy, config.set_settings()) if config.followers else []:
+        write_convoy(folder.path, sets)
+        sections += convoy_sections(sets)
     title = f"{policy.agent} on {task.leg.line.name}"
     write_report(folder.path / "report.html", title, sections, folder.facts())
+    terminal.print(leader_table(results), *convoy_tables(sets))
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 
 

@@ -16,7 +16,7 @@ _IN_HAND_M, _IN_HAND_S = 2.0, 0.2
 BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
-_SAMPLES = 400
+_SAMPLE_M = 25.0
 _FIRST_ROOM_M = 60.0
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
 
@@ -39,7 +39,8 @@ def spare_m(
 
 def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top: Array) -> Array:
     """The highest speed at which these trains may keep `gap_m`: infinite where `top` is safe."""
-    sample = np.unique(np.linspace(0, len(top) - 1, _SAMPLES).round().astype(int))
+    count = max(math.ceil(distance_m[-1] / _SAMPLE_M), 100)
+    sample = np.unique(np.linspace(0, len(top) - 1, count).round().astype(int))
     places = distance_m[sample]
     # Each sample stands for the way to both of its neighbours.
     between = np.maximum.reduceat(top, sample)

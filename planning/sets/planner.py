@@ -22,6 +22,8 @@ from .search import BREACH_M, PUNCTUAL_S, Search, Solution
 from .train_set import TrainSet
 from .way import Way
 
+_GROUP = 3  # Of a long elastic set, so many trains are planned together, behind the last so many.
+
 
 class SetPlanner:
     """Plans for one set on one leg, at a constant gap or within the window of its spacing.
@@ -75,6 +77,20 @@ class SetPlanner:
         )
 
     @property
+    def is_plain(self) -> bool:
+        """Whether all trains meet the same ground throughout, and are safe at any speed."""
+        grounds = np.concatenate([way.grounds.ravel() for way in self._ways])
+        alike = (
+            not (np.ptp(grounds["grade"]) or np.ptp(grounds["drag"])) and grounds["powered"].all()
+        )
+        return bool(alike) and not self.is_hindered
+
+    @property
+    def is_hindered(self) -> bool:
+        """Whether the safe distance keeps a rigid set below the speeds that it could reach."""
+        return any(way.hindered for way in self._ways)
+
+    @property
     def hindrance(self) -> str:
         """A sentence, where it is the safe distance that makes the set slow."""
         spacing = self.train_set.spacing
@@ -109,14 +125,10 @@ class SetPlanner:
         leg, ways = self.train_set.leg, self._ways
         require_whole_leg(leg, run)
         due_s, wish = max(scheduled_s or 0.0, running_time_s(run)), Motion.of_run(run, leg.length_m)
-        together = Search(ways, self.objective, due_s, wish)
-        found, motions = replace(together, ways=ways[:1]).solve(), list[Motion]()
-        while found and found.punctual:
-            motions += found.motions
-            if len(motions) == len(ways):
-                return _sampled(ways, motions)
-            found = self._behind(len(motions), motions[-1], due_s)
-        if len(ways) > 1 and (found := together.solve()) and found.punctual:
+        found = self._in_turn(due_s, 1, wish)
+        if found is None and len(ways) > 1:
+            found = Search(ways, self.objective, due_s, wish).solve()
+        if found and found.punctual:
             return _sampled(ways, found.motions)
         return self.optimum(due_s) if self.keeps(due_s) else self.soonest
 
@@ -138,14 +150,23 @@ class SetPlanner:
                 f"m: give that of train {follower - 1}, from {start_m:.0f} to "
                 f"{start_m + length_m:.0f} m."
             )
-        found = self._behind(follower, Motion.of_run(ahead, length_m), ahead.duration_s)
+        front, own = self._ways[follower - 1 : follower + 1]
+        given = (front, Motion.of_run(ahead, length_m))
+        found = Search([own], self.objective, ahead.duration_s, ahead=given).solve()
         if not (found and found.punctual):
             return None
-        return _sampled([self._ways[follower]], found.motions, len(ahead.speed_mps))
+        return _sampled([own], found.motions, len(ahead.speed_mps))
 
-    def _behind(self, follower: int, ahead: Motion, due_s: float) -> Solution | None:
-        front, own = self._ways[follower - 1 : follower + 1]
-        return Search([own], self.objective, due_s, ahead=(front, ahead)).solve()
+    def _in_turn(self, due_s: float, size: int, wish: Motion | None = None) -> Solution | None:
+        """A few ways at a time, at a cost that grows evenly with the set. None if any is late."""
+        ways, motions, work = self._ways, list[Motion](), 0.0
+        for first in range(0, len(ways), size):
+            ahead = (ways[first - 1], motions[-1]) if first else None
+            found = Search(ways[first : first + size], self.objective, due_s, wish, ahead).solve()
+            if not (found and found.punctual):
+                return None
+            motions, work = [*motions, *found.motions], work + found.work
+        return Solution(motions, 0.0, work)
 
     def _optimum(self, scheduled_s: float) -> Plan | None:
         found = self._together(scheduled_s) if scheduled_s > self._flat_out_s else None
@@ -179,6 +200,8 @@ class SetPlanner:
                 and search.breaches_m(motions := [*found.motions] * len(ways)).max() <= BREACH_M
             ):
                 return found._replace(motions=motions)
+        if len(ways) > 2 * _GROUP and not start and due_s > self._flat_out_s:
+            return self._in_turn(due_s, _GROUP) or search.solve()
         return search.solve(start)
 
     def _rigid(self, wanted: str) -> "SetPlanner":

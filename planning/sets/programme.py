@@ -52,7 +52,7 @@ _IPOPT = {
 _CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_steps": 1}
 
 
-class Programme:
+class SetProgramme:
     """Add ways, keep them apart, and solve. All are due at `due_s`."""
 
     def __init__(self, objective: Objective, due_s: float, first: Way) -> None:
@@ -141,7 +141,7 @@ class Programme:
 class Run:
     """The unknowns of one way, under Newton's law."""
 
-    def __init__(self, programme: Programme, way: Way, guess: Motion) -> None:
+    def __init__(self, programme: SetProgramme, way: Way, guess: Motion) -> None:
         self._programme, self.way, self.guess = programme, way, guess
         lengths, seconds = np.diff(way.distance_m), np.diff(guess.clock_s)
         highest = np.concatenate([[0.0], np.minimum(way.limits[1:], way.limits[:-1]), [0.0]])

@@ -13,7 +13,8 @@ from .way import Way
 
 PUNCTUAL_S = 0.05
 BREACH_M = 0.05
-_PASSES = 8
+_PASSES = 10
+_MOST_EXTRA_M = 3.0
 # Another pass is worth its time if the last saved this share of the energy, or of the running time.
 _GAIN, _GAIN_IN_TIME = 0.01, 0.001
 
@@ -33,7 +34,7 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """For ways that follow one another. The first has a `wish` to stay near, or a train `ahead`."""
+    """For ways that follow one another. They start from a `wish`, which a leader stays near to."""
 
     ways: Sequence[Way]
     objective: Objective
@@ -59,7 +60,8 @@ class Search:
             if breaches.max() > BREACH_M:
                 if best and best.punctual:
                     break
-                extra_m += 1.2 * breaches
+                # A large breach, or a first, comes of bounds that were fitted to other speeds.
+                extra_m += bool(done) * np.minimum(1.2 * breaches + BREACH_M, _MOST_EXTRA_M)
             elif best is None or self._much_better(found, best):
                 best = found
             else:
@@ -79,9 +81,9 @@ class Search:
     def _pass(
         self, guesses: Sequence[Motion], planned: bool, extra_m: np.ndarray
     ) -> Solution | None:
-        from .programme import Programme  # CasADi is slow to import.
+        from .programme import SetProgramme  # CasADi is slow to import.
 
-        programme = Programme(self.objective, self.due_s, self.ways[0])
+        programme = SetProgramme(self.objective, self.due_s, self.ways[0])
         front_way, front = self.ahead or (None, None)
         front_run = front
         for way, guess, extra in zip(self.ways, guesses, extra_m, strict=True):

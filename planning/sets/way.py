@@ -41,6 +41,8 @@ class Way:
     """A row of cells for each train."""
     top_mps: float
     """The greatest speed that the line and the trains allow, whatever the safe distance."""
+    hindered: bool
+    """Whether the safe distance lowers a limit."""
 
     @classmethod
     def of(cls, train_set: TrainSet, trains: range) -> "Way":
@@ -56,7 +58,7 @@ class Way:
         survey = _survey(train_set, trains, edges, limits, grounds)
         free = survey.speeds(np.inf)
         safe = following_speeds(train_set, trains, edges, free)
-        if np.isfinite(safe).any():
+        if hindered := bool(np.isfinite(safe).any()):
             limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
             survey = _survey(train_set, trains, edges, limits, grounds)
 
@@ -64,8 +66,8 @@ class Way:
         knots = _knots(train_set, trains, fastest, corners)
         limits, grounds = _cells(train_set, trains, stretches, knots)
         safe = np.minimum.reduceat(safe, np.searchsorted(edges, knots[:-1], side="right") - 1)
-        limits = np.minimum(limits, safe)
-        return cls(train_set, trains, survey, knots, corners, limits, grounds, float(free.max()))
+        limits, top_mps = np.minimum(limits, safe), float(free.max())
+        return cls(train_set, trains, survey, knots, corners, limits, grounds, top_mps, hindered)
 
     def is_like(self, other: "Way") -> bool:
         """Whether both are for one type of train, and nothing on the line tells them apart."""
@@ -169,7 +171,7 @@ def _survey(
         raise InputError(
             f"Line {line!r}: train {train} of the set, {name!r}, {cause} at "
             f"{start_m + edges[cell]:.0f} m. It starts at {start_m:.0f} m. Choose other trains, "
-            "fewer, or another gap."
+            "fewer, or another spacing."
         )
     raise InputError(
         f"Line {line!r}: at a constant gap, a set of {len(trains)} stalls with its leader at "

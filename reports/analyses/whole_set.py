@@ -57,7 +57,8 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
     least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
     for result in results:
         run = result.run
-        if not result.stop_planned or all(own.train == run.leg.train for own in run.trains):
+        pairs = zip(run.trains, run.legs, strict=True)
+        if not result.stop_planned or all(own.train == leg.train for own, leg in pairs):
             continue
         found = []
         for index, (own, judged) in enumerate(zip(run.trains, result.figures, strict=True)):

@@ -17,7 +17,7 @@ class ConvoyMarks:
     arrival_error_s: float | None = 5.0
     """The most that it should be early or late."""
     energy_above_plan_percent: float | None = 3.0
-    """The most energy that it should use beyond the plan's run."""
+    """The most energy that it should use beyond its part in the plan."""
     peak_jerk_mps3: float | None = 0.8
     """The highest jerk."""
     mean_spacing_error_m: float | None = 0.05

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ..page.tables import Cell, Column, Mark, Missed, exceeds
+from .energy import percent_above
 from .marks import ConvoyMarks
 from .results import ConvoyResult, TrainFigures
 
@@ -57,13 +58,22 @@ class Measure:
 def _arrival_error_s(result: ConvoyResult, train: TrainFigures) -> float | None:
     if not result.stop_planned:
         return None
-    return train.trip.time_s - result.scheduled_s if train.trip.arrived else math.inf
+    if not train.trip.arrived:
+        return math.inf
+    late_s, plan = train.trip.time_s - result.scheduled_s, result.run.plan
+    if late_s >= 0 or not plan.followers:
+        return late_s
+    # In an elastic set a train may be meant to come early, to make room for the one behind it.
+    meant_s = plan.time_s[plan.of(train.index).speed_mps > 0][-1]
+    return max(late_s, min(train.trip.time_s - float(meant_s), 0.0))
 
 
 def _above_plan_percent(result: ConvoyResult, train: TrainFigures) -> float | None:
-    if not result.complete or result.plan_kwh <= 0:
+    index = train.index
+    planned_kwh, floor_kwh = result.planned_kwh(index), result.floor_kwh(index)
+    if not result.complete or max(planned_kwh, floor_kwh) <= 0:
         return None
-    return 100 * (train.trip.energy_kwh / result.plan_kwh - 1)
+    return percent_above(train.trip.energy_kwh, planned_kwh, floor_kwh)
 
 
 SAFETY = Measure(

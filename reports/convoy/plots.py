@@ -62,6 +62,8 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
         ]
         key = Series("safe distance", (), (), "dashed", GREY)
         gaps = [*lines(run.gap_m, first=1), *safe, key]
+        gaps += _window_series(result)
+        aim = "planned" if run.plan.followers else "wanted"
         collided = min(train.min_gap_m or 0 for train in result.figures) < 0
         plots += [
             in_time(
@@ -73,7 +75,11 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
             ),
             in_time(
                 "Spacing error",
-                Axis("Gap less wanted gap", "m", least_span=0.02),
+                Axis(
+                    f"Gap less {aim} gap",
+                    "m",
+                    least_span=0.02,
+                ),
                 lines(run.spacing_error_m, first=1),
             ),
             in_time(
@@ -84,6 +90,17 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
         ]
     forces = lines(lambda i: trips[i].force_n / 1000)
     return [*plots, in_time("Force", Axis("Wheel force", "kN", least_span=1), forces)]
+
+
+def _window_series(result: ConvoyResult) -> list[Series]:
+    if not (window_m := result.run.settings.spacing.window_m):
+        return []
+    time = result.run.trains[0].trajectory.time_s[[0, -1]]
+    low, high = (np.full(2, gap_m) for gap_m in window_m)
+    return [
+        Series("window", time, high, "dotted", GREY, band=(low, high)),
+        Series("", time, low, "dotted", GREY),
+    ]
 
 
 def _looks(result: ConvoyResult) -> dict[int, Series]:
@@ -102,7 +119,8 @@ def _profile_plot(result: ConvoyResult) -> Plot:
         replace(look, x=trips[index].position_m / 1000, y=trips[index].speed_mps * KMH)
         for index, look in _looks(result).items()
     ]
-    plan = Series("plan", run.plan.position_m / 1000, run.plan.speed_mps * KMH, "dotted", INK)
+    name = "leader's plan" if run.plan.followers else "plan"
+    plan = Series(name, run.plan.position_m / 1000, run.plan.speed_mps * KMH, "dotted", INK)
     start_m = float(trips[-1].position_m[0])
     end_m = max(trips[0].position_m[-1], run.plan.position_m[-1], start_m + 1)
     limit = limit_series(run.leg, start_m, end_m)

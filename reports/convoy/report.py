@@ -31,11 +31,19 @@ _COLUMNS = [
     Column("Overruled", "cycles", 0),
     Column("Failed", "solves", 0),
 ]
+_ENERGY_COLUMNS = [
+    Column("Driven", "kWh", 2),
+    Column("Optimum", "kWh", 2),
+    Column("Excess energy", "%", 2),
+    Column("Elastic optimum", "kWh", 2),
+    Column("Elastic saves", "%", 1),
+]
 
 
 def convoy_tables(results: Sequence[ConvoyResult]) -> list[rich.table.Table]:
-    """For the terminal: one short row for each run."""
-    return [_short_table(group, marks) for marks, group in _by_marks(results).items()]
+    """For the terminal: one short row for each run, and one for its energy."""
+    tables = [_short_table(group, marks) for marks, group in _by_marks(results).items()]
+    return tables + [table.for_terminal() for table in _energy_tables(results)]
 
 
 def convoy_sections(results: Sequence[ConvoyResult]) -> list[Section]:
@@ -78,6 +86,8 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
     ]
     plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
     blocks.append(replay_of({name: runs[name].run for name in plotted}))
+    blocks += [f"{name}: {one.lateness}" for name, one in runs.items() if one.lateness]
+    blocks += _energy_tables(results)
     if len(runs) == 1:
         blocks += [*_details(results[0], marks, plots=True), *along_set_plots(runs)]
     else:
@@ -90,6 +100,37 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
         ]
     judged = (measure.mark(runs, marks) for measure in MEASURES)
     return Section(title, blocks, [mark for mark in judged if mark])
+
+
+def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
+    """Each set against its optimum, and a constant gap against an elastic one."""
+    rows, windows, objectives = [], set(), set()
+    for name, result in zip(_controllers(results), results, strict=True):
+        objective, _, optimum, elastic, window_m = result.yardsticks
+        if optimum is None or not result.complete:
+            continue
+        driven, least = (each.spent_kwh(objective) for each in (result.energy, optimum))
+        stretched = elastic.spent_kwh(objective) if elastic else None
+        above = result.percent_above(elastic, optimum)
+        saved = None if above is None else -above
+        rows.append(
+            [result.scheduled_s, name, driven, least, result.excess_percent, stretched, saved]
+        )
+        objectives.add("net electrical energy" if objective == "net" else "traction work")
+        windows |= {f"{window_m[0]:g} to {window_m[1]:g} m"} if elastic and window_m else set()
+    caption = (
+        f"The {' or '.join(sorted(objectives))} of all trains together. The optimum is the least "
+        "for this set, spacing and timetable, with its reserve and its limit on jerk."
+    )
+    if windows:
+        caption += (
+            f" With spacing=elastic, a gap of {' or '.join(sorted(windows))}, the optimum would be "
+            "lower by the share in the last column."
+        )
+    columns = [Column("Timetable", "s"), Column("Controller"), *_ENERGY_COLUMNS]
+    rows.sort(key=lambda row: row[0])
+    table = Table("Energy of the set", columns, rows, caption, grouped=True)
+    return [table.without_empty()] if rows else []
 
 
 def _title(results: Sequence[ConvoyResult]) -> str:
@@ -117,8 +158,12 @@ def _conditions(result: ConvoyResult) -> str:
     count = settings.followers
     followers = {0: "no followers", 1: "one follower"}.get(count, f"{count} followers")
     layer = "on" if settings.safety.enabled else "OFF"
+    names = [own.train.name for own in result.run.legs]
+    types = f"all {names[0]}" if len(set(names)) == 1 else f"in order {', '.join(names)}"
+    window_m = settings.spacing.window_m
     sentences = [
-        f"A leader and {followers}, all {leg.train.name}, on {leg.line.name}.",
+        f"A leader and {followers}, {types}, on {leg.line.name}.",
+        *([f"The gap is elastic, from {window_m[0]:g} to {window_m[1]:g} m."] if window_m else []),
         f"The safety layer is {layer}; the fixed margin is {settings.safety.margin_m:g} m.",
         _radio(settings),
     ]
@@ -184,7 +229,7 @@ def _details(result: ConvoyResult, marks: ConvoyMarks, plots: bool) -> list[Bloc
     caption = (
         "Spacing error is the mean size of the error, and safety margin the least gap beyond the "
         "safe distance. Overruled counts the safety layer's interventions. "
-        f"The plan's run used {result.plan_kwh:.2f} kWh."
+        f"The leader's run, driven alone, used {result.plan_kwh:.2f} kWh."
     )
     table = Table(
         f"{result.label}, timetable {result.scheduled_s:g} s",

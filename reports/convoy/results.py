@@ -9,8 +9,12 @@ import numpy as np
 
 from ...convoy import ConvoyRun
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
-from ..judge import Figures, figures
+from ..judge import JOULES_PER_KWH, Figures, figures
+from .energy import Energy, Yardsticks, percent_above
 from .marks import ConvoyMarks
+
+_LATE_S = 1.0
+_FLOOR_SHARE = 0.2  # Of the kinetic energy at the top speed.
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class TrainFigures:
     max_spacing_error_m: float | None = None
     min_safety_margin_m: float | None = None
     min_gap_m: float | None = None
+    max_gap_m: float | None = None
+    index: int = 0
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class ConvoyResult:
     plan_kwh: float
     case: str = ""
     marks: ConvoyMarks = field(default_factory=ConvoyMarks)
+    yardsticks: Yardsticks = field(default_factory=Yardsticks)
 
     @property
     def label(self) -> str:
@@ -60,19 +67,56 @@ class ConvoyResult:
         """Otherwise arrival times and stop errors mean nothing."""
         return self.complete and bool(self.run.plan.speed_mps[-1] == 0)
 
+    @property
+    def energy(self) -> Energy:
+        """Of all trains together."""
+        return Energy.total(Energy.of(train.trip) for train in self.figures)
+
+    def planned_kwh(self, train: int) -> float:
+        """The traction work of a train's own part in the plan."""
+        planned = self.yardsticks.planned
+        return planned[train].traction_kwh if planned else self.plan_kwh
+
+    def floor_kwh(self, train: int) -> float:
+        """The least energy of which an excess is a share, if the plan's own is known."""
+        kinetic_j = self.run.trains[train].train.inertia_kg * self.run.plan.speed_mps.max() ** 2 / 2
+        return _FLOOR_SHARE * kinetic_j / JOULES_PER_KWH if self.yardsticks.planned else 0.0
+
+    def percent_above(self, energy: Energy | None, base: Energy | None) -> float | None:
+        """One of the set's energies above another, in its objective."""
+        if energy is None or base is None:
+            return None
+        spent, least = (each.spent_kwh(self.yardsticks.objective) for each in (energy, base))
+        return percent_above(spent, least, sum(map(self.floor_kwh, range(len(self.figures)))))
+
+    @property
+    def excess_percent(self) -> float | None:
+        """The set's energy above its optimum."""
+        return self.percent_above(self.energy if self.complete else None, self.yardsticks.optimum)
+
+    @property
+    def lateness(self) -> str:
+        """A sentence, if a train is late."""
+        late_s = max(train.trip.time_s for train in self.figures) - self.scheduled_s
+        if not self.stop_planned or late_s <= _LATE_S:
+            return ""
+        needed_s = self.run.plan.duration_s
+        cause = f" Its plan needs {needed_s:.1f} s." * (needed_s > self.scheduled_s + _LATE_S)
+        return f"The set is {late_s:.1f} s late for its timetable of {self.scheduled_s:g} s.{cause}"
+
 
 def _judge(run: ConvoyRun, index: int) -> TrainFigures:
     own = run.trains[index]
-    leg = run.leg if own.train == run.leg.train else replace(run.leg, train=own.train)
+    leg = run.legs[index]
+    leg = leg if own.train == leg.train else replace(leg, train=own.train)
     trip = figures(leg, own.trajectory, own.place_m, run.settings.cycle_s)
     solve_ms = 1000 * float(own.solve_s.mean()) if len(own.solve_s) else 0.0
     if index == 0:
         return TrainFigures(trip, solve_ms)
     error = np.abs(run.spacing_error_m(index))
     margin, gap = run.safety_margin_m(index), run.gap_m(index)
-    return TrainFigures(
-        trip, solve_ms, *map(float, (error.mean(), error.max(), margin.min(), gap.min()))
-    )
+    extremes = (error.mean(), error.max(), margin.min(), gap.min(), gap.max())
+    return TrainFigures(trip, solve_ms, *map(float, extremes), index=index)
 
 
 def write_convoy(out: Path, results: Sequence[ConvoyResult]) -> None:
@@ -86,6 +130,7 @@ def write_convoy(out: Path, results: Sequence[ConvoyResult]) -> None:
 
 def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
     judged, own, settings = result.figures[index], result.run.trains[index], result.run.settings
+    optimum, elastic = result.yardsticks.optimum, result.yardsticks.elastic
     file_name = f"convoy {result.label} {result.scheduled_s:g}s train{index}"
     return {
         "controller": result.controller,
@@ -113,6 +158,14 @@ def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
         "safety_layer": settings.safety.enabled,
         "margin_m": settings.safety.margin_m,
         "seed": settings.seed,
-        **leg_columns(result.run.leg),
+        **leg_columns(result.run.legs[index]),
         "case": result.case,
+        "set_optimum_kwh": optimum and optimum.traction_kwh,
+        "resistance_factor": own.resistance_factor,
+        "set_optimum_net_kwh": optimum and optimum.net_kwh,
+        "set_excess_percent": result.excess_percent,
+        "elastic_optimum_kwh": elastic and elastic.traction_kwh,
+        "planned_kwh": result.planned_kwh(index),
+        "max_gap_m": judged.max_gap_m,
+        "elastic": settings.spacing.window_m is not None,
     }

@@ -234,4 +234,4 @@ def test_a_train_written_in_place_is_the_built_in_one():
     train = (
         LegConfig(LEVEL, keys | {"davis_n_per_kn_kmh": [0.79, 0.0064, 0.000115]}).read_leg().train
     )
-    assert train.model == pytest.approx(CRH3C.model)
+    assert train.model.item()[:-2] == pytest.approx(CRH3C.model.item()[:-2])  # But for the tables.

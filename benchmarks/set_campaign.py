@@ -1,0 +1,151 @@
+"""`python -m benchmarks.set_campaign [SETS]`: plans for invented sets, each checked by itself.
+
+It goes on where it was interrupted, and exits with 1 if a plan has a fault.
+"""
+
+import json
+import math
+import sys
+import time
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vcts.convoy import DISTURBANCES, ConvoySettings, Plan, Spacing, run_convoy, train_set
+from vcts.physics import InputError, Leg, Train
+from vcts.physics.errors import SolverError
+from vcts.physics.forces import clip_force
+from vcts.physics.invented import RAILWAYS, invented_leg, invented_train
+from vcts.physics.track import mean_ground
+from vcts.planning.sets import SetPlanner, TrainSet
+from vcts.reports import figures
+
+from .pages import DOCS, publish, table
+from .studies import FOLDER, spend
+
+PAGE = DOCS / "planning-a-set.md"
+SETS = 200
+_DRIVEN = 5  # One set in so many is also driven, without a disturbance.
+
+
+class Case(NamedTuple):
+    kind: str
+    leg: Leg
+    settings: ConvoySettings
+    trains: tuple[Train, ...]
+    objective: Any
+    supplement: float
+    """On the set's least time."""
+
+
+def draw(seed: int, leg_m: tuple[float, float] | None = None) -> Case:
+    """Each railway and spacing in turn. Three followers in ten are of a type of their own."""
+    random, kind = np.random.default_rng(seed), list(RAILWAYS)[seed % len(RAILWAYS)]
+    leg = invented_leg(random, kind, leg_m)
+    followers = int(random.integers(1, 4))
+    others = (invented_train(random, kind) if random.random() < 0.3 else leg.train for _ in "123")
+    trains = (leg.train, *others)[: followers + 1]
+    disturbance = str(random.choice(["none", "none", "light", "heavy"]))
+    settings = ConvoySettings(
+        followers=followers,
+        spacing=Spacing(window_m=(150, 400) if seed // len(RAILWAYS) % 2 else None),
+        disturbance=DISTURBANCES[disturbance if seed % _DRIVEN else "none"],
+    )
+    supplement = math.exp(random.uniform(math.log(0.001), 0.0))
+    return Case(kind, leg, settings, trains, str(random.choice(["traction", "net"])), supplement)
+
+
+def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
+    """What is wrong with a plan, by the physics' own kernels and the safety layer's own rule."""
+    found = ["late"] * (plan.duration_s > scheduled_s + 0.11)
+    second, ahead = round(1 / plan.cycle_s), None
+    for index, (leg, *_) in enumerate(trains.members):
+        run = trains.plan_of(plan, index).trajectory(leg)
+        x, v, force = run.position_m, run.speed_mps, run.force_n
+        places = trains.starts_m[index] + np.array([0, leg.length_m])
+        found += ["stop"] * bool(np.abs(x[[0, -1]] - places).max() > 1e-3 or v[0] or v[-1])
+        found += ["overspeed"] * bool((v > leg.limit(x)).any())
+        moving = np.flatnonzero((v[1:] > 0) & (v[:-1] > 0))
+        beyond = np.zeros(len(x) + second)
+        for at in moving[::2]:
+            ground = mean_ground(leg.track, x[at], x[at + 1])
+            possible = clip_force(leg.train.packed[0], (v[at] + v[at + 1]) / 2, ground, force[at])
+            beyond[at : at + 2] = abs(force[at] - possible) / leg.train.inertia_kg
+        # A cycle in which the gradient steps may ask too much, but hardly for a second on end.
+        found += ["force"] * bool(np.convolve(beyond, np.ones(second) / second).max() > 0.05)
+        if ahead is not None:
+            gap_m = ahead.position_m - trains.members[index - 1].leg.train.length_m - x
+            least_m, most_m = trains.spacing.window_m or (trains.spacing.gap_m,) * 2
+            found += ["window"] * bool(gap_m.min() < least_m - 1e-6 or gap_m.max() > most_m + 1e-6)
+            states = (x, v, force, ahead.position_m, ahead.speed_mps)
+            room_m = trains.separations[index - 1].room_m(*(each[::second] for each in states))
+            found += ["safe distance"] * bool(room_m.min() < 0)
+        ahead = run
+    return sorted(set(found))
+
+
+def attempt(case: Case, driven: bool = False) -> dict[str, Any]:
+    """Find the least time, and then the optimum for a timetable above it."""
+    began = time.process_time()
+    record: dict[str, Any] = {"kind": case.kind, "elastic": bool(case.settings.spacing.window_m)}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            planner = SetPlanner(train_set(case.leg, case.settings, case.trains), case.objective)
+        except InputError as error:  # A follower stalls, or its brakes cannot hold it.
+            return record | {"refused": str(error)}
+        try:
+            scheduled_s = math.ceil(planner.least_s * (1 + case.supplement))
+            plan = planner.optimum(scheduled_s)
+        except SolverError:
+            return record | {"faults": ["no plan"]}
+    record["share"] = (time.process_time() - began) / scheduled_s
+    record["faults"] = faults(planner.train_set, plan, scheduled_s)
+    record["faults"] += ["fallback"] * any("IPOPT" in str(each.message) for each in caught)
+    if driven:
+        run = run_convoy(case.leg, plan, "pso_mpc", case.settings, trains=case.trains)
+        trips = [
+            figures(leg, own.trajectory, own.place_m)
+            for leg, own in zip(run.legs, run.trains, strict=True)
+        ]
+        record["late_s"] = max(trip.time_s for trip in trips) - scheduled_s
+        record["stop_m"] = max(abs(trip.stop_error_m) for trip in trips)
+        record["interventions"] = sum(own.interventions for own in run.trains)
+    return record
+
+
+def set_campaign(sets: int = SETS) -> bool:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    ledger = FOLDER / "set_campaign.jsonl"
+    lines = ledger.read_text().splitlines() if ledger.exists() else []
+    records = [json.loads(line) for line in lines][:sets]
+    for seed in range(len(records), sets):
+        began = time.process_time()
+        records.append({"seed": seed} | attempt(draw(seed), driven=seed % _DRIVEN == 0))
+        with ledger.open("a") as file:
+            print(json.dumps(records[-1]), file=file)
+        spend(time.process_time() - began)
+    rows = []
+    for kind in RAILWAYS:
+        for elastic in (False, True):
+            own = [one for one in records if (one["kind"], one["elastic"]) == (kind, elastic)]
+            able = [one for one in own if "refused" not in one]
+            driven = [one for one in able if "late_s" in one]
+            rows.append(
+                [
+                    kind.replace("_", " "),
+                    "elastic" if elastic else "constant",
+                    len(own) - len(able),
+                    f"{sum(not one['faults'] for one in able)} of {len(able)}",
+                    f"{100 * max((one.get('share', 0) for one in able), default=0):.2f}",
+                    f"{max((one['late_s'] for one in driven), default=0):+z.1f}",
+                    f"{max((one['stop_m'] for one in driven), default=0):.3f}",
+                ]
+            )
+    header = ["Railway", "Gap", "Impassable", "Sound plans", "Planning (% of running time)"]
+    publish(PAGE, "campaign", table([*header, "Latest (s)", "Stop (m)"], rows))
+    return not any(one.get("faults") for one in records)
+
+
+if __name__ == "__main__":
+    sys.exit(not set_campaign(*map(int, sys.argv[1:])))

@@ -1,0 +1,54 @@
+"""What a set's energy is compared with."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...planning.drivers import Objective
+from ...planning.plan import Plan
+from ...planning.sets import TrainSet
+from ..judge import Figures, figures
+
+
+class Energy(NamedTuple):
+    traction_kwh: float
+    net_kwh: float | None
+    """None unless every train has a traction efficiency."""
+
+    @classmethod
+    def total(cls, parts: Iterable["Energy"]) -> "Energy":
+        traction, net = zip(*parts, strict=True)
+        return cls(sum(traction), None if None in net else sum(net))
+
+    @classmethod
+    def of(cls, trip: Figures) -> "Energy":
+        return cls(trip.energy_kwh, trip.net_kwh)
+
+    def spent_kwh(self, objective: Objective) -> float:
+        return (
+            self.net_kwh if objective == "net" and self.net_kwh is not None else self.traction_kwh
+        )
+
+
+class Yardsticks(NamedTuple):
+    """Each is for the trains' models. What a trip does not have is left empty."""
+
+    objective: Objective = "traction"
+    planned: tuple[Energy, ...] = ()
+    """What each train's part in the plan costs."""
+    optimum: Energy | None = None
+    """The least total for this set, spacing and timetable."""
+    elastic: Energy | None = None
+    """Beside a constant gap: the least total within `window_m`."""
+    window_m: tuple[float, float] | None = None
+
+
+def planned_energies(train_set: TrainSet, plan: Plan) -> tuple[Energy, ...]:
+    return tuple(
+        Energy.of(figures(member.leg, train_set.plan_of(plan, index).trajectory(member.leg)))
+        for index, member in enumerate(train_set.members)
+    )
+
+
+def percent_above(kwh: float, base_kwh: float, floor_kwh: float) -> float:
+    """Down a hill a trip may cost next to nothing, so the excess is a share of a floor at least."""
+    return 100 * (kwh - base_kwh) / max(abs(base_kwh), floor_kwh, 1e-3)
