@@ -67,15 +67,17 @@ class Treadmill(gymnasium.Env):
 
 
 class Dial(gymnasium.Env):
-    """Rewards setting a dial, which reads from 1 to 5, to 4."""
+    """A dial reads from 1 to 5. In one place it pays to turn it up, and in the other down."""
 
     observation_space, action_space = Box(0, 1, (5,)), Box(1, 5, (1,))
 
     def reset(self, *, seed=None, options=None):
-        return PLACES[0], {}
+        super().reset(seed=seed)
+        self.place = self.np_random.integers(2)
+        return PLACES[self.place], {}
 
     def step(self, action):
-        return PLACES[0], -((action[0] - 4) ** 2), True, False, {}
+        return PLACES[2], (action[0] - 3) * (1 - 2 * self.place), True, False, {}
 
 
 def trained(env, settings, steps, seed=0):
@@ -110,10 +112,10 @@ def test_stable_baselines_learn_the_corridor_and_export_their_own_policy(setting
 
 def test_sac_learns_a_continuous_action_and_exports_its_own_policy():
     small = {key: value for key, value in SMALL.items() if key != "target_period"}
-    learner = StableBaselines(Dial, Sb3SacSettings(**small, initial_temperature=1.0), 1600, seed=0)
-    learner.advance(1600)
+    learner = StableBaselines(Dial, Sb3SacSettings(**small), 800, seed=0)
+    learner.advance(800)
     policy = Network.from_state(learner.policy().state_dict())
-    assert policy.actions(PLACES[0], Dial.action_space) == pytest.approx([4], abs=0.3)
+    assert policy.actions(PLACES[:2], Dial.action_space)[:, 0] == pytest.approx([5, 1], abs=0.3)
     others = np.random.default_rng(0).normal(0, 3, (200, 5)).astype(np.float32)
     theirs, _ = learner._model.predict(others, deterministic=True)
     assert policy.actions(others, Dial.action_space) == pytest.approx(theirs, abs=1e-4)
