@@ -121,7 +121,9 @@ def _local(spans: Spans, role: str) -> list[Piece]:
         for at, row in enumerate(table.rows):
             if values[at] is None and table.cell(row, subject) != "":
                 values[at] = math.inf
-        sections = list(spans.closed(spans.sections(role, values), max(x for x, _ in spans.ends)))
+        sections = list(
+            spans.closed(spans.sections(role, values), max(spans.ends, default=[0.0])[0])
+        )
     return [section for section in sections if section.value < math.inf]
 
 
