@@ -17,7 +17,7 @@ from .sheets import Cell, Row, Sheet
 
 _ANCHORS = (*PLACES, *TIMES, "force", "traction", "brake")  # Every table has one of these.
 _VALUES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop", "name")
-_FIGURE = re.compile(r"[-+−(]?[\d.,]|[左右]?[A-Za-z]{0,4}[Kk] ?\d+ ?[+＋]|PK ?\d")
+_FIGURE = re.compile(r"[-+−(]?[.,]?\d|[左右]?[A-Za-z]{0,4}[Kk] ?\d+ ?[+＋]|PK ?\d")
 _NUMBER = re.compile(r"(?:[左右]?[A-Za-z]{0,4}[Kk])?[-+−＋., ]*\d[-+＋.,:：'\d\s]*")
 _FOOTNOTE = re.compile(r"(?i)#(?![A-Z/0]+[!?]?$)|(total|sum|notes?|source)\b|合计|总计|备?注|说明")
 

@@ -9,7 +9,7 @@ from ...physics import InputError, Line, Timetable, TimingPoint
 from ..draft import located
 from ..messages import listing, nearest, remark, show
 from ..units import TIME
-from .blocks import filled, find_blocks
+from .blocks import filled, find_blocks, is_figure
 from .cells import reader
 from .flags import flag, text_of, word_of
 from .hints import Hints
@@ -28,12 +28,12 @@ _SLOWEST_MPS = 1.0
 
 
 class _Call(NamedTuple):
-    """`arrival` and `departure` are the roles of the cells that hold a time, if any does."""
+    """`arrival` and `departure` are the row and role of the cell with that time, if any has it."""
 
     row: Row
-    arrival: str
-    departure: str
-    passes: bool
+    arrival: tuple[Row, str] | None
+    departure: tuple[Row, str] | None
+    passes: bool = False
 
 
 def read_timetable(
@@ -42,19 +42,19 @@ def read_timetable(
     table = _table(sheets, source, hints)
     calls = _calls(table)
     positions, names, reverse = _places(table, [call.row for call in calls], line, reverse)
-    cells = [(c.row, role) for c in calls for role in (c.arrival, c.departure) if role]
+    cells = [cell for call in calls for cell in (call.arrival, call.departure) if cell]
     seconds, is_clock = read_times(table, cells)
     elapsed = (round(each - seconds[0], 3) for each in seconds)
     dwell = reader(table, "dwell", TIME["s"]) if "dwell" in table.columns else None
 
     points: list[TimingPoint] = []
     for at, (call, position_m, label) in enumerate(zip(calls, positions, names, strict=True)):
-        arrival_s, departure_s = (next(elapsed) if role else None for role in call[1:3])
+        arrival_s, departure_s = (next(elapsed) if cell else None for cell in call[1:3])
         if call.passes:
             times = [x for x in (arrival_s, departure_s) if x is not None]
             points += [TimingPoint(position_m, times[0], times[-1], name=label)] if times else []
             continue
-        if dwell and flag(cell := table.cell(call.row, "dwell")) is not False and cell != "":
+        if dwell and is_figure(table.cell(call.row, "dwell")):
             if arrival_s is None and departure_s is not None:
                 arrival_s = departure_s - dwell(call.row)
             elif departure_s is None and arrival_s is not None:
@@ -118,25 +118,22 @@ def _with_stations(table: SheetTable) -> SheetTable:
 
 def _calls(table: SheetTable) -> list[_Call]:
     """The rows that matter. One without any time is a station that the train passes."""
-    arrival = "arrival" if "arrival" in table.columns else ""
-    departure = next((role for role in ("departure", "time") if role in table.columns), "")
-    notes = [column.at for column in table.spare]
+    roles = ("arrival", "departure" if "departure" in table.columns else "time")
     calls: list[_Call] = []
     for row in table.rows:
-        words = {role: word_of(table.cell(row, role)) for role in (arrival, departure) if role}
-        timed = {
-            r: r for r, w in words.items() if not (_NO_TIME.fullmatch(w) or _PASSES.fullmatch(w))
-        }
-        said = [
-            *words.values(),
-            *(word_of(row.cell(at)) for at in notes),
-            word_of(table.cell(row, "dwell")),
-        ]
+        words = [word_of(table.cell(row, role)) for role in roles]
+        arrival, departure = (
+            None if _NO_TIME.fullmatch(word) or _PASSES.fullmatch(word) else (row, role)
+            for word, role in zip(words, roles, strict=True)
+        )
+        notes = [table.cell(row, "dwell"), *(row.cell(column.at) for column in table.spare)]
         stops = flag(table.cell(row, "calls"))
-        passes = any(map(_PASSES.fullmatch, said)) or stops is False
-        call = _Call(row, timed.get(arrival, ""), timed.get(departure, ""), passes)
-        if timed or (stops and not passes):
-            calls.append(call)
+        passes = stops is False or any(map(_PASSES.fullmatch, (*words, *map(word_of, notes))))
+        last = calls[-1] if calls and departure and not (arrival or passes) else None
+        if last and not (last.arrival and last.departure) and _same_station(table, last.row, row):
+            calls[-1] = _Call(last.row, last.arrival or last.departure, departure)
+        elif arrival or departure or (stops and not passes):
+            calls.append(_Call(row, arrival, departure, passes))
     if len(calls) < 2 or not all(call.arrival or call.departure for call in (calls[0], calls[-1])):
         raise InputError(
             f"{table.place}: found {len(calls)} stations with a time. Give one for the first and "
@@ -144,9 +141,14 @@ def _calls(table: SheetTable) -> list[_Call]:
         )
     # Before the first departure and after the last arrival, times are no part of the journey.
     first, last = calls[0], calls[-1]
-    calls[0] = _Call(first.row, "", first.departure or first.arrival, passes=False)
-    calls[-1] = _Call(last.row, last.arrival or last.departure, "", passes=False)
+    calls[0] = _Call(first.row, None, first.departure or first.arrival)
+    calls[-1] = _Call(last.row, last.arrival or last.departure, None)
     return calls
+
+
+def _same_station(table: SheetTable, above: Row, row: Row) -> bool:
+    """A departure may have a row of its own, which repeats the station or leaves it out."""
+    return all(table.cell(row, r) in ("", table.cell(above, r)) for r in ("stop", "position"))
 
 
 def _places(

@@ -79,6 +79,8 @@ TYPED = {
     "names loosely": CLEAN.replace("West", "WEST station").replace("济南西", "济南西站"),
     "a station without times": CLEAN.replace("East", "Mid Town,,\nEast"),
     "a station passed": CLEAN.replace("East", "Mid Town,pass,pass\nEast"),
+    "a row for each time": "station,time\nWest,8:00\n济南西,8:03\n,8:04\nEast,8:09\n",
+    "a row for each event": CLEAN.replace("08:03,", "08:03,\n济南西,,"),
     "positions": "km,arrival,departure\n0.1,,8:00\n2,8:03,8:04\n5.2,8:09,\n",
     "numbers": "stop,arrival_s,departure_s\n0,,0\n1,180,240\n3,540,\n",
     "dwells": "序号,车站,到达,停站时间\n1,West,8:00,\n2,济南西,8:03,1分钟\n3,East,8:09,\n",
