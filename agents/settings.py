@@ -147,6 +147,35 @@ class Sb3PpoSettings:
 
 
 @dataclass(frozen=True)
+class ImitationSettings:
+    """Learning from a teacher's regrets, which are in per cent."""
+
+    hidden: tuple[int, ...] = (128, 128, 128)
+    """The widths of the hidden layers."""
+    learning_rate: float = 3e-3
+    """At its peak. It falls evenly to the final one."""
+    final_learning_rate: float = 1e-5
+    """The least that it falls to."""
+    optimizer: Literal["adam", "soap"] = "soap"
+    """As for the Q-agents."""
+    lesson_steps: int = 100_000
+    """The most decisions in one lesson."""
+    epochs: int = 2
+    """Passes over each lesson."""
+    batch_size: int = 1024
+    """Decisions in one gradient step."""
+    worst_regret: float = 2.0
+    """A greater regret counts as this one."""
+    temperature: float = 0.02
+    """A regret of this size makes an action e times less likely in the teacher's soft choice."""
+    likeness_weight: float = 0.02
+    """The weight of the cross-entropy to that choice, beside the expected regret."""
+
+    def __post_init__(self) -> None:
+        _check(self)
+
+
+@dataclass(frozen=True)
 class Sb3SacSettings:
     """Stable-Baselines3's SAC, for continuous actions. It adapts the weight of its entropy."""
 

@@ -1,12 +1,14 @@
 """The settings of `train.py`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 
 from ..agents.settings import (
+    ImitationSettings,
     QSettings,
     Sb3DqnSettings,
     Sb3PpoSettings,
@@ -36,13 +38,20 @@ _TUNED = yaml.safe_load(TUNED_FILE.read_bytes())
 AGENTS = {name: replace(each, **_TUNED.get(name, {})) for name, each in UNTUNED.items()}
 """The options of the `agent` group."""
 
-_ACTIONS = {QSettings: "discrete", Sb3DqnSettings: "discrete", Sb3SacSettings: "continuous"}
+_ACTIONS = {
+    ImitationSettings: "discrete",
+    QSettings: "discrete",
+    Sb3DqnSettings: "discrete",
+    Sb3SacSettings: "continuous",
+}
 """The only kind of action that an agent can take. The others take both."""
 
 
 @dataclass(frozen=True)
 class TrainConfig:
     """A step is one decision of one train. `agent` holds a name and that agent's settings."""
+
+    agents: ClassVar[Mapping[str, Any]] = AGENTS
 
     env: EnvConfig = field(default_factory=EnvConfig)
     agent: dict[str, Any] = field(default_factory=dict)
@@ -82,16 +91,16 @@ class TrainConfig:
 
     def agent_settings(self) -> AgentSettings:
         settings = dict(self.agent)
-        if (name := str(settings.pop("name", None))) not in AGENTS:
-            raise unknown("agent", name, AGENTS)
-        if "longest_hold" in settings and not isinstance(AGENTS[name], QSettings):
+        if (name := str(settings.pop("name", None))) not in self.agents:
+            raise unknown("agent", name, self.agents)
+        if "longest_hold" in settings and not isinstance(self.agents[name], QSettings):
             raise InputError(
                 f"experiment=paper and agent.longest_hold are for our Q-agents, not for {name}: "
                 "choose agent=icm_per_d3qn, per_d3qn, d3qn or dqn."
             )
         stored_by_first_release = "curiosity_features" in settings and "streams" not in settings
-        defaults = {} if stored_by_first_release else plain(AGENTS[name])
-        checked = typed(type(AGENTS[name]), defaults | settings, "agent")
+        defaults = {} if stored_by_first_release else plain(self.agents[name])
+        checked = typed(type(self.agents[name]), defaults | settings, "agent")
         if stored_by_first_release and isinstance(checked, QSettings):
             # Its heads had no streams, and its surprise was a mean over the features.
             scale = checked.curiosity_scale / checked.curiosity_features
@@ -102,7 +111,9 @@ class TrainConfig:
         given = getattr(self.env, "actions", None)
         if given and (needed := _ACTIONS.get(agent, given)) != given:
             able = [
-                name for name, each in AGENTS.items() if _ACTIONS.get(type(each), given) == given
+                name
+                for name, each in self.agents.items()
+                if _ACTIONS.get(type(each), given) == given
             ]
             raise InputError(
                 f"agent={self.agent['name']} takes only {needed} actions, but env.actions is "

@@ -10,6 +10,11 @@ from .leader.env import LeaderEnv
 from .leader.reward_vector import RewardVector
 from .leader.settings import LeaderSettings, RewardWeights
 from .leader.task import LeaderTask
+from .lines.drivers import agent_driver
+from .lines.env import LinesEnv
+from .lines.settings import LinesSettings
+from .lines.splits import Exercise, frozen_split
+from .lines.task import LinesTask
 
 if TYPE_CHECKING:
     from .follower.controllers import AgentFollower
@@ -21,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AgentFollower",
+    "Exercise",
     "FollowerEnv",
     "FollowerSettings",
     "FollowerTask",
@@ -29,9 +35,14 @@ __all__ = [
     "LeaderEnv",
     "LeaderSettings",
     "LeaderTask",
+    "LinesEnv",
+    "LinesSettings",
+    "LinesTask",
     "PsoMpcCorrection",
     "RewardVector",
     "RewardWeights",
+    "agent_driver",
+    "frozen_split",
 ]
 
 # These load the convoy and PettingZoo, which someone who trains a leader should not wait for.
@@ -56,6 +67,11 @@ gymnasium.register(
     "vcts/Leader-v0",
     entry_point="vcts.envs.leader.env:LeaderEnv",
     vector_entry_point="vcts.envs.leader.vector:LeaderVectorEnv",
+)
+gymnasium.register(
+    "vcts/Lines-v0",
+    entry_point="vcts.envs.lines.env:LinesEnv",
+    vector_entry_point="vcts.envs.lines.env:LinesVectorEnv",
 )
 gymnasium.register("vcts/Follower-v0", entry_point="vcts.envs.follower.env:FollowerEnv")
 gymnasium.register(

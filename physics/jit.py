@@ -34,6 +34,14 @@ def tight_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False, forceinline=False))
 
 
+def pasted_kernel(function: Function) -> Function:
+    """A kernel that is pasted into its callers, so it alone may return records in a tuple.
+
+    Python calls its `py_func`.
+    """
+    return cast(Function, _Kernel(function, inline="always"))
+
+
 class _Kernel:
     """Stands in for Numba's dispatcher, so that a command which runs no kernel never imports it."""
 
@@ -67,6 +75,7 @@ class _Kernel:
 
     # Properties, so that a call passes through no Python frame.
     __call__ = property(attrgetter("dispatcher"))  # pyright: ignore[reportAssignmentType]
+    targetoptions = property(attrgetter("options"))
     _numba_type_ = property(attrgetter("dispatcher._numba_type_"))
 
     def __reduce__(self) -> str:

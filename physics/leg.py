@@ -63,6 +63,10 @@ class Leg:
     def length_m(self) -> float:
         return self.end_m - self.start_m
 
+    @property
+    def usual_cell_m(self) -> float:
+        return min(20.0, self.length_m / 400)
+
     @cached_property
     def track(self) -> Track:
         """The table that the kernels in `track` and `motion.step_time` take."""
@@ -85,7 +89,7 @@ class Leg:
         They have edges at `breaks`, at each limit and at both ends of each neutral section.
         """
         if cell_m is None:
-            cell_m = min(20.0, self.length_m / 400)
+            cell_m = self.usual_cell_m
         changes = changes_of(self.track, "limit", "powered")
         # From rest, speed and with it traction change most within the first metres.
         departure = self.start_m + cell_m * np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])

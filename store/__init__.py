@@ -1,6 +1,8 @@
 """Run folders, checkpoints, and saved and shipped policies."""
 
+from .any_leg import Generalist
+from .policy import Policy
 from .saved_follower import load_follower
-from .saved_run import Policy, load_policy
+from .saved_run import load_policy
 
-__all__ = ["Policy", "load_follower", "load_policy"]
+__all__ = ["Generalist", "Policy", "load_follower", "load_policy"]

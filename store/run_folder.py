@@ -5,12 +5,12 @@ import os
 import platform
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import datetime
 from importlib import metadata
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,8 +37,8 @@ _LIBRARIES = (
     "daqp",
 )
 _RESULTS = ("leader.csv", "convoy.csv", "summary.csv", "report.html", "trajectories", "checkpoints")
-_RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv")
-_INPUTS = ("config.yaml", "leg.json")
+_RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv", "classes.csv")
+_INPUTS = ("config.yaml", "leg.json", "legs")
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,11 @@ class RunFolder:
         """The line and the train as they were read."""
         return leg_from_json(self._read(file := self.path / "leg.json"), str(file))
 
+    def legs(self) -> list[Leg]:
+        """The user's own, in a run on many."""
+        files = (self.path / "legs" / f"{number}.json" for number in count())
+        return [leg_from_json(self._read(x), str(x)) for x in takewhile(Path.exists, files)]
+
     def require_free(self, workflow: str) -> None:
         """Refuse a folder in which a new run would replace something."""
         if self.path.exists() and not self.path.is_dir():
@@ -138,14 +143,18 @@ class RunFolder:
                 raise
 
     @contextmanager
-    def running(self, workflow: str, config: Any, leg: Leg) -> Iterator[None]:
+    def running(self, workflow: str, config: Any, leg: Leg | Sequence[Leg]) -> Iterator[None]:
         """Begin a new run, and mark it finished if the block ends well."""
         self.require_free(workflow)
         with self.locked():
             self.require_free(workflow)  # Another process may have come first.
             settings = yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True)
             write_text(self.path / "config.yaml", settings)
-            write_text(self.path / "leg.json", leg_to_json(leg))
+            if isinstance(leg, Leg):
+                write_text(self.path / "leg.json", leg_to_json(leg))
+            else:
+                for number, each in enumerate(leg):
+                    write_text(self.path / "legs" / f"{number}.json", leg_to_json(each))
             versions = {name: metadata.version(name) for name in _LIBRARIES}
             self._write_record(
                 format_version=FORMAT_VERSION,

@@ -8,9 +8,9 @@ from urllib.parse import unquote
 import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
-from vcts.store.saved_follower import WORKFLOW
+from vcts.workflows.command import workflow_of
 from vcts.workflows.composition import checked, composed, composing
-from vcts.workflows.overrides import as_override, trains_follower
+from vcts.workflows.overrides import as_override
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]
@@ -83,8 +83,7 @@ def test_the_commands_pass_the_schema(command):
     workflow, *words = (STAND_INS.get(word, word) for word in shlex.split(command))
     sweep = bool({"-m", "--multirun"} & set(words))
     words = [word for word in words if word not in ("-m", "--multirun", "--help")]
-    if workflow == "train" and trains_follower(words):
-        workflow = WORKFLOW
+    workflow = workflow_of(workflow, words)
     overrides = [as_override(word, sweep) for word in words]
     with composing():
         for job in jobs(overrides) if sweep else [overrides]:

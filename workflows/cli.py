@@ -10,12 +10,15 @@ _USAGE = {
 
   env=jinan [agent=icm_per_d3qn] [seed=0] [out=DIR]
   env=line env.track=FILE env.train=FILE_OR_NAME [env.leg=0] [env.times=[1316]]
+  env=lines [agent=imitation]               (one policy for any line)
   env=follower [run=DIR] [link.delay=0.5] [disturbance=heavy]   (or env=pso_mpc_follower)
   resume=DIR""",
     "evaluate": """Compare saved policies and other drivers with the optimum.
 
   run=DIR [env.times=[870]] [out=DIR]       (also run=[A,B], a sweep's folder, or run=pretrained)
-  env=line env.track=FILE env.train=crh3c env.times=[900] drivers=[optimal,fastest]""",
+  env=line env.track=FILE env.train=crh3c env.times=[900] drivers=[optimal,fastest]
+  run=generalist env=line env.track=FILE env.train=FILE_OR_NAME
+  env=lines [run=generalist] [function=FILE.py:NAME]          (the frozen test split)""",
     "simulate": """Run a coupled set under one or several controllers.
 
   scenario=jinan controller=pso_mpc [run=DIR] [followers=2] [link.delay=0.5] [disturbance=heavy]

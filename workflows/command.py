@@ -17,17 +17,14 @@ from ..formats.typed import plain, unknown
 from ..physics import InputError
 from .composition import as_input_error, checked, composed, composing, first_job, groups
 from .hydra_settings import named_folder, require_supported, words_of
-from .overrides import as_override, joined_mappings, trains_follower
+from .overrides import as_override, chosen_envs, joined_mappings, trains_follower
 
 
 def carry_out(name: str, parser: argparse.ArgumentParser, words: Sequence[str]) -> int | None:
     flags, others = parser.parse_known_intermixed_args(words)
     if others:
         raise InputError(f"{others[0]} is not supported: --help lists the flags and settings.")
-    if trains_follower(flags.overrides):
-        if name == "evaluate":
-            raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
-        name = "train_follower" if name == "train" else name
+    name = workflow_of(name, flags.overrides)
     many, primary = flags.multirun or "hydra.mode=MULTIRUN" in words, flags.config_name
     overrides = [as_override(word, many) for word in joined_mappings(flags.overrides)]
     if name == "train":  # Hydra's users add this group, which we have declared already.
@@ -55,10 +52,23 @@ def carry_out(name: str, parser: argparse.ArgumentParser, words: Sequence[str]) 
         return _workflow(name)(config)
 
 
+def workflow_of(script: str, words: Sequence[str]) -> str:
+    """Some options of `env` have a workflow and a schema of their own."""
+    if script == "simulate":
+        return script
+    if trains_follower(words):
+        if script == "evaluate":
+            raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
+        return "train_follower"
+    return f"{script}_lines" if chosen_envs(words) == {"lines"} else script
+
+
 def _workflow(name: str) -> Callable[[Any], None]:
     """Imported only now, so that --help and a refusal need not wait for it."""
     if name == "evaluate":
         from .evaluate import evaluate as workflow
+    elif name == "evaluate_lines":
+        from .evaluate_lines import evaluate_lines as workflow
     elif name == "simulate":
         from .simulate import simulate as workflow
     else:

@@ -1,14 +1,28 @@
 """Driving one leg with several drivers, each judged against the same optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from ..envs import LeaderTask
 from ..envs.leader.drivers import full_power, random_notches
+from ..physics import Leg
 from ..planning import drivers
 from ..planning.drivers.receding import HORIZON_M
 from ..reports.leader.results import LeaderResult, LearningCurve
 from ..store.saved_run import Policy
+
+
+def planners(
+    objective: drivers.Objective, horizon_m: float = HORIZON_M
+) -> dict[str, Callable[[Leg], drivers.Driver]]:
+    """The drivers that need no environment, by name."""
+    return {
+        "optimal": lambda leg: drivers.optimal(leg, objective),
+        "fastest": drivers.fastest,
+        "cruise": drivers.cruise,
+        "mpc": lambda leg: drivers.mpc(leg, objective, horizon_m),
+        "hold_coast": lambda leg: drivers.hold_coast(leg, objective),
+    }
 
 
 def compare(
@@ -22,21 +36,17 @@ def compare(
     """`full_power` and `random` drive under the task's supervision, as its policies do."""
     leg, objective = task.leg, task.settings.objective
     optimal = cache(drivers.optimal(leg, objective))
-    makers = {
-        "optimal": lambda: optimal,
-        "fastest": lambda: drivers.fastest(leg),
-        "cruise": lambda: drivers.cruise(leg),
-        "mpc": lambda: drivers.mpc(leg, objective, horizon_m),
-        "hold_coast": lambda: drivers.hold_coast(leg, objective),
-        "full_power": lambda: full_power(task),
-        "random": lambda: random_notches(task, seed),
+    makers = planners(objective, horizon_m) | {
+        "optimal": lambda _: optimal,
+        "full_power": lambda _: full_power(task),
+        "random": lambda _: random_notches(task, seed),
     }
     entrants = []
     for name in dict.fromkeys(names):
         if name == "policy":
             entrants += [(name, each, (each.name, each.agent, each.seed)) for each in policies]
         else:
-            entrants.append((name, makers[name](), ()))
+            entrants.append((name, makers[name](leg), ()))
     return [
         LeaderResult(leg, name, time, driver(time), optimal(time).trajectory, objective, *origin)
         for time in times

@@ -24,7 +24,7 @@ from ..formats.typed import flattened, plain, typed, unknown
 from ..physics import InputError
 from .hydra_settings import store_hydra_defaults
 
-WORKFLOWS = ("train", "train_follower", "evaluate", "simulate")
+WORKFLOWS = ("train", "train_follower", "train_lines", "evaluate", "evaluate_lines", "simulate")
 """Each has a YAML file of its name in `conf`, and a `schema`."""
 
 
@@ -34,6 +34,10 @@ def schema(workflow: str) -> Any:
         from ..conf.train_config import TrainConfig as found
     elif workflow == "train_follower":
         from ..conf.follower_config import FollowerTrainConfig as found
+    elif workflow == "train_lines":
+        from ..conf.lines_config import LinesTrainConfig as found
+    elif workflow == "evaluate_lines":
+        from ..conf.lines_config import LinesEvaluateConfig as found
     elif workflow == "evaluate":
         from ..conf.evaluate_config import EvaluateConfig as found
     else:
@@ -65,9 +69,7 @@ def _store_defaults(store: ConfigStore, workflow: str) -> None:
     own = {each.name: plain(_default(each)) for each in fields(schema(workflow))}
     store.store(f"{workflow}_schema", own)
     if "agent" in own:
-        from ..conf.train_config import AGENTS
-
-        for name, settings in AGENTS.items():
+        for name, settings in schema(workflow).agents.items():
             store.store(name, {"name": name, **plain(settings)}, "agent")
     if "disturbance" in own:
         from ..conf.simulate_config import disturbance_options

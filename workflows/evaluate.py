@@ -14,6 +14,7 @@ from ..reports import write_report
 from ..reports.console import results as terminal
 from ..reports.leader.report import leader_section, leader_table
 from ..reports.leader.results import write_leader
+from ..store import Generalist
 from ..store.run_folder import RunFolder
 from ..store.saved_run import Policy, load_policy, training_runs
 from .comparison import compare, learning_curves
@@ -36,9 +37,9 @@ _NO_MATTER = (
 def evaluate(config: EvaluateConfig) -> None:
     if config.out is not None:
         RunFolder.at(config.out).require_free("evaluate")
-    paths = dict.fromkeys(path for name in config.run for path in training_runs(name))
-    policies = _told_apart({path: load_policy(path, config.checkpoint) for path in paths})
+    policies = named_policies(config)
     task = _task(config.env, policies)
+    policies = [each.on(task.leg, task.times, task.settings.objective) for each in policies]
     times = replace(task, times=config.env.times).times if config.env.times else task.times
     seed = config.seed if config.seed is not None else policies[0].seed if policies else 0
     names = config.drivers or [name for name in DRIVERS if policies or name != "policy"]
@@ -52,6 +53,11 @@ def evaluate(config: EvaluateConfig) -> None:
         write_report(folder.path / "report.html", title, [section], folder.facts())
     terminal.print(leader_table(results))
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+
+
+def named_policies(config: EvaluateConfig) -> list[Policy]:
+    paths = dict.fromkeys(path for name in config.run for path in training_runs(name))
+    return _told_apart({path: load_policy(path, config.checkpoint) for path in paths})
 
 
 def _told_apart(policies: dict[Path, Policy]) -> list[Policy]:
@@ -84,9 +90,11 @@ def _told_apart(policies: dict[Path, Policy]) -> list[Policy]:
 
 
 def _task(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
-    """The policies' own task. Any line that `env` names must be theirs."""
+    """The policies' own task. Any line that `env` names must be theirs, unless they drive any."""
+    unnamed = bool(policies) and replace(env, times=()) == EnvConfig()
+    policies = [policy for policy in policies if not isinstance(policy, Generalist)]
     if not policies:
-        return env.task(env.read_leg())
+        return LeaderTask() if unnamed else env.task(env.read_leg())
     first = policies[0]
     for policy in policies:
         if policy.task.leg != first.task.leg:
@@ -99,7 +107,7 @@ def _task(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
                 f"The runs {first.name} and {policy.name} differ in their objective: "
                 "evaluate them separately."
             )
-    if replace(env, times=()) != EnvConfig():
+    if not unnamed:
         asked = env.task(env.read_leg()) if env.track else None
         if not asked or (asked.leg, asked.settings) != (first.task.leg, first.task.settings):
             raise InputError(

@@ -11,6 +11,7 @@ from ..physics import InputError
 
 _ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_MANY_PATHS = {"run", "env.track", "env.train"}
 _HYDRA_PATHS = {"hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
 _PARAMS = "hydra.sweeper.params"
 _MAPPING = re.compile(r"\+*(env\.(?:columns|sheets))(?:\.(.+))?", re.DOTALL)
@@ -66,7 +67,7 @@ def as_override(word: str, sweep: bool) -> str:
         return f"{_ALIASES.get(key, key)}{equals}{value}"
     if _exists(value) or key in _ONE_PATH:
         return f"{key}={quoted(unquoted(value))}"
-    listed = key == "run" and value.startswith("[") and value.endswith("]")
+    listed = key in _MANY_PATHS and value.startswith("[") and value.endswith("]")
     if listed or sweep or key == "run":
         names = _split(value[1:-1] if listed else value)
         joined = ",".join(quoted(name) for name in names)
@@ -76,10 +77,15 @@ def as_override(word: str, sweep: bool) -> str:
     return f"{key}={quoted(unquoted(value))}"
 
 
+def chosen_envs(overrides: Sequence[str]) -> set[str]:
+    """The option of `env` that these words choose, or in a sweep its options."""
+    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
+    return set(named[-1].split(",")) if named else set()
+
+
 def trains_follower(overrides: Sequence[str]) -> bool:
     """Whether these words of `train.py` ask for a follower."""
-    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
-    return bool(named) and set(named[-1].split(",")) <= _FOLLOWER_ENVS
+    return bool(envs := chosen_envs(overrides)) and envs <= _FOLLOWER_ENVS
 
 
 def _split(text: str) -> list[str]:

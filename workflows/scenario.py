@@ -17,7 +17,7 @@ from ..planning.plan import legs_of
 from ..reports.convoy.marks import usual_marks
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
-from ..store.saved_run import load_policy, training_runs
+from ..store.saved_run import drives_any_leg, load_policy, training_runs
 from .plans import SetTrip, TripPlanner
 from .sets import Departure
 
@@ -51,7 +51,8 @@ def departures(config: SimulateConfig) -> list[Departure]:
 
     def trips(case: _Case) -> list[SetTrip]:
         leg, reference, env = case.leg, case.config.reference, case.config.env
-        objective = policy.task.settings.objective if policy else env.objective
+        leader = policy.on(leg, case.times, env.objective) if policy else None
+        objective = leader.task.settings.objective if leader else env.objective
         planner = planner_of(leg, case.config.settings(), case.trains, objective)
         follow = planner.driven if reference.drivable else planner.sharp
         if reference.is_profile:
@@ -62,14 +63,14 @@ def departures(config: SimulateConfig) -> list[Departure]:
         if reference.drivable and env.times:
             for time_s in times:
                 planner.require(time_s)
-        elif policy and not env.times:
+        elif policy and not times:
             times = tuple(policy.task.times)
             planner.warn_unless_kept(times)
         elif reference.drivable:
             times = planner.default_times(times)
         if reference.drivable and not policy and reference.driver == "optimal":
             follow = planner.optimal
-        drive = policy or driver(reference.driver, leg, objective)
+        drive = leader or driver(reference.driver, leg, objective)
         return [follow(drive(time_s).trajectory, time_s) for time_s in times]
 
     return [
@@ -160,7 +161,7 @@ def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
                 f"This scenario's leader drives to no timetable: leave out env.times{remedy}."
             )
         return _Case(name, config, leg, (), trains)
-    if run and not env.times:
+    if run and not env.times and not drives_any_leg(run):
         return _Case(name, config, leg, (), trains)
     task = LeaderTask(leg, env.times, LeaderSettings(objective=env.objective))
     return _Case(name, config, leg, tuple(task.times), trains)
@@ -168,6 +169,7 @@ def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
 
 def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tuple[Train, ...]]:
     """The leader's leg, and the trains where they are named one by one."""
+    run = None if run is None or drives_any_leg(run) else run
     if not config.trains:
         return _leg_of_run(config, run) if run else _own_leg(config), ()
     trains = []

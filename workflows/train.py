@@ -2,14 +2,16 @@
 
 import os
 from dataclasses import replace
+from typing import Any
 
 from ..conf.follower_config import FollowerTrainConfig
+from ..conf.lines_config import LinesTrainConfig
 from ..conf.train_config import TrainConfig
 from ..physics import InputError
 from ..reports.console import results as terminal
 from ..store.run_folder import RunFolder
 from ..trainers.devices import require_device
-from . import train_follower, train_leader
+from . import train_follower, train_leader, train_lines
 from .composition import schema
 
 
@@ -18,10 +20,14 @@ def train(config: TrainConfig) -> None:
         resume(RunFolder.at(config.resume), config.device)
     elif config.out is not None and _is_repeated(folder := RunFolder.at(config.out), config):
         resume(folder, config.device)
-    elif isinstance(config, FollowerTrainConfig):
-        train_follower.begin(config)
     else:
-        train_leader.begin(config)
+        _trainer(config).begin(config)
+
+
+def _trainer(config: TrainConfig) -> Any:
+    """The module that can `begin` this kind of training, and `go_on` with it."""
+    kinds = {FollowerTrainConfig: train_follower, LinesTrainConfig: train_lines}
+    return kinds.get(type(config), train_leader)
 
 
 def _is_repeated(folder: RunFolder, config: TrainConfig) -> bool:
@@ -43,8 +49,5 @@ def resume(folder: RunFolder, device: str) -> None:
     with folder.locked():
         if folder.finished:
             return
-        if isinstance(config, FollowerTrainConfig):
-            train_follower.go_on(folder, config)
-        else:
-            train_leader.go_on(folder, config)
+        _trainer(config).go_on(folder, config)
         folder.finish()

@@ -42,8 +42,9 @@ def begin(config: FollowerTrainConfig) -> None:
     folder = RunFolder.for_output(config.out, "follower")
     with folder.running(WORKFLOW, config, leg):
         for name in _OF_A_LEADER if leader else ():
-            with replacing(folder.path / LEADER / name) as file:
-                file.write(Path(str(leader), name).read_bytes())
+            if (source := Path(str(leader), name)).exists():  # A generalist has no leg.
+                with replacing(folder.path / LEADER / name) as file:
+                    file.write(source.read_bytes())
         _carry_out(folder, config, task)
 
 
@@ -54,7 +55,7 @@ def go_on(folder: RunFolder, config: FollowerTrainConfig) -> None:
 
 
 def _task(config: FollowerTrainConfig, leg: Leg, leader: Path | None) -> FollowerTask:
-    policy = load_policy(leader) if leader else None
+    policy = load_policy(leader).on(leg, config.env.times, config.env.objective) if leader else None
     driver: Driver = cache(policy or optimal(leg, config.env.objective))
     task = config.task(leg, config.env.times or (policy.task.times if policy else ()), driver)
     # A set that cannot keep together on this line is refused before the training, not after it.

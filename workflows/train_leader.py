@@ -1,6 +1,10 @@
 """`train.py`: learn the leader's trip, judge it, and run a coupled set along it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+
+from gymnasium.vector import VectorEnv
 
 from ..agents.learner import Learner
 from ..agents.settings import QSettings
@@ -66,8 +70,12 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
 
 
 def make_learner(config: TrainConfig, task: LeaderTask) -> Learner:
+    return reward_learner(config, partial(LeaderVectorEnv, task=task))
+
+
+def reward_learner(config: TrainConfig, make_envs: Callable[[int], VectorEnv]) -> Learner:
     settings, rest = config.agent_settings(), (config.steps, config.seed, config.device)
-    envs = LeaderVectorEnv(settings.environments, task)
+    envs = make_envs(settings.environments)
     if isinstance(settings, QSettings):
         from ..agents.q_learning import QLearning
 

@@ -23,12 +23,28 @@ def stage_positions(leg: Leg, settings: LeaderSettings) -> np.ndarray:
         shares = (np.geomspace(1, _GROWTH, _STAGES + 1) - 1) / (_GROWTH - 1)
         return np.interp(shares, (0, 1), (leg.start_m, leg.end_m))
     count = _STAGES if settings.step_m is None else max(round(leg.length_m / settings.step_m), 2)
-    if count > _MOST_STAGES:
-        raise InputError(
-            f"step_m is {settings.step_m:g}, which makes {count} decisions on this leg: "
-            f"give {leg.length_m / _MOST_STAGES:.0f} m or more."
-        )
+    require_few_stages(settings.step_m, count, leg.length_m)
     return np.linspace(leg.start_m, leg.end_m, count + 1)
+
+
+def require_few_stages(step_m: float | None, count: int, length_m: float) -> None:
+    if step_m and count > _MOST_STAGES:
+        raise InputError(
+            f"step_m is {step_m:g}, which makes {count} decisions on this leg: "
+            f"give {length_m / _MOST_STAGES:.0f} m or more."
+        )
+
+
+def rule_columns(settings: LeaderSettings) -> dict[str, float]:
+    """The fields of `Rules` that the settings decide."""
+    return {
+        "guarded": settings.supervision != "protection",
+        "timed": settings.supervision == "timed",
+        "net": settings.objective == "net",
+        "paper_observation": settings.observation == "paper",
+        "sparse": settings.reward == "sparse",
+        **{f"{term}_weight": weight for term, weight in vars(settings.weights).items()},
+    }
 
 
 @functools.lru_cache(maxsize=8)
@@ -50,15 +66,10 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
     usual_energy = resistance(train.model, usual_speed, LEVEL) * leg.length_m
     usual_energy += train.inertia_kg * usual_speed**2 / 2
     rules = Rules.table(
-        guarded=settings.supervision != "protection",
-        timed=settings.supervision == "timed",
-        net=settings.objective == "net",
-        paper_observation=settings.observation == "paper",
-        sparse=settings.reward == "sparse",
+        **rule_columns(settings),
         usual_time=usual_s,
         usual_speed=usual_speed,
         usual_energy=usual_energy,
-        **{f"{term}_weight": weight for term, weight in vars(settings.weights).items()},
     )
     cells, grounds = Cell.table(len(edges), edge=edges, ceiling=ceiling), leg.grounds(edges)
     cells[list(Ground._fields)][:-1] = grounds

@@ -5,12 +5,12 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from ...physics import Trajectory
+from ...physics import Leg, Trajectory
 from ...physics.leg import Cells
 from ...physics.line import Array
 from .actions import handle_level
 from .episode import cell_levels, start, step
-from .layout import INFO, Trip
+from .layout import INFO, Course, Trip
 from .observations import Observation
 from .task import LeaderTask
 
@@ -55,7 +55,7 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
 
     def trajectory(self) -> Trajectory:
         """The trip so far, cell by cell."""
-        return trajectory_of(self.task, self._trains[0], self._handles)
+        return trajectory_of(self.task.leg, self.task.course, self._trains[0], self._handles)
 
     def render(self) -> Any:
         if self.render_mode != "rgb_array":
@@ -65,10 +65,10 @@ class LeaderEnv(gymnasium.Env[Observation, Any]):
         return draw(self.task.leg, self.trajectory(), self._trains[0].scheduled_s)
 
 
-def trajectory_of(task: LeaderTask, train: Trip, handles: Array) -> Trajectory:
+def trajectory_of(leg: Leg, course: Course, train: Trip, handles: Array) -> Trajectory:
     """Drives the trip again, so that its steps need record only their `handles`."""
-    edges, grades, ceiling = (task.course.cells[key].copy() for key in ("edge", "grade", "ceiling"))
+    edges, grades, ceiling = (course.cells[key].copy() for key in ("edge", "grade", "ceiling"))
     count = int(np.searchsorted(edges, train.position_m - 1e-9))
-    limits = task.leg.limit(edges[:count])
+    limits = leg.limit(edges[:count])
     cells = Cells(edges[: count + 1], grades[:count], limits, ceiling[: count + 1])
-    return task.leg.drive(cells, cell_levels(task.course, handles)[:count])
+    return leg.drive(cells, cell_levels(course, handles)[:count])

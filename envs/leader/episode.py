@@ -11,7 +11,7 @@ from .layout import Course, Trip
 from .observations import Observation, observe
 from .reference import consult
 from .rewards import energy_outlook, mean_speed_needed, score
-from .supervision import cell_level, supervise
+from .supervision import Passage, cell_level, supervise
 
 _AT_REST = Trip.table(departing=True)
 
@@ -44,6 +44,16 @@ def step(
     course, train = Course(packed[0][0], packed[1][0], *packed[2:]), trains[index]
     train.cost = 0.0
     passage = supervise(course, train, asked)
+    jolt = advance(course, train, asked, passage, handles)
+    consult(course, train)
+    observe(course, train, out)
+    outlook = 0.0 if course.rules.sparse else energy_outlook(course, train)
+    return score(course, train, passage.objective_j, jolt, outlook)
+
+
+@lean_kernel
+def advance(course: Course, train: Trip, asked: float, passage: Passage, handles: Array) -> float:
+    """Move the train to the end of its passage. Returns the change in its acceleration."""
     train.cost = max(train.cost, passage.limited)
     distance = max(passage.position - train.position_m, 1e-9)
     acceleration = (passage.speed**2 - train.speed_mps**2) / (2 * distance)
@@ -61,10 +71,7 @@ def step(
     top_speed = course.stages[train.stage].top_speed
     if passage.speed >= min(mean_speed_needed(course, train), top_speed - 1e-9):
         train.departing = False
-
-    consult(course, train)
-    observe(course, train, out)
-    return score(course, train, passage.objective_j, jolt)
+    return jolt
 
 
 @lean_kernel

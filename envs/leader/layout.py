@@ -40,6 +40,15 @@ class Timing(Record):
     to_band_edge: float
 
 
+class Memo(Record):
+    """The last roll-out through a decision point: its speed there, and its time to the stop."""
+
+    speed: float
+    seconds: float
+    exact: bool
+    """Or else the roll-out was given up as too late, and `seconds` is a lower bound."""
+
+
 class Rules(Record):
     """`LeaderSettings`, and the scales of observations and rewards."""
 
@@ -70,6 +79,8 @@ class Course(NamedTuple):
     cells: Records
     stages: Records
     timings: Records
+    memos: Records = None
+    """Where `timings` is None, the reference system drives ahead instead, and notes it here."""
 
 
 class Trip(Record):

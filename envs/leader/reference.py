@@ -1,12 +1,16 @@
-"""The minimum-time reference system (Lin et al. 2025, section 4), tabulated by stage and speed."""
+"""The minimum-time reference system (Lin et al. 2025, section 4).
+
+It is tabulated by stage and speed for a leg that is driven often, and rolled out for a new one.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...physics.jit import kernel, lean_kernel
+from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
+from ...physics.records import Records
 from .layout import Course, Trip
 
 SPEED_LEVELS = 512
@@ -36,6 +40,57 @@ def remaining_time(course: Course, stage: int, speed: float) -> Seconds:
         below.coasting + share * (above.coasting - below.coasting),
         below.to_band_edge + share * (above.to_band_edge - below.to_band_edge),
     )
+
+
+@lean_kernel
+def time_to_stop(
+    course: Course, stage: int, speed: float, coasting: bool, allowed_s: float
+) -> float:
+    """Coasting or at full power. A time above `allowed_s` may come back as `allowed_s`."""
+    return _time_to_stop(course, course.timings, course.memos, stage, speed, coasting, allowed_s)
+
+
+@lean_kernel
+def _time_to_stop(
+    course: Course,
+    timings: Records,
+    memos: Records,
+    stage: int,
+    speed: float,
+    coasting: bool,
+    allowed_s: float,
+) -> float:
+    seconds = NEVER_S
+    # Numba compiles no branch that an argument of None rules out, but it would compile an `else`.
+    if timings is not None:
+        onward = remaining_time(course, stage, speed)
+        seconds = onward.coasting if coasting else onward.fastest
+    if memos is not None:
+        seconds = min(_roll_out(course, stage, speed, coasting, allowed_s), allowed_s)
+    return seconds
+
+
+@tight_kernel
+def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_s: float) -> float:
+    """Drive ahead until the run joins the last one, as all do at a limit, or is sure to be late."""
+    stages, memos = course.stages, course.memos[int(coasting)]
+    at, elapsed = stage, 0.0
+    while True:
+        memo, soonest = memos[at], stages[at].soonest_s
+        if abs(memo.speed - speed) < 1e-9 and (memo.exact or elapsed + memo.seconds > allowed_s):
+            total, exact = elapsed + memo.seconds, memo.exact
+            break
+        if at == len(stages) - 1 or elapsed + soonest > allowed_s:
+            total, exact = elapsed + soonest, at == len(stages) - 1
+            break
+        memo.speed, memo.seconds = speed, elapsed
+        for cell in range(stages[at].first_edge, stages[at + 1].first_edge):
+            speed, duration = _cross(course, cell, coasting, speed)
+            elapsed += duration
+        at += 1
+    for passed in range(stage, at):
+        memos[passed].seconds, memos[passed].exact = total - memos[passed].seconds, exact
+    return total
 
 
 @lean_kernel
@@ -93,16 +148,22 @@ def fill_timings(course: Course) -> None:
 
 @lean_kernel
 def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
-    model, cells = course.model, course.cells
-    length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
     for level in range(len(speeds)):
-        speed, _, covered, duration = step_distance(
-            model, speeds[level], 0.0 if coasting else 1.0, length, cells[cell], ceiling
-        )
-        if coasting and (covered < length or speed < min(_CREEP_MPS, ceiling - 1e-6)):
-            speed = min(_CREEP_MPS, ceiling)
-            duration = 2 * length / (max(speeds[level], _CREEP_MPS) + speed)
-        elif covered < length:
-            duration = NEVER_S
-        speeds[level] = speed
+        speeds[level], duration = _cross(course, cell, coasting, speeds[level])
         times[level] += duration
+
+
+@lean_kernel
+def _cross(course: Course, cell: int, coasting: bool, entry: float) -> tuple[float, float]:
+    """The speed after one cell, and the time that it takes."""
+    cells = course.cells
+    length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
+    speed, _, covered, duration = step_distance(
+        course.model, entry, 0.0 if coasting else 1.0, length, cells[cell], ceiling
+    )
+    if coasting and (covered < length or speed < min(_CREEP_MPS, ceiling - 1e-6)):
+        speed = min(_CREEP_MPS, ceiling)
+        duration = 2 * length / (max(entry, _CREEP_MPS) + speed)
+    elif covered < length:
+        duration = NEVER_S
+    return speed, duration

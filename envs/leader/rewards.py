@@ -42,8 +42,11 @@ def energy_outlook(course: Course, train: Trip) -> float:
 
 
 @lean_kernel
-def score(course: Course, train: Trip, spent_j: float, jolt: float) -> float:
-    """Note each term of the stage that the train has just driven, and return their sum."""
+def score(course: Course, train: Trip, spent_j: float, jolt: float, outlook: float) -> float:
+    """Note each term of the stage that the train has just driven, and return their sum.
+
+    `outlook` is the potential of the dense form, such as `energy_outlook`.
+    """
     rules = course.rules
     stop = time = 0.0
     if train.done:
@@ -56,7 +59,6 @@ def score(course: Course, train: Trip, spent_j: float, jolt: float) -> float:
             # Giving up must not be a way out of being late.
             time = -max(off_s, -train.slack)
     if not rules.sparse:
-        outlook = energy_outlook(course, train)
         spent_j += outlook - train.outlook
         train.outlook = outlook
     train.reward_stop = rules.stop_weight * stop

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...physics.errors import InputError, require_positive
+from ...physics.train import Train
 from ...planning.drivers import Objective
 
 SUPERVISIONS = ("protection", "reference", "timed")
@@ -54,3 +55,10 @@ class LeaderSettings:
             raise InputError(f"step_m is {self.step_m:g}: give 1 m or more.")
         if self.cell_m is not None and not 0.1 <= self.cell_m <= 25:
             raise InputError(f"cell_m is {self.cell_m:g}: give 0.1 to 25 m.")
+
+    def require_suited(self, train: Train) -> None:
+        if self.objective == "net" and train.traction_efficiency is None:
+            raise InputError(
+                f"objective is 'net', but train {train.name!r} has no traction efficiency: "
+                "add one to the train's file, or choose the objective 'traction'."
+            )

@@ -10,9 +10,9 @@ from ...physics.forces import electrical_force
 from ...physics.jit import lean_kernel
 from ...physics.motion import midway_speed, step_distance
 from .layout import LOWEST_TRACTION, Course, Trip
-from .reference import NEVER_S, remaining_time
+from .reference import NEVER_S, time_to_stop
 
-_EXACT_S = 0.02
+EXACT_S = 0.02
 _EARLY_S = 0.3  # Less than this is not worth braking for.
 _BISECTIONS = 30
 
@@ -38,21 +38,21 @@ def supervise(course: Course, train: Trip, level: float) -> Passage:
     """Drive the train's next stage as nearly at `level` as its supervision allows."""
     asked, timed = level, course.rules.timed
     if not course.rules.guarded:
-        return _drive(course, train, level, 1.0)
-    if train.slack <= _EXACT_S < train.coast_lateness:
+        return drive_stage(course, train, level, 1.0)
+    if train.slack <= EXACT_S < train.coast_lateness:
         train.cost = asked < 1
-        return _drive(course, train, 1.0, 1.0)
+        return drive_stage(course, train, 1.0, 1.0)
     if train.departing:
         level = max(level, LOWEST_TRACTION)
-    if timed and train.coast_lateness <= _EXACT_S:
+    if timed and train.coast_lateness <= EXACT_S:
         level = min(level, 0.0)
-    passage = _drive(course, train, level, 1.0)
+    passage = drive_stage(course, train, level, 1.0)
     if timed:
-        if level > 0 and _lateness(course, train, passage, coasting=True) < -_EXACT_S:
+        if level > 0 and _lateness(course, train, passage, coasting=True) < -EXACT_S:
             passage = _hold_back(course, train, level)
         if passage.level <= 0 and _lateness(course, train, passage, coasting=True) < -_EARLY_S:
             passage = _hold_back(course, train, 0.0)
-    if _lateness(course, train, passage, coasting=False) > _EXACT_S:
+    if _lateness(course, train, passage, coasting=False) > EXACT_S:
         passage = _hurry(course, train, passage.level * passage.share)
         train.cost = asked < passage.level
     return passage
@@ -73,15 +73,15 @@ def cell_level(course: Course, stage: int, cell: int, level: float, share: float
 @lean_kernel
 def _hurry(course: Course, train: Trip, low: float) -> Passage:
     """The minimum-time guard: the lowest level from which the arrival can still be reached."""
-    high, best = 1.0, _drive(course, train, 1.0, 1.0)
+    high, best = 1.0, drive_stage(course, train, 1.0, 1.0)
     for _ in range(_BISECTIONS):
-        trial = _drive(course, train, (low + high) / 2, 1.0)
+        trial = drive_stage(course, train, (low + high) / 2, 1.0)
         lateness = _lateness(course, train, trial, coasting=False)
         if lateness > 0:
             low = trial.level
         else:
             high, best = trial.level, trial
-            if lateness > -_EXACT_S:
+            if lateness > -EXACT_S:
                 break
     return best
 
@@ -90,19 +90,19 @@ def _hurry(course: Course, train: Trip, low: float) -> Passage:
 def _hold_back(course: Course, train: Trip, level: float) -> Passage:
     """Cut traction at the point from which coasting arrives on time; without traction, brake."""
     low, high = (0.0, 1.0) if level > 0 else (-1.0, 0.0)
-    best = _drive(course, train, level, 1.0)
+    best = drive_stage(course, train, level, 1.0)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         if level > 0:
-            trial = _drive(course, train, level, middle)
+            trial = drive_stage(course, train, level, middle)
         else:
-            trial = _drive(course, train, middle, 1.0)
+            trial = drive_stage(course, train, middle, 1.0)
         lateness = _lateness(course, train, trial, coasting=True)
         if lateness > 0:
             low = middle
         else:
             high, best = middle, trial
-            if lateness > -_EXACT_S:
+            if lateness > -EXACT_S:
                 break
     return best
 
@@ -111,13 +111,13 @@ def _hold_back(course: Course, train: Trip, level: float) -> Passage:
 def _lateness(course: Course, train: Trip, passage: Passage, coasting: bool) -> float:
     if passage.stalled:
         return NEVER_S
-    onward = remaining_time(course, train.stage + 1, passage.speed)
-    onward_s = onward.coasting if coasting else onward.fastest
+    allowed_s = train.scheduled_s - train.time_s - passage.duration + 2 * EXACT_S
+    onward_s = time_to_stop(course, train.stage + 1, passage.speed, coasting, allowed_s)
     return train.time_s + passage.duration + onward_s - train.scheduled_s
 
 
 @lean_kernel
-def _drive(course: Course, train: Trip, level: float, share: float) -> Passage:
+def drive_stage(course: Course, train: Trip, level: float, share: float) -> Passage:
     model, cells, stage = course.model, course.cells, train.stage
     speed, position, duration, traction, net = train.speed_mps, 0.0, 0.0, 0.0, 0.0
     stalled = protected = limited = False

@@ -37,11 +37,7 @@ class LeaderTask:
             times = (float(math.ceil(leg.fastest_s * (1 + _USUAL_SUPPLEMENT))),)
         for scheduled_s in times:
             leg.require_feasible(scheduled_s)
-        if self.settings.objective == "net" and leg.train.traction_efficiency is None:
-            raise InputError(
-                f"objective is 'net', but train {leg.train.name!r} has no traction efficiency: "
-                "add one to the train's file, or choose the objective 'traction'."
-            )
+        self.settings.require_suited(leg.train)
         object.__setattr__(self, "times", times)
 
     @cached_property

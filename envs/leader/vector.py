@@ -84,8 +84,9 @@ class LeaderVectorEnv(VectorEnv):
             return None
         from .rendering import draw
 
+        leg, course = self.task.leg, self.task.course
         return tuple(
-            draw(self.task.leg, trajectory_of(self.task, train, handles), train.scheduled_s)
+            draw(leg, trajectory_of(leg, course, train, handles), train.scheduled_s)
             for train, handles in zip(self._trains, self._handles, strict=True)
         )
 

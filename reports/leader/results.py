@@ -57,9 +57,7 @@ class LeaderResult:
 
     @cached_property
     def gap_base_kwh(self) -> float:
-        """The size of the optimum. Downhill that can vanish, so it has a floor."""
-        floor = 0.01 * figures(self.leg, self.leg.fastest).energy_kwh
-        return max(abs(self.optimum_objective_kwh), floor, 1e-3)
+        return gap_base_kwh(self.leg, self.optimum_objective_kwh)
 
     @cached_property
     def gap_percent(self) -> float:
@@ -88,6 +86,11 @@ class LearningCurve:
     steps: Sequence[float]
     gap_percent: Sequence[float]
     arrival_error_s: Sequence[float]
+
+
+def gap_base_kwh(leg: Leg, optimum_kwh: float) -> float:
+    """The size of the optimum. Downhill that can vanish, so it has a floor."""
+    return max(abs(optimum_kwh), 0.01 * figures(leg, leg.fastest).energy_kwh, 1e-3)
 
 
 def seed_groups(results: Iterable[LeaderResult]) -> list[list[LeaderResult]]:

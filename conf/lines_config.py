@@ -1,0 +1,113 @@
+"""The settings of `train.py env=lines` and `evaluate.py env=lines`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar
+
+from ..agents.settings import ImitationSettings
+from ..envs.lines.settings import LinesSettings
+from ..envs.lines.splits import SPLITS, Exercise, frozen_split
+from ..formats.typed import unknown
+from ..physics.errors import InputError, require_positive
+from ..physics.leg import Leg
+from .evaluate_config import EvaluateConfig
+from .leg_config import LegConfig
+from .train_config import AGENTS, TrainConfig
+
+_LONG_M = 10e3
+
+
+@dataclass(frozen=True)
+class LinesEnvConfig(LinesSettings, LegConfig):
+    """Without `track`, the legs are invented. `track` and `train` may each be a list: every train
+    then drives every leg of every line, or only the one that `leg` names."""
+
+    leg: int | None = None  # pyright: ignore[reportIncompatibleVariableOverride]
+    split: str = "test"
+    """The frozen split that is scored: `test` or `validation`."""
+    supplements: tuple[float, ...] = (7.0, 15.0, 25.0)
+    """Without `times`, your own legs are scored at these per cent above their fastest runs."""
+    first: int | None = None
+    """Score only this many exercises, for a quick look. In training it shortens validation too."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.split not in SPLITS:
+            raise unknown("split", self.split, SPLITS)
+        if not self.supplements:
+            raise InputError("supplements is empty: give per cent, such as [7,15,25].")
+        for supplement in self.supplements:
+            require_positive("A supplement", supplement, or_zero=True)
+        if self.first is not None:
+            require_positive("first", self.first)
+
+    def settings(self) -> LinesSettings:
+        return LinesSettings(**{x.name: getattr(self, x.name) for x in fields(LinesSettings)})
+
+    def read_legs(self) -> list[Leg]:
+        """The user's own, if there are any."""
+        shared = {each.name: getattr(self, each.name) for each in fields(LegConfig)}
+        one = replace(LegConfig(**shared), leg=self.leg or 0, objective="traction")
+        if one == LegConfig() and self.leg is None:
+            return []
+        legs = []
+        for track in _listed(self.track):
+            for train in _listed(self.train):
+                pair = replace(one, track=track, train=train)
+                legs.append(pair.read_leg())
+                later = range(1, len(legs[-1].line.stops) - 1) if self.leg is None else ()
+                legs += [replace(pair, leg=index).read_leg() for index in later]
+        for leg in legs:
+            self.require_suited(leg.train)
+        return legs
+
+    def exercises(self, legs: Sequence[Leg]) -> Sequence[Exercise]:
+        """On these legs, or without any those of the split."""
+        exercises = [] if legs else frozen_split(self.split)
+        for leg in legs:
+            usual = [math.ceil(leg.fastest_s * (1 + each / 100)) for each in self.supplements]
+            kind = "over 10 km" if leg.length_m > _LONG_M else "up to 10 km"
+            for time_s in dict.fromkeys(self.times or usual):
+                leg.require_feasible(time_s)
+                name = f"{leg.line.name}, leg {leg.index}, {leg.train.name}, {time_s:g} s"
+                exercises = [*exercises, Exercise(leg, float(time_s), kind, name)]
+        return exercises[: self.first]
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value or [None]) if isinstance(value, list | tuple) else [value]
+
+
+@dataclass(frozen=True)
+class LinesTrainConfig(TrainConfig):
+    """Validation is on invented legs. The report scores the best policy as `evaluate.py` would."""
+
+    agents: ClassVar[Mapping[str, Any]] = {"imitation": ImitationSettings(), **AGENTS}
+
+    env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
+    steps: int = 6_000_000
+    validation_steps: int = 1_000_000
+    followers: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.followers:
+            raise InputError(
+                f"followers is {self.followers}, but this training has no one line to run a set "
+                "on: leave it out, and afterwards use simulate.py run=DIR scenario=line."
+            )
+
+
+@dataclass(frozen=True)
+class LinesEvaluateConfig(EvaluateConfig):
+    """Without `drivers`, the policies are compared with `hold_coast` and `full_power`.
+
+    A saved policy keeps its own settings. Those under `env` are for `function` and the others.
+    """
+
+    env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
+    function: str | None = None
+    """`FILE.py:NAME` or `MODULE:NAME` of your own function from an observation to an action."""
+    trajectories: bool = False
+    """Write each run's trajectory too."""

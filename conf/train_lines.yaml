@@ -1,0 +1,12 @@
+# What `train.py` reads in place of train.yaml for env=lines.
+# Every key and its default: `python train.py env=lines --help`.
+defaults:
+  - train_lines_schema
+  - env: lines
+  - agent: imitation
+  - _self_
+
+env:
+  priced: true
+  weights:
+    comfort: 0.0  # The benchmark judges energy alone.

@@ -1,0 +1,137 @@
+"""Starting and stepping trains, each on its own leg, with the leader's supervision and rewards."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...physics.jit import kernel, lean_kernel, tight_kernel
+from ...physics.line import Array
+from ...physics.records import Records
+from ...physics.sketches import uniform
+from ..leader.episode import advance
+from ..leader.layout import LOWEST_TRACTION, Course
+from ..leader.observations import Observation
+from ..leader.reference import time_to_stop
+from ..leader.rewards import score
+from ..leader.supervision import EXACT_S, Passage, drive_stage, supervise
+from .layout import Atlas, LinesTrip, Roster, course_of
+from .observations import observe
+from .prices import draw_price, draw_supplement, fill_steadies, likely_price
+from .survey import invent
+
+Packed = tuple[Any, ...]
+"""An `Atlas` or a `Roster` without its names, which a kernel takes twice as fast."""
+
+_AT_REST = LinesTrip.table()
+
+
+@kernel
+def start_all(legs: Packed, own: Packed, scratch: Packed, orders: Array, out: Observation) -> None:
+    """Start a train for each row of `orders`: its index, leg, timetable and price.
+
+    What is NaN is drawn. With `scratch` rows to sketch in, a leg that is drawn is a new one.
+    """
+    atlas, roster = Atlas(*legs), Roster(*own)
+    for order in orders:
+        index, scheduled_s, price = int(order[0]), order[2], order[3]
+        dice = roster.dice[index]
+        if not math.isnan(order[1]):
+            leg = int(order[1])
+        elif len(scratch[0]):
+            leg = index
+            invent(atlas, leg, dice, *scratch)
+        else:
+            leg = int(uniform(dice, 0.0, float(len(atlas.legs))))
+        rules = atlas.legs[leg]
+        if math.isnan(scheduled_s):
+            scheduled_s = rules.scheduled_s or rules.usual_time * (1 + draw_supplement(dice))
+        if math.isnan(price):
+            supplement = scheduled_s / rules.usual_time - 1
+            price = draw_price(dice, supplement) if rules.priced else likely_price(supplement)
+        _start(atlas, roster, index, leg, scheduled_s, price, out[index])
+
+
+@tight_kernel
+def step_all(legs: Packed, own: Packed, levels: Array, out: Observation, rewards: Array) -> None:
+    """Drive every train that has not arrived through one stage."""
+    atlas, roster = Atlas(*legs), Roster(*own)
+    for index in range(len(levels)):
+        train, asked = roster.trains[index], levels[index]
+        if train.done:
+            continue
+        course = course_of(atlas, train.leg, roster.memos[index])
+        rules = course.rules
+        train.cost = 0.0
+        if rules.floored:
+            passage = above_floor(course, train, asked)
+            train.cost = passage.level != asked
+        else:
+            passage = supervise(course, train, asked)
+        jolt = advance(course, train, asked, passage, roster.handles[index])
+        outlook = _look_out(course, train, roster.steadies[index], out[index])
+        if train.done:  # Stalling must not be a way out of the cost that remains.
+            outlook = train.outlook if passage.stalled else 0.0
+        rewards[index] = score(course, train, passage.objective_j, jolt, outlook)
+        if rules.priced:
+            spent = 100 * train.price * passage.duration / rules.usual_time
+            rewards[index] -= train.reward_time + rules.energy_weight * spent
+            train.reward_time = -rules.energy_weight * spent
+
+
+@lean_kernel
+def above_floor(course: Course, train: LinesTrip, level: float) -> Passage:
+    """Drive a stage at the lowest notch from `level` up that leaves the train above a crawl."""
+    floor = course.stages[train.stage + 1].floor_mps
+    while True:
+        passage = drive_stage(course, train, level, 1.0)
+        if level >= 1 or not (passage.stalled or passage.speed < floor):
+            return passage
+        level = min(max(level + LOWEST_TRACTION, 0.0), 1.0)
+
+
+@tight_kernel
+def _start(
+    atlas: Atlas,
+    roster: Roster,
+    index: int,
+    leg: int,
+    scheduled_s: float,
+    price: float,
+    out: Observation,
+) -> None:
+    roster.trains[index] = _AT_REST[0]
+    train, memos = roster.trains[index], roster.memos[index]
+    course = course_of(atlas, leg, memos)
+    rules = course.rules
+    train.leg, train.scheduled_s, train.price = leg, scheduled_s, price
+    train.position_m, train.departing = course.cells[0].edge, not rules.priced
+    train.watts_per_kg = price * rules.usual_energy / rules.usual_time / _joules(course)
+    for stage in range(len(course.stages)):
+        fastest, coasting, waypoint = memos[0, stage], memos[1, stage], course.stages[stage]
+        fastest.speed, fastest.seconds = waypoint.fastest_mps, waypoint.soonest_s
+        fastest.exact, coasting.speed = True, np.nan
+    fill_steadies(course, train.watts_per_kg, roster.steadies[index])
+    train.outlook = _look_out(course, train, roster.steadies[index], out)
+
+
+@tight_kernel
+def _look_out(course: Course, train: LinesTrip, steadies: Records, out: Observation) -> float:
+    """Consult the reference system and observe. Returns the potential that shapes the reward."""
+    rules, stage, speed = course.rules, train.stage, train.speed_mps
+    left_s = train.scheduled_s - train.time_s
+    if rules.guarded or not rules.priced:
+        train.slack = left_s - time_to_stop(course, stage, speed, False, np.inf)
+        if rules.timed or train.slack <= EXACT_S:
+            allowed_s = left_s + 2 * EXACT_S
+            train.coast_lateness = time_to_stop(course, stage, speed, True, allowed_s) - left_s
+    outlook = observe(course, train, steadies, out)
+    if not rules.priced:
+        outlook -= train.watts_per_kg * left_s
+    return outlook * _joules(course)
+
+
+@lean_kernel
+def _joules(course: Course) -> float:
+    """Of the objective, for each J/kg at the wheel."""
+    return course.model.inertia / (course.model.traction_efficiency if course.rules.net else 1.0)

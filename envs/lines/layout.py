@@ -1,0 +1,103 @@
+"""The records that this environment adds to the leader's."""
+
+from typing import NamedTuple
+
+from ...physics.jit import lean_kernel, pasted_kernel
+from ...physics.line import Array
+from ...physics.records import Record, Records
+from ...physics.sketches import Dice
+from ...physics.track import GroundRecord
+from ..leader.layout import INFO, Course, Rules, Trip
+
+
+class Waypoint(GroundRecord):
+    """A decision point or the stop, and the mean ground of the stage that starts at it."""
+
+    free_squared: float
+    """The highest squared speed with which a coasting train leaves the stage unbraked."""
+    floor_mps: float
+    """The least speed from which full power keeps the train above a crawl."""
+    first_edge: int
+    top_speed: float
+    fastest_mps: float
+    soonest_s: float
+    """What the fastest run needs from here."""
+    powered_share: float
+    neutral_in: float
+    """The stages until the next neutral section, or infinity."""
+    neutral_for: float
+    """Its length, in stages."""
+
+
+class LegRules(Rules):
+    """One leg of an `Atlas`. Its usual time is that of its fastest run."""
+
+    priced: bool
+    floored: bool
+    """There is no timetable to guard, so supervision only keeps the train from crawling."""
+    step_m: float
+    cell_m: float
+    """Like `step_m`, zero for the default."""
+    scheduled_s: float
+    """Zero unless the leg comes with a timetable."""
+    seed: int
+    first_cell: int
+    cells: int
+    first_stage: int
+    stages: int
+
+
+class Steady(Record):
+    """The run that holds the best steady speed for a price, at one decision point."""
+
+    squared: float
+    cost: float
+    """Its energy and priced time to the stop, in J for each kg of inertia."""
+    worth: float
+    """What a joule less of kinetic energy would cost it."""
+
+
+class LinesTrip(Trip):
+    """`price` is in usual energies for the time of the fastest run, and `watts_per_kg` is the same
+    at the wheel. With a timetable they hold a guess at the price that would keep it."""
+
+    price: float
+    watts_per_kg: float
+    leg: int
+    """Its row in the `Atlas`."""
+
+
+LINES_INFO = ("price", *(name for name in INFO if not name.startswith("band_")))
+"""The fields that a step reports."""
+
+
+class Atlas(NamedTuple):
+    """Legs, laid out. Each has a row of `models` and `legs`, and a range of the other two."""
+
+    models: Records
+    legs: Records
+    cells: Records
+    stages: Records
+
+
+class Roster(NamedTuple):
+    """What each train has of its own, row by row."""
+
+    trains: Records
+    dice: Dice
+    memos: Records
+    steadies: Records
+    handles: Array
+
+
+@pasted_kernel
+def course_of(atlas: Atlas, leg: int, memos: Records) -> Course:
+    rules = atlas.legs[leg]
+    cells = atlas.cells[rules.first_cell : rules.first_cell + rules.cells]
+    stages = atlas.stages[rules.first_stage : rules.first_stage + rules.stages]
+    return Course(atlas.models[leg], rules, cells, stages, None, memos)
+
+
+@lean_kernel
+def stage_length(course: Course) -> float:
+    return (course.cells[-1].edge - course.cells[0].edge) / (len(course.stages) - 1)

@@ -1,0 +1,162 @@
+"""What the agent sees: ratios that mean the same on every line, for any train.
+
+Most tell what coasting from here would bring. By Pontryagin's principle traction pays while a
+joule of kinetic energy saves more than a joule's worth of time before drag or the brake takes it.
+Energies are in units of the train's kinetic energy, and distances in stages.
+"""
+
+import math
+
+import numpy as np
+
+from ...physics.forces import (
+    LEVEL,
+    available_traction,
+    max_brake,
+    max_regenerative,
+    resistance,
+    resistance_slope,
+)
+from ...physics.jit import lean_kernel
+from ...physics.records import Records
+from ..leader.layout import Course
+from ..leader.observations import BOUND, Observation
+from ..leader.rewards import mean_speed_needed
+from .layout import LinesTrip, stage_length
+
+AHEAD = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 42, 53, 66, 81, 100)
+"""The ends of the windows, in stages."""
+_SUMMARY, _TIMETABLE, _WINDOWS, _EACH = 17, 23, 28, 4
+SIZE = _WINDOWS + _EACH * len(AHEAD)
+
+_AT_REST = 0.1  # Of the usual speed. It keeps the ratios finite at a standstill.
+
+
+@lean_kernel
+def observe(course: Course, train: LinesTrip, steadies: Records, out: Observation) -> float:
+    """Returns a guess of the energy and the priced time still to come, in J for each kg."""
+    squared = train.speed_mps**2 + (_AT_REST * course.rules.usual_speed) ** 2
+    _observe_here(course, train, squared, out)
+    outlook, coasting_s = _observe_ahead(course, train, steadies, squared, out)
+    _observe_timetable(course, train, coasting_s, out)
+    return outlook
+
+
+@lean_kernel
+def _observe_here(course: Course, train: LinesTrip, squared: float, out: Observation) -> None:
+    model, stages, step = course.model, course.stages, stage_length(course)
+    here, onward = stages[train.stage], stages[min(train.stage + 1, len(stages) - 1)]
+    speed, own = math.sqrt(squared), train.speed_mps**2
+    share = 2 * step / (model.inertia * squared)  # Of the kinetic energy, for a newton's stage.
+    traction = max(available_traction(model, speed, LEVEL), 1.0)
+    worth = train.watts_per_kg * step / (squared * speed)
+    fading = resistance_slope(model, speed) * step / (model.inertia * speed)
+    room = (onward.top_speed**2 - own) / squared
+    out[0] = _logarithm(worth / 0.02)
+    out[1] = _logarithm(fading / 0.01)
+    out[2] = 3 * _contrast(worth, fading)
+    out[3] = _logarithm(traction * share / 0.1)
+    out[4] = 2 * _squashed(4 * (available_traction(model, 0.7 * speed, LEVEL) / traction - 1))
+    out[5] = _logarithm(resistance(model, speed, LEVEL) * share / 0.02)
+    out[6] = _logarithm(max_brake(model, speed, LEVEL) * share / 0.2)
+    out[7] = 3 * _squashed(2 * resistance(model, speed, here) / traction)
+    out[8] = 2 * _squashed(3 * room)
+    out[9] = 2 * _squashed(room / (traction * share))
+    out[10] = 2 * _squashed((here.floor_mps**2 + onward.floor_mps**2) / squared)
+    out[11] = 2 * (1 - here.powered_share)
+    out[12] = 2 / (1 + here.neutral_in / 3)
+    out[13] = 2 * _squashed(here.neutral_for / (1 + here.neutral_in / 10))
+    out[14] = 3 / (1 + (len(stages) - 1 - train.stage) / 10)
+    out[15] = train.level
+    recovery = model.traction_efficiency * model.regenerative_efficiency
+    out[16] = course.rules.net * 2 * recovery * min(max_regenerative(model, speed) / traction, 1.0)
+
+
+@lean_kernel
+def _observe_ahead(
+    course: Course, train: LinesTrip, steadies: Records, unit: float, out: Observation
+) -> tuple[float, float]:
+    """Coast ahead, a stage at a stride. Returns the outlook, and about the time to the stop."""
+    model, stages, step = course.model, course.stages, stage_length(course)
+    price, stride, per_unit = train.watts_per_kg, 2 * step / model.inertia, 1 / unit
+    stage, last, own = train.stage, len(stages) - 1, train.speed_mps**2
+    squared, speed, lagging = own, train.speed_mps, train.speed_mps
+    # Of one more joule now: the time's worth that it has saved so far, and how much of it is left.
+    worth, left, elapsed = 0.0, 1.0, 0.0
+    braked_worth, braked_in, least, most = -1.0, np.inf, 0.0, 0.0
+    outlook, room, crawling = _rejoining(steadies[stage], own), 0.0, False
+    for window in range(len(AHEAD)):
+        end, lowest = min(train.stage + AHEAD[window], last), np.inf
+        while stage < end and not crawling:
+            here = stages[stage]
+            # A speed that is one stage old spares each stride the wait for a square root.
+            unbraked = squared - stride * resistance(model, lagging, here)
+            before, room = room, here.free_squared - unbraked
+            squared, lowest, stage = min(unbraked, here.free_squared), min(lowest, room), stage + 1
+            crawling = squared < stages[stage].floor_mps ** 2 / 2 and room > 0
+            lagging, speed = speed, math.sqrt(max(squared, 0.0))
+            pace = 2 / max(lagging + speed, _AT_REST * course.rules.usual_speed)
+            saved = left * price * step * pace * pace * pace
+            if room < 0 and braked_worth < 0:
+                part = before / (before - room)
+                braked_worth, braked_in = worth + part * saved, stage - train.stage - 1 + part
+            worth, elapsed = worth + saved, elapsed + step * pace
+            left /= 1 + resistance_slope(model, lagging) * stride * pace / 2
+            if braked_worth < 0:
+                least, most = min(least, worth + left - 1), max(most, worth + left - 1)
+            if not crawling:
+                outlook = min(outlook, price * elapsed + _rejoining(steadies[stage], squared))
+        if crawling:
+            worth, lowest = worth + 10, np.inf
+        column = _WINDOWS + _EACH * window
+        out[column] = 2 * _squashed(3 * (squared - own) * per_unit)
+        out[column + 1] = 2 * _squashed(3 * min(lowest * per_unit, 1e3)) - 1
+        out[column + 2] = 3 * _squashed(worth) - 1
+        out[column + 3] = 2 * _contrast(worth, 1 - left)
+    braked = braked_worth >= 0
+    out[_SUMMARY] = 2 * _squashed(4 * _contrast(braked_worth if braked else worth + left, 1.0))
+    out[_SUMMARY + 1] = braked
+    out[_SUMMARY + 2] = 3 / (1 + braked_in / 5)
+    out[_SUMMARY + 3] = 3 * _squashed(20 * least)
+    out[_SUMMARY + 4] = 2 * _squashed(10 * most)
+    out[_SUMMARY + 5] = crawling
+    if stage < last:
+        elapsed += (last - stage) * step / max(speed, _AT_REST * course.rules.usual_speed)
+    return outlook, elapsed
+
+
+@lean_kernel
+def _observe_timetable(
+    course: Course, train: LinesTrip, coasting_s: float, out: Observation
+) -> None:
+    for column in range(_TIMETABLE, _WINDOWS):
+        out[column] = 0.0
+    if course.rules.priced:
+        return
+    left_s, usual_s = train.scheduled_s - train.time_s, course.rules.usual_time
+    out[_TIMETABLE] = 3 * _squashed(train.slack / (0.1 * abs(left_s) + 1e-3 * usual_s))
+    out[_TIMETABLE + 1] = 2 * _squashed(train.slack / (0.01 * usual_s))
+    out[_TIMETABLE + 2] = 2 * _squashed((coasting_s - left_s) / (0.05 * usual_s))
+    out[_TIMETABLE + 3] = 4 * _contrast(train.speed_mps, mean_speed_needed(course, train))
+    out[_TIMETABLE + 4] = train.departing
+
+
+@lean_kernel
+def _rejoining(steady: Records, squared: float) -> float:
+    return steady.cost + steady.worth * max(steady.squared - squared, 0.0) / 2
+
+
+@lean_kernel
+def _squashed(value: float) -> float:
+    return value / (1 + abs(value))
+
+
+@lean_kernel
+def _contrast(one: float, other: float) -> float:
+    """From -1 to 1 as the first of two positive values outgrows the second."""
+    return (one - other) / (one + other + 1e-12)
+
+
+@lean_kernel
+def _logarithm(ratio: float) -> float:
+    return min(max(math.log(max(ratio, 1e-9)) / 2, -BOUND), BOUND)

@@ -1,0 +1,205 @@
+"""Laying out a leg in one compiled pass, quickly enough to do it for every episode."""
+
+import math
+
+import numpy as np
+
+from ...physics.braking import braking_curve
+from ...physics.forces import LEVEL, Ground, Model, available_traction, resistance
+from ...physics.jit import kernel, lean_kernel, tight_kernel
+from ...physics.line import Array
+from ...physics.motion import acceleration, midway_speed, step_distance
+from ...physics.records import Records
+from ...physics.sketches import (
+    Dice,
+    random_word,
+    sketch_kind,
+    sketch_length,
+    sketch_line,
+    sketch_track,
+    sketch_train,
+)
+from ...physics.track import Track, mean_ground, section_index
+from ..leader.layout import Course
+from .layout import Atlas, course_of, stage_length
+
+LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 100, 250.0, 10.0
+COARSE_CELLS = 2
+"""For each stage of an invented leg."""
+EXTRA_CELLS = 16
+"""Enough for the short cells at both stops, where speed changes most."""
+FIRST_TRAINING_SEED = 2**62
+"""The frozen splits have small seeds, so training cannot meet their legs."""
+
+_CRAWL = 0.1  # Of the fastest run's mean speed.
+_SAFE_MPS = 1.5  # An invented leg that can be driven only more slowly is too near to a stall.
+_TINY_M = 1e-6
+
+
+@tight_kernel
+def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
+    """A hundred, or on a long leg as many as keep each within ten seconds at the top speed."""
+    if step_m:
+        return max(round((end - start) / step_m), 2)
+    longest_m = LONG_STAGE_M
+    for section in range(section_index(track, start), section_index(track, end - _TINY_M) + 1):
+        longest_m = max(longest_m, _LONG_STAGE_S * track[section].limit)
+    return max(LEAST_STAGES, math.ceil((end - start) / longest_m))
+
+
+@kernel
+def invent(atlas: Atlas, leg: int, dice: Dice, stretches: Records, track: Track) -> None:
+    """Fill a row with a new `invented_leg`, whose seed it notes. The last two are scratch."""
+    while True:
+        seed = np.int64(random_word(dice) >> np.uint64(2)) + FIRST_TRAINING_SEED
+        own = np.array([seed], np.uint64)
+        kind = sketch_kind(own)
+        stops = np.array([0.0, sketch_length(own, kind)])
+        count = sketch_line(own, kind, stops, stretches)
+        sections = sketch_track(
+            stretches[:count], sketch_train(own, kind, atlas.models, leg), track
+        )
+        if count and lay_out(atlas, leg, track[:sections], 0.0, stops[1]) > _SAFE_MPS:
+            atlas.legs[leg].seed = seed
+            return
+
+
+@kernel
+def lay_out(atlas: Atlas, leg: int, track: Track, start: float, end: float) -> float:
+    """Fill the leg's cells, stages and rules. Returns the least speed to which the line slows its
+    fastest run against its will, which is zero where the leg cannot be driven."""
+    rules = atlas.legs[leg]
+    rules.stages = stage_count(track, start, end, rules.step_m) + 1
+    stages = atlas.stages[rules.first_stage : rules.first_stage + rules.stages]
+    parts = COARSE_CELLS
+    if rules.cell_m:
+        parts = math.ceil((end - start) / (rules.stages - 1) / rules.cell_m - 1e-9)
+    edges = np.empty(rules.stages * parts + len(track) + EXTRA_CELLS)
+    limits = np.empty_like(edges)
+    rules.cells = _cut(track, start, end, parts, stages, edges, limits)
+
+    course = course_of(atlas, leg, None)
+    cells = course.cells
+    for cell in range(len(cells) - 1):
+        row = cells[cell]
+        row.grade, row.drag, row.powered = mean_ground(track, edges[cell], edges[cell + 1])
+    ceiling = braking_curve(course.model, edges[: len(cells)], cells[:-1], limits, 1.0)
+    stopping = True
+    for cell in range(len(cells) - 1, -1, -1):
+        if cell < len(cells) - 1:
+            if ceiling[cell] == 0:
+                return 0.0
+            stopping &= ceiling[cell] < min(limits[cell], limits[max(cell - 1, 0)])
+        row = cells[cell]
+        row.edge, row.ceiling, row.stopping = edges[cell], ceiling[cell], stopping
+
+    slowest = _drive_fastest(course)
+    if slowest > 0:
+        rules.usual_time = stages[0].soonest_s
+        rules.usual_speed = speed = (end - start) / rules.usual_time
+        rules.usual_energy = resistance(course.model, speed, LEVEL) * (end - start)
+        rules.usual_energy += course.model.inertia * speed**2 / 2
+        _look_back(course)
+    return slowest
+
+
+@lean_kernel
+def _cut(
+    track: Track, start: float, end: float, parts: int, stages: Records, edges: Array, limits: Array
+) -> int:
+    """Even cells, cut again where the limit or the supply changes. Returns the count of edges."""
+    pieces = (len(stages) - 1) * parts
+    cell_m, count, at = (end - start) / pieces, 0, start
+    section = section_index(track, start)
+    limit, change = track[section].limit, start
+    for piece in range(pieces):
+        if piece % parts == 0:
+            stages[piece // parts].first_edge = count
+        goal = start + cell_m * (piece + 1) if piece < pieces - 1 else end
+        while at < goal:
+            while change <= at + _TINY_M:
+                limit, section = track[section].limit, _next_change(track, section)
+                change = track[section].start if section < len(track) else np.inf
+            edges[count], limits[count] = at, limit
+            count += 1
+            departing = start + max(4 * (at - start), cell_m / 64)
+            arriving = (at + end) / 2 if cell_m / 6 < end - at < 1.01 * cell_m else end
+            at = min(change, departing, arriving)
+            at = goal if at > goal - _TINY_M else at
+    stages[-1].first_edge, edges[count] = count, end
+    return count + 1
+
+
+@lean_kernel
+def _next_change(track: Track, section: int) -> int:
+    limit, powered = track[section].limit, track[section].powered
+    while section < len(track) and track[section].limit == limit:
+        if track[section].powered != powered:
+            break
+        section += 1
+    return section
+
+
+@lean_kernel
+def _drive_fastest(course: Course) -> float:
+    cells, stages = course.cells, course.stages
+    speed, elapsed, slowest = 0.0, 0.0, np.inf
+    for stage in range(len(stages) - 1):
+        stages[stage].fastest_mps, stages[stage].soonest_s = speed, elapsed
+        for cell in range(stages[stage].first_edge, stages[stage + 1].first_edge):
+            length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
+            entry = speed
+            speed, _, _, duration = step_distance(
+                course.model, entry, 1.0, length, cells[cell], ceiling
+            )
+            elapsed += duration
+            if speed <= entry and speed < ceiling - 1e-9:
+                slowest = min(slowest, speed)
+    stages[-1].fastest_mps, stages[-1].soonest_s = 0.0, elapsed
+    for stage in range(len(stages)):
+        stages[stage].soonest_s = elapsed - stages[stage].soonest_s
+    return slowest
+
+
+@lean_kernel
+def _look_back(course: Course) -> None:
+    """From the stop backwards, sum up for each stage what lies in it and beyond it."""
+    model, cells, stages = course.model, course.cells, course.stages
+    step, crawl = stage_length(course), _CRAWL * course.rules.usual_speed
+    stop = stages[-1]
+    stop.grade = stop.drag = stop.free_squared = stop.floor_mps = stop.top_speed = 0.0
+    stop.powered, stop.powered_share, stop.neutral_in, stop.neutral_for = True, 1.0, np.inf, 0.0
+    floor, neutral_start, neutral_end = crawl, np.inf, np.inf
+    for stage in range(len(stages) - 2, -1, -1):
+        here, onward = stages[stage], stages[stage + 1]
+        head, dragged, powered_m, free = 0.0, 0.0, 0.0, np.inf
+        for cell in range(onward.first_edge - 1, here.first_edge - 1, -1):
+            row, after = cells[cell], cells[cell + 1]
+            length = after.edge - row.edge
+            free = min(free, after.ceiling**2 - 2 * head * model.weight / model.inertia)
+            head, dragged = head + row.grade * length, dragged + row.drag * length
+            floor = max(_entry_for(model, floor, length, row), crawl)
+            if row.powered:
+                powered_m += length
+            else:
+                neutral_end = neutral_end if after.edge == neutral_start else after.edge
+                neutral_start = row.edge
+        here.grade, here.drag, here.powered = head / step, dragged / step, True
+        here.free_squared, here.top_speed = max(free, 0.0), cells[here.first_edge].ceiling
+        here.powered_share = powered_m / step
+        here.neutral_in = (neutral_start - cells[here.first_edge].edge) / step
+        here.neutral_for = (neutral_end - neutral_start) / step if neutral_end < np.inf else 0.0
+        here.floor_mps = min(floor, (1 - 1e-6) * here.fastest_mps)
+
+
+@lean_kernel
+def _entry_for(model: Model, exit_: float, length: float, ground: Ground) -> float:
+    """The speed from which full power leaves a cell at `exit_`."""
+    entry = exit_
+    for _ in range(3):
+        midway = midway_speed(entry, exit_)
+        rate = acceleration(model, midway, ground, available_traction(model, midway, ground))
+        entry = math.sqrt(max(exit_**2 - 2 * rate * length, 0.0))
+        if rate >= 0:
+            break
+    return entry
