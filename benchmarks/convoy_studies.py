@@ -14,7 +14,7 @@ from .leader_studies import default_runs
 from .pages import ROOT, publish, table
 from .studies import (
     FOLDER,
-    PAGE,
+    RESULTS,
     SEEDS,
     Row,
     arrivals,
@@ -26,6 +26,7 @@ from .studies import (
     worst,
 )
 
+PAGE, PAPERS = RESULTS / "followers.md", RESULTS / "papers.md"
 _COMPARED = "controller=[pso_mpc,mpc,dmpc,nmpc,pid,lqr]"
 _POOR_LINK = ("link.delay=0.5", "link.loss=0.1")
 _HEADER = [
@@ -122,7 +123,7 @@ def other_papers() -> None:
         rows = rows_of(study(scenario, "simulate", f"scenario={scenario}"), f"{file}.csv")
         rows = [row for row in rows if all(row[key] == value for key, value in only.items())]
         lines = [[_cell(row[name]) for name in columns] for row in rows]
-        publish(PAGE, scenario, table([f"`{name}`" for name in columns], lines))
+        publish(PAPERS, scenario, table([f"`{name}`" for name in columns], lines))
 
     errors = ("first_prediction_error_kmh", "late_prediction_error_kmh")
     show(
@@ -138,7 +139,7 @@ def other_papers() -> None:
     sweep = study("published_search", "simulate", "scenario=speed_change", *as_published)
     deviation_m = worst(rows_of(sweep, "speed_change.csv"), "spacing_deviation_m")
     sentence = f"With its search as published, `opo_mcf_dmpc` deviates by {deviation_m:.1f} m."
-    publish(PAGE, "published-search", sentence)
+    publish(PAPERS, "published-search", sentence)
     show(
         "metro",
         "metro",
@@ -152,7 +153,7 @@ def other_papers() -> None:
 
     columns = ("train", "start", "search", "mean_cost", "best_cost", "worst_cost", "cpu_ms")
     lines = [[_cell(str(getattr(row, name))) for name in columns] for row in moth_flame.compare()]
-    publish(PAGE, "moth-flame", table([f"`{name}`" for name in columns], lines))
+    publish(PAPERS, "moth-flame", table([f"`{name}`" for name in columns], lines))
 
 
 def _simulated(name: str, *words: str) -> list[Row]:

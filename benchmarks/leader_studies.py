@@ -16,8 +16,9 @@ from vcts.store.saved_run import PRETRAINED
 from vcts.workflows.comparison import compare, learning_curves
 
 from .pages import DOCS, ROOT, publish, table
-from .studies import PAGE, SEEDS, Row, arrivals, column, grouped, rows_of, study, worst
+from .studies import RESULTS, SEEDS, Row, arrivals, column, grouped, rows_of, study, worst
 
+PAGE = RESULTS / "leader.md"
 LINES = {"jinan": ["env=jinan"], "hilly": ["env=line", "env.track=hilly", "env.train=regional"]}
 EQUAL_BUDGET = ("steps=400000", "validation_steps=20000", "followers=0")
 BASELINES = ("optimal", "mpc", "cruise", "full_power", "random")

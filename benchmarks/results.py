@@ -6,8 +6,8 @@
 import sys
 
 from . import animation, convoy_studies, leader_studies
-from .pages import machine, publish
-from .studies import PAGE, cpu_minutes
+from .pages import DOCS, machine, publish
+from .studies import cpu_minutes
 
 PARTS = (
     leader_studies.defaults,
@@ -28,4 +28,5 @@ if __name__ == "__main__":
     by_name = {part.__name__: part for part in PARTS}
     for name in sys.argv[1:] or by_name:
         by_name[name]()
-    publish(PAGE, "cost", f"It takes about {cpu_minutes():.0f} processor minutes on {machine()}.")
+    cost = f"It takes about {cpu_minutes():.0f} processor minutes on {machine()}."
+    publish(DOCS / "results.md", "cost", cost)

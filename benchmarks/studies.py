@@ -9,7 +9,7 @@ from pathlib import Path
 from . import commands
 from .pages import DOCS, ROOT
 
-PAGE = DOCS / "results.md"
+RESULTS = DOCS / "results"
 FOLDER = ROOT / "runs" / "results"
 SEEDS = "seed=0,1,2,3,4"
 
