@@ -24,8 +24,8 @@ from .documents import Node, parse_json
 from .messages import show
 
 FORMAT, VERSION = "vcts-gym leg", 2
-# Version 1 lacks these, and its trains and lines take their defaults.
-_SINCE_2 = (
+# Earlier versions lack these, and their trains and lines take the defaults.
+_ADDED = (
     *("cross_sections", "neutral_sections", "dwells", "max_acceleration_mps2", "tunnel_drag"),
     *("emergency_brake_mps2", "guaranteed_brake", "brake_build_up_s", "platforms"),
 )
@@ -61,7 +61,7 @@ def is_stored(root: Node) -> bool:
 def read_leg(root: Node) -> Leg:
     if not is_stored(root):
         raise root.error(f"its 'format' is not {FORMAT!r}. Restore the file that the run wrote.")
-    if (version := root["version"].number()) not in (1, VERSION):
+    if (version := root["version"].number()) not in range(1, VERSION + 1):
         raise root["version"].error(
             f"found {show(version)}, but this release reads up to {VERSION}. Upgrade vcts-gym."
         )
@@ -87,7 +87,7 @@ def _line(node: Node) -> Line:
     tables = {
         key: tuple(map(kind._make, _numbers(node[key], len(kind._fields))))
         for key, kind in _LINE_TABLES.items()
-        if key in node.value or key not in _SINCE_2
+        if key in node.value or key not in _ADDED
     }
     stops = (row.entries(exactly=2) for row in node["stops"].entries())
     line = _build(
@@ -108,7 +108,7 @@ def _train(node: Node) -> Train:
     node.check_keys(_names(Train), strict=True)
     values: dict[str, Any] = {"name": _verbatim(node["name"])}
     for field in fields(Train)[1:]:
-        if field.name in _SINCE_2 and field.name not in node.value:
+        if field.name in _ADDED and field.name not in node.value:
             continue
         if field.default == ():
             values[field.name] = tuple(_numbers(node[field.name], 2))

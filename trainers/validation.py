@@ -9,6 +9,7 @@ from scipy.interpolate import PchipInterpolator
 from ..agents.learner import Network
 from ..envs import LeaderTask
 from ..envs.leader.drivers import drive
+from ..envs.leader.layout import REWARD_TERMS
 from ..envs.leader.vector import LeaderVectorEnv
 from ..planning.drivers import optimal
 from ..reports.leader.plots import profile_image
@@ -16,7 +17,6 @@ from ..reports.leader.results import LeaderResult
 
 _TIMETABLES = 64
 _OPTIMA = 5
-_TERMS = ("reward_stop", "reward_time", "reward_comfort", "reward_energy")
 
 
 class LeaderExaminer:
@@ -43,7 +43,7 @@ class LeaderExaminer:
 
     def scores(self, network: Network) -> dict[str, float]:
         observations, info = self._envs.reset(options={"scheduled_s": self._times})
-        terms = {term: np.zeros(_TIMETABLES) for term in _TERMS}
+        terms = {term: np.zeros(_TIMETABLES) for term in REWARD_TERMS}
         ends = {key: np.zeros(_TIMETABLES) for key in ("objective_kwh", "time_s", "position_m")}
         moving = np.ones(_TIMETABLES, bool)
         while moving.any():

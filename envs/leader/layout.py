@@ -112,6 +112,7 @@ class Trip(Record):
 
 
 _FIELDS: Any = Trip.layout.names
-INFO = (*_FIELDS[: _FIELDS.index("stage")], "cost")
+REWARD_TERMS = tuple(name for name in _FIELDS if name.startswith("reward_"))
+_REPORTED = {*_FIELDS[: _FIELDS.index("stage")], *REWARD_TERMS, "cost"}
+INFO = tuple(name for name in _FIELDS if name in _REPORTED)
 """The fields that a step reports."""
-REWARD_TERMS = tuple(name for name in INFO if name.startswith("reward_"))

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vcts.formats import leg_from_json, leg_to_json, read_line, read_train
+from vcts.formats.stored import VERSION
 from vcts.physics import CrossSection, Dwell, InputError, Leg, NeutralSection, Stop
 
 LEG = Leg(read_line("metro").reversed(), read_train("metro"), 2, 650.0, average_grade=True)
@@ -59,7 +60,7 @@ def test_a_stored_leg_serves_as_a_line_and_as_a_train(save):
         (TEXT, ""),
         (TEXT, "[]"),
         (TEXT[-40:], ""),
-        ('"version": 2', '"version": 3'),
+        (f'"version": {VERSION}', f'"version": {VERSION + 1}'),
         ('"index": 2', '"index": 9'),
         ('"index": 2', '"index": 1.5'),
         ("true", '"yes"'),
