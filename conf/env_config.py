@@ -9,9 +9,10 @@ from .leg_config import LegConfig
 
 @dataclass(frozen=True)
 class EnvConfig(LeaderSettings, LegConfig):
-    def task(self, leg: Leg) -> LeaderTask:
+    def task(self, leg: Leg, *times: float) -> LeaderTask:
+        """For these timetables, or else the configured ones."""
         settings = {each.name: getattr(self, each.name) for each in fields(LeaderSettings)}
         try:
-            return LeaderTask(leg, self.times, LeaderSettings(**settings))
+            return LeaderTask(leg, times or self.times, LeaderSettings(**settings))
         except InputError as error:
             raise InputError(f"In env: {error}") from None

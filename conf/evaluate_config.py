@@ -7,7 +7,9 @@ from ..formats.typed import unknown
 from ..physics import InputError
 from ..physics.errors import require_positive
 from ..planning.drivers.receding import HORIZON_M
+from ..planning.headway import HeadwaySettings
 from .env_config import EnvConfig
+from .journey_config import JourneyConfig
 from .train_config import require_seed
 
 DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "hold_coast", "full_power", "random")
@@ -46,3 +48,16 @@ class EvaluateConfig:
         if "policy" in self.drivers and not self.run:
             raise InputError("The driver 'policy' needs a run: add run=DIR or run=pretrained.")
         require_seed(self.seed or 0)
+
+
+@dataclass(frozen=True)
+class JourneyEnvConfig(JourneyConfig, EnvConfig):
+    """A journey, and how `full_power` and `random` are supervised on each of its legs."""
+
+
+@dataclass(frozen=True)
+class JourneyEvaluateConfig(EvaluateConfig):
+    """A journey is driven by a generalist, or by one saved policy for each of its legs."""
+
+    env: JourneyEnvConfig = field(default_factory=JourneyEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
+    headway: HeadwaySettings = field(default_factory=HeadwaySettings)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -117,10 +117,15 @@ def plan_journey(
     )
 
 
-def even_supplement_s(journey: Journey) -> Array:
-    """Each leg's running time if all get the same percentage on their fastest."""
+def evenly(journey: Journey) -> Journey | None:
+    """With the same percentage on each leg's fastest run, if only its total time is given."""
+    between = journey.timetable.points[1:-1]
+    if not between or any(x.earliest_s or x.latest_s < math.inf or not x.is_stop for x in between):
+        return None
     fastest_s = np.array([leg.fastest_s for leg in journey.legs])
-    return fastest_s * max((journey.scheduled_s - sum(journey.dwells_s)) / fastest_s.sum(), 1.0)
+    running_s = journey.scheduled_s - sum(journey.dwells_s) - journey.timetable.points[0].earliest_s
+    least_s = fastest_s * (running_s - 1e-6) / fastest_s.sum()
+    return replace(journey.within(journey.scheduled_s), least_s=least_s.tolist())
 
 
 def joined(runs: Sequence[Trajectory], departures_s: Sequence[float]) -> Trajectory:

@@ -11,6 +11,7 @@ from ..physics import Line, Train, Trajectory
 from ..planning.headway import Headway, HeadwaySettings, headways
 from .csv_files import write_rows
 from .page.document import Section
+from .page.line_plots import stop_places
 from .page.plots import Axis, Plot, Series
 from .page.tables import Column, Table
 
@@ -77,7 +78,7 @@ def headway_section(capacities: Sequence[Capacity]) -> Section:
         Axis("Headway", "s", 0),
         [Series(_words(each), each.position_m / 1000, each.along_s) for each in first.headways],
         "The headway that each place asks for. The highest point limits the whole line.",
-        places=[(at_m / 1000, name) for at_m, name in first.line.stops if start_m <= at_m <= end_m],
+        places=stop_places([x for x in first.line.stops if start_m <= x.position_m <= end_m]),
         wide=True,
     )
     return Section("Capacity", [_verdict(first), headway_table(capacities), plot])

@@ -18,6 +18,7 @@ _USAGE = {
   run=DIR [env.times=[870]] [out=DIR]       (also run=[A,B], a sweep's folder, or run=pretrained)
   env=line env.track=FILE env.train=crh3c env.times=[900] drivers=[optimal,fastest]
   run=generalist env=line env.track=FILE env.train=FILE_OR_NAME
+  env=journey env.track=FILE env.train=FILE_OR_NAME [env.times=[1770]] [env.timetable=FILE]
   env=lines [run=generalist] [function=FILE.py:NAME]          (the frozen test split)""",
     "simulate": """Run a coupled set under one or several controllers.
 

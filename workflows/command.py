@@ -60,7 +60,13 @@ def workflow_of(script: str, words: Sequence[str]) -> str:
         if script == "evaluate":
             raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
         return "train_follower"
-    return f"{script}_lines" if chosen_envs(words) == {"lines"} else script
+    envs = chosen_envs(words)
+    if "journey" in envs and (script == "train" or len(envs) > 1):
+        raise InputError(
+            "env=journey runs by itself, in evaluate.py. A policy for it is learned with "
+            "train.py env=lines, or leg by leg with env=line."
+        )
+    return f"{script}_{envs.pop()}" if envs in ({"lines"}, {"journey"}) else script
 
 
 def _workflow(name: str) -> Callable[[Any], None]:
@@ -69,6 +75,8 @@ def _workflow(name: str) -> Callable[[Any], None]:
         from .evaluate import evaluate as workflow
     elif name == "evaluate_lines":
         from .evaluate_lines import evaluate_lines as workflow
+    elif name == "evaluate_journey":
+        from .evaluate_journey import evaluate_journey as workflow
     elif name == "simulate":
         from .simulate import simulate as workflow
     else:

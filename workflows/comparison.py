@@ -33,25 +33,29 @@ def compare(
     seed: int,
     horizon_m: float = HORIZON_M,
 ) -> list[LeaderResult]:
-    """`full_power` and `random` drive under the task's supervision, as its policies do."""
     leg, objective = task.leg, task.settings.objective
     optimal = cache(drivers.optimal(leg, objective))
-    makers = planners(objective, horizon_m) | {
-        "optimal": lambda _: optimal,
-        "full_power": lambda _: full_power(task),
-        "random": lambda _: random_notches(task, seed),
-    }
     entrants = []
     for name in dict.fromkeys(names):
         if name == "policy":
             entrants += [(name, each, (each.name, each.agent, each.seed)) for each in policies]
         else:
-            entrants.append((name, makers[name](leg), ()))
+            driver = optimal if name == "optimal" else baseline(name, task, seed, horizon_m)
+            entrants.append((name, driver, ()))
     return [
         LeaderResult(leg, name, time, driver(time), optimal(time).trajectory, objective, *origin)
         for time in times
         for name, driver, origin in entrants
     ]
+
+
+def baseline(name: str, task: LeaderTask, seed: int, horizon_m: float) -> drivers.Driver:
+    """`full_power` and `random` drive under the task's supervision, as its policies do."""
+    makers = planners(task.settings.objective, horizon_m) | {
+        "full_power": lambda _: full_power(task),
+        "random": lambda _: random_notches(task, seed),
+    }
+    return makers[name](task.leg)
 
 
 def learning_curves(policies: Sequence[Policy]) -> list[LearningCurve]:

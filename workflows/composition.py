@@ -24,7 +24,15 @@ from ..formats.typed import flattened, plain, typed, unknown
 from ..physics import InputError
 from .hydra_settings import store_hydra_defaults
 
-WORKFLOWS = ("train", "train_follower", "train_lines", "evaluate", "evaluate_lines", "simulate")
+WORKFLOWS = (
+    "train",
+    "train_follower",
+    "train_lines",
+    "evaluate",
+    "evaluate_lines",
+    "evaluate_journey",
+    "simulate",
+)
 """Each has a YAML file of its name in `conf`, and a `schema`."""
 
 
@@ -38,6 +46,8 @@ def schema(workflow: str) -> Any:
         from ..conf.lines_config import LinesTrainConfig as found
     elif workflow == "evaluate_lines":
         from ..conf.lines_config import LinesEvaluateConfig as found
+    elif workflow == "evaluate_journey":
+        from ..conf.evaluate_config import JourneyEvaluateConfig as found
     elif workflow == "evaluate":
         from ..conf.evaluate_config import EvaluateConfig as found
     else:

@@ -55,12 +55,14 @@ def evaluate(config: EvaluateConfig) -> None:
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 
 
-def named_policies(config: EvaluateConfig) -> list[Policy]:
+def named_policies(config: EvaluateConfig, no_matter: tuple[str, ...] = ()) -> list[Policy]:
+    """Runs that differ only in the settings `no_matter` are of one agent."""
     paths = dict.fromkeys(path for name in config.run for path in training_runs(name))
-    return _told_apart({path: load_policy(path, config.checkpoint) for path in paths})
+    policies = {path: load_policy(path, config.checkpoint) for path in paths}
+    return _told_apart(policies, _NO_MATTER + no_matter)
 
 
-def _told_apart(policies: dict[Path, Policy]) -> list[Policy]:
+def _told_apart(policies: dict[Path, Policy], no_matter: tuple[str, ...]) -> list[Policy]:
     """Runs count as seeds of one agent only if their settings are the same."""
     settings = {path: flattened(RunFolder(path).config(dict[str, Any])) for path in policies}
     names = Counter(policy.name for policy in policies.values())
@@ -73,7 +75,7 @@ def _told_apart(policies: dict[Path, Policy]) -> list[Policy]:
         keys = [
             key
             for key in own
-            if not key.startswith(_NO_MATTER)
+            if not key.startswith(no_matter)
             and any(each.get(key) != own[key] for each in kin.values())
         ]
         variant = [f"{key.rpartition('.')[2]}={own[key]}" for key in keys]

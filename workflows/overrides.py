@@ -10,7 +10,7 @@ from ..formats.command_line import entries_of, unquoted
 from ..physics import InputError
 
 _ONE_PATH = {"out", "resume", "log"}
-_PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", *_ONE_PATH}
+_PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", "env.timetable", *_ONE_PATH}
 _MANY_PATHS = {"run", "env.track", "env.train"}
 _HYDRA_PATHS = {"hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"}
 _PARAMS = "hydra.sweeper.params"

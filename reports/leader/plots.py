@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 from ...physics import Leg, Trajectory
 from ..grouping import grouped
 from ..judge import handle_levels
-from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, staircase, zone_series
+from ..page.line_plots import (
+    KMH,
+    altitude_strip,
+    limit_series,
+    speed_axis,
+    staircase,
+    stop_places,
+    zone_series,
+)
 from ..page.plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import bootstrap_interval, interquartile_mean
@@ -89,7 +97,7 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
         if several
         else "",
         [altitude_strip(leg), Strip(Axis("Handle", "share of full"), handles, lanes=True)],
-        [(x / 1000, name) for x, name in leg.line.stops[leg.index : leg.index + 2] if name],
+        stop_places(results[0].stops),
         wide=True,
     )
 

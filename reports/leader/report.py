@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import rich.table
 
-from ...physics import InputError, Leg
+from ...physics import InputError
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
 from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds, number
@@ -13,11 +13,16 @@ from .plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plot
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
 
+LATE_S = 1
 # Each criterion's limit, unit and measure. A train that never stops is endlessly late.
 _MARKS: dict[str, tuple[float, str, Callable[[LeaderResult], float]]] = {
     "Energy above the optimum": (3.5, "%", lambda one: one.gap_percent),
     "Stop error": (0.05, "m", lambda one: abs(one.figures.stop_error_m)),
-    "Late": (1, "s", lambda one: max(one.arrival_error_s, 0) if one.figures.arrived else math.inf),
+    "Late": (
+        LATE_S,
+        "s",
+        lambda one: max(one.arrival_error_s, 0) if one.figures.arrived else math.inf,
+    ),
     "Early": (5, "s", lambda one: max(-one.arrival_error_s, 0)),
     "Overspeed": (0, "m/s", lambda one: one.figures.overspeed_mps),
 }
@@ -60,19 +65,20 @@ def leader_section(
     return Section("Leader", blocks, _marks(results))
 
 
-def _describe(leg: Leg) -> str:
-    start, end = (stop.name for stop in leg.line.stops[leg.index : leg.index + 2])
-    between = f" from {start} to {end}" if start and end else f", leg {leg.index}"
-    return f"{leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km"
-
-
 def _introduction(results: Sequence[LeaderResult]) -> str:
-    leg = results[0].leg
+    leg, (start, *calls, end) = results[0].leg, results[0].stops
+    between = f" from {start.name} to {end.name}" if start.name and end.name else ""
+    between += f" in {len(calls) + 1} legs" if calls else "" if between else f", leg {leg.index}"
     energy = "net electrical energy" if results[0].objective == "net" else "traction work"
     return (
-        f"Train {_describe(leg)}. The fastest run takes {leg.fastest_s:.1f} s. "
+        f"Train {leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km. "
+        f"The fastest run takes {results[0].fastest_s:.1f} s. "
         f"Excess energy is the {energy} above the least with which the timetable can be kept."
     )
+
+
+def aims_at_the_timetable(result: LeaderResult) -> bool:
+    return "Late" in _aims(result)
 
 
 def _aims(result: LeaderResult) -> Sequence[str]:
@@ -86,7 +92,7 @@ def _marks(results: Sequence[LeaderResult]) -> list[Mark]:
     marks = []
     for name, (limit, unit, measure) in _MARKS.items():
         cases = [
-            (f"{_seed_name(one) if several else one.family} at {one.scheduled_s:g} s", measure(one))
+            (f"{seed_name(one) if several else one.family} at {one.scheduled_s:g} s", measure(one))
             for one in judged
             if name in _aims(one)
         ]
@@ -95,7 +101,7 @@ def _marks(results: Sequence[LeaderResult]) -> list[Mark]:
     return marks
 
 
-def _seed_name(result: LeaderResult) -> str:
+def seed_name(result: LeaderResult) -> str:
     return result.family if result.seed is None else f"{result.family}, seed {result.seed}"
 
 
@@ -151,7 +157,7 @@ def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
     name = first.family if len(seeds) == 1 else f"{first.family} ×{len(seeds)}"
     return [
         first.scheduled_s,
-        _seed_name(first) if runs else name,
+        seed_name(first) if runs else name,
         _flagged(typical(lambda one: one.gap_percent), seeds, "Energy above the optimum"),
         typical(lambda one: one.figures.energy_kwh),
         None if first.figures.net_kwh is None else typical(lambda one: one.figures.net_kwh or 0),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...physics import InputError, Leg, Trajectory
+from ...physics import InputError, Leg, Stop, Trajectory
 from ...planning.drivers.driver import Drive, Objective
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..grouping import grouped
@@ -41,6 +41,19 @@ class LeaderResult:
     @cached_property
     def optimum_figures(self) -> Figures:
         return figures(self.leg, self.optimum)
+
+    @property
+    def fastest_s(self) -> float:
+        return self.leg.fastest_s
+
+    @property
+    def stops(self) -> Sequence[Stop]:
+        return self.leg.line.stops[self.leg.index : self.leg.index + 2]
+
+    @property
+    def more_columns(self) -> Row:
+        """What another kind of trip adds to its row of leader.csv."""
+        return {}
 
     @property
     def arrival_error_s(self) -> float:
@@ -148,6 +161,7 @@ def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
         "agent": result.agent,
         "seed": result.seed,
         **leg_columns(result.leg),
+        **result.more_columns,
     }
 
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...physics import Leg, Line
+from ...physics import Leg, Line, Stop
 from ...physics.line import Array
 from ...physics.track import changes_of
 from .plots import GREY, PALETTE, Axis, Series, Strip
 
 KMH = 3.6
+_MOST_PLACES = 15
 
 
 def limit_series(leg: Leg, start_m: float, end_m: float) -> Series:
@@ -51,6 +52,12 @@ def altitude_strip(leg: Leg) -> Strip:
     corners = np.unique(corners.clip(leg.start_m, leg.end_m))
     ground = Series("", corners / 1000, leg.line.altitude(corners), "area", "#8a6d3b")
     return Strip(Axis("Altitude", "m", least_span=4), [ground], height_px=60)
+
+
+def stop_places(stops: Sequence[Stop]) -> list[tuple[float, str]]:
+    """The stops as a plot's places: of a great many, only as many as can be read."""
+    shown = stops[:: -(-len(stops) // _MOST_PLACES)]
+    return [(position_m / 1000, name) for position_m, name in shown if name or len(stops) > 2]
 
 
 def staircase(edges: Array, values: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from vcts.formats import read_line, read_timetable, read_train
 from vcts.physics import Dwell, InputError, Leg, Limit, Line, Stop, Timetable, TimingPoint, Train
 from vcts.planning.drivers import Drive, fastest, interior_point, optimal
 from vcts.planning.journey import Journey
-from vcts.planning.schedule import even_supplement_s, plan_journey
+from vcts.planning.schedule import evenly, plan_journey
 from vcts.reports import figures
 
 TRAIN = Train("frictionless", 100e3, 0.0, 60.0, 0.0, 0.0, 0.0, traction_n=50e3, brake_n=100e3)
@@ -35,8 +35,8 @@ def test_reference_journeys(reference_data, read_rows):
         assert journey.fastest_s == pytest.approx(float(row["fastest_s"]), abs=0.3)
         assert judged.time_s == pytest.approx(journey.scheduled_s, abs=0.01)
         assert judged.energy_kwh == pytest.approx(float(row["optimum_kwh"]), rel=1e-3)
-        evenly = zip(journey.legs, even_supplement_s(journey), strict=True)
-        even_kwh = sum(figures(leg, optimal(leg)(t).trajectory).energy_kwh for leg, t in evenly)
+        even = plan_journey(evenly(journey)).drive(optimally)
+        even_kwh = figures(journey.whole, even.trajectory).energy_kwh
         assert even_kwh == pytest.approx(float(row["even_supplement_kwh"]), rel=1e-3)
 
 

@@ -1,0 +1,54 @@
+"""A journey's plots: the time-distance diagram, and lateness from stop to stop."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...physics import Trajectory
+from ...planning.journey import Journey
+from ..page.line_plots import stop_places
+from ..page.plots import PALETTE, Axis, Plot, Series
+from .journey import JourneyResult
+from .plots import Looks
+
+
+def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory]]) -> Plot:
+    """Each run in the look of its empty series, over the windows of the timetable."""
+    series = [replace(look, x=run.position_m / 1000, y=run.time_s / 60) for look, run in runs]
+    ends = [
+        (point.position_m / 1000, time_s / 60)
+        for point in journey.timetable.points
+        for time_s in (point.earliest_s, point.latest_s)
+        if 0 < time_s < np.inf
+    ]
+    if ends:
+        series.append(Series("timetable", *np.transpose(ends), "points", PALETTE[1], "D"))
+    return Plot(
+        f"Time and distance, timetable {journey.scheduled_s:g} s",
+        Axis("Position", "km", journey.whole.start_m / 1000, journey.whole.end_m / 1000),
+        Axis("Time", "min", 0),
+        series,
+        "A vertical step is a dwell. A window of the timetable has a point at each end.",
+        places=stop_places(journey.stops),
+        wide=True,
+    )
+
+
+def lateness_plot(results: Sequence[JourneyResult], looks: Looks) -> Plot:
+    """Arrivals against when they were due, with each hold as a step up."""
+    series = []
+    for result in results:
+        late_s = [(call.late_s, call.late_s + call.held_s) for call in result.calls]
+        at_km = np.repeat([call.position_m / 1000 for call in result.calls], 2)
+        series.append(replace(looks[result.family], x=at_km, y=np.ravel(late_s)))
+    leg = results[0].leg
+    return Plot(
+        "Lateness from stop to stop",
+        Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
+        Axis("Lateness", "s", least_span=10),
+        series,
+        "On arrival at each stop. A step up is a delay.",
+        places=stop_places(results[0].stops),
+        wide=True,
+    )

@@ -1,0 +1,168 @@
+"""`evaluate.py env=journey`: saved policies and other drivers over many legs."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+
+from rich.progress import Progress
+
+from ..conf.evaluate_config import DRIVERS, JourneyEvaluateConfig
+from ..physics import InputError, Leg, TimingPoint, Trajectory
+from ..planning.drivers import Drive, optimal
+from ..planning.journey import Journey
+from ..planning.schedule import DriveLeg, Schedule, evenly, plan_journey
+from ..reports import write_report
+from ..reports.console import bars
+from ..reports.console import results as terminal
+from ..reports.grouping import grouped
+from ..reports.headway import Capacity, headway_section, headway_table, write_headways
+from ..reports.leader.journey import JourneyResult, write_stops
+from ..reports.leader.journey_report import journey_section, journey_summary
+from ..reports.leader.report import leader_section, leader_table
+from ..reports.leader.results import write_leader
+from ..store import Generalist, Policy
+from ..store.run_folder import RunFolder
+from .comparison import baseline
+from .evaluate import named_policies
+
+_LINES_APART_S = 5.0
+
+Entrant = tuple[str, DriveLeg, tuple[str, str, int] | tuple[()]]
+"""A driver's name, how it drives a leg, and for a policy its run, agent and seed."""
+
+
+def evaluate_journey(config: JourneyEvaluateConfig) -> None:
+    if config.out is not None:
+        RunFolder.at(config.out).require_free("evaluate")
+    env, policies = config.env, named_policies(config, ("env.leg", "env.times"))
+    journeys = env.read_journeys()
+    first, delays_s = journeys[0], env.delays_s(journeys[0])
+    env.task(first.legs[0], first.legs[0].fastest_s)  # Refuses an objective that does not suit.
+    seed = config.seed if config.seed is not None else policies[0].seed if policies else 0
+
+    @cache
+    def optimally(leg: Leg, allowed_s: float, passing: tuple[TimingPoint, ...]) -> Drive:
+        return optimal(leg, env.objective, passing)(allowed_s)
+
+    entrants = list(_entrants(config, first, policies, optimally, seed))
+    folder = RunFolder.for_output(config.out, "journey")
+    with folder.running("evaluate", replace(config, seed=seed), first.whole):
+        with _progress(len(journeys) * len(first.legs) * (len(entrants) + 3)) as counted:
+            results = []
+            for journey in journeys:
+                planned = plan_journey(journey, env.objective)
+                schedule = plan_journey(journey, env.objective, delays_s) if delays_s else planned
+                results += _compare(config, planned, schedule, entrants, optimally, counted)
+        line = replace(first.whole.line, stops=first.stops)
+        capacities = [
+            Capacity(x.driver, x.scheduled_s, x.drive.trajectory, line, x.leg.train, config.headway)
+            for x in results
+        ]
+        write_leader(folder.path, results)
+        write_stops(folder.path, results)
+        write_headways(folder.path, capacities)
+        sections = [journey_section(results), leader_section(results), headway_section(capacities)]
+        title = f"A journey on {first.whole.line.name}"
+        write_report(folder.path / "report.html", title, sections, folder.facts())
+    terminal.print(leader_table(results))
+    for table, findings in journey_summary(results):
+        terminal.print(table.for_terminal(" ".join(findings)))
+    terminal.print(headway_table(capacities[:1]).for_terminal())
+    terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+
+
+def _compare(
+    config: JourneyEvaluateConfig,
+    planned: Schedule,
+    schedule: Schedule,
+    entrants: Sequence[Entrant],
+    optimally: DriveLeg,
+    counted: Callable[[str, DriveLeg], DriveLeg],
+) -> Iterator[JourneyResult]:
+    """Every entrant on the `schedule`, which is the `planned` one after its delays."""
+    journey, objective = schedule.journey, config.env.objective
+
+    def best_run(plan: Schedule) -> Trajectory:
+        return plan.drive(counted("optimum", optimally)).trajectory
+
+    optimum, even = best_run(schedule), evenly(journey)
+    undelayed, even_run = best_run(planned), even and best_run(plan_journey(even, objective))
+    for name, drive_leg, origin in entrants:
+        yield JourneyResult(
+            journey.whole,
+            name,
+            journey.scheduled_s,
+            schedule.drive(counted(name, drive_leg), waits=name != "fastest"),
+            optimum,
+            objective,
+            *origin,
+            schedule=schedule,
+            undelayed=undelayed,
+            evenly=even_run,
+        )
+
+
+def _entrants(
+    config: JourneyEvaluateConfig,
+    journey: Journey,
+    policies: Sequence[Policy],
+    optimally: DriveLeg,
+    seed: int,
+) -> Iterator[Entrant]:
+    def unlearned(name: str) -> DriveLeg:
+        def drive(leg: Leg, allowed_s: float, _: object) -> Drive:
+            task = config.env.task(leg, allowed_s)
+            return baseline(name, task, seed, config.mpc.horizon_m)(allowed_s)
+
+        return drive
+
+    def team_of(policy: Policy) -> object:
+        return policy if isinstance(policy, Generalist) else (policy.agent, policy.seed)
+
+    for name in dict.fromkeys(config.drivers or DRIVERS):
+        if name == "policy":
+            for team in grouped(policies, team_of).values():
+                runs = team[0].name if len(team) == 1 else f"{team[0].name} to {team[-1].name}"
+                yield name, _in_turn(config, journey, team), (runs, team[0].agent, team[0].seed)
+        else:
+            yield name, optimally if name == "optimal" else unlearned(name), ()
+
+
+def _in_turn(config: JourneyEvaluateConfig, journey: Journey, team: Sequence[Policy]) -> DriveLeg:
+    """A generalist on every leg, or else each policy on the one that it learned."""
+    drivers = {}
+    for at, leg in enumerate(journey.legs):
+        able = (x for x in team if isinstance(x, Generalist) or x.task.leg == leg)
+        if (policy := next(able, None)) is None:
+            start, end = journey.numbers[at : at + 2]
+            raise InputError(
+                f"No policy of {team[0].agent} with seed {team[0].seed} has learned the leg from "
+                f"stop {start} to {end} of {leg.line.name!r} with {leg.train.name!r}. Give a run "
+                "for each leg, as `train.py -m env.leg=0,1,...` makes them, or use run=generalist."
+            )
+        drivers[leg.start_m] = policy
+    objective = config.env.objective
+    return lambda leg, time_s, _: drivers[leg.start_m].on(leg, (time_s,), objective)(time_s)
+
+
+@contextmanager
+def _progress(legs: int) -> Iterator[Callable[[str, DriveLeg], DriveLeg]]:
+    """Yields what makes a driver count its legs: on a bar, or for a log in lines."""
+    with Progress(console=bars, transient=True, disable=not bars.is_terminal) as progress:
+        bar = progress.add_task("Sharing out the slack", total=legs)
+        told_s = time.monotonic()
+
+        def counted(name: str, drive_leg: DriveLeg) -> DriveLeg:
+            def drive(leg: Leg, allowed_s: float, passing: tuple[TimingPoint, ...]) -> Drive:
+                nonlocal told_s
+                progress.update(bar, advance=1, description=name)
+                if not bars.is_terminal and time.monotonic() > told_s + _LINES_APART_S:
+                    told_s, done = time.monotonic(), progress.tasks[0].completed
+                    bars.print(f"Driving the journey: {100 * done // legs}%", highlight=False)
+                return drive_leg(leg, allowed_s, passing)
+
+            return drive
+
+        yield counted
