@@ -88,13 +88,11 @@ def radio() -> None:
 
 def safety() -> None:
     worst_cases = {}
-    for state in ("on", "off"):
-        if not (file := FOLDER / f"safety_{state}.json").exists():
-            began = time.process_time()
-            write_text(
-                file, json.dumps(asdict(safety_campaign.campaign(layer=state == "on")["all"]))
-            )
+    for number, (state, trial) in enumerate(safety_campaign.trials().items()):
+        if not (file := FOLDER / f"safety_{number}.json").exists():
+            began, worst_case = time.process_time(), trial()["all"]
             spend(time.process_time() - began)
+            write_text(file, json.dumps(asdict(worst_case)))
         worst_cases[state] = safety_campaign.WorstCase(**json.loads(file.read_text()))
     header = [
         "Safety layer",
@@ -102,19 +100,23 @@ def safety() -> None:
         "With a gap under 100 m",
         "Least gap (m)",
         "With a limit exceeded",
+        "With traction in a neutral section",
     ]
     rows = [
-        [state, each.episodes, each.gap_breaches, f"{each.min_gap_m:.1f}", each.speed_breaches]
+        [
+            state, each.episodes, each.gap_breaches, f"{each.min_gap_m:.1f}",
+            each.speed_breaches, each.neutral_breaches,
+        ]
         for state, each in worst_cases.items()
-    ]
+    ]  # fmt: skip
     publish(PAGE, "safety", table(header, rows))
-    on, off = worst_cases.values()
+    on, off, _ = worst_cases.values()
     publish(
         ROOT / "README.md",
         "safety",
-        f"- Of {on.episodes:,} episodes with emergency stops, delays and radio blackouts, "
+        f"- Of {on.episodes:,} episodes with mixed trains, hard stops and radio blackouts, "
         f"{on.gap_breaches} broke the 100 m margin.\n"
-        f"  Without the safety layer, {off.gap_breaches} did.",
+        f"  Without the safety layer, {off.gap_breaches} of {off.episodes} did.",
     )
 
 

@@ -135,7 +135,7 @@ def _outlook(
     legal = _under(ceiling, own.position - 2 * pair.case.position_error, own, after, rate)
     if ahead.position == np.inf:
         return legal, np.inf
-    return legal, least_room(pair, own.position, after, max(force, command), ahead)[0]
+    return legal, least_room(pair, own.position, after, max(force, command), ahead)
 
 
 @kernel

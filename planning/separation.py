@@ -68,7 +68,7 @@ class State(NamedTuple):
 class Separation:
     """The rule for one follower behind one train. `convoy.safety.separation` makes it.
 
-    Positions are fronts. The methods take numbers or arrays. The state of the train ahead is that
+    Positions are fronts, as numbers or arrays. The state of the train ahead is that
     of `age_s` earlier, when its newest message was sent.
     """
 
@@ -85,35 +85,22 @@ class Separation:
         ahead_m: ArrayLike, ahead_mps: ArrayLike,
     ) -> Array:  # fmt: skip
         """How much nearer a follower that exerts `force_n` could be. Below zero, the layer acts."""
-        return self._table(position_m, speed_mps, force_n, ahead_m, ahead_mps)[0]
-
-    def stop_m(self, position_m: ArrayLike, speed_mps: ArrayLike, force_n: ArrayLike) -> Array:
-        """The furthest that the follower's front may get. It must not pass `barrier_m`."""
-        return self._table(position_m, speed_mps, force_n, position_m, 0.0)[1]
-
-    def barrier_m(self, ahead_m: ArrayLike, ahead_mps: ArrayLike) -> Array:
-        """The margin behind the nearest place at which the rear of the train ahead may stop."""
-        return self._table(ahead_m, 0.0, 0.0, ahead_m, ahead_mps)[2]
-
-    def _table(self, *columns: ArrayLike) -> Array:
+        columns = position_m, speed_mps, force_n, ahead_m, ahead_mps
         states = np.array(np.broadcast_arrays(*columns), dtype=float)
         pair = Pair(self.cases[0], self.track, self.ahead_track, self.guaranteed)
-        return _tabulate(pair, states.reshape(5, -1), self.age_s).reshape(3, *states.shape[1:])
+        return _rooms(pair, states.reshape(len(columns), -1), self.age_s).reshape(states.shape[1:])
 
 
 @kernel
-def _tabulate(pair: Pair, states: Array, age: float) -> Array:
-    case, table = pair.case, np.empty((3, states.shape[1]))
-    for at in range(states.shape[1]):
-        position, speed, force, ahead_position, ahead_speed = states[:, at]
+def _rooms(pair: Pair, states: Array, age: float) -> Array:
+    case, rooms = pair.case, np.empty(states.shape[1])
+    for at, (position, speed, force, ahead_position, ahead_speed) in enumerate(states.T):
         # A sensor may read high by its error, and the layer then adds that error again.
         own = State(position + 2 * case.position_error, speed + 2 * case.speed_error)
         told = State(ahead_position - case.position_error, ahead_speed - case.speed_error)
-        ahead = least_progress(pair, told, age)
         after, _ = react(pair, own, force, force)
-        table[0, at], table[1, at] = least_room(pair, own.position, after, force, ahead)
-        table[2, at] = barrier(case, _brake_ahead(pair, ahead, _LONGEST_STOP_S).position)
-    return table
+        rooms[at] = least_room(pair, own.position, after, force, least_progress(pair, told, age))
+    return rooms
 
 
 @lean_kernel
@@ -145,26 +132,33 @@ def react(pair: Pair, own: State, force: float, command: float) -> tuple[State, 
 
 
 @lean_kernel
-def least_room(
-    pair: Pair, start: float, own: State, force: float, ahead: State
-) -> tuple[float, float]:
-    """The least room while both trains brake to rest, and how far the follower may get.
+def least_room(pair: Pair, start: float, own: State, force: float, ahead: State) -> float:
+    """The least room while both trains brake to rest.
 
     Until its brake has built up, the follower has what there was of it in `force`.
     """
-    case, waiting, furthest = pair.case, pair.case.build_up, own.position
-    # The safe distance of Lin et al. 2025, Eq. 20, holds as well.
-    relative = max(own.speed**2 - ahead.speed**2, 0.0) * case.nominal.inertia / 2
-    room = barrier(case, ahead.position) - own.position
-    room -= relative / max(max_brake(case.nominal, own.speed, LEVEL), 1.0)
+    case, waiting = pair.case, pair.case.build_up
+    room = barrier(case, ahead.position) - own.position - _relative(case, own, ahead)
+    # Behind a harder brake the safe distance grows on the way, so it is checked all the way.
+    hard = case.ahead_emergency > 0 or case.ahead_hardest > 0
     for _ in range(int(_LONGEST_STOP_S / _STEP_S)):
         if own.speed == 0 and waiting <= 0:
-            return room, furthest
+            return room
         step, most = (min(waiting, _STEP_S), max(-force, 0.0)) if waiting > 0 else (_STEP_S, np.inf)
         own, ahead = _brake_own(pair, own, most, step), _brake_ahead(pair, ahead, step)
-        furthest, waiting = own.position + _STEPPING_SHARE * (own.position - start), waiting - step
-        room = min(room, barrier(case, ahead.position) - furthest)
-    return min(room, -1.0), np.inf
+        needed = _STEPPING_SHARE * (own.position - start) + hard * _relative(case, own, ahead)
+        room, waiting = (
+            min(room, barrier(case, ahead.position) - own.position - needed),
+            waiting - step,
+        )
+    return min(room, -1.0)
+
+
+@lean_kernel
+def _relative(case: Allowances, own: State, ahead: State) -> float:
+    """The relative braking distance of Lin et al. 2025, Eq. 20."""
+    work = max(own.speed**2 - ahead.speed**2, 0.0) * case.nominal.inertia / 2
+    return work / max(max_brake(case.nominal, own.speed, LEVEL), 1.0)
 
 
 @lean_kernel
