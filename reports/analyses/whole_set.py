@@ -60,26 +60,35 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
         pairs = zip(run.trains, run.legs, strict=True)
         if not result.stop_planned or all(own.train == leg.train for own, leg in pairs):
             continue
-        found = []
+        found, used_kwh = [], 0.0
         for index, (own, judged) in enumerate(zip(run.trains, result.figures, strict=True)):
             if optimum := least_kwh(replace(run.leg, train=own.train), result.scheduled_s):
                 gap = 100 * (judged.trip.energy_kwh / optimum - 1)
                 found.append((gap, index, optimum))
+                used_kwh += judged.trip.energy_kwh
                 gaps.append((f"{_where(result)}, train {index}", gap))
                 numbers = {"mass_kg": own.train.mass_kg, "optimum_kwh": optimum, "gap_percent": gap}
                 rows.append({**_keys(result), "train": index, **numbers})
         if found:
             gap, index, optimum = max(found)
             worst = (index or "leader", optimum, _cell(gap, _ABOVE_OWN_OPTIMUM_PERCENT))
-            cells.append([result.scheduled_s, result.label, *worst])
+            whole = 100 * (used_kwh / sum(each for *_, each in found) - 1)
+            cells.append([result.scheduled_s, result.label, *worst, whole])
     if not rows:
         return None
     table = Table(
         "Against each train's own optimum",
-        [*_NAMES, Column("Train"), Column("Optimum", "kWh", 2), Column("Above", "%", 2)],
+        [
+            *_NAMES,
+            Column("Train"),
+            Column("Optimum", "kWh", 2),
+            Column("Above", "%", 2),
+            Column("Whole set", "%", 2),
+        ],
         cells,
         "The worst train of each set, against the least traction work for its true mass and "
-        "resistance. A train that could not keep the timetable even alone is left out.",
+        "resistance, and the whole set against their sum. "
+        "A train that could not keep the timetable even alone is left out.",
     )
     mark = Mark.at_most("Energy above its own optimum", _ABOVE_OWN_OPTIMUM_PERCENT, "%", gaps)
     return Analysis(Section("Unequal trains", [table], [mark]), rows)

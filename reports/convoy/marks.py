@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 from ...convoy import ConvoySettings, Disturbance, Emergency, Link
 
+_JERK_MPS3 = 0.8
+
 
 @dataclass(frozen=True)
 class ConvoyMarks:
@@ -18,7 +20,7 @@ class ConvoyMarks:
     """The most that it should be early or late."""
     energy_above_plan_percent: float | None = 3.0
     """The most energy that it should use beyond its part in the plan."""
-    peak_jerk_mps3: float | None = 0.8
+    peak_jerk_mps3: float | None = _JERK_MPS3
     """The highest jerk."""
     mean_spacing_error_m: float | None = 0.05
     """The highest mean size of the spacing error."""
@@ -45,8 +47,17 @@ def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
     )
     if not drivable_trip or settings.emergency != Emergency():
         return safety
-    if settings.disturbance != Disturbance():
-        return replace(safety, stop_error_m=0.3)
+    exact, disturbance = ConvoyMarks(min_gap_m=safety.min_gap_m), settings.disturbance
+    if disturbance != Disturbance():
+        return replace(
+            safety,
+            stop_error_m=0.3,
+            arrival_error_s=2.0,
+            # A set without a window to coast in has to fight every gust.
+            energy_above_plan_percent=5.0 if settings.spacing.window_m else 10.0,
+            # The limit is on the command, so a train that is lighter than its model feels more.
+            peak_jerk_mps3=round(_JERK_MPS3 / (1 - disturbance.mass_spread), 2),
+        )
     if settings.link != Link():
-        return replace(safety, stop_error_m=0.1, mean_spacing_error_m=0.1, arrival_error_s=5.0)
-    return ConvoyMarks(min_gap_m=safety.min_gap_m)
+        exact = replace(exact, stop_error_m=0.1, mean_spacing_error_m=0.1)
+    return replace(exact, min_safety_margin_m=safety.min_safety_margin_m)

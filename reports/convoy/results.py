@@ -73,8 +73,13 @@ class ConvoyResult:
         return Energy.total(Energy.of(train.trip) for train in self.figures)
 
     def planned_kwh(self, train: int) -> float:
-        """The traction work of a train's own part in the plan."""
-        planned = self.yardsticks.planned
+        """The traction work of a train's own part in the plan, for the train that it truly is."""
+        run, planned = self.run, self.yardsticks.planned
+        own, leg, part = run.trains[train], run.legs[train], run.plan.of(train)
+        if own.train != leg.train:
+            leg = replace(leg, train=own.train)
+            part = replace(part, position_m=part.position_m + own.place_m - part.position_m[-1])
+            return figures(leg, part.trajectory(leg)).energy_kwh
         return planned[train].traction_kwh if planned else self.plan_kwh
 
     def floor_kwh(self, train: int) -> float:
