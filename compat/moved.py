@@ -15,7 +15,7 @@ MOVED = {
     "controllers.drivers": "planning.drivers",
     "controllers.emu": "emu",
     "controllers.tracking.force_search:Problem": "controllers.tracking.force_search:ForceProblem",
-    "controllers.tracking.guidance:extend": "controllers.tracking.neighbours:extend",
+    "controllers.tracking.guidance:expected_motion": "controllers.tracking:expected_motion",
     "controllers.tracking.qp:Programme": "controllers.tracking.qp:CondensedQp",
     "controllers.tracking.spacing": "planning.spacing",
     "convoy.course": "planning.sets.survey",

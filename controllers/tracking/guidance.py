@@ -14,13 +14,13 @@ from ...compat import forwarding
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import force_for
-from ...physics.records import Records
+from ...physics.records import Record, Records
 from ...physics.track import GroundRecord, Track, mean_ground
 from ...planning.plan import Plan, planned
 from ...planning.spacing import GapTerms, wanted_gap
-from .dynamics import Easing, force_limits, traction_share
+from .dynamics import force_limits, traction_share
 from .interface import Observation, Task
-from .neighbours import OFF_PLAN_MPS, expected_motion, matching_speed
+from .neighbours import OFF_PLAN_MPS, extend, matching_speed
 from .replanning import Replanner, braking_mps2, excess
 
 _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is closed gently.
@@ -48,64 +48,77 @@ class Target(GroundRecord):
     """The position at which the margin is used up."""
 
 
+class Bearings(Record):
+    """What a train's guidance knows beforehand. It serves as `GapTerms` and as `Easing` too."""
+
+    gap: float
+    headway: float
+    own_braking: float
+    ahead_braking: float
+    closing: float
+    rate_n_per_s: float
+    lead_s: float
+    cycle: float
+    lag_cycles: int
+    leads: bool
+    stop: float
+    stopping: float
+    """Where the train is to stop, and a deceleration that it can count on there."""
+    braking: float
+    margin: float
+    ahead_length: float
+    ahead_offset: float
+    """In a rigid set, how far behind the leader the train ahead belongs."""
+
+
 class Guidance:
     """One train's `Target`, `steps` cycles ahead. Call it once in each cycle, to refill it."""
 
     def __init__(self, task: Task, steps: int) -> None:
-        self._task, self._lead = task, round(task.lag_s / task.cycle_s)
-        self._target = Target.table(steps + self._lead + 2)
-        self._terms, self._pace, self._free = task.spacing.terms, np.full(2, np.nan), True
-        self._braking_mps2 = braking_mps2(task.leg.train.packed)
+        lag_cycles, length_m = round(task.lag_s / task.cycle_s), task.length_m(task.index - 1)
+        self._task, self._target = task, Target.table(steps + lag_cycles + 2)
+        self._bearings = Bearings.table(
+            **task.spacing.terms._asdict(), **task.easing._asdict(), cycle=task.cycle_s,
+            lag_cycles=lag_cycles, leads=task.index == 0, margin=task.margin_m,
+            braking=braking_mps2(task.leg.train.packed), ahead_length=length_m,
+            ahead_offset=task.offset_m - length_m - task.spacing.gap_m,
+        )  # fmt: skip
+        self._pace, self._free = np.full(2, np.nan), True
         self._adopt(task.latest_plan)
 
     def __call__(self, seen: Observation) -> Records:
-        task, target = self._task, self._target
-        if task.latest_plan is not self._plan:
+        task, target, bearings, ahead = self._task, self._target, self._bearings, seen.ahead
+        if task.revisions and task.latest_plan is not self._plan:
             self._adopt(task.latest_plan)
-        now = round(seen.time_s / task.cycle_s)
+        plan = self._plan
+        now = round(seen.time_s / plan.cycle_s)
         if self._replanner:
             self._replanner(target, seen, self._free)
-        elif seen.ahead is None or self._plan.followers:
-            _along_plan(target, self._own.motion, task.cycle_s, now)
-        if seen.ahead is not None:
-            its_plan = self._plan.of(task.index - 1)
-            motion = expected_motion(seen.ahead, its_plan, seen.time_s, len(target) - 1)
-            self._follow(motion, its_plan.motion, now)
-        _approach(
-            target, self._terms, task.ceiling, *self._stop, task.cycle_s,
-            seen.position_m, seen.permitted_mps, seen.ahead is None,
-        )  # fmt: skip
-        _add_forces(
-            target, task.leg.train.packed, task.leg.track, task.easing, task.cycle_s, self._lead,
-            seen.position_m, seen.speed_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
+        elif ahead is None or plan.followers:
+            _along_plan(target, plan.of(task.index).motion, plan.cycle_s, now)
+        if ahead is not None:
+            sent, its_plan = round(ahead.sent_s / plan.cycle_s), plan.of(task.index - 1).motion
+            known = target, bearings, ahead.forecast, sent, its_plan, now
+            if self._replanner:
+                self._free = _within_window(*known, task.leeways[task.index - 1])
+            elif plan.followers:
+                _at_planned_gap(*known)
+            else:
+                _at_wanted_gap(*known, self._pace)
+        _complete(
+            target, bearings, task.leg.train.packed, task.leg.track, task.ceiling, seen.position_m,
+            seen.speed_mps, seen.permitted_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
         )  # fmt: skip
         return target
 
     def _adopt(self, plan: Plan) -> None:
-        task, own = self._task, plan.of(self._task.index)
-        self._plan, self._own, self._replanner = plan, own, None
-        if task.may_stray:
-            self._replanner = Replanner(task, np.interp(own.position_m, *task.ceiling))
-        # Where the train is to stop, and a deceleration that it can count on there.
-        self._stop = np.inf, _STOPPING_SHARE * self._braking_mps2
+        task, own, bearing = self._task, plan.of(self._task.index), self._bearings[0]
+        self._plan, self._replanner = plan, Replanner(task) if task.may_stray else None
+        bearing.stop, rate = np.inf, bearing.braking
         if own.speed_mps[-1] == 0:
             last = own.speed_mps[: own.arrival_cycle + 1][-math.ceil(10 / own.cycle_s) - 1 :]
-            rate = max(-float(np.diff(last).min()) / own.cycle_s, 0.1)
-            self._stop = task.place_m, _STOPPING_SHARE * rate
-
-    def _follow(self, ahead: Array, its_plan: Array, now: int) -> None:
-        task, target, cycle = self._task, self._target, self._task.cycle_s
-        length_m = task.length_m(task.index - 1)
-        if self._replanner:
-            self._free = _within_window(
-                target, ahead, its_plan, task.leeways[task.index - 1], cycle, now,
-                self._braking_mps2, length_m + task.margin_m,
-            )  # fmt: skip
-        elif self._plan.followers:
-            _at_planned_gap(target, ahead, its_plan, cycle, now, length_m + task.margin_m)
-        else:
-            _towards_plan(ahead, its_plan, cycle, now, task.offset_m - length_m - self._terms.gap)
-            _behind(target, ahead, self._terms, self._pace, length_m, task.margin_m, cycle)
+            bearing.stop, rate = task.place_m, max(-np.diff(last).min() / own.cycle_s, 0.1)
+        bearing.stopping = _STOPPING_SHARE * rate
 
 
 @kernel
@@ -126,42 +139,53 @@ def _plans_share(ahead: Array, plan: Array, cycle: float, now: int, offset: floa
 
 
 @kernel
-def _towards_plan(ahead: Array, plan: Array, cycle: float, now: int, offset: float) -> None:
-    share = _plans_share(ahead, plan, cycle, now, offset)
-    for step in range(ahead.shape[1]):
-        place, speed = planned(plan, cycle, now + step)
-        ahead[0, step] += share * (place - offset - ahead[0, step])
+def _at_wanted_gap(
+    target: Records, bearings: Records, forecast: Array, sent: int, plan: Array, now: int,
+    pace: Array,
+) -> None:  # fmt: skip
+    """Follow the train ahead in a set that has one plan for all."""
+    own = bearings[0]
+    ahead = extend(forecast, sent, plan, own.cycle, now, len(target) - 1)
+    share = _plans_share(ahead, plan, own.cycle, now, own.ahead_offset)
+    for step in range(len(target)):
+        place, speed = planned(plan, own.cycle, now + step)
+        ahead[0, step] += share * (place - own.ahead_offset - ahead[0, step])
         ahead[1, step] += share * (speed - ahead[1, step])
+    _behind(target, ahead, own, pace, own.ahead_length, own.margin, own.cycle)
 
 
 @kernel
 def _at_planned_gap(
-    target: Records, ahead: Array, its_plan: Array, cycle: float, now: int, clearance: float
+    target: Records, bearings: Records, forecast: Array, sent: int, its_plan: Array, now: int
 ) -> None:
     """Move a train's own plan along with the straying of the train ahead from its plan."""
-    followed = 1 - _plans_share(ahead, its_plan, cycle, now, 0.0)
+    own = bearings[0]
+    ahead = extend(forecast, sent, its_plan, own.cycle, now, len(target) - 1)
+    followed = 1 - _plans_share(ahead, its_plan, own.cycle, now, 0.0)
     for step, row in enumerate(target):
-        place, speed = planned(its_plan, cycle, now + step)
+        place, speed = planned(its_plan, own.cycle, now + step)
         row.position += followed * (ahead[0, step] - place)
         row.speed += followed * (matching_speed(row.speed, ahead[1, step], speed) - row.speed)
-        row.furthest = ahead[0, step] - clearance
+        row.furthest = ahead[0, step] - own.ahead_length - own.margin
 
 
 @kernel
 def _within_window(
-    target: Records, ahead: Array, its_plan: Array, its_leeway: Array, cycle: float, now: int,
-    braking: float, clearance: float,
+    target: Records, bearings: Records, forecast: Array, sent: int, its_plan: Array, now: int,
+    leeway: Array,
 ) -> bool:  # fmt: skip
     """Follow the train ahead only as far as it leaves its leeway. Returns whether it is within."""
-    beyond = abs(excess(its_plan, its_leeway, cycle, now, braking, ahead[0, 0], ahead[1, 0], 1.0))
-    followed = 1 - math.exp(-((max(beyond - _TOLERATED_M, 0.0) / _TAKING_OVER_M) ** 2))
+    own = bearings[0]
+    ahead = extend(forecast, sent, its_plan, own.cycle, now, len(target) - 1)
+    beyond = excess(its_plan, leeway, own.cycle, now, own.braking, ahead[0, 0], ahead[1, 0], 1.0)
+    followed = 1 - math.exp(-((max(abs(beyond) - _TOLERATED_M, 0.0) / _TAKING_OVER_M) ** 2))
     for step, row in enumerate(target):
-        place, speed = planned(its_plan, cycle, now + step)
-        lag, lead = its_leeway[min(now + step, len(its_leeway) - 1)]
+        place, speed = planned(its_plan, own.cycle, now + step)
+        lag, lead = leeway[min(now + step, len(leeway) - 1)]
         stray = ahead[0, step] - place
         row.position += followed * (stray - min(max(stray, -lag), lead))
         row.speed += followed * (matching_speed(row.speed, ahead[1, step], speed) - row.speed)
-        row.furthest = ahead[0, step] - clearance
+        row.furthest = ahead[0, step] - own.ahead_length - own.margin
     return followed == 0
 
 
@@ -192,10 +216,11 @@ def _behind(
 
 @kernel
 def _approach(
-    target: Records, terms: GapTerms, ceiling: Array, stop: float, braking: float, cycle: float,
-    position: float, permitted: float, leads: bool,
-) -> None:  # fmt: skip
+    target: Records, bearings: Records, ceiling: Array, position: float, permitted: float
+) -> None:
     """Move the target to within reach of the train, and let it close the rest."""
+    terms = bearings[0]
+    stop, braking, cycle, leads = terms.stop, terms.stopping, terms.cycle, terms.leads
     error = target[0].position - position
     headroom = min(permitted, speed_ceiling(ceiling, position)) - target[0].speed
     kept = min(max(error, -_NEAR_M), _NEAR_M, max(headroom, 0.0) * _SETTLING_S)
@@ -234,11 +259,14 @@ def speed_ceiling(ceiling: Array, position: float) -> float:
 
 
 @kernel
-def _add_forces(
-    target: Records, models: Records, track: Track, easing: Easing, cycle: float, lead: int,
-    position: float, speed: float, most: float, gain: float, disturbance: float,
+def _complete(
+    target: Records, bearings: Records, models: Records, track: Track, ceiling: Array,
+    position: float, speed: float, permitted: float, most: float, gain: float, disturbance: float,
 ) -> None:  # fmt: skip
-    model, last = models[0], len(target) - 1
+    """Bring the target within reach, and add the forces that drive it."""
+    model, last, easing = models[0], len(target) - 1, bearings[0]
+    cycle, lead = easing.cycle, easing.lag_cycles
+    _approach(target, bearings, ceiling, position, permitted)
     share = traction_share(models, track, easing, position, speed, most)
     for step, row in enumerate(target):
         entry, exit_ = target[min(step, last - 1)], target[min(step + 1, last)]

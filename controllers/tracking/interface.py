@@ -64,7 +64,7 @@ class Task:
         plan = self.latest_plan
         return plan.of(self.index).position_m.item(-1) - (0.0 if plan.followers else self.offset_m)
 
-    @property
+    @cached_property
     def cycle_s(self) -> float:
         return self.plan.cycle_s
 

@@ -31,8 +31,9 @@ _GENTLE_MPS2 = 0.15  # Any pull or braking that the plan does not have is this g
 _SLOW_MPS = 1.5  # Below this planned speed, the train moves as the plan does.
 _USED_SHARE, _JERK_SHARE = 0.99, 0.95
 # A train coasts on if it will arrive within this many seconds, plus a share of the time left.
-_LATE_S, _LATE_SHARE, _EARLY_S, _EARLY_SHARE = 0.9, 0.004, 1.5, 0.02
+_LATE_S, _LATE_SHARE, _EARLY_S, _EARLY_SHARE = 0.9, 0.004, 1.0, 0.02
 _ON_TIME_S = 0.1
+_WORTHWHILE_S = 0.3  # Just before the stop, no effort changes the arrival by as much as this.
 # A search aims within the first share of the leeway, and a train coasts on within the second.
 _AIMED_SHARE, _COASTED_SHARE = 0.85, 0.95
 _GRACE_M, _RETURNING_S = 0.5, 15.0  # A train that is outside has about this long to return.
@@ -102,9 +103,9 @@ class Outset(NamedTuple):
 
 
 class Replanner:
-    """Fills a target's positions and speeds. `ceiling_mps` has a value for each planned cycle."""
+    """Fills a target's positions and speeds."""
 
-    def __init__(self, task: Task, ceiling_mps: Array) -> None:
+    def __init__(self, task: Task) -> None:
         from scipy.ndimage import uniform_filter1d
 
         plan, train = task.plan.of(task.index), task.leg.train
@@ -114,6 +115,7 @@ class Replanner:
         force_n = uniform_filter1d(force_n, max(round(2.0 / plan.cycle_s), 1), mode="nearest")
         end = plan.arrival_cycle + 1
         self._way = Waypoint.table(end, position=plan.position_m[:end], speed=plan.speed_mps[:end])
+        ceiling_mps = np.interp(plan.position_m, *task.ceiling)
         _mark_phases(self._way, train.packed, force_n, ceiling_mps, plan.cycle_s)
         self._progress = Progress.table(
             position=plan.position_m[0], speed=plan.speed_mps[0], cycle=plan.cycle_s,
@@ -235,20 +237,20 @@ def _search(
     left_s = max(len(outset.way) - 1 - pace.at, 0.0) * outset.cycle
     pulls = outset.way[min(int(pace.at), len(outset.way) - 1)].pulls
     aimed_s = 0.0 if pulls else _LATE_SHARE * left_s / 2
-    if pulls:
-        if abs(_lateness(outset, plan, leeway, now, braking, pace, haste, False)) < _ON_TIME_S:
-            return haste, False
-    else:
-        coasting = Pace(pace.at, pace.position, pace.speed, pace.effort, True)
-        late_s = _lateness(outset, plan, leeway, now, braking, coasting, 0.0, True)
-        if -_EARLY_S - _EARLY_SHARE * left_s <= late_s <= _LATE_S + _LATE_SHARE * left_s:
-            return 0.0, True
+    trial = Pace(pace.at, pace.position, pace.speed, pace.effort, not pulls)
+    haste = haste if pulls else 0.0
+    as_is_s = late_s = _lateness(outset, plan, leeway, now, braking, trial, haste, not pulls)
+    in_time = -_EARLY_S - _EARLY_SHARE * left_s <= as_is_s <= _LATE_S + _LATE_SHARE * left_s
+    if abs(as_is_s) < _ON_TIME_S or (in_time and not pulls):
+        return haste, not pulls
     low, high = _LEAST_HASTE, _MOST_HASTE
-    pace = Pace(pace.at, pace.position, pace.speed, pace.effort, False)
+    trial = Pace(pace.at, pace.position, pace.speed, pace.effort, False)
     for _ in range(_HALVINGS):
         haste = (low + high) / 2
-        late_s = _lateness(outset, plan, leeway, now, braking, pace, haste, False)
+        late_s = _lateness(outset, plan, leeway, now, braking, trial, haste, False)
         low, high = (haste, high) if late_s > aimed_s else (low, haste)
+    if not pulls and abs(late_s - as_is_s) < _WORTHWHILE_S:
+        return 0.0, True
     return (low + high) / 2, False
 
 

@@ -73,7 +73,7 @@ class Horizon:
         safe = Spacing(float(task.margin_m), braking_mps2=max(braking, 0.01))
         self._length_m = task.length_m(task.index - 1)
         self._lasting = (
-            train.model, task.spacing.terms, safe.terms,
+            train.packed, task.spacing.terms, safe.terms,
             FusionWeights(*map(float, weights)), self._length_m, most, self._step_s,
             self._change_mps2, float(settings.offset_resistance),
         )  # fmt: skip

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....physics.forces import LEVEL, Model
+from ....physics.forces import LEVEL
 from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
@@ -51,7 +51,7 @@ class FusionWeights(NamedTuple):
 class Problem(NamedTuple):
     """One horizon as a follower sees it. It holds only what a kernel can take."""
 
-    model: Model
+    models: Records
     wanted: GapTerms
     """Eq. 5."""
     safe: GapTerms
@@ -81,7 +81,8 @@ def predict(
     problem: Problem, theta: Array, choices: Choices, bound: float, trace: Array | None
 ) -> float:
     """J of Eq. 19. Once the sum passes `bound`, it is returned unfinished."""
-    model, ahead, step_s, weights = problem.model, problem.outlook, problem.step_s, problem.weights
+    model, ahead = problem.models[0], problem.outlook
+    step_s, weights = problem.step_s, problem.weights
     position, speed, control = problem.position_m, problem.speed_mps, problem.control_mps2
     gap = wanted_gap(problem.wanted, speed, ahead[0].speed)
     error, change = ahead[0].rear - position - gap, problem.first_change_mps2
