@@ -8,6 +8,7 @@ from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
 from ..physics import InputError, Leg
 from ..planning.drivers import Driver
+from .journey_config import JourneyConfig
 from .leg_config import LegConfig
 from .simulate_config import SimulateConfig
 from .train_config import AGENTS, TrainConfig
@@ -62,7 +63,7 @@ class FollowerTrainConfig(TrainConfig):
 
     def scenario(self) -> SimulateConfig:
         """The line and the leader, as `simulate.py` would be told of them."""
-        return SimulateConfig(env=_part(LegConfig, self.env), run=self.run)
+        return SimulateConfig(env=JourneyConfig(**vars(_part(LegConfig, self.env))), run=self.run)
 
     def task(self, leg: Leg, times: Sequence[float], leader: Driver) -> FollowerTask:
         return FollowerTask(leg, times, leader, self.convoy(1), _part(FollowerSettings, self.env))

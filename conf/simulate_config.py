@@ -1,6 +1,6 @@
 """The settings of `simulate.py`. A scenario is a file that sets some of them."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..controllers.tracking import CONTROLLERS, ControllerFactory
@@ -8,10 +8,11 @@ from ..controllers.tracking.interface import can_lead
 from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..emu.settings import EmuConfig
 from ..formats.typed import plain, typed, unknown
-from ..physics import InputError
+from ..physics import InputError, Train
+from ..planning.headway import HeadwaySettings
 from ..reports.analyses.names import ANALYSES
-from ..reports.convoy.marks import ConvoyMarks
-from .leg_config import LegConfig
+from ..reports.convoy.marks import ConvoyMarks, usual_marks
+from .journey_config import JourneyConfig
 from .reference_config import Reference
 from .spacing_config import SPACINGS, SpacingConfig
 from .train_config import require_seed
@@ -24,8 +25,31 @@ LEARNED = "learned"
 
 AUTO = "auto"
 _RUNS = ("run", "follower_run")
-_OF_A_SET = (*_RUNS, "leader", "trains", "spacing", "link", "safety", "start", "emergency", "cases")
-_OF_THE_WHOLE_RUN = ("name", "about", "simulation", "cases", "case", "analyses", *_RUNS, "out")
+_OF_A_SET = (
+    "journey",
+    *_RUNS,
+    "leader",
+    "trains",
+    "spacing",
+    "link",
+    "safety",
+    "start",
+    "emergency",
+    "cases",
+)
+_OF_A_JOURNEY = ("stops", "dwell_s", "timetable", "delays")
+_OF_THE_WHOLE_RUN = (
+    "journey",
+    "name",
+    "about",
+    "simulation",
+    "cases",
+    "case",
+    "analyses",
+    "headway",
+    *_RUNS,
+    "out",
+)
 
 
 def _default_controllers() -> dict[str, Any]:
@@ -51,7 +75,7 @@ class SimulateConfig(ConvoySettings):
     """The scenario's name, for the report's title."""
     about: str = ""
     """A paragraph that opens the report."""
-    env: LegConfig = field(default_factory=LegConfig)
+    env: JourneyConfig = field(default_factory=JourneyConfig)
     reference: Reference = field(default_factory=Reference)
     run: tuple[str, ...] = ()
     """A trained leader, whose trip the set drives in place of the optimal one."""
@@ -72,6 +96,10 @@ class SimulateConfig(ConvoySettings):
     """The run folder, by default a new one in `runs/`."""
     trains: tuple[Any, ...] = ()  # pyright: ignore[reportIncompatibleMethodOverride]
     """A train for each place from the leader on, each like `env.train`, which they replace."""
+    journey: bool = False
+    """Call at one station after another, instead of driving one leg. `scenario=journey` sets it."""
+    headway: HeadwaySettings = field(default_factory=HeadwaySettings)
+    """What the signalling between one set and the next assumes, on a journey."""
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
@@ -84,6 +112,7 @@ class SimulateConfig(ConvoySettings):
                 f"{self.followers + 1} trains. Name one for each, or give "
                 f"followers={len(self.trains) - 1}."
             )
+        self._require_journey_or_leg()
         for name in self.analyses:
             if name not in ANALYSES:
                 raise unknown("analysis", name, ANALYSES)
@@ -120,6 +149,12 @@ class SimulateConfig(ConvoySettings):
         own = self.factory(self.leader or ("mpc" if name == LEARNED else name))
         return own if can_lead(own) else self.factory("mpc")
 
+    def factories(
+        self, name: str, learned: ControllerFactory | None
+    ) -> tuple[ControllerFactory, ControllerFactory]:
+        """What drives the followers under this controller, and what drives the leader."""
+        return learned if learned and name == LEARNED else self.factory(name), self.leader_for(name)
+
     def suitable(self) -> list[str]:
         """The controllers that can drive in this scenario."""
         if self.simulation is not None:
@@ -134,11 +169,28 @@ class SimulateConfig(ConvoySettings):
         values = {each.name: getattr(self, each.name) for each in fields(ConvoySettings)}
         return ConvoySettings(**values | {"spacing": self.spacing.beyond(self.safety.margin_m)})
 
+    def read_trains(self) -> tuple[Train, ...]:
+        """Those that `trains` names."""
+        trains = []
+        for place, given in enumerate(self.trains):
+            try:
+                trains.append(replace(self.env, train=given).read_train())
+            except InputError as error:
+                raise InputError(f"In trains[{place}]: {error}") from None
+        return tuple(trains)
+
+    @property
+    def leaders_env(self) -> JourneyConfig:
+        return replace(self.env, train=self.trains[0]) if self.trains else self.env
+
     def chosen_marks(self) -> dict[str, float | None]:
         """Those that are not automatic."""
         numbers = {name: None if value == AUTO else value for name, value in self.marks.items()}
         marks = typed(ConvoyMarks, numbers, "marks")
         return {name: getattr(marks, name) for name, value in self.marks.items() if value != AUTO}
+
+    def criteria(self, drivable_trip: bool) -> ConvoyMarks:
+        return replace(usual_marks(self.settings(), drivable_trip), **self.chosen_marks())
 
     def variants(self) -> dict[str, "SimulateConfig"]:
         """The whole settings of each case that is to run. Without cases there is one, unnamed."""
@@ -194,6 +246,16 @@ class SimulateConfig(ConvoySettings):
             f"controller={name} {cause}. Run it with {remedy}, or choose for this scenario "
             f"from {', '.join(suitable)}."
         )
+
+    def _require_journey_or_leg(self) -> None:
+        given = [f"env.{key}" for key in _OF_A_JOURNEY if getattr(self.env, key) not in (None, ())]
+        given += ["headway"] * (self.headway != HeadwaySettings())
+        if given and not self.journey:
+            raise InputError(f"{given[0]} belongs to a journey: choose scenario=journey.")
+        if self.journey and (self.reference.is_profile or not self.reference.drivable):
+            raise InputError(
+                "A journey is driven to its timetable: of reference, set only reference.driver."
+            )
 
     def _require_no_set(self) -> None:
         if self.simulation not in SIMULATIONS:

@@ -11,6 +11,7 @@ The first train stops counting when it arrives at its last stop.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -65,18 +66,31 @@ class Headway(NamedTuple):
     """How far the first train has cleared the line when the second comes closest to braking."""
     position_m: Array
     along_s: Array
+    trains: int = 1
+    """How many run in each headway."""
 
     @property
     def trains_per_hour(self) -> float:
-        return 3600 / self.headway_s if self.headway_s else math.inf
+        return 3600 * self.trains / self.headway_s if self.headway_s else math.inf
 
 
-def headways(run: Trajectory, train: Train, settings: HeadwaySettings) -> list[Headway]:
-    """The least headway of a run, through its dwells, under each signalling."""
+def headways(
+    run: Trajectory,
+    train: Train,
+    settings: HeadwaySettings,
+    followers: Sequence[tuple[Trajectory, Train]] = (),
+) -> list[Headway]:
+    """The least headway of a run, through its dwells, under each signalling.
+
+    With `followers` on the same clock it is a set's, whose leader runs behind the last of them.
+    """
     rate, block_m = settings.braking_and_block(train, run)
     time_s, front_m, speed_mps = _resampled(run)
     braking_m = speed_mps**2 / (2 * rate)
-    behind_m = train.length_m + settings.margin_m
+    last_run, last_train = followers[-1] if followers else (run, train)
+    _, ahead_m, ahead_mps = _resampled(last_run)
+    length_m = last_train.length_m
+    behind_m = length_m + settings.margin_m
     reacted_m = front_m + speed_mps * settings.reaction_s
     start_m, end_m = front_m[0], front_m[-1]
 
@@ -98,19 +112,20 @@ def headways(run: Trajectory, train: Train, settings: HeadwaySettings) -> list[H
         along_s = along_s[last].clip(min=0)
         worst = np.argmax(delay_s >= delay_s.max() - 1e-6)
         centres = (edges[:-1] + edges[1:]) / 2
-        return Headway(signalling, float(delay_s.max()), float(place_m[worst]), centres, along_s)
+        least = (float(delay_s.max()), float(place_m[worst]))
+        return Headway(signalling, *least, centres, along_s, 1 + len(followers))
 
     needed_m = reacted_m + braking_m + settings.margin_m
     free_m = start_m + block_m * np.ceil((needed_m - start_m) / block_m - 1e-9)
     # A train that brakes harder than the assumed rate draws back the point where it would stop.
-    would_stop_m = np.minimum.accumulate((front_m + braking_m)[::-1])[::-1]
+    would_stop_m = np.minimum.accumulate((ahead_m + ahead_mps**2 / (2 * rate))[::-1])[::-1]
     coupled_s = np.maximum(
-        passes(front_m, reacted_m + behind_m), passes(would_stop_m, needed_m + train.length_m)
+        passes(ahead_m, reacted_m + behind_m), passes(would_stop_m, needed_m + length_m)
     )
     return [
-        headway("fixed_block", passes(front_m, free_m + train.length_m), free_m - block_m),
-        headway("moving_block", passes(front_m, needed_m + train.length_m), reacted_m + braking_m),
-        headway("coupled", coupled_s, np.interp(coupled_s, time_s, front_m) - behind_m),
+        headway("fixed_block", passes(ahead_m, free_m + length_m), free_m - block_m),
+        headway("moving_block", passes(ahead_m, needed_m + length_m), reacted_m + braking_m),
+        headway("coupled", coupled_s, np.interp(coupled_s, time_s, ahead_m) - behind_m),
     ]
 
 

@@ -40,6 +40,13 @@ class Schedule:
         """The time for each leg."""
         return self.arrivals_s[1:] - self.departures_s[:-1]
 
+    def passing(self, leg: int, departure_s: float) -> tuple[TimingPoint, ...]:
+        """A leg's passing points, with their times counted from the departure."""
+        return tuple(
+            x._replace(earliest_s=x.earliest_s - departure_s, latest_s=x.latest_s - departure_s)
+            for x in self.points[self.journey.passing(leg)]
+        )
+
     def drive(self, drive_leg: DriveLeg, waits: bool = True) -> "JourneyDrive":
         """Drive leg by leg, each to its planned arrival. It ends early if the train stalls.
 
@@ -51,12 +58,8 @@ class Schedule:
             if not waits:
                 ready_s = journey.timetable.points[journey.departures[at]].earliest_s
             start_s = float(max(ready_s, arrivals_s[-1] + journey.dwells_s[at]) + self.holds_s[at])
-            passing = tuple(
-                x._replace(earliest_s=x.earliest_s - start_s, latest_s=x.latest_s - start_s)
-                for x in self.points[journey.passing(at)]
-            )
             allowed_s = max(float(self.arrivals_s[at + 1]) - start_s, leg.fastest_s)
-            drives.append(drive_leg(leg, allowed_s, passing))
+            drives.append(drive_leg(leg, allowed_s, self.passing(at, start_s)))
             departures_s.append(start_s)
             arrivals_s.append(start_s + float(drives[-1].trajectory.time_s[-1]))
             if leg.end_m - drives[-1].trajectory.position_m[-1] > _ARRIVED_M:

@@ -28,10 +28,12 @@ class Capacity:
     line: Line
     train: Train
     settings: HeadwaySettings
+    followers: Sequence[tuple[Trajectory, Train]] = ()
+    """The rest of a set that the train leads."""
 
     @cached_property
     def headways(self) -> list[Headway]:
-        return headways(self.run, self.train, self.settings)
+        return headways(self.run, self.train, self.settings, self.followers)
 
 
 def write_headways(out: Path, capacities: Sequence[Capacity]) -> None:
@@ -118,9 +120,16 @@ def _assumptions(capacities: Sequence[Capacity]) -> str:
         for values in used.T
     )
     pointlike = "" if train.length_m else " This train has no length: give env.train_length_m."
+    pair = "train drives the same run and never needs to brake for the first. Both are "
+    pair += f"{train.length_m:g} m long and"
+    if capacities[0].followers:
+        pair = (
+            "set drives the same run, and its leader never needs to brake for the last train of "
+            "the first. The signalling is that between the sets. A whole set stands at once, so a "
+            "platform is as long as the set. Trains"
+        )
     return (
-        "A second train drives the same run and never needs to brake for the first. Both are "
-        f"{train.length_m:g} m long and brake at {rate} m/s² whatever the gradient, with a margin "
+        f"A second {pair} brake at {rate} m/s² whatever the gradient, with a margin "
         f"of {settings.margin_m:g} m and a reaction time of {settings.reaction_s:g} s. Blocks are "
         f"{block} m long, from the first stop. Each station has one platform, the first train "
         "stops counting at the last stop, and there is no buffer time, junction or turnback."

@@ -11,7 +11,7 @@ import numpy as np
 from ..conf.reference_config import Reference
 from ..convoy import ConvoySettings, Emergency, Plan, timed_plan, train_set
 from ..convoy.plan import rounded_plan
-from ..physics import InputError, Leg, Train, Trajectory
+from ..physics import InputError, Leg, TimingPoint, Train, Trajectory
 from ..physics.errors import SolverError
 from ..planning.drivers import Objective
 from ..planning.sets import SetPlanner
@@ -106,6 +106,27 @@ class TripPlanner:
             else retimed_plan(self.train_set, self.leg.fastest).duration_s
         )
 
+    @property
+    def flat_out_s(self) -> float:
+        """A little less than `least_s`, and quick to find."""
+        return self._planner.flat_out_s if self._planner else self.least_s
+
+    def through(
+        self, passing: Sequence[TimingPoint], alone: Trajectory, scheduled_s: float
+    ) -> SetTrip:
+        """The optimum whose leader meets the windows of passing points, if there is one."""
+        planner = self._planner_for(scheduled_s)
+        if not (plan := planner and planner.through(passing, scheduled_s)):
+            warnings.warn(
+                f"The set cannot meet the windows at {', '.join(map(str, passing))}, so it keeps "
+                "only the times of its stops.",
+                stacklevel=2,
+            )
+            return self.optimal(alone, scheduled_s)
+        planned = planned_energies(self.train_set, plan)
+        yardsticks = Yardsticks(self.objective, planned, Energy.total(planned))
+        return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, yardsticks)
+
     def optimal(self, alone: Trajectory, scheduled_s: float) -> SetTrip:
         """The set's own optimum. `alone` is the leader's, which stands in where it has none."""
         try:
@@ -117,7 +138,8 @@ class TripPlanner:
             if plan.duration_s > scheduled_s + _LATE_S:
                 raise
             warnings.warn(f"The set drives its leader's optimum, re-timed. {error}", stacklevel=2)
-            return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, drivable=True)
+            yardsticks = Yardsticks(self.objective, planned_energies(self.train_set, plan))
+            return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, yardsticks)
         return self._trip(plan, alone, scheduled_s)
 
     def driven(self, run: Trajectory, scheduled_s: float | None = None) -> SetTrip:

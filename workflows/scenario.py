@@ -1,12 +1,12 @@
 """From a scenario's settings to sets that are ready to leave. Bad input is found on the way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from ..conf.follower_config import FollowerTrainConfig
-from ..conf.leg_config import LegConfig
 from ..conf.simulate_config import LEARNED, SimulateConfig
 from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
@@ -14,12 +14,12 @@ from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg, Train
 from ..planning import drivers
 from ..planning.plan import legs_of
-from ..reports.convoy.marks import usual_marks
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
 from ..store.saved_run import drives_any_leg, load_policy, training_runs
 from .plans import SetTrip, TripPlanner
-from .sets import Departure
+from .set_journey import journey_departures
+from .sets import Departure, Ready
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,16 @@ class _Case:
     trains: tuple[Train, ...]
 
 
-def departures(config: SimulateConfig) -> list[Departure]:
+def departures(config: SimulateConfig) -> Sequence[Ready]:
     """One for each case, timetable and controller."""
     config = with_follower(config)
     run = _single_run(config)
-    cases = [_checked(name, variant, run) for name, variant in config.variants().items()]
+    variants = {} if config.journey else config.variants()
+    cases = [_checked(name, variant, run) for name, variant in variants.items()]
     policy = load_policy(run) if run else None
     follower = load_follower(config.follower_run) if config.follower_run else None
-
+    if config.journey:
+        return journey_departures(config, policy, follower)
     planner_of = cache(TripPlanner)  # Cases often share a leg, or a whole set.
 
     @cache
@@ -104,7 +106,7 @@ def with_follower(config: SimulateConfig) -> SimulateConfig:
     folder = follower_folder(followers[0])
     learned = folder.config(FollowerTrainConfig)
     run, env = tuple(name for name in config.run if name not in given), config.env
-    at_home = config.name is None and replace(env, times=()) == LegConfig() and not run
+    at_home = config.name is None and replace(env, times=()) == type(env)() and not run
     if learned.run and not run and (given or at_home):
         run = (str(folder.path / LEADER),)
     if at_home:
@@ -125,12 +127,9 @@ def _departure(
     case: _Case, trip: SetTrip, controller: str, follower: ControllerFactory | None
 ) -> Departure:
     config, settings = case.config, case.config.settings()
-    factory = follower if follower and controller == LEARNED else config.factory(controller)
-    convoy = Convoy(
-        case.leg, trip.plan, factory, settings, config.leader_for(controller), case.trains
-    )
-    marks = replace(usual_marks(settings, trip.drivable), **config.chosen_marks())
-    return Departure(controller, trip, convoy, marks, case.name)
+    following, leading = config.factories(controller, follower)
+    convoy = Convoy(case.leg, trip.plan, following, settings, leading, case.trains)
+    return Departure(controller, trip, convoy, config.criteria(trip.drivable), case.name)
 
 
 def _single_run(config: SimulateConfig) -> Path | None:
@@ -172,14 +171,9 @@ def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tupl
     run = None if run is None or drives_any_leg(run) else run
     if not config.trains:
         return _leg_of_run(config, run) if run else _own_leg(config), ()
-    trains = []
-    for place, given in enumerate(config.trains):
-        try:
-            trains.append(replace(config.env, train=given).read_train())
-        except InputError as error:
-            raise InputError(f"In trains[{place}]: {error}") from None
+    trains = config.read_trains()
     if run is None:
-        leg = _own_leg(replace(config, env=replace(config.env, train=config.trains[0])))
+        leg = _own_leg(replace(config, env=config.leaders_env))
     elif (leg := _leg_of_run(config, run)).train != trains[0]:
         raise InputError(
             f"trains begins with {trains[0].name!r}, but the policy in run={config.run[0]} drives "
@@ -190,13 +184,13 @@ def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tupl
             own.require_feasible(own.fastest_s)
         except InputError as error:
             raise InputError(f"In trains[{place}]: {error}") from None
-    return leg, tuple(trains)
+    return leg, trains
 
 
 def _own_leg(config: SimulateConfig) -> Leg:
     env = config.env
     if config.name is None and env.track is None:
-        if config.follower_run and replace(env, times=(), objective="traction") == LegConfig():
+        if config.follower_run and replace(env, times=(), objective="traction") == type(env)():
             return RunFolder.at(config.follower_run).leg()
         env = replace(env, track="jinan", train=env.train or "crh3c")
     return env.read_leg()
@@ -209,7 +203,7 @@ def _leg_of_run(config: SimulateConfig, run: Path) -> Leg:
             f"run={run} is a run of {workflow!r}: give a leader that train.py has written."
         )
     learned = folder.leg()
-    if replace(env, times=()) == LegConfig():
+    if replace(env, times=()) == type(env)():
         return learned
     if env.track is not None and env.read_leg() == learned:
         return learned

@@ -1,17 +1,20 @@
 """Running coupled sets with a progress bar, and the set that follows a training."""
 
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Protocol
 
 from rich.markup import escape
 from rich.progress import Progress
 
 from ..convoy import Convoy, ConvoySettings
 from ..envs import LeaderTask
-from ..physics import InputError
+from ..physics import InputError, Leg
 from ..physics.errors import SolverError
 from ..reports import Section
 from ..reports.console import bars
@@ -23,7 +26,11 @@ from ..store.saved_run import Policy
 from .plans import SetTrip, TripPlanner
 
 _CYCLES_PER_UPDATE = 50
+_LINES_APART_S = 5.0
 _planner = lru_cache(maxsize=1)(TripPlanner)  # What is solved before a training serves after it.
+
+Progressing = Callable[[str, float], None]
+"""Is told what is being done, and what share of the work is over."""
 
 
 @dataclass(frozen=True)
@@ -36,27 +43,59 @@ class Departure:
     marks: ConvoyMarks
     case: str = ""
 
+    @property
+    def leg(self) -> Leg:
+        return self.convoy.leg
 
-def run_sets(departures: Sequence[Departure]) -> list[ConvoyResult]:
-    results = []
+    def run(self, progress: Progressing) -> ConvoyResult:
+        convoy, trip = self.convoy, self.trip
+        expected_s = convoy.settings.duration_s or trip.plan.duration_s
+        label = f"{self.controller} {self.case} {trip.scheduled_s:g} s"
+        while not convoy.done:
+            progress(label, min(convoy.time_s / expected_s, 1))
+            for _ in range(_CYCLES_PER_UPDATE):
+                if not convoy.done:
+                    convoy.step()
+        judged = (trip.scheduled_s, convoy.result(), trip.plan_kwh)
+        return ConvoyResult(self.controller, *judged, self.case, self.marks, trip.yardsticks)
+
+
+class Ready(Protocol):
+    """A set that is ready for one leg or for a journey."""
+
+    @property
+    def leg(self) -> Leg: ...
+
+    def run(self, progress: Progressing) -> ConvoyResult: ...
+
+
+@contextmanager
+def progressing(in_lines: bool = False) -> Iterator[Progressing]:
+    """Shows a bar on a terminal. Elsewhere, `in_lines`, it writes a line now and then."""
     with Progress(console=bars, transient=True, disable=not bars.is_terminal) as progress:
-        bar = progress.add_task("", total=len(departures))
-        for done, each in enumerate(departures):
-            convoy, trip = each.convoy, each.trip
-            expected_s = convoy.settings.duration_s or trip.plan.duration_s
-            label = escape(f"{each.controller} {each.case} {trip.scheduled_s:g} s")
-            while not convoy.done:
-                share = min(convoy.time_s / expected_s, 1)
-                progress.update(bar, description=label, completed=done + share)
-                for _ in range(_CYCLES_PER_UPDATE):
-                    if not convoy.done:
-                        convoy.step()
-            judged = (trip.scheduled_s, convoy.result(), trip.plan_kwh)
-            results.append(
-                ConvoyResult(each.controller, *judged, each.case, each.marks, trip.yardsticks)
-            )
-    for each, result in zip(departures, results, strict=True):
-        if each.trip.drivable and result.lateness:
+        bar, told_s = progress.add_task("", total=1), time.monotonic()
+
+        def show(label: str, share: float) -> None:
+            nonlocal told_s
+            progress.update(bar, description=escape(label), completed=share)
+            if in_lines and not bars.is_terminal and time.monotonic() > told_s + _LINES_APART_S:
+                told_s = time.monotonic()
+                bars.print(escape(f"{label}: {share:.0%}"), highlight=False)
+
+        yield show
+
+
+def part_of(progress: Progressing, part: int, parts: int) -> Progressing:
+    return lambda label, share: progress(label, (part + share) / parts)
+
+
+def run_sets(departures: Sequence[Ready], in_lines: bool = False) -> list[ConvoyResult]:
+    with progressing(in_lines) as show:
+        results = [
+            each.run(part_of(show, at, len(departures))) for at, each in enumerate(departures)
+        ]
+    for result in results:
+        if result.yardsticks.planned and result.lateness:
             warnings.warn(f"{result.label}: {result.lateness}", stacklevel=2)
     return results
 

@@ -10,7 +10,7 @@ from typing import get_args
 
 import numpy as np
 
-from ...physics import InputError, Trajectory
+from ...physics import InputError, TimingPoint, Trajectory
 from ...physics.errors import SolverError, require_positive
 from ..drivers import Objective
 from ..plan import Plan
@@ -57,6 +57,15 @@ class SetPlanner:
         if not self.keeps(scheduled_s):
             raise InputError(self.refusal(scheduled_s))
         return self._optima[scheduled_s] or self.soonest
+
+    def through(self, passing: Sequence[TimingPoint], scheduled_s: float) -> Plan | None:
+        """The optimum whose leader meets the windows of these points, if the set can meet them.
+
+        Their times count from the departure.
+        """
+        ways = _ways(self.train_set, [point.position_m for point in passing])
+        found = Search(ways, self.objective, scheduled_s, passing=passing).solve()
+        return _sampled(ways, found.motions) if found and found.punctual else None
 
     def keeps(self, scheduled_s: float) -> bool:
         require_positive("The timetable", scheduled_s)
@@ -169,7 +178,7 @@ class SetPlanner:
         return Solution(motions, 0.0, work)
 
     def _optimum(self, scheduled_s: float) -> Plan | None:
-        found = self._together(scheduled_s) if scheduled_s > self._flat_out_s else None
+        found = self._together(scheduled_s) if scheduled_s > self.flat_out_s else None
         if not (found and found.punctual):
             if scheduled_s < self.least_s - 1e-9:
                 return None
@@ -183,10 +192,10 @@ class SetPlanner:
 
     @cached_property
     def _soonest(self) -> Solution | None:
-        return self._together(self._flat_out_s)
+        return self._together(self.flat_out_s)
 
     @cached_property
-    def _flat_out_s(self) -> float:
+    def flat_out_s(self) -> float:
         """Less than the least time, by the jerk at least."""
         return 0.999 * max(way.survey.duration_s(way.survey.speeds(np.inf)) for way in self._ways)
 
@@ -200,7 +209,7 @@ class SetPlanner:
                 and search.breaches_m(motions := [*found.motions] * len(ways)).max() <= BREACH_M
             ):
                 return found._replace(motions=motions)
-        if len(ways) > 2 * _GROUP and not start and due_s > self._flat_out_s:
+        if len(ways) > 2 * _GROUP and not start and due_s > self.flat_out_s:
             return self._in_turn(due_s, _GROUP) or search.solve()
         return search.solve(start)
 
@@ -219,10 +228,10 @@ class SetPlanner:
         raise SolverError(f"{failure} Try a slightly different timetable or gap.")
 
 
-def _ways(train_set: TrainSet) -> list[Way]:
+def _ways(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[Way]:
     trains = range(len(train_set.members))
     bodies = [trains[at : at + 1] for at in trains] if train_set.elastic else [trains]
-    return [Way.of(train_set, body) for body in bodies]
+    return [Way.of(train_set, body, () if body[0] else points_m) for body in bodies]
 
 
 def _sampled(ways: Sequence[Way], motions: Sequence[Motion], samples: int = 0) -> Plan:

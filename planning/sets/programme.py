@@ -5,7 +5,7 @@ evenly in time across it. Newton's law is then a polynomial, even at a standstil
 jerk is exact. A train's forces are shares of what it has, so that their limits are mere bounds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import casadi
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics import symbolic
+from ...physics import TimingPoint, symbolic
 from ...physics.forces import LEVEL, Ground, max_brake, max_traction, resistance
 from ...physics.line import Array
 from ...physics.symbolic import Expression
@@ -105,6 +105,14 @@ class SetProgramme:
         bound = np.flatnonzero(furthest_m < distance_m[-1])
         lead_s = _passing(ahead, furthest_m[bound])[0] - clock[bound]
         self.require(0.0, lead_s + self.late_s * isinstance(ahead, Motion), np.inf)
+
+    def keep_windows(self, run: "Run", points: Sequence[TimingPoint]) -> None:
+        """Of time and speed, for a leader. To pass one of them late counts as lateness."""
+        places_m, earliest_s, latest_s, least, greatest = np.array([x[:5] for x in points]).T
+        clock, squared = _passing(run, places_m - run.way.train_set.leg.start_m)
+        self.require(earliest_s, clock, np.inf)
+        self.require(-np.inf, clock - self.late_s, latest_s)
+        self.require(least**2, squared, greatest**2)
 
     def solve(self) -> tuple[list[Motion], float, float] | None:
         """Each way's motion, the lateness and the work, or None if IPOPT fails."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...physics import TimingPoint
 from ..drivers import Objective
 from .clearance import breach_m, clearance
 from .motion import Motion
@@ -41,6 +42,7 @@ class Search:
     due_s: float
     wish: Motion | None = None
     ahead: tuple[Way, Motion] | None = None
+    passing: Sequence[TimingPoint] = ()
 
     def solve(self, start: Sequence[Motion] = ()) -> Solution | None:
         """The best safe solution found, which may be late. `start` is an earlier one's motions.
@@ -88,6 +90,8 @@ class Search:
         front_run = front
         for way, guess, extra in zip(self.ways, guesses, extra_m, strict=True):
             run = programme.add(way, guess, None if front else self.wish)
+            if self.passing and not front:
+                programme.keep_windows(run, self.passing)
             if front_way and front and front_run:
                 pair = (way.train_set, way.trains[0], guess, front, front_way.corners_m)
                 programme.keep_clear(run, front_run, clearance(*pair, planned, extra))

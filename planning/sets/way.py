@@ -1,7 +1,7 @@
 """The grid on which trains that move as one are planned: a rigid set, or one elastic train."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,12 +45,15 @@ class Way:
     """Whether the safe distance lowers a limit."""
 
     @classmethod
-    def of(cls, train_set: TrainSet, trains: range) -> "Way":
+    def of(cls, train_set: TrainSet, trains: range, points_m: Sequence[float] = ()) -> "Way":
+        """With a knot where the first train's front is at each of `points_m`."""
         length_m, stretches = train_set.leg.length_m, list(_restrictions(train_set, trains))
         ends = _distinct(np.array([(a, b) for a, b, *_ in stretches]).ravel(), length_m)
         limits, powered = _restricted(stretches, ends, len(trains))
         changed = (np.diff(limits) != 0) | (powered[:, 1:] != powered[:, :-1]).any(axis=0)
-        corners = ends[1:-1][changed]
+        corners = np.union1d(
+            ends[1:-1][changed], np.subtract(points_m, train_set.starts_m[trains[0]])
+        )
 
         cells = int(np.clip(length_m / _FINE_M, *_FINE_CELLS))
         edges = _joined(_distinct(corners, length_m), np.linspace(0, length_m, cells + 1), 0.1)

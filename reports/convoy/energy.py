@@ -1,6 +1,6 @@
 """What a set's energy is compared with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...planning.drivers import Objective
@@ -40,6 +40,17 @@ class Yardsticks(NamedTuple):
     elastic: Energy | None = None
     """Beside a constant gap: the least total within `window_m`."""
     window_m: tuple[float, float] | None = None
+
+    @classmethod
+    def total(cls, legs: Sequence["Yardsticks"]) -> "Yardsticks":
+        """Of a journey. It has only what all of its legs have."""
+
+        def summed(parts: Sequence[Energy | None]) -> Energy | None:
+            return Energy.total(filter(None, parts)) if all(parts) else None
+
+        objectives, planned, optima, elastic, windows = zip(*legs, strict=True)
+        by_train = tuple(map(Energy.total, zip(*planned, strict=False)))
+        return cls(objectives[0], by_train, summed(optima), summed(elastic), windows[0])
 
 
 def planned_energies(train_set: TrainSet, plan: Plan) -> tuple[Energy, ...]:

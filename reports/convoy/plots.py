@@ -36,7 +36,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
     run = result.run
     trips = [train.trajectory for train in run.trains]
     time = trips[0].time_s
-    looks = _looks(result)
+    looks = train_looks(result)
     events = [] if run.emergency_s is None else [(run.emergency_s, "emergency brake")]
 
     def lines(values: Callable[[int], Array], first: int = 0) -> list[Series]:
@@ -103,7 +103,7 @@ def _window_series(result: ConvoyResult) -> list[Series]:
     ]
 
 
-def _looks(result: ConvoyResult) -> dict[int, Series]:
+def train_looks(result: ConvoyResult) -> dict[int, Series]:
     shown = shown_trains(result)
     weights = np.linspace(1.7, 0.6, len(shown)) if 1 < len(shown) < 5 else [0.8] * len(shown)
     return {
@@ -117,7 +117,7 @@ def _profile_plot(result: ConvoyResult) -> Plot:
     trips = [train.trajectory for train in run.trains]
     series = [
         replace(look, x=trips[index].position_m / 1000, y=trips[index].speed_mps * KMH)
-        for index, look in _looks(result).items()
+        for index, look in train_looks(result).items()
     ]
     name = "leader's plan" if run.plan.followers else "plan"
     plan = Series(name, run.plan.position_m / 1000, run.plan.speed_mps * KMH, "dotted", INK)
@@ -140,7 +140,7 @@ def _profile_plot(result: ConvoyResult) -> Plot:
 def diagnostic_plots(result: ConvoyResult) -> list[Plot]:
     """A plot for each series that the controllers report."""
     named: dict[str, list[Series]] = {}
-    for index, look in _looks(result).items():
+    for index, look in train_looks(result).items():
         for name, values in result.run.trains[index].diagnostics.items():
             if np.ndim(values):
                 time = result.run.settings.cycle_s * np.arange(np.size(values))

@@ -79,7 +79,7 @@ def _short_table(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> rich.ta
 
 
 def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) -> Section:
-    runs = _named(results)
+    runs = named_runs(results)
     blocks: list[Block] = [
         f"{cases}: {conditions}" if (cases := _cases(alike)) else conditions
         for conditions, alike in grouped(results, _conditions).items()
@@ -143,7 +143,7 @@ def _controllers(results: Sequence[ConvoyResult]) -> list[str]:
     return [one.label + f", seed {one.run.settings.seed}" * seeds for one in results]
 
 
-def _named(results: Sequence[ConvoyResult]) -> dict[str, ConvoyResult]:
+def named_runs(results: Sequence[ConvoyResult]) -> dict[str, ConvoyResult]:
     """Each run under the shortest name that tells it from the others."""
     timetables = len({result.scheduled_s for result in results}) > 1
     runs: dict[str, ConvoyResult] = {}

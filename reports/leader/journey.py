@@ -1,6 +1,6 @@
 """One train's journeys against the optimum, stop by stop, and the files that record them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -48,6 +48,17 @@ class Pass(NamedTuple):
     def missed_mps(self) -> float:
         point, speed_mps = self.point, self.speed_mps
         return max(point.least_mps - speed_mps, speed_mps - point.greatest_mps, 0.0)
+
+    @property
+    def row(self) -> Row:
+        return {
+            "name": self.point.name,
+            "position_m": self.point.position_m,
+            "time_s": self.time_s,
+            "speed_mps": self.speed_mps,
+            "missed_s": self.missed_s,
+            "missed_mps": self.missed_mps,
+        }
 
 
 @dataclass(frozen=True)
@@ -117,33 +128,23 @@ class JourneyResult(LeaderResult):
 
     @cached_property
     def passes(self) -> list[Pass]:
-        run = self.drive.trajectory
-        points = [x for x in self.schedule.points if not x.is_stop]
-        points = [x for x in points if x.position_m <= run.position_m[-1]]
-        at_m = [point.position_m for point in points]
-        times_s, speeds = (np.interp(at_m, run.position_m, y) for y in (run.time_s, run.speed_mps))
-        return list(map(Pass, points, times_s.tolist(), speeds.tolist()))
+        return passes_of(self.schedule, self.drive.trajectory)
+
+
+def passes_of(schedule: Schedule, run: Trajectory) -> list[Pass]:
+    points = [x for x in schedule.points if not x.is_stop and x.position_m <= run.position_m[-1]]
+    at_m = [point.position_m for point in points]
+    times_s, speeds = (np.interp(at_m, run.position_m, y) for y in (run.time_s, run.speed_mps))
+    return list(map(Pass, points, times_s.tolist(), speeds.tolist()))
 
 
 def write_stops(out: Path, results: Sequence[JourneyResult]) -> None:
     """Write stops.csv and, if the timetable has passing points, passing.csv."""
     write_rows(out / "stops.csv", [_row(x, call._asdict()) for x in results for call in x.calls])
-    if rows := [_row(result, row) for result in results for row in _passing_rows(result)]:
+    if rows := [_row(result, each.row) for result in results for each in result.passes]:
         write_rows(out / "passing.csv", rows)
 
 
 def _row(result: JourneyResult, own: Row) -> Row:
     origin = {"run": result.run, "agent": result.agent, "seed": result.seed}
     return {"driver": result.driver, "scheduled_s": result.scheduled_s, **own, **origin}
-
-
-def _passing_rows(result: JourneyResult) -> Iterator[Row]:
-    for each in result.passes:
-        yield {
-            "name": each.point.name,
-            "position_m": each.point.position_m,
-            "time_s": each.time_s,
-            "speed_mps": each.speed_mps,
-            "missed_s": each.missed_s,
-            "missed_mps": each.missed_mps,
-        }

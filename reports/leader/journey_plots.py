@@ -9,8 +9,7 @@ from ...physics import Trajectory
 from ...planning.journey import Journey
 from ..page.line_plots import stop_places
 from ..page.plots import PALETTE, Axis, Plot, Series
-from .journey import JourneyResult
-from .plots import Looks
+from .journey import Call
 
 
 def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory]]) -> Plot:
@@ -35,20 +34,20 @@ def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory
     )
 
 
-def lateness_plot(results: Sequence[JourneyResult], looks: Looks) -> Plot:
+def lateness_plot(journey: Journey, runs: Sequence[tuple[Series, Sequence[Call]]]) -> Plot:
     """Arrivals against when they were due, with each hold as a step up."""
     series = []
-    for result in results:
-        late_s = [(call.late_s, call.late_s + call.held_s) for call in result.calls]
-        at_km = np.repeat([call.position_m / 1000 for call in result.calls], 2)
-        series.append(replace(looks[result.family], x=at_km, y=np.ravel(late_s)))
-    leg = results[0].leg
+    for look, calls in runs:
+        late_s = [(call.late_s, call.late_s + call.held_s) for call in calls]
+        at_km = np.repeat([call.position_m / 1000 for call in calls], 2)
+        series.append(replace(look, x=at_km, y=np.ravel(late_s)))
+    leg = journey.whole
     return Plot(
         "Lateness from stop to stop",
         Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
         Axis("Lateness", "s", least_span=10),
         series,
         "On arrival at each stop. A step up is a delay.",
-        places=stop_places(results[0].stops),
+        places=stop_places(journey.stops),
         wide=True,
     )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ...planning.schedule import Schedule
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
 from ..page.line_plots import KMH
@@ -45,13 +46,13 @@ def _blocks(trips: Sequence[JourneyResult], looks: Looks) -> list[Block]:
     runs = [(looks[trip.family], trip.drive.trajectory) for trip in trips]
     blocks: list[Block] = [*_findings(trips), time_distance_plot(schedule.journey, runs)]
     if schedule.holds_s.any():
-        timed = [trip for trip in trips if trip.driver != "fastest"]
-        blocks.append(lateness_plot(timed or trips, looks))
+        timed = [trip for trip in trips if trip.driver != "fastest"] or trips
+        blocks.append(lateness_plot(schedule.journey, [(looks[x.family], x.calls) for x in timed]))
     blocks.append(_stops_table(first))
     if others := [_stops_table(trip) for trip in trips if trip is not first]:
         blocks.append(Fold("The stops of the other drivers", others))
     if first.passes:
-        blocks.append(_passing_table(trips))
+        blocks.append(passing_table(schedule, [(seed_name(x), x.passes) for x in trips]))
     return blocks
 
 
@@ -126,7 +127,7 @@ def _stops_table(trip: JourneyResult) -> Table:
         if at:
             ratio = (call.arrival_s - calls[at - 1].departure_s) / journey.legs[at - 1].fastest_s
             leg = [call.late_s, 100 * (ratio - 1), call.energy_kwh, call.net_kwh, call.stop_error_m]
-        clock = None if clock_s is None else _clock(clock_s + call.arrival_s)
+        clock = None if clock_s is None else clock_time(clock_s + call.arrival_s)
         times = [call.arrival_s if at else None, call.departure_s if at < len(calls) - 1 else None]
         place = [str(call.stop), call.name or None, call.position_m / 1000]
         rows.append([*place, clock, *times, call.held_s or None, *leg])
@@ -138,12 +139,15 @@ def _stops_table(trip: JourneyResult) -> Table:
     return Table(title, columns, rows, caption).without_empty()
 
 
-def _clock(time_s: float) -> str:
+def clock_time(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def _passing_table(trips: Sequence[JourneyResult]) -> Table:
+def passing_table(
+    schedule: Schedule, drivers: Sequence[tuple[str, Sequence[Pass]]],
+    within_s: float = _WINDOW_S, within_mps: float = _WINDOW_MPS,
+) -> Table:  # fmt: skip
     def window(low: float, high: float) -> str | None:
         if high == math.inf:
             return f"from {low:.6g}" if low else None
@@ -152,14 +156,14 @@ def _passing_table(trips: Sequence[JourneyResult]) -> Table:
     rows: list[list[Cell]] = [
         [
             str(point),
-            seed_name(trip),
+            name,
             window(point.earliest_s, point.latest_s),
-            Missed(each.time_s) if each.missed_s > _WINDOW_S else each.time_s,
+            Missed(each.time_s) if each.missed_s > within_s else each.time_s,
             window(point.least_mps * KMH, point.greatest_mps * KMH),
-            Missed(each.speed_mps * KMH) if each.missed_mps > _WINDOW_MPS else each.speed_mps * KMH,
+            Missed(each.speed_mps * KMH) if each.missed_mps > within_mps else each.speed_mps * KMH,
         ]
-        for point, each, trip in sorted(
-            ((each.point, each, trip) for trip in trips for each in trip.passes),
+        for point, each, name in sorted(
+            ((each.point, each, name) for name, passes in drivers for each in passes),
             key=lambda row: row[0].position_m,
         )
     ]
@@ -168,5 +172,5 @@ def _passing_table(trips: Sequence[JourneyResult]) -> Table:
         *(Column("Window", "km/h"), Column("Speed", "km/h", 1)),
     ]
     caption = "Where a delay has put a window out of reach, it ends at the soonest possible time."
-    delayed = trips[0].schedule.holds_s.any()
+    delayed = schedule.holds_s.any()
     return Table("Passing points", columns, rows, caption if delayed else "", True).without_empty()
