@@ -37,6 +37,16 @@ class JourneyConfig(LegConfig):
 
     def read_journeys(self) -> list[Journey]:
         """One for each of `times`, all of which can be kept."""
+        journeys = self.read_unchecked()
+        try:
+            for each in journeys:
+                each.require_feasible()
+        except InputError as error:
+            raise InputError(f"{self.timetable or self._source}: {error}") from None
+        return journeys
+
+    def read_unchecked(self) -> list[Journey]:
+        """One for each of `times`, whether or not it can be kept."""
         if self.leg:
             raise InputError(f"env.leg is {self.leg}, but a journey has several: use env.stops.")
         if self.dwell_s is not None:
@@ -44,15 +54,9 @@ class JourneyConfig(LegConfig):
         journey = self._journey()
         if self.times and journey.timetable.points[-1].latest_s < float("inf"):
             raise InputError("env.timetable gives the last arrival already: leave out env.times.")
-        journeys = [journey.within(total_s) for total_s in dict.fromkeys(self.times)] or [journey]
-        try:
-            for each in journeys:
-                each.require_feasible()
-        except InputError as error:
-            raise InputError(f"{self.timetable or self._source}: {error}") from None
         for leg in journey.legs:
             question_crawling(leg)
-        return journeys
+        return [journey.within(total_s) for total_s in dict.fromkeys(self.times)] or [journey]
 
     def delays_s(self, journey: Journey) -> dict[int, float]:
         """By the stop's place along the journey. Delays at one stop add up."""

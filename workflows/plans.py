@@ -80,7 +80,7 @@ class TripPlanner:
         if self._planner:
             return self._planner.refusal(scheduled_s)
         return (
-            f"The timetable of {scheduled_s:g} s is shorter than the least time of a set of "
+            f"The timetable of {scheduled_s:g} s is shorter than the fastest run of a set of "
             f"{len(self.train_set.members)} on {self.leg.line.name!r}, {self.least_s:.1f} s with "
             f"its reserve and its limit on jerk. Allow at least {math.ceil(self.least_s)} s."
         )

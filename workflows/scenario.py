@@ -162,8 +162,11 @@ def _checked(name: str, config: SimulateConfig, run: Path | None) -> _Case:
         return _Case(name, config, leg, (), trains)
     if run and not env.times and not drives_any_leg(run):
         return _Case(name, config, leg, (), trains)
-    task = LeaderTask(leg, env.times, LeaderSettings(objective=env.objective))
-    return _Case(name, config, leg, tuple(task.times), trains)
+    # A drivable trip's times are left to the planner, whose refusal names what the set needs.
+    checked = () if reference.drivable else env.times
+    task = LeaderTask(leg, checked, LeaderSettings(objective=env.objective))
+    times = dict.fromkeys(map(float, env.times or task.times))
+    return _Case(name, config, leg, tuple(times), trains)
 
 
 def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tuple[Train, ...]]:

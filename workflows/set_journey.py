@@ -142,7 +142,7 @@ def journey_departures(
         for case, own in config.variants().items():
             env, trains, marks = own.leaders_env, own.read_trains(), own.criteria(True)
             plan_trip = partial(_leg_trip, own.reference.driver, policy)
-            for journey in env.read_journeys():
+            for journey in env.read_unchecked():
                 settings, delays_s = own.settings(), env.delays_s(journey)
                 planners = [planner_of(x, settings, trains, env.objective) for x in journey.legs]
                 planned = SetJourney.planned(journey, planners, plan_trip, delays_s, progress)

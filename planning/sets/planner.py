@@ -80,7 +80,7 @@ class SetPlanner:
         who = f"a set of {count} {gap}" if count > 1 else "the train"
         remedy = ", or try spacing=elastic" * (count > 1 and not train_set.elastic)
         return (
-            f"The timetable of {scheduled_s:g} s is shorter than the least time of {who} on "
+            f"The timetable of {scheduled_s:g} s is shorter than the fastest run of {who} on "
             f"{train_set.leg.line.name!r}, {self.least_s:.1f} s with its reserve and its limit on "
             f"jerk.{self.hindrance} Allow at least {math.ceil(self.least_s)} s{remedy}."
         )

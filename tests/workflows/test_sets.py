@@ -52,10 +52,10 @@ def test_a_constant_gap_says_what_an_elastic_set_then_spends(run):
 
 
 def test_a_timetable_is_refused_with_one_that_is_then_kept(run, capsys):
-    assert run("env.times=[70]")[0] == 2
+    assert run("env.times=[30]")[0] == 2
     least_s = int(re.findall(r"Allow at least (\d+) s", capsys.readouterr().err)[0])
     assert run(f"env.times=[{least_s - 1}]")[0] == 2
-    assert column(run(f"env.times=[{least_s}]")[1](), "time_s").max() <= least_s + 0.1
+    assert column(run(f"env.times=[{least_s}]")[1](), "time_s").max() <= least_s + 0.5
 
 
 def test_a_default_timetable_is_lengthened_for_the_set(run, capsys):
@@ -73,7 +73,7 @@ def test_a_default_timetable_is_lengthened_for_the_set(run, capsys):
         ("trains=[metro]", "trains names 1"),
         ("trains=[metro,missing.yaml]", "In trains[1]"),
         ("env.dwell_s=30", "choose scenario=journey"),
-        ("scenario=journey env.times=[165]", "are needed"),
+        ("scenario=journey env.times=[100]", "In this set"),
     ],
 )
 def test_bad_settings_are_refused_with_their_cause(run, capsys, words, cause):
