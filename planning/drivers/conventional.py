@@ -7,7 +7,7 @@ import numpy as np
 
 from ...physics import Leg, Trajectory
 from .driver import Drive, Driver, Objective
-from .stretch import Stretch, is_punctual, on_time
+from .stretch import EXACT_S, Stretch, is_punctual, on_time
 
 _FIRST_SPEEDS, _REFINEMENTS = 8, 4
 
@@ -62,8 +62,11 @@ def hold_coast_run(stretch: Stretch, objective: Objective, scheduled_s: float) -
     def holding(hold_mps: float) -> Trajectory:
         return on_time(lambda longer: run(hold_mps, 0.5 + longer), scheduled_s, 0.5)
 
-    def cost(trip: Trajectory) -> float:
-        return stretch.energy_j(trip, objective) if is_punctual(trip, scheduled_s) else math.inf
+    def cost(trip: Trajectory) -> tuple[bool, float]:
+        """A hair of lateness saves energy, so the search would favour it."""
+        if not is_punctual(trip, scheduled_s):
+            return True, math.inf
+        return trip.time_s[-1] > scheduled_s + EXACT_S, stretch.energy_j(trip, objective)
 
     def scaled(up: float) -> float:
         return mean_mps * math.exp(min(max(up, -8), 20))

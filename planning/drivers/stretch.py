@@ -18,6 +18,7 @@ from ...physics.records import Records
 from .driver import Objective
 
 PUNCTUAL_S = 0.01
+EXACT_S = 5e-4  # Where a search for a punctual run ends.
 _CREST_MPS = 1.0  # What is left after a ramp or a neutral section that only momentum can pass.
 _POINT_M = 0.5  # A greatest speed at a point is a limit of this length.
 _ROUNDING_M = 1e-5
@@ -131,7 +132,7 @@ def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float)
         if setting not in runs:
             runs[setting] = drive(setting)
         time_s = runs[setting].time_s[-1]
-        return allowed_s / time_s - 1 if abs(allowed_s - time_s) > PUNCTUAL_S / 20 else 0.0
+        return allowed_s / time_s - 1 if abs(allowed_s - time_s) > EXACT_S else 0.0
 
     near, first = 0.0, haste(0.0)
     for doubling in range(28 if first else 0):
