@@ -46,15 +46,19 @@ def least_energy_run(problem: RunProblem) -> tuple[str, Trajectory] | None:
     if _keeps_windows(problem, flat_out):  # There is no time to spare, and nothing to solve.
         return "none", flat_out
     for solver, plan in plans(problem):
-        if _keeps_windows(problem, run := _follow(problem, plan)):
-            return solver, run
+        # Near a stop, making up a hair by one point may leave no way to lose it by the next.
+        for run in (_follow(problem, plan), problem.stretch.follow(plan.speeds_mps)):
+            if _keeps_windows(problem, run):
+                return solver, run
     return None
 
 
 def plans(problem: RunProblem) -> Iterator[tuple[str, RunPlan]]:
     """What each solver finds, from the quickest to the most cautious."""
-    if plan := interior_point.solve(problem):
-        yield "interior point", plan
+    quick = interior_point.solve(problem)
+    waits = quick and _waits_on_the_move(problem, quick)
+    if quick and not waits:
+        yield "interior point", quick
     from .programme import RunProgramme  # CasADi is slow to import.
 
     stretch = problem.stretch
@@ -62,6 +66,14 @@ def plans(problem: RunProblem) -> Iterator[tuple[str, RunPlan]]:
     for cautious in (False, True):
         if plan := programme.plan(problem, cautious):
             yield "IPOPT", plan
+    if quick and waits:
+        yield "interior point", quick
+
+
+def _waits_on_the_move(problem: RunProblem, plan: RunPlan) -> bool:
+    """The convex programme may let time pass for nothing, which a train can do only from rest."""
+    spare_s = np.diff(plan.times_s) - problem.running_times(plan.speeds_mps)
+    return bool((spare_s[plan.speeds_mps[problem.point_edges[:-1]] > 0] > PUNCTUAL_S).any())
 
 
 def _follow(problem: RunProblem, plan: RunPlan) -> Trajectory:

@@ -100,11 +100,14 @@ class RunProblem:
         allowed_s = self.points[-1].latest_s - self.points[0].earliest_s - standing_s
         return fastest * cell_times(self.lengths, fastest).sum() / allowed_s
 
+    def running_times(self, speeds_mps: Array) -> Array:
+        """From each timing point to the next."""
+        elapsed_s = np.append(0.0, np.cumsum(cell_times(self.lengths, speeds_mps)))
+        return np.diff(elapsed_s[self.point_edges])
+
     def times_at(self, speeds_mps: Array) -> Array:
         """Roughly when these speeds reach the timing points, within their windows."""
-        steps = np.diff(
-            np.append(0.0, np.cumsum(cell_times(self.lengths, speeds_mps)))[self.point_edges]
-        )
+        steps = self.running_times(speeds_mps)
         for first, last, least_s in self.spans:
             steps[first] += max(least_s - steps[first:last].sum(), 0.0)
         return np.clip(
