@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..physics import InputError, Leg, Stop, Timetable, TimingPoint
+from ..physics.braking import braking_curve
 from ..physics.errors import require_positive
 from ..physics.line import Array
-from .drivers.problem import Span
+from .drivers.problem import Span, cell_times
 from .drivers.stretch import Stretch
 
 USUAL_DWELL_S = 30.0
 _USUAL_SUPPLEMENT = 0.15
 _ROOM_S = 0.004  # A run that meets a passing point only just could not be planned.
+_ROOM_MPS = 0.2
 _SAME_M = 1e-6
 
 
@@ -177,14 +179,41 @@ class Journey:
         for leg, (first, last) in enumerate(zip(self.departures, self.arrivals, strict=True)):
             if last - first > 1:
                 self._require_speeds(self.stretches[leg], points[first : last + 1])
+        self._require_times()
+        if (slowed := self._slowed_points()) != points:
+            timetable = replace(self.timetable, points=slowed)
+            replace(self, timetable=timetable)._require_times(
+                ", as the train must all but stop to lose time between passing points"
+            )
+
+    def _require_times(self, why: str = "") -> None:
+        points = self.timetable.points
         earliest_s = np.array([point.earliest_s for point in points])
         soonest_s = self.soonest(earliest_s)
         for last, point in enumerate(points):
             if soonest_s[last] > point.latest_s + 1e-9:
                 first = int(np.flatnonzero(soonest_s[:last] == earliest_s[:last])[-1])
-                raise self._too_short(first, last, soonest_s[last] - earliest_s[first])
+                raise self._too_short(first, last, soonest_s[last] - earliest_s[first], why)
 
-    def _too_short(self, first: int, last: int, needed_s: float) -> InputError:
+    def _slowed_points(self) -> tuple[TimingPoint, ...]:
+        """With the time to stop between two passing points, a train can be fast at neither."""
+        points = list(self.timetable.points)
+        for leg, stretch in enumerate(self.stretches):
+            for at in range(self.departures[leg] + 1, self.arrivals[leg] - 1):
+                start, end = points[at : at + 2]
+                part = stretch.between(*stretch.edges_at([start.position_m, end.position_m]))
+                edges, _, limits, _ = part.cells
+                stopping = braking_curve(part.model, edges, part.grounds, limits, 1.0)
+                starting = part.drive(math.inf).speed_mps
+                for side, speeds in enumerate((stopping, starting)):
+                    lasts_s = cell_times(np.diff(edges), speeds + 1e-9).sum()
+                    if lasts_s <= end.earliest_s - start.latest_s:
+                        point, most_mps = points[at + side], float(speeds[-side]) + _ROOM_MPS
+                        greatest_mps = min(point.greatest_mps, max(most_mps, point.least_mps))
+                        points[at + side] = point._replace(greatest_mps=greatest_mps)
+        return tuple(points)
+
+    def _too_short(self, first: int, last: int, needed_s: float, why: str) -> InputError:
         start, end = (self.timetable.points[at] for at in (first, last))
         cells = self.whole.cells(breaks=[start.position_m, end.position_m])
         limits_s = np.append(0.0, np.cumsum(np.diff(cells.edges) / cells.limits))
@@ -195,7 +224,7 @@ class Journey:
         return self._refusal(
             f"from {start}, at {start.earliest_s:g} s, to {end}, by {end.latest_s:g} s, "
             f"{end.latest_s - start.earliest_s:g} s are given, but {needed_s:.1f} s are needed"
-            f"{dwells} (the speed limits alone need {bare_s:.0f} s). "
+            f"{dwells}{why} (the speed limits alone need {bare_s:.0f} s). "
             f"Allow at least {math.ceil(needed_s)} s."
         )
 

@@ -1,7 +1,7 @@
 """A journey's capacity under each signalling: `headway.csv`, and its section of the report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..physics import Line, Train, Trajectory
 from ..planning.headway import Headway, HeadwaySettings, headways
-from .csv_files import write_rows
+from .csv_files import Row, write_rows
 from .page.document import Section
 from .page.line_plots import stop_places
 from .page.plots import Axis, Plot, Series
@@ -30,6 +30,13 @@ class Capacity:
     settings: HeadwaySettings
     followers: Sequence[tuple[Trajectory, Train]] = ()
     """The rest of a set that the train leads."""
+    label: str = ""
+    """What the report calls the driver, if not by its name."""
+    more_columns: Row = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.label or self.driver
 
     @cached_property
     def headways(self) -> list[Headway]:
@@ -45,6 +52,7 @@ def write_headways(out: Path, capacities: Sequence[Capacity]) -> None:
             "headway_s": each.headway_s,
             "trains_per_hour": each.trains_per_hour,
             "bottleneck_m": each.bottleneck_m,
+            **capacity.more_columns,
         }
         for capacity in capacities
         for each in capacity.headways
@@ -60,14 +68,16 @@ def headway_table(capacities: Sequence[Capacity]) -> Table:
     ]
     rows = [
         [
-            *(capacity.driver, capacity.scheduled_s, _words(each)),
+            *(capacity.name, capacity.scheduled_s, _words(each)),
             *(each.headway_s, each.trains_per_hour),
             *(each.bottleneck_m / 1000, _stop_near(capacity, each)),
         ]
         for capacity in capacities
         for each in capacity.headways
     ]
-    return Table("Least headway", columns, rows, _assumptions(capacities), grouped=True)
+    return Table(
+        "Least headway", columns, rows, _assumptions(capacities), grouped=True
+    ).without_empty()
 
 
 def headway_section(capacities: Sequence[Capacity]) -> Section:
@@ -75,7 +85,7 @@ def headway_section(capacities: Sequence[Capacity]) -> Section:
     first = capacities[0]
     start_m, end_m = first.run.position_m[[0, -1]]
     plot = Plot(
-        f"Headway along the line: {first.driver}, {first.scheduled_s:.0f} s",
+        f"Headway along the line: {first.name}, {first.scheduled_s:.0f} s",
         Axis("Position", "km", start_m / 1000, end_m / 1000),
         Axis("Headway", "s", 0),
         [Series(_words(each), each.position_m / 1000, each.along_s) for each in first.headways],
@@ -105,7 +115,7 @@ def _verdict(capacity: Capacity) -> str:
     at_stop = _stop_near(capacity, coupled)
     why = " Trains use a platform one at a time, coupled or not." if at_stop and gain < 0.2 else ""
     return (
-        f"Driven by {capacity.driver}, the line carries at most {fixed.trains_per_hour:.1f} trains "
+        f"Driven by {capacity.name}, the line carries at most {fixed.trains_per_hour:.1f} trains "
         f"an hour under fixed block, {moving.trains_per_hour:.1f} under moving block and "
         f"{coupled.trains_per_hour:.1f} under virtual coupling, which is {gain:.0%} more than "
         f"under moving block.{why}"

@@ -1,12 +1,12 @@
 """`evaluate.py env=journey`: saved policies and other drivers over many legs."""
 
-import time
+import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
-
-from rich.progress import Progress
+from itertools import count
 
 from ..conf.evaluate_config import DRIVERS, JourneyEvaluateConfig
 from ..physics import InputError, Leg, TimingPoint, Trajectory
@@ -14,10 +14,9 @@ from ..planning.drivers import Drive, optimal
 from ..planning.journey import Journey
 from ..planning.schedule import DriveLeg, Schedule, evenly, plan_journey
 from ..reports import write_report
-from ..reports.console import bars
 from ..reports.console import results as terminal
 from ..reports.grouping import grouped
-from ..reports.headway import Capacity, headway_section, headway_table, write_headways
+from ..reports.headway import headway_section, headway_table, write_headways
 from ..reports.leader.journey import JourneyResult, write_stops
 from ..reports.leader.journey_report import journey_section, journey_summary
 from ..reports.leader.report import leader_section, leader_table
@@ -26,8 +25,9 @@ from ..store import Generalist, Policy
 from ..store.run_folder import RunFolder
 from .comparison import baseline
 from .evaluate import named_policies
+from .progress import progressing
 
-_LINES_APART_S = 5.0
+_OPTIMA = 3  # With the delays, without them, and with an even percentage.
 
 Entrant = tuple[str, DriveLeg, tuple[str, str, int] | tuple[()]]
 """A driver's name, how it drives a leg, and for a policy its run, agent and seed."""
@@ -49,17 +49,14 @@ def evaluate_journey(config: JourneyEvaluateConfig) -> None:
     entrants = list(_entrants(config, first, policies, optimally, seed))
     folder = RunFolder.for_output(config.out, "journey")
     with folder.running("evaluate", replace(config, seed=seed), first.whole):
-        with _progress(len(journeys) * len(first.legs) * (len(entrants) + 3)) as counted:
+        legs = len(journeys) * len(first.legs) * (len(entrants) + _OPTIMA)
+        with _warnings_summed_up(), _progress(legs) as counted:
             results = []
             for journey in journeys:
                 planned = plan_journey(journey, env.objective)
                 schedule = plan_journey(journey, env.objective, delays_s) if delays_s else planned
                 results += _compare(config, planned, schedule, entrants, optimally, counted)
-        line = replace(first.whole.line, stops=first.stops)
-        capacities = [
-            Capacity(x.driver, x.scheduled_s, x.drive.trajectory, line, x.leg.train, config.headway)
-            for x in results
-        ]
+        capacities = [x.capacity(config.headway) for x in results]
         write_leader(folder.path, results)
         write_stops(folder.path, results)
         write_headways(folder.path, capacities)
@@ -68,7 +65,7 @@ def evaluate_journey(config: JourneyEvaluateConfig) -> None:
         write_report(folder.path / "report.html", title, sections, folder.facts())
     terminal.print(leader_table(results))
     for table, findings in journey_summary(results):
-        terminal.print(table.for_terminal(" ".join(findings)))
+        terminal.print(table.for_terminal(), *findings, sep="\n")
     terminal.print(headway_table(capacities[:1]).for_terminal())
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
 
@@ -85,7 +82,7 @@ def _compare(
     journey, objective = schedule.journey, config.env.objective
 
     def best_run(plan: Schedule) -> Trajectory:
-        return plan.drive(counted("optimum", optimally)).trajectory
+        return plan.drive(counted("optimal", optimally)).trajectory
 
     optimum, even = best_run(schedule), evenly(journey)
     undelayed, even_run = best_run(planned), even and best_run(plan_journey(even, objective))
@@ -149,20 +146,26 @@ def _in_turn(config: JourneyEvaluateConfig, journey: Journey, team: Sequence[Pol
 
 @contextmanager
 def _progress(legs: int) -> Iterator[Callable[[str, DriveLeg], DriveLeg]]:
-    """Yields what makes a driver count its legs: on a bar, or for a log in lines."""
-    with Progress(console=bars, transient=True, disable=not bars.is_terminal) as progress:
-        bar = progress.add_task("Sharing out the slack", total=legs)
-        told_s = time.monotonic()
+    """Yields what makes a driver count its legs."""
+    with progressing(in_lines=True) as show:
+        show("Sharing out the slack", 0.0)
+        driven = count()
 
         def counted(name: str, drive_leg: DriveLeg) -> DriveLeg:
             def drive(leg: Leg, allowed_s: float, passing: tuple[TimingPoint, ...]) -> Drive:
-                nonlocal told_s
-                progress.update(bar, advance=1, description=name)
-                if not bars.is_terminal and time.monotonic() > told_s + _LINES_APART_S:
-                    told_s, done = time.monotonic(), progress.tasks[0].completed
-                    bars.print(f"Driving the journey: {100 * done // legs}%", highlight=False)
+                show(f"Driving the journey with {name}", next(driven) / legs)
                 return drive_leg(leg, allowed_s, passing)
 
             return drive
 
         yield counted
+
+
+@contextmanager
+def _warnings_summed_up() -> Iterator[None]:
+    """A policy may warn on every leg. Of those that differ only in figures, show the first."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    texts = (str(each.message) for each in caught)
+    for first, *others in grouped(texts, lambda text: re.sub(r"[\d.]+", "", text)).values():
+        warnings.warn(first + f" ({len(others)} more like this.)" * bool(others), stacklevel=1)

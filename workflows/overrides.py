@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
@@ -17,6 +18,9 @@ _PARAMS = "hydra.sweeper.params"
 _MAPPING = re.compile(r"\+*(env\.(?:columns|sheets))(?:\.(.+))?", re.DOTALL)
 _AS_TYPED = re.compile(r"env\.(?:uphill_flag|units\.\w+)")  # Such as 上 and ‰.
 _LISTS = {"controller", "case"}
+_RECORDS = {"env.delays", "env.temporary_limits"}
+_NAMING_STOPS = {"env.stops", "env.delays"}
+_ITEM = re.compile(r"""'[^']*'|"[^"]*"|[^\[\]{},:\s][^\[\]{},:]*""")
 _FOLLOWER_ENVS = {"follower", "pso_mpc_follower"}
 _ALIASES = {"launcher": "hydra/launcher"}
 
@@ -30,7 +34,7 @@ def joined_mappings(words: Sequence[str]) -> list[str]:
     """One word for each mapping. A shell makes `key=a:b key=c:d` of `key={a:b,c:d}`."""
     entries: dict[str, list[str]] = {}
     others = []
-    for word in words:
+    for word in _joined_records(words):
         key, equals, value = word.partition("=")
         if not (equals and (match := _MAPPING.fullmatch(key))):
             others.append(word)
@@ -39,10 +43,30 @@ def joined_mappings(words: Sequence[str]) -> list[str]:
     return [*others, *(f"{key}={{{','.join(each)}}}" for key, each in entries.items())]
 
 
+def _joined_records(words: Sequence[str]) -> Iterator[str]:
+    """A shell makes `key=[a:b] key=[c:d]` of `key=[{a:b,c:d}]`, and of more records every mix."""
+    for key, run in groupby(words, lambda word: word.partition("=")[0]):
+        own = list(run)
+        if key not in _RECORDS or len(own) == 1 or any("{" in x or ":" not in x for x in own):
+            yield from own
+            continue
+        mixes = (word.partition("=")[2].strip("[]").split(",") for word in own)
+        records = (",".join(dict.fromkeys(entries)) for entries in zip(*mixes, strict=False))
+        yield f"{key}=[{','.join(f'{{{record}}}' for record in records)}]"
+
+
+def _as_name(item: re.Match[str]) -> str:
+    """Stations have names such as 西直门 and King's Cross."""
+    is_plain = re.fullmatch(r"[\w .+$-]*", item[0], re.ASCII)
+    return item[0] if is_plain else quoted(unquoted(item[0].strip()))
+
+
 def as_override(word: str, sweep: bool) -> str:
     key, equals, value = word.partition("=")
     if equals and value != "null" and (_MAPPING.fullmatch(key) or _AS_TYPED.fullmatch(key)):
         return f"{key}={quoted(unquoted(value))}"
+    if key in _NAMING_STOPS and value.startswith("["):
+        return f"{key}={_ITEM.sub(_as_name, value)}"
     if key == "agent.name":
         raise InputError(f"{word} would only relabel the agent: write agent={value}.")
     if key in _HYDRA_PATHS:  # These may hold an interpolation, such as ${now:%H-%M}.

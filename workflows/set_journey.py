@@ -20,7 +20,8 @@ from ..reports.convoy.marks import ConvoyMarks
 from ..reports.convoy.results import ConvoyResult
 from ..store import Policy
 from .plans import SetTrip, TripPlanner
-from .sets import Departure, Progressing, part_of, progressing
+from .progress import Progressing, part_of, progressing
+from .sets import Departure
 
 _ARRIVED_M = 5.0
 _REPLANNING_S = 0.5  # A set that leaves later than planned makes up for it in steps of this.

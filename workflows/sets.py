@@ -1,36 +1,27 @@
 """Running coupled sets with a progress bar, and the set that follows a training."""
 
-import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
-
-from rich.markup import escape
-from rich.progress import Progress
 
 from ..convoy import Convoy, ConvoySettings
 from ..envs import LeaderTask
 from ..physics import InputError, Leg
 from ..physics.errors import SolverError
 from ..reports import Section
-from ..reports.console import bars
 from ..reports.console import results as terminal
 from ..reports.convoy.marks import ConvoyMarks, usual_marks
 from ..reports.convoy.report import convoy_sections, convoy_tables
 from ..reports.convoy.results import ConvoyResult, write_convoy
 from ..store.saved_run import Policy
 from .plans import SetTrip, TripPlanner
+from .progress import Progressing, part_of, progressing
 
 _CYCLES_PER_UPDATE = 50
-_LINES_APART_S = 5.0
 _planner = lru_cache(maxsize=1)(TripPlanner)  # What is solved before a training serves after it.
-
-Progressing = Callable[[str, float], None]
-"""Is told what is being done, and what share of the work is over."""
 
 
 @dataclass(frozen=True)
@@ -67,26 +58,6 @@ class Ready(Protocol):
     def leg(self) -> Leg: ...
 
     def run(self, progress: Progressing) -> ConvoyResult: ...
-
-
-@contextmanager
-def progressing(in_lines: bool = False) -> Iterator[Progressing]:
-    """Shows a bar on a terminal. Elsewhere, `in_lines`, it writes a line now and then."""
-    with Progress(console=bars, transient=True, disable=not bars.is_terminal) as progress:
-        bar, told_s = progress.add_task("", total=1), time.monotonic()
-
-        def show(label: str, share: float) -> None:
-            nonlocal told_s
-            progress.update(bar, description=escape(label), completed=share)
-            if in_lines and not bars.is_terminal and time.monotonic() > told_s + _LINES_APART_S:
-                told_s = time.monotonic()
-                bars.print(escape(f"{label}: {share:.0%}"), highlight=False)
-
-        yield show
-
-
-def part_of(progress: Progressing, part: int, parts: int) -> Progressing:
-    return lambda label, share: progress(label, (part + share) / parts)
 
 
 def run_sets(departures: Sequence[Ready], in_lines: bool = False) -> list[ConvoyResult]:

@@ -31,9 +31,12 @@ def optimal(
         arrival = TimingPoint(leg.end_m, scheduled_s - _MARGIN_S, scheduled_s - _MARGIN_S)
         problem = RunProblem(stretch, objective, [TimingPoint(leg.start_m), *passing, arrival])
         if (found := least_energy_run(problem)) is None:
+            remedy = "Try a slightly different timetable."
+            if passing:
+                remedy = f"Widen the windows at {', '.join(map(str, passing))}: they may conflict."
             raise SolverError(
                 f"The solvers found no least-energy run for {leg.train.name!r} on leg {leg.index} "
-                f"of {leg.line.name!r} in {scheduled_s:g} s. Try a slightly different timetable."
+                f"of {leg.line.name!r} in {scheduled_s:g} s. {remedy}"
             )
         return Drive(found[1])
 

@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import Stop, TimingPoint, Trajectory
+from ...planning.headway import HeadwaySettings
 from ...planning.schedule import JourneyDrive, Schedule
 from ..csv_files import Row, write_rows
+from ..headway import Capacity
 from ..judge import Figures, figures
+from .report import seed_name
 from .results import LeaderResult
 
 
@@ -130,6 +133,16 @@ class JourneyResult(LeaderResult):
     def passes(self) -> list[Pass]:
         return passes_of(self.schedule, self.drive.trajectory)
 
+    @property
+    def origin(self) -> Row:
+        """What tells policies apart in a file."""
+        return {"run": self.run, "agent": self.agent, "seed": self.seed}
+
+    def capacity(self, settings: HeadwaySettings) -> Capacity:
+        line = replace(self.leg.line, stops=tuple(self.stops))
+        trip = (self.driver, self.scheduled_s, self.drive.trajectory, line, self.leg.train)
+        return Capacity(*trip, settings, label=seed_name(self), more_columns=self.origin)
+
 
 def passes_of(schedule: Schedule, run: Trajectory) -> list[Pass]:
     points = [x for x in schedule.points if not x.is_stop and x.position_m <= run.position_m[-1]]
@@ -146,5 +159,4 @@ def write_stops(out: Path, results: Sequence[JourneyResult]) -> None:
 
 
 def _row(result: JourneyResult, own: Row) -> Row:
-    origin = {"run": result.run, "agent": result.agent, "seed": result.seed}
-    return {"driver": result.driver, "scheduled_s": result.scheduled_s, **own, **origin}
+    return {"driver": result.driver, "scheduled_s": result.scheduled_s, **own, **result.origin}

@@ -85,7 +85,8 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
     if missing := [seed_name(trip) for trip in trips if any(map(_misses, trip.passes))]:
         findings.append(
             f"A window at a passing point is missed by {', '.join(missing)}. Only optimal plans "
-            "for those windows: the other drivers know just the time for each leg."
+            "for those windows: the other drivers know just the time for each leg, and may "
+            "therefore need less energy than the optimum."
         )
     return findings
 

@@ -109,6 +109,21 @@ def test_a_late_train_cuts_a_dwell_short_only_to_the_given_one():
         assert schedule.due_s == pytest.approx([0, 80, 300])
 
 
+@pytest.mark.parametrize(
+    "passing",
+    [
+        [TimingPoint(2000, 110, 110), TimingPoint(2100, 200, 200), TimingPoint(3350, 0, 257)],
+        [TimingPoint(3900, 250, 250)],
+    ],
+)
+def test_time_is_lost_after_a_passing_point(passing):
+    timetable = Timetable("typed", (stop(0), *passing, stop(4e3, 300, 300)))
+    run = plan_journey(Journey.keeping(LEG, timetable)).drive(optimally).trajectory
+    for point in timetable.points:
+        time_s = np.interp(point.position_m, run.position_m, run.time_s)
+        assert point.earliest_s - 0.01 <= time_s <= point.latest_s + 0.01
+
+
 def test_a_stalled_train_ends_its_journey():
     def coasts_away(leg, *_):
         cells = leg.cells()
@@ -125,6 +140,11 @@ def test_a_stalled_train_ends_its_journey():
         ([TimingPoint(100, least_mps=20)], r"72 km/h or more, but 36\.0 km/h is the most"),
         ([TimingPoint(2000, 300)], r"from 2000 m, at 300 s, to 4000 m, by 350 s, 50 s are given"),
         ([TimingPoint(2000, 0, 100, 20), TimingPoint(2100, 200, least_mps=20)], "at most 5.2 s"),
+        # From rest at 2000 m, 1350 m at 0.5 m/s² up to 30 m/s take 75 s, and 100 m of them 20 s.
+        (
+            [TimingPoint(2000, 0, 105), TimingPoint(2100, 200), TimingPoint(3350, 0, 250)],
+            r"2100 m, at 200 s, to 3350 m, by 250 s, 50 s are given, but 54\.\d s .* all but stop",
+        ),
     ],
 )
 def test_windows_that_cannot_be_kept_are_refused(passing, message):

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -15,9 +17,9 @@ LINE = """position_m,speed_limit_kmh,gradient_permil,stop
 @pytest.fixture
 def journey(tmp_path, read_rows):
     """Runs a journey, and returns its exit code and a reader of its tables."""
-    (track := tmp_path / "line.csv").write_text(LINE, encoding="utf-8")
 
-    def run(*words, timetable=None):
+    def run(*words, timetable=None, line=LINE):
+        (track := tmp_path / "line.csv").write_text(line, encoding="utf-8")
         words = ["env=journey", f"env.track={track}", "env.train=metro", *words]
         if timetable:
             (tmp_path / "times.csv").write_text(timetable, encoding="utf-8")
@@ -66,6 +68,17 @@ def test_chosen_stops_in_reverse_keep_the_lines_numbers(journey):
     assert float(read("leader.csv")[0]["gap_percent"]) < 3
 
 
+def test_stops_and_delays_may_be_typed_without_quotes(journey):
+    """These words are what bash makes of env.delays=[{stop:0,delay_s:5},{stop:NAME,delay_s:9}]."""
+    mixes = product(("stop:0", "delay_s:5"), ("stop:Märkt (Süd)", "delay_s:9"))
+    delays = [f"env.delays=[{first},{second}]" for first, second in mixes]
+    line = LINE.replace("Market", "Märkt (Süd)").replace("West", "King's Cross")
+    stops = "env.stops=[King's Cross, Märkt (Süd),'East']"
+    _, read = journey(stops, *delays, "drivers=[optimal]", line=line)
+    assert column(read("stops.csv"), "position_m").tolist() == [0, 2100, 2900]
+    assert column(read("stops.csv"), "held_s").tolist() == [5, 9, 0]
+
+
 def test_a_timetable_is_kept_and_a_missed_passing_time_is_reported(journey, capsys):
     table = "station,arrival,departure\nWest,,23:58\nMill,pass,23:59:00\nMarket,0:01,0:01:20\n"
     _, read = journey("drivers=[optimal,cruise]", timetable=table + "East,0:02:40,\n")
@@ -74,6 +87,16 @@ def test_a_timetable_is_kept_and_a_missed_passing_time_is_reported(journey, caps
     assert column(read("passing.csv"), "time_s") == pytest.approx([60], abs=0.01)
     assert column(read("passing.csv"), "missed_s", "cruise") > 1
     assert "is missed by cruise" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_headway_through_a_platform_is_the_closed_form(journey, tmp_path):
+    line = "position_m,speed_limit_kmh,stop\n0,80,A\n3000,,B\n6000,,C\n"
+    train = "mass_t: 100, length_m: 120, max_speed_kmh: 80, traction_kn: 100, brake_kn: 100"
+    (file := tmp_path / "train.yaml").write_text(f"{{{train}, davis_n_mps: [0, 0, 0]}}", "utf-8")
+    words = ["headway.margin_m=50", "headway.reaction_s=0", "drivers=[fastest]"]
+    _, read = journey(f"env.train={file}", *words, line=line)
+    found = {row["signalling"]: float(row["headway_s"]) for row in read("headway.csv")}
+    assert (found["moving_block"], found["coupled"]) == pytest.approx((70.66, 65.43), abs=0.05)
 
 
 def test_saved_policies_drive_only_if_each_leg_has_one(trained_run, read_rows, capsys, tmp_path):
