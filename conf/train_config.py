@@ -15,7 +15,6 @@ from ..agents.settings import (
     Sb3SacSettings,
     Sb3Settings,
 )
-from ..convoy import ConvoySettings, Safety
 from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
 from .env_config import EnvConfig
@@ -83,11 +82,6 @@ class TrainConfig:
         if self.device.partition(":")[0] not in ("cpu", "cuda"):
             raise unknown("device", self.device, ("cpu", "cuda"))
         self._require_actions(type(self.agent_settings()))
-
-    def set_settings(self) -> ConvoySettings:
-        """The set that is run after training."""
-        spacing = self.spacing.beyond(Safety().margin_m)
-        return ConvoySettings(followers=self.followers, seed=self.seed, spacing=spacing)
 
     def agent_settings(self) -> AgentSettings:
         settings = dict(self.agent)

@@ -115,7 +115,8 @@ SETTINGS = {
 class Units:
     """Units for columns that name none.
 
-    `position`, `length` and `radius` take such as "km", `speed` "km/h" and `gradient` "permil".
+    `position`, `length`, `radius` and `altitude` take such as "km", `speed` "km/h", `gradient`
+    "permil" and `dwell` "s".
     """
 
     position: str | None = None

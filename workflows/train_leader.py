@@ -9,6 +9,7 @@ from gymnasium.vector import VectorEnv
 from ..agents.learner import Learner
 from ..agents.settings import QSettings
 from ..conf.train_config import TrainConfig
+from ..convoy import ConvoySettings, Safety
 from ..envs import LeaderTask
 from ..envs.leader.vector import LeaderVectorEnv
 from ..formats.typed import flattened, plain
@@ -36,7 +37,7 @@ def begin(config: TrainConfig) -> None:
     task = config.env.task(config.env.read_leg())
     require_device(config.device)
     if config.followers:
-        times = times_for_set(task, config.set_settings(), given=bool(config.env.times))
+        times = times_for_set(task, _set_of(config), given=bool(config.env.times))
         if times != task.times:
             config = replace(config, env=replace(config.env, times=times))
             task = config.env.task(task.leg)
@@ -60,13 +61,18 @@ def _carry_out(folder: RunFolder, config: TrainConfig, task: LeaderTask) -> None
     results = compare(task, [policy], _DRIVERS, task.times, config.seed)
     write_leader(folder.path, results)
     sections = [leader_section(results, learning_curves([policy]))]
-    if sets := policy_sets(policy, config.set_settings()) if config.followers else []:
+    if sets := policy_sets(policy, _set_of(config)) if config.followers else []:
         write_convoy(folder.path, sets)
         sections += convoy_sections(sets)
     title = f"{policy.agent} on {task.leg.line.name}"
     write_report(folder.path / "report.html", title, sections, folder.facts())
     terminal.print(leader_table(results), *convoy_tables(sets))
     terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+
+
+def _set_of(config: TrainConfig) -> ConvoySettings:
+    spacing = config.spacing.beyond(Safety().margin_m)
+    return ConvoySettings(followers=config.followers, seed=config.seed, spacing=spacing)
 
 
 def make_learner(config: TrainConfig, task: LeaderTask) -> Learner:
