@@ -1,7 +1,11 @@
 """Running the three commands as a user would, and noting what they cost."""
 
+import io
+import os
 import subprocess
 import sys
+import tarfile
+from pathlib import Path
 from typing import NamedTuple
 
 from .pages import ROOT
@@ -22,11 +26,24 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
-def run(script: str, *words: str, expected: int = 0) -> Cost:
-    command = [sys.executable, str(ROOT / f"{script}.py"), *words]
-    errors = subprocess.DEVNULL if expected else None
-    meter = [sys.executable, "-c", _METER, *command]
-    printed = subprocess.check_output(meter, cwd=ROOT, stderr=errors)
+def unpacked(commit: str, folder: Path) -> Path:
+    """The project at another commit, as a `tree` for the functions below."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "vcts", filter="data")
+    return folder / "vcts"
+
+
+def python(program: str, *words: str, tree: Path = ROOT, errors: int | None = None) -> bytes:
+    """What a program prints. An unpacked tree is called vcts, and so hides the installed one."""
+    hiding = {} if tree == ROOT else {"PYTHONPATH": str(tree.parent)}
+    command = [sys.executable, "-c", program, *words]
+    return subprocess.check_output(command, cwd=tree, env=os.environ | hiding, stderr=errors)
+
+
+def run(script: str, *words: str, expected: int = 0, tree: Path = ROOT) -> Cost:
+    command = [sys.executable, str(tree / f"{script}.py"), *words]
+    printed = python(_METER, *command, tree=tree, errors=subprocess.DEVNULL if expected else None)
     code, wall_s, cpu_s, max_rss = map(float, printed.split())
     if code != expected:
         raise subprocess.CalledProcessError(int(code), command)

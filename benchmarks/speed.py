@@ -8,28 +8,33 @@ import os
 import resource
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy reads them.
 
-from vcts.conf.train_config import TrainConfig
 from vcts.trainers.devices import prepare_torch
 
-from . import commands, trials
-from .pages import DOCS, machine, publish, table
+from . import commands, journey_speed, trials
+from .pages import DOCS, ROOT, machine, publish, table
 from .trials import Trial
 
 PAGE = DOCS / "benchmarks.md"
 REPEATS = 5
+RELEASE = "d43a66e"
+"""Version 0.1.0."""
 _WARM_UP = 99
 
 
-def interleaved(*contenders: Trial, warm_up: bool = True) -> list[list[float]]:
+def interleaved(
+    *contenders: Trial, warm_up: bool = True, repeats: int = REPEATS
+) -> list[list[float]]:
     for trial in contenders if warm_up else ():
         trial(_WARM_UP)
-    rounds = [[trial(repeat) for trial in contenders] for repeat in range(REPEATS)]
+    rounds = [[trial(repeat) for trial in contenders] for repeat in range(repeats)]
     return [list(each) for each in zip(*rounds, strict=True)]
 
 
@@ -105,6 +110,14 @@ def scaling() -> None:
             trials.set_trip(1, long, trials.usual_s(long)),
         ),
         "`mpc` on `jinan`, 1 and 10 followers": (trials.set_trip(1), trials.set_trip(10)),
+        "A journey's optimum, 10 and 100 stops": (
+            journey_speed.optimum(10),
+            journey_speed.optimum(100),
+        ),
+        "`evaluate.py env=journey`, 10 and 100 stops": (
+            journey_speed.evaluation(10),
+            journey_speed.evaluation(100),
+        ),
     }
     rows = []
     for name, pair in cases.items():
@@ -118,52 +131,77 @@ def scaling() -> None:
     )
 
 
-def command_line() -> None:
+def release() -> None:
+    """This tree beside the last release, each in processes of its own."""
     with tempfile.TemporaryDirectory() as scratch:
+        trees = (ROOT, commands.unpacked(RELEASE, Path(scratch)))
+        jobs: dict[Path, tuple[Path, commands.Cost]] = {}
 
-        def train(name: str, *words: str) -> commands.Cost:
-            return commands.run("train", *words, f"out={Path(scratch, name)}")
+        def both(measure: Callable[..., float], *given: Any, **how: Any) -> list[list[float]]:
+            return interleaved(*(partial(measure, *given, tree) for tree in trees), **how)
 
-        helped, refused = interleaved(
-            lambda _: commands.run("train", "--help").wall_s,
-            lambda _: commands.run("train", "env.times=[400]", expected=2).wall_s,
-        )
-        steps = TrainConfig.steps
-        tenth, whole = train("tenth", f"steps={steps // 10}"), train("whole", "env=jinan")
-        sweep = ("-m", "seed=0,1", "steps=800000", "followers=0")
-        in_turn, at_once = interleaved(
-            lambda repeat: train(f"in_turn/{repeat}", *sweep, "hydra/launcher=basic").wall_s,
-            lambda repeat: train(f"at_once/{repeat}", *sweep, "hydra.launcher.n_jobs=2").wall_s,
-            warm_up=False,
+        def trial(call: str, tree: Path, seed: int) -> float:
+            program = f"from benchmarks.trials import *; t = {call}; t(99); print(t({seed}))"
+            return float(commands.python(program, tree=tree))
+
+        def answer(word: str, code: int, tree: Path, _: int) -> float:
+            return commands.run("train", word, expected=code, tree=tree).wall_s
+
+        def job(tree: Path, seed: int) -> float:
+            out, short = Path(tempfile.mkdtemp(dir=scratch)), ["steps=20000"] * (seed == _WARM_UP)
+            cost = commands.run(
+                "train", "env=jinan", f"seed={seed}", f"out={out}", *short, tree=tree
+            )
+            jobs[tree] = out, cost
+            return cost.wall_s
+
+        measures = [
+            (
+                "A step of `vcts/Leader-v0`",
+                both(trial, "single_steps('vcts/Leader-v0')"),
+                "µs",
+                1.1,
+            ),
+            ("A train's step, 256 at once", both(trial, "vector_steps(256)"), "µs", 1.1),
+            ("Three trains under `mpc`", both(trial, "set_trip(2)"), "s", 1.1),
+            ("`train.py --help`", both(answer, "--help", 0), "s", 0.5),
+            ("Refusing a timetable that is too short", both(answer, "env.times=[400]", 2), "s", 1),
+            ("`train.py env=jinan`, whole", both(job, repeats=2), "s", 0.45),
+        ]
+        sizes = [sum(file.stat().st_size for file in jobs[tree][0].rglob("*")) for tree in trees]
+    rows = []
+    for name, (ours, theirs), unit, target in measures:
+        ratio = median(ours) / median(theirs)
+        judged = f"{target:g}: {verdict(ratio <= target)}"
+        rows.append([name, spread(ours, unit), spread(theirs, unit), f"{ratio:.2f}", judged])
+    judged = f"15 MB: {verdict(sizes[0] < 15e6)}"
+    rows.append(["Its folder", *(f"{size / 1e6:.1f} MB" for size in sizes), "", judged])
+    rows.append(["Its peak memory", *(f"{jobs[tree][1].peak_mb:.0f} MB" for tree in trees), "", ""])
+    publish(PAGE, "release", table(["Measure", "This tree", "0.1.0", "Ratio", "At most"], rows))
+
+
+def sweep() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        launchers = {"in_turn": "hydra/launcher=basic", "at_once": "hydra.launcher.n_jobs=2"}
+        words = ("-m", "seed=0,1", "followers=0")
+        in_turn, at_once = (
+            commands.run("train", *words, launcher, f"out={Path(scratch, name)}").wall_s
+            for name, launcher in launchers.items()
         )
         tables = [
-            [path.read_bytes() for path in sorted(Path(scratch, name).glob("*/*/leader.csv"))]
-            for name in ("in_turn", "at_once")
+            [path.read_bytes() for path in sorted(Path(scratch, name).glob("*/leader.csv"))]
+            for name in launchers
         ]
-    gain = median(in_turn) / median(at_once)
     equal = "equal" if tables[0] == tables[1] != [] else "**different**"
-    rows = [
-        ["`train.py --help`", spread(helped, "s")],
-        ["Refusing a timetable that is too short", spread(refused, "s")],
-        [
-            "`train.py env=jinan`, whole",
-            f"{whole.wall_s:.0f} s, {whole.peak_mb:.0f} MB at the peak",
-        ],
-        [
-            "The same with a tenth of the steps",
-            f"{tenth.wall_s:.0f} s, {tenth.peak_mb:.0f} MB at the peak",
-        ],
-        ["A sweep of two jobs of 800,000 steps, in turn", spread(in_turn, "s")],
-        [
-            "The same through joblib",
-            f"{spread(at_once, 's')}: {gain:.2f}× as fast, {equal} results",
-        ],
-    ]
-    publish(PAGE, "commands", table(["Command", "Cost"], rows))
+    sentence = (
+        f"Two seeds on `jinan` without followers take {in_turn:.0f} s in turn and {at_once:.0f} s "
+        f"through joblib, with {equal} results."
+    )
+    publish(PAGE, "sweep", sentence)
 
 
 if __name__ == "__main__":
     prepare_torch()
-    parts = {"peers": peers, "scaling": scaling, "commands": command_line}
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    parts = {part.__name__: part for part in (peers, scaling, release, sweep)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
