@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from ..formats import Units, read_line, read_train, short_train
+from ..formats import Units, read_line, read_train
 from ..formats.documents import Node
 from ..formats.messages import remark
 from ..formats.plausible import question_crawling
@@ -135,6 +135,8 @@ class LegConfig:
             raise InputError("env.train is missing: give a train's file, or try env.train=crh3c.")
         if not isinstance(self.train, dict):
             return read_train(typed(str, self.train, "env.train"), length_m=self.train_length_m)
+        from ..formats import short_train  # It loads the readers of tables, which --help need not.
+
         length = {} if self.train_length_m is None else {"length_m": self.train_length_m}
         return short_train.read_train(Node(_as_text(self.train | length), "env.train"), "train")
 

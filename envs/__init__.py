@@ -10,11 +10,6 @@ from .leader.env import LeaderEnv
 from .leader.reward_vector import RewardVector
 from .leader.settings import LeaderSettings, RewardWeights
 from .leader.task import LeaderTask
-from .lines.drivers import agent_driver
-from .lines.env import LinesEnv
-from .lines.settings import LinesSettings
-from .lines.splits import Exercise, frozen_split
-from .lines.task import LinesTask
 
 if TYPE_CHECKING:
     from .follower.controllers import AgentFollower
@@ -23,6 +18,11 @@ if TYPE_CHECKING:
     from .follower.parallel import FollowersParallelEnv
     from .follower.settings import FollowerSettings, FollowerWeights
     from .follower.task import FollowerTask
+    from .lines.drivers import agent_driver
+    from .lines.env import LinesEnv
+    from .lines.settings import LinesSettings
+    from .lines.splits import Exercise, frozen_split
+    from .lines.task import LinesTask
 
 __all__ = [
     "AgentFollower",
@@ -45,22 +45,28 @@ __all__ = [
     "frozen_split",
 ]
 
-# These load the convoy and PettingZoo, which someone who trains a leader should not wait for.
-_FOLLOWER_MODULES = {
-    "AgentFollower": "controllers",
-    "FollowerEnv": "env",
-    "FollowerSettings": "settings",
-    "FollowerTask": "task",
-    "FollowerWeights": "settings",
-    "FollowersParallelEnv": "parallel",
-    "PsoMpcCorrection": "correction",
+# Someone who trains a leader should not wait for these, which load the convoy and PettingZoo.
+_LATER = {
+    "AgentFollower": "follower.controllers",
+    "Exercise": "lines.splits",
+    "FollowerEnv": "follower.env",
+    "FollowerSettings": "follower.settings",
+    "FollowerTask": "follower.task",
+    "FollowerWeights": "follower.settings",
+    "FollowersParallelEnv": "follower.parallel",
+    "LinesEnv": "lines.env",
+    "LinesSettings": "lines.settings",
+    "LinesTask": "lines.task",
+    "PsoMpcCorrection": "follower.correction",
+    "agent_driver": "lines.drivers",
+    "frozen_split": "lines.splits",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _FOLLOWER_MODULES:
+    if name not in _LATER:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".follower.{_FOLLOWER_MODULES[name]}", __name__), name)
+    return getattr(import_module(f".{_LATER[name]}", __name__), name)
 
 
 gymnasium.register(

@@ -1,4 +1,7 @@
-"""From a file's or an example's name to a Line, a Train or a Timetable."""
+"""From a file's or an example's name to a Line, a Train or a Timetable.
+
+Each format's reader is imported when it is needed, so that `--help` does not wait for them all.
+"""
 
 import os
 from collections.abc import Collection, Mapping
@@ -8,13 +11,9 @@ from pathlib import Path
 from ..physics import CRH3C, JINAN, JINAN_TSR, InputError, Line, Timetable, Train
 from ..physics.catalogue import TYPE_D
 from ..physics.errors import require_positive
-from . import railtoolkit, short_train, stored, ttobench
+from . import stored
 from .documents import Node
-from .foreign import FORMATS
-from .loading import load
 from .messages import listing, nearest, remark, show
-from .tables import assemble, timetable
-from .tables.hints import Hints
 from .units import Units
 
 _EXAMPLES = Path(__file__).parent / "examples"
@@ -56,6 +55,11 @@ def read_line(
     `{"Beginn": "start"}` and `{"grad": "gradients"}`. `line_speed_kmh` is the limit wherever they
     give none, and `uphill_flag` the value of an up/down column that means uphill.
     """
+    from . import railtoolkit, ttobench
+    from .loading import load
+    from .tables import assemble
+    from .tables.hints import Hints
+
     hints = Hints(units, columns or {}, sheets or {}, line_speed_kmh, uphill_flag)
     path = None if path is None else str(path)
     built_in = _LINES.get(source) if isinstance(source, str) else None
@@ -117,6 +121,12 @@ def read_timetable(
     set, and with its positions on `line.reversed()`. The argument `reverse` asks for that where
     the file cannot show it. The others are those of `read_line`.
     """
+    from . import ttobench
+    from .foreign import FORMATS
+    from .loading import load
+    from .tables import timetable
+    from .tables.hints import Hints
+
     file = _find(source, "env.timetable", ())
     content, name = load(file, "timetable"), _printable(file.absolute().name)
     if not isinstance(content, Node):
@@ -131,6 +141,9 @@ def read_timetable(
 
 
 def _train(file: Path) -> Train:
+    from . import railtoolkit, short_train, ttobench
+    from .loading import load
+
     remedy = "Give env.train= a TTOBench train, a railtoolkit train or a YAML file with 'mass_t'."
     root, name = load(file, "train"), _printable(file.stem)
     if not isinstance(root, Node):

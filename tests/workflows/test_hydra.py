@@ -149,4 +149,5 @@ print(*sys.modules)
     large = {"numba", "torch", "scipy", "casadi", "matplotlib", "openpyxl", "pettingzoo", "jinja2"}
     if workflow != "simulate":
         large |= {"vcts.convoy", "vcts.controllers", "vcts.reports", "vcts.store"}
+        large |= {"vcts.formats.tables", "vcts.envs.lines"}
     assert large & set(printed.splitlines()[-1].split()) == set()
