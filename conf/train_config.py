@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -45,6 +46,8 @@ _ACTIONS = {
 }
 """The only kind of action that an agent can take. The others take both."""
 
+_FIRST_RELEASE_KEYS = set(takewhile(lambda key: key != "streams", vars(QSettings())))
+
 
 @dataclass(frozen=True)
 class TrainConfig:
@@ -54,7 +57,7 @@ class TrainConfig:
 
     env: EnvConfig = field(default_factory=EnvConfig)
     agent: dict[str, Any] = field(default_factory=dict)
-    steps: int = 1_500_000
+    steps: int = 800_000
     """Steps to train on, whatever the agent."""
     validation_steps: int = 20_000
     """Steps between validations."""
@@ -92,7 +95,7 @@ class TrainConfig:
                 f"experiment=paper and agent.longest_hold are for our Q-agents, not for {name}: "
                 "choose agent=icm_per_d3qn, per_d3qn, d3qn or dqn."
             )
-        stored_by_first_release = "curiosity_features" in settings and "streams" not in settings
+        stored_by_first_release = settings.keys() == _FIRST_RELEASE_KEYS
         defaults = {} if stored_by_first_release else plain(self.agents[name])
         checked = typed(type(self.agents[name]), defaults | settings, "agent")
         if stored_by_first_release and isinstance(checked, QSettings):

@@ -16,9 +16,16 @@ env:
     speed: null
     gradient: null
     radius: null
+    length: null
+    altitude: null
+    dwell: null
   train_length_m: null
   average_grade: false
   curve_constant_m: 600.0
+  columns: {}
+  sheets: {}
+  line_speed_kmh: null
+  uphill_flag: null
   supervision: reference
   observation: full
   reward: dense
@@ -29,6 +36,7 @@ env:
     energy: 1.0
   step_m: null
   cell_m: null
+  actions: discrete
 agent:
   name: icm_per_d3qn
   curiosity: true
@@ -38,32 +46,45 @@ agent:
   hidden:
   - 64
   - 64
-  learning_rate: 0.002
+  learning_rate: 0.006
   final_learning_rate: 1.0e-05
   discount: 1.0
-  return_steps: 5
-  reward_scale: 0.1
-  huber_delta: 0.03
+  return_steps: 16
+  reward_scale: 0.5
+  huber_delta: 0.1
   environments: 128
-  steps_per_update: 32
-  batch_size: 256
+  steps_per_update: 256
+  batch_size: 512
   replay_capacity: 200000
   warmup_steps: 5000
-  target_period: 40
+  target_period: 4
   initial_epsilon: 1.0
   final_epsilon: 0.01
-  exploration_share: 0.05
+  exploration_share: 0.06
   longest_hold: 20
   priority_exponent: 0.5
   initial_importance_exponent: 0.4
-  curiosity_scale: 0.01
+  curiosity_scale: 0.03
   curiosity_period: 8
   curiosity_features: 32
-steps: 2000000
+  streams: true
+  optimizer: soap
+  value_rescaling: true
+  temperature: 0.02
+  averaging: 0.95
+steps: 800000
 validation_steps: 20000
 checkpoint_seconds: 20.0
-followers: 0
+followers: 2
 seed: 0
 device: cpu
-out: runs/results/default_jinan/seed-0
+out: runs/results/default_jinan/job
 resume: null
+spacing:
+  gap_m: 200.0
+  headway_s: 0.0
+  braking_mps2: null
+  ahead_braking_mps2: null
+  closing_mps2: 0.03
+  window_m: null
+  elastic: null

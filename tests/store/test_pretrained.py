@@ -7,7 +7,7 @@ def test_the_shipped_policy_meets_the_leaders_marks(read_rows, tmp_path):
     assert main("evaluate", ["run=pretrained", "drivers=[policy]", f"out={tmp_path}"]) == 0
     rows = read_rows(tmp_path / "leader.csv")
     for row, (scheduled_s, optimum_kwh) in zip(rows, OPTIMA_KWH.items(), strict=True):
-        assert 0.999 < float(row["energy_kwh"]) / optimum_kwh < 1.035
+        assert 0.999 < float(row["energy_kwh"]) / optimum_kwh < 1.005
         assert abs(float(row["time_s"]) - scheduled_s) < 1
         assert abs(float(row["stop_error_m"])) < 0.05
 

@@ -8,10 +8,8 @@ import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import vcts.formats
-from vcts.agents import QSettings
 from vcts.conf.train_config import TrainConfig
 from vcts.store import load_policy
-from vcts.store.saved_run import PRETRAINED
 from vcts.workflows.cli import main
 
 
@@ -134,9 +132,13 @@ def test_a_continuous_policy_is_stored_judged_and_followed(agent, quick, read_ro
 
 
 def test_the_first_releases_agent_keeps_its_heads_and_its_bonus():
-    stored = yaml.safe_load((PRETRAINED / "config.yaml").read_bytes())["agent"]
+    config = Path(__file__).parents[1] / "released" / "runs" / "leader" / "config.yaml"
+    stored = yaml.safe_load(config.read_bytes())["agent"]
     settings = TrainConfig(agent=stored).agent_settings()
-    assert settings == QSettings(streams=False, curiosity_scale=0.01 / 32)
+    assert (settings.streams, settings.curiosity_scale) == (False, 0.01 / 4)  # Of 4 features.
+    assert (settings.optimizer, settings.value_rescaling) == ("adam", False)
+    assert settings.temperature == settings.averaging == 0
+    assert TrainConfig(agent={"name": "d3qn", "curiosity_features": 4}).agent_settings().streams
 
 
 def test_a_negative_mass_is_refused(capsys, tmp_path):
