@@ -26,27 +26,15 @@ class FollowerEnvConfig(FollowerSettings, LegConfig):
 
 
 @dataclass(frozen=True)
-class FollowerTrainConfig(TrainConfig):
-    """The agent learns right behind the leader. Then it drives all the `followers` of a set.
+class BehindLeaderConfig(TrainConfig):
+    """What every training of a follower has."""
 
-    `run` names a trained leader, in place of the optimal one.
-    """
-
-    env: FollowerEnvConfig = field(default_factory=FollowerEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
-    steps: int = 120_000
-    validation_steps: int = 12_000
     run: tuple[str, ...] = ()
     link: Link = field(default_factory=Link)
     disturbance: Disturbance = field(default_factory=Disturbance)
-    spacing: Spacing = field(default_factory=Spacing)  # pyright: ignore[reportIncompatibleVariableOverride]
     safety: Safety = field(default_factory=Safety)
 
     def __post_init__(self) -> None:
-        if (name := self.agent.get("name")) in AGENTS and name != "sb3_ppo":
-            raise InputError(
-                f"agent={name} is for a leader: a follower's continuous action is learned by PPO. "
-                "Use agent=sb3_ppo, or train a leader with env=jinan."
-            )
         super().__post_init__()
         if self.followers < 1:
             raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
@@ -63,11 +51,33 @@ class FollowerTrainConfig(TrainConfig):
 
     def scenario(self) -> SimulateConfig:
         """The line and the leader, as `simulate.py` would be told of them."""
-        return SimulateConfig(env=JourneyConfig(**vars(_part(LegConfig, self.env))), run=self.run)
+        return SimulateConfig(env=JourneyConfig(**vars(part(LegConfig, self.env))), run=self.run)
+
+
+@dataclass(frozen=True)
+class FollowerTrainConfig(BehindLeaderConfig):
+    """The agent learns right behind the leader. Then it drives all the `followers` of a set.
+
+    `run` names a trained leader, in place of the optimal one.
+    """
+
+    env: FollowerEnvConfig = field(default_factory=FollowerEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
+    steps: int = 120_000
+    validation_steps: int = 12_000
+    spacing: Spacing = field(default_factory=Spacing)  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def __post_init__(self) -> None:
+        if (name := self.agent.get("name")) in AGENTS and name != "sb3_ppo":
+            raise InputError(
+                f"agent={name} is for a leader: a follower's continuous action is learned by PPO. "
+                "Use agent=sb3_ppo, or train a leader with env=jinan."
+            )
+        super().__post_init__()
 
     def task(self, leg: Leg, times: Sequence[float], leader: Driver) -> FollowerTask:
-        return FollowerTask(leg, times, leader, self.convoy(1), _part(FollowerSettings, self.env))
+        return FollowerTask(leg, times, leader, self.convoy(1), part(FollowerSettings, self.env))
 
 
-def _part(schema: Any, whole: Any) -> Any:
+def part(schema: Any, whole: Any) -> Any:
+    """The dataclass `schema`, from the fields that `whole` has inherited from it."""
     return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})

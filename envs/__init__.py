@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .follower.parallel import FollowersParallelEnv
     from .follower.settings import FollowerSettings, FollowerWeights
     from .follower.task import FollowerTask
+    from .gap.env import GapFollowerEnv
+    from .gap.settings import GapSettings
+    from .gap.task import GapTask
     from .lines.drivers import agent_driver
     from .lines.env import LinesEnv
     from .lines.settings import LinesSettings
@@ -32,6 +35,9 @@ __all__ = [
     "FollowerTask",
     "FollowerWeights",
     "FollowersParallelEnv",
+    "GapFollowerEnv",
+    "GapSettings",
+    "GapTask",
     "LeaderEnv",
     "LeaderSettings",
     "LeaderTask",
@@ -54,6 +60,9 @@ _LATER = {
     "FollowerTask": "follower.task",
     "FollowerWeights": "follower.settings",
     "FollowersParallelEnv": "follower.parallel",
+    "GapFollowerEnv": "gap.env",
+    "GapSettings": "gap.settings",
+    "GapTask": "gap.task",
     "LinesEnv": "lines.env",
     "LinesSettings": "lines.settings",
     "LinesTask": "lines.task",
@@ -87,3 +96,4 @@ gymnasium.register(
         WrapperSpec("PsoMpcCorrection", "vcts.envs.follower.correction:PsoMpcCorrection", {}),
     ),
 )
+gymnasium.register("vcts/GapFollower-v0", entry_point="vcts.envs.gap.env:GapFollowerEnv")

@@ -2,7 +2,7 @@
 
 from .any_leg import Generalist
 from .policy import Policy
-from .saved_follower import load_follower
+from .saved_follower import load_follower, load_gap_follower
 from .saved_run import load_policy
 
-__all__ = ["Generalist", "Policy", "load_follower", "load_policy"]
+__all__ = ["Generalist", "Policy", "load_follower", "load_gap_follower", "load_policy"]

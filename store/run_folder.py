@@ -38,6 +38,7 @@ _LIBRARIES = (
 )
 _RESULTS = ("leader.csv", "convoy.csv", "summary.csv", "report.html", "trajectories", "checkpoints")
 _RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv", "classes.csv")
+_RESULTS += ("gap.csv",)
 _INPUTS = ("config.yaml", "leg.json", "legs")
 
 

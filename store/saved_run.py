@@ -31,6 +31,8 @@ def load_policy(run: str | Path, checkpoint: str = "best") -> Policy:
     folder = _folder(run)
     if (workflow := folder.record()["workflow"]) == "train_follower":
         raise InputError(f"{run} holds a follower, not a leader: run it with simulate.py run={run}")
+    if workflow == "train_gap":
+        raise InputError(f"{run} holds a gap follower, not a leader: use evaluate.py run={run}")
     if workflow not in LEADERS:
         raise InputError(
             f"{run} holds no leader's policy, but a run of {workflow!r}: "

@@ -12,6 +12,7 @@ _USAGE = {
   env=line env.track=FILE env.train=FILE_OR_NAME [env.leg=0] [env.times=[1316]]
   env=lines [agent=imitation]               (one policy for any line)
   env=follower [run=DIR] [link.delay=0.5] [disturbance=heavy]   (or env=pso_mpc_follower)
+  env=gap_follower [env.track=FILE env.train=FILE_OR_NAME]      (the agent chooses the gap)
   resume=DIR""",
     "evaluate": """Compare saved policies and other drivers with the optimum.
 
@@ -19,6 +20,7 @@ _USAGE = {
   env=line env.track=FILE env.train=crh3c env.times=[900] drivers=[optimal,fastest]
   run=generalist env=line env.track=FILE env.train=FILE_OR_NAME
   env=journey env.track=FILE env.train=FILE_OR_NAME [env.times=[1770]] [env.timetable=FILE]
+  env=gap_follower run=DIR [env.track=FILE env.train=FILE_OR_NAME]
   env=lines [run=generalist] [function=FILE.py:NAME]          (the frozen test split)""",
     "simulate": """Run a coupled set under one or several controllers.
 

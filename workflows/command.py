@@ -61,6 +61,13 @@ def workflow_of(script: str, words: Sequence[str]) -> str:
             raise InputError("evaluate.py judges leaders: run a follower with simulate.py run=DIR.")
         return "train_follower"
     envs = chosen_envs(words)
+    if "gap_follower" in envs:
+        if len(envs) > 1:
+            raise InputError("env=gap_follower has settings of its own: sweep over it separately.")
+        if script == "train":
+            return "train_gap"
+        if not any(word.startswith("run=") for word in words):
+            raise InputError("Give run=DIR, a folder that train.py env=gap_follower has written.")
     if "journey" in envs and (script == "train" or len(envs) > 1):
         raise InputError(
             "env=journey runs by itself, in evaluate.py. A policy for it is learned with "

@@ -27,6 +27,7 @@ from .hydra_settings import store_hydra_defaults
 WORKFLOWS = (
     "train",
     "train_follower",
+    "train_gap",
     "train_lines",
     "evaluate",
     "evaluate_lines",
@@ -42,6 +43,8 @@ def schema(workflow: str) -> Any:
         from ..conf.train_config import TrainConfig as found
     elif workflow == "train_follower":
         from ..conf.follower_config import FollowerTrainConfig as found
+    elif workflow == "train_gap":
+        from ..conf.gap_config import GapTrainConfig as found
     elif workflow == "train_lines":
         from ..conf.lines_config import LinesTrainConfig as found
     elif workflow == "evaluate_lines":

@@ -16,6 +16,7 @@ from ..reports.leader.report import leader_section, leader_table
 from ..reports.leader.results import write_leader
 from ..store import Generalist
 from ..store.run_folder import RunFolder
+from ..store.saved_follower import holds_gap_follower
 from ..store.saved_run import Policy, load_policy, training_runs
 from .comparison import compare, learning_curves
 
@@ -37,6 +38,11 @@ _NO_MATTER = (
 def evaluate(config: EvaluateConfig) -> None:
     if config.out is not None:
         RunFolder.at(config.out).require_free("evaluate")
+    runs = list(dict.fromkeys(path for name in config.run for path in training_runs(name)))
+    if any(holds_gap_follower(RunFolder(run)) for run in runs):
+        from .evaluate_gap import evaluate_gap
+
+        return evaluate_gap(config, runs)
     policies = named_policies(config)
     task = _task(config.env, policies)
     policies = [each.on(task.leg, task.times, task.settings.objective) for each in policies]

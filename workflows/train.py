@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from ..conf.follower_config import FollowerTrainConfig
+from ..conf.gap_config import GapTrainConfig
 from ..conf.lines_config import LinesTrainConfig
 from ..conf.train_config import TrainConfig
 from ..physics import InputError
 from ..reports.console import results as terminal
 from ..store.run_folder import RunFolder
 from ..trainers.devices import require_device
-from . import train_follower, train_leader, train_lines
+from . import train_follower, train_gap, train_leader, train_lines
 from .composition import schema
 
 
@@ -26,7 +27,11 @@ def train(config: TrainConfig) -> None:
 
 def _trainer(config: TrainConfig) -> Any:
     """The module that can `begin` this kind of training, and `go_on` with it."""
-    kinds = {FollowerTrainConfig: train_follower, LinesTrainConfig: train_lines}
+    kinds = {
+        FollowerTrainConfig: train_follower,
+        GapTrainConfig: train_gap,
+        LinesTrainConfig: train_lines,
+    }
     return kinds.get(type(config), train_leader)
 
 

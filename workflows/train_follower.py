@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from ..agents.settings import Sb3PpoSettings
-from ..conf.follower_config import FollowerTrainConfig
+from ..conf.follower_config import BehindLeaderConfig, FollowerTrainConfig
 from ..conf.simulate_config import LEARNED
 from ..convoy import Convoy
 from ..envs import FollowerTask
@@ -41,17 +41,25 @@ def begin(config: FollowerTrainConfig) -> None:
     require_device(config.device)
     folder = RunFolder.for_output(config.out, "follower")
     with folder.running(WORKFLOW, config, leg):
-        for name in _OF_A_LEADER if leader else ():
-            if (source := Path(str(leader), name)).exists():  # A generalist has no leg.
-                with replacing(folder.path / LEADER / name) as file:
-                    file.write(source.read_bytes())
+        keep_leader(folder, leader)
         _carry_out(folder, config, task)
 
 
 def go_on(folder: RunFolder, config: FollowerTrainConfig) -> None:
     """From what the folder holds, whatever has become of the files that the run was given."""
-    leader = folder.path / LEADER if config.run else None
-    _carry_out(folder, config, _task(config, folder.leg(), leader))
+    _carry_out(folder, config, _task(config, folder.leg(), kept_leader(folder, config)))
+
+
+def keep_leader(folder: RunFolder, leader: Path | None) -> None:
+    """Copy a trained leader into a follower's run, which then depends on no other."""
+    for name in _OF_A_LEADER if leader else ():
+        if (source := Path(str(leader), name)).exists():  # A generalist has no leg.
+            with replacing(folder.path / LEADER / name) as file:
+                file.write(source.read_bytes())
+
+
+def kept_leader(folder: RunFolder, config: BehindLeaderConfig) -> Path | None:
+    return folder.path / LEADER if config.run else None
 
 
 def _task(config: FollowerTrainConfig, leg: Leg, leader: Path | None) -> FollowerTask:

@@ -24,6 +24,10 @@ def draw(run: ConvoyRun) -> NDArray[np.uint8]:
     speeds.set(ylabel="Speed (km/h)")
     errors.set(xlabel="Time (s)", ylabel="Spacing error (m)")
     figure.legend(loc="outside upper center", ncols=5, frameon=False)
+    return pixels(figure)
+
+
+def pixels(figure: Figure) -> NDArray[np.uint8]:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[..., :3].copy()

@@ -62,7 +62,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
         ]
         key = Series("safe distance", (), (), "dashed", GREY)
         gaps = [*lines(run.gap_m, first=1), *safe, key]
-        gaps += _window_series(result)
+        gaps += window_series(result)
         aim = "planned" if run.plan.followers else "wanted"
         collided = min(train.min_gap_m or 0 for train in result.figures) < 0
         plots += [
@@ -92,7 +92,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
     return [*plots, in_time("Force", Axis("Wheel force", "kN", least_span=1), forces)]
 
 
-def _window_series(result: ConvoyResult) -> list[Series]:
+def window_series(result: ConvoyResult) -> list[Series]:
     if not (window_m := result.run.settings.spacing.window_m):
         return []
     time = result.run.trains[0].trajectory.time_s[[0, -1]]

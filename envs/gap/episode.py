@@ -1,0 +1,70 @@
+"""Starting and stepping trips on the motion that is asked for, and their rewards."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...physics.jit import kernel, lean_kernel
+from ...physics.line import Array
+from ...physics.motion import force_for
+from ...physics.records import Records
+from ...physics.track import ground_at
+from .layout import Course, GapTrip, State
+from .observations import Features, observe
+from .shield import shielded
+
+UNRECORDED = np.empty((2, 0))
+
+
+@kernel
+def start(course: Course, trips: Records, index: int, observation: Features) -> None:
+    trip, position = trips[index], course.twin[0].position
+    force = force_for(course.models[0], 0.0, ground_at(course.track, position), 0.0)
+    _keep(course, trip, State(0, position, 0.0, force, 0.0, True), observation)
+    trip.shielded = 0.0
+
+
+@kernel
+def step_all(
+    course: Course, trips: Records, chosen: NDArray[np.int64], actions: NDArray[np.int64],
+    motion: Array, observations: Features, rewards: Array,
+) -> None:  # fmt: skip
+    """One decision of each `chosen` trip. A reward is in per cent of the twin's whole energy."""
+    for index in chosen:
+        trip = trips[index]
+        before_j = trip.saved_j + trip.stored_j
+        state = State(trip.cycle, trip.position, trip.speed, trip.force, trip.spent_j, trip.joined)
+        state, trip.shielded = shielded(course, state, actions[index], motion)
+        _keep(course, trip, state, observations[index])
+        rewards[index] = (trip.saved_j + trip.stored_j - before_j) * course.rules[0].percent_per_j
+
+
+@lean_kernel
+def _keep(course: Course, trip: GapTrip, state: State, observation: Features) -> None:
+    trip.cycle, trip.position, trip.speed, trip.force, trip.spent_j, trip.joined = state
+    trip.saved_j = course.twin[state.cycle].spent_j - state.spent_j
+    trip.stored_j, trip.done = _stored_j(course, state), state.cycle == len(course.twin) - 1
+    observe(course, state, observation)
+
+
+@lean_kernel
+def _stored_j(course: Course, state: State) -> float:
+    """What the follower holds beyond the twin: in distance covered, in speed and in time.
+
+    It is zero at both stops. So as a potential for reward shaping it leaves the return as it is,
+    and keeps energy that is only borrowed from counting as saved.
+    """
+    if state.joined:
+        return 0.0
+    rules, model, twin = course.rules[0], course.models[0], course.twin
+    low, high = 0, rules.due_cycle
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if twin[middle].position <= state.position else (low, middle)
+    before, after = twin[low], twin[high]
+    along = min((state.position - before.position) / max(after.position - before.position, 1e-9), 1)
+    spent_j = before.spent_j + along * (after.spent_j - before.spent_j)
+    squared = before.speed**2 + along * (after.speed**2 - before.speed**2)
+    kinetic_j = model.inertia * (state.speed**2 - squared) / 2
+    kinetic_j /= model.traction_efficiency if rules.net else 1.0
+    late_s = (state.cycle - low - along) * rules.cycle_s
+    return spent_j - twin[state.cycle].spent_j + kinetic_j - rules.price_w * late_s

@@ -1,0 +1,84 @@
+"""What a gap follower's agent sees. All of it is known on board before the train leaves."""
+
+import math
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete
+from numpy.typing import NDArray
+
+from ...controllers.tracking.guidance import speed_ceiling
+from ...physics.jit import lean_kernel, tight_kernel
+from ...physics.motion import step_time
+from ...physics.track import mean_ground
+from .layout import GAP_RATES_MPS, Course, State
+from .steering import safe_speed
+
+Features = NDArray[np.float32]
+
+BOUND = 5.0
+HORIZONS_S = (4.0, 10.0, 20.0, 40.0, 80.0)
+PULLING, COASTED_LAG = 2, 4
+"""Two of the kinds of feature that each horizon has."""
+_SCALES = (0.01, 4.0, 0.1, 0.1, 50.0, 1.5, 3.0)
+_PRESENT, _EACH = 11, len(_SCALES)
+SIZE = _PRESENT + _EACH * len(HORIZONS_S)
+_STEP_S = 2.0
+
+
+def spaces() -> "tuple[Box[Any], Discrete[Any]]":
+    return Box(-BOUND, BOUND, (SIZE,), np.float32), Discrete(len(GAP_RATES_MPS))
+
+
+def ahead(observation: Features, kind: int, horizon_s: float) -> float:
+    """A feature of one horizon, in its own unit."""
+    at = _PRESENT + _EACH * HORIZONS_S.index(horizon_s) + kind
+    return _SCALES[kind] * math.sinh(observation[at])
+
+
+@tight_kernel
+def observe(course: Course, state: State, out: Features) -> None:
+    """docs/follower-environments.md lists the features."""
+    rules, model, twin = course.rules[0], course.models[0], course.twin
+    row, last, position, speed = twin[state.cycle], len(twin) - 1, state.position, state.speed
+    lag = row.position - position
+    out[0] = _scaled(lag, 30.0)
+    out[1] = _scaled(lag - rules.least_lag, 30.0)
+    out[2] = _scaled(rules.most_lag - lag, 100.0)
+    out[3] = _scaled(row.speed - speed, 0.7)
+    out[4] = _scaled(speed, 30.0)
+    out[5] = _scaled(state.force / model.inertia, 0.2)
+    out[6] = _scaled(row.force / model.inertia, 0.2)
+    out[7] = _scaled(speed_ceiling(course.aim, position) - speed, 3.0)
+    out[8] = _scaled(safe_speed(row, lag) - speed, 3.0)
+    out[9] = 1 - 2 * state.cycle / last
+    out[10] = 2 * math.exp(-(last - state.cycle) * rules.cycle_s / 60.0)
+
+    before, since_s, coasted_m, coasted_mps, room_mps = row, 0.0, position, speed, np.inf
+    for index, horizon_s in enumerate(HORIZONS_S):
+        for _ in range(round((horizon_s - since_s) / _STEP_S)):
+            coasted_m, coasted_mps = step_time(
+                model, course.track, coasted_m, coasted_mps, 0.0, _STEP_S
+            )
+            highest = speed_ceiling(course.aim, coasted_m)
+            room_mps, coasted_mps = min(room_mps, highest - coasted_mps), min(coasted_mps, highest)
+        then = twin[min(state.cycle + round(horizon_s / rules.cycle_s), last)]
+        ground = mean_ground(course.track, before.position - lag, then.position - lag)
+        at, span_s = _PRESENT + _EACH * index, horizon_s - since_s
+        values = (
+            ground.grade,
+            then.speed - row.speed,
+            (then.pulled - before.pulled) / span_s,
+            (then.braked - before.braked) / span_s,
+            then.position - coasted_m,
+            then.speed - coasted_mps,
+            room_mps,
+        )
+        for kind, value in enumerate(values):
+            out[at + kind] = _scaled(value, _SCALES[kind])
+        before, since_s = then, horizon_s
+
+
+@lean_kernel
+def _scaled(value: float, scale: float) -> float:
+    return min(max(math.asinh(value / scale), -BOUND), BOUND)

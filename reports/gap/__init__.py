@@ -1,0 +1,1 @@
+"""Gap followers between the constant gap and the elastic optimum."""

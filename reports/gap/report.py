@@ -1,0 +1,119 @@
+"""The table and the plots that set a gap follower between the constant gap and the optimum."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..convoy.plots import window_series
+from ..grouping import grouped
+from ..page.document import Block, Fold, Section
+from ..page.line_plots import KMH
+from ..page.plots import GREY, INK, Axis, Plot, Series, Strip
+from ..page.tables import Column, Mark, Table
+from .results import CONSTANT, OPTIMUM, GapResult
+
+_WON_PERCENT = 50.0
+_TIME = Axis("Time", "s", low=0)
+_YARDSTICKS = {
+    CONSTANT: Series("", (), (), "dashed", GREY),
+    OPTIMUM: Series("", (), (), "dotted", INK),
+}
+_COLUMNS = [
+    Column("Timetable", "s"),
+    Column("Driver"),
+    Column("Energy", "kWh", 2),
+    Column("Saved", "%", 2),
+    Column("Won", "%", 0),
+    Column("Least gap", "m", 0),
+    Column("Widest gap", "m", 0),
+    Column("Arrival", "s", 1, signed=True),
+    Column("Stop", "m", 3, signed=True),
+    Column("Shielded", "%", 0),
+]
+
+Histories = Mapping[str, Mapping[str, Sequence[float]]]
+"""Each learned follower's validations, under its label."""
+
+
+def gap_table(results: Sequence[GapResult]) -> Table:
+    rows = [
+        [
+            one.driven.scheduled_s, one.driven.label, one.spent_kwh, one.saved_percent,
+            one.won_percent, one.figures.min_gap_m, one.figures.max_gap_m,
+            one.figures.trip.time_s - one.driven.scheduled_s, one.figures.trip.stop_error_m,
+            None if one.shielded is None else 100 * one.shielded,
+        ]
+        for one in results
+    ]  # fmt: skip
+    net = results[0].driven.yardsticks.objective == "net"
+    caption = (
+        f"The {'net electrical energy' if net else 'traction work'} of the last train, under "
+        "PSO-MPC and behind the same run of the trains ahead. Saved counts from the constant gap. "
+        "Won is the share of what the elastic optimum saves, where that is 0.1% or more. Shielded "
+        "is the share of the decisions that the shield changed."
+    )
+    return Table("Energy of the follower", _COLUMNS, rows, caption, grouped=True).without_empty()
+
+
+def gap_section(results: Sequence[GapResult], histories: Histories) -> Section:
+    blocks: list[Block] = [gap_table(results)]
+    timetables = grouped(results, lambda one: one.driven.scheduled_s)
+    for place, (time_s, alike) in enumerate(timetables.items()):
+        plots = [gap_plot(alike), _saving_plot(alike)]
+        blocks += [Fold(f"Timetable {time_s:g} s", plots)] if place else plots
+    return Section("Gap follower", [*blocks, _training_plot(histories)], _marks(results))
+
+
+def gap_plot(results: Sequence[GapResult]) -> Plot:
+    """Of one timetable."""
+    run = results[0].driven.run
+    last, ahead = len(run.trains) - 1, run.trains[-2].trajectory
+    speed = Series("", ahead.time_s, ahead.speed_mps * KMH, colour=GREY)
+    return Plot(
+        "Gap",
+        _TIME,
+        Axis("Gap", "m"),
+        [*window_series(results[0].driven), *(_line(x, x.driven.run.gap_m(last)) for x in results)],
+        "From the rear of the train ahead, whose speed is drawn below.",
+        [Strip(Axis("Speed", "km/h", low=0), [speed])],
+        wide=True,
+    )
+
+
+def _saving_plot(results: Sequence[GapResult]) -> Plot:
+    names = [one.driven.label for one in results]
+    points = Series("", [one.saved_percent for one in results], range(len(names)), "points")
+    saved = Axis("Saved over the constant gap", "%", least_span=1)
+    return Plot("Energy saved", saved, Axis("Driver", "", names=names), [points])
+
+
+def _line(result: GapResult, values: np.ndarray) -> Series:
+    look = _YARDSTICKS.get(result.driver, Series("", (), (), weight=1.5 if result.run else 0.7))
+    time_s = result.driven.run.trains[-1].trajectory.time_s
+    return replace(look, label=result.driven.label, x=time_s, y=values)
+
+
+def _training_plot(histories: Histories) -> Plot:
+    return Plot(
+        "Saving during training",
+        Axis("Experience", "decisions", low=0),
+        Axis("Saved", "%", log_beyond=3.0, least_span=1),
+        [Series(name, each["step"], each["saved_percent"]) for name, each in histories.items()],
+        "On timetables that are neither trained nor reported. Logarithmic beyond 3%.",
+    )
+
+
+def _marks(results: Sequence[GapResult]) -> list[Mark]:
+    learned = {f"{x.driven.label} at {x.driven.scheduled_s:g} s": x for x in results if x.run}
+    window_m = results[0].driven.run.settings.spacing.window_m
+    assert window_m
+    narrowest = [(name, one.figures.min_gap_m or 0.0) for name, one in learned.items()]
+    widest = [(name, one.figures.max_gap_m or 0.0) for name, one in learned.items()]
+    marks = [
+        Mark.at_least("Least gap in the window", window_m[0], "m", narrowest),
+        Mark.at_most("Widest gap in the window", window_m[1], "m", widest),
+    ]
+    if won := [(name, x.won_percent) for name, x in learned.items() if x.won_percent is not None]:
+        marks.insert(0, Mark.at_least("Share of the optimum's saving", _WON_PERCENT, "%", won))
+    return marks
