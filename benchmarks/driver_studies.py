@@ -2,26 +2,35 @@
 
 import math
 import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from vcts.envs import LeaderSettings, LeaderTask
 from vcts.formats import read_line, read_train
 from vcts.physics import CRH3C, JINAN, Leg, TimingPoint, Trajectory
 from vcts.physics.forces import Ground, available_traction, max_brake
 from vcts.physics.invented import RAILWAYS, invented_leg
-from vcts.planning.drivers import Objective, cruise, hold_coast, mpc, optimal
-from vcts.planning.drivers.optimal import least_energy_run
+from vcts.planning.drivers import Drive, Objective, hold_coast
+from vcts.planning.drivers.optimal import driven, least_energy_run
 from vcts.planning.drivers.problem import RunProblem
+from vcts.planning.drivers.programme import RunProgramme
+from vcts.planning.drivers.receding import HORIZON_M
 from vcts.planning.drivers.stretch import Stretch
 from vcts.reports import figures
 from vcts.reports.leader.results import LeaderResult
+from vcts.workflows.comparison import compare
 
-from .pages import DOCS, publish, table
+from .pages import machine, publish, table
+from .studies import RESULTS, charged
 
-PAGE = DOCS / "comparing.md"
-LEGS = 1000
+PAGE = RESULTS / "baselines.md"
+LEGS, COMPARED_LEGS = 1000, 60
+_RULES = ("cruise", "full_power", "hold_coast")
 
 
 class Attempt(NamedTuple):
@@ -32,15 +41,23 @@ class Attempt(NamedTuple):
     cpu_s: float
 
 
-def attempt(seed: int) -> Attempt:
-    """The optimum of one invented leg, 0.5 to 100% above its fastest run."""
+def exercise(seed: int) -> tuple[str, Leg, Objective, float]:
+    """An invented leg, and a timetable 0.5 to 100% above its fastest run."""
     random, kind = np.random.default_rng(seed), list(RAILWAYS)[seed % len(RAILWAYS)]
     objective: Objective = "net" if random.random() < 0.5 else "traction"
     leg = invented_leg(seed, kind)
-    scheduled_s = leg.fastest_s * (1 + math.exp(random.uniform(math.log(0.005), 0)))
+    return kind, leg, objective, leg.fastest_s * (1 + math.exp(random.uniform(math.log(0.005), 0)))
+
+
+def problem_of(leg: Leg, objective: Objective, scheduled_s: float) -> RunProblem:
     points = [TimingPoint(leg.start_m), TimingPoint(leg.end_m, scheduled_s, scheduled_s)]
+    return RunProblem(Stretch.of(leg), objective, points)
+
+
+def attempt(seed: int) -> Attempt:
+    kind, leg, objective, scheduled_s = exercise(seed)
     began = time.process_time()
-    found = least_energy_run(RunProblem(Stretch.of(leg), objective, points))
+    found = least_energy_run(problem_of(leg, objective, scheduled_s))
     cpu_s = time.process_time() - began
     if found is None:
         return Attempt(kind, leg.length_m, "", ["unsolved"], cpu_s)
@@ -69,6 +86,7 @@ def faults(leg: Leg, objective: Objective, scheduled_s: float, run: Trajectory) 
     return [name for name, failed in checks.items() if failed]
 
 
+@charged
 def optimum_campaign() -> None:
     attempt(LEGS)  # Loads the kernels.
     attempts = [attempt(seed) for seed in range(LEGS)]
@@ -85,23 +103,64 @@ def optimum_campaign() -> None:
                 f"{min(lengths):.1f} to {max(lengths):.0f}",
                 f"{sum(not each.faults for each in own)} of {len(own)}",
                 sum(each.solver == "IPOPT" for each in own),
-                f"{1000 * median(cpu_s):.0f}, at most {1000 * max(cpu_s):.0f}",
+                f"{1000 * median(cpu_s):.0f}",
+                f"{1000 * max(cpu_s):.0f}",
             ]
         )
-    header = ["Railway", "Length (km)", "Solved", "Needed IPOPT", "Median processor time (ms)"]
-    publish(PAGE, "campaign", table(header, rows))
+    header = ["Railway", "Length (km)", "Solved", "Needed IPOPT", "Median (ms)", "Longest (ms)"]
+    publish(PAGE, "campaign", f"{table(header, rows)}\n\nProcessor time, on {machine()}.")
 
 
+def trips(
+    leg: Leg, objective: Objective, scheduled_s: float, names: Sequence[str], horizon_m: float
+) -> dict[str, LeaderResult]:
+    """As `evaluate.py env=line` compares them."""
+    settings = LeaderSettings(supervision="timed", objective=objective)
+    task = LeaderTask(leg, (scheduled_s,), settings)
+    return {each.driver: each for each in compare(task, (), names, task.times, 0, horizon_m)}
+
+
+def _percent(value: float, digits: int = 1) -> str:
+    return f"{value:z.{digits}f}"
+
+
+@charged
 def baselines() -> None:
     hilly = Leg(read_line("hilly"), read_train("regional"))
-    cases = [(Leg(JINAN, CRH3C), time_s) for time_s in (840, 1020)]
+    cases = [(Leg(JINAN, CRH3C), time_s) for time_s in (840, 900, 960, 1020)]
     cases += [(hilly, math.ceil(hilly.fastest_s * share)) for share in (1.05, 1.15, 1.3)]
     rows = []
     for leg, time_s in cases:
-        best = optimal(leg)(time_s).trajectory
-        drivers = [cruise(leg), hold_coast(leg), *(mpc(leg, horizon_m=x) for x in (3e3, 6e3, 12e3))]
-        trips = [LeaderResult(leg, "", time_s, driver(time_s), best) for driver in drivers]
-        excess = [f"{round(trip.gap_percent, 1) + 0.0:.1f}" for trip in trips]
-        rows.append([f"`{leg.line.name}`", time_s, *excess])
-    header = ["Line", "Timetable (s)", "`cruise`", "`hold_coast`", "`mpc`, 3 km", "6 km", "12 km"]
+        own = list(trips(leg, "traction", time_s, _RULES, HORIZON_M).values())
+        own += [trips(leg, "traction", time_s, ["mpc"], x)["mpc"] for x in (3e3, HORIZON_M, 12e3)]
+        rows.append([f"`{leg.line.name}`", time_s, *(_percent(x.gap_percent) for x in own)])
+    horizons = ["`mpc`, 3 km", f"`mpc`, {HORIZON_M / 1000:g} km", "`mpc`, 12 km"]
+    header = ["Line", "Timetable (s)", *(f"`{name}`" for name in _RULES), *horizons]
     publish(PAGE, "baselines", table(header, rows))
+
+
+@charged
+def invented_baselines() -> None:
+    results = defaultdict(list)
+    for seed in range(COMPARED_LEGS):
+        _, leg, objective, scheduled_s = exercise(seed)
+        own = trips(leg, objective, scheduled_s, (*_RULES, "mpc"), HORIZON_M)
+        problem = problem_of(leg, objective, scheduled_s)
+        stretch = problem.stretch
+        if plan := RunProgramme(stretch.model, stretch.fastest.max(), objective).plan(problem):
+            own["IPOPT"] = replace(own["mpc"], drive=Drive(driven(problem, plan)))
+        for name, trip in own.items():
+            results[name].append(trip)
+    rows = []
+    for name, own in results.items():
+        excess = [trip.gap_percent for trip in own]
+        ranks = (_percent(x, 2) for x in np.percentile(excess, [0, 50, 90, 100]))
+        errors = [
+            f"{max(abs(trip.arrival_error_s) for trip in own):.2f}",
+            f"{max(abs(trip.figures.stop_error_m) for trip in own):.3f}",
+            f"{max(trip.figures.overspeed_mps for trip in own):.3f}",
+        ]
+        rows.append([name if name.isupper() else f"`{name}`", len(own), *ranks, *errors])
+    header = ["Driver", "Legs", "Least (%)", "Median (%)", "9th decile (%)", "Most (%)"]
+    header += ["Off time (s)", "Stop error (m)", "Overspeed (m/s)"]
+    publish(PAGE, "invented", table(header, rows))

@@ -5,13 +5,15 @@
 
 import sys
 
-from . import animation, convoy_studies, driver_studies, leader_studies
+from . import animation, convoy_studies, driver_studies, journey_studies, leader_studies
 from .pages import DOCS, machine, publish
 from .studies import cpu_minutes
 
 PARTS = (
     driver_studies.optimum_campaign,
     driver_studies.baselines,
+    driver_studies.invented_baselines,
+    journey_studies.journeys,
     leader_studies.defaults,
     leader_studies.pretrained,
     leader_studies.agents,

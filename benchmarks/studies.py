@@ -2,8 +2,10 @@
 there is not run again."""
 
 import csv
+import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from functools import wraps
 from pathlib import Path
 
 from . import commands
@@ -27,6 +29,18 @@ def spend(cpu_s: float) -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     with (FOLDER / "cpu_seconds.txt").open("a") as ledger:
         print(cpu_s, file=ledger)
+
+
+def charged(part: Callable[[], None]) -> Callable[[], None]:
+    """For a part that works in this process: its processor time goes into the ledger."""
+
+    @wraps(part)
+    def run() -> None:
+        began = time.process_time()
+        part()
+        spend(time.process_time() - began)
+
+    return run
 
 
 def cpu_minutes() -> float:

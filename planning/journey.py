@@ -105,6 +105,12 @@ class Journey:
         return tuple(Stop(stop.position_m, point.name or stop.name) for stop, point in pairs)
 
     @cached_property
+    def places(self) -> tuple[Stop, ...]:
+        """The stops, of which those without a name are called by their number."""
+        pairs = zip(self.stops, self.numbers, strict=True)
+        return tuple(stop._replace(name=stop.name or f"stop {number}") for stop, number in pairs)
+
+    @cached_property
     def whole(self) -> Leg:
         """From the first stop to the last as one leg, by which a run is judged and drawn."""
         first = self.legs[0]

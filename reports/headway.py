@@ -10,7 +10,7 @@ import numpy as np
 from ..physics import Line, Train, Trajectory
 from ..planning.headway import Headway, HeadwaySettings, headways
 from .csv_files import Row, write_rows
-from .page.document import Section
+from .page.document import Block, Fold, Section
 from .page.line_plots import stop_places
 from .page.plots import Axis, Plot, Series
 from .page.tables import Column, Table
@@ -81,8 +81,8 @@ def headway_table(capacities: Sequence[Capacity]) -> Table:
 
 
 def headway_section(capacities: Sequence[Capacity]) -> Section:
-    """The table of all journeys, and the plot of the first."""
-    first = capacities[0]
+    """The first journey's table and plot, and a folded table of the others."""
+    first, *others = capacities
     start_m, end_m = first.run.position_m[[0, -1]]
     plot = Plot(
         f"Headway along the line: {first.name}, {first.scheduled_s:.0f} s",
@@ -93,7 +93,10 @@ def headway_section(capacities: Sequence[Capacity]) -> Section:
         places=stop_places([x for x in first.line.stops if start_m <= x.position_m <= end_m]),
         wide=True,
     )
-    return Section("Capacity", [_verdict(first), headway_table(capacities), plot])
+    blocks: list[Block] = [_verdict(first), headway_table([first]), plot]
+    if others:
+        blocks.append(Fold("The other drivers and timetables", [headway_table(others)]))
+    return Section("Capacity", blocks)
 
 
 def _words(headway: Headway) -> str:

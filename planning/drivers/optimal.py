@@ -50,7 +50,7 @@ def least_energy_run(problem: RunProblem) -> tuple[str, Trajectory] | None:
         return "none", flat_out
     for solver, plan in plans(problem):
         # Near a stop, making up a hair by one point may leave no way to lose it by the next.
-        for run in (_follow(problem, plan), problem.stretch.follow(plan.speeds_mps)):
+        for run in (driven(problem, plan), problem.stretch.follow(plan.speeds_mps)):
             if _keeps_windows(problem, run):
                 return solver, run
     return None
@@ -79,7 +79,7 @@ def _waits_on_the_move(problem: RunProblem, plan: RunPlan) -> bool:
     return bool((spare_s[plan.speeds_mps[problem.point_edges[:-1]] > 0] > PUNCTUAL_S).any())
 
 
-def _follow(problem: RunProblem, plan: RunPlan) -> Trajectory:
+def driven(problem: RunProblem, plan: RunPlan) -> Trajectory:
     """A plan's forces are not quite the true ones: make up for that by each timing point."""
     stretch, run = problem.stretch, problem.stretch.drive(np.inf)
     for (first, last), point in zip(pairwise(problem.point_edges), problem.points[1:], strict=True):

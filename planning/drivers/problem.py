@@ -19,7 +19,8 @@ from .driver import Objective
 from .stretch import Stretch
 
 # Where time is to spare many runs cost the same. A trace of drag picks the steadiest of them.
-_STEADYING_MPS2 = 2e-4
+# Ten times as much would bend a long descent's run, which needs almost no energy.
+_STEADYING_MPS2 = 2e-5
 _SLOWEST = 1e-3  # The least speed between stops, as a share of the fastest run's.
 _ROOM = 1e-6  # Bounds that touch would leave no interior.
 _ROOM_S = 2e-4

@@ -139,7 +139,7 @@ class JourneyResult(LeaderResult):
         return {"run": self.run, "agent": self.agent, "seed": self.seed}
 
     def capacity(self, settings: HeadwaySettings) -> Capacity:
-        line = replace(self.leg.line, stops=tuple(self.stops))
+        line = replace(self.leg.line, stops=self.schedule.journey.places)
         trip = (self.driver, self.scheduled_s, self.drive.trajectory, line, self.leg.train)
         return Capacity(*trip, settings, label=seed_name(self), more_columns=self.origin)
 

@@ -29,7 +29,7 @@ def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory
         Axis("Time", "min", 0),
         series,
         "A vertical step is a dwell. A window of the timetable has a point at each end.",
-        places=stop_places(journey.stops),
+        places=stop_places(journey.places),
         wide=True,
     )
 
@@ -48,6 +48,6 @@ def lateness_plot(journey: Journey, runs: Sequence[tuple[Series, Sequence[Call]]
         Axis("Lateness", "s", least_span=10),
         series,
         "On arrival at each stop. A step up is a delay.",
-        places=stop_places(journey.stops),
+        places=stop_places(journey.places),
         wide=True,
     )

@@ -12,6 +12,7 @@ from .journey import JourneyResult, Pass
 from .journey_plots import lateness_plot, time_distance_plot
 from .plots import Looks, looks_of
 from .report import LATE_S, aims_at_the_timetable, seed_name
+from .results import gap_base_kwh
 
 _WINDOW_S, _WINDOW_MPS = 0.1, 0.05
 
@@ -61,9 +62,7 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
     schedule, least_kwh = first.schedule, first.undelayed_kwh
 
     def share(extra_kwh: float, of_kwh: float) -> str:
-        return (
-            f"{extra_kwh:.2f} kWh ({100 * extra_kwh / max(abs(of_kwh), first.gap_base_kwh):.1f}%)"
-        )
+        return f"{extra_kwh:z.2f} kWh ({extra_kwh / gap_base_kwh(first.leg, of_kwh):z.1%})"
 
     if (even_kwh := first.even_supplement_kwh) is not None:
         findings.append(
@@ -76,8 +75,7 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
         last = max(schedule.holds_s.nonzero()[0][-1], *(late_s > 0.05).nonzero()[0], 0) + 1
         outcome = f"{late_s[-1]:.1f} s are left at the last stop"
         if last < len(late_s):
-            stop = journey.stops[last].name or f"stop {journey.numbers[last]}"
-            outcome = f"it is on time again from {stop}"
+            outcome = f"it is on time again from {journey.places[last].name}"
         findings.append(
             f"The train is held for {schedule.holds_s.sum():g} s, and {outcome}. Under the optimum "
             f"the delay costs {share(first.optimum_objective_kwh - least_kwh, least_kwh)}."
@@ -98,9 +96,9 @@ def _misses(passed: Pass) -> bool:
 def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
     judged = [result for result in results if result.learned] or results
     late = [
-        (f"{seed_name(one)} at {call.name or call.stop}", max(call.arrival_s - call.planned_s, 0))
+        (f"{seed_name(one)} at {place.name}", max(call.arrival_s - call.planned_s, 0))
         for one in judged
-        for call in one.calls
+        for call, place in zip(one.calls, one.schedule.journey.places, strict=False)
         if aims_at_the_timetable(one)
     ]
     marks = [Mark.at_most("Later at a stop than planned", LATE_S, "s", late)] if late else []

@@ -20,7 +20,7 @@ from ..page.line_plots import (
 )
 from ..page.plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
-from .seeds import bootstrap_interval, interquartile_mean
+from .seeds import mean_interval
 
 _BASELINES: dict[str, tuple[str, Style]] = {
     "optimal": (INK, "dashed"),
@@ -136,9 +136,9 @@ def gap_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
     for row, (family, trips) in enumerate(families.items()):
         gaps = seed_gaps(trips)
         if len(gaps) > 1:
-            interval, middle = bootstrap_interval(gaps), [float(interquartile_mean(gaps))] * 2
+            interval, middle = mean_interval(gaps), [float(np.mean(gaps))] * 2
             series.append(Series("95% interval", interval, (row, row), "bar", GREY))
-            series.append(Series("interquartile mean", middle, (row - 0.3, row + 0.3), colour=INK))
+            series.append(Series("mean", middle, (row - 0.3, row + 0.3), colour=INK))
         dots = replace(looks[family], label="", style="points")
         series.append(replace(dots, x=gaps, y=[row] * len(gaps)))
     return Plot(
@@ -165,7 +165,7 @@ def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
         ]
 
     steps = Axis("Training", "thousand steps", low=0)
-    seeds = " Lines: interquartile mean of the seeds. Bands: their range."
+    seeds = " Lines: the mean of the seeds. Bands: their range."
     seeds = seeds if len(curves) > len(labels) else ""
     return [
         Plot(
@@ -190,4 +190,4 @@ def _over_seeds(line: Series, curves: Sequence[LearningCurve], figure: str) -> S
     steps = np.unique(np.concatenate([curve.steps for curve in curves]))
     values = np.column_stack([np.interp(steps, one.steps, getattr(one, figure)) for one in curves])
     band = (values.min(axis=1), values.max(axis=1)) if len(curves) > 1 else None
-    return replace(line, x=steps / 1000, y=interquartile_mean(values), band=band)
+    return replace(line, x=steps / 1000, y=values.mean(axis=1), band=band)

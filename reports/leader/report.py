@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from statistics import fmean
 
 import rich.table
 
@@ -11,7 +12,7 @@ from ..page.document import Block, Fold, Section
 from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds, number
 from .plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plots
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
-from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
+from .seeds import mean_interval
 
 LATE_S = 1
 # Each criterion's limit, unit and measure. A train that never stops is endlessly late.
@@ -38,9 +39,7 @@ def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
         "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Excess energy", "Overspeed"
     )
     several = any(len(seeds) > 1 for seeds in groups)
-    return table.for_terminal(
-        "×n: interquartile mean of n seeds, and their worst errors." * several
-    )
+    return table.for_terminal("×n: the mean of n seeds, and their worst errors." * several)
 
 
 def leader_section(
@@ -140,7 +139,7 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
     )
     if any(len(seeds) > 1 for seeds in groups):
         caption += (
-            " ×n is the interquartile mean of n seeds, with the worst arrival, stop and overspeed; "
+            " ×n is the mean of n seeds, with the worst arrival, stop and overspeed; "
             "✗ means that at least one of them misses the criterion."
         )
     return Table(title, columns, rows, "" if runs else caption, grouped=True).without_empty()
@@ -148,7 +147,7 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
 
 def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
     def typical(measure: Callable[[LeaderResult], float]) -> float:
-        return float(interquartile_mean([measure(result) for result in seeds]))
+        return fmean(map(measure, seeds))
 
     def worst(measure: Callable[[LeaderResult], float]) -> float:
         return max(map(measure, seeds), key=abs)
@@ -172,21 +171,17 @@ def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
 
 def _agents_table(results: Sequence[LeaderResult]) -> Table:
     rows: list[list[Cell]] = []
-    counts = []
     learned = (result for result in results if result.learned)
     for family, trips in grouped(learned, lambda result: result.family).items():
         gaps = seed_gaps(trips)
-        interval = " to ".join(number(end, 2) for end in bootstrap_interval(gaps))
+        ends = mean_interval(gaps) if len(gaps) > 1 else ()
+        interval = " to ".join(number(end, 2) for end in ends) or None
         singly = ", ".join(number(gap, 2) for gap in gaps)
-        iqm = float(interquartile_mean(gaps))
-        rows.append([family, len(gaps), iqm, interval if len(gaps) > 1 else None, singly])
-        counts.append(len(gaps))
+        rows.append([family, len(gaps), fmean(gaps), interval, singly])
     caption = (
-        "Each seed's excess energy is its mean over the timetables. The agent's is the "
-        "interquartile mean of those, with a bootstrap interval."
+        "Each seed's excess energy is its mean over the timetables. The agent's is the mean of "
+        "those, with Student's interval."
     )
-    if min(counts, default=ENOUGH_SEEDS) < ENOUGH_SEEDS:
-        caption += f" With fewer than {ENOUGH_SEEDS} seeds the interval is much too narrow."
     columns = [
         Column("Agent"),
         Column("Seeds", digits=0),

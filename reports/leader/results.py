@@ -10,7 +10,7 @@ from ...planning.drivers.driver import Drive, Objective
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..grouping import grouped
 from ..judge import Figures, figures
-from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean
+from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean, mean_interval
 
 
 @dataclass(frozen=True)
@@ -168,6 +168,7 @@ def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
 def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
     gaps = [result.gap_percent for result in seeds]
     low, high = bootstrap_interval(gaps) if len(seeds) > 1 else (None, None)
+    mean_low, mean_high = mean_interval(gaps) if len(seeds) > 1 else (None, None)
     few = len(seeds) < ENOUGH_SEEDS
     return {
         "agent": seeds[0].family,
@@ -183,5 +184,8 @@ def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
         "earliest_arrival_s": min(one.arrival_error_s for one in seeds),
         "latest_arrival_s": max(one.arrival_error_s for one in seeds),
         "worst_overspeed_mps": max(one.figures.overspeed_mps for one in seeds),
-        "note": f"fewer than {ENOUGH_SEEDS} seeds: the interval is too narrow" if few else "",
+        "note": f"fewer than {ENOUGH_SEEDS} seeds: the bootstrap is too narrow" if few else "",
+        "gap_mean_percent": sum(gaps) / len(gaps),
+        "gap_mean_low_percent": mean_low,
+        "gap_mean_high_percent": mean_high,
     }

@@ -1,4 +1,7 @@
-"""Statistics over the seeds of one agent (Agarwal et al. 2021)."""
+"""Statistics over the seeds of one agent.
+
+Reports give the mean. summary.csv also has the interquartile mean (Agarwal et al. 2021).
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,6 +10,15 @@ from ...physics.line import Array
 
 ENOUGH_SEEDS = 5
 _RESAMPLES = 4000
+
+
+def mean_interval(values: ArrayLike) -> tuple[float, float]:
+    """The 95% interval of the mean of two or more values, by Student's t."""
+    from scipy.special import stdtrit  # Slow to import, and most reports have one seed.
+
+    seeds = np.asarray(values, dtype=float)
+    margin = stdtrit(len(seeds) - 1, 0.975) * seeds.std(ddof=1) / np.sqrt(len(seeds))
+    return float(seeds.mean() - margin), float(seeds.mean() + margin)
 
 
 def interquartile_mean(values: ArrayLike) -> Array:

@@ -111,6 +111,9 @@ def test_the_summary_trims_energy_but_not_safety(tmp_path, trip, read_csv):
     dqn, ppo = read_csv(tmp_path / "summary.csv")
     middle = sorted(result.gap_percent for result in seeds)[1:4]
     assert float(dqn["gap_iqm_percent"]) == pytest.approx(np.mean(middle))
+    gaps = [result.gap_percent for result in seeds]
+    mean = [float(dqn[f"gap_mean_{end}percent"]) for end in ("", "low_", "high_")]
+    assert mean == pytest.approx([np.mean(gaps), *stats.ttest_1samp(gaps, 0).confidence_interval()])
     assert float(dqn["worst_overspeed_mps"]) == pytest.approx(3)
     assert (dqn["note"], ppo["note"][:18]) == ("", "fewer than 5 seeds")
     assert len(read_csv(tmp_path / "leader.csv")) == 7

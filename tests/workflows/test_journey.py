@@ -55,7 +55,10 @@ def test_every_driver_runs_a_delayed_journey(journey, tmp_path, capsys):
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for words in ("Time and distance", "Lateness from stop", "on time again from", "Capacity"):
         assert words in page
-    assert "Market" in capsys.readouterr().out
+    printed = " ".join(capsys.readouterr().out.split())
+    cost = best["optimum_kwh"] / best["undelayed_optimum_kwh"] - 1
+    assert "Market" in printed
+    assert f"({cost:.1%})" in printed.partition("the delay costs")[2]
 
 
 def test_chosen_stops_in_reverse_keep_the_lines_numbers(journey):
