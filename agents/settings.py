@@ -150,7 +150,7 @@ class Sb3PpoSettings:
 class ImitationSettings:
     """Learning from a teacher's regrets, which are in per cent."""
 
-    hidden: tuple[int, ...] = (128, 128, 128)
+    hidden: tuple[int, ...] = (160, 160, 160)
     """The widths of the hidden layers."""
     learning_rate: float = 3e-3
     """At its peak. It falls evenly to the final one."""
@@ -166,9 +166,9 @@ class ImitationSettings:
     """Decisions in one gradient step."""
     worst_regret: float = 2.0
     """A greater regret counts as this one."""
-    temperature: float = 0.02
+    temperature: float = 0.012
     """A regret of this size makes an action e times less likely in the teacher's soft choice."""
-    likeness_weight: float = 0.02
+    likeness_weight: float = 0.012
     """The weight of the cross-entropy to that choice, beside the expected regret."""
 
     def __post_init__(self) -> None:

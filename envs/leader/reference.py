@@ -85,7 +85,8 @@ def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_
             break
         memo.speed, memo.seconds = speed, elapsed
         for cell in range(stages[at].first_edge, stages[at + 1].first_edge):
-            speed, duration = _cross(course, cell, coasting, speed)
+            # A train that rolls away from rest down a hill is slow, but must be timed exactly.
+            speed, duration = _cross(course, cell, coasting, speed, min(speed, _CREEP_MPS))
             elapsed += duration
         at += 1
     for passed in range(stage, at):
@@ -149,19 +150,21 @@ def fill_timings(course: Course) -> None:
 @lean_kernel
 def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
     for level in range(len(speeds)):
-        speeds[level], duration = _cross(course, cell, coasting, speeds[level])
+        speeds[level], duration = _cross(course, cell, coasting, speeds[level], _CREEP_MPS)
         times[level] += duration
 
 
 @lean_kernel
-def _cross(course: Course, cell: int, coasting: bool, entry: float) -> tuple[float, float]:
-    """The speed after one cell, and the time that it takes."""
+def _cross(
+    course: Course, cell: int, coasting: bool, entry: float, slow: float
+) -> tuple[float, float]:
+    """The speed after one cell, and the time that it takes. Coasting below `slow` is creeping."""
     cells = course.cells
     length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
     speed, _, covered, duration = step_distance(
         course.model, entry, 0.0 if coasting else 1.0, length, cells[cell], ceiling
     )
-    if coasting and (covered < length or speed < min(_CREEP_MPS, ceiling - 1e-6)):
+    if coasting and (covered < length or speed < min(slow, ceiling - 1e-6)):
         speed = min(_CREEP_MPS, ceiling)
         duration = 2 * length / (max(entry, _CREEP_MPS) + speed)
     elif covered < length:

@@ -24,8 +24,10 @@ DRAWN = np.nan
 class Fleet:
     """`observations` holds each train's latest, and is overwritten."""
 
-    def __init__(self, task: LinesTask, count: int) -> None:
-        self.task, self.atlas, self.trains = task, task.atlas(count), LinesTrip.table(count)
+    def __init__(self, task: LinesTask, count: int, legs: int | None = None) -> None:
+        """Only the first `legs` trains, by default all, may draw an invented leg."""
+        self.task, self.atlas = task, task.atlas(legs or count)
+        self.trains = LinesTrip.table(count)
         stages = int(self.atlas.legs["stages"].max())
         self.roster = Roster(
             self.trains,

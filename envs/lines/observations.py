@@ -24,7 +24,7 @@ from ..leader.observations import BOUND, Observation
 from ..leader.rewards import mean_speed_needed
 from .layout import LinesTrip, stage_length
 
-AHEAD = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 42, 53, 66, 81, 100)
+AHEAD = (1, 2, 3, 5, 7, 10, 14, 19, 26, 35, 46, 60, 77, 97, 121, 150)
 """The ends of the windows, in stages."""
 _SUMMARY, _TIMETABLE, _WINDOWS, _EACH = 17, 23, 28, 4
 SIZE = _WINDOWS + _EACH * len(AHEAD)

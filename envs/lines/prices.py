@@ -12,7 +12,7 @@ from .layout import stage_length
 
 SUPPLEMENTS = (0.02, 0.35, 1.6)
 """Above the fastest run: most timetables lie between the first two, and a fifth beyond."""
-_PRICE_SPREAD = 4.0
+_PRICE_SPREAD = 5.0
 
 
 @kernel

@@ -8,7 +8,7 @@ from ..leader.settings import LeaderSettings
 
 @dataclass(frozen=True)
 class LinesSettings(LeaderSettings):
-    """The leader's settings. Without `step_m`, a long leg has more than a hundred stages."""
+    """The leader's settings. Without `step_m`, a leg has 160 stages, or more if it is long."""
 
     supervision: str = "timed"
     priced: bool = False

@@ -23,7 +23,7 @@ from ...physics.track import Track, mean_ground, section_index
 from ..leader.layout import Course
 from .layout import Atlas, course_of, stage_length
 
-LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 100, 250.0, 10.0
+LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 160, 150.0, 6.0
 COARSE_CELLS = 2
 """For each stage of an invented leg."""
 EXTRA_CELLS = 16
@@ -38,7 +38,7 @@ _TINY_M = 1e-6
 
 @tight_kernel
 def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
-    """A hundred, or on a long leg as many as keep each within ten seconds at the top speed."""
+    """The least, or on a long leg as many as keep each within six seconds at the top speed."""
     if step_m:
         return max(round((end - start) / step_m), 2)
     longest_m = LONG_STAGE_M

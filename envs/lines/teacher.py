@@ -24,7 +24,7 @@ _SLIPS = (0.0, 0.0, 0.0, 0.03, 0.1, 0.3)
 """How often each of a leg's trips takes a random notch. Each has a price of its own."""
 _TRIPS = len(_SLIPS)
 _COAST = NOTCHES.index(0.0)
-_USUAL_STAGES = 128
+_USUAL_STAGES = 210
 _NEVER_J = 1e15
 _LEVELS = np.array(NOTCHES)
 
@@ -39,9 +39,9 @@ class Teacher:
                 "The teacher needs a price on time and notches: set priced=true and "
                 "actions=discrete, or choose an agent that learns from reward."
             )
-        self.fleet = Fleet(task, legs * _TRIPS)
+        self.fleet = Fleet(task, legs * _TRIPS, legs)
         stages = self.fleet.roster.handles.shape[1]
-        self._values = np.zeros((legs, stages, _SPEEDS, _TRIPS))
+        self._values = np.zeros((legs, stages, _SPEEDS, _TRIPS), np.float32)
 
     def lesson(
         self, student: Callable[[Observation], NDArray[np.intp]], seed: int, steps: int
@@ -49,13 +49,12 @@ class Teacher:
         """Up to `steps` observations from the student's trips on new legs, and for each the regret
         of every action, in per cent of the trip's energy."""
         fleet, random = self.fleet, np.random.default_rng(seed)
-        count = min(len(self._values), _legs_for(steps)) * _TRIPS
-        trains, indices = fleet.trains, np.arange(count).reshape(-1, _TRIPS)
+        count, trains = min(len(self._values), _legs_for(steps)), fleet.trains
         fleet.seed(int(random.integers(2**63)))
-        trains["done"] = True
-        fleet.start(indices[:, 0])
-        fleet.start(indices[:, 1:].ravel(), trains["leg"][indices[:, 0]].repeat(_TRIPS - 1))
-        _solve(*fleet.packed, self._values[: len(indices)])
+        fleet.start(np.arange(count))  # Draws the legs, and then each gets all its trips.
+        fleet.start(np.arange(count * _TRIPS), trains["leg"][:count].repeat(_TRIPS))
+        trains["done"][count * _TRIPS :] = True
+        _solve(*fleet.packed, self._values[:count])
 
         lowest = 0 if fleet.task.settings.objective == "net" else _COAST
         levels, slips = np.zeros(len(trains)), np.resize(_SLIPS, len(trains))

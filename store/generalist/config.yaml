@@ -34,7 +34,7 @@ env:
   cell_m: null
   actions: discrete
   priced: true
-  split: test
+  split: validation
   supplements:
   - 7.0
   - 15.0
@@ -43,9 +43,9 @@ env:
 agent:
   name: imitation
   hidden:
-  - 128
-  - 128
-  - 128
+  - 160
+  - 160
+  - 160
   learning_rate: 0.003
   final_learning_rate: 1.0e-05
   optimizer: soap
@@ -53,13 +53,21 @@ agent:
   epochs: 2
   batch_size: 1024
   worst_regret: 2.0
-  temperature: 0.02
-  likeness_weight: 0.02
-steps: 800000
-validation_steps: 1000000
+  temperature: 0.012
+  likeness_weight: 0.012
+steps: 1500000
+validation_steps: 500000
 checkpoint_seconds: 20.0
 followers: 0
 seed: 0
 device: cpu
 out: runs/generalist
 resume: null
+spacing:
+  gap_m: 200.0
+  headway_s: 0.0
+  braking_mps2: null
+  ahead_braking_mps2: null
+  closing_mps2: 0.03
+  window_m: null
+  elastic: null
