@@ -86,7 +86,7 @@ class LinesTrainConfig(TrainConfig):
     agents: ClassVar[Mapping[str, Any]] = {"imitation": ImitationSettings(), **AGENTS}
 
     env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
-    steps: int = 6_000_000
+    steps: int = 4_000_000
     validation_steps: int = 1_000_000
     followers: int = 0
 

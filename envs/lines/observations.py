@@ -26,7 +26,9 @@ from .layout import LinesTrip, stage_length
 
 AHEAD = (1, 2, 3, 5, 7, 10, 14, 19, 26, 35, 46, 60, 77, 97, 121, 150)
 """The ends of the windows, in stages."""
-_SUMMARY, _TIMETABLE, _WINDOWS, _EACH = 17, 23, 28, 4
+_HANDLE = (0.0, 0.2, 0.6, 1.0)
+"""The handle's travel, cut into three parts."""
+_SUMMARY, _PARTS, _TIMETABLE, _WINDOWS, _EACH = 17, 23, 29, 34, 4
 SIZE = _WINDOWS + _EACH * len(AHEAD)
 
 _AT_REST = 0.1  # Of the usual speed. It keeps the ratios finite at a standstill.
@@ -37,7 +39,9 @@ def observe(course: Course, train: LinesTrip, steadies: Records, out: Observatio
     """Returns a guess of the energy and the priced time still to come, in J for each kg."""
     squared = train.speed_mps**2 + (_AT_REST * course.rules.usual_speed) ** 2
     _observe_here(course, train, squared, out)
-    outlook, coasting_s = _observe_ahead(course, train, steadies, squared, out)
+    outlook, coasting_s, braked_worth = _coast_ahead(course, train, steadies, out)
+    _weigh_traction(course, train, squared, braked_worth, out)
+    _scale_windows(train.speed_mps**2, squared, out)
     _observe_timetable(course, train, coasting_s, out)
     return outlook
 
@@ -73,17 +77,20 @@ def _observe_here(course: Course, train: LinesTrip, squared: float, out: Observa
 
 
 @lean_kernel
-def _observe_ahead(
-    course: Course, train: LinesTrip, steadies: Records, unit: float, out: Observation
-) -> tuple[float, float]:
-    """Coast ahead, a stage at a stride. Returns the outlook, and about the time to the stop."""
+def _coast_ahead(
+    course: Course, train: LinesTrip, steadies: Records, out: Observation
+) -> tuple[float, float, float]:
+    """Coast ahead, a stage at a stride, and leave each window's values in `out`, still unscaled.
+
+    Returns the outlook, about the time to the stop, and the worth up to the first braking.
+    """
     model, stages, step = course.model, course.stages, stage_length(course)
-    price, stride, per_unit = train.watts_per_kg, 2 * step / model.inertia, 1 / unit
+    price, stride = train.watts_per_kg, 2 * step / model.inertia
     stage, last, own = train.stage, len(stages) - 1, train.speed_mps**2
     squared, speed, lagging = own, train.speed_mps, train.speed_mps
     # Of one more joule now: the time's worth that it has saved so far, and how much of it is left.
     worth, left, elapsed = 0.0, 1.0, 0.0
-    braked_worth, braked_in, least, most = -1.0, np.inf, 0.0, 0.0
+    braked_worth, braked_in, least, most = np.inf, np.inf, 0.0, 0.0
     outlook, room, crawling = _rejoining(steadies[stage], own), 0.0, False
     for window in range(len(AHEAD)):
         end, lowest = min(train.stage + AHEAD[window], last), np.inf
@@ -97,23 +104,21 @@ def _observe_ahead(
             lagging, speed = speed, math.sqrt(max(squared, 0.0))
             pace = 2 / max(lagging + speed, _AT_REST * course.rules.usual_speed)
             saved = left * price * step * pace * pace * pace
-            if room < 0 and braked_worth < 0:
+            if room < 0 and braked_worth == np.inf:
                 part = before / (before - room)
                 braked_worth, braked_in = worth + part * saved, stage - train.stage - 1 + part
             worth, elapsed = worth + saved, elapsed + step * pace
             left /= 1 + resistance_slope(model, lagging) * stride * pace / 2
-            if braked_worth < 0:
+            if braked_worth == np.inf:
                 least, most = min(least, worth + left - 1), max(most, worth + left - 1)
             if not crawling:
                 outlook = min(outlook, price * elapsed + _rejoining(steadies[stage], squared))
         if crawling:
             worth, lowest = worth + 10, np.inf
         column = _WINDOWS + _EACH * window
-        out[column] = 2 * _squashed(3 * (squared - own) * per_unit)
-        out[column + 1] = 2 * _squashed(3 * min(lowest * per_unit, 1e3)) - 1
-        out[column + 2] = 3 * _squashed(worth) - 1
-        out[column + 3] = 2 * _contrast(worth, 1 - left)
-    braked = braked_worth >= 0
+        out[column], out[column + 1] = squared, lowest
+        out[column + 2], out[column + 3] = worth, 1 - left
+    braked = braked_worth < np.inf
     out[_SUMMARY] = 2 * _squashed(4 * _contrast(braked_worth if braked else worth + left, 1.0))
     out[_SUMMARY + 1] = braked
     out[_SUMMARY + 2] = 3 / (1 + braked_in / 5)
@@ -122,7 +127,46 @@ def _observe_ahead(
     out[_SUMMARY + 5] = crawling
     if stage < last:
         elapsed += (last - stage) * step / max(speed, _AT_REST * course.rules.usual_speed)
-    return outlook, elapsed
+    return outlook, elapsed, braked_worth
+
+
+@lean_kernel
+def _weigh_traction(
+    course: Course, train: LinesTrip, unit: float, braked_worth: float, out: Observation
+) -> None:
+    """What a joule from each part of the handle would bring, if the train coasted afterwards.
+
+    A stage of traction is no small change: the brake may take its last joule and spare its first.
+    """
+    model, here = course.model, course.stages[train.stage]
+    traction = max(available_traction(model, math.sqrt(unit), here), 1.0)
+    gain = 2 * traction * stage_length(course) / model.inertia
+    for part in range(len(_HANDLE) - 1):
+        low, high = gain * _HANDLE[part], gain * _HANDLE[part + 1]
+        squared, counted, saved, kept, least, left = unit, 0.0, 0.0, 1.0, 1.0, 1.0
+        for column in range(_WINDOWS, SIZE, _EACH):
+            worth, left = min(out[column + 2], braked_worth), 1 - out[column + 3]
+            coasting, squared = max(squared + out[column], 0.0) / 2, out[column]
+            slower = coasting / (coasting + left * (low + high) / 2 + 1e-12)
+            saved += kept * (worth - counted) * slower * math.sqrt(slower)
+            spared = (out[column + 1] - left * low) / (left * (high - low) + 1e-12)
+            counted, kept = worth, min(kept, max(spared, 0.0))
+            least = min(least, saved + kept * left)
+            if kept == 0:
+                break
+        out[_PARTS + 2 * part] = 2 * _squashed(4 * _contrast(saved + kept * left, 1.0))
+        out[_PARTS + 2 * part + 1] = 3 * _squashed(10 * (least - 1))
+
+
+@lean_kernel
+def _scale_windows(own: float, unit: float, out: Observation) -> None:
+    per_unit = 1 / unit
+    for column in range(_WINDOWS, SIZE, _EACH):
+        worth = out[column + 2]
+        out[column] = 2 * _squashed(3 * (out[column] - own) * per_unit)
+        out[column + 1] = 2 * _squashed(3 * min(out[column + 1] * per_unit, 1e3)) - 1
+        out[column + 2] = 3 * _squashed(worth) - 1
+        out[column + 3] = 2 * _contrast(worth, out[column + 3])
 
 
 @lean_kernel

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...physics.braking import braking_curve
-from ...physics.forces import LEVEL, Ground, Model, available_traction, resistance
+from ...physics.forces import LEVEL, Ground, Model, available_traction, max_brake, resistance
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import acceleration, midway_speed, step_distance
@@ -24,8 +24,9 @@ from ..leader.layout import Course
 from .layout import Atlas, course_of, stage_length
 
 LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 160, 150.0, 6.0
-COARSE_CELLS = 2
-"""For each stage of an invented leg."""
+BRAKING_CELLS, _SHORT_CELL_M = 5, 20.0
+"""A stage of an invented leg is one cell, for speed, but up to so many where braking may begin. In
+one long cell, traction and the brake after it would cancel, and the waste would go unseen."""
 EXTRA_CELLS = 16
 """Enough for the short cells at both stops, where speed changes most."""
 FIRST_TRAINING_SEED = 2**62
@@ -71,12 +72,13 @@ def lay_out(atlas: Atlas, leg: int, track: Track, start: float, end: float) -> f
     rules = atlas.legs[leg]
     rules.stages = stage_count(track, start, end, rules.step_m) + 1
     stages = atlas.stages[rules.first_stage : rules.first_stage + rules.stages]
-    parts = COARSE_CELLS
+    step = (end - start) / (rules.stages - 1)
+    parts, short_m = 1, max(step / BRAKING_CELLS, _SHORT_CELL_M)
     if rules.cell_m:
-        parts = math.ceil((end - start) / (rules.stages - 1) / rules.cell_m - 1e-9)
-    edges = np.empty(rules.stages * parts + len(track) + EXTRA_CELLS)
+        parts, short_m = math.ceil(step / rules.cell_m - 1e-9), np.inf
+    edges = np.empty(rules.stages * max(parts, BRAKING_CELLS) + len(track) + EXTRA_CELLS)
     limits = np.empty_like(edges)
-    rules.cells = _cut(track, start, end, parts, stages, edges, limits)
+    rules.cells = _cut(atlas.models[leg], track, start, end, parts, short_m, stages, edges, limits)
 
     course = course_of(atlas, leg, None)
     cells = course.cells
@@ -105,13 +107,21 @@ def lay_out(atlas: Atlas, leg: int, track: Track, start: float, end: float) -> f
 
 @lean_kernel
 def _cut(
-    track: Track, start: float, end: float, parts: int, stages: Records, edges: Array, limits: Array
+    model: Model,
+    track: Track,
+    start: float,
+    end: float,
+    parts: int,
+    short_m: float,
+    stages: Records,
+    edges: Array,
+    limits: Array,
 ) -> int:
     """Even cells, cut again where the limit or the supply changes. Returns the count of edges."""
     pieces = (len(stages) - 1) * parts
     cell_m, count, at = (end - start) / pieces, 0, start
     section = section_index(track, start)
-    limit, change = track[section].limit, start
+    limit, change, braking_from = track[section].limit, start, np.inf
     for piece in range(pieces):
         if piece % parts == 0:
             stages[piece // parts].first_edge = count
@@ -120,14 +130,22 @@ def _cut(
             while change <= at + _TINY_M:
                 limit, section = track[section].limit, _next_change(track, section)
                 change = track[section].start if section < len(track) else np.inf
+                lower = track[section].limit if change < end else 0.0
+                braking_from = min(change, end) - _braking_distance(model, limit, lower)
             edges[count], limits[count] = at, limit
             count += 1
             departing = start + max(4 * (at - start), cell_m / 64)
             arriving = (at + end) / 2 if cell_m / 6 < end - at < 1.01 * cell_m else end
-            at = min(change, departing, arriving)
+            at = min(change, departing, arriving, at + short_m if goal > braking_from else end)
             at = goal if at > goal - _TINY_M else at
     stages[-1].first_edge, edges[count] = count, end
     return count + 1
+
+
+@lean_kernel
+def _braking_distance(model: Model, speed: float, lower: float) -> float:
+    """About, on the level. It is negative if the second speed is the higher."""
+    return model.inertia * (speed**2 - lower**2) / (2 * max_brake(model, speed, LEVEL))
 
 
 @lean_kernel

@@ -20,7 +20,7 @@ from .layout import Atlas, LegRules, Waypoint
 from .observations import SIZE
 from .settings import LinesSettings
 from .splits import SPLITS, frozen_split
-from .survey import COARSE_CELLS, EXTRA_CELLS, LEAST_STAGES, LONG_STAGE_M, lay_out, stage_count
+from .survey import BRAKING_CELLS, EXTRA_CELLS, LEAST_STAGES, LONG_STAGE_M, lay_out, stage_count
 
 STRETCHES = 512
 """The most that an invented leg may have."""
@@ -72,7 +72,7 @@ class LinesTask:
         settings, longest_m = self.settings, max(each.leg_m[1] for each in RAILWAYS.values())
         stages = max(LEAST_STAGES, math.ceil(longest_m / (settings.step_m or LONG_STAGE_M)))
         require_few_stages(settings.step_m, stages, longest_m)
-        even = stages + longest_m / settings.cell_m if settings.cell_m else COARSE_CELLS * stages
+        even = stages + longest_m / settings.cell_m if settings.cell_m else BRAKING_CELLS * stages
         cells = math.ceil(even) + 2 * STRETCHES + EXTRA_CELLS
         return self._blank([stages + 1] * trains, [cells] * trains, settings.cell_m or 0.0)
 

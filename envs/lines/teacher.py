@@ -19,7 +19,7 @@ from .fleet import Fleet
 from .layout import Atlas, LinesTrip, Roster, course_of
 from .task import LinesTask
 
-_SPEEDS = 64
+_SPEEDS = 96
 _SLIPS = (0.0, 0.0, 0.0, 0.03, 0.1, 0.3)
 """How often each of a leg's trips takes a random notch. Each has a price of its own."""
 _TRIPS = len(_SLIPS)

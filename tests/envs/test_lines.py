@@ -125,7 +125,7 @@ def test_observations_and_rewards_are_the_same_on_a_scale_model(settings):
         leg = Leg(line, Train("model", 2e5 * mass, 80 * metre, 40 * speed, *davis, *forces))
         env = LinesEnv(LinesTask([leg], replace(settings, cell_m=18 * metre)))
         options = {"price": 1.2} if settings.priced else {"scheduled_s": 440 * speed}
-        notches = iter([10] * 12 + [6] * 45 + [10] * 9 + [5] * 40)
+        notches = iter([10] * 12 + [6] * 75 + [10] * 15 + [5] * 58)
         return trip(env, lambda _: next(notches), options=options)
 
     (observations, rewards, _), (small, small_rewards, _) = model(1, 1), model(0.6, 3)
@@ -167,7 +167,7 @@ def test_a_priced_return_is_energy_and_time_up_to_a_constant():
 def test_following_the_teacher_is_all_but_optimal(objective):
     teacher = Teacher(LinesTask([HILLY], replace(PRICED, objective=objective)), 600)
     seen, regrets = teacher.lesson(lambda _: teacher.regrets().argmin(axis=1), 3, 600)
-    assert seen.shape == (600, 92)
+    assert seen.shape == (600, 98)
     assert (regrets.min(axis=1) == 0).all()
     run = figures(HILLY, teacher.fleet.trajectory(0))
     best = figures(HILLY, optimal(HILLY, objective)(run.time_s).trajectory)
