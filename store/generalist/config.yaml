@@ -34,7 +34,7 @@ env:
   cell_m: null
   actions: discrete
   priced: true
-  split: validation
+  split: test
   supplements:
   - 7.0
   - 15.0
@@ -55,13 +55,13 @@ agent:
   worst_regret: 2.0
   temperature: 0.012
   likeness_weight: 0.012
-steps: 1500000
-validation_steps: 500000
+steps: 4000000
+validation_steps: 1000000
 checkpoint_seconds: 20.0
 followers: 0
 seed: 0
 device: cpu
-out: runs/generalist
+out: runs/results/lines/imitation_0
 resume: null
 spacing:
   gap_m: 200.0
