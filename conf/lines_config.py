@@ -3,19 +3,28 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any, ClassVar
+
+import yaml
 
 from ..agents.settings import ImitationSettings
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.splits import SPLITS, Exercise, frozen_split
-from ..formats.typed import unknown
+from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
 from ..physics.leg import Leg
 from .evaluate_config import EvaluateConfig
 from .leg_config import LegConfig
-from .train_config import AGENTS, TrainConfig
+from .train_config import AGENTS, UNTUNED, TrainConfig
 
 _LONG_M = 10e3
+
+TUNED_FILE = Path(__file__).with_name("tuned_lines_agents.yaml")
+_TUNED = {
+    name: typed(type(UNTUNED[name]), plain(UNTUNED[name]) | changes, name)
+    for name, changes in yaml.safe_load(TUNED_FILE.read_bytes()).items()
+}
 
 
 @dataclass(frozen=True)
@@ -83,10 +92,10 @@ def _listed(value: Any) -> list[Any]:
 class LinesTrainConfig(TrainConfig):
     """Validation is on invented legs. The report scores the best policy as `evaluate.py` would."""
 
-    agents: ClassVar[Mapping[str, Any]] = {"imitation": ImitationSettings(), **AGENTS}
+    agents: ClassVar[Mapping[str, Any]] = {"imitation": ImitationSettings(), **AGENTS, **_TUNED}
 
     env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
-    steps: int = 4_000_000
+    steps: int = 3_000_000
     validation_steps: int = 1_000_000
     followers: int = 0
 

@@ -17,7 +17,7 @@ from .task import LinesTask
 
 Agent = Callable[[Observation], Any]
 
-_PRICES, _ROUNDS = 12, 3
+_PRICES, _AT_THE_EDGE, _ROUNDS = 12, 4, 3
 _WIDEST = 40.0  # The first round looks this many times above and below the likely price.
 
 
@@ -38,39 +38,48 @@ def agent_driver(
         rules["floored"], rules["guarded"], rules["timed"] = False, True, True
     trains = fleet.trains
 
-    def trips(scheduled_s: float, prices: Array | float) -> Array:
-        """Drive them all, and return the share of each one's decisions that was overruled."""
+    def trips(scheduled_s: float, prices: Array | float) -> tuple[Array, Array]:
+        """Drive them all. Returns the share of each one's decisions that was overruled, and
+        whether it ran out of slack and had to be hurried."""
         fleet.start(np.arange(len(trains)), 0, scheduled_s, prices)
-        overruled = np.zeros(len(trains))
+        overruled, hurried = np.zeros(len(trains)), np.zeros(len(trains), bool)
         while (moving := ~trains["done"]).any():
             seen = fleet.observations.copy()
             actions = agent(seen) if batched else [agent(each) for each in seen]
-            fleet.step(handle_levels(actions, settings.actions, len(trains)))
+            fleet.step(asked := handle_levels(actions, settings.actions, len(trains)))
             overruled += moving * trains["intervened"]
-        return overruled / trains["stage"].clip(min=1)
+            hurried |= moving & (trains["level"] > asked.clip(min=0)) & (trains["slack"] < 1)
+        return overruled / trains["stage"].clip(min=1), hurried
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
         if not settings.priced:
-            overruled = trips(scheduled_s, DRAWN)
+            overruled, _ = trips(scheduled_s, DRAWN)
             return Drive(fleet.trajectory(0), float(overruled[0]))
-        middle, spread = likely_price(scheduled_s / leg.fastest_s - 1), _WIDEST
+        likely = likely_price(scheduled_s / leg.fastest_s - 1)
+        prices, tried = likely * np.geomspace(1 / _WIDEST, _WIDEST, _PRICES), []
         least, best = np.inf, None
         for _ in range(_ROUNDS):
-            prices = middle * np.geomspace(1 / spread, spread, _PRICES)
-            overruled = trips(scheduled_s, prices)
+            overruled, hurried = trips(scheduled_s, prices)
             costs = _costs(fleet)
-            # Where the price is too low or too high to matter, many trips are the same.
-            ties = np.flatnonzero(costs <= costs.min() + 1e-9)
-            at = ties[np.abs(np.log(prices[ties] / middle)).argmin()]
-            if best is None or costs[at] < least:
+            if costs[at := int(costs.argmin())] < least:
                 least, best = costs[at], Drive(fleet.trajectory(at), float(overruled[at]))
-                middle = prices[at]
-            spread **= 2.5 / (_PRICES - 1)
+            tried += zip(prices, costs, hurried, strict=True)
+            prices = _next_prices(*np.array(sorted(tried)).T)
         assert best
         return best
 
     return drive
+
+
+def _next_prices(prices: Array, costs: Array, hurried: Array) -> Array:
+    """Most lie around the cheapest trip so far, and some just below the lowest price that needed no
+    hurrying. A good agent does best there, in a dip too narrow for the energy alone to lead to."""
+    cheapest, unhurried = costs.argmin(), np.append(hurried, False).argmin()
+    around = np.concatenate([prices[:1] / 2, prices, prices[-1:] * 2])
+    near = np.geomspace(around[cheapest], around[cheapest + 2], _PRICES - _AT_THE_EDGE + 2)
+    below = np.geomspace(around[unhurried], around[unhurried + 1], _AT_THE_EDGE + 2)
+    return np.append(near[1:-1], below[1:-1])
 
 
 def _costs(fleet: Fleet) -> Array:

@@ -11,6 +11,8 @@ import numpy as np
 
 from ...physics.forces import (
     LEVEL,
+    Ground,
+    Model,
     available_traction,
     max_brake,
     max_regenerative,
@@ -54,7 +56,7 @@ def _observe_here(course: Course, train: LinesTrip, squared: float, out: Observa
     share = 2 * step / (model.inertia * squared)  # Of the kinetic energy, for a newton's stage.
     traction = max(available_traction(model, speed, LEVEL), 1.0)
     worth = train.watts_per_kg * step / (squared * speed)
-    fading = resistance_slope(model, speed) * step / (model.inertia * speed)
+    fading = _drag_slope(model, speed, here) * step / (model.inertia * speed)
     room = (onward.top_speed**2 - own) / squared
     out[0] = _logarithm(worth / 0.02)
     out[1] = _logarithm(fading / 0.01)
@@ -108,7 +110,7 @@ def _coast_ahead(
                 part = before / (before - room)
                 braked_worth, braked_in = worth + part * saved, stage - train.stage - 1 + part
             worth, elapsed = worth + saved, elapsed + step * pace
-            left /= 1 + resistance_slope(model, lagging) * stride * pace / 2
+            left /= 1 + _drag_slope(model, lagging, here) * stride * pace / 2
             if braked_worth == np.inf:
                 least, most = min(least, worth + left - 1), max(most, worth + left - 1)
             if not crawling:
@@ -183,6 +185,12 @@ def _observe_timetable(
     out[_TIMETABLE + 2] = 2 * _squashed((coasting_s - left_s) / (0.05 * usual_s))
     out[_TIMETABLE + 3] = 4 * _contrast(train.speed_mps, mean_speed_needed(course, train))
     out[_TIMETABLE + 4] = train.departing
+
+
+@lean_kernel
+def _drag_slope(model: Model, speed: float, ground: Ground) -> float:
+    """With a tunnel's drag, under which the best steady speed is lower."""
+    return resistance_slope(model, speed) + 2 * ground.drag * speed
 
 
 @lean_kernel

@@ -25,6 +25,8 @@ _SLIPS = (0.0, 0.0, 0.0, 0.03, 0.1, 0.3)
 _TRIPS = len(_SLIPS)
 _COAST = NOTCHES.index(0.0)
 _USUAL_STAGES = 210
+_DEPARTURES = 8
+"""How often a trip's first decision is taught. It is unlike the others, and can cost the most."""
 _NEVER_J = 1e15
 _LEVELS = np.array(NOTCHES)
 
@@ -70,6 +72,8 @@ class Teacher:
             levels[moving] = _LEVELS[np.where(slipped, anyhow, student(seen[-1]))]
             fleet.step(levels)
 
+        for each in (seen, regrets, owners):
+            each += each[:1] * (_DEPARTURES - 1)
         usual_j = fleet.atlas.legs["usual_energy"][trains["leg"]]
         per_cent = np.maximum(3.6e6 * np.abs(trains["objective_kwh"]), usual_j / 20) / 100
         kept = random.permutation(sum(map(len, owners)))[:steps]
