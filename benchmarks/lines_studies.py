@@ -13,18 +13,13 @@ from functools import cache
 from pathlib import Path
 
 from vcts.conf.lines_config import LinesEnvConfig
-from vcts.envs import Exercise, LinesSettings, frozen_split
+from vcts.envs import Exercise, frozen_split
 from vcts.formats.atomic import write_text
 from vcts.physics import Leg
 from vcts.planning.drivers import Driver
-from vcts.reports.lines.scores import ALL, score_driver, write_scores
-from vcts.store import load_policy
-from vcts.store.run_folder import RunFolder
-from vcts.store.saved_run import SHIPPED
-from vcts.workflows.evaluate_lines import usual_entrants
+from vcts.reports.lines.scores import score_driver, write_scores
 
 from . import commands
-from .pages import ROOT, publish, table
 from .studies import FOLDER, RESULTS, Row, spend
 
 PAGE = RESULTS / "lines.md"

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.tune_lines`: the same search for both agents that learn any line from reward.
+"""`python -m benchmarks.tune_lines`: the same search for both agents that learn from reward alone.
 
 It completes their tables in benchmarks/tuning, and writes each one's best trial to
 conf/tuned_lines_agents.yaml. Trials are scored on the validation split.

@@ -8,13 +8,12 @@ import ast
 import inspect
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
-from vcts.conf.train_config import AGENTS
 from vcts.controllers.tracking import CONTROLLERS
 from vcts.formats.typed import flattened, plain
 from vcts.reports.convoy.marks import ConvoyMarks
@@ -70,11 +69,11 @@ def _groups(workflow: str, rows: list[Setting]) -> str:
     return "\n".join(lines) + f"\n\nThe default options set {_listed(changed)}." * bool(changed)
 
 
-def settings(schema: type) -> Iterator[Setting]:
+def settings(schema: Any) -> Iterator[Setting]:
     for setting in _settings(schema, None):
         group, dot, _ = setting.key.partition(".")
         if setting.key == "agent":
-            yield from _agents()
+            yield from _agents(schema.agents)
         elif setting.key == "controllers":
             for name, kind in CONTROLLERS.items():
                 yield from _settings(kind, None, f"controllers.{name}.", f"`controllers.{name}`")
@@ -86,13 +85,13 @@ def settings(schema: type) -> Iterator[Setting]:
             yield setting._replace(table=f"`{group}`" * bool(dot))
 
 
-def _agents() -> Iterator[Setting]:
+def _agents(agents: Mapping[str, Any]) -> Iterator[Setting]:
     """Agents of one class share a table, and a name means the same for every agent."""
     meanings: dict[str, str] = {}
-    for kind, names in grouped(AGENTS, lambda name: type(AGENTS[name])).items():
+    for kind, names in grouped(agents, lambda name: type(agents[name])).items():
         title = f"`agent={'`, `'.join(names)}`"
         for alike in zip(
-            *(_settings(kind, AGENTS[n], "agent.", title) for n in names), strict=True
+            *(_settings(kind, agents[n], "agent.", title) for n in names), strict=True
         ):
             first = alike[0]
             meanings[first.key] = first.meaning or meanings.get(first.key, "")

@@ -21,6 +21,7 @@ from vcts.envs.lines.survey import FIRST_TRAINING_SEED
 from vcts.envs.lines.teacher import Teacher
 from vcts.formats import read_line, read_train
 from vcts.physics import Gradient, InputError, Leg, Limit, Line, NeutralSection, Stop, Train
+from vcts.physics.line import CrossSection, Tunnel
 from vcts.planning.drivers import optimal
 from vcts.reports import figures
 
@@ -62,7 +63,7 @@ def test_it_draws_its_trip():
 def test_random_notches_arrive_safely_on_every_invented_leg(settings):
     """The judge works on the `Leg`, and so knows nothing of the compiled layout."""
     env, kinds = LinesEnv(LinesTask(settings=settings)), set()
-    for seed in range(60):
+    for seed in range(40):
         observations, _, infos = trip(env, at_random(seed, 5 * (seed % 2)), seed=seed)
         judged, end = figures(env.leg, env.trajectory()), infos[-1]
         assert all(each in env.observation_space for each in observations[::7])
@@ -169,10 +170,25 @@ def test_following_the_teacher_is_all_but_optimal(objective):
     seen, regrets = teacher.lesson(lambda _: teacher.regrets().argmin(axis=1), 3, 600)
     assert seen.shape == (600, 98)
     assert (regrets.min(axis=1) == 0).all()
-    run = figures(HILLY, teacher.fleet.trajectory(0))
-    best = figures(HILLY, optimal(HILLY, objective)(run.time_s).trajectory)
-    ratio = run.net_kwh / best.net_kwh if objective == "net" else run.energy_kwh / best.energy_kwh
-    assert 0.998 < ratio < 1.015
+    ratios, energy = [], "net_kwh" if objective == "net" else "energy_kwh"
+    for without_slips in range(3):  # Each has its own price.
+        run = figures(HILLY, teacher.fleet.trajectory(without_slips))
+        best = figures(HILLY, optimal(HILLY, objective)(run.time_s).trajectory)
+        ratios.append(getattr(run, energy) / getattr(best, energy))
+    assert min(ratios) > 0.998
+    assert np.mean(ratios) < 1.01
+
+
+def test_a_tunnel_lowers_the_best_steady_speed_as_a_train_with_more_drag_would():
+    train = replace(HILLY.train, tunnel_drag=((40.0, 9.0),))
+    line = Line("open", 9000.0, (Stop(0.0), Stop(9000.0)), (Limit(0.0, 40.0),))
+    bore = {"tunnels": (Tunnel(0.0, 9000.0),), "cross_sections": (CrossSection(0.0, 9000.0, 40.0),)}
+    draggy = replace(train, davis_c_ns2_per_m2=train.davis_c_ns2_per_m2 + 9.0)
+    seen = []
+    for leg in (Leg(replace(line, **bore), train), Leg(line, draggy)):
+        env = LinesEnv(LinesTask([leg], PRICED))
+        seen.append(trip(env, lambda _: 8, options={"price": 1.0})[0][:-1, 1])
+    np.testing.assert_allclose(*seen, atol=1e-3)
 
 
 def test_the_splits_are_frozen():

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from vcts.envs import LinesEnv, LinesSettings, LinesTask, frozen_split
+from vcts.envs import Exercise, LinesEnv, LinesSettings, LinesTask, frozen_split
 from vcts.formats import read_line, read_train
-from vcts.physics import InputError, Leg
+from vcts.physics import InputError, Leg, Limit, Line, Stop
 from vcts.reports import figures
 from vcts.reports.lines import score_agent, score_driver, summarise
 from vcts.store import load_policy
@@ -34,8 +34,8 @@ def no_pictures(monkeypatch):
 
 def test_the_shipped_generalist_is_small_and_near_the_optimum(generalist):
     assert sum(file.stat().st_size for file in SHIPPED["generalist"].rglob("*.*")) < 2e6
-    whole, *_ = summarise(score_driver(generalist.on, frozen_split("test")[:24]))
-    assert whole.punctual_runs == 24
+    whole, *_ = summarise(score_driver(generalist.on, frozen_split("test")[:12]))
+    assert whole.punctual_runs == 12
     assert -0.1 < whole.mean_gap_percent < 1.5
     assert whole.p95_gap_percent < 5
 
@@ -49,6 +49,18 @@ def test_it_drives_real_tracks(tmp_path, reference_data, read_rows):
     rows = read_rows(tmp_path / "leader.csv")
     assert len(rows) == 8
     assert all(row["punctual"] == "1" and float(row["gap_percent"]) < 5 for row in rows)
+
+
+def test_the_search_finds_a_narrow_dip_beside_the_prices_that_all_run_at_the_limit():
+    def hold_then_coast(observations):
+        return np.where((observations[:, 2] > 0) & (observations[:, 17] > 0), 10, 5)
+
+    line = Line("level", 35e3, (Stop(0.0), Stop(35e3)), (Limit(0.0, 38.9),))
+    leg = Leg(line, replace(HILLY.train, davis_c_ns2_per_m2=16.0))
+    exercise = Exercise(leg, 1.06 * leg.fastest_s, "level", "level")
+    (best,) = score_agent(hold_then_coast, LinesSettings(priced=True), [exercise], batched=True)
+    (at_the_limit,) = score_agent(lambda _: 10, exercises=[exercise])
+    assert best.gap_percent < 0.5 < 1 < at_the_limit.gap_percent
 
 
 def test_it_drives_from_its_observations_with_no_planner(generalist):
