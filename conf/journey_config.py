@@ -7,6 +7,7 @@ from ..formats import read_timetable
 from ..formats.plausible import question_crawling
 from ..physics import InputError, Leg
 from ..physics.errors import require_positive
+from ..planning.feasibility import require_feasible
 from ..planning.journey import Journey
 from .leg_config import LegConfig
 
@@ -40,7 +41,7 @@ class JourneyConfig(LegConfig):
         journeys = self.read_unchecked()
         try:
             for each in journeys:
-                each.require_feasible()
+                require_feasible(each)
         except InputError as error:
             raise InputError(f"{self.timetable or self._source}: {error}") from None
         return journeys

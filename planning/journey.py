@@ -10,16 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..physics import InputError, Leg, Stop, Timetable, TimingPoint
-from ..physics.braking import braking_curve
 from ..physics.errors import require_positive
 from ..physics.line import Array
-from .drivers.problem import Span, cell_times
+from .drivers.problem import Span
 from .drivers.stretch import Stretch
 
 USUAL_DWELL_S = 30.0
 _USUAL_SUPPLEMENT = 0.15
 _ROOM_S = 0.004  # A run that meets a passing point only just could not be planned.
-_ROOM_MPS = 0.2
 _SAME_M = 1e-6
 
 
@@ -160,7 +158,7 @@ class Journey:
                 spans.append(Span(first - 1, first, self.dwells_s[leg]))
             least_s = max([self.legs[leg].fastest_s, *self.least_s[leg : leg + 1]])
             if last - first > 1:
-                parts_s = _part_times(self.stretches[leg], points[first : last + 1], math.inf)
+                parts_s = part_times(self.stretches[leg], points[first : last + 1], math.inf)
                 spans += [Span(at, at + 1, x + _ROOM_S) for at, x in enumerate(parts_s, first)]
             spans.append(Span(first, last, least_s))
         return spans
@@ -179,90 +177,8 @@ class Journey:
             times_s[first] = min(times_s[first], times_s[last] - least_s)
         return times_s
 
-    def require_feasible(self) -> None:
-        """Refuse a timetable that no driver can keep."""
-        points = self.timetable.points
-        for leg, (first, last) in enumerate(zip(self.departures, self.arrivals, strict=True)):
-            if last - first > 1:
-                self._require_speeds(self.stretches[leg], points[first : last + 1])
-        self._require_times()
-        if (slowed := self._slowed_points()) != points:
-            timetable = replace(self.timetable, points=slowed)
-            replace(self, timetable=timetable)._require_times(
-                ", as the train must all but stop to lose time between passing points"
-            )
 
-    def _require_times(self, why: str = "") -> None:
-        points = self.timetable.points
-        earliest_s = np.array([point.earliest_s for point in points])
-        soonest_s = self.soonest(earliest_s)
-        for last, point in enumerate(points):
-            if soonest_s[last] > point.latest_s + 1e-9:
-                first = int(np.flatnonzero(soonest_s[:last] == earliest_s[:last])[-1])
-                raise self._too_short(first, last, soonest_s[last] - earliest_s[first], why)
-
-    def _slowed_points(self) -> tuple[TimingPoint, ...]:
-        """With the time to stop between two passing points, a train can be fast at neither."""
-        points = list(self.timetable.points)
-        for leg, stretch in enumerate(self.stretches):
-            for at in range(self.departures[leg] + 1, self.arrivals[leg] - 1):
-                start, end = points[at : at + 2]
-                part = stretch.between(*stretch.edges_at([start.position_m, end.position_m]))
-                edges, _, limits, _ = part.cells
-                stopping = braking_curve(part.model, edges, part.grounds, limits, 1.0)
-                starting = part.drive(math.inf).speed_mps
-                for side, speeds in enumerate((stopping, starting)):
-                    lasts_s = cell_times(np.diff(edges), speeds + 1e-9).sum()
-                    if lasts_s <= end.earliest_s - start.latest_s:
-                        point, most_mps = points[at + side], float(speeds[-side]) + _ROOM_MPS
-                        greatest_mps = min(point.greatest_mps, max(most_mps, point.least_mps))
-                        points[at + side] = point._replace(greatest_mps=greatest_mps)
-        return tuple(points)
-
-    def _too_short(self, first: int, last: int, needed_s: float, why: str) -> InputError:
-        start, end = (self.timetable.points[at] for at in (first, last))
-        cells = self.whole.cells(breaks=[start.position_m, end.position_m])
-        limits_s = np.append(0.0, np.cumsum(np.diff(cells.edges) / cells.limits))
-        bare_s = np.ptp(np.interp([start.position_m, end.position_m], cells.edges, limits_s))
-        stands = zip(self.departures, self.dwells_s, strict=False)
-        dwells_s = sum(dwell_s for at, dwell_s in stands if first < at <= last)
-        dwells = f", with {dwells_s:g} s of dwells" if dwells_s else ""
-        return self._refusal(
-            f"from {start}, at {start.earliest_s:g} s, to {end}, by {end.latest_s:g} s, "
-            f"{end.latest_s - start.earliest_s:g} s are given, but {needed_s:.1f} s are needed"
-            f"{dwells}{why} (the speed limits alone need {bare_s:.0f} s). "
-            f"Allow at least {math.ceil(needed_s)} s."
-        )
-
-    def _require_speeds(self, stretch: Stretch, points: Sequence[TimingPoint]) -> None:
-        reached = stretch.fastest[stretch.edges_at([point.position_m for point in points])]
-        if not np.isfinite(stretch.drive(math.inf).time_s[-1]) or not stretch.fastest[1:-1].all():
-            raise self._refusal(
-                f"between {points[0]} and {points[-1]} a greatest speed is so low that the train "
-                "stalls, or that its brakes cannot hold it. Raise that speed."
-            )
-        for point, speed_mps in zip(points, reached, strict=True):
-            if speed_mps < point.least_mps - 1e-9:
-                raise self._refusal(
-                    f"{point} is to be passed at {3.6 * point.least_mps:g} km/h or more, but "
-                    f"{3.6 * speed_mps:.1f} km/h is the most there. Lower that speed."
-                )
-        slowest_s = _part_times(stretch, points, 1e-3)
-        for (start, end), longest_s in zip(pairwise(points), slowest_s, strict=True):
-            if (given_s := end.earliest_s - start.latest_s) > longest_s:
-                raise self._refusal(
-                    f"from {start} to {end}, {given_s:g} s or more are given, but at the least "
-                    f"speeds the train needs at most {longest_s:.1f} s. Lower those speeds."
-                )
-
-    def _refusal(self, cause: str) -> InputError:
-        train = self.legs[0].train.name
-        return InputError(
-            f"{train!r} cannot keep the timetable of {self.timetable.name!r}: {cause}"
-        )
-
-
-def _part_times(stretch: Stretch, points: Sequence[TimingPoint], wanted_mps: float) -> list[float]:
+def part_times(stretch: Stretch, points: Sequence[TimingPoint], wanted_mps: float) -> list[float]:
     """The running times between a leg's points, as near to one speed as their windows allow."""
     edges = stretch.edges_at([point.position_m for point in points])
     return np.diff(stretch.drive(wanted_mps).time_s[edges]).tolist()

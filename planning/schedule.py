@@ -13,6 +13,7 @@ from .drivers import Drive, Objective
 from .drivers.optimal import plans
 from .drivers.problem import RunProblem, Span
 from .drivers.stretch import PUNCTUAL_S, Stretch
+from .feasibility import require_feasible
 from .journey import Journey
 
 _ARRIVED_M = 1.0
@@ -90,7 +91,7 @@ def plan_journey(
     `delays_s` hold the train at stops, counted along the journey. Each comes unforeseen, and the
     rest is then planned again: for as little lateness as possible, then as little energy.
     """
-    journey.require_feasible()
+    require_feasible(journey)
     points, arrivals, departures = journey.timetable.points, journey.arrivals, journey.departures
     earliest_s, latest_s = np.array([(x.earliest_s, x.latest_s) for x in points], dtype=float).T
     latest_s[-1] = journey.scheduled_s

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from ..conf.evaluate_config import DRIVERS, JourneyEvaluateConfig
 from ..physics import InputError, Leg, TimingPoint, Trajectory
@@ -29,8 +30,15 @@ from .progress import progressing
 
 _OPTIMA = 3  # With the delays, without them, and with an even percentage.
 
-Entrant = tuple[str, DriveLeg, tuple[str, str, int] | tuple[()]]
-"""A driver's name, how it drives a leg, and for a policy its run, agent and seed."""
+
+class _Entrant(NamedTuple):
+    """A driver by its name. Only a policy has a run, an agent and a seed."""
+
+    name: str
+    drive_leg: DriveLeg
+    run: str = ""
+    agent: str = ""
+    seed: int | None = None
 
 
 def evaluate_journey(config: JourneyEvaluateConfig) -> None:
@@ -74,7 +82,7 @@ def _compare(
     config: JourneyEvaluateConfig,
     planned: Schedule,
     schedule: Schedule,
-    entrants: Sequence[Entrant],
+    entrants: Sequence[_Entrant],
     optimally: DriveLeg,
     counted: Callable[[str, DriveLeg], DriveLeg],
 ) -> Iterator[JourneyResult]:
@@ -86,7 +94,7 @@ def _compare(
 
     optimum, even = best_run(schedule), evenly(journey)
     undelayed, even_run = best_run(planned), even and best_run(plan_journey(even, objective))
-    for name, drive_leg, origin in entrants:
+    for name, drive_leg, run, agent, seed in entrants:
         yield JourneyResult(
             journey.whole,
             name,
@@ -94,7 +102,7 @@ def _compare(
             schedule.drive(counted(name, drive_leg), waits=name != "fastest"),
             optimum,
             objective,
-            *origin,
+            *(run, agent, seed),
             schedule=schedule,
             undelayed=undelayed,
             evenly=even_run,
@@ -107,7 +115,7 @@ def _entrants(
     policies: Sequence[Policy],
     optimally: DriveLeg,
     seed: int,
-) -> Iterator[Entrant]:
+) -> Iterator[_Entrant]:
     def unlearned(name: str) -> DriveLeg:
         def drive(leg: Leg, allowed_s: float, _: object) -> Drive:
             task = config.env.task(leg, allowed_s)
@@ -122,9 +130,10 @@ def _entrants(
         if name == "policy":
             for team in grouped(policies, team_of).values():
                 runs = team[0].name if len(team) == 1 else f"{team[0].name} to {team[-1].name}"
-                yield name, _in_turn(config, journey, team), (runs, team[0].agent, team[0].seed)
+                drive_leg = _in_turn(config, journey, team)
+                yield _Entrant(name, drive_leg, runs, team[0].agent, team[0].seed)
         else:
-            yield name, optimally if name == "optimal" else unlearned(name), ()
+            yield _Entrant(name, optimally if name == "optimal" else unlearned(name))
 
 
 def _in_turn(config: JourneyEvaluateConfig, journey: Journey, team: Sequence[Policy]) -> DriveLeg:

@@ -10,6 +10,7 @@ import numpy as np
 from ...physics import InputError
 from ...physics.line import Array
 from ..drivers import Objective
+from ..feasibility import require_feasible
 from ..journey import Journey
 from ..schedule import Schedule, plan_journey
 
@@ -65,7 +66,7 @@ def _shared(journey: Journey, objective: Objective) -> Journey:
     points = list(journey.timetable.points)
     if any(point.earliest_s > 0 or point.latest_s < math.inf for point in points[1:-1]):
         return journey
-    journey.require_feasible()
+    require_feasible(journey)
     alone = replace(journey.within(journey.scheduled_s), least_s=())
     running_s, least_s = plan_journey(alone, objective).running_s, np.array(journey.least_s)
     shares: Array = (running_s - [leg.fastest_s for leg in journey.legs]).clip(min=1e-3)

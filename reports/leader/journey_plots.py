@@ -22,7 +22,8 @@ def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory
         if 0 < time_s < np.inf
     ]
     if ends:
-        series.append(Series("timetable", *np.transpose(ends), "points", PALETTE[1], "D"))
+        at_km, minutes = np.transpose(ends)
+        series.append(Series("timetable", at_km, minutes, "points", PALETTE[1], "D"))
     return Plot(
         f"Time and distance, timetable {journey.scheduled_s:g} s",
         Axis("Position", "km", journey.whole.start_m / 1000, journey.whole.end_m / 1000),

@@ -7,7 +7,18 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from vcts.formats import read_line, read_timetable, read_train
-from vcts.physics import Dwell, InputError, Leg, Limit, Line, Stop, Timetable, TimingPoint, Train
+from vcts.physics import (
+    Dwell,
+    Gradient,
+    InputError,
+    Leg,
+    Limit,
+    Line,
+    Stop,
+    Timetable,
+    TimingPoint,
+    Train,
+)
 from vcts.planning.drivers import Drive, fastest, interior_point, optimal
 from vcts.planning.journey import Journey
 from vcts.planning.schedule import evenly, plan_journey
@@ -151,3 +162,11 @@ def test_windows_that_cannot_be_kept_are_refused(passing, message):
     timetable = Timetable("typed", (stop(0), *passing, stop(4e3, 0, 350)))
     with pytest.raises(InputError, match=message):
         plan_journey(Journey.keeping(LEG, timetable))
+
+
+def test_a_wait_at_the_foot_of_a_ramp_is_refused():
+    ramp = (Gradient(0.0, 0.0), Gradient(2100.0, 0.08), Gradient(2600.0, 0.0))
+    leg = replace(LEG, line=replace(LEG.line, gradients=ramp))
+    points = (stop(0), TimingPoint(2000, 0, 120), TimingPoint(2100, 200), stop(4e3, 0, 900))
+    with pytest.raises(InputError, match=r"from 2000 m to 2100 m, 80 s or more .* ramps"):
+        plan_journey(Journey.keeping(leg, Timetable("typed", points)))

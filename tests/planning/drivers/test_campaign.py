@@ -7,9 +7,8 @@ from vcts.physics import CRH3C, JINAN, Leg, NeutralSection
 from vcts.planning.drivers import cruise, optimal
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, 2, 4, 7, 912, 50249]
-)  # `hold_coast` nearly wins the last two.
+# On the last two, `hold_coast` is within a hair of the optimum.
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 7, 912, 50249])
 def test_an_invented_leg_is_solved_without_the_fallback(seed):
     assert attempt(seed)[2:4] == ("interior point", [])
 

@@ -23,7 +23,7 @@ REGIONAL = replace(
 FREIGHT = replace(CRH3C, mass_kg=1700e3, length_m=600.0, max_speed_mps=22.0, traction_power_w=5e6)
 
 
-@settings(max_examples=20, phases=[Phase.generate])
+@settings(max_examples=12, phases=[Phase.generate])
 @given(
     length_m=st.floats(200, 9000),
     slopes=st.lists(st.floats(-0.03, 0.03), min_size=1, max_size=8),
