@@ -82,7 +82,7 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
         )
     if missing := [seed_name(trip) for trip in trips if any(map(_misses, trip.passes))]:
         findings.append(
-            f"A window at a passing point is missed by {', '.join(missing)}. Only optimal plans "
+            f"A window at a passing point is missed by {'; '.join(missing)}. Only optimal plans "
             "for those windows: the other drivers know just the time for each leg, and may "
             "therefore need less energy than the optimum."
         )
@@ -102,9 +102,10 @@ def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
         if aims_at_the_timetable(one)
     ]
     marks = [Mark.at_most("Later at a stop than planned", LATE_S, "s", late)] if late else []
-    if passes := [x for one in results if one.driver == "optimal" for x in one.passes]:
-        times = [(f"optimal at {x.point}", x.missed_s) for x in passes]
-        speeds = [(f"optimal at {x.point}", x.missed_mps) for x in passes]
+    held = [one for one in results if one.learned or one.driver == "optimal"]
+    if passes := [(f"{seed_name(one)} at {x.point}", x) for one in held for x in one.passes]:
+        times = [(where, x.missed_s) for where, x in passes]
+        speeds = [(where, x.missed_mps) for where, x in passes]
         marks.append(Mark.at_most("Outside a window of time", _WINDOW_S, "s", times))
         marks.append(Mark.at_most("Outside a window of speed", _WINDOW_MPS, "m/s", speeds))
     return marks

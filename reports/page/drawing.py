@@ -221,18 +221,17 @@ def _locator(axis: Axis, low: float, high: float, ticks: int) -> Locator:
 
 
 def _name_places(axes: Axes, plot: Plot, width_px: int) -> None:
+    """A name that would run into the one before it is left out."""
     low, high = axes.get_xlim()
-    for position, name in plot.places:
-        share = (position - low) / (high - low)
+    taken_px = -np.inf
+    for position, name in sorted(plot.places):
         axes.axvline(position, color=GREY, linewidth=0.8, zorder=1)
-        axes.text(
-            share,
-            1.025,
-            shortened(name, width_px // (9 * len(plot.places))),
-            transform=axes.transAxes,
-            ha="left" if share < 0.2 else "right" if share > 0.8 else "center",
-            weight="bold",
-        )
+        text = shortened(name, width_px // (9 * len(plot.places)))
+        share, text_px = (position - low) / (high - low), 8 * len(text)
+        left_px = np.clip(share * width_px - text_px / 2, 0, width_px - text_px)
+        if left_px > taken_px:
+            taken_px, middle = left_px + text_px, (left_px + text_px / 2) / width_px
+            axes.text(middle, 1.025, text, transform=axes.transAxes, ha="center", weight="bold")
 
 
 def _thinned(series: Series, width_px: int) -> tuple[Array, Array]:
