@@ -141,7 +141,9 @@ def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float)
             from scipy.optimize import brentq  # Slow to import, and most plans are on time.
 
             root, _ = brentq(haste, near, far, xtol=1e-9 * step, full_output=True, disp=False)
-            return runs[root]
+            found = runs[root]
+            runs.clear()  # SciPy holds `haste` in a cycle, so they would pile up for long.
+            return found
         near = far
     return runs[near]
 
