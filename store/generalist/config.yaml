@@ -55,7 +55,7 @@ agent:
   worst_regret: 2.0
   temperature: 0.012
   likeness_weight: 0.012
-steps: 4000000
+steps: 3000000
 validation_steps: 1000000
 checkpoint_seconds: 20.0
 followers: 0
