@@ -278,6 +278,8 @@ def _complete(
         own = max(speed + entry.speed - target[0].speed, 0.0)
         row.least, whole = force_limits(model, track, easing, entry.position, own, ground)
         row.most = share * whole
+        if midway == 0 and not ground.powered:  # Standing on a climb takes no traction.
+            row.force = min(row.force, 0.0)
     for step, row in enumerate(target):
         row.demand = min(max(target[min(step + lead, last)].force, row.least), row.most)
 
