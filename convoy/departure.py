@@ -6,9 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from ..controllers.tracking import Task
+from ..controllers.tracking import ControllerFactory, Message, Task, controller_named
+from ..controllers.tracking.interface import can_lead
 from ..physics import InputError, Leg
 from ..physics.line import Array
+from ..physics.records import Records
 from ..planning.plan import Plan
 from ..planning.spacing import Spacing
 from .envelope import speed_allowance_mps, speed_ceiling
@@ -80,3 +82,26 @@ def layers_of(
         return [None] * len(legs)
     layer = cache(lambda leg, ahead: SafetyLayer(leg, settings, *reach, ahead))
     return [layer(leg, legs[max(index - 1, 0)]) for index, leg in enumerate(legs)]
+
+
+def factories_of(
+    controller: str | ControllerFactory, leader: str | ControllerFactory | None, trains: int
+) -> list[ControllerFactory]:
+    def resolved(choice: str | ControllerFactory) -> ControllerFactory:
+        return controller_named(choice) if isinstance(choice, str) else choice
+
+    following = resolved(controller)
+    if leader is None:
+        leader = following if can_lead(following) else "mpc"
+    return [resolved(leader), *[following] * (trains - 1)]
+
+
+def first_messages(plan: Plan, sensed: Records, readings: list[list[float]]) -> list[Message]:
+    """Until it hears more, a train takes its neighbour to set off as the plan does."""
+    messages = []
+    for index, (own, (x, v, *_)) in enumerate(zip(sensed, readings, strict=True)):
+        planned = plan.of(index).speed_mps
+        after = max(v + planned[1] - planned[0], 0.0)
+        forecast = np.array([(x, x + (v + after) / 2 * plan.cycle_s), (v, after)])
+        messages.append(Message(0.0, own.measured_position, own.measured_speed, forecast))
+    return messages

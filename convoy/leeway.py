@@ -13,6 +13,7 @@ from .settings import ConvoySettings
 
 _SAMPLE_S = 0.5
 _ALONE_M = 1e4
+_KEPT_S = 0.15  # A coasting train drifts between two plans, so this much running is kept in hand.
 
 
 def leeways(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> tuple[Array, ...]:
@@ -36,7 +37,8 @@ def leeways(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> tuple[
         spare_m = np.interp(time_s, time_s[sampled], room_m - advised_room_m(speeds))
         gap_m = ahead.position_m - legs[follower - 1].train.length_m - own.position_m
         closing_m = np.minimum(gap_m - least_m, spare_m if settings.safety.enabled else np.inf)
-        halves = np.column_stack([closing_m, most_m - gap_m]).clip(min=0) / 2
+        kept_m = _KEPT_S * own.speed_mps[:, None]
+        halves = (np.column_stack([closing_m, most_m - gap_m]).clip(min=0) - kept_m) / 2
         found[follower - 1] = np.minimum(found[follower - 1], halves)
         found[follower] = halves[:, ::-1]
     return tuple(found)

@@ -2,7 +2,9 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,3 +88,34 @@ class Channel:
             if message.sent_s >= self._newest.sent_s:
                 self._newest = message
         return self._newest
+
+
+class Radio:
+    """All the channels of a set, each of which starts with its sender's `first` message."""
+
+    def __init__(
+        self, link: Link, cycle_s: float, first: Sequence[Message], seed: np.random.SeedSequence
+    ) -> None:
+        rngs = map(np.random.default_rng, seed.spawn(2 * len(first) - 2))
+        # For each train, the channels from the one ahead and from the one behind.
+        self._inward: list[list[Channel | None]] = [[None, None] for _ in first]
+        self._outward: list[list[Channel]] = [[] for _ in first]
+        for ahead, behind in pairwise(range(len(first))):
+            for side, (sender, receiver) in enumerate([(ahead, behind), (behind, ahead)]):
+                channel = Channel(link, cycle_s, first[sender], next(rngs))
+                self._inward[receiver][side] = channel
+                self._outward[sender].append(channel)
+
+    def send(self, train: int, message: Message) -> None:
+        for channel in self._outward[train]:
+            channel.send(message)
+
+    def receive(self, train: int, time_s: float) -> tuple[Message | None, Message | None]:
+        """The newest message from the train ahead, and from the one behind."""
+        ahead, behind = self._inward[train]
+        return ahead and ahead.receive(time_s), behind and behind.receive(time_s)
+
+    def lost_s(self, train: int) -> tuple[float, ...]:
+        """Of the messages from the train ahead."""
+        channel = self._inward[train][0]
+        return tuple(channel.lost_s) if channel else ()

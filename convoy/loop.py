@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..controllers.tracking import (
-    ControllerFactory,
-    Message,
-    Observation,
-    Plan,
-    controller_named,
-)
-from ..controllers.tracking.interface import can_lead
+from ..controllers.tracking import ControllerFactory, Message, Observation, Plan
 from ..physics import InputError, Leg, Train
 from ..physics.errors import require_count
 from ..physics.line import Array
 from ..planning.plan import legs_of
-from .departure import fitted_plan, layers_of, starting_state, tasks_of
+from .departure import (
+    factories_of,
+    first_messages,
+    fitted_plan,
+    layers_of,
+    starting_state,
+    tasks_of,
+)
 from .estimator import Estimator
-from .link import Channel
+from .link import Radio
 from .onboard import Onboard
 from .plant import Plant
 from .result import ConvoyRun, TrainRun, resistance_factor
@@ -52,7 +52,7 @@ class Convoy:
         settings = settings or ConvoySettings()
         self.leg, self.legs, self.settings = leg, legs_of(leg, settings.trains, trains), settings
         self.plan = plan = fitted_plan(plan, self.legs, settings)
-        factories = _factories(controller, leader, settings.trains)
+        factories = factories_of(controller, leader, settings.trains)
         positions, speeds = starting_state(plan, self.legs, settings)
         plant_seed, link_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
         self._plant = Plant(self.legs, settings, positions, speeds, plant_seed)
@@ -66,14 +66,8 @@ class Convoy:
         ]
 
         self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
-        first = self._first_messages()
-        rngs = map(np.random.default_rng, link_seed.spawn(2 * settings.followers))
-        self._backwards, self._forwards = [], []  # Channel i joins trains i and i + 1.
-        for index in range(settings.followers):
-            self._backwards.append(Channel(settings.link, plan.cycle_s, first[index], next(rngs)))
-            self._forwards.append(
-                Channel(settings.link, plan.cycle_s, first[index + 1], next(rngs))
-            )
+        first = first_messages(plan, self._plant.state, self._estimator.readings())
+        self._radio = Radio(settings.link, plan.cycle_s, first, link_seed)
         self._cycles, self._moved_s = 0, 0.0
         self._emergency_s: float | None = None
         self._hard_stop = self.done = False
@@ -144,10 +138,7 @@ class Convoy:
                 message = Message(
                     time_s, position_m, speed_mps, forecast, self._weakest[index], onboard.parked
                 )
-                if index < last:
-                    self._backwards[index].send(message)
-                if index > 0:
-                    self._forwards[index - 1].send(message)
+                self._radio.send(index, message)
         self._plant.advance(commands)
         self._estimator.update(self._plant.state)
         self._cycles += 1
@@ -184,7 +175,6 @@ class Convoy:
 
     def result(self) -> ConvoyRun:
         """The run so far."""
-        lost = [(), *(tuple(channel.lost_s) for channel in self._backwards)]
         trains = []
         for index, trajectory in enumerate(self._plant.trajectories()):
             train, onboard = self._plant.trains[index], self._onboard[index]
@@ -192,7 +182,8 @@ class Convoy:
                 TrainRun(
                     trajectory, train, self._place_m(index), np.array(onboard.solve_s),
                     onboard.failed_solves, onboard.interventions, onboard.diagnostics(),
-                    lost[index], resistance_factor(train, self.legs[index].train, trajectory),
+                    self._radio.lost_s(index),
+                    resistance_factor(train, self.legs[index].train, trajectory),
                 )
             )  # fmt: skip
         return ConvoyRun(
@@ -204,26 +195,14 @@ class Convoy:
         widening_m = 0.0 if self.plan.followers else spacing.wanted_m(last, last) - spacing.gap_m
         return self.tasks[train].place_m - train * float(widening_m)
 
-    def _first_messages(self) -> list[Message]:
-        messages = []
-        for index, (x, v, *_) in enumerate(self._estimator.readings()):
-            own, planned = self._plant.state[index], self.plan.of(index).speed_mps
-            # Until it hears more, a train takes its neighbour to set off as the plan does.
-            after = max(v + planned[1] - planned[0], 0.0)
-            forecast = np.array([(x, x + (v + after) / 2 * self.plan.cycle_s), (v, after)])
-            messages.append(Message(0.0, own.measured_position, own.measured_speed, forecast))
-        return messages
-
     def _observe(self) -> None:
-        time_s, last = self.time_s, self.settings.followers
-        forces_n = self._plant.state["force"].tolist()
+        time_s, forces_n = self.time_s, self._plant.state["force"].tolist()
         self.observations: list[Observation] = []
         self._weakest: list[float] = []
         for index, reading in enumerate(self._estimator.readings()):
             position_m, speed_mps, brake_n, traction_n, gain, disturbance_n, highest_gain = reading
             onboard, share = self._onboard[index], self._shares[index]
-            ahead = self._backwards[index - 1].receive(time_s) if index > 0 else None
-            behind = self._forwards[index].receive(time_s) if index < last else None
+            ahead, behind = self._radio.receive(index, time_s)
             weakest = min(share * highest_gain, behind.traction_share if behind else 1.0, 1.0)
             if behind and behind.traction_share < 1 and index == 0:
                 share = min(share, _HELD_BACK * behind.traction_share / gain)
@@ -278,15 +257,3 @@ def run_convoy(
     while not convoy.done:
         convoy.step()
     return convoy.result()
-
-
-def _factories(
-    controller: str | ControllerFactory, leader: str | ControllerFactory | None, trains: int
-) -> list[ControllerFactory]:
-    def resolved(choice: str | ControllerFactory) -> ControllerFactory:
-        return controller_named(choice) if isinstance(choice, str) else choice
-
-    following = resolved(controller)
-    if leader is None:
-        leader = following if can_lead(following) else "mpc"
-    return [resolved(leader), *[following] * (trains - 1)]
