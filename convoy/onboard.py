@@ -16,6 +16,7 @@ from ..controllers.tracking import (
 from ..controllers.tracking.dynamics import force_at, moved
 from ..physics import InputError
 from ..physics.line import Array
+from .momentum import Momentum
 from .safety import SafetyLayer
 from .settings import ConvoySettings
 
@@ -36,6 +37,10 @@ class Onboard:
         self._task, self._factory, self._controller = task, factory, factory(task)
         self._layer, self._near_m = layer, _PARKING_M + 2 * settings.disturbance.position_noise_m
         self._wind_mps2 = settings.disturbance.push_mps2
+        # It overrules a brake, which is safe only with the layer to overrule it in turn.
+        needed = layer is not None and task.leg.line.neutral_sections
+        self._momentum = Momentum(task, settings.disturbance) if needed else None
+        self._named = type(factory) in CONTROLLERS.values()
         self._proposal: tuple[Observation, Command] | None = None
         self.command_n = force_n
         self.permitted_mps = math.inf
@@ -47,7 +52,7 @@ class Onboard:
     def warm_up(self, seen: Observation) -> None:
         """Load a named controller's kernels on a spare copy, to keep that out of solve times."""
         kind = (type(self._factory), seen.ahead is None, seen.behind is None)
-        if kind not in _warm and kind[0] in CONTROLLERS.values():
+        if self._named and kind not in _warm:
             _warm.add(kind)
             self._factory(self._task)(seen)
 
@@ -62,7 +67,7 @@ class Onboard:
             if answer.failed or not math.isfinite(answer.force_n):
                 self.failed_solves += 1
                 answer = Command(min(self._force_for(seen, -_FALLBACK_MPS2), seen.command_n))
-            elif answer.forecast is not None:
+            elif not (self._named or answer.forecast is None):
                 answer = Command(answer.force_n, _checked(answer.forecast))
             self._proposal = (seen, answer)
         return self._proposal[1]
@@ -78,8 +83,10 @@ class Onboard:
             asked = self._proposal[1]
         else:
             asked = Command(force_n)
-        change_n = self._task.max_change_n
-        limited = min(max(asked.force_n, seen.min_force_n), seen.max_force_n)
+        change_n, least_n = self._task.max_change_n, seen.min_force_n
+        if self._momentum and not self.parked:
+            least_n = max(least_n, self._momentum.least_force_n(seen))
+        limited = min(max(asked.force_n, least_n), seen.max_force_n)
         limited = min(max(limited, self.command_n - change_n), self.command_n + change_n)
         # A forecast is worth sending only if the train does what it was made for.
         kept = abs(limited - asked.force_n) < 1e-3 * self._task.leg.train.inertia_kg

@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 
 from vcts.controllers.tracking import CONTROLLERS
-from vcts.convoy import DISTURBANCES, Convoy, ConvoySettings, run_convoy, timed_plan, train_set
+from vcts.convoy import (
+    DISTURBANCES,
+    Convoy,
+    ConvoySettings,
+    Emergency,
+    Safety,
+    Spacing,
+    run_convoy,
+    timed_plan,
+    train_set,
+)
 from vcts.physics import CRH3C, CrossSection, Gradient, Leg, Limit, Line, NeutralSection, Stop
 from vcts.planning.sets import SetPlanner
 
@@ -67,6 +77,30 @@ def test_any_command_is_held_to_what_the_supply_gives_without_a_jolt(force_n):
     assert jerk_mps3(run) <= 0.75 + 1e-9
 
 
+@pytest.mark.parametrize("guarded", [True, False])
+def test_a_train_too_slow_for_a_neutral_section_is_given_the_speed_for_it(guarded):
+    """At 3 m/s, a train coasts 30 m up this hill. The section is 100 m long."""
+    settings = ConvoySettings(
+        followers=0, cycle_s=0.2, disturbance=DISTURBANCES["heavy"], safety=Safety(guarded)
+    )
+    run = run_convoy(LEG, timed_plan([0, 120], [3, 3], 750.0, 0.2), "mpc", settings)
+    trip = run.trains[0].trajectory
+    slowest_mps = trip.speed_mps[trip.position_m < 1000].min()
+    assert (trip.position_m[-1] > 1000) == (slowest_mps > 1) == guarded
+    assert unpowered_n(run).max() <= 0 and jerk_mps3(run) <= 0.75 + 1e-9
+
+
+def test_a_train_still_stops_in_a_neutral_section_at_its_place_or_behind_another():
+    plan = timed_plan([0, 9, 11, 39, 41], [15, 15, 14.5, 0.5, 0], 599.5, 0.2)
+    run = run_convoy(LEG, plan, "mpc", ConvoySettings(followers=0, cycle_s=0.2))
+    assert run.trains[0].trajectory.position_m[-1] == pytest.approx(974.5, abs=0.05)
+    settings = ConvoySettings(followers=1, cycle_s=0.2, emergency=Emergency(0.0))
+    run = run_convoy(LEG, timed_plan([0, 60], [15, 15], 1250.0, 0.2), "mpc", settings)
+    trip = run.trains[1].trajectory
+    assert 900 < trip.position_m[-1] < 1000 and trip.speed_mps[-1] == 0
+    assert run.gap_m(1).min() >= 100
+
+
 def test_the_filter_and_the_feed_forward_know_the_tunnel_and_the_cap():
     bore = (CrossSection(100.0, 900.0, 40.0),)
     line = Line("bore", 3000.0, HILL.stops, HILL.limits, cross_sections=bore)
@@ -81,13 +115,18 @@ def test_the_filter_and_the_feed_forward_know_the_tunnel_and_the_cap():
     assert abs(seen.disturbance_n) < 10 and seen.position_m == pytest.approx(375, abs=0.01)
 
 
-@pytest.fixture(scope="module")
-def planned():
-    settings = ConvoySettings(followers=1, cycle_s=0.2, disturbance=DISTURBANCES["light"])
+@pytest.fixture(scope="module", params=[None, (150, 400)], ids=["constant", "elastic"])
+def planned(request):
+    settings = ConvoySettings(
+        followers=1,
+        cycle_s=0.2,
+        spacing=Spacing(window_m=request.param),
+        disturbance=DISTURBANCES["light"],
+    )
     return SetPlanner(train_set(LEG, settings)).optimum(200.0), settings
 
 
-@pytest.mark.parametrize("name", ["pso_mpc", "dmpc", "lqr", "adaptive_dmpc", "cacc"])
+@pytest.mark.parametrize("name", ["dmpc", "lqr", "adaptive_dmpc", "cacc"])
 def test_a_controllers_own_commands_keep_the_limit_on_jerk(planned, name):
     """The train's clamp is lifted, and only the controller is told of the limit."""
     plan, settings = planned

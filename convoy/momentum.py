@@ -1,0 +1,75 @@
+"""The least speed before and in a neutral section: one that carries the train out of it."""
+
+import math
+
+import numpy as np
+
+from ..controllers.tracking import Observation, Task
+from ..controllers.tracking.dynamics import force_at
+from ..controllers.tracking.guidance import speed_ceiling
+from ..physics.forces import Model, available_traction
+from ..physics.jit import kernel
+from ..physics.line import Array
+from ..physics.motion import acceleration
+from ..physics.records import Records
+from .disturbance import Disturbance
+
+# A train that crawls out is very late for a little more drag, and stops the one behind it inside.
+_EXIT_MPS, _EXIT_PER_SPREAD_MPS = 0.5, 12.0
+_LEAD_S = 1.5  # Traction is eased off before a section, so the speed is needed this much sooner.
+_STOPPING_M = 20.0  # A section that reaches this near to the stop is no place to keep rolling.
+_SETTLING_S, _EASING_MPS3 = 2.0, 0.35
+
+
+class Momentum:
+    """For the train that rolls worst, on a leg with neutral sections."""
+
+    def __init__(self, task: Task, disturbance: Disturbance) -> None:
+        (edges, ceiling), leg = task.ceiling, task.leg
+        self._leg, grounds = leg, leg.grounds(edges)
+        if task.plan.of(task.index).speed_mps[-1] == 0:
+            for start_m, end_m in leg.line.neutral_sections:
+                if end_m > task.place_m - _STOPPING_M:
+                    grounds["powered"][edges[1:] > start_m] = True
+                    break
+        worst = disturbance.varied(leg.train, -1, 1).model
+        share = (1 - 2 * disturbance.mass_spread) * disturbance.traction_share(task.index)
+        exit_mps = _EXIT_MPS + _EXIT_PER_SPREAD_MPS * disturbance.resistance_spread
+        floor = _floor(worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps)
+        self._floor = np.array([edges, np.minimum(floor, ceiling)])
+
+    def least_force_n(self, seen: Observation) -> float:
+        """It gives way to the safety layer's advice, and behind a train that has parked."""
+        position_m, speed_mps = seen.position_m, seen.speed_mps
+        here_mps, soon_mps = (
+            speed_ceiling(self._floor, position_m + lead_s * speed_mps) for lead_s in (0, _LEAD_S)
+        )
+        floor_mps = max(here_mps, soon_mps)
+        if not 0 < floor_mps < seen.permitted_mps or (seen.ahead and seen.ahead.parked):
+            return -math.inf
+        spare_mps = speed_mps - floor_mps
+        if spare_mps < 0:
+            return seen.max_force_n
+        # Far above the floor there is time to take the brake off again.
+        knee = _EASING_MPS3 * _SETTLING_S
+        rate = knee - math.sqrt(2 * _EASING_MPS3 * spare_mps + knee * knee)
+        rate += (soon_mps - floor_mps) / _LEAD_S
+        felt_n = force_at(self._leg.train.packed, self._leg.track, position_m, speed_mps, rate)
+        return (felt_n - seen.disturbance_n) / seen.gain
+
+
+@kernel
+def _floor(
+    model: Model, edges: Array, grounds: Records, share: float, push: float, least: float
+) -> Array:
+    """Backwards from the end of each section, and on to where traction makes that speed."""
+    floor = np.zeros(len(edges))
+    for cell in range(len(grounds) - 1, -1, -1):
+        ground = grounds[cell]
+        exit_ = floor[cell + 1] if ground.powered else max(floor[cell + 1], least)
+        if exit_ > 0:
+            force = share * available_traction(model, exit_, ground)
+            rate = acceleration(model, exit_, ground, force) - push
+            squared = exit_ * exit_ - 2 * rate * (edges[cell + 1] - edges[cell])
+            floor[cell] = math.sqrt(max(squared, 0.0))
+    return floor
