@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 from ...convoy import ConvoySettings, Disturbance, Emergency, Link
 
-_JERK_MPS3 = 0.8
+_JERK_MPS3, _WINDOW_M = 0.8, 0.5
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class ConvoyMarks:
     """The least gap."""
     overspeed_mps: float | None = 0.0
     """The most that a speed limit should be exceeded by."""
+    outside_window_m: float | None = None
+    """The most that an elastic gap should leave its window by."""
 
 
 def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
@@ -47,14 +49,16 @@ def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
     )
     if not drivable_trip or settings.emergency != Emergency():
         return safety
-    exact, disturbance = ConvoyMarks(min_gap_m=safety.min_gap_m), settings.disturbance
+    window_m, disturbance = settings.spacing.window_m and _WINDOW_M, settings.disturbance
+    exact = ConvoyMarks(min_gap_m=safety.min_gap_m, outside_window_m=window_m)
     if disturbance != Disturbance():
         return replace(
             safety,
+            outside_window_m=window_m,
             stop_error_m=0.3,
             arrival_error_s=2.0,
             # A set without a window to coast in has to fight every gust.
-            energy_above_plan_percent=5.0 if settings.spacing.window_m else 10.0,
+            energy_above_plan_percent=5.0 if window_m else 10.0,
             # The limit is on the command, so a train that is lighter than its model feels more.
             peak_jerk_mps3=round(_JERK_MPS3 / (1 - disturbance.mass_spread), 2),
         )

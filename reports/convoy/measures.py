@@ -76,6 +76,13 @@ def _above_plan_percent(result: ConvoyResult, train: TrainFigures) -> float | No
     return percent_above(train.trip.energy_kwh, planned_kwh, floor_kwh)
 
 
+def _outside_window_m(result: ConvoyResult, train: TrainFigures) -> float | None:
+    window_m = result.run.settings.spacing.window_m
+    if window_m is None or train.min_gap_m is None or train.max_gap_m is None:
+        return None
+    return max(window_m[0] - train.min_gap_m, train.max_gap_m - window_m[1], 0.0)
+
+
 SAFETY = Measure(
     "min_safety_margin_m",
     "Gap beyond the safe distance",
@@ -105,6 +112,12 @@ MEASURES = (
     PEAK_SPACING,
     SAFETY,
     Measure("min_gap_m", "Least gap", Column("Least gap", "m", 1), lambda _, one: one.min_gap_m),
+    Measure(
+        "outside_window_m",
+        "Gap outside its window",
+        Column("Off window", "m", 1),
+        _outside_window_m,
+    ),
     Measure(
         "stop_error_m",
         "Stop error",

@@ -9,13 +9,14 @@ from vcts.convoy import (
     ConvoyRun,
     ConvoySettings,
     Safety,
+    Spacing,
     TrainRun,
     drivable_plan,
     run_convoy,
     timed_plan,
 )
 from vcts.physics import Trajectory
-from vcts.reports.convoy.marks import ConvoyMarks
+from vcts.reports.convoy.marks import ConvoyMarks, usual_marks
 from vcts.reports.convoy.report import convoy_sections, convoy_tables
 from vcts.reports.convoy.results import ConvoyResult, write_convoy
 
@@ -54,6 +55,15 @@ def cruising(leg):
 def verdicts(results, **changes):
     (section,) = convoy_sections([replace(result, **changes) for result in results])
     return {mark.name: mark.met for mark in section.marks}
+
+
+@pytest.mark.parametrize(
+    ("closer_m", "met"), [(49, True), (51, False), (-199, True), (-201, False)]
+)
+def test_an_elastic_gap_is_held_to_its_window(cruising, closer_m, met):
+    result = cruising([0, closer_m], spacing=Spacing(window_m=(150, 400)))
+    marks = usual_marks(result.run.settings, drivable_trip=True)
+    assert verdicts([result], marks=marks)["Gap outside its window"] == met
 
 
 def test_the_table_can_be_recomputed_from_the_trajectories(tmp_path, driven, read_csv):
