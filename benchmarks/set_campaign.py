@@ -12,21 +12,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vcts.convoy import DISTURBANCES, ConvoySettings, Plan, Spacing, run_convoy, train_set
+from vcts.convoy import DISTURBANCES, ConvoySettings, Link, Plan, Safety, Spacing, run_convoy, train_set
 from vcts.physics import InputError, Leg, Train
 from vcts.physics.errors import SolverError
 from vcts.physics.forces import clip_force
 from vcts.physics.invented import RAILWAYS, invented_leg, invented_train
 from vcts.physics.track import mean_ground
+from vcts.planning.drivers import hold_coast
 from vcts.planning.sets import SetPlanner, TrainSet
+from vcts.planning.spacing import usual_window_m
 from vcts.reports import figures
+from vcts.reports.convoy.energy import Energy, planned_energies
 
 from .pages import DOCS, publish, table
 from .studies import FOLDER, spend
 
 PAGE = DOCS / "planning-a-set.md"
 SETS = 200
-_DRIVEN = 5  # One set in so many is also driven, without a disturbance.
+_BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
+_IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
 
 
 class Case(NamedTuple):
@@ -40,17 +44,25 @@ class Case(NamedTuple):
 
 
 def draw(seed: int, leg_m: tuple[float, float] | None = None) -> Case:
-    """Each railway and spacing in turn. Three followers in ten are of a type of their own."""
+    """Each railway and spacing in turn."""
     random, kind = np.random.default_rng(seed), list(RAILWAYS)[seed % len(RAILWAYS)]
     leg = invented_leg(random, kind, leg_m)
-    followers = int(random.integers(1, 4))
-    others = (invented_train(random, kind) if random.random() < 0.3 else leg.train for _ in "123")
-    trains = (leg.train, *others)[: followers + 1]
+
+    def follower() -> Train:
+        """Three in ten are of a type of their own, and one of those three from any railway."""
+        luck = random.random()
+        railway = str(random.choice(list(RAILWAYS))) if luck < 0.1 else kind
+        return invented_train(random, railway) if luck < 0.3 else leg.train
+
+    trains = (leg.train, *(follower() for _ in range(random.integers(1, 4))))
     disturbance = str(random.choice(["none", "none", "light", "heavy"]))
+    gap_m, elastic = float(random.choice([200, 200, 140, 600])), seed // len(RAILWAYS) % 2
     settings = ConvoySettings(
-        followers=followers,
-        spacing=Spacing(window_m=(150, 400) if seed // len(RAILWAYS) % 2 else None),
-        disturbance=DISTURBANCES[disturbance if seed % _DRIVEN else "none"],
+        followers=len(trains) - 1,
+        spacing=Spacing(gap_m, window_m=usual_window_m(gap_m, Safety.margin_m) if elastic else None),
+        link=Link(delay=float(random.choice([0, 0, 0.5]))),
+        disturbance=DISTURBANCES[disturbance if seed % _IN_TURN else "none"],
+        safety=Safety(ahead_brake_mps2=1.5 if random.random() < 0.15 else None),
     )
     supplement = math.exp(random.uniform(math.log(0.001), 0.0))
     return Case(kind, leg, settings, trains, str(random.choice(["traction", "net"])), supplement)
@@ -85,7 +97,7 @@ def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
     return sorted(set(found))
 
 
-def attempt(case: Case, driven: bool = False) -> dict[str, Any]:
+def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, Any]:
     """Find the least time, and then the optimum for a timetable above it."""
     began = time.process_time()
     record: dict[str, Any] = {"kind": case.kind, "elastic": bool(case.settings.spacing.window_m)}
@@ -96,11 +108,17 @@ def attempt(case: Case, driven: bool = False) -> dict[str, Any]:
             return record | {"refused": str(error)}
         try:
             scheduled_s = math.ceil(planner.least_s * (1 + case.supplement))
-            plan = planner.optimum(scheduled_s)
+            plans = [plan := planner.optimum(scheduled_s)]
+            record["share"] = (time.process_time() - began) / scheduled_s
+            if led:
+                run = hold_coast(case.leg, case.objective)(scheduled_s).trajectory
+                plans.append(planner.along(run, scheduled_s))
         except SolverError:
             return record | {"faults": ["no plan"]}
-    record["share"] = (time.process_time() - began) / scheduled_s
-    record["faults"] = faults(planner.train_set, plan, scheduled_s)
+    record["faults"] = [x for each in plans for x in faults(planner.train_set, each, scheduled_s)]
+    spent = [Energy.total(planned_energies(planner.train_set, each)) for each in plans]
+    least, other = (spent[at].spent_kwh(case.objective) for at in (0, -1))
+    record["faults"] += ["beaten"] * (least - other > _BEATEN * spent[0].traction_kwh)
     record["faults"] += ["fallback"] * any("IPOPT" in str(each.message) for each in caught)
     if driven:
         run = run_convoy(case.leg, plan, "pso_mpc", case.settings, trains=case.trains)
@@ -121,7 +139,8 @@ def set_campaign(sets: int = SETS) -> bool:
     records = [json.loads(line) for line in lines][:sets]
     for seed in range(len(records), sets):
         began = time.process_time()
-        records.append({"seed": seed} | attempt(draw(seed), driven=seed % _DRIVEN == 0))
+        turn = seed % _IN_TURN
+        records.append({"seed": seed} | attempt(draw(seed), driven=turn == 0, led=turn == 1))
         with ledger.open("a") as file:
             print(json.dumps(records[-1]), file=file)
         spend(time.process_time() - began)

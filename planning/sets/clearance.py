@@ -17,7 +17,7 @@ BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
 _SAMPLE_M = 25.0
-_FIRST_ROOM_M = 60.0
+_FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.04
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
 
 
@@ -37,8 +37,19 @@ def spare_m(
     return room_m - _IN_HAND_M - _IN_HAND_S * speed_mps
 
 
+def widest_lead_m(train_set: TrainSet) -> float:
+    """How far beyond `gap_m` a follower can stay for long: all but the edge of its window."""
+    gap_m = train_set.spacing.gap_m
+    least_m, most_m = train_set.spacing.window_m or (gap_m, gap_m)
+    return most_m - gap_m - _EDGE_SHARE * (most_m - least_m)
+
+
 def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top: Array) -> Array:
-    """The highest speed at which these trains may keep `gap_m`: infinite where `top` is safe."""
+    """The highest speed at which these trains may keep the widest gap: infinite if `top` is safe.
+
+    Without this limit, a train ahead would surge at each knot to let its follower go faster.
+    """
+    lead_m = max(widest_lead_m(train_set), 0.0)
     count = max(math.ceil(distance_m[-1] / _SAMPLE_M), 100)
     sample = np.unique(np.linspace(0, len(top) - 1, count).round().astype(int))
     places = distance_m[sample]
@@ -46,22 +57,13 @@ def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top:
     between = np.maximum.reduceat(top, sample)
     wanted = np.maximum(between, np.append(0.0, between[:-1]))
     safe = wanted.copy()
-    for follower in trains[1:] if train_set.separations else ():
-        near = np.flatnonzero(spare_m(train_set, follower, places, safe, 0.0, safe) < BUFFER_M)
+    for follower in filter(None, trains) if train_set.separations else ():
+        near = np.flatnonzero(spare_m(train_set, follower, places, safe, lead_m, safe) < BUFFER_M)
         spare = partial(spare_m, train_set, follower, places[near])
-        safe[near] = _highest(lambda v, spare=spare: spare(v, 0.0, v) - BUFFER_M, safe[near])
+        safe[near] = _highest(lambda v, spare=spare: spare(v, lead_m, v) - BUFFER_M, safe[near])
     safe[safe == wanted] = np.inf
     before = np.searchsorted(places[1:-1], distance_m, side="right")
     return np.minimum(safe[before], safe[before + 1])
-
-
-def widest_speed(train_set: TrainSet, lead_m: float, top_mps: float) -> float:
-    """Halfway along the leg, the highest speed at which a gap of `gap_m + lead_m` is safe."""
-    speeds = np.linspace(0.0, top_mps, 100)
-    halfway, safe = np.full(len(speeds), train_set.leg.length_m / 2), np.ones(len(speeds), bool)
-    for follower in range(1, len(train_set.separations) + 1):
-        safe &= spare_m(train_set, follower, halfway, speeds, lead_m, speeds) >= BUFFER_M
-    return float(speeds[safe].max(initial=CRAWL_MPS))
 
 
 class Clearance(NamedTuple):
@@ -113,6 +115,8 @@ def clearance(
             nearest_m = needed_m + np.maximum(_FIRST_ROOM_M, -needed_m) / 2
         stray_m = _CELL_SHARE * np.interp(distance_m, own.distance_m, np.gradient(own.distance_m))
         stray_m = np.minimum(stray_m + extra_m, (most_m - least_m) / 4)
+        # Bounds that were guessed must leave a channel that two unequal grids can both follow.
+        nearest_m = nearest_m if planned else nearest_m.clip(max=widest_lead_m(train_set))
         return nearest_m.clip(least_m + stray_m, most_m - 2 * stray_m), most_m - stray_m
 
     facing = corners_m - leads(corners_m)[0]

@@ -14,13 +14,12 @@ from ...physics import InputError, TimingPoint, Trajectory
 from ...physics.errors import SolverError, require_positive
 from ..drivers import Objective
 from ..plan import Plan
-from .clearance import widest_speed
 from .motion import Motion
 from .profiles import integrated
 from .retiming import require_whole_leg, running_time_s
 from .search import BREACH_M, PUNCTUAL_S, Search, Solution
 from .train_set import TrainSet
-from .way import Way
+from .way import Way, ways_of
 
 _GROUP = 3  # Of a long elastic set, so many trains are planned together, behind the last so many.
 
@@ -41,9 +40,9 @@ class SetPlanner:
             )
         self.objective: Objective = objective
         try:
-            self._ways = _ways(train_set)
+            self._ways = ways_of(train_set)
         except InputError:
-            self._ways = _ways(train_set := train_set.without_reserve())
+            self._ways = ways_of(train_set := train_set.without_reserve())
             warnings.warn(
                 f"Line {train_set.leg.line.name!r}: the gradients leave the set no reserve, so its "
                 "plan uses all of the traction and the brake, and the gaps may open.",
@@ -63,7 +62,7 @@ class SetPlanner:
 
         Their times count from the departure.
         """
-        ways = _ways(self.train_set, [point.position_m for point in passing])
+        ways = ways_of(self.train_set, [point.position_m for point in passing])
         found = Search(ways, self.objective, scheduled_s, passing=passing).solve()
         return _sampled(ways, found.motions) if found and found.punctual else None
 
@@ -96,22 +95,23 @@ class SetPlanner:
 
     @property
     def is_hindered(self) -> bool:
-        """Whether the safe distance keeps a rigid set below the speeds that it could reach."""
-        return any(way.hindered for way in self._ways)
+        """Whether the safe distance keeps the set below the speeds that it could reach."""
+        return any(np.isfinite(way.paces).any() for way in self._ways)
 
     @property
     def hindrance(self) -> str:
         """A sentence, where it is the safe distance that makes the set slow."""
         spacing = self.train_set.spacing
-        widest_m = spacing.window_m[1] if spacing.window_m else spacing.gap_m
-        top_mps = min(way.top_mps for way in self._ways)
-        speed_mps = widest_speed(self.train_set, widest_m - spacing.gap_m, top_mps)
-        if speed_mps > 0.95 * top_mps:
+        if self.flat_out_s < 1.02 * max(way.free_s for way in self._ways):
             return ""
+        widest_m = spacing.window_m[1] if spacing.window_m else spacing.gap_m
+        way = min(self._ways, key=lambda way: way.paces.min())
+        at_m = self.train_set.leg.start_m + way.survey.edges[way.paces.argmin()]
         key = "spacing.window_m" if spacing.window_m else "spacing.gap_m"
         return (
             f" With these brakes, {widest_m:g} m is a safe distance only up to about "
-            f"{3.6 * speed_mps:.0f} km/h: a wider {key} lets the set go faster."
+            f"{3.6 * way.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the set go "
+            "faster."
         )
 
     @cached_property
@@ -226,12 +226,6 @@ class SetPlanner:
                 warnings.warn(f"{failure} It keeps a constant gap instead.", stacklevel=4)
                 return rigid
         raise SolverError(f"{failure} Try a slightly different timetable or gap.")
-
-
-def _ways(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[Way]:
-    trains = range(len(train_set.members))
-    bodies = [trains[at : at + 1] for at in trains] if train_set.elastic else [trains]
-    return [Way.of(train_set, body, () if body[0] else points_m) for body in bodies]
 
 
 def _sampled(ways: Sequence[Way], motions: Sequence[Motion], samples: int = 0) -> Plan:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,10 +39,10 @@ class Way:
     limits: Array
     grounds: Records
     """A row of cells for each train."""
-    top_mps: float
-    """The greatest speed that the line and the trains allow, whatever the safe distance."""
-    hindered: bool
-    """Whether the safe distance lowers a limit."""
+    free_s: float
+    """The time flat out, whatever the safe distance."""
+    paces: Array
+    """At the survey's edges: what the widest gaps of the set allow, or infinity if any speed."""
 
     @classmethod
     def of(cls, train_set: TrainSet, trains: range, points_m: Sequence[float] = ()) -> "Way":
@@ -61,16 +61,17 @@ class Way:
         survey = _survey(train_set, trains, edges, limits, grounds)
         free = survey.speeds(np.inf)
         safe = following_speeds(train_set, trains, edges, free)
-        if hindered := bool(np.isfinite(safe).any()):
+        free_s = survey.duration_s(free)
+        if np.isfinite(safe).any():
             limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
             survey = _survey(train_set, trains, edges, limits, grounds)
 
         fastest = Motion.through(edges, survey.speeds(np.inf))
         knots = _knots(train_set, trains, fastest, corners)
         limits, grounds = _cells(train_set, trains, stretches, knots)
-        safe = np.minimum.reduceat(safe, np.searchsorted(edges, knots[:-1], side="right") - 1)
-        limits, top_mps = np.minimum(limits, safe), float(free.max())
-        return cls(train_set, trains, survey, knots, corners, limits, grounds, top_mps, hindered)
+        firsts = np.searchsorted(edges, knots[:-1], side="right") - 1
+        limits = np.minimum(limits, np.minimum.reduceat(safe, firsts))
+        return cls(train_set, trains, survey, knots, corners, limits, grounds, free_s, safe)
 
     def is_like(self, other: "Way") -> bool:
         """Whether both are for one type of train, and nothing on the line tells them apart."""
@@ -84,12 +85,16 @@ class Way:
     def steady(self, duration_s: float) -> Motion:
         """At the lowest steady speed that takes no longer, or else flat out."""
         survey = self.survey
+
+        def speeds(steady_mps: float) -> Array:
+            return survey.speeds(np.minimum(steady_mps, self.paces))
+
         slow, fast = 0.0, float(survey.ceiling.max())
         for _ in range(14):
             speed = (slow + fast) / 2
-            in_time = survey.duration_s(survey.speeds(speed)) <= duration_s
+            in_time = survey.duration_s(speeds(speed)) <= duration_s
             slow, fast = (slow, speed) if in_time else (speed, fast)
-        return self.along(Motion.through(survey.edges, survey.speeds(fast)))
+        return self.along(Motion.through(survey.edges, speeds(fast)))
 
     def along(self, motion: Motion) -> Motion:
         """Another motion's speeds at these knots."""
@@ -104,6 +109,23 @@ class Way:
         climbed = _heads(self.train_set, self.trains, distance_m).mean(axis=0)
         climbed -= np.interp(distance_m, self.distance_m, at_knots)
         return speeds * (1 - GRAVITY * climbed / (speeds**2 + 1.0))
+
+
+def ways_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[Way]:
+    """One for a rigid set, or one for each train of an elastic set. The leader has `points_m`."""
+    trains = range(len(train_set.members))
+    if not train_set.elastic:
+        return [Way.of(train_set, trains, points_m)]
+    ways = [Way.of(train_set, trains[at : at + 1], () if at else points_m) for at in trains]
+    edges = ways[0].survey.edges
+    least = np.min([x.paces[np.searchsorted(x.survey.edges[:-1], edges)] for x in ways], axis=0)
+
+    def paced(way: Way) -> Way:
+        """IPOPT loses its way from a guess in which one train runs far ahead of another."""
+        paces = least[np.searchsorted(edges[:-1], way.survey.edges)]
+        return replace(way, paces=paces) if way.survey.speeds(paces)[1:-1].all() else way
+
+    return list(map(paced, ways))
 
 
 Restriction = tuple[float, float, float, int]
