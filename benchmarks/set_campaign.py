@@ -24,10 +24,10 @@ from vcts.planning.spacing import usual_window_m
 from vcts.reports import figures
 from vcts.reports.convoy.energy import Energy, planned_energies
 
-from .pages import DOCS, publish, table
-from .studies import FOLDER, spend
+from .pages import publish, table
+from .studies import FOLDER, RESULTS, spend
 
-PAGE = DOCS / "planning-a-set.md"
+PAGE = RESULTS / "sets.md"
 SETS = 200
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.

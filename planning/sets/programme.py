@@ -217,7 +217,9 @@ class Run:
             end = np.broadcast_to(np.arange(len(spans)), grounds.shape)
             table = [end, grounds["grade"].round(7), grounds["drag"].round(4), powered[rows]]
             # Trains of one type on the same ground have the same force.
-            alike, counts = np.unique(np.reshape(table, (4, -1)), axis=1, return_counts=True)
+            # The last end needs none: the brake holds a train that could not pull away there.
+            table = np.array(table)[..., :-1].reshape(4, -1)
+            alike, counts = np.unique(table, axis=1, return_counts=True)
             end, member = alike[0].astype(int), train_set.members[first]
             spent = self._spent(member, end, Ground(*alike[1:]))
             total += casadi.dot(counts * spans[end], spent) * member.leg.train.inertia_kg / mean_kg
