@@ -17,7 +17,7 @@ BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
 _SAMPLE_M = 25.0
-_FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.04
+_FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.025
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
 
 
@@ -37,19 +37,21 @@ def spare_m(
     return room_m - _IN_HAND_M - _IN_HAND_S * speed_mps
 
 
-def widest_lead_m(train_set: TrainSet) -> float:
-    """How far beyond `gap_m` a follower can stay for long: all but the edge of its window."""
+def _widest_lead_m(train_set: TrainSet, cell_m: Array) -> Array:
+    """How far beyond `gap_m` a follower can stay for long, in cells of this length."""
     gap_m = train_set.spacing.gap_m
     least_m, most_m = train_set.spacing.window_m or (gap_m, gap_m)
-    return most_m - gap_m - _EDGE_SHARE * (most_m - least_m)
+    edge_m = _EDGE_SHARE * (most_m - least_m) + 2 * _CELL_SHARE * cell_m
+    return most_m - gap_m - np.minimum(edge_m, (most_m - least_m) / 2)
 
 
-def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top: Array) -> Array:
+def following_speeds(
+    train_set: TrainSet, trains: range, distance_m: Array, top: Array, cell_s: float
+) -> Array:
     """The highest speed at which these trains may keep the widest gap: infinite if `top` is safe.
 
     Without this limit, a train ahead would surge at each knot to let its follower go faster.
     """
-    lead_m = max(widest_lead_m(train_set), 0.0)
     count = max(math.ceil(distance_m[-1] / _SAMPLE_M), 100)
     sample = np.unique(np.linspace(0, len(top) - 1, count).round().astype(int))
     places = distance_m[sample]
@@ -57,10 +59,14 @@ def following_speeds(train_set: TrainSet, trains: range, distance_m: Array, top:
     between = np.maximum.reduceat(top, sample)
     wanted = np.maximum(between, np.append(0.0, between[:-1]))
     safe = wanted.copy()
+
+    def spare(follower: int, at_m: Array, speeds: Array) -> Array:
+        lead_m = _widest_lead_m(train_set, cell_s * speeds)
+        return spare_m(train_set, follower, at_m, speeds, lead_m, speeds) - BUFFER_M
+
     for follower in filter(None, trains) if train_set.separations else ():
-        near = np.flatnonzero(spare_m(train_set, follower, places, safe, lead_m, safe) < BUFFER_M)
-        spare = partial(spare_m, train_set, follower, places[near])
-        safe[near] = _highest(lambda v, spare=spare: spare(v, lead_m, v) - BUFFER_M, safe[near])
+        near = np.flatnonzero(spare(follower, places, safe) < 0)
+        safe[near] = _highest(partial(spare, follower, places[near]), safe[near])
     safe[safe == wanted] = np.inf
     before = np.searchsorted(places[1:-1], distance_m, side="right")
     return np.minimum(safe[before], safe[before + 1])
@@ -84,21 +90,23 @@ class Clearance(NamedTuple):
 
 def clearance(
     train_set: TrainSet, follower: int, own: Motion, ahead: Motion, corners_m: Array,
-    planned: bool, extra_m: float,
+    planned: bool, extra_m: Array,
 ) -> Clearance:  # fmt: skip
     """The bounds, fitted to two motions. `corners_m` are where the train ahead changes its force.
 
     Of the room that `planned` motions leave, half goes to the gap and half to the speed. Mere
-    guesses tell only how fast the follower will be. The bounds keep `extra_m` more in hand.
+    guesses tell only how fast the follower will be. `extra_m` is kept in hand for each of `breaches_m`.
     """
     spacing, length_m = train_set.spacing, own.distance_m[-1]
     least_m, most_m = np.subtract(spacing.window_m or (), spacing.gap_m)
+    narrowing_m = np.minimum(extra_m[1:], (most_m - least_m) / 4)
+    least_m, most_m = least_m + narrowing_m[0], most_m - narrowing_m[1]
 
     def spare(
         distance_m: Array, speed_mps: Array, lead_m: Array | float, ahead_mps: Array
     ) -> Array:
         room_m = spare_m(train_set, follower, distance_m, speed_mps, lead_m, ahead_mps)
-        return room_m - BUFFER_M - extra_m
+        return room_m - BUFFER_M - extra_m[0]
 
     def leads(distance_m: Array) -> tuple[Array, Array]:
         speeds = own.speed_at(distance_m)
@@ -113,10 +121,10 @@ def clearance(
         else:
             needed_m = -spare(distance_m, speeds, 0.0, speeds)
             nearest_m = needed_m + np.maximum(_FIRST_ROOM_M, -needed_m) / 2
-        stray_m = _CELL_SHARE * np.interp(distance_m, own.distance_m, np.gradient(own.distance_m))
-        stray_m = np.minimum(stray_m + extra_m, (most_m - least_m) / 4)
+        cell_m = np.interp(distance_m, own.distance_m, np.gradient(own.distance_m))
+        stray_m = np.minimum(_CELL_SHARE * cell_m, (most_m - least_m) / 4)
         # Bounds that were guessed must leave a channel that two unequal grids can both follow.
-        nearest_m = nearest_m if planned else nearest_m.clip(max=widest_lead_m(train_set))
+        nearest_m = nearest_m if planned else nearest_m.clip(max=_widest_lead_m(train_set, cell_m))
         return nearest_m.clip(least_m + stray_m, most_m - 2 * stray_m), most_m - stray_m
 
     facing = corners_m - leads(corners_m)[0]
@@ -147,8 +155,8 @@ def _highest(room_m: Callable[[Array], Array], fast: Array) -> Array:
     return slow
 
 
-def breach_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> float:
-    """The most by which a follower leaves the window, or comes too near for the safety layer."""
+def breaches_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> Array:
+    """The most by which a gap is too short for the safety layer, below its window, and above."""
     time_s = np.union1d(own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // len(own.clock_s)])
     time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
     (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
@@ -156,4 +164,4 @@ def breach_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> 
     least_m, most_m = np.subtract(train_set.spacing.window_m or (), train_set.spacing.gap_m)
     room_m = spare_m(train_set, follower, distance_m, speeds, lead_m, ahead_mps)
     near_m = -room_m[speeds > 1.5 * CRAWL_MPS].min(initial=0.0)
-    return float(max(near_m, least_m - lead_m.min(), lead_m.max() - most_m, 0.0))
+    return np.maximum([near_m, least_m - lead_m.min(), lead_m.max() - most_m], 0.0)

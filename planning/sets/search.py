@@ -8,7 +8,7 @@ import numpy as np
 
 from ...physics import TimingPoint
 from ..drivers import Objective
-from .clearance import breach_m, clearance
+from .clearance import breaches_m, clearance
 from .motion import Motion
 from .way import Way
 
@@ -52,7 +52,7 @@ class Search:
         motions = start or [
             way.along(self.wish) if self.wish else way.steady(self.due_s) for way in self.ways
         ]
-        best, extra_m = None, np.zeros(len(self.ways))
+        best, extra_m = None, np.zeros((len(self.ways), 3))
         for done in range(_PASSES):
             found = self._pass(motions, bool(start or done), extra_m)
             if found is None or not (self.ahead or self.ways[1:]):
@@ -62,8 +62,9 @@ class Search:
             if breaches.max() > BREACH_M:
                 if best and best.punctual:
                     break
-                # A large breach, or a first, comes of bounds that were fitted to other speeds.
-                extra_m += bool(done) * np.minimum(1.2 * breaches + BREACH_M, _MOST_EXTRA_M)
+                # A large breach, or a first of the rule, comes of bounds fitted to other speeds.
+                more_m = np.minimum(1.2 * breaches + BREACH_M, _MOST_EXTRA_M)
+                extra_m += more_m * [bool(done), 1, 1]
             elif best is None or self._much_better(found, best):
                 best = found
             else:
@@ -71,11 +72,11 @@ class Search:
         return best
 
     def breaches_m(self, motions: Sequence[Motion]) -> np.ndarray:
-        """For each way, by how much it is not clear of the train ahead."""
+        """A row for each way: by how much it is not clear of the train ahead."""
         fronts = [self.ahead and self.ahead[1], *motions]
         return np.array(
             [
-                breach_m(way.train_set, way.trains[0], own, front) if front else 0.0
+                breaches_m(way.train_set, way.trains[0], own, front) if front else np.zeros(3)
                 for way, own, front in zip(self.ways, motions, fronts, strict=False)
             ]
         )

@@ -60,8 +60,8 @@ class Way:
         limits, grounds = _cells(train_set, trains, stretches, edges)
         survey = _survey(train_set, trains, edges, limits, grounds)
         free = survey.speeds(np.inf)
-        safe = following_speeds(train_set, trains, edges, free)
         free_s = survey.duration_s(free)
+        safe = following_speeds(train_set, trains, edges, free, _cell_s(free_s))
         if np.isfinite(safe).any():
             limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
             survey = _survey(train_set, trains, edges, limits, grounds)
@@ -205,10 +205,14 @@ def _survey(
     )
 
 
+def _cell_s(total_s: float) -> float:
+    return min(_CELL_S * math.sqrt(total_s), total_s / 30)
+
+
 def _knots(train_set: TrainSet, trains: range, fastest: Motion, corners: Array) -> Array:
     """They depend on the fastest run and not on the timetable, so that the least time is one."""
     length_m, total_s = float(fastest.distance_m[-1]), float(fastest.clock_s[-1])
-    cell_s = min(_CELL_S * math.sqrt(total_s), total_s / 30)
+    cell_s = _cell_s(total_s)
     rates = np.abs(fastest.rates[0])
     ramps_s = (rates / (JERK_SHARE * train_set.max_jerk_mps3)).clip(0.2, total_s / 10)
 
