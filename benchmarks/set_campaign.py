@@ -12,7 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vcts.convoy import DISTURBANCES, ConvoySettings, Link, Plan, Safety, Spacing, run_convoy, train_set
+from vcts.convoy import (
+    DISTURBANCES,
+    ConvoySettings,
+    Link,
+    Plan,
+    Safety,
+    Spacing,
+    run_convoy,
+    train_set,
+)
 from vcts.physics import InputError, Leg, Train
 from vcts.physics.errors import SolverError
 from vcts.physics.forces import clip_force
@@ -25,9 +34,9 @@ from vcts.reports import figures
 from vcts.reports.convoy.energy import Energy, planned_energies
 
 from .pages import publish, table
-from .studies import FOLDER, RESULTS, spend
+from .set_studies import PAGE
+from .studies import FOLDER, spend
 
-PAGE = RESULTS / "sets.md"
 SETS = 200
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
@@ -59,7 +68,9 @@ def draw(seed: int, leg_m: tuple[float, float] | None = None) -> Case:
     gap_m, elastic = float(random.choice([200, 200, 140, 600])), seed // len(RAILWAYS) % 2
     settings = ConvoySettings(
         followers=len(trains) - 1,
-        spacing=Spacing(gap_m, window_m=usual_window_m(gap_m, Safety.margin_m) if elastic else None),
+        spacing=Spacing(
+            gap_m, window_m=usual_window_m(gap_m, Safety.margin_m) if elastic else None
+        ),
         link=Link(delay=float(random.choice([0, 0, 0.5]))),
         disturbance=DISTURBANCES[disturbance if seed % _IN_TURN else "none"],
         safety=Safety(ahead_brake_mps2=1.5 if random.random() < 0.15 else None),

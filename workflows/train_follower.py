@@ -25,7 +25,7 @@ from ..store.saved_run import load_policy
 from ..trainers.devices import prepare_torch, require_device
 from ..trainers.tensorboard_log import TensorBoardLog
 from ..trainers.training import train_to_the_end
-from .plans import driven_trip
+from .plans import TripPlanner
 from .scenario import leg_and_run
 from .sets import Departure, run_sets
 
@@ -96,9 +96,11 @@ def _report(folder: RunFolder, config: FollowerTrainConfig, task: FollowerTask) 
     }
     leg, settings, departures = task.leg, config.convoy(config.followers), []
     marks = usual_marks(settings, drivable_trip=False)  # Safety alone: all three must keep it.
+    planner = TripPlanner(leg, settings, (), config.env.objective)
+    follow = planner.driven if config.run else planner.best
     assert task.leader is not None
     for time_s in task.times:
-        trip = driven_trip(leg, task.leader(time_s).trajectory, time_s, settings)
+        trip = follow(task.leader(time_s).trajectory, time_s)
         departures += [
             Departure(name, trip, Convoy(leg, trip.plan, controller, settings), marks)
             for name, controller in controllers.items()

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import cache
 
 from ...convoy import Disturbance
-from ...physics import InputError, Leg
+from ...physics import InputError, Leg, Stop
 from ...planning.drivers import optimal
+from ..convoy.energy import percent_above
 from ..convoy.results import ConvoyResult
 from ..csv_files import Row
 from ..judge import figures
@@ -30,7 +31,8 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
         peaks = [train.max_spacing_error_m or 0.0 for train in result.figures[1:]]
         growth = max(peak - min(peaks[: at + 1]) for at, peak in enumerate(peaks))
         first, last = (result.figures[at].trip.energy_kwh for at in (0, -1))
-        extra = 100 * (last / first - 1) if first else 0.0
+        planned = result.planned_kwh(-1) - result.planned_kwh(0)  # On hills their plans differ.
+        extra = percent_above(last - planned, first, result.floor_kwh(0))
         growths.append((_where(result), growth))
         extras.append((_where(result), extra))
         rows.append({**_keys(result), "peak_growth_m": growth, "last_above_first_percent": extra})
@@ -43,7 +45,8 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
         [*_NAMES, Column("Growth", "m", 4), Column("Last above first", "%", 2)],
         cells,
         "Growth is the most that a follower's peak spacing error exceeds that of any follower "
-        "ahead. The last column compares the energy of the last train and of the leader.",
+        "ahead. The last column compares the energy of the last train and of the leader, beyond "
+        "what their plans differ by.",
     )
     marks = [
         Mark.at_most("Growth of the peak spacing error", _GROWTH_M, "m", growths),
@@ -62,8 +65,10 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
             continue
         found, used_kwh = [], 0.0
         for index, (own, judged) in enumerate(zip(run.trains, result.figures, strict=True)):
-            if optimum := least_kwh(replace(run.leg, train=own.train), result.scheduled_s):
-                gap = 100 * (judged.trip.energy_kwh / optimum - 1)
+            behind_m = round(run.trains[0].place_m - own.place_m, 3)
+            leg = _moved_back(replace(run.leg, train=own.train), behind_m)
+            if optimum := least_kwh(leg, result.scheduled_s):
+                gap = percent_above(judged.trip.energy_kwh, optimum, result.floor_kwh(index))
                 found.append((gap, index, optimum))
                 used_kwh += judged.trip.energy_kwh
                 gaps.append((f"{_where(result)}, train {index}", gap))
@@ -87,11 +92,20 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
         ],
         cells,
         "The worst train of each set, against the least traction work for its true mass and "
-        "resistance, and the whole set against their sum. "
+        "resistance between its own stopping points, and the whole set against their sum. "
         "A train that could not keep the timetable even alone is left out.",
     )
     mark = Mark.at_most("Energy above its own optimum", _ABOVE_OWN_OPTIMUM_PERCENT, "%", gaps)
     return Analysis(Section("Unequal trains", [table], [mark]), rows)
+
+
+def _moved_back(leg: Leg, behind_m: float) -> Leg:
+    """Before the line begins, its first sections go on."""
+    line, stops = leg.line, (Stop(leg.start_m - behind_m), Stop(leg.end_m - behind_m))
+    start_m = min(line.start_m, stops[0].position_m)
+    tables = {name: getattr(line, name) for name in ("limits", "gradients", "curves")}
+    longer = {name: (x[0]._replace(start_m=start_m), *x[1:]) for name, x in tables.items()}
+    return replace(leg, line=replace(line, stops=stops, **longer), index=0)
 
 
 def _least_kwh(leg: Leg, scheduled_s: float) -> float | None:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
+from ...physics import Line
 from ...planning.headway import HeadwaySettings
 from ...planning.schedule import Schedule
 from ..csv_files import Row, write_rows
@@ -46,6 +48,28 @@ class SetJourneyResult(ConvoyResult):
     def complete(self) -> bool:
         return len(self.legs) == len(self.schedule.journey.legs) and super().complete
 
+    @property
+    def line(self) -> Line:
+        return replace(self.run.leg.line, stops=self.schedule.journey.stops)
+
+    @property
+    def broke_off(self) -> bool:
+        """Whether it ended early, although nothing in the settings made it."""
+        run, short = self.run, len(self.legs) < len(self.schedule.journey.legs)
+        return short and run.emergency_s is None and not run.settings.duration_s
+
+    @property
+    def lateness(self) -> str:
+        worst = max(chain(*self.stops), key=lambda call: call.arrival_s - call.planned_s)
+        if self.broke_off:
+            return (
+                f"The journey ends at {_place(self.stops[-1][0])}, because a train has not come to "
+                "rest at its stopping point there."
+            )
+        if (late_s := worst.arrival_s - worst.planned_s) > _LATE_S:
+            return f"The set reaches {_place(worst)} {late_s:.1f} s later than planned."
+        return super().lateness
+
     def calls(self, train: int) -> list[Call]:
         """At the stops that the set has reached."""
         schedule, journey = self.schedule, self.schedule.journey
@@ -82,9 +106,12 @@ class SetJourneyResult(ConvoyResult):
         return passes_of(self.schedule, self.run.trains[0].trajectory)
 
     def capacity(self, settings: HeadwaySettings) -> Capacity:
-        line = replace(self.run.leg.line, stops=self.schedule.journey.stops)
         (run, train), *followers = ((own.trajectory, own.train) for own in self.run.trains)
-        return Capacity(self.label, self.scheduled_s, run, line, train, settings, followers)
+        return Capacity(self.label, self.scheduled_s, run, self.line, train, settings, followers)
+
+
+def _place(call: Call) -> str:
+    return call.name or f"stop {call.stop}"
 
 
 def write_set_stops(out: Path, results: Sequence[SetJourneyResult]) -> None:
@@ -111,18 +138,24 @@ def set_journey_section(results: Sequence[SetJourneyResult]) -> Section:
         own = _blocks(name, result)
         blocks += [Fold(name, own)] if blocks else own
     late = [
-        (f"{name} at {call.name or call.stop}", max(call.arrival_s - call.planned_s, 0.0))
+        (f"{name} at {_place(call)}", max(call.arrival_s - call.planned_s, 0.0))
         for name, result in runs.items()
         for calls in result.stops
         for call in calls
     ]
     marks = [Mark.at_most("Later at a stop than planned", _LATE_S, "s", late)]
+    if missed := [(name, _stops_missed(one)) for name, one in runs.items() if one.broke_off]:
+        marks.append(Mark.at_most("Stops not reached", 0, "", missed))
     if passes := [(f"{name} at {x.point}", x) for name, one in runs.items() for x in one.passes]:
         times = [(where, each.missed_s) for where, each in passes]
         speeds = [(where, each.missed_mps) for where, each in passes]
         marks.append(Mark.at_most("Outside a window of time", _WINDOW_S, "s", times))
         marks.append(Mark.at_most("Outside a window of speed", _WINDOW_MPS, "m/s", speeds))
     return Section("Journey", blocks, marks)
+
+
+def _stops_missed(result: SetJourneyResult) -> int:
+    return len(result.schedule.journey.legs) - len(result.legs)
 
 
 def _blocks(name: str, result: SetJourneyResult) -> list[Block]:

@@ -131,8 +131,8 @@ def _profile_plot(result: ConvoyResult) -> Plot:
         [*series, plan, limit, *zone_series(run.leg, start_m, end_m)],
         places=[
             (position_m / 1000, name)
-            for position_m, name in run.leg.line.stops[run.leg.index : run.leg.index + 2]
-            if name and start_m <= position_m <= end_m + 1
+            for position_m, name in result.line.stops
+            if name and run.leg.start_m <= position_m <= min(run.leg.end_m, end_m + 1)
         ],
     )
 

@@ -85,7 +85,8 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
         for conditions, alike in grouped(results, _conditions).items()
     ]
     plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
-    blocks.append(replay_of({name: runs[name].run for name in plotted}))
+    lines = {name: runs[name].line for name in plotted}
+    blocks.append(replay_of({name: runs[name].run for name in plotted}, lines))
     blocks += [f"{name}: {one.lateness}" for name, one in runs.items() if one.lateness]
     blocks += _energy_tables(results)
     if len(runs) == 1:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...convoy import ConvoyRun
+from ...physics import Line
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..judge import JOULES_PER_KWH, Figures, figures
 from .energy import Energy, Yardsticks, percent_above
@@ -49,6 +50,11 @@ class ConvoyResult:
     @property
     def label(self) -> str:
         return ", ".join(filter(None, (self.controller, self.case)))
+
+    @property
+    def line(self) -> Line:
+        """With the stops that a report names."""
+        return self.run.leg.line
 
     @cached_property
     def figures(self) -> tuple[TrainFigures, ...]:
