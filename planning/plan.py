@@ -59,7 +59,10 @@ class Plan:
 
     def position_at(self, time_s: ArrayLike) -> Array:
         beyond_s = np.maximum(np.subtract(time_s, self.duration_s), 0.0)
-        return np.interp(time_s, self.time_s, self.position_m) + beyond_s * self.speed_mps[-1]
+        return (
+            np.interp(np.asarray(time_s), self.time_s, self.position_m)
+            + beyond_s * self.speed_mps[-1]
+        )
 
     def gap_m(self, follower: int, ahead_length_m: float, time_s: ArrayLike) -> Array:
         """The planned gap ahead of a follower that has a plan of its own."""

@@ -95,7 +95,7 @@ def clearance(
     """The bounds, fitted to two motions. `corners_m` are where the train ahead changes its force.
 
     Of the room that `planned` motions leave, half goes to the gap and half to the speed. Mere
-    guesses tell only how fast the follower will be. `extra_m` is kept in hand for each of `breaches_m`.
+    guesses tell only how fast the follower will be. `extra_m` has a margin for each `breaches_m`.
     """
     spacing, length_m = train_set.spacing, own.distance_m[-1]
     least_m, most_m = np.subtract(spacing.window_m or (), spacing.gap_m)

@@ -31,18 +31,20 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
         peaks = [train.max_spacing_error_m or 0.0 for train in result.figures[1:]]
         growth = max(peak - min(peaks[: at + 1]) for at, peak in enumerate(peaks))
         first, last = (result.figures[at].trip.energy_kwh for at in (0, -1))
+        above = 100 * (last / first - 1) if first else 0.0
         planned = result.planned_kwh(-1) - result.planned_kwh(0)  # On hills their plans differ.
         extra = percent_above(last - planned, first, result.floor_kwh(0))
         growths.append((_where(result), growth))
         extras.append((_where(result), extra))
-        rows.append({**_keys(result), "peak_growth_m": growth, "last_above_first_percent": extra})
+        rows.append({**_keys(result), "peak_growth_m": growth, "last_above_first_percent": above})
+        rows[-1]["unplanned_percent"] = extra
         judged = (_cell(growth, _GROWTH_M), _cell(extra, _LAST_ABOVE_FIRST_PERCENT))
         cells.append([result.scheduled_s, result.label, *judged])
     if not rows:
         return None
     table = Table(
         "Along the set",
-        [*_NAMES, Column("Growth", "m", 4), Column("Last above first", "%", 2)],
+        [*_NAMES, Column("Growth", "m", 4), Column("Last above first, unplanned", "%", 2)],
         cells,
         "Growth is the most that a follower's peak spacing error exceeds that of any follower "
         "ahead. The last column compares the energy of the last train and of the leader, beyond "
