@@ -6,25 +6,35 @@ The real tracks are not in the repository: set TTOBENCH to the folder that holds
 import csv
 import json
 import os
+import runpy
 import shutil
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from statistics import mean
 
 from vcts.conf.lines_config import LinesEnvConfig
-from vcts.envs import Exercise, frozen_split
+from vcts.envs import Exercise, LinesSettings, agent_driver, frozen_split
 from vcts.formats.atomic import write_text
 from vcts.physics import Leg
 from vcts.planning.drivers import Driver
-from vcts.reports.lines.scores import score_driver, write_scores
+from vcts.reports.leader.seeds import mean_interval
+from vcts.reports.lines.scores import ALL, score_driver, write_scores
+from vcts.store import load_policy
+from vcts.store.saved_run import SHIPPED
+from vcts.workflows.evaluate_lines import usual_entrants
 
 from . import commands
+from .pages import ROOT, machine, publish, table
 from .studies import FOLDER, RESULTS, Row, spend
 
 PAGE = RESULTS / "lines.md"
 _RUNS = FOLDER / "lines"
 _SEEDS = range(3)
+_FROM_REWARD, _REWARD_STEPS = ("icm_per_d3qn", "sb3_ppo"), 1_000_000
+_UNLEARNED = ("optimal", "mpc", "hold_coast", "full_power")
+_LONG = "over 10 km"
 _TRAINS = ("NL_Intercity_VIRM6", "CH_Stadler_FLIRT_TPF")
 _TRACKS = (
     "00_reference",
@@ -43,12 +53,104 @@ Classes = dict[str, Row]
 """One driver's rows of classes.csv, by kind of line."""
 
 
+def generalist() -> None:
+    """Seed 0 of the default training ships in the package."""
+    runs = [_trained("imitation", seed) for seed in _SEEDS]
+    shipped = SHIPPED["generalist"]
+    shutil.copyfile(runs[0] / "checkpoints" / "best.pt", shipped / "checkpoints" / "best.pt")
+    for name in ("run.json", "config.yaml"):
+        write_text(shipped / name, (runs[0] / name).read_text("utf-8").replace(f"{ROOT}/", ""))
+
+    seeds = [_classes(run, "policy") for run in runs]
+    rows = [[seed, *_by_kind(each)] for seed, each in zip(_SEEDS, seeds, strict=True)]
+    rows.append(["`hold_coast`", *_by_kind(_classes(runs[0], "hold_coast"))])
+    kinds = [kind.replace("_", " ").capitalize() for kind in seeds[0]]
+    header = ["Seed", *kinds, "95th percentile", "Worst", "Arrival (s)", "Worst stop (m)"]
+    means = [float(each[ALL]["mean_gap_percent"]) for each in seeds]
+    low, high = mean_interval(means)
+    costs = [_cost(run) for run in runs[1:]]
+    note = (
+        f"The mean over the seeds is {mean(means):.2f}%, with a 95% interval of {low:.2f} to "
+        f"{high:.2f}%. A further seed takes up to {max(x.cpu_s for x in costs) / 60:.1f} processor "
+        f"minutes and {max(x.peak_mb for x in costs):,.0f} MB, with its scoring, on {machine()}."
+    )
+    publish(PAGE, "seeds", f"{table(header, rows)}\n\n{note}")
+
+
+def any_line() -> None:
+    if "TTOBENCH" not in os.environ:
+        print("The table of any line stays as it is: set TTOBENCH to the folder of its files.")
+        return
+    scores = {}
+    for agent in ("imitation", *_FROM_REWARD):
+        run = _trained(agent, 0)
+        name = "The generalist" if agent == "imitation" else f"`{agent}`"
+        scores[name] = (_classes(run, "policy"), _scored(run.name, load_policy(run).on, "real"))
+    example = runpy.run_path(str(ROOT / "examples" / "benchmark_your_agent.py"))
+    rule = partial(agent_driver, agent=example["act"], settings=example["TASK"].settings)
+    scores["The example's rule"] = (_scored("rule", rule, "test"), _scored("rule", rule, "real"))
+    for name, driver_for in usual_entrants(_UNLEARNED, LinesSettings(), 0).items():
+        scores[f"`{name}`"] = tuple(_scored(name, driver_for, x) for x in ("test", "real"))
+
+    header = ["Driver", "Test: mean", "95th percentile", "Worst", "Planning (s)"]
+    header += ["Real: mean", "Mean over 10 km", "Worst", "Planning (s)", "Unpunctual"]
+    rows = [[name, *_side_by_side(*pair)] for name, pair in scores.items()]
+    minutes = (f"`{x}` {_cost(_trained(x, 0)).cpu_s / 60:.1f}" for x in _FROM_REWARD)
+    note = (
+        f"The two agents that learn from reward had {_REWARD_STEPS:,} steps each, from seed 0. In "
+        f"processor minutes, with validation and scoring, that cost {' and '.join(minutes)}."
+    )
+    publish(PAGE, "drivers", f"{table(header, rows)}\n\n{note}")
+
+    (test, real), (usual, usual_real) = scores["The generalist"], scores["`hold_coast`"]
+    headline = (
+        f"With no training on the line, the generalist uses {_excess(test[ALL])}% more energy than "
+        f"the optimum on {test[ALL]['runs']} unseen legs, where `hold_coast` uses "
+        f"{_excess(usual[ALL])}%. On TTOBench's legs over 10 km it uses {_excess(real[_LONG])}%, "
+        f"against {_excess(usual_real[_LONG])}%."
+    )
+    publish(PAGE, "headline", headline)
+
+
+def _excess(row: Row, statistic: str = "mean") -> str:
+    value = float(row[f"{statistic}_gap_percent"])
+    return f"{value:z.2f}" if value < 10 else f"{value:,.1f}"
+
+
+def _by_kind(classes: Classes) -> list[str]:
+    whole = classes[ALL]
+    earliest, latest = (float(whole[f"{each}_arrival_s"]) for each in ("earliest", "latest"))
+    return [
+        *map(_excess, classes.values()),
+        *(_excess(whole, statistic) for statistic in ("p95", "worst")),
+        f"{earliest:+z.2f} to {latest:+z.2f}",
+        f"{float(whole['worst_stop_error_m']):.3f}",
+    ]
+
+
+def _side_by_side(test: Classes, real: Classes) -> list[object]:
+    wholes = (test[ALL], real[ALL])
+    test_s, real_s = (f"{float(each['median_plan_s']):.3f}" for each in wholes)
+    return [
+        *(_excess(test[ALL], statistic) for statistic in ("mean", "p95", "worst")),
+        test_s,
+        *(_excess(real[ALL]), _excess(real[_LONG]), _excess(real[ALL], "worst"), real_s),
+        sum(int(each["runs"]) - int(each["punctual_runs"]) for each in wholes),
+    ]
+
+
+def _cost(run: Path) -> commands.Cost:
+    return commands.Cost(**json.loads(run.with_suffix(".json").read_text("utf-8")))
+
+
 def _trained(agent: str, seed: int) -> Path:
-    """The folder of the default training. Its cost is noted beside it."""
+    """The folder of a finished training. Its cost is noted beside it."""
     run = _RUNS / f"{agent}_{seed}"
     if not (noted := run.with_suffix(".json")).exists():
         shutil.rmtree(run, ignore_errors=True)  # A resumed run's cost would be only a part.
-        cost = commands.run("train", "env=lines", f"agent={agent}", f"seed={seed}", f"out={run}")
+        words = [f"agent={agent}", f"seed={seed}", f"out={run}"]
+        budget = [f"steps={_REWARD_STEPS}"] * (agent in _FROM_REWARD)
+        cost = commands.run("train", "env=lines", *budget, *words)
         spend(cost.cpu_s)
         write_text(noted, json.dumps(cost._asdict()))
     return run

@@ -23,7 +23,7 @@ TRIALS, STEPS, SEED = 5, 300_000, 100
 _ENV = LinesEnvConfig(priced=True, weights=RewardWeights(comfort=0.0))
 
 _real, _whole = partial(FloatDistribution, log=True), partial(IntDistribution, log=True)
-_BOTH_START = {"hidden": [96, 96], "learning_rate": 0.003, "discount": 0.7}
+_BOTH_START = {"hidden": (96, 96), "learning_rate": 0.003, "discount": 0.7}
 _BOTH_SPACE = {"learning_rate": _real(0.001, 0.008), "discount": FloatDistribution(0.3, 1.0)}
 
 # Each agent's first trial, and the ranges of the settings that the other trials vary.
@@ -72,7 +72,7 @@ PLANS = {
 
 def measure(agent: str, point: Point) -> dict[str, float]:
     """The cost is the mean excess energy, in per cent."""
-    settings = {"name": agent} | plain(UNTUNED[agent]) | PLANS[agent][0] | point
+    settings = {"name": agent} | plain(UNTUNED[agent]) | plain(PLANS[agent][0]) | point
     learner = make_learner(LinesTrainConfig(_ENV, settings, STEPS, seed=SEED))
     learner.advance(STEPS)
     scores = LinesExaminer(_ENV.settings(), frozen_split("validation")).scores(learner.policy())
@@ -83,6 +83,6 @@ if __name__ == "__main__":
     tuned = {}
     for name, (start, space) in PLANS.items():
         search = Search(FOLDER / f"lines_{name}.csv", space, start, TRIALS)
-        tuned[name] = start | search.run(partial(measure, name))
+        tuned[name] = plain(start) | search.run(partial(measure, name))
     heading = "# Written by `python -m benchmarks.tune_lines`: each agent's best trial.\n"
     write_text(TUNED_FILE, heading + yaml.safe_dump(tuned, sort_keys=False))
