@@ -5,7 +5,14 @@
 
 import sys
 
-from . import animation, convoy_studies, driver_studies, journey_studies, leader_studies
+from . import (
+    animation,
+    convoy_studies,
+    driver_studies,
+    journey_studies,
+    leader_studies,
+    lines_studies,
+)
 from .pages import DOCS, machine, publish
 from .studies import cpu_minutes
 
@@ -20,6 +27,8 @@ PARTS = (
     leader_studies.picture,
     leader_studies.supervision,
     leader_studies.paper,
+    lines_studies.generalist,
+    lines_studies.any_line,
     convoy_studies.learned_set,
     convoy_studies.controllers,
     convoy_studies.radio,
