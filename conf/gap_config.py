@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-from ..agents.settings import QSettings, Sb3SacSettings
+from ..agents.settings import QSettings, Sb3DqnSettings, Sb3PpoSettings
 from ..envs.gap.settings import GapSettings
 from ..envs.gap.task import USUAL_TRACK, USUAL_TRAIN, GapTask, with_window
 from ..physics import InputError, Leg
@@ -47,7 +47,8 @@ class GapTrainConfig(BehindLeaderConfig):
     agents: ClassVar[Mapping[str, Any]] = {
         name: replace(each, **_FOR_ALL, **(_FOR_Q if isinstance(each, QSettings) else {}))
         for name, each in UNTUNED.items()
-        if not isinstance(each, Sb3SacSettings)  # The actions are discrete.
+        # These take discrete actions, and have the settings that are changed here.
+        if isinstance(each, QSettings | Sb3DqnSettings | Sb3PpoSettings)
     }
 
     env: GapEnvConfig = field(default_factory=GapEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
