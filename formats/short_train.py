@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..physics import InputError, Train
-from ..physics.train import ForceCurve, davis_from_specific
+from ..physics.train import MAY_BE_ZERO, ForceCurve, davis_from_specific
 from . import units as si
 from .documents import Node
 from .loading import load
@@ -36,13 +36,6 @@ _NUMBERS = {
     "traction_efficiency_percent": ("traction_efficiency", _PERCENT),
     "regenerative_efficiency_percent": ("regenerative_efficiency", _PERCENT),
 }
-_MAY_BE_ZERO = (
-    "length_m",
-    "brake_n",
-    "regenerative_n",
-    "regenerative_efficiency",
-    "brake_build_up_s",
-)
 _CURVES = {
     f"{force}_curve{units}": force for force in ("traction", "brake") for units in ("_kmh_kn", "")
 }
@@ -74,7 +67,7 @@ def read_train(root: Node, name: str, folder: Path = Path()) -> Train:
             if key in _TABLES:
                 fields[field] = rising_pairs(node, *units)
             else:
-                fields[field] = units[0].to_si(node.positive(or_zero=field in _MAY_BE_ZERO))
+                fields[field] = units[0].to_si(node.positive(or_zero=field in MAY_BE_ZERO))
     for key, force in _CURVES.items():
         if key in root.value:
             if f"{force}_curve" in fields:

@@ -13,6 +13,12 @@ from .records import Records
 ForceCurve = tuple[tuple[float, float], ...]
 """(speed in m/s, force in N) points, joined by straight lines and held beyond the ends."""
 
+MAY_BE_ZERO = (
+    *("length_m", "davis_a_n", "davis_b_ns_per_m", "davis_c_ns2_per_m2"),
+    *("brake_n", "brake_build_up_s", "regenerative_n", "regenerative_efficiency"),
+)
+"""A train's other numbers must be positive."""
+
 # Of each table: what its rows rise by, the unit of that, and what they give.
 _TABLES = {
     "traction_curve": ("speed", "m/s", "force"),
@@ -60,11 +66,10 @@ class Train:
     brake_build_up_s: float = 0.0
 
     def __post_init__(self) -> None:
-        may_be_zero = ("length_m", "davis_", "brake_", "regenerative_n", "regenerative_eff")
         for key, value in vars(self).items():
             place = f"Train {self.name!r}: {key}"
             if isinstance(value, int | float):
-                require_positive(place, value, or_zero=key.startswith(may_be_zero))
+                require_positive(place, value, or_zero=key in MAY_BE_ZERO)
                 if key.endswith("efficiency") and value > 1:
                     raise InputError(f"{place} is {value:g}: give a share of at most 1.")
             elif key in _TABLES:
