@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields
+from itertools import dropwhile
 from typing import Any
 
 from ..physics import (
@@ -24,10 +25,11 @@ from .documents import Node, parse_json
 from .messages import show
 
 FORMAT, VERSION = "vcts-gym leg", 2
-# Earlier versions lack these, and their trains and lines take the defaults.
+# Earlier versions lack these, and their trains and lines take the defaults. A train's new fields
+# go at its end.
 _ADDED = (
-    *("cross_sections", "neutral_sections", "dwells", "max_acceleration_mps2", "tunnel_drag"),
-    *("emergency_brake_mps2", "guaranteed_brake", "brake_build_up_s", "platforms"),
+    *("cross_sections", "neutral_sections", "dwells", "platforms"),
+    *dropwhile(lambda name: name != "max_acceleration_mps2", (each.name for each in fields(Train))),
 )
 _LINE_TABLES = {
     "limits": Limit,
