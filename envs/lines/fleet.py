@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics import Leg, Trajectory
+from ...physics import InputError, Leg, Trajectory
 from ...physics.invented import invented_leg
 from ...physics.line import Array
 from ...physics.sketches import Stretch, random_word
@@ -85,7 +85,13 @@ class Fleet:
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         for name, table in self._changing().items():
-            table.view(np.uint8)[:] = np.asarray(state[name])
+            own, saved = table.view(np.uint8), np.asarray(state[name])
+            if saved.shape != own.shape:
+                raise InputError(
+                    f"The saved environments' {name} do not fit these: the code or the settings "
+                    "differ. Go on with those that began the training, or train again."
+                )
+            own[:] = saved
 
     def _changing(self) -> dict[str, Any]:
         legs = self.atlas._asdict() if self.task.invents else {}
