@@ -168,7 +168,7 @@ def test_the_reward_is_the_weighted_sum_of_its_terms(reward):
         env = LeaderEnv(task(supervision="protection", reward=reward, weights=weights))
         steps = episode(env, lambda step: FULL if step < 5 else 0, seed=0)
         for _, value, info in steps:
-            assert value == pytest.approx(sum(info[term] for term in TERMS))
+            assert value == pytest.approx(sum(info[key] for key in info if "reward_" in key))
         return np.array([sum(info[term] for _, _, info in steps) for term in TERMS])
 
     assert terms(RewardWeights(2, 3, 4, 5)) / terms(RewardWeights(1, 1, 1, 1)) == pytest.approx(

@@ -39,6 +39,16 @@ def test_the_dice_are_splitmix64():
 
 
 @pytest.mark.parametrize("place", range(len(RAILWAYS)))
+def test_a_sketched_model_is_that_of_its_train(place):
+    for seed in range(25):
+        sketched, built = Model.table(), invented_train(seed, list(RAILWAYS)[place]).packed
+        sketch_train(np.array([seed], np.uint64), place, sketched, 0)
+        for field in Model.layout.names:
+            hint = f"sketch_train, invented._train and Train.packed must agree on {field}"
+            np.testing.assert_allclose(sketched[field], built[field], 1e-12, err_msg=hint)
+
+
+@pytest.mark.parametrize("place", range(len(RAILWAYS)))
 def test_a_sketched_track_is_the_one_built_from_its_line(place):
     kind = list(RAILWAYS)[place]
     stretches, track, models = Stretch.table(2000), TrackSection.table(4000), Model.table()

@@ -29,6 +29,7 @@ def test_expressions_equal_the_kernels(train, speed, grade, rate):
     for expression, kernel, values in [
         (symbolic.resistance, forces.resistance, (speed, grade)),
         (symbolic.max_traction, forces.max_traction, (speed,)),
+        (symbolic.available_traction, forces.available_traction, (speed, grade)),
         (symbolic.max_regenerative, forces.max_regenerative, (speed,)),
         (symbolic.max_brake, forces.max_brake, (speed, grade)),
         (symbolic.acceleration, motion.acceleration, (speed, grade, 3e5 * rate)),
