@@ -34,6 +34,7 @@ class QNetwork(Perceptron):
         super().__init__(inputs, *hidden, actions + dueling)
         self.combine: Tensor | None
         self.register_buffer("combine", _combination(actions) if dueling else None, False)
+        _start_at_zero(self)
 
     def forward(self, values: Tensor) -> Tensor:
         heads = super().forward(values)
@@ -58,9 +59,8 @@ class DuelingNetwork(nn.Module):
         self.advantage = Perceptron(shared[-1], (last + 1) // 2, actions)
         self.combine: Tensor
         self.register_buffer("combine", _combination(actions), persistent=False)
-        for stream in (self.value, self.advantage):  # No action starts out as the favourite.
-            for parameter in stream.layers[-1].parameters():
-                nn.init.zeros_(parameter)
+        _start_at_zero(self.value)
+        _start_at_zero(self.advantage)
 
     def forward(self, values: Tensor) -> Tensor:
         if self.shared.layers:
@@ -76,6 +76,12 @@ class DuelingNetwork(nn.Module):
         weight, bias = map(np.concatenate, zip(*first, strict=True))
         streams = [(weight, bias), (heads, np.append(value_bias, advantage_bias))]
         return _plain(as_arrays(self.shared.layers) + streams, self.combine)
+
+
+def _start_at_zero(stack: Perceptron) -> None:
+    """So that no action starts out as the favourite."""
+    for parameter in stack.layers[-1].parameters():
+        nn.init.zeros_(parameter)
 
 
 def _combination(actions: int) -> Tensor:

@@ -187,8 +187,14 @@ def test_a_seed_repeats_and_another_differs():
     assert (first != other).any()
 
 
+@pytest.mark.parametrize("name", ["d3qn", "dqn"])
+def test_no_ablation_starts_with_a_favourite_action(name):
+    assert not QAgent(5, 3, AGENTS[name], seed=0).network.plain()(PLACES).any()
+
+
 def test_dueling_head_is_value_plus_centred_advantage():
     network, inputs = QNetwork(3, (), 4, dueling=True), torch.randn(5, 3)
+    torch.nn.init.normal_(network.layers[0].weight)
     value, advantage = network.layers[0](inputs).split([1, 4], dim=1)
     expected = value + advantage - advantage.mean(dim=1, keepdim=True)
     torch.testing.assert_close(network(inputs), expected)
