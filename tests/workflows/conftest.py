@@ -34,3 +34,10 @@ def trained_run(tmp_path_factory, quick_q):
 def figures_of(read_rows):
     """A run's leader.csv without the folder's name."""
     return lambda out: [row | {"run": ""} for row in read_rows(out / "leader.csv")]
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """They take most of a quick training's time."""
+    monkeypatch.setattr("vcts.trainers.training._IMAGES", 0)
+    monkeypatch.setattr("vcts.reports.page.drawing.svg", lambda *_: "")

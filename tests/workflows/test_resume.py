@@ -13,11 +13,15 @@ from vcts.store import checkpoints, load_policy
 from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 # Trains in a process of its own, which signals itself at the nth call of a function.
 SELF_SIGNALLING = """
 import itertools, os, sys
 from pkgutil import resolve_name
 from vcts.workflows.cli import main
+import vcts.trainers.training
+vcts.trainers.training._IMAGES = 0
 owner, name, nth, number, *words = sys.argv[1:]
 real, calls = getattr(resolve_name(owner), name), itertools.count(1)
 def tripwire(*arguments):
@@ -62,7 +66,7 @@ def assert_same_as_undisturbed(trained_run, figures_of):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs the signals of Unix")
 def test_killed_during_a_checkpoint_then_terminated(quick_q, assert_same_as_undisturbed, tmp_path):
     # Three files begin a run, and each checkpoint has two: the seventh is the second last.pt.
-    words = [*quick_q, "checkpoint_seconds=0", f"out={tmp_path}"]
+    words = [*quick_q, "followers=0", "checkpoint_seconds=0", f"out={tmp_path}"]
     assert signalled("os", "fsync", 7, signal.SIGKILL, words).returncode == -signal.SIGKILL
     assert saved_step(tmp_path) == 800
     agent = "vcts.agents.q_agent:QAgent"
@@ -90,7 +94,7 @@ def test_ctrl_c_saves_and_the_folder_is_guarded(
     quick_q, assert_same_as_undisturbed, capsys, monkeypatch, tmp_path
 ):
     interrupt_once(monkeypatch)
-    assert main("train", [*quick_q, f"out={tmp_path}"]) == 130
+    assert main("train", [*quick_q, "followers=0", f"out={tmp_path}"]) == 130
     assert saved_step(tmp_path) == 800
     assert main("train", [*quick_q, f"out={tmp_path}"]) == 2
     assert "was interrupted" in capsys.readouterr().err

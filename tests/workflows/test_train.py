@@ -12,6 +12,8 @@ from vcts.conf.train_config import TrainConfig
 from vcts.store import load_policy
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
