@@ -8,9 +8,12 @@ from statistics import mean
 
 from vcts.controllers.tracking import CONTROLLERS
 from vcts.formats.atomic import write_text
+from vcts.workflows.composition import checked, composed, composing
+from vcts.workflows.overrides import as_override
+from vcts.workflows.scenario import departures
+from vcts.workflows.sets import Departure
 
 from . import moth_flame, safety_campaign
-from .leader_studies import default_runs
 from .pages import ROOT, publish, table
 from .studies import (
     FOLDER,
@@ -34,21 +37,33 @@ _HEADER = [
     "Peak spacing error (m)",
     "Stop (m)",
     "Arrival (s)",
-    "Energy above the leader's run (%)",
+    "Energy above the plan (%)",
     "Jerk (m/s³)",
     "Least safety margin (m)",
 ]
 
 
+def ready_sets(*words: str) -> list[Departure]:
+    """The sets that `simulate.py` would run for these words."""
+    with composing():
+        overrides = [as_override(word, sweep=False) for word in words]
+        config = checked("simulate", composed("simulate", overrides))
+    return [each for each in departures(config) if isinstance(each, Departure)]
+
+
 def learned_set() -> None:
-    rows = _simulated("set", f"run={default_runs('jinan') / 'seed-0'}", "controller=pso_mpc")
-    groups = grouped(rows, lambda row: f"{float(row['scheduled_s']):g} s")
-    _publish("set", ["Timetable"], groups)
+    rows = _simulated("set", "run=pretrained", "controller=pso_mpc")
+    lines = [
+        [f"{scheduled_s:g} s", *_summary(each), f"{worst(each, 'set_excess_percent'):.1f}"]
+        for scheduled_s, each in grouped(rows, lambda row: float(row["scheduled_s"])).items()
+    ]
+    publish(PAGE, "set", table(["Timetable", *_HEADER, "Excess energy of the set (%)"], lines))
 
 
 def controllers() -> None:
-    run = f"run={default_runs('jinan') / 'seed-0'}"
-    rows = _simulated("compared", run, "env.times=[900]", _COMPARED, "disturbance=heavy")
+    rows = _simulated(
+        "compared", "run=pretrained", "env.times=[900]", _COMPARED, "disturbance=heavy"
+    )
     _publish("compared", ["Controller"], grouped(rows, lambda row: f"`{row['controller']}`"))
 
     everyone = f"controller=[{','.join(CONTROLLERS)}]"
@@ -62,7 +77,7 @@ def controllers() -> None:
 
 def radio() -> None:
     words = ("scenario=jinan", "env.times=[900]", "disturbance=light")
-    rows = _simulated("delays", *words, "link.delay=0.0,0.1,0.25,0.5,1.0")
+    rows = _simulated("delays", *words, "link.delay=0.0,0.25,0.5,1.0")
     groups = grouped(rows, lambda row: float(row["job"].rpartition("-")[2]))
     _publish("delays", ["Delay (s)"], dict(sorted(groups.items())))
 
@@ -78,7 +93,6 @@ def radio() -> None:
             "followers=10",
             *_POOR_LINK,
         ),
-        "`jinan`, `heavy`": ("scenario=jinan", "env.times=[900]", "disturbance=heavy", SEEDS),
     }
     groups = {
         name: _simulated(f"stress_{at}", *each) for at, (name, each) in enumerate(cases.items())
@@ -169,7 +183,7 @@ def _publish(name: str, labels: list[str], groups: dict) -> None:
 
 def _summary(trains: list[Row]) -> list[str]:
     """The worst train of any run, in each figure."""
-    extra = [100 * (float(row["energy_kwh"]) / float(row["plan_kwh"]) - 1) for row in trains]
+    extra = [100 * (float(row["energy_kwh"]) / float(row["planned_kwh"]) - 1) for row in trains]
     return [
         *(
             f"{worst(trains, name):.3f}"

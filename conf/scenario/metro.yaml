@@ -20,18 +20,17 @@ followers: 0
 cycle_s: 0.2
 max_jerk_mps3: 0.15873  # 60 kN/s
 controller: [mpc, pid, smc]
-# All were tuned by Nelder-Mead for one aim, as a mean over level, gradients and wind:
-# speed error + 0.1 position error + 0.05 stop error, in m/s and m.
+# The best trials of `python -m benchmarks.tune_metro`, which drives another leg.
 controllers:
   mpc:
     horizon: 20
     control_horizon: 20
     position_weight: 1
-    speed_weight: 7
-    jerk_weight: 15
+    speed_weight: 2.85
+    jerk_weight: 0.988
     hold_short: true
-  pid: {proportional_per_s2: 0.23, integral_per_s3: 0.001, derivative_per_s: 0.97, preview_s: 2.0}
-  smc: {slope_per_s: 0.3, reaching_per_s: 0.34, switching_mps2: 0.16, preview_s: 1.8}
+  pid: {proportional_per_s2: 0.0318, integral_per_s3: 0.0196, derivative_per_s: 1.17, preview_s: 1.64}
+  smc: {slope_per_s: 1.07, reaching_per_s: 0.0632, switching_mps2: 0.0233, preview_s: 1.53}
 analyses: [metro]
 cases:
   level: {}
@@ -54,5 +53,5 @@ cases:
   no_preview:  # Level track, and baselines that meet each corner unprepared, tuned in the same way.
     controller: [pid, smc]
     controllers:
-      pid: {proportional_per_s2: 0.24, integral_per_s3: 0.0001, derivative_per_s: 0.56, preview_s: 0}
-      smc: {slope_per_s: 0.22, reaching_per_s: 0.22, switching_mps2: 0.2, preview_s: 0}
+      pid: {proportional_per_s2: 0.0201, integral_per_s3: 0.0774, derivative_per_s: 0.486, preview_s: 0}
+      smc: {slope_per_s: 0.0312, reaching_per_s: 0.596, switching_mps2: 0.0104, preview_s: 0}

@@ -1,7 +1,10 @@
 """The experiments of He et al. 2025 and Wang et al. 2024, from the command line."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+import yaml
 
 from vcts.reports import Plot
 from vcts.reports.page.drawing import svg
@@ -97,3 +100,16 @@ def test_longer_horizons_track_better(metro):
     for name in ("mean_speed_error_mps", "mean_position_error_m"):
         short, middle, long = (column(metro[1], name, case=f"horizon_{n}") for n in (4, 8, 20))
         assert short > middle > long
+
+
+@pytest.mark.parametrize("name", ["mpc", "pid", "smc", "pid_no_preview", "smc_no_preview"])
+def test_the_metro_gains_are_the_best_of_equally_many_trials(name, read_rows):
+    root = Path(__file__).parents[2]
+    scenario = yaml.safe_load((root / "conf" / "scenario" / "metro.yaml").read_text())
+    controller, _, case = name.partition("_")
+    gains = (scenario["cases"][case] if case else scenario)["controllers"][controller]
+    trials = read_rows(root / "benchmarks" / "tuning" / f"metro_{name}.csv")
+    best = min(trials, key=lambda row: float(row["cost"]))
+    tuned = gains.keys() & best.keys()
+    assert len(trials) == 150 and len(tuned) >= 2
+    assert all(gains[key] == float(best[key]) for key in tuned)
