@@ -8,6 +8,7 @@ import sys
 from . import (
     animation,
     convoy_studies,
+    disturbed_set,
     driver_studies,
     journey_studies,
     leader_studies,
@@ -31,6 +32,7 @@ PARTS = (
     lines_studies.any_line,
     convoy_studies.learned_set,
     convoy_studies.controllers,
+    disturbed_set.disturbed_set,
     convoy_studies.radio,
     convoy_studies.safety,
     convoy_studies.other_papers,
