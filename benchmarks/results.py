@@ -14,6 +14,7 @@ from . import (
     leader_studies,
     lines_studies,
 )
+from .gap_follower import gap_follower
 from .pages import DOCS, machine, publish
 from .studies import cpu_minutes
 
@@ -36,6 +37,7 @@ PARTS = (
     convoy_studies.radio,
     convoy_studies.safety,
     convoy_studies.other_papers,
+    gap_follower,
     animation.animation,
 )
 

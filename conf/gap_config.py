@@ -15,12 +15,13 @@ from .simulate_config import SimulateConfig
 from .train_config import UNTUNED
 
 # A choice shows its worth by the next braking, and differs from the next best by very little.
-_FOR_ALL = {"discount": 0.97, "reward_scale": 4.0, "environments": 32}
+_FOR_ALL = {"discount": 0.97, "reward_scale": 1.5, "environments": 32}
 _FOR_Q = {
     "optimizer": "soap",
     "value_rescaling": True,
     "averaging": 0.98,
-    "temperature": 0.003,
+    "temperature": 0.002,
+    "final_epsilon": 0.05,
     "learning_rate": 0.003,
     "return_steps": 6,
     "huber_delta": 0.1,
