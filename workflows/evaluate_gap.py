@@ -1,5 +1,6 @@
 """`evaluate.py run=DIR` for gap followers: on their own line, or on another."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -47,6 +48,11 @@ def evaluate_gap(config: EvaluateConfig, runs: Sequence[Path]) -> None:
         times, leader = asked.times or learned.env.times, kept_leader(first, learned)
     else:
         times, leader = asked.times, None
+        warnings.warn(
+            f"The gap follower in {first.path} has learned another leg or train. The shield keeps "
+            "it safe and on time here, but it may well spend more than the constant gap.",
+            stacklevel=2,
+        )
     task = gap_task(learned, leg, times, leader)
 
     folder = RunFolder.for_output(config.out, "evaluate")

@@ -33,7 +33,7 @@ def step_all(
         trip = trips[index]
         before_j = trip.saved_j + trip.stored_j
         state = State(trip.cycle, trip.position, trip.speed, trip.force, trip.spent_j, trip.joined)
-        state, trip.shielded = shielded(course, state, actions[index], motion)
+        state, trip.shielded = shielded(course, state, int(actions[index]), motion)
         _keep(course, trip, state, observations[index])
         rewards[index] = (trip.saved_j + trip.stored_j - before_j) * course.rules[0].percent_per_j
 
