@@ -15,8 +15,7 @@ from . import (
     lines_studies,
 )
 from .gap_follower import gap_follower
-from .pages import DOCS, machine, publish
-from .studies import cpu_minutes
+from .studies import FOLDER, cpu_minutes
 
 PARTS = (
     driver_studies.optimum_campaign,
@@ -45,5 +44,4 @@ if __name__ == "__main__":
     by_name = {part.__name__: part for part in PARTS}
     for name in sys.argv[1:] or by_name:
         by_name[name]()
-    cost = f"It takes about {cpu_minutes():.0f} processor minutes on {machine()}."
-    publish(DOCS / "results.md", "cost", cost)
+    print(f"The studies in {FOLDER} have taken {cpu_minutes():.0f} processor minutes.")

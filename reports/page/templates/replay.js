@@ -58,7 +58,7 @@ function unpack(text) {
 function stateOf(run, train, time) {
   const at = (values) => interpolate(run.time, values, time), [before, after] = locate(run.time, time);
   const front = at(train.front), speed = at(train.speed), force = at(train.force), effort = force / train.strongest;
-  const doing = effort > 0.01 ? "traction" : speed < 0.05 ? "standing" : effort < -0.01 ? "braking" : "coasting";
+  const doing = speed < 0.05 ? "standing" : effort > 0.01 ? "traction" : effort < -0.01 ? "braking" : "coasting";
   const state = { name: train.name, front, rear: front - train.length, speed, force, effort, doing };
   if (!train.gap) return state;
   const gap = at(train.gap), safe = at(train.safe), lost = train.lost[time < run.time[after] ? before : after];
