@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Sequence
 from dataclasses import asdict
-from statistics import mean
 
 from vcts.controllers.tracking import CONTROLLERS
 from vcts.formats.atomic import write_text
@@ -68,11 +67,7 @@ def controllers() -> None:
 
     everyone = f"controller=[{','.join(CONTROLLERS)}]"
     rows = _simulated("everyone", "scenario=jinan_tsr", everyone, "disturbance=light", *_POOR_LINK)
-    lines = [
-        [f"`{name}`", *_summary(each), f"{1000 * mean(column(each[1:], 'mean_solve_ms')):,.0f}"]
-        for name, each in grouped(rows, lambda row: row["controller"]).items()
-    ]
-    publish(PAGE, "everyone", table(["Controller", *_HEADER, "A follower's step (µs)"], lines))
+    _publish("everyone", ["Controller"], grouped(rows, lambda row: f"`{row['controller']}`"))
 
 
 def radio() -> None:
@@ -149,7 +144,7 @@ def other_papers() -> None:
         train="3",
     )
     deviations = ("controller", "train", "spacing_deviation_m", "late_spacing_deviation_m")
-    show("coupling", "coupling", (*deviations, "coupled_s", "cacc_chosen_percent", "search_ms"))
+    show("coupling", "coupling", (*deviations, "coupled_s", "cacc_chosen_percent"))
     show("speed_change", "speed_change", deviations[:3])
     as_published = ("controller=opo_mcf_dmpc", "controllers.opo_mcf_dmpc.single_model_start=false")
     sweep = study("published_search", "simulate", "scenario=speed_change", *as_published)
