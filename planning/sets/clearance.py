@@ -17,6 +17,7 @@ BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
 _SAMPLE_M = 25.0
+_SAMPLES_IN_A_CELL, _PINCH_M = 5, 20.0
 _FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.025
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
 
@@ -129,6 +130,8 @@ def clearance(
 
     facing = corners_m - leads(corners_m)[0]
     distance_m = np.union1d(own.distance_m, facing[(facing > 0) & (facing < length_m)])
+    if planned:
+        distance_m = np.union1d(distance_m, _pinches_m(train_set, follower, own, ahead, extra_m[0]))
     nearest_m, furthest_m = (distance_m + lead_m for lead_m in leads(distance_m))
     nearest_m = nearest_m.clip(0, length_m)
 
@@ -143,6 +146,20 @@ def clearance(
     slope = (1 + (room(faster, np.hypot(given, nudge)) - here) / falling).clip(0, 4)
     squared = speeds**2 + nudge**2 * (here / falling).clip(0, speeds / 8)
     return Clearance(distance_m, nearest_m, furthest_m, squared - slope * given**2, slope)
+
+
+def _pinches_m(
+    train_set: TrainSet, follower: int, own: Motion, ahead: Motion, extra_m: float
+) -> Array:
+    """Where a follower has little room, and less than at the knots on either side.
+
+    The room changes within a cell, as the ends of the two braking distances pass over hills.
+    """
+    time_s = np.linspace(own.clock_s[:-1], own.clock_s[1:], _SAMPLES_IN_A_CELL, axis=1)
+    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
+    room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
+    at_knots_m = room_m[:, [0, -1]].min(axis=1, keepdims=True)
+    return distance_m[room_m < np.minimum(at_knots_m - BUFFER_M / 2, _PINCH_M + extra_m)]
 
 
 def _highest(room_m: Callable[[Array], Array], fast: Array) -> Array:

@@ -137,7 +137,7 @@ class SetProgramme:
 def _passing(run: Run | Motion, distance_m: Array) -> tuple[Expression, Expression]:
     """The clock and the squared speed at these distances."""
     if isinstance(run, Motion):
-        return run.clock_at(distance_m), run.speed_at(distance_m) ** 2
+        return (clock := run.clock_at(distance_m)), run.at_time(clock)[1] ** 2
     cell, along, elapsed = run.guess.locate(distance_m)
 
     def between(values: Expression, share: Array) -> Expression:
@@ -149,4 +149,11 @@ def _passing(run: Run | Motion, distance_m: Array) -> tuple[Expression, Expressi
         )
         return casadi.mtimes(matrix, values)
 
-    return between(run.clock, elapsed), between(run.speed**2, along)
+    # At speed, the bulge of a parabola within a cell is worth metres of braking distance.
+    inside = np.flatnonzero(elapsed * (1 - elapsed) > 1e-6)
+    weights = (2 * run.guess.speed_at(distance_m) * elapsed * (1 - elapsed))[inside]
+    bulges = casadi.DM.triplet(
+        inside.tolist(), cell[inside].tolist(), weights, len(cell), run.bulge.numel()
+    )
+    squared = between(run.speed**2, along) + casadi.mtimes(bulges, run.bulge)
+    return between(run.clock, elapsed), squared

@@ -64,6 +64,8 @@ class Run:
         # Within a cell the speed is a parabola, which stays between its ends and this third point.
         inner = np.arange(1, len(lengths) - 1)
         programme.require(0.0, (entry + first * seconds / 2)[inner], way.limits[inner])
+        self.bulge = (first - last) * np.diff(guess.clock_s) / 2
+        """At a share t of a cell's time, the speed is t (1 - t) times this above its chord."""
         jerk, most = (last - first) / seconds, JERK_SHARE * way.train_set.max_jerk_mps3
         short = np.flatnonzero(most * lengths / way.limits < np.ptp(self._ends.bounds))
         programme.require(-most, jerk[short], most)

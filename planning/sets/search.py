@@ -60,10 +60,10 @@ class Search:
             motions = found.motions
             breaches = self.breaches_m(motions)
             if breaches.max() > BREACH_M:
-                if best and best.punctual:
+                if best and (best.punctual or not self._much_better(found, best)):
                     break
                 # A large breach, or a first of the rule, comes of bounds fitted to other speeds.
-                more_m = np.minimum(1.2 * breaches + BREACH_M, _MOST_EXTRA_M)
+                more_m = np.minimum(1.2 * breaches + BREACH_M, max(done - 1, 1) * _MOST_EXTRA_M)
                 extra_m += more_m * [bool(done), 1, 1]
             elif best is None or self._much_better(found, best):
                 best = found

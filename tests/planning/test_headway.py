@@ -22,6 +22,15 @@ def run_of(speed, *phases):
     return Trajectory(durations.cumsum(), 1000 + covered.cumsum(), speeds, 0 * speeds)
 
 
+def test_a_rigid_set_has_the_headway_of_one_long_train():
+    run = run_of(0, (V, V), (60, V), (V, 0), (30, 0), (V, V), (90, V), (V, 0))
+    follower = replace(run, position_m=run.position_m - 320), TRAIN
+    long = headways(run, replace(TRAIN, length_m=440.0), SETTINGS)
+    for own, alike in zip(headways(run, TRAIN, SETTINGS, [follower]), long, strict=True):
+        assert own.headway_s == pytest.approx(alike.headway_s)
+        assert own.trains_per_hour == pytest.approx(2 * alike.trains_per_hour)
+
+
 def test_plain_line():
     _, moving, coupled = headways(run_of(V, (300, V)), TRAIN, SETTINGS)
     assert (moving.headway_s, coupled.headway_s) == pytest.approx((18.76, 7.65), abs=0.01)

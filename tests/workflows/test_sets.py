@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from vcts.workflows import simulate
+from vcts.workflows import set_journey, simulate
 from vcts.workflows.cli import main
 
 LINE = """position_m,speed_limit_kmh,gradient_permil,stop
@@ -118,3 +118,9 @@ def test_an_emergency_stop_ends_the_journey(run):
     assert column(read(), "stop_planned").tolist() == [0, 0]
     assert column(read(), "min_gap_m")[0] >= 100
     assert [row["name"] for row in read("stops.csv")] == ["West", "Mill"] * 2
+
+
+def test_a_journey_that_breaks_off_says_so(run, monkeypatch, capsys):
+    monkeypatch.setattr(set_journey, "_ARRIVED_M", 0.0)
+    assert len(run(*JOURNEY, "env.times=[220]")[1]("stops.csv")) == 4
+    assert "The journey ends at Mill" in capsys.readouterr().err

@@ -96,7 +96,7 @@ def test_the_optimum_lies_between_the_references(spacing, reference_data):
     assert float(row[f"{spacing}_kwh"]) < found < float(row[f"{spacing}_3s_less_kwh"])
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 20])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4])
 def test_invented_sets_have_sound_plans(campaign, seed):
     assert campaign.attempt(campaign.draw(seed, (1000, 3000)))["faults"] == []
 
@@ -160,6 +160,20 @@ def test_behind_a_better_brake_a_constant_gap_limits_the_speed():
     assert planner.soonest.speed_mps.max() == pytest.approx(np.sqrt(4 * 86), abs=0.4)
     with pytest.raises(InputError, match=r"safe distance only up to about 6. km/h"):
         planner.optimum(110)
+
+
+def test_behind_a_better_brake_an_elastic_gap_is_used_to_the_full(campaign):
+    window = Spacing(window_m=(150, 240))
+    planner = planner_of(leg_of(IDEAL), safety=Safety(ahead_brake_mps2=2.0), spacing=window)
+    plan = planner.soonest
+    assert plan.of(1).speed_mps.max() == pytest.approx(np.sqrt(4 * 121), abs=0.5)
+    assert campaign.faults(planner.train_set, plan, plan.duration_s) == []
+
+
+def test_a_train_may_stop_on_a_climb_where_it_has_no_power():
+    climb = (Gradient(0.0, 0.0), Gradient(1500.0, 0.01))
+    leg = leg_of(gradients=climb, neutral_sections=(NeutralSection(1580.0, 1620.0),))
+    assert planner_of(leg).optimum(170).duration_s == pytest.approx(170, abs=0.1)
 
 
 def test_a_leader_meets_the_windows_of_a_passing_point():
