@@ -13,6 +13,8 @@ from . import (
     journey_studies,
     leader_studies,
     lines_studies,
+    set_campaign,
+    set_studies,
 )
 from .gap_follower import gap_follower
 from .studies import FOLDER, cpu_minutes
@@ -31,6 +33,10 @@ PARTS = (
     lines_studies.generalist,
     lines_studies.any_line,
     convoy_studies.learned_set,
+    set_studies.set_on_hilly,
+    set_studies.sets_on_real_lines,
+    set_studies.set_journey,
+    set_campaign.set_campaign,
     convoy_studies.controllers,
     disturbed_set.disturbed_set,
     convoy_studies.radio,

@@ -6,12 +6,9 @@ The variable TTOBENCH names a folder with TTOBench's tracks and trains.
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import fmean
-
-from vcts.reports.leader.seeds import mean_interval
 
 from .pages import publish, table
-from .studies import RESULTS, SEEDS, Row, column, grouped, rows_of, study, worst
+from .studies import RESULTS, column, grouped, rows_of, study, worst
 
 PAGE = RESULTS / "sets.md"
 _BOTH = ("spacing=constant,elastic", "analyses=[]", "hydra/launcher=basic")
@@ -60,27 +57,12 @@ def set_journey() -> None:
         "simulate",
         *("scenario=journey", f"env.track={folder / _METRO}.json", "env.times=[2000]"),
         *(f"env.train={folder / 'CN_Beijing_Subway.json'}", "link.delay=0.5", "disturbance=light"),
-        *(SEEDS, *_BOTH),
+        *_BOTH,
     )
-    stops, lines = rows_of(sweep, "stops.csv"), []
-    for name, rows in zip(("constant", "elastic"), _by_spacing(sweep), strict=True):
-        jobs = grouped(rows, lambda row: row["job"])
-        spent = [sum(column(own, "energy_kwh")) for own in jobs.values()]
-        mean, (low, high) = fmean(spent), mean_interval(spent)
-        calls = [row for row in stops if row["job"] in jobs]
-        lines.append(
-            [
-                name,
-                f"{float(rows[0]['set_optimum_kwh']):.1f}",
-                f"{mean:.1f} ({low:.1f} to {high:.1f})",
-                ", ".join(f"{each:.1f}" for each in spent),
-                f"{max(column(calls, 'late_s')):+z.1f}",
-                f"{worst(calls, 'stop_error_m'):.3f}",
-                f"{min(column(rows, 'min_safety_margin_m')):.1f}",
-            ]
-        )
-    header = ["Gap", "Optimum (kWh)", "Driven (kWh)", "Each seed", "Latest (s)", "Stop (m)"]
-    publish(PAGE, "journey", table([*header, "Safety margin (m)"], lines))
+    stops, rows = rows_of(sweep, "stops.csv"), rows_of(sweep, "convoy.csv")
+    late_s, margin_m = max(column(stops, "late_s")), min(column(rows, "min_safety_margin_m"))
+    cells = [*_cells(sweep)[:-2], f"{late_s:+z.1f}", f"{worst(stops, 'stop_error_m'):.3f}"]
+    publish(PAGE, "journey", table([*_HEADER, "Safety margin (m)"], [[*cells, f"{margin_m:.1f}"]]))
 
 
 def _ttobench() -> Path | None:
@@ -89,14 +71,9 @@ def _ttobench() -> Path | None:
     return Path(folder) if folder else None
 
 
-def _by_spacing(sweep: Path) -> list[list[Row]]:
-    """The rows of the constant gap, and those of the elastic one."""
-    groups = grouped(rows_of(sweep, "convoy.csv"), lambda row: row["elastic"])
-    return [groups["0"], groups["1"]]
-
-
 def _cells(sweep: Path) -> Sequence[str]:
-    sets = _by_spacing(sweep)
+    by_spacing = grouped(rows_of(sweep, "convoy.csv"), lambda row: row["elastic"])
+    sets = by_spacing["0"], by_spacing["1"]
     rows, spent = sets[0] + sets[1], [sum(column(own, "energy_kwh")) for own in sets]
     scheduled_s, cells = float(rows[0]["scheduled_s"]), list[str]()
     for own, kwh in zip(sets, spent, strict=True):
