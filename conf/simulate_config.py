@@ -167,7 +167,8 @@ class SimulateConfig(ConvoySettings):
 
     def settings(self) -> ConvoySettings:
         values = {each.name: getattr(self, each.name) for each in fields(ConvoySettings)}
-        return ConvoySettings(**values | {"spacing": self.spacing.beyond(self.safety.margin_m)})
+        values["spacing"] = self.spacing.beyond(self.safety.margin_m)
+        return ConvoySettings(**values)
 
     def read_trains(self) -> tuple[Train, ...]:
         """Those that `trains` names."""

@@ -97,8 +97,8 @@ def _joined_train(
 
 
 def _joined_plan(plans: Sequence[Plan], firsts: Sequence[int]) -> Plan:
-    rows = (_spliced([plan.motion[row] for plan in plans], firsts) for row in range(2))
-    return Plan(plans[0].cycle_s, *rows)
+    position_m, speed_mps = (_spliced([x.motion[row] for x in plans], firsts) for row in range(2))
+    return Plan(plans[0].cycle_s, position_m, speed_mps)
 
 
 def _spliced(parts: Sequence[Array], firsts: Sequence[int]) -> Array:

@@ -77,14 +77,13 @@ class SetTimes:
                 late = "Until then, the set arrives as soon as it can."
                 warnings.warn(f"{self.refusal(scheduled_s)} {late}", stacklevel=2)
 
-    @cached_property
+    @property
     def least_s(self) -> float:
-        planner = self._planner
-        return (
-            planner.least_s
-            if planner
-            else retimed_plan(self.train_set, self.leg.fastest).duration_s
-        )
+        return self._planner.least_s if self._planner else self._retimed_s
+
+    @cached_property
+    def _retimed_s(self) -> float:
+        return retimed_plan(self.train_set, self.leg.fastest).duration_s
 
     @property
     def flat_out_s(self) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...physics import Trajectory
 from ...physics.line import Array
@@ -55,7 +56,7 @@ class Motion:
     def speed_at(self, distance_m: Array) -> Array:
         return np.sqrt(np.interp(distance_m, self.distance_m, self.speed_mps**2))
 
-    def locate(self, distance_m: Array) -> tuple[Array, Array, Array]:
+    def locate(self, distance_m: Array) -> tuple[NDArray[np.intp], Array, Array]:
         """The cell of each distance, and the shares of its length and of its time used up there."""
         cell = np.searchsorted(self.distance_m[1:-1], distance_m, side="right")
         along = ((distance_m - self.distance_m[cell]) / np.diff(self.distance_m)[cell]).clip(0, 1)

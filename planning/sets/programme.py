@@ -44,7 +44,8 @@ class SetProgramme:
     """Add ways, keep them apart, and solve. All are due at `due_s`."""
 
     def __init__(self, objective: Objective, due_s: float, first: Way) -> None:
-        self.objective, self.due_s = objective, due_s
+        self.objective: Objective = objective
+        self.due_s = due_s
         self._scale = len(first.limits) / len(first.trains) / _COST_UNIT_MPS2
         self.cost: Expression = 0.0
         self._unknowns: list[Any] = []

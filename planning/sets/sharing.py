@@ -45,12 +45,11 @@ def set_schedule(
         try:
             schedule = plan_journey(_shared(bounded, objective), objective, delays_s)
             times_s = [whole_cycles_s(each, cycle_s) for each in schedule.running_s]
-            short = {at for at in guessed if not legs[at].keeps(times_s[at])}
+            if not (short := {at for at in guessed if not legs[at].keeps(times_s[at])}):
+                return replace(schedule, journey=bounded)
         except InputError as error:
             if not (short := guessed):
                 raise InputError(f"In this set, with its reserve, {error}") from None
-        if not short:
-            return replace(schedule, journey=bounded)
         least_s[list(short)], guessed = [legs[at].least_s for at in short], guessed - short
 
 

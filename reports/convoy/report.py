@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import rich.table
@@ -23,6 +24,7 @@ from .plots import (
 from .replay import replay_of
 from .results import ConvoyResult
 
+_Result = TypeVar("_Result", bound=ConvoyResult)
 _PLOTTED_RUNS = 16  # Keeps the page to a few megabytes.
 _COLUMNS = [
     *(measure.column for measure in MEASURES),
@@ -144,10 +146,10 @@ def _controllers(results: Sequence[ConvoyResult]) -> list[str]:
     return [one.label + f", seed {one.run.settings.seed}" * seeds for one in results]
 
 
-def named_runs(results: Sequence[ConvoyResult]) -> dict[str, ConvoyResult]:
+def named_runs(results: Sequence[_Result]) -> dict[str, _Result]:
     """Each run under the shortest name that tells it from the others."""
     timetables = len({result.scheduled_s for result in results}) > 1
-    runs: dict[str, ConvoyResult] = {}
+    runs: dict[str, _Result] = {}
     for name, result in zip(_controllers(results), results, strict=True):
         name += f" at {result.scheduled_s:g} s" * timetables
         runs[f"{name} (run {len(runs) + 1})" if name in runs else name] = result
