@@ -1,28 +1,43 @@
-"""The leader's published figures."""
+"""What the leader achieves with the defaults of `train.py`."""
 
 import shutil
+import textwrap
 from dataclasses import replace
-from itertools import groupby
-from pathlib import Path
 from statistics import mean
 
-from vcts.conf.train_config import AGENTS
+from vcts.conf.env_config import EnvConfig
+from vcts.conf.train_config import TrainConfig
+from vcts.envs.leader.drivers import full_power
 from vcts.formats.atomic import write_text
+from vcts.planning.drivers import hold_coast
 from vcts.reports import write_plot
-from vcts.reports.leader.plots import learning_plots, looks_of, profile_plots
-from vcts.reports.leader.seeds import bootstrap_interval, interquartile_mean
-from vcts.store import load_policy
+from vcts.reports.leader.plots import looks_of, profile_plots
+from vcts.reports.leader.results import LeaderResult
 from vcts.store.saved_run import PRETRAINED
-from vcts.workflows.comparison import compare, learning_curves
 
+from .over_seeds import HEADER, SEEDS, cells, median_seed
 from .pages import DOCS, ROOT, publish, table
-from .studies import RESULTS, SEEDS, Row, arrivals, column, grouped, rows_of, study, worst
+from .studies import RESULTS, study
+from .trainings import Training, configured, excess_percent, judged, task_of, trained
 
 PAGE = RESULTS / "leader.md"
-LINES = {"jinan": ["env=jinan"], "hilly": ["env=line", "env.track=hilly", "env.train=regional"]}
-EQUAL_BUDGET = ("steps=400000", "validation_steps=20000", "followers=0")
-BASELINES = ("optimal", "mpc", "cruise", "full_power", "random")
-_HEADER = ["Gap (%)", "95% interval", "Each seed", "Worst gap (%)", "Arrival (s)", "Worst stop (m)"]
+AGENT = "icm_per_d3qn"
+JINAN = EnvConfig(track="jinan", train="crh3c")
+HILLY = EnvConfig(track="hilly", train="regional", supervision="timed")
+LINES = {"jinan": JINAN, "hilly": HILLY}
+
+_CASES = ROOT / "tests" / "cases"
+_FAST = replace(HILLY, train="crh3c")
+_OTHER_LEGS = {
+    "jinan_tsr": replace(JINAN, track="jinan_tsr", times=(600.0,)),
+    "metro": replace(HILLY, track="metro", train="metro"),
+    "valley": replace(HILLY, track="valley", train="freight"),
+    "fast_level.csv": replace(_FAST, track=str(_CASES / "fast_level.csv")),
+    "neutral_sections.csv": replace(
+        _FAST, track=str(_CASES / "neutral_sections.csv"), times=(640.0,)
+    ),
+}
+_RULES = ("`full_power` under `timed` (%)", "`hold_coast` (%)")
 
 # Lin et al. 2025, Table 3: (kWh, seconds late, stop error in m) for 840, 900, 960 and 1020 s.
 _TABLE_3 = {
@@ -36,143 +51,91 @@ _TABLE_3 = {
 }
 
 
-def default_runs(env: str) -> Path:
-    return study(f"default_{env}", "train", f"env={env}", SEEDS, "followers=0")
-
-
 def defaults() -> None:
-    trips = {env: _policies(default_runs(env)) for env in ("jinan", "jinan_tsr")}
-    rows = [[f"`{env}`", *_summary(each)] for env, each in trips.items()]
-    publish(PAGE, "defaults", table(["Environment", *_HEADER], rows))
-    gaps = column(trips["jinan"], "gap_percent")
-    publish(
-        ROOT / "README.md",
-        "leader",
-        f"- On `jinan`, over five seeds and four timetables, the learned leader uses "
-        f"{mean(gaps):.1f}% more energy than the optimum\n  ({max(gaps):.1f}% at worst), arrives "
-        f"{arrivals(trips['jinan'])} s off its timetable and stops within "
-        f"{max(worst(trips['jinan'], 'stop_error_m'), 0.001):.3f} m.",
+    trips = {name: [_default(env, seed).trips for seed in SEEDS] for name, env in LINES.items()}
+    rules = {name: [excess_percent(each) for each in _rules(env)] for name, env in LINES.items()}
+    rows = [
+        [f"`{name}`", *cells(trips[name]), *(f"{each:.2f}" for each in rules[name])]
+        for name in LINES
+    ]
+    publish(PAGE, "defaults", table(["Line", *HEADER, *_RULES], rows))
+
+    jinan, hilly = ([trip for each in trips[name] for trip in each] for name in LINES)
+    stop_m = max(0.001, *(abs(trip.figures.stop_error_m) for trip in jinan))
+    off_s = max(0.1, *(abs(trip.arrival_error_s) for trip in jinan))
+    headline = (
+        f"- On the level line `jinan`, over five seeds and four timetables, the learned leader "
+        f"uses {excess_percent(jinan):.1f}% more energy than the optimum, arrives within "
+        f"{off_s:.1f} s and stops within {stop_m:.3f} m. Two rules that "
+        f"learn nothing do no worse there: `full_power` under `timed` supervision needs "
+        f"{rules['jinan'][0]:.1f}%, and `hold_coast` {rules['jinan'][1]:.1f}%. On `hilly` "
+        f"learning pays, with {excess_percent(hilly):.1f}% against their "
+        f"{rules['hilly'][0]:.0f}% and {rules['hilly'][1]:.0f}%."
     )
+    publish(ROOT / "README.md", "leader", textwrap.fill(headline, 120, subsequent_indent="  "))
+
+
+def other_legs() -> None:
+    rows = []
+    for name, env in _OTHER_LEGS.items():
+        (trip,) = _default(env, 0).trips
+        rows.append(
+            [
+                f"`{name}`, `{env.train}`",
+                f"{trip.leg.length_m / 1000:.1f} km in {trip.scheduled_s:g} s",
+                f"{trip.gap_percent:z.2f}",
+                f"{trip.arrival_error_s:+z.1f}",
+                *(f"{excess_percent(each):z.2f}" for each in _rules(env)),
+            ]
+        )
+    header = ["Line and train", "Leg", "Excess energy (%)", "Arrival (s)", *_RULES]
+    publish(PAGE, "other-legs", table(header, rows))
 
 
 def pretrained() -> None:
-    """Seed 0 of the default runs, without its replay, ships in the package."""
-    run = default_runs("jinan") / "seed-0"
+    """Seed 0 of the defaults ships in the package."""
+    run = study("default_jinan", "train", "env=jinan", "seed=0") / "job"
     for name in ("leg.json", "checkpoints/best.pt"):
-        (PRETRAINED / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(run / name, PRETRAINED / name)
     for name in ("run.json", "config.yaml"):
         write_text(PRETRAINED / name, (run / name).read_text("utf-8").replace(f"{ROOT}/", ""))
 
 
-def agents() -> None:
-    for line, words in LINES.items():
-        sweep = _agent_runs(line)
-        by_agent = grouped(_policies(sweep), lambda row: row["agent"])
-        others = study(f"drivers_{line}", "evaluate", *words, f"drivers=[{','.join(BASELINES)}]")
-        by_driver = grouped(rows_of(others, "leader.csv"), lambda row: row["driver"])
-        rows = [
-            [f"`{name}`", *_summary((by_agent | by_driver)[name])] for name in (*AGENTS, *BASELINES)
-        ]
-        publish(PAGE, f"agents-{line}", table(["Driver", *_HEADER], rows))
-
-        policies = [
-            load_policy(run) for name in AGENTS for run in sorted(sweep.glob(f"agent-{name}_seed*"))
-        ]
-        energy = learning_plots(learning_curves(policies), looks_of(AGENTS))[0]
-        write_plot(
-            DOCS / "images" / f"learning-{line}.png", replace(energy, title=f"Learning on {line}")
-        )
-
-
-def supervision() -> None:
-    rows = []
-    for line, words in LINES.items():
-        for level in ("protection", "reference", "timed"):
-            if level == {"jinan": "reference", "hilly": "timed"}[line]:
-                sweep = _agent_runs(line)
-            else:
-                sweep = study(
-                    f"{level}_{line}",
-                    "train",
-                    *words,
-                    f"env.supervision={level}",
-                    SEEDS,
-                    *EQUAL_BUDGET,
-                )
-            learned = [row for row in _policies(sweep) if row["agent"] == "icm_per_d3qn"]
-            unlearned = [
-                row for row in rows_of(sweep, "leader.csv") if row["driver"] == "full_power"
-            ]
-            full_power = f"{mean(column(unlearned, 'gap_percent')):.1f}%, {arrivals(unlearned)} s"
-            rows.append([f"`{line}`", f"`{level}`", *_summary(learned), full_power])
-    publish(PAGE, "supervision", table(["Line", "Supervision", *_HEADER, "`full_power`"], rows))
-
-
-def paper() -> None:
-    sweep = study(
-        "paper", "train", "experiment=paper", "agent=icm_per_d3qn,dqn", SEEDS, "followers=0"
-    )
-    ours = {
-        "Our defaults": _policies(default_runs("jinan")),
-        **{
-            f"`experiment=paper`, `{name}`": each
-            for name, each in grouped(_policies(sweep), lambda row: row["agent"]).items()
-        },
-    }
-
-    def cell(energy_kwh: float, late_s: float, stop_m: float) -> str:
-        return f"{energy_kwh:.1f} kWh, {late_s:+z.1f} s, {stop_m:.2f} m"
-
-    def measured(trips: list[Row]) -> str:
-        late = [float(row["time_s"]) - float(row["scheduled_s"]) for row in trips]
-        energy = float(interquartile_mean(column(trips, "energy_kwh")))
-        return cell(energy, max(late, key=abs), worst(trips, "stop_error_m"))
-
-    by_time = {name: grouped(trips, lambda row: row["scheduled_s"]) for name, trips in ours.items()}
-    times = by_time["Our defaults"]
-    rows = [
-        ["The optimum", *(f"{float(each[0]['optimum_kwh']):.1f} kWh" for each in times.values())],
-        *([name, *map(measured, groups.values())] for name, groups in by_time.items()),
-        *(
-            [f"Their Table 3, {name}", *(cell(*each) for each in cells)]
-            for name, cells in _TABLE_3.items()
-        ),
-    ]
-    publish(PAGE, "paper", table(["", *(f"{float(str(time)):g} s" for time in times)], rows))
-
-
 def picture() -> None:
-    """The README's: the first seed on the hilly line."""
-    policy = load_policy(_agent_runs("hilly") / "agent-icm_per_d3qn_seed-0")
-    trips = compare(
-        policy.task, [policy], ("policy", "optimal", "full_power"), policy.task.times, 0
-    )
+    trips = [*median_seed([_default(HILLY, seed) for seed in SEEDS]).trips, *_rules(HILLY)[1]]
     plot = profile_plots(trips, looks_of(trip.family for trip in trips))[0]
     write_plot(DOCS / "images" / "profile.png", plot)
 
 
-def _agent_runs(line: str) -> Path:
-    return study(
-        f"agents_{line}", "train", *LINES[line], f"agent={','.join(AGENTS)}", SEEDS, *EQUAL_BUDGET
-    )
+def paper() -> None:
+    def cell(energy_kwh: float, late_s: float, stop_m: float) -> str:
+        return f"{energy_kwh:.1f} kWh, {late_s:+z.1f} s, {stop_m:.2f} m"
 
+    def measured(trips: tuple[LeaderResult, ...]) -> str:
+        return cell(
+            mean(trip.figures.energy_kwh for trip in trips),
+            max((trip.arrival_error_s for trip in trips), key=abs),
+            max(abs(trip.figures.stop_error_m) for trip in trips),
+        )
 
-def _policies(sweep: Path) -> list[Row]:
-    return [row for row in rows_of(sweep, "leader.csv") if row["driver"] == "policy"]
-
-
-def _summary(trips: list[Row]) -> list[str]:
-    """Each seed counts once, with its mean over the timetables."""
-    seeds = [
-        mean(column(each, "gap_percent")) for _, each in groupby(trips, lambda row: row["job"])
+    ours = [_default(JINAN, seed) for seed in SEEDS]
+    rows = [
+        ["The optimum", *(f"{trip.optimum_objective_kwh:.1f} kWh" for trip in ours[0].trips)],
+        ["Our defaults", *map(measured, zip(*(each.trips for each in ours), strict=True))],
+        *(
+            [f"Their Table 3, {name}", *(cell(*each) for each in figures)]
+            for name, figures in _TABLE_3.items()
+        ),
     ]
-    several = len(seeds) > 1
-    return [
-        f"{interquartile_mean(seeds):z.2f}",
-        "{:z.2f} to {:z.2f}".format(*bootstrap_interval(seeds)) if several else "",
-        ", ".join(f"{gap:z.1f}" for gap in seeds) if several else "",
-        f"{max(column(trips, 'gap_percent')):z.1f}",
-        arrivals(trips),
-        f"{worst(trips, 'stop_error_m'):.3f}",
-    ]
+    publish(PAGE, "paper", table(["", *(f"{time:g} s" for time in task_of(JINAN).times)], rows))
+
+
+def _default(env: EnvConfig, seed: int) -> Training:
+    return trained(configured(env, AGENT, TrainConfig.steps, seed))
+
+
+def _rules(env: EnvConfig) -> list[list[LeaderResult]]:
+    """The trips of the drivers in `_RULES`."""
+    task = task_of(replace(env, supervision="timed"))
+    drivers = {"full_power": full_power(task), "hold_coast": hold_coast(task.leg)}
+    return [judged(task, name, driver) for name, driver in drivers.items()]

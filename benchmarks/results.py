@@ -6,6 +6,7 @@
 import sys
 
 from . import (
+    agent_studies,
     animation,
     convoy_studies,
     disturbed_set,
@@ -25,11 +26,13 @@ PARTS = (
     driver_studies.invented_baselines,
     journey_studies.journeys,
     leader_studies.defaults,
+    leader_studies.other_legs,
     leader_studies.pretrained,
-    leader_studies.agents,
     leader_studies.picture,
-    leader_studies.supervision,
     leader_studies.paper,
+    agent_studies.agents,
+    agent_studies.ablation,
+    agent_studies.local_optimum,
     lines_studies.generalist,
     lines_studies.any_line,
     convoy_studies.learned_set,
