@@ -123,7 +123,8 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
         windows |= {f"{window_m[0]:g} to {window_m[1]:g} m"} if elastic and window_m else set()
     caption = (
         f"The {' or '.join(sorted(objectives))} of all trains together. The optimum is the least "
-        "for this set, spacing and timetable, with its reserve and its limit on jerk."
+        "for the models of this set, its spacing and timetable, with its reserve and its limit on "
+        "jerk. Under a disturbance, the true trains may need less."
     )
     if windows:
         caption += (
