@@ -18,7 +18,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy
 
 from vcts.trainers.devices import prepare_torch
 
-from . import commands, journey_speed, trials
+from . import commands, journey_speed, lines_speed, set_speed, trials
 from .pages import DOCS, ROOT, machine, publish, table
 from .trials import Trial
 
@@ -67,17 +67,21 @@ def peers() -> None:
             f"{target:,g}×: {verdict(ratio >= target)}",
         ]
 
-    cartpole, single, vector = interleaved(
+    cartpole, single, vector, lines = interleaved(
         trials.single_steps("CartPole-v1"),
         trials.single_steps("vcts/Leader-v0"),
         trials.vector_steps(256),
+        lines_speed.vector_steps(256),
     )
     ours, sb3 = interleaved(trials.race("icm_per_d3qn"), trials.race("sb3_dqn"), warm_up=False)
     mpc, nmpc = interleaved(trials.controller_step("mpc"), trials.controller_step("nmpc"))
     trip, optimum = interleaved(trials.set_trip(2), trials.optimum(48))
+    constant, elastic = interleaved(set_speed.planning(2, elastic=False), set_speed.planning(2))
+    running = [set_speed.running_s()]
     rows = [
         row("A step of `vcts/Leader-v0`", single, "`CartPole-v1`", cartpole, "µs", 0.5),
         row("A train's step, 256 at once", vector, "`CartPole-v1`", cartpole, "µs", 5),
+        row("The same in `vcts/Lines-v0`", lines, "`CartPole-v1`", cartpole, "µs", 2),
         row("Training to within 3% on `jinan`", ours, "`sb3_dqn`", sb3, "s", 3),
         row("A step of `mpc`", mpc, "`nmpc`", nmpc, "µs", 30),
         row("Three trains under `mpc`", trip, "real time", [900], "s", 200),
@@ -89,6 +93,8 @@ def peers() -> None:
             "s",
             2000,
         ),
+        row("Planning three trains for 30 km", constant, "real time", running, "s", 100),
+        row("The same with an elastic gap", elastic, "real time", running, "s", 100),
     ]
     peak = commands.megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     note = f"Measured on {machine()}. The process peaked at {peak:.0f} MB."
@@ -110,6 +116,10 @@ def scaling() -> None:
             trials.set_trip(1, long, trials.usual_s(long)),
         ),
         "`mpc` on `jinan`, 1 and 10 followers": (trials.set_trip(1), trials.set_trip(10)),
+        "Planning and driving an elastic set for 30 km, 1 and 10 followers": (
+            set_speed.planning(1, driven=True),
+            set_speed.planning(10, driven=True),
+        ),
         "A journey's optimum, 10 and 100 stops": (
             journey_speed.optimum(10),
             journey_speed.optimum(100),

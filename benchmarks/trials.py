@@ -62,7 +62,7 @@ def vector_steps(trains: int) -> Trial:
 
 
 def race(agent: str) -> Trial:
-    """Seconds of default training until the mean gap is 3% or less, with every arrival within 5 s.
+    """Seconds of default training to 3% of mean excess energy, with every arrival within 5 s.
 
     The clock stops during validation. An agent that has not got there by the limit scores infinity.
     """
