@@ -52,8 +52,9 @@ class Imitation:
             random = np.random.default_rng([self._seed, self.steps])
             wanted = min(self._settings.lesson_steps, self._total_steps - self.steps)
             lesson = self._lessons(self._greedy, int(random.integers(2**63)), wanted)
-            self._study(*(torch.from_numpy(each).to(self._device) for each in lesson), random)
-            self.steps += len(lesson[0])
+            seen, regrets = (torch.from_numpy(each).to(self._device) for each in lesson)
+            self._study(seen, regrets, random)
+            self.steps += len(seen)
 
     def policy(self) -> Network:
         return Network(tuple(as_arrays(self._network.layers)), "relu")

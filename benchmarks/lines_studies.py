@@ -32,7 +32,7 @@ from .studies import FOLDER, RESULTS, Row, spend
 PAGE = RESULTS / "lines.md"
 _RUNS = FOLDER / "lines"
 _SEEDS = range(3)
-_FROM_REWARD, _REWARD_STEPS = ("icm_per_d3qn", "sb3_ppo"), 1_000_000
+_FROM_REWARD, _REWARD_STEPS = ("icm_per_d3qn", "sb3_ppo"), 300_000
 _UNLEARNED = ("optimal", "mpc", "hold_coast", "full_power")
 _LONG = "over 10 km"
 _TRAINS = ("NL_Intercity_VIRM6", "CH_Stadler_FLIRT_TPF")
@@ -149,7 +149,7 @@ def _trained(agent: str, seed: int) -> Path:
     if not (noted := run.with_suffix(".json")).exists():
         shutil.rmtree(run, ignore_errors=True)  # A resumed run's cost would be only a part.
         words = [f"agent={agent}", f"seed={seed}", f"out={run}"]
-        budget = [f"steps={_REWARD_STEPS}"] * (agent in _FROM_REWARD)
+        budget = [f"steps={_REWARD_STEPS}", "validation_steps=150000"] * (agent in _FROM_REWARD)
         cost = commands.run("train", "env=lines", *budget, *words)
         spend(cost.cpu_s)
         write_text(noted, json.dumps(cost._asdict()))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...physics import Leg
+from ...physics import InputError, Leg
 from ...physics.line import Array
 from ...planning.drivers.driver import Drive, Driver
-from ..leader.actions import handle_levels
+from ..leader.actions import action_space, handle_levels
 from ..leader.observations import Observation
 from .fleet import DRAWN, Fleet
 from .prices import likely_price
@@ -46,7 +46,7 @@ def agent_driver(
         while (moving := ~trains["done"]).any():
             seen = fleet.observations.copy()
             actions = agent(seen) if batched else [agent(each) for each in seen]
-            fleet.step(asked := handle_levels(actions, settings.actions, len(trains)))
+            fleet.step(asked := _levels(actions, settings.actions, len(trains)))
             overruled += moving * trains["intervened"]
             hurried |= moving & (trains["level"] > asked.clip(min=0)) & (trains["slack"] < 1)
         return overruled / trains["stage"].clip(min=1), hurried
@@ -70,6 +70,16 @@ def agent_driver(
         return best
 
     return drive
+
+
+def _levels(actions: Any, kind: str, count: int) -> Array:
+    try:
+        return handle_levels(actions, kind, count)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The agent answered {actions!r:.60}: let it return only "
+            f"an action of {action_space(kind)}."
+        ) from None
 
 
 def _next_prices(prices: Array, costs: Array, hurried: Array) -> Array:

@@ -19,6 +19,8 @@ from .fleet import Fleet
 from .layout import Atlas, LinesTrip, Roster, course_of
 from .task import LinesTask
 
+Singles = NDArray[np.float32]
+
 _SPEEDS = 96
 _SLIPS = (0.0, 0.0, 0.0, 0.03, 0.1, 0.3)
 """How often each of a leg's trips takes a random notch. Each has a price of its own."""
@@ -47,7 +49,7 @@ class Teacher:
 
     def lesson(
         self, student: Callable[[Observation], NDArray[np.intp]], seed: int, steps: int
-    ) -> tuple[Observation, NDArray[np.float32]]:
+    ) -> tuple[Observation, Singles]:
         """Up to `steps` observations from the student's trips on new legs, and for each the regret
         of every action, in per cent of the trip's energy."""
         fleet, random = self.fleet, np.random.default_rng(seed)
@@ -92,7 +94,7 @@ def _legs_for(steps: int) -> int:
 
 
 @kernel
-def _solve(legs: Packed, own: Packed, values: Array) -> None:
+def _solve(legs: Packed, own: Packed, values: Singles) -> None:
     """Backwards from the stop: the least cost from each stage and speed, at each trip's price."""
     atlas, trains = Atlas(*legs), Roster(*own).trains
     probe, costs = trains[:1].copy()[0], np.empty((len(NOTCHES), _TRIPS))
@@ -114,7 +116,7 @@ def _solve(legs: Packed, own: Packed, values: Array) -> None:
 
 
 @kernel
-def _regrets(legs: Packed, own: Packed, values: Array, moving: NDArray[np.intp]) -> Array:
+def _regrets(legs: Packed, own: Packed, values: Singles, moving: NDArray[np.intp]) -> Array:
     atlas, trains = Atlas(*legs), Roster(*own).trains
     regrets, costs = np.full((len(moving), len(NOTCHES)), np.inf), np.empty((len(NOTCHES), _TRIPS))
     for row, index in enumerate(moving):
@@ -128,7 +130,9 @@ def _regrets(legs: Packed, own: Packed, values: Array, moving: NDArray[np.intp])
 
 
 @tight_kernel
-def _fill_costs(course: Course, train: LinesTrip, trips: Array, onward: Array, costs: Array) -> int:
+def _fill_costs(
+    course: Course, train: LinesTrip, trips: Array, onward: Singles, costs: Array
+) -> int:
     """The cost to the stop after each notch, at each trip's price. Returns the first notch tried.
 
     Without regeneration nothing is gained by braking before protection does.

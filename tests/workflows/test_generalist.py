@@ -129,6 +129,12 @@ def test_a_function_is_scored_beside_the_drivers(tmp_path, read_rows):
     assert len(list((tmp_path / "out" / "trajectories").iterdir())) == 15
 
 
+@pytest.mark.parametrize("answer", [None, 0.5, 11, (np.array(5), None)])
+def test_an_answer_that_is_no_action_is_explained(answer):
+    with pytest.raises(InputError, match=r"only an action of Discrete\(11\)"):
+        score_agent(lambda _: answer, exercises=frozen_split("test")[:1])
+
+
 def test_stopping_short_saves_nothing():
     exercises = frozen_split("test")[:3]
     stalled = score_agent(lambda _: 0, LinesSettings("protection"), exercises)
