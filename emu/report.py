@@ -216,7 +216,7 @@ def _identification(result: EmuResult) -> list[Block]:
             Column("Offset", "km/h", 4),
         ],
         [
-            [*at, -models.poles[at], *3.6e6 * models.gains[at], KMH * models.offsets[at]]
+            [*at, *np.r_[-models.poles[at], 3.6e6 * models.gains[at], KMH * models.offsets[at]]]
             for at in np.ndindex(models.poles.shape)
         ],
         "y(k) = −a y(k−1) + Σ bⱼ uⱼ(k−1) + offset, over one cycle. In a rigid train every b is "

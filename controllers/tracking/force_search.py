@@ -29,7 +29,7 @@ class Stage(GroundRecord):
     place: float
     pace: float
     limit: float
-    base: float
+    demand: float
     lowest: float
     highest: float
     rear: float
@@ -91,7 +91,7 @@ def tabulate(
         first, last = step * cycles, (step + 1) * cycles
         place, pace = target[last].position, target[last].speed
         stage.place, stage.pace, stage.limit = place, pace, max(target[last].ceiling, pace)
-        stage.base = target[last - 1].demand
+        stage.demand = target[last - 1].demand
         stage.lowest, stage.highest = target[last - 1].least, target[last - 1].most
         stage.rear, stage.ahead_pace = rear[0, last], rear[1, last]
         # Eq. 21, with the gap for equal speeds: a braking distance turns 1 cm/s into a metre.
@@ -124,10 +124,10 @@ def price(problem: ForceProblem, places: Array) -> Array:
         position, speed, exerted = problem.position, problem.speed, problem.exerted
         before, command, cost = problem.surplus, problem.command, 0.0
         for at, stage in enumerate(stages):
-            wanted = stage.base + places[particle, at]
+            wanted = stage.demand + places[particle, at]
             wanted = min(max(wanted, stage.lowest), stage.highest)
             command = min(max(wanted, command - change), command + change)
-            places[particle, at] = surplus = command - stage.base
+            places[particle, at] = surplus = command - stage.demand
             mean = ramp[0, 0] * exerted + ramp[0, 1] * before + ramp[0, 2] * surplus
             lead = ramp[1, 0] * exerted + ramp[1, 1] * before + ramp[1, 2] * surplus
             exerted = ramp[2, 0] * exerted + ramp[2, 1] * before + ramp[2, 2] * surplus

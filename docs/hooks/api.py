@@ -33,4 +33,5 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         f"\n\n::: {name}"
         for name, folder in packages().items()
         if re.search(r"^__all__", (ROOT / folder / "__init__.py").read_text("utf-8"), re.MULTILINE)
+        and name != "vcts.trainers"  # It only keeps the released names of `vcts.store`.
     )
