@@ -13,7 +13,7 @@ from vcts.workflows.scenario import departures
 from vcts.workflows.sets import Departure
 
 from . import moth_flame, safety_campaign
-from .pages import ROOT, publish, table
+from .pages import headline, publish, table
 from .studies import (
     FOLDER,
     RESULTS,
@@ -120,12 +120,11 @@ def safety() -> None:
     ]  # fmt: skip
     publish(PAGE, "safety", table(header, rows))
     on, off, _ = worst_cases.values()
-    publish(
-        ROOT / "README.md",
+    headline(
         "safety",
-        f"- Of {on.episodes:,} episodes with mixed trains, hard stops and radio blackouts, "
-        f"{on.gap_breaches} broke the 100 m margin.\n"
-        f"  Without the safety layer, {off.gap_breaches} of {off.episodes} did.",
+        f"**A safety layer for real brakes.** Of {on.episodes:,} episodes with mixed trains, hard "
+        f"stops and radio blackouts, {on.gap_breaches} broke the 100 m margin. Without the layer, "
+        f"{off.gap_breaches} of {off.episodes} did.",
     )
 
 

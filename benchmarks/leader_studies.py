@@ -1,7 +1,6 @@
 """What the leader achieves with the defaults of `train.py`."""
 
 import shutil
-import textwrap
 from dataclasses import replace
 from statistics import mean
 
@@ -16,7 +15,7 @@ from vcts.reports.leader.results import LeaderResult
 from vcts.store.saved_run import PRETRAINED
 
 from .over_seeds import HEADER, SEEDS, cells, median_seed
-from .pages import DOCS, ROOT, publish, table
+from .pages import DOCS, ROOT, headline, publish, table
 from .studies import RESULTS, study
 from .trainings import Training, configured, excess_percent, judged, task_of, trained
 
@@ -63,16 +62,17 @@ def defaults() -> None:
     jinan, hilly = ([trip for each in trips[name] for trip in each] for name in LINES)
     stop_m = max(0.001, *(abs(trip.figures.stop_error_m) for trip in jinan))
     off_s = max(0.1, *(abs(trip.arrival_error_s) for trip in jinan))
-    headline = (
-        f"- On the level line `jinan`, over five seeds and four timetables, the learned leader "
+    headline(
+        "leader",
+        "**Learning one leg from reward.** "
+        f"On the level line `jinan`, over five seeds and four timetables, the learned leader "
         f"uses {excess_percent(jinan):.1f}% more energy than the optimum, arrives within "
         f"{off_s:.1f} s and stops within {stop_m:.3f} m. Two rules that "
         f"learn nothing do no worse there: `full_power` under `timed` supervision needs "
         f"{rules['jinan'][0]:.1f}%, and `hold_coast` {rules['jinan'][1]:.1f}%. On `hilly` "
         f"learning pays, with {excess_percent(hilly):.1f}% against their "
-        f"{rules['hilly'][0]:.0f}% and {rules['hilly'][1]:.0f}%."
+        f"{rules['hilly'][0]:.0f}% and {rules['hilly'][1]:.0f}%.",
     )
-    publish(ROOT / "README.md", "leader", textwrap.fill(headline, 120, subsequent_indent="  "))
 
 
 def other_legs() -> None:

@@ -26,7 +26,7 @@ from vcts.store.saved_run import SHIPPED
 from vcts.workflows.evaluate_lines import usual_entrants
 
 from . import commands
-from .pages import ROOT, machine, publish, table
+from .pages import ROOT, headline, machine, publish, table
 from .studies import FOLDER, RESULTS, Row, spend
 
 PAGE = RESULTS / "lines.md"
@@ -102,14 +102,17 @@ def any_line() -> None:
     )
     publish(PAGE, "drivers", f"{table(header, rows)}\n\n{note}")
 
-    (test, real), (usual, usual_real) = scores["The generalist"], scores["`hold_coast`"]
-    headline = (
-        f"With no training on the line, the generalist uses {_excess(test[ALL])}% more energy than "
-        f"the optimum on {test[ALL]['runs']} unseen legs, where `hold_coast` uses "
-        f"{_excess(usual[ALL])}%. On TTOBench's legs over 10 km it uses {_excess(real[_LONG])}%, "
-        f"against {_excess(usual_real[_LONG])}%."
+    ours, mpc, rule = (
+        (_excess(test[ALL]), _excess(real[_LONG]))
+        for test, real in (scores[name] for name in ("The generalist", "`mpc`", "`hold_coast`"))
     )
-    publish(PAGE, "headline", headline)
+    headline(
+        "generalist",
+        f"**One policy for any line.** With no training on the line, it uses {ours[0]}% more "
+        f"energy than the optimum on the benchmark's unseen legs, where MPC uses {mpc[0]}% and the "
+        f"rule `hold_coast` {rule[0]}%. On TTOBench's legs over 10 km it uses {ours[1]}%, against "
+        f"{mpc[1]}% and {rule[1]}%.",
+    )
 
 
 def _excess(row: Row, statistic: str = "mean") -> str:

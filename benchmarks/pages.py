@@ -2,6 +2,7 @@
 
 import platform
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from os import cpu_count
 from pathlib import Path
@@ -24,6 +25,11 @@ def publish(page: Path, name: str, text: str) -> None:
     if found != 1:
         raise LookupError(f"{page} needs exactly one block called {name}.")
     write_text(page, updated)
+
+
+def headline(name: str, sentences: str) -> None:
+    """One point of the README's results."""
+    publish(ROOT / "README.md", name, textwrap.fill(f"- {sentences}", 120, subsequent_indent="  "))
 
 
 def machine() -> str:
