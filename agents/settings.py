@@ -1,5 +1,6 @@
 """The agents' switches and hyperparameters. Reading them needs no torch."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -140,6 +141,11 @@ class Sb3PpoSettings:
     entropy_weight: float = 0.005
     """The weight of the entropy bonus."""
 
+    initial_action: float = 0.0
+    """The mean of a continuous action at the start."""
+    initial_spread: float = 1.0
+    """The standard deviation of a continuous action at the start."""
+
     def __post_init__(self) -> None:
         _check(self)
         if min(self.batch_size, self.rollout_steps) < 2:
@@ -215,6 +221,9 @@ def _check(settings: object) -> None:
         if name == "hidden":
             for width in value:
                 require_positive("A width in hidden", width)
+        elif name == "initial_action":
+            if not math.isfinite(value):
+                raise InputError(f"{name} is {value:g}: give a finite number.")
         elif not isinstance(value, bool | str):
             require_positive(name, value, or_zero=name.endswith(_SHARES + _MAY_BE_ZERO))
             if name.endswith(_SHARES) and value > 1:

@@ -6,7 +6,7 @@ from typing import Any
 
 import gymnasium
 import numpy as np
-from gymnasium.spaces import flatdim
+from gymnasium.spaces import Box, flatdim
 from gymnasium.vector import VectorEnv
 from stable_baselines3 import DQN, PPO, SAC
 from stable_baselines3.common.logger import Logger
@@ -105,7 +105,8 @@ class StableBaselines:
 
     def _make_model(self, settings: Sb3Settings, common: dict[str, Any]) -> DQN | PPO | SAC:
         if isinstance(settings, Sb3PpoSettings):
-            return PPO(
+            common["policy_kwargs"]["log_std_init"] = math.log(settings.initial_spread)
+            model = PPO(
                 **common,
                 n_steps=settings.rollout_steps,
                 n_epochs=settings.epochs,
@@ -113,6 +114,9 @@ class StableBaselines:
                 clip_range=settings.clip_range,
                 ent_coef=settings.entropy_weight,
             )
+            if isinstance(self._envs.action_space, Box):
+                model.policy.state_dict()["action_net.bias"].fill_(settings.initial_action)
+            return model
         common = common | {
             "n_steps": settings.return_steps,
             "buffer_size": settings.replay_capacity,

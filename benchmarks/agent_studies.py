@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import mean
 from typing import Any
 
@@ -24,8 +24,9 @@ from vcts.workflows.comparison import learning_curves
 from .leader_studies import AGENT, HILLY, JINAN, LINES, PAGE
 from .over_seeds import HEADER, SEEDS, cells, change, median_seed, with_interval
 from .pages import DOCS, publish, table
+from .search import Search
 from .trainings import Training, configured, excess_percent, judged, task_of, trained
-from .tune_agents import STEPS, search, tuned
+from .tune_agents import CONTINUOUS_PPO, STEPS, search, tuned
 
 _PARTS = {
     "dqn": "",
@@ -40,10 +41,10 @@ _PUNCTUAL_S = 5.0
 def agents() -> None:
     for line, env in LINES.items():
         runs, task = {name: _seeds(env, name) for name in AGENTS}, task_of(env)
-        rows = [[f"`{name}`", *_with_budget(seeds)] for name, seeds in runs.items()]
+        rows = [[f"`{name}`", *_with_budget(runs[name], search(name))] for name in runs]
         if env == HILLY:
             seeds = _seeds(replace(env, actions="continuous"), "sb3_ppo")
-            rows.append(["`sb3_ppo`, continuous", *_with_budget(seeds)])
+            rows.append(["`sb3_ppo`, continuous", *_with_budget(seeds, CONTINUOUS_PPO)])
         level, trips = _best_constant_notch(task)
         drivers = {
             "mpc": mpc(task.leg),
@@ -82,6 +83,17 @@ def ablation() -> None:
     publish(PAGE, "ablation", f"{table(header, rows)}\n\n{note}")
 
 
+def supervision() -> None:
+    """What the reference system contributes, to an agent and to a driver that learns nothing."""
+    rows = []
+    for (line, usual), level in product(LINES.items(), ("protection", "reference", "timed")):
+        env = replace(usual, supervision=level)
+        excess, *_, arrival = cells([judged(task_of(env), "full_power", full_power(task_of(env)))])
+        learned = _cells(_seeds(env, AGENT))
+        rows.append([f"`{line}`", f"`{level}`", *learned, f"{excess}%, {arrival} s"])
+    publish(PAGE, "supervision", table(["Line", "Supervision", *HEADER, "`full_power`"], rows))
+
+
 def local_optimum() -> None:
     """Why SAC stays near full power: what it would gain by coasting for a while."""
     policies = [each.policy for each in _seeds(HILLY, "sb3_sac")]
@@ -99,8 +111,8 @@ def _cells(seeds: list[Training]) -> list[str]:
     return cells([each.trips for each in seeds])
 
 
-def _with_budget(seeds: list[Training]) -> list[object]:
-    trials, cpu_s = search(seeds[0].policy.agent).rows(), mean(each.cpu_s for each in seeds)
+def _with_budget(seeds: list[Training], tuning: Search) -> list[object]:
+    trials, cpu_s = tuning.rows(), mean(each.cpu_s for each in seeds)
     return [len(trials), f"{STEPS:,}", f"{cpu_s:.0f}", *_cells(seeds)]
 
 

@@ -32,6 +32,7 @@ PARTS = (
     leader_studies.paper,
     agent_studies.agents,
     agent_studies.ablation,
+    agent_studies.supervision,
     agent_studies.local_optimum,
     lines_studies.generalist,
     lines_studies.any_line,

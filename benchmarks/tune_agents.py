@@ -5,8 +5,10 @@ conf/tuned_agents.yaml. Delete an agent's table to tune it again.
 """
 
 import math
+from dataclasses import replace
 from functools import partial
 from statistics import mean
+from typing import Any
 
 import yaml
 from optuna.distributions import FloatDistribution, IntDistribution
@@ -115,6 +117,13 @@ PLANS = {
         },
     ),
 }
+CONTINUOUS_PPO = Search(
+    FOLDER / "sb3_ppo_continuous.csv",
+    {"initial_action": FloatDistribution(0.1, 0.6), "initial_spread": _real(0.1, 0.5)},
+    {"initial_action": 0.3, "initial_spread": 0.3},
+    TRIALS,
+)
+"""The settings that only continuous actions have. The others stay as tuned for notches."""
 
 
 def search(agent: str) -> Search:
@@ -127,7 +136,7 @@ def tuned(agent: str) -> Point:
     return PLANS[agent][0] | search(agent).best()
 
 
-def measure(agent: str, point: Point) -> dict[str, float]:
+def measure(agent: str, point: Point, **env_changes: Any) -> dict[str, float]:
     """On each leg, the excess energy in per cent plus what arriving off time costs in the reward.
 
     The cost is their geometric mean, with 1 added to each so that a leg near zero does not rule.
@@ -135,7 +144,8 @@ def measure(agent: str, point: Point) -> dict[str, float]:
     settings = plain(UNTUNED[agent]) | PLANS[agent][0] | point
     shortfalls = {}
     for name, env in LEGS.items():
-        scores = trained(configured(env, agent, STEPS, SEED, **settings)).scores
+        config = configured(replace(env, **env_changes), agent, STEPS, SEED, **settings)
+        scores = trained(config).scores
         shortfalls[name] = max(scores["gap_percent"] - scores["reward_time"], 0.0)
     return shortfalls | {"cost": math.expm1(mean(map(math.log1p, shortfalls.values())))}
 
@@ -144,5 +154,8 @@ if __name__ == "__main__":
     for name in PLANS:
         search(name).run(partial(measure, name))
     winners = {name: tuned(name) for name in PLANS}
+    winners["sb3_ppo"] |= CONTINUOUS_PPO.run(
+        lambda point: measure("sb3_ppo", tuned("sb3_ppo") | point, actions="continuous")
+    )
     heading = "# Written by `python -m benchmarks.tune_agents`: each agent's best trial.\n"
     write_text(TUNED_FILE, heading + yaml.safe_dump(winners, sort_keys=False))

@@ -19,3 +19,5 @@ agent:
   rollout_steps: 64
   batch_size: 256
   epochs: 8
+  initial_action: 0.0
+  initial_spread: 1.0

@@ -70,6 +70,8 @@ sb3_ppo:
   gae_lambda: 0.657
   reward_scale: 0.0812
   entropy_weight: 0.00518
+  initial_action: 0.309
+  initial_spread: 0.319
 sb3_sac:
   environments: 64
   discount: 0.995

@@ -121,6 +121,15 @@ def test_sac_learns_a_continuous_action_and_exports_its_own_policy():
     assert policy.actions(others, Dial.action_space) == pytest.approx(theirs, abs=1e-4)
 
 
+def test_ppo_starts_from_the_given_action_and_exports_its_own_policy():
+    settings = Sb3PpoSettings(environments=4, initial_action=3.0, initial_spread=0.25)
+    learner = StableBaselines(Dial, settings, 800, seed=0)
+    drawn, _ = learner._model.predict(np.tile(PLACES[0], (2000, 1)))
+    assert (drawn.mean(), drawn.std()) == pytest.approx((3.0, 0.25), abs=0.03)
+    theirs, _ = learner._model.predict(PLACES, deterministic=True)
+    assert learner.policy().actions(PLACES, Dial.action_space) == pytest.approx(theirs, abs=1e-4)
+
+
 @pytest.mark.parametrize(("env", "action", "cut"), [(Corridor, 0, False), (Treadmill, 5, True)])
 def test_a_vector_environments_reset_is_an_episode_of_its_own(env, action, cut):
     envs = ScaledEnvs(SyncVectorEnv([env]), 1, scale=10)
