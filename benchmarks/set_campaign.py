@@ -37,7 +37,7 @@ from .pages import publish, table
 from .set_studies import PAGE
 from .studies import FOLDER, spend
 
-SETS = 112
+SETS = 182
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
 

@@ -16,7 +16,7 @@ _IN_HAND_M, _IN_HAND_S = 2.0, 0.2
 BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
-_SAMPLE_M = 25.0
+_SAMPLE_M, _GAP_SAMPLE_S = 25.0, 1.0
 _SAMPLES_IN_A_CELL, _PINCH_M = 5, 20.0
 _FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.025
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
@@ -177,8 +177,10 @@ def breaches_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -
     time_s = np.union1d(own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // len(own.clock_s)])
     time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
     (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
-    lead_m = covered_m - distance_m
     least_m, most_m = np.subtract(train_set.spacing.window_m or (), train_set.spacing.gap_m)
-    room_m = spare_m(train_set, follower, distance_m, speeds, lead_m, ahead_mps)
+    room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
     near_m = -room_m[speeds > 1.5 * CRAWL_MPS].min(initial=0.0)
+    # A slow train spends long in a cell, and the gap may turn anywhere in it.
+    time_s = np.append(time_s, np.arange(0.0, time_s.max(), _GAP_SAMPLE_S))
+    lead_m = ahead.at_time(time_s)[0] - own.at_time(time_s)[0]
     return np.maximum([near_m, least_m - lead_m.min(), lead_m.max() - most_m], 0.0)

@@ -54,7 +54,10 @@ class Search:
         ]
         best, extra_m = None, np.zeros((len(self.ways), 3))
         for done in range(_PASSES):
-            found = self._pass(motions, bool(start or done), extra_m)
+            found = self._pass(motions, planned := bool(start or done), extra_m)
+            if planned and not (found or best):
+                # Bounds that were fitted to an unsafe answer may admit none.
+                found = self._pass(motions, False, extra_m)
             if found is None or not (self.ahead or self.ways[1:]):
                 return found or best
             motions = found.motions

@@ -101,6 +101,10 @@ def test_invented_sets_have_sound_plans(campaign, seed):
     assert campaign.attempt(campaign.draw(seed, (1000, 3000)))["faults"] == []
 
 
+def test_a_slow_follower_keeps_its_window_between_the_knots(campaign):
+    assert campaign.attempt(campaign.draw(126), led=True)["faults"] == []
+
+
 def test_the_campaign_finds_the_faults_of_a_bad_plan(campaign, over_the_hump):
     trains, plan = over_the_hump.train_set, over_the_hump.optimum(170)
     assert campaign.faults(trains, plan, 170) == []
