@@ -6,6 +6,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from mkdocs.plugins import event_priority
+
 ROOT = Path(__file__).parents[2]
 COPY = ROOT / "build" / "api" / "vcts"
 
@@ -16,7 +18,8 @@ def packages() -> dict[str, Path]:
     return {name: Path(*name.split(".")[1:]) for name in names}
 
 
-def on_pre_build(**_: Any) -> None:
+@event_priority(100)  # mkdocstrings drops a path that is missing when it reads its config.
+def on_config(config: Any) -> None:
     """mkdocstrings reads the sources without running them, so lay them out as they install."""
     shutil.rmtree(COPY, ignore_errors=True)
     for folder in packages().values():
