@@ -3,7 +3,6 @@
 The variable TTOBENCH names a folder with TTOBench's tracks and trains.
 """
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from vcts.reports import figures
 
 from .driver_studies import PAGE
 from .pages import publish, table
-from .studies import charged
+from .studies import charged, ttobench
 
 _TRACKS = ("CN_Songjiazhuang_Yizhuang", "CH_Stadelhofen_Altstetten", "00_reference")
 _TRAIN = "CH_Stadler_FLIRT_TPF"
@@ -27,8 +26,7 @@ _DWELL_S = 30.0
 
 @charged
 def journeys() -> None:
-    if (folder := os.environ.get("TTOBENCH")) is None:
-        print("The tables of journeys stay as they are: set TTOBENCH to the folder of its files.")
+    if not (folder := ttobench()):
         return
     train = read_train(Path(folder, f"{_TRAIN}.json"))
     legs = {"metro": Leg(read_line("metro"), read_train("metro"))}

@@ -5,7 +5,6 @@ The real tracks are not in the repository: set TTOBENCH to the folder that holds
 
 import csv
 import json
-import os
 import runpy
 import shutil
 import time
@@ -27,7 +26,7 @@ from vcts.workflows.evaluate_lines import usual_entrants
 
 from . import commands
 from .pages import ROOT, headline, machine, publish, table
-from .studies import FOLDER, RESULTS, Row, spend
+from .studies import FOLDER, RESULTS, Row, spend, ttobench
 
 PAGE = RESULTS / "lines.md"
 _RUNS = FOLDER / "lines"
@@ -78,8 +77,7 @@ def generalist() -> None:
 
 
 def any_line() -> None:
-    if "TTOBENCH" not in os.environ:
-        print("The table of any line stays as it is: set TTOBENCH to the folder of its files.")
+    if not ttobench():
         return
     scores = {}
     for agent in ("imitation", *_FROM_REWARD):
@@ -176,7 +174,7 @@ def _classes(folder: Path, driver: str) -> Classes:
 
 @cache
 def _real_exercises() -> Sequence[Exercise]:
-    folder = Path(os.environ["TTOBENCH"])
+    folder = ttobench()
     tracks, trains = ([str(folder / f"{name}.json") for name in x] for x in (_TRACKS, _TRAINS))
     config = LinesEnvConfig(track=tracks, train=trains)
     return config.exercises(config.read_legs())

@@ -3,12 +3,11 @@
 The variable TTOBENCH names a folder with TTOBench's tracks and trains.
 """
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from .pages import headline, publish, table
-from .studies import RESULTS, column, grouped, rows_of, study, worst
+from .studies import RESULTS, column, grouped, rows_of, study, ttobench, worst
 
 PAGE = RESULTS / "sets.md"
 _BOTH = ("spacing=constant,elastic", "analyses=[]", "hydra/launcher=basic")
@@ -36,7 +35,7 @@ def set_on_hilly() -> None:
 
 
 def sets_on_real_lines() -> None:
-    if not (folder := _ttobench()):
+    if not (folder := ttobench()):
         return
     train = f"env.train={folder / 'NL_Intercity_VIRM6.json'}", "env.train_length_m=162"
     rows = []
@@ -58,7 +57,7 @@ def sets_on_real_lines() -> None:
 
 
 def set_journey() -> None:
-    if not (folder := _ttobench()):
+    if not (folder := ttobench()):
         return
     sweep = study(
         "sets/journey",
@@ -71,12 +70,6 @@ def set_journey() -> None:
     late_s, margin_m = max(column(stops, "late_s")), min(column(rows, "min_safety_margin_m"))
     cells = [*_cells(sweep)[:-2], f"{late_s:+z.1f}", f"{worst(stops, 'stop_error_m'):.3f}"]
     publish(PAGE, "journey", table([*_HEADER, "Safety margin (m)"], [[*cells, f"{margin_m:.1f}"]]))
-
-
-def _ttobench() -> Path | None:
-    if (folder := os.environ.get("TTOBENCH")) is None:
-        print("The table stays as it is: set TTOBENCH to the folder of its files.")
-    return Path(folder) if folder else None
 
 
 def _cells(sweep: Path) -> Sequence[str]:

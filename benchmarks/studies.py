@@ -2,6 +2,7 @@
 there is not run again."""
 
 import csv
+import os
 import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
@@ -23,6 +24,13 @@ def study(name: str, script: str, *words: str) -> Path:
     out = FOLDER / name
     spend(commands.run(script, "-m", *words, f"out={out}").cpu_s)
     return out
+
+
+def ttobench() -> Path | None:
+    """The folder of TTOBench's tracks and trains, which are not in the repository."""
+    if not (folder := os.environ.get("TTOBENCH")):
+        print("A table of real lines stays as it is: set TTOBENCH to the folder of its files.")
+    return Path(folder) if folder else None
 
 
 def spend(cpu_s: float) -> None:

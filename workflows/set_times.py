@@ -10,10 +10,10 @@ from ..convoy import ConvoySettings, train_set
 from ..physics import InputError, Leg, Train
 from ..planning.drivers import Objective
 from ..planning.sets import SetPlanner
+from ..planning.sets.planner import lengthened_s
 from ..planning.sets.retiming import retimed_plan
 
 LATE_S = 0.5
-_SUPPLEMENT = 0.05  # On the set's least time, where the usual timetable is out of its reach.
 _SLOWED = 1.5  # A default timetable grows by no more than this to spare the safety layer its work.
 
 
@@ -45,7 +45,7 @@ class SetTimes:
             ):
                 times.append(usual_s)
                 continue
-            times.append(float(math.ceil(self.least_s * (1 + _SUPPLEMENT))))
+            times.append(lengthened_s(self.least_s))
             warnings.warn(
                 f"The timetable is {times[-1]:g} s instead of the usual {usual_s:g} s, because the "
                 f"set needs at least {self.least_s:.1f} s.{strict.hindrance if strict else ''}",

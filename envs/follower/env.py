@@ -5,7 +5,7 @@ from typing import Any
 import gymnasium
 
 from ...convoy import Convoy
-from ...physics import InputError
+from ..leader.task import require_known_options
 from .episode import Episode
 from .observations import Features, spaces
 from .task import FollowerTask
@@ -35,8 +35,7 @@ class FollowerEnv(gymnasium.Env[Features, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Features, dict[str, Any]]:
         super().reset(seed=seed)
-        if unknown := sorted(set(options or ()) - {"scheduled_s"}):
-            raise InputError(f"Unknown reset option {unknown[0]!r}: the only one is 'scheduled_s'.")
+        require_known_options(options)
         self._episode = Episode(self.task, [self.train], self.assisted, self.np_random, options)
         return self._episode.observation(self.train), self._episode.info(self.train)
 

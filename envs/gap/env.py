@@ -7,7 +7,7 @@ import gymnasium
 import numpy as np
 
 from ...convoy import Convoy, Plan
-from ...physics import InputError
+from ..leader.task import require_known_options
 from .episode import start, step_all
 from .layout import GapTrip
 from .observations import SIZE, Features, spaces
@@ -55,8 +55,7 @@ class GapFollowerEnv(gymnasium.Env[Features, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Features, dict[str, Any]]:
         super().reset(seed=seed)
-        if unknown := sorted(set(options or ()) - {"scheduled_s"}):
-            raise InputError(f"Unknown reset option {unknown[0]!r}: the only one is 'scheduled_s'.")
+        require_known_options(options)
         task, drawn_s = self.task, self.np_random.choice(self.task.times)
         scheduled_s = float((options or {}).get("scheduled_s", drawn_s))
         self._course, constant = task.course(scheduled_s), task.constant(scheduled_s)

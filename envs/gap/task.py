@@ -12,6 +12,7 @@ from ...formats import read_line, read_train
 from ...physics import InputError, Leg
 from ...planning.drivers import Driver, optimal
 from ...planning.sets import SetPlanner
+from ...planning.sets.planner import lengthened_s
 from ...planning.spacing import usual_window_m
 from ..leader.settings import LeaderSettings
 from ..leader.task import LeaderTask
@@ -23,7 +24,6 @@ from .steering import spending_j
 USUAL_TRACK, USUAL_TRAIN = "hilly", "regional"
 LATER = 1.02
 """The price of time is the slope between a timetable and this multiple of it."""
-_SUPPLEMENT = 1.05  # On the set's least time, where the usual timetable is out of its reach.
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,7 @@ class GapTask:
         return max(spent_j[0] - spent_j[1], 0.0) / ((LATER - 1) * scheduled_s)
 
     def _within_reach(self, usual_s: float) -> float:
-        if self._rigid.keeps(usual_s):
-            return usual_s
-        return float(math.ceil(_SUPPLEMENT * self._rigid.least_s))
+        return usual_s if self._rigid.keeps(usual_s) else lengthened_s(self._rigid.least_s)
 
     @cached_property
     def _alone(self) -> Driver:

@@ -56,11 +56,16 @@ class LeaderTask:
 
     def fixed_timetables(self, options: dict[str, Any] | None) -> np.ndarray | None:
         """The checked `scheduled_s` among the options of a `reset`, if there is one."""
-        if unknown := sorted(set(options or ()) - {"scheduled_s"}):
-            raise InputError(f"Unknown reset option {unknown[0]!r}: the only one is 'scheduled_s'.")
+        require_known_options(options)
         if not options:
             return None
         times = np.asarray(options["scheduled_s"], dtype=float)
         for scheduled_s in times.flat:
             self.leg.require_feasible(scheduled_s)
         return times
+
+
+def require_known_options(options: dict[str, Any] | None) -> None:
+    """Of a `reset`."""
+    if unknown := sorted(set(options or ()) - {"scheduled_s"}):
+        raise InputError(f"Unknown reset option {unknown[0]!r}: the only one is 'scheduled_s'.")

@@ -22,6 +22,7 @@ from .train_set import TrainSet
 from .way import Way, ways_of
 
 _GROUP = 3  # Of a long elastic set, so many trains are planned together, behind the last so many.
+_SUPPLEMENT = 0.05
 
 
 class SetPlanner:
@@ -226,6 +227,11 @@ class SetPlanner:
                 warnings.warn(f"{failure} It keeps a constant gap instead.", stacklevel=4)
                 return rigid
         raise SolverError(f"{failure} Try a slightly different timetable or gap.")
+
+
+def lengthened_s(least_s: float) -> float:
+    """The default timetable of a set with this least time, where the usual one is out of reach."""
+    return float(math.ceil(least_s * (1 + _SUPPLEMENT)))
 
 
 def _sampled(ways: Sequence[Way], motions: Sequence[Motion], samples: int = 0) -> Plan:
