@@ -34,16 +34,18 @@ def read_rows():
 
 @pytest.fixture(scope="session")
 def released():
-    """What `released/record.py` found in the release."""
-    return yaml.safe_load((Path(__file__).parent / "released" / "surface.yaml").read_bytes())
+    """What `released/record.py` found in each release, by its commit."""
+    files = (Path(__file__).parent / "released").glob("*/surface.yaml")
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return {file.parent.name: yaml.load(file.read_bytes(), loader) for file in files}
 
 
 @pytest.fixture(scope="session")
 def assert_released_columns(released):
-    """A folder has each table that the release wrote for a command, with its columns in order."""
+    """A folder has each table that a release wrote for a command, with its columns in order."""
 
-    def check(folder, command, but=()):
-        for name, columns in released["columns"][command].items():
+    def check(folder, command, but=(), commit="d43a66e"):
+        for name, columns in released[commit]["columns"][command].items():
             if name in but:
                 continue
             file = folder / name if "." in name else min((folder / name).glob("*.csv"))

@@ -1,7 +1,7 @@
 """Records what a release offers, for the tests here to hold every later one to it.
 
-Run it with the Python of that release: `python record.py FOLDER`. It uses released paths only, and
-the tests call the same functions on today's code.
+Describe the release in `releases.py`, and run `python -m tests.released.record COMMIT` with the
+Python of that release. The tests call the same functions on today's code.
 """
 
 import ast
@@ -14,7 +14,6 @@ import pkgutil
 import re
 import shutil
 import signal
-import symtable
 import sys
 import tempfile
 import textwrap
@@ -28,35 +27,11 @@ import yaml
 
 from vcts import envs
 from vcts.conf.typed import flattened
-from vcts.convoy import DISTURBANCES, ConvoySettings, Link, timed_plan
-from vcts.formats import read_line, read_train
-from vcts.physics import CRH3C, Curve, Gradient, Leg, Limit, Line, Stop, Tunnel
-from vcts.trainers import load_follower
 from vcts.trainers.cli import main
 
-HELPS = [
-    *("train", "train agent=sb3_dqn", "train agent=sb3_ppo", "train env=follower"),
-    *("evaluate", "simulate"),
-]
-METRO = "env.track=metro env.train=metro env.times=[100]"
-TINY = "steps=1600 validation_steps=800 agent.hidden=[8] agent.environments=8 agent.batch_size=16"
-LEADER = f"env=line {METRO} env.step_m=100 followers=0 {TINY}"
-REPLAY = "agent.warmup_steps=100 agent.replay_capacity=200"
-RUNS = {
-    "leader": f"{LEADER} {REPLAY} agent.curiosity_features=4",
-    "interrupted": f"{LEADER} {REPLAY} agent.curiosity_features=4 seed=1",
-    "sb3_ppo": f"{LEADER} agent=sb3_ppo agent.rollout_steps=50 agent.epochs=1",
-    "sb3_dqn_interrupted": f"{LEADER} {REPLAY} agent=sb3_dqn",
-    "follower": "env=follower run=leader followers=1 steps=128 validation_steps=128 "
-    "agent.hidden=[8] agent.environments=1 env.episode_s=4",
-}
-TABLES = {
-    "evaluate": "evaluate run=[leader,interrupted] drivers=[policy]",
-    "simulate": "simulate run=follower disturbance=light",
-    **{name: f"simulate scenario={name}" for name in ("cruise", "coupling", "speed_change")},
-    "metro": "simulate scenario=metro case=wind",
-    "emu": "simulate scenario=emu",
-}
+from .releases import RELEASES
+
+HERE = Path(__file__).resolve().parent
 
 
 def described(thing):
@@ -110,52 +85,17 @@ def settings(command):
 def columns(folder):
     """The header of each table in a run folder, and of one trajectory."""
     files = {file.name: file for file in sorted(folder.glob("*.csv"))}
-    files["trajectories"] = min(folder.glob("trajectories/*.csv"))
+    if trajectories := list(folder.glob("trajectories/*.csv")):
+        files["trajectories"] = min(trajectories)
     lines = {name: file.read_text(encoding="utf-8").splitlines() for name, file in files.items()}
     return {name: next(csv.reader(each)) for name, each in lines.items()}
 
 
-class _OnAWrittenPlan(envs.FollowerTask):
-    """The optimum and the set's plan may improve. The dynamics and the reward may not change."""
+def episodes(env, beyond=0):
+    """All that two seeded episodes of random actions return, as arrays by name.
 
-    def plan(self, scheduled_s):
-        return timed_plan([0, 40, 50, 90], [0, 16, 16, 0])
-
-
-def environments():
-    """By name, what makes each. Between them they use every setting that changes a step."""
-    hilly = Leg(read_line("hilly"), read_train("regional"), average_grade=True)
-    limits, slopes = (Limit(0, 25), Limit(500, 20)), (Gradient(0, 0.006), Gradient(300, -0.004))
-    bend, tunnel = Curve(200, 1 / 800, 1 / 800), Tunnel(100, 400)
-    short = Leg(Line("short", 800, (Stop(0), Stop(800)), limits, slopes, (bend,), (tunnel,)), CRH3C)
-    rough = ConvoySettings(1, link=Link(delay=0.3), disturbance=DISTURBANCES["light"])
-
-    def leader(leg=hilly, **given):
-        return envs.LeaderTask(leg, (), envs.LeaderSettings(step_m=leg.length_m / 25, **given))
-
-    def follower(convoy, episode_s=None):
-        decisions = envs.FollowerSettings(0.5 if episode_s else 2.0, episode_s=episode_s)
-        return _OnAWrittenPlan(short, (110,), None, convoy, decisions)
-
-    def made(name, task=None):
-        return lambda: gymnasium.make(f"vcts/{name}-v0", **({"task": task} if task else {}))
-
-    return {
-        "leader": made("Leader"),
-        "leader_timed": made("Leader", leader(supervision="timed", objective="net")),
-        "leader_protected": made("Leader", leader(supervision="protection")),
-        "leader_paper": made("Leader", leader(short, observation="paper", reward="sparse")),
-        "leader_vector": lambda: gymnasium.make_vec("vcts/Leader-v0", 2, task=leader()),
-        "follower": made("Follower", follower(ConvoySettings(1))),
-        "follower_rough": made("Follower", follower(rough, 10)),
-        "correction": made("PsoMpcFollower", follower(ConvoySettings(1))),
-        "correction_rough": made("PsoMpcFollower", follower(rough, 10)),
-        "parallel": lambda: envs.FollowersParallelEnv(follower(ConvoySettings(2), 10)),
-    }
-
-
-def episodes(env):
-    """All that two seeded episodes of random actions return, as arrays by name."""
+    A vector environment goes on for `beyond` steps after its first end, and so resets itself.
+    """
     seen, agents = {}, getattr(env, "possible_agents", None)
 
     def note(**parts):
@@ -163,9 +103,11 @@ def episodes(env):
             seen.setdefault(key, []).append(np.asarray(value, dtype=np.float32))
 
     for seed in range(2):
-        rng, over = np.random.default_rng(seed), False
+        rng, over, left = np.random.default_rng(seed), False, 0
         note(start=env.reset(seed=seed)[0])
-        while not over:
+        if isinstance(env, gymnasium.vector.VectorEnv):
+            left = beyond
+        while not over or (left := left - 1) >= 0:
             if agents:
                 action = {agent: _drawn(env.action_space(agent), rng) for agent in agents}
             else:
@@ -173,7 +115,7 @@ def episodes(env):
             observation, reward, terminated, truncated, info = env.step(action)
             ends = {"terminated": terminated, "truncated": truncated}
             note(observation=observation, reward=reward, info=info, **ends)
-            over = np.any(list(flattened(ends).values()))
+            over |= np.any(list(flattened(ends).values()))
     return {key: np.array(values) for key, values in seen.items()}
 
 
@@ -184,41 +126,44 @@ def _drawn(space, rng):
     return rng.integers(space.nvec if space.shape else space.n)
 
 
-def follower_actions(run):
-    act, shape = load_follower(run).act, envs.FollowerEnv().observation_space.shape
-    views = np.random.default_rng(0).uniform(-1, 1, (4, *shape)).astype(np.float32)
-    return [float(act(view)[0]) for view in views]
-
-
-def _run(command):
+def run(command):
     name, *words = command.split()
     with mock.patch("sys.argv", [f"{name}.py", *words]):
         return main(name, words)
 
 
-def _record_runs():
+def _record_runs(release):
+    """A run with "interrupted" in its name gets Ctrl-C at its first validation, or at its end."""
+    from vcts.trainers.run_folder import RunFolder
     from vcts.trainers.tensorboard_log import TensorBoardLog
 
+    def ctrl_c(*_):
+        signal.raise_signal(signal.SIGINT)
+
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    for name, words in RUNS.items():
-        ctrl_c = (lambda *_: signal.raise_signal(signal.SIGINT)) if "interr" in name else None
-        with mock.patch.object(TensorBoardLog, "scalars", side_effect=ctrl_c):
-            assert _run(f"train {words} out={name}") == (130 if ctrl_c else 0)
+    for name, command in release.runs.items():
+        with contextlib.ExitStack() as patches:
+            if interrupted := "interrupted" in name:
+                patches.enter_context(mock.patch.object(TensorBoardLog, "scalars", ctrl_c))
+                patches.enter_context(mock.patch.object(RunFolder, "finish", ctrl_c))
+            assert run(f"{command} out={name}") == (130 if interrupted else 0)
+        if not interrupted:
+            yield name, columns(Path(name))
         for bulky in ("tensorboard", "trajectories"):
             shutil.rmtree(Path(name, bulky), ignore_errors=True)
         for file in ("report.html", ".lock"):
             Path(name, file).unlink(missing_ok=True)
 
 
-def _record_tables():
-    for name, command in TABLES.items():
+def _record_tables(release):
+    for name, command in release.tables.items():
         with tempfile.TemporaryDirectory() as out:
-            assert _run(f"{command} out={out}") == 0
+            assert run(f"{command} out={out}") == 0
             yield name, columns(Path(out))
 
 
 def _record_names():
-    """Each module's names. In full, those in an `__all__` and those that the manual imports."""
+    """Those in an `__all__`, those that the manual and the examples import, and entry points."""
     root = Path(envs.__file__).resolve().parents[1]
     tops = [f"vcts.{file.parent.name}" for file in sorted(root.glob("*/__init__.py"))]
     modules = [top for top in tops if top != "vcts.benchmarks"]
@@ -227,39 +172,35 @@ def _record_names():
         modules += [each.name for each in found]
     offered = {each: getattr(importlib.import_module(each), "__all__", ()) for each in modules}
     names = {f"{module}:{name}" for module, each in offered.items() for name in each}
-    manual = "".join(page.read_text(encoding="utf-8") for page in root.glob("docs/*.md"))
+    pages = [root / "README.md", *root.glob("docs/*.md"), *root.glob("examples/*.py")]
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     for module, each in re.findall(r"from (vcts\.[\w.]+) import ([\w, ]+)", manual):
         names |= {f"{module}:{name.strip()}" for name in each.split(",")}
-    names |= {f"vcts.trainers.cli:{name}" for name in ("main", "train", "evaluate", "simulate")}
-    defined = {each: _defined_in(importlib.import_module(each)) for each in sorted(modules)}
-    return defined, {name: described(pkgutil.resolve_name(name)) for name in sorted(names)}
+    names |= {f"{main.__module__}:{name}" for name in ("main", "train", "evaluate", "simulate")}
+    specs = [spec for name, spec in gymnasium.registry.items() if name.startswith("vcts/")]
+    names |= {
+        each for spec in specs for each in (spec.entry_point, spec.vector_entry_point) if each
+    }
+    return {name: described(pkgutil.resolve_name(name)) for name in sorted(names)}
 
 
-def _defined_in(module):
-    """The public names that a module makes itself, rather than imports."""
-    tree = symtable.symtable(Path(module.__file__).read_text(encoding="utf-8"), "", "exec")
-    made = [each.get_name() for each in tree.get_symbols() if each.is_assigned()]
-    return [name for name in made if name[0] != "_" and hasattr(module, name)]
-
-
-def record(folder):
-    modules, names = _record_names()
-    played = {name: episodes(make()) for name, make in environments().items()}
+def record(commit):
+    release, folder = RELEASES[commit], HERE / commit
+    (folder / "runs").mkdir(parents=True)
+    made = release.environments().items()
+    played = {name: episodes(make(), release.steps_beyond) for name, make in made}
     np.savez_compressed(folder / "episodes.npz", **flattened(played))
-    (folder / "runs").mkdir()
     with contextlib.chdir(folder / "runs"):
-        _record_runs()
         surface = {
-            "modules": modules,
-            "names": names,
+            "names": _record_names(),
             "environments": [name for name in gymnasium.registry if name.startswith("vcts/")],
-            "settings": {command: settings(command) for command in HELPS},
-            "columns": dict(_record_tables()),
-            "follower_actions": follower_actions("follower"),
+            "settings": {command: settings(command) for command in release.helps},
+            "columns": dict(_record_runs(release)) | dict(_record_tables(release)),
+            **{name: actions() for name, actions in release.actions.items()},
         }
     text = yaml.safe_dump(surface, sort_keys=False, default_flow_style=None, width=100)
     (folder / "surface.yaml").write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    record(Path(sys.argv[1]).resolve())
+    record(sys.argv[1])

@@ -1,8 +1,9 @@
-"""Programs written against the release keep working."""
+"""Programs written against a release keep working."""
 
 import pickle
 import subprocess
 import sys
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -15,12 +16,13 @@ import yaml
 from vcts.compat.moved import MOVED
 
 from . import record
+from .releases import RELEASES
 
 
-def test_every_module_imports_and_keeps_its_names(released):
+def test_every_module_of_the_first_release_imports_and_keeps_its_names(released):
     retired = yaml.safe_load(Path(__file__).with_name("retired.yaml").read_bytes())
     lost = []
-    for path, names in released["modules"].items():
+    for path, names in released["d43a66e"]["modules"].items():
         module, kept = import_module(path), set(names) - set(retired.get(path, ()))
         lost += [f"{path}:{name}" for name in sorted(kept) if not hasattr(module, name)]
     assert not lost, f"Give each a line in compat/moved.py: {' '.join(lost)}"
@@ -81,9 +83,9 @@ def test_the_comparison_of_arguments_notices_a_break(new, fits):
 
 
 def test_exported_names_keep_their_arguments_and_attributes(released):
-    broken = []
-    for name, old in released["names"].items():
-        new = record.described(resolve_name(name))
+    broken, described = [], cache(lambda name: record.described(resolve_name(name)))
+    for name, old in (pair for each in released.values() for pair in each["names"].items()):
+        new = described(name)
         calls = {"": (old.get("arguments", []), new.get("arguments", []))}
         for method, arguments in old.get("methods", {}).items():
             calls[f".{method}"] = arguments, new["methods"].get(method, [])
@@ -96,21 +98,26 @@ def test_exported_names_keep_their_arguments_and_attributes(released):
 
 
 def test_environment_ids_stay(released):
-    assert set(released["environments"]) <= set(gymnasium.registry)
+    assert set(released) == set(RELEASES)
+    assert all(set(each["environments"]) <= set(gymnasium.registry) for each in released.values())
 
 
-@pytest.mark.parametrize("command", record.HELPS)
+@pytest.mark.parametrize("command", sorted({x for each in RELEASES.values() for x in each.helps}))
 def test_config_keys_and_group_options_stay(released, command):
     keys = record.settings(command)
     parents = {key.rpartition(".")[0] for key in keys}
-    assert set(released["settings"][command]) - {*keys, *parents} == set()
+    old = {key for each in released.values() for key in each["settings"].get(command, ())}
+    assert old - {*keys, *parents} == set()
 
 
-@pytest.mark.parametrize("name", record.environments())
-def test_seeded_episodes_repeat(name):
+MAKERS = {commit: release.environments() for commit, release in RELEASES.items()}
+
+
+@pytest.mark.parametrize(("commit", "name"), [(x, name) for x in MAKERS for name in MAKERS[x]])
+def test_seeded_episodes_repeat(commit, name):
     """A change to an environment's dynamics or reward needs a new id, beside the old one."""
-    played = record.episodes(record.environments()[name]())
-    with np.load(Path(__file__).with_name("episodes.npz")) as recorded:
+    played = record.episodes(MAKERS[commit][name](), RELEASES[commit].steps_beyond)
+    with np.load(record.HERE / commit / "episodes.npz") as recorded:
         keys = [key.removeprefix(f"{name}.") for key in recorded if key.startswith(f"{name}.")]
         assert keys
         for key in keys:

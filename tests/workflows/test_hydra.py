@@ -67,7 +67,7 @@ def test_a_config_dir_adds_options_to_the_groups(mine, begun, capsys):
 
 
 def test_a_runs_own_config_repeats_it(begun):
-    run = Path(__file__).parents[1] / "released" / "runs" / "sb3_ppo"
+    run = Path(__file__).parents[1] / "released/d43a66e/runs/sb3_ppo"
     assert main("train", ["-cd", str(run), "-cn", "config", "out=again"]) == 0
     assert RunFolder(run).made_with(begun[0])
 

@@ -134,7 +134,7 @@ def test_a_continuous_policy_is_stored_judged_and_followed(agent, quick, read_ro
 
 
 def test_the_first_releases_agent_keeps_its_heads_and_its_bonus():
-    config = Path(__file__).parents[1] / "released" / "runs" / "leader" / "config.yaml"
+    config = Path(__file__).parents[1] / "released/d43a66e/runs/leader/config.yaml"
     stored = yaml.safe_load(config.read_bytes())["agent"]
     settings = TrainConfig(agent=stored).agent_settings()
     assert (settings.streams, settings.curiosity_scale) == (False, 0.01 / 4)  # Of 4 features.

@@ -1,0 +1,92 @@
+env:
+  track: null
+  train: null
+  path: null
+  leg: null
+  reverse: false
+  times: []
+  objective: traction
+  temporary_limits: []
+  units:
+    position: null
+    speed: null
+    gradient: null
+    radius: null
+    length: null
+    altitude: null
+    dwell: null
+  train_length_m: null
+  average_grade: false
+  curve_constant_m: 600.0
+  columns: {}
+  sheets: {}
+  line_speed_kmh: null
+  uphill_flag: null
+  supervision: timed
+  observation: full
+  reward: dense
+  weights:
+    stop: 1.0
+    time: 0.5
+    comfort: 0.0
+    energy: 1.0
+  step_m: 1000.0
+  cell_m: null
+  actions: discrete
+  priced: true
+  split: test
+  supplements:
+  - 7.0
+  - 15.0
+  - 25.0
+  first: 1
+agent:
+  name: d3qn
+  curiosity: false
+  prioritized: false
+  dueling: true
+  double: true
+  hidden:
+  - 8
+  learning_rate: 0.006
+  final_learning_rate: 1.0e-05
+  discount: 1.0
+  return_steps: 16
+  reward_scale: 0.5
+  huber_delta: 0.1
+  environments: 2
+  steps_per_update: 256
+  batch_size: 16
+  replay_capacity: 200
+  warmup_steps: 100
+  target_period: 4
+  initial_epsilon: 1.0
+  final_epsilon: 0.01
+  exploration_share: 0.06
+  longest_hold: 20
+  priority_exponent: 0.5
+  initial_importance_exponent: 0.4
+  curiosity_scale: 0.01
+  curiosity_period: 8
+  curiosity_features: 32
+  streams: true
+  optimizer: soap
+  value_rescaling: true
+  temperature: 0.02
+  averaging: 0.95
+steps: 1600
+validation_steps: 800
+checkpoint_seconds: 20.0
+followers: 0
+seed: 0
+device: cpu
+out: lines_q_interrupted
+resume: null
+spacing:
+  gap_m: 200.0
+  headway_s: 0.0
+  braking_mps2: null
+  ahead_braking_mps2: null
+  closing_mps2: 0.03
+  window_m: null
+  elastic: null
