@@ -230,6 +230,10 @@ class Convoy:
 
     def _has_ended(self) -> bool:
         time_s, settings, plan = self.time_s + 1e-9, self.settings, self.plan
+        fronts_m = self._plant.state["position"].tolist()
+        pairs = zip(fronts_m, fronts_m[1:], self.legs, strict=False)
+        if any(own_m > ahead_m - leg.train.length_m for ahead_m, own_m, leg in pairs):
+            return True  # A collision: the model says nothing of what follows.
         if settings.duration_s is not None:
             return time_s >= settings.duration_s
         fastest = max(self._plant.state["speed"].tolist())
