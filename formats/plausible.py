@@ -9,13 +9,14 @@ import numpy as np
 from ..physics import InputError, Leg, Train
 from ..physics.forces import GRAVITY
 from .documents import Node
-from .messages import remark, show
+from .messages import listing, remark, show
 from .units import Unit
 
 _SPEED_MPS = 100 / 3.6
 _CRAWL_MPS = 25 / 3.6
 # People also set these very high on purpose, to mean "no cap".
 _CAPS = ("traction_power", "regenerative_power", "brake_n", "max_")
+_OWN_POWER = ("diesel", "steam", "battery", "hydrogen", "hybrid")
 _DAVIS = (
     "Check its unit: N for kN is a factor of 1,000, and m/s for km/h one of 3.6 in the linear "
     "term and 12.96 in the quadratic one."
@@ -47,6 +48,7 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
     resistance = "a resistance of {} N/kN from this term at 100 km/h"
     capped = "max_deceleration_mps2" in fields  # Then the brake need only be ample.
     for key, meaning, scale, low, high in (
+        ("adhesive_mass_kg", "{}% of the mass on driven axles", 100 / mass_kg, 0.3, 100.001),
         ("length_m", "a length of {} m", 1, 1, 10_000),
         ("max_speed_mps", "a top speed of {} km/h", 3.6, 5, 1000),
         ("rotating_mass_factor", "a rotating-mass factor of {}", 1, 1, 1.6),
@@ -98,6 +100,19 @@ def question_crawling(leg: Leg) -> None:
             "mille. Check its mass and traction and the gradient's unit, or choose a stronger "
             "train."
         )
+
+
+def is_self_powered(power_type: Node | None) -> bool:
+    """Whether a `power_type` needs no contact line. Without one, a train is electric."""
+    if power_type is None:
+        return False
+    if (word := power_type.text().lower()) == "electric":
+        return False
+    if not any(each in word for each in _OWN_POWER):
+        raise power_type.error(
+            f"found {show(power_type.value)}. Choose from {listing(('electric', *_OWN_POWER))}."
+        )
+    return True
 
 
 def ample_brake_n(mass_kg: float, rotating_mass_factor: float, deceleration_mps2: float) -> float:

@@ -9,7 +9,7 @@ from .bounds import MAX_VEHICLES
 from .documents import Node
 from .draft import Draft
 from .messages import listing, remark, show
-from .plausible import ample_brake_n, plausible_train, rising_pairs
+from .plausible import ample_brake_n, is_self_powered, plausible_train, rising_pairs
 from .units import FORCE, KMH, PERMIL
 
 _VERSIONS = ("2022.05", "2024.07")
@@ -118,6 +118,10 @@ def read_train(root: Node, name: str) -> Train:
     limits = [limit.positive() for vehicle in vehicles if (limit := vehicle.get("speed_limit"))]
     curve = _tractive_effort(powered)
     a, b, c = _davis(powered, wagons, carries_people)
+    adhesive_kg = sum(_driven_kg(vehicle) or _loaded_kg(vehicle) for vehicle in powered)
+    own_power = [is_self_powered(vehicle.get("power_type")) for vehicle in powered]
+    if any(own_power) and not all(own_power):
+        remark(f"{train}: not every 'power_type' is electric, yet none pulls in a neutral section.")
     label = train.get("id") or train.get("name")
     return plausible_train(
         root,
@@ -134,6 +138,8 @@ def read_train(root: Node, name: str) -> Train:
         brake_n=ample_brake_n(mass_kg, factor, deceleration),
         max_deceleration_mps2=deceleration,
         rotating_mass_factor=factor,
+        adhesive_mass_kg=adhesive_kg if adhesive_kg < mass_kg else None,
+        self_powered=all(own_power),
     )
 
 
@@ -187,10 +193,8 @@ def _davis(powered: list[Node], wagons: list[Node], carries_people: bool) -> lis
     terms = np.zeros(3)
     for vehicle in powered:
         base, rolling, air = _coefficients(vehicle)
-        empty_kg, driven = _empty_kg(vehicle), vehicle.get("mass_traction")
-        driven_kg = 1000 * driven.positive() if driven else empty_kg
-        if driven and driven_kg > empty_kg:
-            raise driven.error(f"{show(driven.value)} t is above the 'mass'. Give a part of it.")
+        empty_kg = _empty_kg(vehicle)
+        driven_kg = _driven_kg(vehicle) or empty_kg
         terms[0] += base * driven_kg + rolling * (empty_kg - driven_kg)
         terms += air * empty_kg * air_with_wind
     if wagons:
@@ -230,6 +234,14 @@ def _rotating(vehicle: Node) -> float:
 
 def _empty_kg(vehicle: Node) -> float:
     return 1000 * vehicle["mass"].positive()
+
+
+def _driven_kg(vehicle: Node) -> float | None:
+    if (driven := vehicle.get("mass_traction")) is None:
+        return None
+    if (driven_kg := 1000 * driven.positive()) > _empty_kg(vehicle):
+        raise driven.error(f"{show(driven.value)} t is above the 'mass'. Give a part of it.")
+    return driven_kg
 
 
 def _loaded_kg(vehicle: Node) -> float:

@@ -10,7 +10,7 @@ from . import units as si
 from .documents import Node
 from .loading import load
 from .messages import listing, show
-from .plausible import ample_brake_n, plausible_train, rising_pairs
+from .plausible import ample_brake_n, is_self_powered, plausible_train, rising_pairs
 from .tables.force_curves import read_curve
 
 VERSION = 1
@@ -19,6 +19,8 @@ _PLAIN = si.SHARE["1"]
 _NUMBERS = {
     "mass_t": ("mass_kg", si.MASS["t"]),
     "mass_kg": ("mass_kg", _PLAIN),
+    "adhesive_mass_t": ("adhesive_mass_kg", si.MASS["t"]),
+    "adhesive_mass_kg": ("adhesive_mass_kg", _PLAIN),
     "length_m": ("length_m", _PLAIN),
     "max_speed_kmh": ("max_speed_mps", si.KMH),
     "max_speed_mph": ("max_speed_mps", si.SPEED["mph"]),
@@ -47,7 +49,7 @@ _TABLES = {
     "tunnel_drag_m2_kn_kmh": ("tunnel_drag", si.AREA["m2"], si.DAVIS_C["kn/(km/h)2"]),
     "tunnel_drag_m2_n_mps": ("tunnel_drag", si.AREA["m2"], si.DAVIS_C["n/(m/s)2"]),
 }
-KEYS = ("version", "name", *_NUMBERS, *_CURVES, *_TABLES, *_DAVIS)
+KEYS = ("version", "name", "power_type", *_NUMBERS, *_CURVES, *_TABLES, *_DAVIS)
 
 
 def read_train(root: Node, name: str, folder: Path = Path()) -> Train:
@@ -58,6 +60,7 @@ def read_train(root: Node, name: str, folder: Path = Path()) -> Train:
             f"found {show(version.value)}, but this release reads {VERSION}. Upgrade vcts-gym."
         )
     fields: dict[str, Any] = {"name": given.text() if (given := root.get("name")) else name}
+    fields["self_powered"] = is_self_powered(root.get("power_type"))
     origins: dict[str, Node] = {}
     for key, (field, *units) in (_NUMBERS | _TABLES).items():
         if key in root.value:

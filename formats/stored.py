@@ -24,7 +24,7 @@ from .bounds import MAX_LINE_M, MAX_SECTIONS
 from .documents import Node, parse_json
 from .messages import show
 
-FORMAT, VERSION = "vcts-gym leg", 2
+FORMAT, VERSION = "vcts-gym leg", 3
 # Earlier versions lack these, and their trains and lines take the defaults. A train's new fields
 # go at its end.
 _ADDED = (
@@ -68,11 +68,9 @@ def read_leg(root: Node) -> Leg:
             f"found {show(version)}, but this release reads up to {VERSION}. Upgrade vcts-gym."
         )
     root.check_keys(["format", "version", *_names(Leg)], strict=True)
-    index, average = root["index"], root["average_grade"]
+    index = root["index"]
     if not index.number().is_integer():
         raise index.error(f"found {show(index.value)}. Give a whole number.")
-    if not isinstance(average.value, bool):
-        raise average.error(f"found {show(average.value)}. Give true or false.")
     return _build(
         Leg,
         root,
@@ -80,7 +78,7 @@ def read_leg(root: Node) -> Leg:
         train=_train(root["train"]),
         index=int(index.number()),
         curve_constant_m=root["curve_constant_m"].number(),
-        average_grade=average.value,
+        average_grade=_truth(root["average_grade"]),
     )
 
 
@@ -114,6 +112,8 @@ def _train(node: Node) -> Train:
             continue
         if field.default == ():
             values[field.name] = tuple(_numbers(node[field.name], 2))
+        elif isinstance(field.default, bool):
+            values[field.name] = _truth(node[field.name])
         elif field.default is not None or node.value.get(field.name, "absent") is not None:
             values[field.name] = node[field.name].number()
     return _build(Train, node, **values)
@@ -121,6 +121,12 @@ def _train(node: Node) -> Train:
 
 def _numbers(table: Node, width: int) -> list[tuple[float, ...]]:
     return [tuple(x.number() for x in row.entries(exactly=width)) for row in table.entries()]
+
+
+def _truth(node: Node) -> bool:
+    if not isinstance(node.value, bool):
+        raise node.error(f"found {show(node.value)}. Give true or false.")
+    return node.value
 
 
 def _verbatim(node: Node) -> str:

@@ -57,7 +57,7 @@ class CrossSection(NamedTuple):
 
 
 class NeutralSection(NamedTuple):
-    """A train has no traction and no regeneration while its front is in one."""
+    """An electric train has no traction and no regeneration while its front is in one."""
 
     start_m: float
     end_m: float
@@ -106,6 +106,8 @@ class Line:
         if not self.limits or len(self.stops) < 2:
             raise InputError(f"Line {self.name!r} needs a speed limit and at least two stops.")
         require_positive(f"The length of line {self.name!r}", self.end_m - self.start_m)
+        for kind in ("tunnels", "cross_sections"):  # One of no length resists with nothing.
+            object.__setattr__(self, kind, tuple(x for x in getattr(self, kind) if x[0] != x[1]))
         for kind in ("limits", "gradients", "curves", "dwells", *_STRETCHES):
             self._check(kind.replace("_", " "), getattr(self, kind))
         self._check("stops", [stop[:1] for stop in self.stops])

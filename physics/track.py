@@ -42,20 +42,21 @@ Track = Records
 
 
 def build_track(line: Line, train: Train, curve_constant_m: float, average_grade: bool) -> Track:
-    """Tabulate ground and limit against the position of the train's front."""
+    """Tabulate ground and limit against the position of the train's front, in SI units."""
     bores = line.cross_sections if train.tunnel_drag else ()
     starts, grades = _grades(line, curve_constant_m, bores)
     if average_grade and train.length_m > 0:
         starts, grades = _under_train(starts, grades, train.length_m)
     limit_starts, limits = _held_limits(line, train.length_m)
-    ends = [end for row in (*bores, *line.neutral_sections) for end in row[:2]]
+    dead = () if train.self_powered else line.neutral_sections
+    ends = [end for row in (*bores, *dead) for end in row[:2]]
     if line.start_m in ends:  # Or the first section would carry a dead wire on backwards.
         ends.append(line.start_m - 1.0)
     knots = np.unique(np.concatenate([starts, limit_starts, ends]))
     grades, drags = grades[section_at(starts, knots)], np.zeros(len(knots))
     for bore in bores:
         drags[_within([bore], knots)] = np.interp(bore.area_m2, *np.transpose(train.tunnel_drag))
-    neutral = _within(line.neutral_sections, knots)
+    neutral = _within(dead, knots)
     return TrackSection.table(
         len(knots),
         grade=grades,

@@ -64,11 +64,15 @@ class Train:
     guaranteed_brake: tuple[tuple[float, float], ...] = ()
     """(speed in m/s, deceleration in m/s² from that speed up): what it may count on itself."""
     brake_build_up_s: float = 0.0
+    adhesive_mass_kg: float | None = None
+    """The mass on the driven axles, which bounds traction on slippery rails. By default all."""
+    self_powered: bool = False
+    """Whether it carries its energy, as a diesel does, and so pulls through neutral sections."""
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
             place = f"Train {self.name!r}: {key}"
-            if isinstance(value, int | float):
+            if isinstance(value, int | float) and key != "self_powered":
                 require_positive(place, value, or_zero=key in MAY_BE_ZERO)
                 if key.endswith("efficiency") and value > 1:
                     raise InputError(f"{place} is {value:g}: give a share of at most 1.")

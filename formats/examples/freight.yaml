@@ -10,6 +10,7 @@ vehicles:
   - id: locomotive
     name: Four-axle diesel locomotive
     vehicle_type: traction unit
+    power_type: diesel
     length: 19.5
     mass: 84
     mass_traction: 84

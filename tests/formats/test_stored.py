@@ -24,7 +24,7 @@ def test_a_leg_comes_back_exactly(name, position_m, train):
     assert leg_from_json(leg_to_json(leg), "leg.json") == leg
 
 
-def test_what_version_2_added_comes_back_exactly():
+def test_what_later_versions_added_comes_back_exactly():
     line = replace(
         LEG.line,
         cross_sections=(CrossSection(13_000.1, 14_000.7, 24.3),),
@@ -38,13 +38,16 @@ def test_what_version_2_added_comes_back_exactly():
         emergency_brake_mps2=1.3,
         guaranteed_brake=((0.0, 0.9 * 0.72), (20.0, 0.6)),
         brake_build_up_s=0.7,
+        adhesive_mass_kg=1e5 / 3,
+        self_powered=True,
     )
     assert leg_from_json(leg_to_json(Leg(line, train)), "leg.json") == Leg(line, train)
 
 
-def test_version_1_opens():
-    text = (Path(__file__).parent / "leg_version_1.json").read_text()
-    assert '"version": 1' in text
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_versions_open(version):
+    text = (Path(__file__).parent / f"leg_version_{version}.json").read_text()
+    assert f'"version": {version}' in text
     assert leg_from_json(text, "leg.json") == LEG
 
 

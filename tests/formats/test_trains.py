@@ -104,6 +104,19 @@ def test_a_formation_follows_railtoolkits_formulas(save, kind, wagon_permil, dec
     assert train.max_deceleration_mps2 == deceleration
 
 
+def test_the_adhesive_mass_is_that_on_driven_axles(save):
+    stock = STOCK.replace("KIND", "passenger")
+    for text, mass_kg in (
+        (SHORT, None),
+        (SHORT + "adhesive_mass_t: 268", 268e3),
+        (stock, 60e3),
+        (stock.replace("mass_traction: 60,", ""), 80e3),
+    ):
+        assert read_train(save(text, "t.yaml")).adhesive_mass_kg == mass_kg
+    with pytest.raises(InputError, match="of the mass on driven axles"):
+        read_train(save(SHORT + "adhesive_mass_t: 600", "t.yaml"))
+
+
 def test_two_engines_pull_twice_as_hard(save):
     text = STOCK.replace("KIND", "freight").replace("[engine,", "[engine, engine,")
     assert forces.max_traction(read_train(save(text, "t.yaml")).model, 10.0) == pytest.approx(300e3)
@@ -133,7 +146,7 @@ def test_ttobench_and_the_short_form_agree_on_tunnels_and_emergency_brakes(save)
         "emergency_brake_mps2: 1.25\nguaranteed_brake_kmh_mps2: [[0, 0.5], [72, 0.4]]\n"
     )
     for file in (save(json.dumps(document), "t.json"), save(short, "t.yaml")):
-        assert astuple(read_train(file))[-5:] == (
+        assert astuple(read_train(file))[-7:-2] == (
             0.9,
             ((24, 12.96),),
             1.25,
