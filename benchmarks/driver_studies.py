@@ -1,5 +1,6 @@
 """The drivers that need no learning: the optimum on invented legs, and the baselines beside it."""
 
+import contextlib
 import math
 import time
 from collections import defaultdict
@@ -12,7 +13,7 @@ import numpy as np
 
 from vcts.envs import LeaderSettings, LeaderTask
 from vcts.formats import read_line, read_train
-from vcts.physics import CRH3C, JINAN, Leg, TimingPoint, Trajectory
+from vcts.physics import CRH3C, JINAN, InputError, Leg, Limit, TimingPoint, Trajectory
 from vcts.physics.forces import Ground, available_traction, max_brake
 from vcts.physics.invented import RAILWAYS, invented_leg
 from vcts.planning.drivers import Drive, Objective, hold_coast
@@ -30,6 +31,9 @@ from .studies import RESULTS, charged
 
 PAGE = RESULTS / "baselines.md"
 LEGS, COMPARED_LEGS = 1000, 60
+SLOW_ZONES = range(10**6, 10**6 + 200)
+"""The seeds of the legs that have a slow zone."""
+_FINER, _BEATEN_PERCENT = 5, 0.3
 _RULES = ("cruise", "full_power", "hold_coast")
 
 
@@ -46,12 +50,33 @@ def exercise(seed: int) -> tuple[str, Leg, Objective, float]:
     random, kind = np.random.default_rng(seed), list(RAILWAYS)[seed % len(RAILWAYS)]
     objective: Objective = "net" if random.random() < 0.5 else "traction"
     leg = invented_leg(seed, kind)
+    if seed in SLOW_ZONES:
+        kind, leg = "slow zone", with_slow_zone(random, kind)
     return kind, leg, objective, leg.fastest_s * (1 + math.exp(random.uniform(math.log(0.005), 0)))
 
 
-def problem_of(leg: Leg, objective: Objective, scheduled_s: float) -> RunProblem:
+def with_slow_zone(random: np.random.Generator, kind: str) -> Leg:
+    """A leg with up to 120 m at 3 to 40 km/h: before its stop, after its start, or on the way."""
+    while True:
+        leg = invented_leg(random, kind, (500, 20_000))
+        length_m, speed_mps = random.uniform(5, 120), random.choice([3, 5, 10, 15, 25, 40]) / 3.6
+        last_m, limits = leg.end_m - length_m, leg.line.limits
+        start_m = random.choice([last_m, last_m, leg.start_m, random.uniform(leg.start_m, last_m)])
+        before = [limit for limit in limits if limit[0] < start_m]
+        passed = [limit for limit in limits if limit[0] <= start_m + length_m]
+        after = [Limit(start_m + length_m, passed[-1][1]), *limits[len(passed) :]]
+        limits = (*before, Limit(start_m, speed_mps), *after * bool(start_m < last_m))
+        with contextlib.suppress(InputError):  # From a crawl it may stall on a ramp.
+            leg = replace(leg, line=replace(leg.line, limits=limits))
+            leg.require_feasible(leg.fastest_s)
+            return leg
+
+
+def problem_of(
+    leg: Leg, objective: Objective, scheduled_s: float, cell_m: float | None = None
+) -> RunProblem:
     points = [TimingPoint(leg.start_m), TimingPoint(leg.end_m, scheduled_s, scheduled_s)]
-    return RunProblem(Stretch.of(leg), objective, points)
+    return RunProblem(Stretch.of(leg, (), scheduled_s, cell_m), objective, points)
 
 
 def attempt(seed: int) -> Attempt:
@@ -69,6 +94,10 @@ def faults(leg: Leg, objective: Objective, scheduled_s: float, run: Trajectory) 
     """Judged from the trajectory alone."""
     judged, model = figures(leg, run), leg.train.model
     rule = hold_coast(leg, objective)(scheduled_s)
+    finer = least_energy_run(problem_of(leg, objective, scheduled_s, leg.usual_cell_m / _FINER))
+
+    def saving_percent(drive: Drive) -> float:
+        return -LeaderResult(leg, "", scheduled_s, drive, run, objective).gap_percent
 
     def can_exert(force: float, entry: float, exit_: float, ground: Ground) -> bool:
         limit = available_traction if force > 0 else max_brake
@@ -81,7 +110,8 @@ def faults(leg: Leg, objective: Objective, scheduled_s: float, run: Trajectory) 
         "off the stopping point": abs(judged.stop_error_m) > 1e-3 or not judged.arrived,
         "too fast": judged.overspeed_mps > 1e-6,
         "beyond its forces": not all(map(can_exert, *cells)),
-        "beaten": LeaderResult(leg, "", scheduled_s, rule, run, objective).gap_percent < -0.05,
+        "beaten": saving_percent(rule) > 0.05,
+        "coarse": not finer or saving_percent(Drive(finer[1])) > _BEATEN_PERCENT,
     }
     return [name for name, failed in checks.items() if failed]
 
@@ -89,12 +119,13 @@ def faults(leg: Leg, objective: Objective, scheduled_s: float, run: Trajectory) 
 @charged
 def optimum_campaign() -> None:
     attempt(LEGS)  # Loads the kernels.
-    attempts = [attempt(seed) for seed in range(LEGS)]
-    for seed, each in enumerate(attempts):
+    seeds = [*range(LEGS), *SLOW_ZONES]
+    attempts = list(map(attempt, seeds))
+    for seed, each in zip(seeds, attempts, strict=True):
         if each.faults:
             print(f"Seed {seed}: {each}")
     rows = []
-    for kind in (*RAILWAYS, "all"):
+    for kind in (*RAILWAYS, "slow zone", "all"):
         own = [each for each in attempts if kind in (each.kind, "all")]
         lengths, cpu_s = [each.length_m / 1000 for each in own], [each.cpu_s for each in own]
         rows.append(

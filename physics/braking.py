@@ -1,6 +1,7 @@
 """Braking curves that know the gradient and look ahead over the whole leg."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,11 @@ from .jit import kernel
 from .line import Array
 from .motion import acceleration, midway_speed
 from .records import Records
+
+
+def braking_distance(speed: Any, rate: Any, final: Any = 0.0) -> Any:
+    """The metres in which `rate`, in m/s², takes `speed` down to `final`, in m/s."""
+    return (speed * speed - final * final) / (2 * rate)
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .braking import braking_curve
+from .braking import braking_curve, braking_distance
 from .errors import InputError, require_positive
 from .forces import Model
 from .jit import kernel
@@ -17,6 +17,10 @@ from .records import Records
 from .track import CURVE_CONSTANT_M, Track, build_track, changes_of, grounds_between
 from .train import Train
 from .trajectory import Trajectory
+
+_RATE_MPS2 = 1.0  # A usual acceleration or braking rate, by which cells are sized.
+_LOST_SHARE = 3e-5  # Of the running time: what a change of force inside a short cell may cost.
+_SHORTEST_CELL_M = 0.02
 
 
 class Cells(NamedTuple):
@@ -81,16 +85,44 @@ class Leg:
         """The grade, the tunnel drag and the power supply of each cell between `edges`."""
         return grounds_between(self.track, edges)
 
+    @cached_property
+    def short_cell_edges(self) -> Array:
+        """Positions in m for the edges of shorter cells, beside the stops and the low limits.
+
+        A cell has one force. So a train that should begin to brake inside it, at speed v and rate
+        b, loses up to b L² / 8v³ seconds. Even steps in the root of v keep that the same in each.
+        """
+        starts, limits = self._limits
+        step = np.sqrt(2 * _LOST_SHARE * _RATE_MPS2 * (np.diff(starts) / limits).sum())
+        top_root = np.cbrt(_RATE_MPS2 * self.usual_cell_m / 2 / step)  # Usual cells do from here.
+        sides, edges = np.pad(limits, 1), []
+        for place_m, before, after in zip(starts, sides[:-1], sides[1:], strict=True):
+            slow = min(before, after)
+            speeds = np.arange(np.sqrt(slow), top_root, step) ** 2
+            away_m = braking_distance(speeds, _RATE_MPS2, slow)
+            edges.append(place_m + np.sign(after - before) * away_m[away_m > _SHORTEST_CELL_M])
+        return np.concatenate(edges)
+
+    @cached_property
+    def _limits(self) -> tuple[Array, Array]:
+        """Both stops and each change of the limit between them, and the limit from each on."""
+        changes = changes_of(self.track, "limit").clip(self.start_m, self.end_m)
+        starts = np.union1d(changes, [self.start_m, self.end_m])
+        return starts, self.limit(starts[:-1])
+
     def cells(
         self, cell_m: float | None = None, breaks: ArrayLike = (), brake_share: float = 1.0
     ) -> Cells:
         """Cut the leg into cells of at most `cell_m`.
 
-        They have edges at `breaks`, at each limit and at both ends of each neutral section.
+        They have edges at `breaks`, at each limit and at both ends of each neutral section. Where
+        a limit is so low that a train stops from it within a cell, they have `short_cell_edges`.
         """
         if cell_m is None:
             cell_m = self.usual_cell_m
         changes = changes_of(self.track, "limit", "powered")
+        if braking_distance(self._limits[1].min(), _RATE_MPS2) < self.usual_cell_m:
+            changes = np.append(changes, self.short_cell_edges)
         # From rest, speed and with it traction change most within the first metres.
         departure = self.start_m + cell_m * np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])
         knots = np.concatenate([departure, [self.end_m], changes, np.ravel(breaks)])

@@ -24,10 +24,11 @@ def optimal(
     The times of the `passing` points count from the departure.
     """
     exchange_rates(leg.train.model, objective)
-    stretch = Stretch.of(leg, passing)
+    leg.require_feasible(leg.fastest_s)  # Names a stall at once.
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
+        stretch = Stretch.of(leg, passing, scheduled_s)
         arrival = TimingPoint(leg.end_m, scheduled_s - _MARGIN_S, scheduled_s - _MARGIN_S)
         problem = RunProblem(stretch, objective, [TimingPoint(leg.start_m), *passing, arrival])
         if (found := least_energy_run(problem)) is None:

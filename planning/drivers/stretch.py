@@ -36,19 +36,25 @@ class Stretch:
     grounds: Records
 
     @classmethod
-    def of(cls, leg: Leg, passing: Sequence[TimingPoint] = ()) -> "Stretch":
-        """The leg, with an edge at each passing point and its window of speed."""
-        model, fastest = leg.train.model, leg.fastest
-        capped = [point for point in passing if point.greatest_mps < math.inf]
-        breaks = [point.position_m for point in passing]
-        cells = leg.cells(breaks=breaks + [point.position_m - _POINT_M for point in capped])
+    def of(
+        cls, leg: Leg, passing: Sequence[TimingPoint] = (), scheduled_s: float = 0.0,
+        cell_m: float | None = None,
+    ) -> "Stretch":  # fmt: skip
+        """The leg in cells of at most `cell_m`, with an edge and a window at each passing point.
+
+        It has the leg's short cells, unless they put `scheduled_s`, or else the time of the
+        fastest run, just out of reach.
+        """
+        short = leg.cells(cell_m, np.append(leg.cells(cell_m).edges, leg.short_cell_edges))
+        keeps = leg.drive(short).time_s[-1] < max(scheduled_s, leg.fastest_s) + PUNCTUAL_S / 2
+        model, breaks = leg.train.model, [point.position_m for point in passing]
+        capped = [x.position_m - _POINT_M for x in passing if x.greatest_mps < math.inf]
+        cells = leg.cells(cell_m, np.append(short.edges if keeps else [], breaks + capped))
         grounds, least = leg.grounds(cells.edges), np.zeros(len(cells.edges))
         for point, edge in zip(passing, _edges_at(cells, breaks), strict=True):
             least[edge] = point.least_mps
             cells.limits[edge - 1] = min(cells.limits[edge - 1], point.greatest_mps)
         floor = momentum_floor(model, cells.edges, grounds, least)
-        if not passing:
-            return cls(model, cells, fastest.speed_mps, floor, grounds)
         ceiling = braking_curve(model, cells.edges, grounds, cells.limits, 1.0)
         stretch = cls(model, cells._replace(ceiling=ceiling), ceiling, floor, grounds)
         return replace(stretch, fastest=stretch.drive(ceiling).speed_mps)
