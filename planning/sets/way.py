@@ -8,7 +8,7 @@ import numpy as np
 
 from ...physics import InputError
 from ...physics.forces import GRAVITY, Ground
-from ...physics.line import Array
+from ...physics.line import Array, section_at
 from ...physics.records import Records
 from ...physics.track import changes_of, head_at
 from .clearance import following_speeds
@@ -103,11 +103,11 @@ class Way:
         return Motion.through(self.distance_m, speeds)
 
     def speeds_in_time(self, motion: Motion, time_s: Array) -> Array:
-        """A cell has one mean grade, so under the planned force the speed ripples within it."""
+        """A cell has one mean ground, so under the planned force the speed ripples within it."""
         distance_m, speeds = motion.at_time(time_s)
-        at_knots = _heads(self.train_set, self.trains, self.distance_m).mean(axis=0)
-        climbed = _heads(self.train_set, self.trains, distance_m).mean(axis=0)
-        climbed -= np.interp(distance_m, self.distance_m, at_knots)
+        at_knots = _heads(self.train_set, self.trains, self.distance_m)
+        heads = _heads(self.train_set, self.trains, distance_m)
+        climbed = _above_chords(heads, distance_m, speeds, at_knots, self.distance_m).mean(axis=0)
         return speeds * (1 - GRAVITY * climbed / (speeds**2 + 1.0))
 
 
@@ -243,10 +243,11 @@ def _with_gradients(train_set: TrainSet, trains: range, fastest: Motion, knots: 
     ]
     places = _joined(knots, _distinct(np.concatenate(changes), knots[-1]), 0.5)
     kept, heads = np.isin(places, knots), _heads(train_set, trains, places)
-    allowed_m = _RIPPLE_MPS * len(trains) * (fastest.speed_at(places) + 1.0) / GRAVITY
+    speeds = fastest.speed_at(places)
+    allowed_m = _RIPPLE_MPS * len(trains) * (speeds + 1.0) / GRAVITY
     while True:
-        straight = [np.interp(places, places[kept], head[kept]) for head in heads]
-        miss = np.abs(heads - straight).max(axis=0) / allowed_m
+        climbed = _above_chords(heads, places, speeds, heads[..., kept], places[kept])
+        miss = np.abs(climbed).max(axis=0) / allowed_m
         worst = np.maximum.reduceat(miss, np.flatnonzero(kept))[np.cumsum(kept) - 1]
         if not (added := (miss == worst) & (miss > 1)).any():
             return places[kept]
@@ -254,11 +255,26 @@ def _with_gradients(train_set: TrainSet, trains: range, fastest: Motion, knots: 
 
 
 def _heads(train_set: TrainSet, trains: range, distance_m: Array) -> Array:
-    """For each train, the height that the line takes from it, as its inertia feels that."""
-    legs = [(train_set.members[at].leg, train_set.starts_m[at]) for at in trains]
-    return np.array(
-        [head_at(leg.track, x + distance_m) / leg.train.rotating_mass_factor for leg, x in legs]
-    )
+    """The height that the line takes from each train, as its inertia feels that: [2, train, place].
+
+    The first part is the grade's, and the second the tunnels' drag, for each m²/s² of speed.
+    """
+    heads = []
+    for at in trains:
+        leg, position_m = train_set.members[at].leg, train_set.starts_m[at] + distance_m
+        rows = leg.track[section_at(leg.track["start"], position_m)]
+        dragged = rows["dragged"] + rows["drag"] * (position_m - rows["start"])
+        parts = [head_at(leg.track, position_m), dragged / leg.train.model.weight]
+        heads.append(np.divide(parts, leg.train.rotating_mass_factor))
+    return np.stack(heads, axis=1)
+
+
+def _above_chords(
+    heads: Array, distance_m: Array, speeds: Array, at_knots: Array, knots: Array
+) -> Array:
+    """For each train, how far its `_heads` lie above straight lines between those at the knots."""
+    grade, drag = heads - [[np.interp(distance_m, knots, row) for row in part] for part in at_knots]
+    return grade + drag * speeds**2
 
 
 def _distinct(distances: Array, length_m: float) -> Array:

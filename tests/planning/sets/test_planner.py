@@ -21,6 +21,7 @@ from vcts.physics import (
     Train,
 )
 from vcts.physics.errors import SolverError
+from vcts.physics.line import CrossSection
 from vcts.planning.drivers import cruise, optimal
 from vcts.planning.sets import SetPlanner
 from vcts.planning.sets.programme import SetProgramme
@@ -178,6 +179,13 @@ def test_a_train_may_stop_on_a_climb_where_it_has_no_power():
     climb = (Gradient(0.0, 0.0), Gradient(1500.0, 0.01))
     leg = leg_of(gradients=climb, neutral_sections=(NeutralSection(1580.0, 1620.0),))
     assert planner_of(leg).optimum(170).duration_s == pytest.approx(170, abs=0.1)
+
+
+def test_a_train_under_full_power_slows_at_the_portal_of_a_narrow_tunnel(campaign):
+    train = replace(IDEAL, traction_power_w=4e5, tunnel_drag=((25.0, 40.0),))
+    bore = {"tunnels": ((1310.0, 1500.0),), "cross_sections": (CrossSection(1310.0, 1500.0, 25.0),)}
+    planner = planner_of(leg_of(train, limits=(Limit(0.0, 40.0),), **bore), followers=0)
+    assert campaign.faults(planner.train_set, planner.soonest, planner.least_s) == []
 
 
 def test_a_leader_meets_the_windows_of_a_passing_point():
