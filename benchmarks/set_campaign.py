@@ -1,4 +1,4 @@
-"""`python -m benchmarks.set_campaign [SETS]`: plans for invented sets, each checked by itself.
+"""`python -m benchmarks.set_campaign [SERIES ...]`: plans for invented sets, each checked by itself.
 
 It goes on where it was interrupted, and exits with 1 if a plan has a fault.
 """
@@ -37,7 +37,8 @@ from .pages import publish, table
 from .set_studies import PAGE
 from .studies import FOLDER, spend
 
-SETS = 182
+SERIES = {"first": range(200), "fresh": range(1000, 1200)}
+"""Their seeds. The planner was mended on the first."""
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
 
@@ -143,39 +144,46 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
     return record
 
 
-def set_campaign(sets: int = SETS) -> bool:
+def records_of(series: str) -> list[dict[str, Any]]:
+    """One for each seed. Those in the ledger are not run again."""
     FOLDER.mkdir(parents=True, exist_ok=True)
-    ledger = FOLDER / "set_campaign.jsonl"
-    lines = ledger.read_text().splitlines() if ledger.exists() else []
-    records = [json.loads(line) for line in lines][:sets]
-    for seed in range(len(records), sets):
-        began = time.process_time()
-        turn = seed % _IN_TURN
+    ledger = FOLDER / f"set_campaign_{series}.jsonl"
+    records = list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
+    for seed in SERIES[series][len(records) :]:
+        began, turn = time.process_time(), seed % _IN_TURN
         records.append({"seed": seed} | attempt(draw(seed), driven=turn == 0, led=turn == 1))
         with ledger.open("a") as file:
             print(json.dumps(records[-1]), file=file)
         spend(time.process_time() - began)
-    rows = []
-    for kind in RAILWAYS:
-        for elastic in (False, True):
-            own = [one for one in records if (one["kind"], one["elastic"]) == (kind, elastic)]
-            able = [one for one in own if "refused" not in one]
-            driven = [one for one in able if "late_s" in one]
-            rows.append(
-                [
-                    kind.replace("_", " "),
-                    "elastic" if elastic else "constant",
-                    len(own) - len(able),
-                    f"{sum(not one['faults'] for one in able)} of {len(able)}",
-                    f"{100 * max((one.get('share', 0) for one in able), default=0):.2f}",
-                    f"{max((one['late_s'] for one in driven), default=0):+z.1f}",
-                    f"{max((one['stop_m'] for one in driven), default=0):.3f}",
-                ]
-            )
-    header = ["Railway", "Gap", "Impassable", "Sound plans", "Planning (% of running time)"]
-    publish(PAGE, "campaign", table([*header, "Latest (s)", "Stop (m)"], rows))
-    return not any(one.get("faults") for one in records)
+    return records
+
+
+def summary(records: list[dict[str, Any]]) -> list[Any]:
+    able = [one for one in records if "refused" not in one]
+    driven = [one for one in able if "late_s" in one]
+    return [
+        len(records) - len(able),
+        f"{sum(not one['faults'] for one in able)} of {len(able)}",
+        f"{100 * max(one.get('share', 0) for one in able):.2f}",
+        f"{max(one['late_s'] for one in driven):+z.1f}",
+        f"{max(one['stop_m'] for one in driven):.3f}",
+    ]
+
+
+def set_campaign(*chosen: str) -> bool:
+    """Run these series, or else all. The table is published once all have run."""
+    records = {series: records_of(series) for series in chosen or SERIES}
+    if len(records) == len(SERIES):
+        rows = [
+            [f"{SERIES[series][0]} to {SERIES[series][-1]}", "elastic" if elastic else "constant"]
+            + summary([one for one in own if one["elastic"] == elastic])
+            for series, own in records.items()
+            for elastic in (False, True)
+        ]
+        header = ["Seeds", "Gap", "Impassable", "Sound plans", "Planning (% of running time)"]
+        publish(PAGE, "campaign", table([*header, "Latest (s)", "Stop (m)"], rows))
+    return not any(one.get("faults") for own in records.values() for one in own)
 
 
 if __name__ == "__main__":
-    sys.exit(not set_campaign(*map(int, sys.argv[1:])))
+    sys.exit(not set_campaign(*sys.argv[1:]))
