@@ -165,7 +165,7 @@ class Leg:
         cells = self.cells()
         run = self.drive(cells)
         if (stall_m := run.position_m[-1]) < self.end_m - 1e-3:
-            for start_m, end_m in self.line.neutral_sections:
+            for start_m, end_m in () if self.train.self_powered else self.line.neutral_sections:
                 if start_m <= stall_m < end_m:
                     raise InputError(
                         f"Line {self.line.name!r}: {self.train.name!r} stands without power at "
