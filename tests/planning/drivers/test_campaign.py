@@ -18,7 +18,8 @@ def test_an_invented_leg_is_solved_without_the_fallback(seed):
 def test_the_campaign_notices_faults():
     leg = Leg(JINAN, CRH3C)
     dead = Leg(replace(JINAN, neutral_sections=(NeutralSection(100.0, 300.0),)), CRH3C)
-    assert faults(leg, "traction", 899, cruise(leg)(900).trajectory) == ["off time", "beaten", "coarse"]
+    steady = cruise(leg)(900).trajectory
+    assert faults(leg, "traction", 899, steady) == ["off time", "beaten", "coarse"]
     assert faults(dead, "traction", 900, optimal(leg)(900).trajectory) == ["beyond its forces"]
 
 
