@@ -1,4 +1,4 @@
-"""`python -m benchmarks.set_campaign [SERIES ...]`: plans for invented sets, each checked by itself.
+"""`python -m benchmarks.set_campaign [SERIES ...]`: plans for invented sets, each one checked.
 
 It goes on where it was interrupted, and exits with 1 if a plan has a fault.
 """
@@ -158,7 +158,8 @@ def records_of(series: str) -> list[dict[str, Any]]:
     return records
 
 
-def summary(records: list[dict[str, Any]]) -> list[Any]:
+def summary(records: list[dict[str, Any]], elastic: bool) -> list[Any]:
+    records = [one for one in records if one["elastic"] == elastic]
     able = [one for one in records if "refused" not in one]
     driven = [one for one in able if "late_s" in one]
     return [
@@ -175,8 +176,7 @@ def set_campaign(*chosen: str) -> bool:
     records = {series: records_of(series) for series in chosen or SERIES}
     if len(records) == len(SERIES):
         rows = [
-            [f"{SERIES[series][0]} to {SERIES[series][-1]}", "elastic" if elastic else "constant"]
-            + summary([one for one in own if one["elastic"] == elastic])
+            [series, "elastic" if elastic else "constant", *summary(own, elastic)]
             for series, own in records.items()
             for elastic in (False, True)
         ]
