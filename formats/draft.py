@@ -17,6 +17,7 @@ from ..physics import (
     Stop,
     Tunnel,
 )
+from ..physics.line import NetworkTrack
 from .bounds import MAX_LINE_M
 from .messages import remark, show
 
@@ -30,6 +31,8 @@ class Draft:
     """Collects sections in SI units, by rising position. A `place` is where the file gave one."""
 
     source: str
+    as_track: bool = False
+    """It is a track of a network: its ends are no stops, and it may have one station or none."""
     limits: list[Limit] = field(default_factory=list)
     gradients: list[Gradient] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
@@ -119,7 +122,7 @@ class Draft:
         for doubt in self.doubts.values():
             remark(doubt)
         try:
-            return Line(
+            return (NetworkTrack if self.as_track else Line)(
                 name,
                 end_m,
                 tuple(self.stops),

@@ -33,7 +33,7 @@ class _Section(NamedTuple):
     resistance: Node | None
 
 
-def read_path(root: Node, name: str, path: str | None) -> Line:
+def read_path(root: Node, name: str, path: str | None, as_track: bool = False) -> Line:
     """A path is one leg, from its first row to its last. Its resistance acts as a gradient."""
     _check_header(root, "paths")
     paths = _by_id(root["paths"])
@@ -49,7 +49,7 @@ def read_path(root: Node, name: str, path: str | None) -> Line:
 
     # Falling positions are mirrored onto the same range. The rows stay in the order of travel.
     falls = last.position_m < first.position_m
-    draft, previous_m = Draft(str(root)), None
+    draft, previous_m = Draft(str(root), as_track), None
     for row, given_m, speed, resistance in sections:
         if previous_m is not None and (given_m >= previous_m if falls else given_m <= previous_m):
             raise row.error(
@@ -63,8 +63,9 @@ def read_path(root: Node, name: str, path: str | None) -> Line:
         if resistance:
             draft.gradient(resistance, at_m, PERMIL.to_si(resistance.number()))
     start_m, end_m = sorted((first.position_m, last.position_m))
-    draft.stop(first.row, start_m)
-    draft.stop(last.row, end_m)
+    if not as_track:
+        draft.stop(first.row, start_m)
+        draft.stop(last.row, end_m)
     return draft.finish(f"{name}, path {chosen['id'].text()}" if len(paths) > 1 else name, end_m)
 
 

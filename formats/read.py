@@ -25,12 +25,16 @@ _LINES: dict[str, Line | str] = {
     "valley": "valley.json",
     "branch": "branch.yaml",
 }
+_TRACKS = {
+    f"y_{name}": f"network/{name}.csv" for name in ("north", "south", "trunk", "east", "west")
+}
 _TRAINS: dict[str, Train | str] = {
     "crh3c": CRH3C,
     "type_d": TYPE_D,
     "regional": "regional.yaml",
     "metro": "metro_train.yaml",
     "freight": "freight.yaml",
+    "unit": "unit.yaml",
 }
 _NO_UNITS = Units()
 
@@ -44,12 +48,14 @@ def read_line(
     sheets: Mapping[str, str] | None = None,
     line_speed_kmh: float | None = None,
     uphill_flag: str | float | None = None,
+    as_track: bool = False,
 ) -> Line:
     """Read a line from a file, a folder of CSV files or the name of a built-in line.
 
     `path` chooses among the paths of a railtoolkit file, or among a workbook's lines or tracks.
     `units` supplies those that the file does not name. A line from a file takes the file's name,
-    so that any later message about it names the file.
+    so that any later message about it names the file. `as_track` reads a track of a network, whose
+    ends are no stops and which may have one station or none.
 
     The others are for tables. `columns` and `sheets` say what those of an unknown name hold, as in
     `{"Beginn": "start"}` and `{"grad": "gradients"}`. `line_speed_kmh` is the limit wherever they
@@ -60,31 +66,32 @@ def read_line(
     from .tables import assemble
     from .tables.hints import Hints
 
-    hints = Hints(units, columns or {}, sheets or {}, line_speed_kmh, uphill_flag)
+    hints = Hints(units, columns or {}, sheets or {}, line_speed_kmh, uphill_flag, as_track)
     path = None if path is None else str(path)
-    built_in = _LINES.get(source) if isinstance(source, str) else None
+    known = _LINES | _TRACKS if as_track else _LINES
+    built_in = known.get(source) if isinstance(source, str) else None
     if built_in and Path(source).exists():
         remark(f"{source!r} is the built-in line. For your own, write env.track=./{source}.")
     if isinstance(built_in, Line):
         _refuse_path(source, path)
         return built_in
-    file = _EXAMPLES / built_in if built_in else _find(source, "env.track", _LINES)
+    file = _EXAMPLES / built_in if built_in else _find(source, "env.track", known)
     name = str(source) if built_in else _printable(file.absolute().name)
     content = load(file, "line")
     if not isinstance(content, Node):
         return assemble.read_line(content, str(file), name, path, hints)
-    if hints != Hints(units):
+    if hints != Hints(units, as_track=as_track):
         remark(
             f"{file} is no table, so it needs no names of columns or sheets, line speed or flag."
         )
     keys = set(content.keys())
     if "paths" in keys:
-        return railtoolkit.read_path(content, name, path)
+        return railtoolkit.read_path(content, name, path, as_track)
     _refuse_path(source, path)
     if stored.is_stored(content):
         return stored.read_leg(content).line
     if keys & set(ttobench.TRACK_KEYS[1:]):
-        return ttobench.read_track(content, name, units)
+        return ttobench.read_track(content, name, units, as_track)
     if "timing points" in keys:
         raise content.error("this is a timetable, which belongs after env.timetable=.")
     raise content.error(

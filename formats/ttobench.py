@@ -35,9 +35,9 @@ _OTHER_KEYS = ("metadata", "num seats", "num coaches", "tunnel resistance", "etc
 _REQUIRED = ("mass", "max speed", "max traction force", "rolling resistance r")
 
 
-def read_track(root: Node, name: str, units: Units) -> Line:
+def read_track(root: Node, name: str, units: Units, as_track: bool = False) -> Line:
     root.check_keys([*TRACK_KEYS, "etcs braking data"])  # A country's values for its signalling.
-    draft = Draft(str(root))
+    draft = Draft(str(root), as_track)
     limits = root["speed limits"]
     speed = _unit(limits, "velocity", "speed", units)
     for row, start_m, (value,) in _rows(limits, 1, units, -math.inf):
@@ -55,15 +55,17 @@ def read_track(root: Node, name: str, units: Units) -> Line:
         for row, start_m, radii in _rows(curves, 2, units, first_m):
             draft.curve(row, start_m, _radius(radii[0], into), _radius(radii[1], out))
 
-    stops = root["stops"]
-    named = stops.get("unit")
-    unit = _named(named, si.LENGTH) if named else units.require("position", stops)
-    for stop in stops["values"].entries(at_least=2):
-        draft.stop(stop, _position(stop, unit, first_m))
+    if stops := root.get("stops") if as_track else root["stops"]:
+        named = stops.get("unit")
+        unit = _named(named, si.LENGTH) if named else units.require("position", stops)
+        for stop in stops["values"].entries(at_least=0 if as_track else 2):
+            draft.stop(stop, _position(stop, unit, first_m))
 
     if gradients and draft.gradients and draft.gradients[0].start_m > first_m:
         remark(f"{gradients}: the line is level up to {show(draft.gradients[0].start_m)} m.")
-    end_m = last_m = draft.stops[-1].position_m
+    end_m = last_m = draft.stops[-1].position_m if draft.stops else first_m
+    if as_track:
+        end_m = last_m = max(last_m, draft.limits[-1].start_m)
     for key, rows in zip(
         TRACK_KEYS[3:6], (draft.limits, draft.gradients, draft.curves), strict=True
     ):

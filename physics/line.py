@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -101,9 +101,10 @@ class Line:
     neutral_sections: tuple[NeutralSection, ...] = ()
     dwells: tuple[Dwell, ...] = ()
     platforms: tuple[Platform, ...] = ()
+    least_stops: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
-        if not self.limits or len(self.stops) < 2:
+        if not self.limits or len(self.stops) < self.least_stops:
             raise InputError(f"Line {self.name!r} needs a speed limit and at least two stops.")
         require_positive(f"The length of line {self.name!r}", self.end_m - self.start_m)
         for kind in ("tunnels", "cross_sections"):  # One of no length resists with nothing.
@@ -199,6 +200,12 @@ class Line:
             **{kind: turned(getattr(self, kind)) for kind in _STRETCHES},
             altitude_m=float(self.altitude(self.end_m)),
         )
+
+
+class NetworkTrack(Line):
+    """A line that is only a part of a route, and so may have one station or none."""
+
+    least_stops: ClassVar[int] = 0
 
 
 def section_at(starts: Array, position_m: Array) -> NDArray[np.intp]:

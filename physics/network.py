@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -10,6 +11,10 @@ from typing import NamedTuple
 
 from .errors import InputError, require_positive
 from .line import Line
+
+MAX_UNITS = 5000
+"""The most trips of one service."""
+_USUAL_DWELL_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,15 @@ class Route:
                 return position_m - start_m
         return None
 
+    def dwell_s(self, stop: int, given_s: float | None = None) -> float:
+        """The dwell at `line.stops[stop]`: `given_s`, or else the line's, or else 30 s."""
+        usual_s = dict(self.line.dwells).get(self.line.stops[stop].position_m, _USUAL_DWELL_S)
+        return usual_s if given_s is None else given_s
+
+    def station(self, stop: int) -> str:
+        """The name of `line.stops[stop]`, or its number if it has none."""
+        return self.line.stops[stop].name or f"stop {stop}"
+
 
 class Place(NamedTuple):
     """Where a route passes a set of points."""
@@ -47,6 +61,14 @@ class Points(NamedTuple):
 
     name: str
     places: tuple[Place, ...]
+
+
+class Shared(NamedTuple):
+    """A stretch of one route. On another route the same places lie `offset_m` further on."""
+
+    start_m: float
+    end_m: float
+    offset_m: float
 
 
 @dataclass(frozen=True)
@@ -110,6 +132,31 @@ class Network:
                 found.append(Points(f"{before} to {after}", tuple(places)))
         return tuple(found)
 
+    def shared(self, route: int, other: int) -> list[Shared]:
+        """The stretches that two routes have in common, each as long as it goes unbroken."""
+        one, two = self.routes[route], self.routes[other]
+        found: list[Shared] = []
+        for track, start_m in zip(one.tracks, one.starts_m, strict=True):
+            if track in two.tracks:
+                offset_m = two.starts_m[two.tracks.index(track)] - start_m
+                end_m = start_m + self.track_lengths_m[track]
+                last = found[-1] if found else None
+                if last and abs(last.end_m - start_m) + abs(last.offset_m - offset_m) < 1e-6:
+                    start_m = found.pop().start_m
+                found.append(Shared(start_m, end_m, offset_m))
+        return found
+
+    def require_platforms(self, length_m: float, trips: Sequence["Trip"]) -> None:
+        """Refuse units of this length if a trip calls at a platform that is shorter."""
+        for index, stop in sorted({(trip.route, c.stop) for trip in trips for c in trip.calls}):
+            route = self.routes[index]
+            if (platform_m := route.platform_m(stop)) is not None and platform_m < length_m - 1e-6:
+                raise InputError(
+                    f"A unit is {length_m:g} m long, but the platform of {route.station(stop)!r} "
+                    f"on route {route.name!r} only {platform_m:g} m. Choose a shorter train, or "
+                    "correct the platform's ends."
+                )
+
 
 class Call(NamedTuple):
     """A trip's stop at a station, with its times by the timetable."""
@@ -140,6 +187,8 @@ class Trip:
         require_positive(f"The delay of trip {self.name!r}", self.delay_s, or_zero=True)
         if any(after.stop <= before.stop for before, after in pairwise(self.calls)):
             raise InputError(f"Trip {self.name!r}: list its calls in the order of travel.")
-        times = [time_s for call in self.calls for time_s in call[1:]]
-        if not all(map(math.isfinite, times)) or times != sorted(times):
+        # A published time may leave no room for the dwell before it, so a leg may have none.
+        arrivals = [call.arrival_s for call in self.calls]
+        dwells = [call.departure_s - call.arrival_s for call in self.calls]
+        if arrivals != sorted(arrivals) or not all(0 <= each < math.inf for each in dwells):
             raise InputError(f"Trip {self.name!r}: its times must be finite, and never go back.")

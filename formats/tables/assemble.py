@@ -40,7 +40,7 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
         _check_ends(sections, limits, stations)
         return _filled(list(spans.closed(sections, end_m)), start_m, end_m, gap)
 
-    draft, altitude_m = Draft(source), 0.0
+    draft, altitude_m = Draft(source, hints.as_track), 0.0
     for section in limits:
         draft.limit(section.place, section.start_m, section.value)
     slopes: list[Piece] = []
@@ -71,7 +71,7 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
                 draft.neutral_section(place, into_m, out_m)
     for place, near_m, far_m, label, dwell_s in stations:
         draft.stop(place, far_m, label, dwell_s, platform_m=far_m - max(near_m, start_m))
-    for at_m in () if stations else (start_m, end_m):
+    for at_m in () if stations or hints.as_track else (start_m, end_m):
         draft.stop(source, at_m)
 
     for spans in laid:

@@ -40,6 +40,7 @@ class Hints:
     sheets: Mapping[str, str] = field(default_factory=dict)
     line_speed_kmh: float | None = None
     uphill_flag: str | float | None = None
+    as_track: bool = False
 
     def __post_init__(self) -> None:
         for setting, given, is_known, names in (

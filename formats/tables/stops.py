@@ -36,7 +36,7 @@ def read_stations(spans: Spans) -> list[Station]:
         for row, ends, name, dwell_s in rows
         if name is not None
     ]
-    are_platforms = len(found) > 1 and all(
+    are_platforms = (len(found) > 1 or table.hints.as_track) and all(
         x.end_m - x.start_m <= _LONGEST_PLATFORM_M for x in found
     )
     if table.has_ends and table.kind != "stop" and not are_platforms:
@@ -45,7 +45,9 @@ def read_stations(spans: Spans) -> list[Station]:
             "are no platforms. Give the stations' positions in a table of their own."
         )
         return []
-    stations = _joined(sorted(found, key=lambda station: station.start_m))
+    stations = _joined(found := sorted(found, key=lambda station: station.start_m))
+    if len(stations) < 2 and len(found) <= 2 and not table.hints.as_track:
+        stations = found
     _check_spacing(table, stations)
     return stations
 
@@ -128,7 +130,7 @@ def _joined(found: list[Station]) -> list[Station]:
             )
         else:
             stations.append(station)
-    return stations if len(stations) > 1 or len(found) > 2 else found
+    return stations
 
 
 def _check_spacing(table: SheetTable, stations: list[Station]) -> None:
@@ -147,7 +149,7 @@ def _check_spacing(table: SheetTable, stations: list[Station]) -> None:
             f"{first.place}: {show(first.name)} makes a station of rows only metres apart. Leave "
             f"the cell empty where no train stops, or check the positions' unit.{otherwise}"
         )
-    if len(stations) == 1:
+    if len(stations) == 1 and not table.hints.as_track:
         raise InputError(
             f"{stations[0].place}: {show(stations[0].name)} is the only stop. Name at least two, "
             "or copy the file again if it is cut off."

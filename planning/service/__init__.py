@@ -1,0 +1,1 @@
+"""The traffic of a network: timetables from a frequency, their conflicts, and generated cases."""

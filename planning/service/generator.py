@@ -1,0 +1,131 @@
+"""Networks, units and timetables drawn from a seed: for campaigns, property tests and training.
+
+Python keeps the stream of `random.Random.random` the same in every version, and times are rounded
+to 0.1 s, so a seed gives the same service everywhere.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple, TypeVar
+
+from ...physics import Gradient, Line, Platform, Stop, Train
+from ...physics.forces import GRAVITY, LEVEL, available_traction, max_brake, resistance
+from ...physics.invented import invented_line, invented_train
+from ...physics.joining import cut, join_network
+from ...physics.network import Call, Network, Trip
+from .timetable import RunningTimes, later, regular_trips
+
+SHAPES: dict[str, dict[str, str]] = {
+    "plain": {"A": "t"},
+    "merge": {"A": "at", "B": "bt"},
+    "split": {"A": "tx", "B": "ty"},
+    "merge_and_split": {"A": "atx", "B": "bty"},
+    "three_branches": {"A": "amt", "B": "bmt", "C": "ct"},
+    "crossed": {"A": "atx", "B": "bty", "C": "aty"},
+    "bypass": {"A": "tpu", "B": "tqu"},
+    "short_link": {"A": "amx", "B": "bmy"},
+}
+"""The routes of each shape of network. Each letter is a track."""
+
+# The least and the most stations of a track: trunks, and links between points. Others have 1 or 2.
+_STATIONS = {"t": (2, 4), "m": (0, 1), "p": (0, 2), "q": (0, 1)}
+_LEG_M = {"metro": (600.0, 1600.0), "regional": (1500.0, 4000.0)}
+_T = TypeVar("_T")
+
+
+class Service(NamedTuple):
+    """Where, when and with which unit a service runs."""
+
+    network: Network
+    trips: tuple[Trip, ...]
+    train: Train
+
+
+def generated_service(seed: int, shape: str | None = None, units: int | None = None) -> Service:
+    """A service on a network of one of the `SHAPES`, with by default 4 to 12 units.
+
+    Its unit can start, and be held, on every gradient. Some platforms hold one unit and some up to
+    three. Some trips pass stations, start or end on the way, or enter late, and the frequency is at
+    times more than the line can carry.
+    """
+    random = Random(seed)
+    drawn, count = _choice(random, list(SHAPES)), _choice(random, range(4, 13))
+    routes = SHAPES[shape or drawn]
+    kind = "metro" if random.random() < 0.8 else "regional"
+    train = _unit(random, kind)
+    names = dict.fromkeys("".join(routes.values()))
+    tracks = {name: _track(random, kind, train, _STATIONS.get(name, (1, 2))) for name in names}
+    network = join_network(tracks, routes, round(random.uniform(3, 15), 1))
+    return Service(network, _trips(random, network, train, units or count), train)
+
+
+def _choice(random: Random, options: Sequence[_T]) -> _T:
+    return options[int(random.random() * len(options))]
+
+
+def _seed(random: Random) -> int:
+    return int(random.random() * 2**53)
+
+
+def _unit(random: Random, kind: str) -> Train:
+    train = invented_train(_seed(random), kind)
+    if random.random() < 0.3:  # Like most files, it says nothing of its emergency brake.
+        return train
+    service_mps2 = _level_mps2(train)[1]
+    return replace(
+        train,
+        emergency_brake_mps2=round(service_mps2 * random.uniform(1.1, 1.6), 2),
+        guaranteed_brake=((0.0, round(service_mps2 * random.uniform(0.8, 0.95), 2)),),
+        brake_build_up_s=round(random.uniform(0.0, 1.5), 1),
+    )
+
+
+def _level_mps2(train: Train) -> tuple[float, float]:
+    """The acceleration from rest, and the weakest full braking, on level track."""
+    model = train.model
+    pull_n = available_traction(model, 0.0, LEVEL) - resistance(model, 0.0, LEVEL)
+    brake_n = min(max_brake(model, speed, LEVEL) for speed in (0.0, train.max_speed_mps))
+    return pull_n / train.inertia_kg, brake_n / train.inertia_kg
+
+
+def _track(random: Random, kind: str, train: Train, stations: tuple[int, int]) -> Line:
+    at_m, stops, platforms = 0.0, [], []
+    for number in range(_choice(random, range(stations[0], stations[1] + 1))):
+        units = _choice(random, (1, 2, 2, 2, 3))
+        platform_m = round(units * (train.length_m + 5) + random.uniform(-5, 20))
+        gap_m = random.uniform(*_LEG_M[kind]) if number else random.uniform(20, 600)
+        at_m += round(gap_m) + platform_m
+        stops.append(Stop(at_m, f"Station {int(random.uniform(100, 1000))}"))
+        if random.random() < 0.9:
+            platforms.append(Platform(at_m - platform_m, at_m))
+    end_m = at_m + round(random.uniform(30, 700))
+    # The invented line is longer, as its limits and hills change more often on a short one.
+    line = cut(invented_line(_seed(random), kind, (end_m + 1500, end_m + 1500)), 0.0, end_m)
+    steepest = round(0.35 * min(_level_mps2(train)) / GRAVITY, 4)
+    return replace(
+        line,
+        stops=tuple(stops),
+        platforms=tuple(platforms),
+        gradients=tuple(Gradient(x, min(max(s, -steepest), steepest)) for x, s in line.gradients),
+        neutral_sections=(),  # A DC supply has none.
+    )
+
+
+def _trips(random: Random, network: Network, train: Train, units: int) -> tuple[Trip, ...]:
+    times = RunningTimes(network, train, random.uniform(5, 20))
+    per_hour, dwell_s = random.uniform(20, 110), float(round(random.uniform(15, 45)))
+    irregular, late = (random.random() < 0.5 for _ in range(2))
+    trips = []
+    for trip in regular_trips(times, per_hour, 60 * units / per_hour, dwell_s):
+        calls = trip.calls
+        if irregular and random.random() < 0.4:
+            first = _choice(random, range(len(calls) - 1))
+            last = _choice(random, range(first + 1, len(calls)))
+            between = [stop for stop in range(first + 1, last) if random.random() < 0.6]
+            own = times.calls(trip.route, [first, *between, last], dwell_s)
+            calls = later(own, calls[first].arrival_s)
+        rounded = tuple(Call(stop, round(into, 1), round(out, 1)) for stop, into, out in calls)
+        delay_s = round(random.uniform(0, 150), 1) if late and random.random() < 0.3 else 0.0
+        trips.append(Trip(trip.name, trip.route, rounded, delay_s))
+    return tuple(trips)
