@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cached_property
 
 from ...physics import InputError
 from ..messages import show
@@ -38,23 +39,25 @@ class Calendar:
 
     def chosen(self, text: str | None, about: str) -> date:
         """The date `text`, or by default the first with the most trips of the routes `about`."""
-        if text is not None:
-            if (wanted := day(text)) is None or not 1900 <= wanted.year < 9999:
-                raise InputError(f"service.date is {show(text)}: give one such as 2025-01-07.")
-            if self._count(wanted):
-                return wanted
-        elif not self._is_given:
-            return date.today()
+        if text is None:
+            if self._is_given and not self._dates:
+                raise self.refusal("any date", about)
+            return max(self._dates, key=self._count, default=date.today())
+        if (wanted := day(text)) is None or not 1900 <= wanted.year < 9999:
+            raise InputError(f"service.date is {show(text)}: give one such as 2025-01-07.")
+        return wanted
+
+    def refusal(self, on: object, about: str) -> InputError:
+        """Says on which dates the routes `about` do run."""
+        remedy = f"It runs on {_spans(self._dates)}." if self._dates else "Choose another."
+        return InputError(f"{self._feed.source}: {about} does not run on {on}. {remedy}")
+
+    @cached_property
+    def _dates(self) -> list[date]:
         weeks = [week for each in self._weeks.values() for week in each]
         # Ten years of each are enough to choose from, where a feed runs until 9999.
         days = {a + timedelta(n) for a, b, _ in weeks for n in range(min((b - a).days + 1, 3660))}
-        days = sorted(filter(self._count, days | {on for _, on in self._exceptions}))
-        if text is None and days:
-            return max(days, key=self._count)
-        remedy = f"It runs on {_spans(days)}." if days else "Its calendar gives it no date at all."
-        raise InputError(
-            f"{self._feed.source}: {about} does not run{f' on {text}' if text else ''}. {remedy}"
-        )
+        return sorted(filter(self._count, days | {on for _, on in self._exceptions}))
 
     def _count(self, on: date) -> int:
         return sum(count for service, count in self._trips.items() if self.runs(service, on))

@@ -119,6 +119,8 @@ def select(feed: Feed, wanted: Selection) -> Selected:
                     f"{feed.source}: the window holds more than the limit of {MAX_UNITS:,} trips. "
                     "Lower service.minutes."
                 )
+    if not (trips or departures_s):
+        raise calendar.refusal(chosen, about)
     if not trips:
         near = sorted(sorted(set(departures_s), key=lambda x: abs(x - start_s))[:6])
         raise InputError(
