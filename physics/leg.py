@@ -18,8 +18,9 @@ from .track import CURVE_CONSTANT_M, Track, build_track, changes_of, grounds_bet
 from .train import Train
 from .trajectory import Trajectory
 
+LOST_SHARE = 3e-5
+"""Of the running time: what a change of force inside a short cell may cost."""
 _RATE_MPS2 = 1.0  # A usual acceleration or braking rate, by which cells are sized.
-_LOST_SHARE = 3e-5  # Of the running time: what a change of force inside a short cell may cost.
 _SHORTEST_CELL_M = 0.02
 
 
@@ -85,15 +86,15 @@ class Leg:
         """The grade, the tunnel drag and the power supply of each cell between `edges`."""
         return grounds_between(self.track, edges)
 
-    @cached_property
-    def short_cell_edges(self) -> Array:
+    def short_cell_edges(self, lost_share: float = LOST_SHARE) -> Array:
         """Positions in m for the edges of shorter cells, beside the stops and the low limits.
 
         A cell has one force. So a train that should begin to brake inside it, at speed v and rate
-        b, loses up to b L² / 8v³ seconds. Even steps in the root of v keep that the same in each.
+        b, loses up to b L² / 8v³ seconds. Even steps in the root of v keep that the same in each,
+        at `lost_share` of the running time.
         """
         starts, limits = self._limits
-        step = np.sqrt(2 * _LOST_SHARE * _RATE_MPS2 * (np.diff(starts) / limits).sum())
+        step = np.sqrt(2 * lost_share * _RATE_MPS2 * (np.diff(starts) / limits).sum())
         top_root = np.cbrt(_RATE_MPS2 * self.usual_cell_m / 2 / step)  # Usual cells do from here.
         sides, edges = np.pad(limits, 1), []
         for place_m, before, after in zip(starts, sides[:-1], sides[1:], strict=True):
@@ -122,7 +123,7 @@ class Leg:
             cell_m = self.usual_cell_m
         changes = changes_of(self.track, "limit", "powered")
         if braking_distance(self._limits[1].min(), _RATE_MPS2) < self.usual_cell_m:
-            changes = np.append(changes, self.short_cell_edges)
+            changes = np.append(changes, self.short_cell_edges())
         # From rest, speed and with it traction change most within the first metres.
         departure = self.start_m + cell_m * np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])
         knots = np.concatenate([departure, [self.end_m], changes, np.ravel(breaks)])

@@ -22,11 +22,10 @@ def cruise(leg: Leg) -> Driver:
 
     It goes faster only to take a run at a ramp or a neutral section in which it would stall.
     """
-    stretch = Stretch.of(leg)
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        return Drive(steady_run(stretch, scheduled_s))
+        return Drive(steady_run(Stretch.of(leg, (), scheduled_s), scheduled_s))
 
     return drive
 
@@ -36,11 +35,10 @@ def hold_coast(leg: Leg, objective: Objective = "traction") -> Driver:
 
     Downhill it lets the train run up to the limit, unless that arrives early even so.
     """
-    stretch = Stretch.of(leg)
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        return Drive(hold_coast_run(stretch, objective, scheduled_s))
+        return Drive(hold_coast_run(Stretch.of(leg, (), scheduled_s), objective, scheduled_s))
 
     return drive
 

@@ -24,7 +24,6 @@ def optimal(
     The times of the `passing` points count from the departure.
     """
     exchange_rates(leg.train.model, objective)
-    leg.require_feasible(leg.fastest_s)  # Names a stall at once.
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
@@ -47,14 +46,15 @@ def optimal(
 def least_energy_run(problem: RunProblem) -> tuple[str, Trajectory] | None:
     """The first solver whose plan for a leg can be driven within its windows, and that run."""
     flat_out = problem.stretch.drive(np.inf)
-    if _keeps_windows(problem, flat_out):  # There is no time to spare, and nothing to solve.
-        return "none", flat_out
+    unsolved = ("none", flat_out) if _keeps_windows(problem, flat_out) else None
+    if unsolved and flat_out.time_s[-1] > problem.points[-1].latest_s - _MARGIN_S:
+        return unsolved  # There is no time to spare.
     for solver, plan in plans(problem):
         # Near a stop, making up a hair by one point may leave no way to lose it by the next.
         for run in (driven(problem, plan), problem.stretch.follow(plan.speeds_mps)):
             if _keeps_windows(problem, run):
                 return solver, run
-    return None
+    return unsolved
 
 
 def plans(problem: RunProblem) -> Iterator[tuple[str, RunPlan]]:

@@ -32,14 +32,15 @@ def mpc(leg: Leg, objective: Objective = "traction", horizon_m: float = HORIZON_
     """
     require_positive("The horizon", horizon_m)
     exchange_rates(leg.train.model, objective)
-    stretch = Stretch.of(leg)
-    edges, last = stretch.cells.edges, len(stretch.grounds)
-
-    def edge_after(edge: int, distance_m: float, least: int) -> int:
-        return min(max(int(stretch.edges_at(edges[edge] + distance_m)), edge + least), last)
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
+        stretch = Stretch.of(leg, (), scheduled_s)
+        edges, last = stretch.cells.edges, len(stretch.grounds)
+
+        def edge_after(edge: int, distance_m: float, least: int) -> int:
+            return min(max(int(stretch.edges_at(edges[edge] + distance_m)), edge + least), last)
+
         run, here, failures = hold_coast_run(stretch, objective, scheduled_s), 0, []
         end = last if scheduled_s - leg.fastest_s < PUNCTUAL_S else 0
         while end < last:  # Once the stop is in sight, planning again would change nothing.

@@ -11,7 +11,7 @@ from ...physics import Leg, TimingPoint, Trajectory
 from ...physics.braking import braking_curve
 from ...physics.forces import Model, available_traction, electrical_force
 from ...physics.jit import kernel
-from ...physics.leg import Cells
+from ...physics.leg import LOST_SHARE, Cells
 from ...physics.line import Array
 from ...physics.motion import acceleration, midway_speed, step_distance
 from ...physics.records import Records
@@ -22,6 +22,7 @@ EXACT_S = 5e-4  # Where a search for a punctual run ends.
 _CREST_MPS = 1.0  # What is left after a ramp or a neutral section that only momentum can pass.
 _POINT_M = 0.5  # A greatest speed at a point is a limit of this length.
 _ROUNDING_M = 1e-5
+_TIGHT = 0.06  # With a smaller supplement a second is dear, and the short cells are shorter still.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,10 @@ class Stretch:
         It has the leg's short cells, unless they put `scheduled_s`, or else the time of the
         fastest run, just out of reach.
         """
-        short = leg.cells(cell_m, np.append(leg.cells(cell_m).edges, leg.short_cell_edges))
+        supplement = scheduled_s / leg.fastest_s - 1 if scheduled_s else math.inf
+        lost_share = LOST_SHARE * float(np.clip(supplement / _TIGHT, 0.05, 1))
+        edges = np.append(leg.cells(cell_m).edges, leg.short_cell_edges(lost_share))
+        short = leg.cells(cell_m, edges)
         keeps = leg.drive(short).time_s[-1] < max(scheduled_s, leg.fastest_s) + PUNCTUAL_S / 2
         model, breaks = leg.train.model, [point.position_m for point in passing]
         capped = [x.position_m - _POINT_M for x in passing if x.greatest_mps < math.inf]
