@@ -8,11 +8,13 @@ from pathlib import Path
 
 from ...formats.atomic import replacing, write_text
 from ..csv_files import encodable
+from .network_replay import NetworkPlayer
 from .plots import Plot
 from .replay import Player, packed
 from .tables import Mark, Table
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_SCRIPTS = {Player: "replay.js", NetworkPlayer: "network.js"}
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Fold:
     opened: bool = False
 
 
-Block = str | Table | Plot | Player | Fold
+Block = str | Table | Plot | Player | NetworkPlayer | Fold
 """A string is a paragraph of plain text."""
 
 
@@ -53,8 +55,12 @@ def write_report(
         lstrip_blocks=True,
     )
     marks = [mark for section in sections for mark in section.marks]
-    replays = packed([player for section in sections for player in _players(section.blocks)])
-    script = (_TEMPLATES / "replay.js").read_text("utf-8") if replays else ""
+    blocks = [block for section in sections for block in _unfolded(section.blocks)]
+    replays = packed([block for block in blocks if isinstance(block, Player)])
+    scripts = [name for kind, name in _SCRIPTS.items() if any(isinstance(x, kind) for x in blocks)]
+    script = "".join(
+        (_TEMPLATES / x).read_text("utf-8") for x in scripts and ["player.js", *scripts]
+    )
     page = templates.get_template("report.html").render(
         title=title,
         sections=sections,
@@ -69,18 +75,16 @@ def write_report(
         is_a=isinstance,
         Plot=Plot,
         Player=Player,
+        NetworkPlayer=NetworkPlayer,
         Table=Table,
         Fold=Fold,
     )
     write_text(path, encodable(page))
 
 
-def _players(blocks: Sequence[Block]) -> Iterator[Player]:
+def _unfolded(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
-        if isinstance(block, Player):
-            yield block
-        elif isinstance(block, Fold):
-            yield from _players(block.blocks)
+        yield from _unfolded(block.blocks) if isinstance(block, Fold) else [block]
 
 
 def write_plot(path: Path, plot: Plot, width_px: int = 900) -> None:

@@ -110,7 +110,8 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
     heights = [_LANE * len(one.series) if one.lanes else one.height_px for one in panels]
     above_px += 24 if plot.places else 8
     height_px = above_px + sum(heights) + _BETWEEN * (len(panels) - 1) + _BOTTOM
-    left_px = max([_LEFT, *(14 + 7 * len(shortened(name, 30)) for name in plot.y.names)])
+    places = [shortened(name, width_px // 40) for _, name in plot.y.places]
+    left_px = max([_LEFT, *(14 + 7 * len(shortened(x, 30)) for x in (*plot.y.names, *places))])
     inner_px = width_px - left_px - _RIGHT - beside_px
     figure = Figure((width_px / 72, height_px / 72), dpi=72)
     top = height_px - above_px
@@ -124,7 +125,9 @@ def _figure(plot: Plot, width_px: int, above_px: int = 0, beside_px: int = 0) ->
         axes = figure.add_axes(box, sharex=figure.axes[0] if figure.axes else None)
         top -= height + _BETWEEN
         (_draw_lanes if panel.lanes else _draw_panel)(axes, panel, inner_px)
-        if not panel.y.names:
+        if panel.y.places:
+            _name_heights(axes, [at for at, _ in panel.y.places], places, height)
+        elif not panel.y.names:
             low = height < 170
             label = f"{panel.y.quantity}\n({panel.y.unit})" if low else panel.y.label
             axes.set_ylabel(label, verticalalignment="top", fontsize=11 if low else 12)
@@ -218,6 +221,18 @@ def _locator(axis: Axis, low: float, high: float, ticks: int) -> Locator:
     if len(places) > 2:
         return FixedLocator(places)
     return MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis.whole, min_n_ticks=3)
+
+
+def _name_heights(axes: Axes, heights: list[float], names: list[str], height_px: int) -> None:
+    """A name that would run into the one below it is left out, but keeps its line."""
+    least = 12 * np.ptp(axes.get_ylim()) / height_px
+    rows, taken = sorted(zip(heights, names, strict=True)), -np.inf
+    for row, (height, _) in enumerate(rows):
+        if height - taken < least:
+            rows[row] = (height, "")
+        else:
+            taken = height
+    axes.set_yticks(*zip(*rows, strict=True))
 
 
 def _name_places(axes: Axes, plot: Plot, width_px: int) -> None:

@@ -35,6 +35,8 @@ class Axis:
     """Ticks at whole numbers only."""
     names: Sequence[str] = ()
     """Makes a y axis a list of things, at 0, 1, 2, ... from the top. It needs no unit."""
+    places: Sequence[tuple[float, str]] = ()
+    """Named positions, which take the place of a y axis's ticks."""
 
     @property
     def label(self) -> str:
@@ -81,11 +83,12 @@ class Plot:
     strips: Sequence[Strip] = ()
     places: Sequence[tuple[float, str]] = ()
     wide: bool = False
+    height_px: int | None = None
 
     @property
     def panels(self) -> list[Strip]:
         """The main panel and the strips, with a colour for every series."""
-        height_px = 250 if self.wide else 220
+        height_px = self.height_px or (250 if self.wide else 220)
         if rows := len(self.y.names):
             height_px = max(min(height_px, 55 * rows), 20 * rows)
         panels = [Strip(self.y, self.series, height_px=height_px), *self.strips]

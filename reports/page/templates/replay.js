@@ -1,48 +1,9 @@
-"use strict";
-// The player of a set's runs. Names reach the page only through textContent and fillText.
+// The replay of a set's runs.
 
-const COLOUR = {
-  ink: "#1b1f24", soft: "#57606a", rule: "#d8dde3", sky: "#f1f7fb", soil: "#e9e1d1", rail: "#8a6d3b",
-  traction: "#0072b2", coasting: "#7d8590", standing: "#7d8590", braking: "#d55e00",
-  safe: "#009e73", unsafe: "#c1121f", lost: "#a3238e", tunnel: "#5b4a2f", "neutral section": "#e69f00",
-};
 const GAP_COLOURS = ["#1b1f24", "#3d9bd1", "#cc79a7", "#b07d00", "#6f5bd0", "#7d8590"];
-const RATES = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 const CLOSE_PX = 250, LINE_PX = 92, GAPS_PX = 118, EDGE_PX = 40;
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
-const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-const scale = (from, to, low, high) => (at) => low + ((at - from) / (to - from || 1)) * (high - low);
-const evenly = (from, to, count) => Array.from({ length: count + 1 }, (_, i) => from + ((to - from) * i) / count);
-const fixed = (value, digits) => value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
-const clock = (s) => `${Math.floor(s / 60)}:${String(Math.floor(s % 60)).padStart(2, "0")}`;
-
-/** The multiples of 1, 2 or 5 times a power of ten that cut a range into at most `count` parts. */
-function ticks(from, to, count) {
-  const rough = (to - from) / count || 1, power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-  const first = Math.ceil(from / step), length = Math.floor(to / step) - first + 1;
-  return Array.from({ length }, (_, i) => +((first + i) * step).toPrecision(12));
-}
-
-/** The last of the rising `knots` that is at or before `at`, but never the very last. */
-function locate(knots, at) {
-  let low = 0, high = knots.length - 1;
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (knots[middle] <= at) low = middle; else high = middle;
-  }
-  return [low, high];
-}
-
-function interpolate(knots, values, at) {
-  const [low, high] = locate(knots, at);
-  return values[low] + clamp(scale(knots[low], knots[high], 0, 1)(at), 0, 1) * (values[high] - values[low]);
-}
-
 function unpack(text) {
-  const summed = ([perUnit, ...steps]) => { let sum = 0; return steps.map((step) => (sum += step) / perUnit); };
   const run = JSON.parse(text), [places, heights] = run.ground.map(summed);
   run.time = summed(run.time);
   run.corners = places;
@@ -63,55 +24,6 @@ function stateOf(run, train, time) {
   if (!train.gap) return state;
   const gap = at(train.gap), safe = at(train.safe), lost = train.lost[time < run.time[after] ? before : after];
   return { ...state, gap, safe, unsafe: gap < safe - 1e-6, lost, losing: train.lost[after] > lost };
-}
-
-/** A canvas, in CSS pixels. */
-class Pen {
-  constructor(canvas, width, height, font) {
-    const ratio = window.devicePixelRatio || 1;
-    Object.assign(this, { canvas, width, height, font, taken: [] });
-    canvas.style.height = `${height}px`;
-    [canvas.width, canvas.height] = [width * ratio, height * ratio];
-    this.context = canvas.getContext("2d");
-    this.context.scale(ratio, ratio);
-  }
-
-  trace(points, alpha) {
-    this.context.globalAlpha = alpha;
-    this.context.beginPath();
-    for (const point of points) this.context.lineTo(...point);
-  }
-
-  line(points, colour, width = 1, { alpha = 1, dash = [] } = {}) {
-    this.trace(points, alpha);
-    Object.assign(this.context, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
-    this.context.setLineDash(dash);
-    this.context.stroke();
-  }
-
-  fill(points, colour, alpha = 1) {
-    this.trace(points, alpha);
-    this.context.fillStyle = colour;
-    this.context.fill();
-  }
-
-  box(left, top, right, bottom, colour, alpha) {
-    this.fill([[left, top], [right, top], [right, bottom], [left, bottom]], colour, alpha);
-  }
-
-  disc(x, y, radius, colour) {
-    this.fill(evenly(0, 2 * Math.PI, 24).map((a) => [x + radius * Math.cos(a), y + radius * Math.sin(a)]), colour);
-  }
-
-  /** Kept inside the canvas, and left out where it would cover an earlier text. */
-  text(text, x, y, colour = COLOUR.soft, { size = 12, weight = 400, anchor = 0.5 } = {}) {
-    Object.assign(this.context, { font: `${weight} ${size}px ${this.font}`, fillStyle: colour, globalAlpha: 1 });
-    const width = this.context.measureText(text).width, left = clamp(x - anchor * width, 3, this.width - width - 3);
-    const covers = ([from, to, row]) => left < to + 4 && from < left + width + 4 && Math.abs(y - row) < size;
-    if (x < 0 || x > this.width || this.taken.some(covers)) return;
-    this.taken.push([left, left + width, y]);
-    this.context.fillText(text, left, y);
-  }
 }
 
 /** Draws the ground and its zones, and returns what lays a stretch of line `lift` pixels above it. */
@@ -272,28 +184,13 @@ function fillRow(row, state) {
 }
 
 function play(figure) {
-  const part = (name) => figure.querySelector(`[data-part=${name}]`);
-  const [canvas, button, slider, rate, focus, choice] = ["canvas", "play", "time", "rate", "focus", "run"].map(part);
-  const runs = [...figure.querySelectorAll("script")].map((script) => unpack(script.textContent));
-  const font = getComputedStyle(figure).fontFamily;
-  let run, time, paint, request = null;
+  const player = new Player(figure, unpack), { part, canvas, focus, font } = player;
+  let run, paint;
 
-  function offer(select, names) {
-    select.replaceChildren(...names.map((name) => new Option(name)));
-    select.parentElement.hidden = names.length < 2;
-  }
-
-  function draw() {
+  function draw(time) {
     const states = run.trains.map((train) => stateOf(run, train, time));
-    paint(states);
+    paint(states, time);
     states.forEach((state, index) => fillRow(part("rows").rows[index] ?? part("rows").insertRow(), state));
-    part("clock").textContent = `${clock(time)} of ${clock(run.time.at(-1))}`;
-    slider.setAttribute("aria-valuetext", `${fixed(time, 0)} seconds`);
-  }
-
-  function seek(to) {
-    slider.value = time = clamp(to, run.time[0], run.time.at(-1));
-    draw();
   }
 
   /** As many trains as the width has room for, around the chosen one. */
@@ -305,51 +202,18 @@ function play(figure) {
     const blank = (on) => new Pen(on, width, height, font);
     const showTime = followers.length && drawGaps(blank(document.createElement("canvas")), run, followers);
     focus.parentElement.hidden = count <= room;
-    paint = (states) => {
+    paint = (states, time) => {
       if (!width) return; // In a fold that is closed.
       const pen = blank(canvas);
       drawLine(pen, run, states, drawClose(pen, run, states, states.slice(first, first + room), frame));
       if (showTime) showTime(pen, time);
     };
-    draw();
   }
 
-  function pause() {
-    cancelAnimationFrame(request);
-    request = null;
-    button.textContent = "Play";
-  }
-
-  function toggle() {
-    if (request !== null) return pause();
-    if (time >= run.time.at(-1)) seek(run.time[0]);
-    let before;
-    const step = (now) => {
-      // A tab that was hidden goes on where it was.
-      seek(time + Math.min((now - (before ?? now)) / 1000, 0.25) * RATES[rate.selectedIndex]);
-      before = now;
-      if (time < run.time.at(-1)) request = requestAnimationFrame(step); else pause();
-    };
-    button.textContent = "Pause";
-    request = requestAnimationFrame(step);
-  }
-
-  /** Another run starts at the same time, so that two can be compared. */
   function open() {
-    run = runs[choice.selectedIndex];
-    Object.assign(slider, { min: run.time[0], max: run.time.at(-1) });
+    run = player.run;
     offer(focus, run.trains.map((train) => train.name));
     part("rows").replaceChildren();
-    part("events").replaceChildren(...run.events.map(([at, name, train]) => Object.assign(document.createElement("button"), {
-      type: "button",
-      textContent: `Go to ${name}`,
-      onclick: () => {
-        pause();
-        focus.selectedIndex = train ?? focus.selectedIndex;
-        look();
-        seek(at);
-      },
-    })));
     part("few").textContent = run.count > run.trains.length
       ? `Shown are ${run.trains.length} of the ${run.count} trains, among them the one with the least safety margin.` : "";
     const present = {
@@ -357,27 +221,9 @@ function play(figure) {
       tunnel: run.zones.tunnel, neutral: run.zones["neutral section"],
     };
     for (const [key, there] of Object.entries(present)) figure.querySelector(`.key-${key}`).hidden = !there;
-    slider.value = time = clamp(time ?? 0, run.time[0], run.time.at(-1));
-    look();
   }
 
-  offer(choice, runs.map((each) => each.name));
-  offer(rate, RATES.map((each) => `${each}×`));
-  rate.selectedIndex = Math.max(RATES.findLastIndex((each) => (runs[0].time.at(-1) - runs[0].time[0]) / each >= 25), 0);
-  button.onclick = canvas.onclick = toggle;
-  slider.oninput = () => seek(slider.valueAsNumber);
-  slider.onkeydown = (event) => {
-    const seconds = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
-    if (event.altKey || !(seconds || event.key === " ")) return;
-    event.preventDefault();
-    if (seconds) seek(time + seconds * (event.shiftKey ? 10 : 1)); else toggle();
-  };
-  choice.onchange = open;
-  focus.onchange = look;
-  part("player").hidden = false;
-  part("unplayed").hidden = true;
-  open();
-  new ResizeObserver(() => requestAnimationFrame(look)).observe(figure);
+  player.start({ open, look, draw });
 }
 
-document.querySelectorAll(".replay").forEach(play);
+document.querySelectorAll(".replay.set").forEach(play);
