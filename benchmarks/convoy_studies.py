@@ -7,8 +7,8 @@ from dataclasses import asdict
 
 from vcts.controllers.tracking import CONTROLLERS
 from vcts.formats.atomic import write_text
-from vcts.workflows.composition import checked, composed, composing
-from vcts.workflows.overrides import as_override
+from vcts.workflows.cli.composition import checked, composed, composing
+from vcts.workflows.cli.overrides import as_override
 from vcts.workflows.scenario import departures
 from vcts.workflows.sets import Departure
 

@@ -8,7 +8,7 @@ from vcts.envs import GapTask
 from vcts.reports import write_plot
 from vcts.reports.gap.report import gap_plot
 from vcts.store import load_gap_follower
-from vcts.workflows.gap_comparison import compare
+from vcts.workflows.tasks.gap import compare
 
 from .pages import DOCS, publish, table
 from .studies import RESULTS, SEEDS, arrivals, column, grouped, rows_of, study, worst

@@ -21,8 +21,8 @@ from vcts.planning.drivers import Driver
 from vcts.reports.leader.seeds import mean_interval
 from vcts.reports.lines.scores import ALL, score_driver, write_scores
 from vcts.store import load_policy
-from vcts.store.saved_run import SHIPPED
-from vcts.workflows.evaluate_lines import usual_entrants
+from vcts.store.loader import SHIPPED
+from vcts.workflows.tasks.lines import usual_entrants
 
 from . import commands
 from .pages import ROOT, headline, machine, publish, table

@@ -19,7 +19,7 @@ from vcts.controllers.tracking.car_following.moth_flame import SEARCHES, single_
 from vcts.controllers.tracking.car_following.prediction import Problem, cost
 from vcts.convoy import Convoy
 from vcts.physics.line import Array
-from vcts.workflows.composition import checked, composed, composing
+from vcts.workflows.cli.composition import checked, composed, composing
 from vcts.workflows.plans import written_trip
 
 SEEDS = 20

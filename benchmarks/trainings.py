@@ -22,7 +22,7 @@ from vcts.store import Policy, checkpoints
 from vcts.trainers.devices import prepare_torch
 from vcts.trainers.training import train_in_memory
 from vcts.trainers.validation import LeaderExaminer
-from vcts.workflows.train_leader import make_learner
+from vcts.workflows.tasks.leader import make_learner
 
 from .studies import FOLDER, spend
 

@@ -16,7 +16,7 @@ from vcts.formats.typed import plain
 from vcts.physics import CRH3C, JINAN, Gradient, Leg, Limit, Line, Stop
 from vcts.planning.drivers import optimal
 from vcts.trainers.validation import LeaderExaminer
-from vcts.workflows.train_leader import make_learner
+from vcts.workflows.tasks.leader import make_learner
 
 Trial = Callable[[int], float]
 """Takes the number of the repeat, which is also its seed."""

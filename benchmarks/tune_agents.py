@@ -14,7 +14,7 @@ import yaml
 from optuna.distributions import FloatDistribution, IntDistribution
 
 from vcts.conf.env_config import EnvConfig
-from vcts.conf.train_config import TUNED_FILE, UNTUNED
+from vcts.conf.train_config import FAST_Q, TUNED_FILE, UNTUNED
 from vcts.formats.atomic import write_text
 from vcts.formats.typed import plain
 
@@ -31,18 +31,11 @@ _real, _whole = partial(FloatDistribution, log=True), partial(IntDistribution, l
 _DISCOUNT = FloatDistribution(0.97, 1.0)
 
 # Each agent's first trial, and the ranges of the settings that the other trials vary.
-_Q_START = {
-    "optimizer": "soap",
-    "value_rescaling": True,
-    "averaging": 0.95,
-    "huber_delta": 0.1,
-    "steps_per_update": 256,
-    "batch_size": 512,
+_Q_START = FAST_Q | {
     "exploration_share": 0.06,
     "learning_rate": 0.006,
     "return_steps": 16,
     "reward_scale": 0.5,
-    "target_period": 4,
     "temperature": 0.02,
 }
 _Q_SPACE = {

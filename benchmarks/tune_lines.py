@@ -10,12 +10,12 @@ import yaml
 from optuna.distributions import FloatDistribution, IntDistribution
 
 from vcts.conf.lines_config import TUNED_FILE, LinesEnvConfig, LinesTrainConfig
-from vcts.conf.train_config import UNTUNED
+from vcts.conf.train_config import FAST_Q, UNTUNED
 from vcts.envs import RewardWeights, frozen_split
 from vcts.formats.atomic import write_text
 from vcts.formats.typed import plain
 from vcts.trainers.lines_validation import LinesExaminer
-from vcts.workflows.train_lines import make_learner
+from vcts.workflows.tasks.lines import make_learner
 
 from .search import FOLDER, Point, Search
 
@@ -30,14 +30,8 @@ _BOTH_SPACE = {"learning_rate": _real(0.001, 0.008), "discount": FloatDistributi
 PLANS = {
     "icm_per_d3qn": (
         _BOTH_START
+        | FAST_Q
         | {
-            "optimizer": "soap",
-            "value_rescaling": True,
-            "averaging": 0.95,
-            "huber_delta": 0.1,
-            "steps_per_update": 256,
-            "batch_size": 512,
-            "target_period": 4,
             "curiosity_scale": 0.003,
             "reward_scale": 4.0,
             "return_steps": 3,

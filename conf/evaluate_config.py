@@ -1,7 +1,8 @@
 """The settings of `evaluate.py`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 from ..formats.typed import unknown
 from ..physics import InputError
@@ -25,13 +26,15 @@ class MpcConfig:
 
 
 @dataclass(frozen=True)
-class EvaluateConfig:
+class BaseEvaluateConfig:
     """`run` lists run folders or sweeps. `drivers` are compared, by default all that can drive.
 
     `seed` is the random driver's, by default that of the first run.
     """
 
-    env: EnvConfig = field(default_factory=EnvConfig)
+    known_drivers: ClassVar[Sequence[str]] = DRIVERS
+
+    env: Any = None
     run: tuple[str, ...] = ()
     checkpoint: Literal["best", "last"] = "best"
     """Which of a run's policies drives."""
@@ -39,15 +42,26 @@ class EvaluateConfig:
     seed: int | None = None
     out: str | None = None
     """The run folder, by default a new one in `runs/`."""
-    mpc: MpcConfig = field(default_factory=MpcConfig)
 
     def __post_init__(self) -> None:
         for driver in self.drivers:
-            if driver not in DRIVERS:
-                raise unknown("driver", driver, DRIVERS)
+            if driver not in self.known_drivers:
+                raise unknown("driver", driver, self.known_drivers)
         if "policy" in self.drivers and not self.run:
             raise InputError("The driver 'policy' needs a run: add run=DIR or run=pretrained.")
         require_seed(self.seed or 0)
+
+    def seed_for(self, policies: Sequence[Any]) -> int:
+        """`seed`, or else that of the first of these stored policies, or else 0."""
+        return self.seed if self.seed is not None else policies[0].seed if policies else 0
+
+
+@dataclass(frozen=True)
+class EvaluateConfig(BaseEvaluateConfig):
+    """Leaders or gap followers on one leg."""
+
+    env: EnvConfig = field(default_factory=EnvConfig)
+    mpc: MpcConfig = field(default_factory=MpcConfig)
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
 """The settings of `train.py env=follower` and `env=pso_mpc_follower`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
 from ..physics import InputError, Leg
 from ..planning.drivers import Driver
+from .groups import group
 from .journey_config import JourneyConfig
-from .leg_config import LegConfig
-from .simulate_config import SimulateConfig
+from .leg_config import LegConfig, part
+from .simulate_config import SimulateConfig, disturbance_options
 from .train_config import AGENTS, TrainConfig
 
 
@@ -31,7 +31,9 @@ class BehindLeaderConfig(TrainConfig):
 
     run: tuple[str, ...] = ()
     link: Link = field(default_factory=Link)
-    disturbance: Disturbance = field(default_factory=Disturbance)
+    disturbance: Disturbance = field(
+        default_factory=Disturbance, metadata=group(disturbance_options())
+    )
     safety: Safety = field(default_factory=Safety)
 
     def __post_init__(self) -> None:
@@ -75,9 +77,5 @@ class FollowerTrainConfig(BehindLeaderConfig):
         super().__post_init__()
 
     def task(self, leg: Leg, times: Sequence[float], leader: Driver) -> FollowerTask:
+        """One follower behind `leader`, at these running times in s."""
         return FollowerTask(leg, times, leader, self.convoy(1), part(FollowerSettings, self.env))
-
-
-def part(schema: Any, whole: Any) -> Any:
-    """The dataclass `schema`, from the fields that `whole` has inherited from it."""
-    return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})

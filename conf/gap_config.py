@@ -9,25 +9,21 @@ from ..envs.gap.settings import GapSettings
 from ..envs.gap.task import USUAL_TRACK, USUAL_TRAIN, GapTask, with_window
 from ..physics import InputError, Leg
 from ..planning.drivers import Driver
-from .follower_config import BehindLeaderConfig, part
-from .leg_config import LegConfig
+from .follower_config import BehindLeaderConfig
+from .leg_config import LegConfig, part
 from .simulate_config import SimulateConfig
-from .train_config import UNTUNED
+from .train_config import FAST_Q, UNTUNED
 
 # A choice shows its worth by the next braking, and differs from the next best by very little.
 _FOR_ALL = {"discount": 0.97, "reward_scale": 1.5, "environments": 32}
-_FOR_Q = {
-    "optimizer": "soap",
-    "value_rescaling": True,
+_FOR_Q = FAST_Q | {
     "averaging": 0.98,
     "temperature": 0.002,
     "final_epsilon": 0.05,
     "learning_rate": 0.003,
     "return_steps": 6,
-    "huber_delta": 0.1,
     "steps_per_update": 128,
     "batch_size": 256,
-    "target_period": 4,
     "exploration_share": 0.06,
     "longest_hold": 2,
 }
@@ -67,6 +63,7 @@ class GapTrainConfig(BehindLeaderConfig):
         with_window(self.convoy(self.followers))
 
     def scenario(self) -> SimulateConfig:
+        """On the usual line, unless a run or `env` names another."""
         scenario = super().scenario()
         env = scenario.env
         if self.run or env.track not in (None, USUAL_TRACK):
@@ -76,4 +73,5 @@ class GapTrainConfig(BehindLeaderConfig):
         )
 
     def task(self, leg: Leg, times: Sequence[float], leader: Driver | None) -> GapTask:
+        """At these running times in s, behind `leader` or else the set's optimum."""
         return GapTask(leg, times, leader, self.convoy(self.followers), part(GapSettings, self.env))

@@ -1,6 +1,6 @@
 """Which train runs where: by name, from a file or written out in place."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any
 
 from ..formats import Units, read_line, read_train
@@ -38,6 +38,7 @@ class WrittenLine:
     name: str = "line"
 
     def line(self) -> Line:
+        """In SI units."""
         curvatures = [(start, 1 / radius if radius else 0.0) for start, radius in self.radii_m_m]
         return Line(
             self.name,
@@ -86,6 +87,7 @@ class LegConfig:
     """Which value of an up/down column means uphill, where words do not say it."""
 
     def read_leg(self) -> Leg:
+        """The leg in the direction of travel. One on which the train stalls is refused."""
         line, train = self.read_line(), self.read_train()
         try:
             line = line.reversed() if self.reverse else line
@@ -131,6 +133,7 @@ class LegConfig:
         )
 
     def read_train(self) -> Train:
+        """With `train_length_m` for its length, if that is given."""
         if self.train is None:
             raise InputError("env.train is missing: give a train's file, or try env.train=crh3c.")
         if not isinstance(self.train, dict):
@@ -139,6 +142,11 @@ class LegConfig:
 
         length = {} if self.train_length_m is None else {"length_m": self.train_length_m}
         return short_train.read_train(Node(_as_text(self.train | length), "env.train"), "train")
+
+
+def part(schema: Any, whole: Any) -> Any:
+    """The dataclass `schema`, from the fields that `whole` has inherited from it."""
+    return schema(**{each.name: getattr(whole, each.name) for each in fields(schema)})
 
 
 def _as_text(value: Any) -> Any:

@@ -2,29 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
-
-import yaml
 
 from ..agents.settings import ImitationSettings
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.splits import SPLITS, Exercise, frozen_split
-from ..formats.typed import plain, typed, unknown
+from ..formats.typed import unknown
 from ..physics.errors import InputError, require_positive
 from ..physics.leg import Leg
 from .evaluate_config import EvaluateConfig
-from .leg_config import LegConfig
-from .train_config import AGENTS, UNTUNED, TrainConfig
+from .leg_config import LegConfig, part
+from .train_config import AGENTS, TrainConfig, tuned
 
 _LONG_M = 10e3
 
 TUNED_FILE = Path(__file__).with_name("tuned_lines_agents.yaml")
-_TUNED = {
-    name: typed(type(UNTUNED[name]), plain(UNTUNED[name]) | changes, name)
-    for name, changes in yaml.safe_load(TUNED_FILE.read_bytes()).items()
-}
 
 
 @dataclass(frozen=True)
@@ -52,12 +46,12 @@ class LinesEnvConfig(LinesSettings, LegConfig):
             require_positive("first", self.first)
 
     def settings(self) -> LinesSettings:
-        return LinesSettings(**{x.name: getattr(self, x.name) for x in fields(LinesSettings)})
+        """Those of the environment alone."""
+        return part(LinesSettings, self)
 
     def read_legs(self) -> list[Leg]:
         """The user's own, if there are any."""
-        shared = {each.name: getattr(self, each.name) for each in fields(LegConfig)}
-        one = replace(LegConfig(**shared), leg=self.leg or 0, objective="traction")
+        one = replace(part(LegConfig, self), leg=self.leg or 0, objective="traction")
         if one == LegConfig() and self.leg is None:
             return []
         legs = []
@@ -92,7 +86,11 @@ def _listed(value: Any) -> list[Any]:
 class LinesTrainConfig(TrainConfig):
     """Validation is on invented legs. The report scores the best policy as `evaluate.py` would."""
 
-    agents: ClassVar[Mapping[str, Any]] = {"imitation": ImitationSettings(), **AGENTS, **_TUNED}
+    agents: ClassVar[Mapping[str, Any]] = {
+        "imitation": ImitationSettings(),
+        **AGENTS,
+        **tuned(TUNED_FILE),
+    }
 
     env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
     steps: int = 3_000_000
@@ -114,6 +112,8 @@ class LinesEvaluateConfig(EvaluateConfig):
 
     A saved policy keeps its own settings. Those under `env` are for `function` and the others.
     """
+
+    naming_code: ClassVar[Sequence[str]] = ("function",)
 
     env: LinesEnvConfig = field(default_factory=LinesEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
     function: str | None = None

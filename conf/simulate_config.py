@@ -12,6 +12,7 @@ from ..physics import InputError, Train
 from ..planning.headway import HeadwaySettings
 from ..reports.analyses.names import ANALYSES
 from ..reports.convoy.marks import ConvoyMarks, usual_marks
+from .groups import group, with_options
 from .journey_config import JourneyConfig
 from .reference_config import Reference
 from .spacing_config import SPACINGS, SpacingConfig
@@ -52,6 +53,15 @@ _OF_THE_WHOLE_RUN = (
 )
 
 
+def disturbance_options() -> dict[str, dict[str, Any]]:
+    """The `disturbance` group. Each adds to the scenario's own, but `none` removes that too."""
+    calm = plain(Disturbance())
+    return {
+        name: {key: value for key, value in plain(each).items() if value != calm[key]} or calm
+        for name, each in DISTURBANCES.items()
+    }
+
+
 def _default_controllers() -> dict[str, Any]:
     return {name: plain(settings()) for name, settings in CONTROLLERS.items()}
 
@@ -70,7 +80,10 @@ class SimulateConfig(ConvoySettings):
     `analyses` names further sections of the report. `simulation: emu` runs one train's power units.
     """
 
-    spacing: SpacingConfig = field(default_factory=SpacingConfig)  # pyright: ignore
+    disturbance: Disturbance = field(
+        default_factory=Disturbance, metadata=group(disturbance_options())
+    )
+    spacing: SpacingConfig = field(default_factory=SpacingConfig, metadata=group(SPACINGS))  # pyright: ignore
     name: str | None = None
     """The scenario's name, for the report's title."""
     about: str = ""
@@ -146,6 +159,7 @@ class SimulateConfig(ConvoySettings):
         return typed(schema, self.controllers.get(name, {}), f"controllers.{name}")
 
     def leader_for(self, name: str) -> ControllerFactory:
+        """What drives train 0 of a set under this controller."""
         own = self.factory(self.leader or ("mpc" if name == LEARNED else name))
         return own if can_lead(own) else self.factory("mpc")
 
@@ -166,6 +180,7 @@ class SimulateConfig(ConvoySettings):
         return [name for name in names if can_lead(self.factory(name))]
 
     def settings(self) -> ConvoySettings:
+        """Those of the set alone."""
         values = {each.name: getattr(self, each.name) for each in fields(ConvoySettings)}
         values["spacing"] = self.spacing.beyond(self.safety.margin_m)
         return ConvoySettings(**values)
@@ -182,6 +197,7 @@ class SimulateConfig(ConvoySettings):
 
     @property
     def leaders_env(self) -> JourneyConfig:
+        """`env`, with the first of `trains` for its train."""
         return replace(self.env, train=self.trains[0]) if self.trains else self.env
 
     def chosen_marks(self) -> dict[str, float | None]:
@@ -191,6 +207,7 @@ class SimulateConfig(ConvoySettings):
         return {name: getattr(marks, name) for name, value in self.marks.items() if value != AUTO}
 
     def criteria(self, drivable_trip: bool) -> ConvoyMarks:
+        """The usual criteria, but for those that `marks` sets."""
         return replace(usual_marks(self.settings(), drivable_trip), **self.chosen_marks())
 
     def variants(self) -> dict[str, "SimulateConfig"]:
@@ -271,23 +288,9 @@ class SimulateConfig(ConvoySettings):
             )
 
 
-def disturbance_options() -> dict[str, dict[str, Any]]:
-    """The `disturbance` group. Each adds to the scenario's own, but `none` removes that too."""
-    calm = plain(Disturbance())
-    return {
-        name: {key: value for key, value in plain(each).items() if value != calm[key]} or calm
-        for name, each in DISTURBANCES.items()
-    }
-
-
 def with_groups(settings: dict[str, Any]) -> dict[str, Any]:
     """A file or a case may name a disturbance or a spacing, as the command line does."""
-    for group, options in (("disturbance", disturbance_options()), ("spacing", SPACINGS)):
-        if isinstance(name := settings.get(group), str):
-            if name not in options:
-                raise unknown(group, name, options)
-            settings = settings | {group: options[name]}
-    return settings
+    return with_options(SimulateConfig, settings)
 
 
 def _names(value: Any) -> tuple[str, ...]:

@@ -19,7 +19,8 @@ from ..agents.settings import (
 from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
 from .env_config import EnvConfig
-from .spacing_config import SpacingConfig
+from .groups import group
+from .spacing_config import SPACINGS, SpacingConfig
 
 AgentSettings = QSettings | Sb3Settings
 
@@ -33,9 +34,28 @@ UNTUNED: dict[str, AgentSettings] = {
     "sb3_sac": Sb3SacSettings(),
 }
 TUNED_FILE = Path(__file__).with_name("tuned_agents.yaml")
-_TUNED = yaml.safe_load(TUNED_FILE.read_bytes())
 
-AGENTS = {name: replace(each, **_TUNED.get(name, {})) for name, each in UNTUNED.items()}
+FAST_Q = {
+    "optimizer": "soap",
+    "value_rescaling": True,
+    "averaging": 0.95,
+    "huber_delta": 0.1,
+    "steps_per_update": 256,
+    "batch_size": 512,
+    "target_period": 4,
+}
+"""What lets a Q-agent learn in few updates. Each task's tuning starts from it."""
+
+
+def tuned(file: Path) -> dict[str, AgentSettings]:
+    """The agents that a YAML file names, each with the settings that it changes there."""
+    return {
+        name: typed(type(UNTUNED[name]), plain(UNTUNED[name]) | changes, name)
+        for name, changes in yaml.safe_load(file.read_bytes()).items()
+    }
+
+
+AGENTS = UNTUNED | tuned(TUNED_FILE)
 """The options of the `agent` group."""
 
 _ACTIONS = {
@@ -50,12 +70,8 @@ _FIRST_RELEASE_KEYS = set(takewhile(lambda key: key != "streams", vars(QSettings
 
 
 @dataclass(frozen=True)
-class TrainConfig:
-    """A step is one decision of one train. `agent` holds a name and that agent's settings."""
-
-    agents: ClassVar[Mapping[str, Any]] = AGENTS
-
-    env: EnvConfig = field(default_factory=EnvConfig)
+class _Budget:
+    env: Any = None
     agent: dict[str, Any] = field(default_factory=dict)
     steps: int = 800_000
     """Steps to train on, whatever the agent."""
@@ -63,8 +79,15 @@ class TrainConfig:
     """Steps between validations."""
     checkpoint_seconds: float = 20.0
     """Time between checkpoints."""
-    followers: int = 2
-    """The followers in the set that is run after training."""
+
+
+@dataclass(frozen=True)
+class BaseTrainConfig(_Budget):
+    """A step is one decision of one train. `agent` holds a name and that agent's settings."""
+
+    agents: ClassVar[Mapping[str, Any]] = AGENTS
+    """The options of the `agent` group: dataclasses of settings. The first is the default."""
+
     seed: int = 0
     """Seeds the agent, its episodes and the set."""
     device: str = "cpu"
@@ -73,20 +96,18 @@ class TrainConfig:
     """The run folder, by default a new one in `runs/`."""
     resume: str | None = None
     """A run folder to go on with, under its own settings."""
-    spacing: SpacingConfig = field(default_factory=SpacingConfig)
-    """Of the set that is run after training. With `env=line` it is elastic."""
 
     def __post_init__(self) -> None:
         require_positive("steps", self.steps)
         require_positive("validation_steps", self.validation_steps)
         require_positive("checkpoint_seconds", self.checkpoint_seconds, or_zero=True)
-        require_positive("followers", self.followers, or_zero=True)
         require_seed(self.seed)
         if self.device.partition(":")[0] not in ("cpu", "cuda"):
             raise unknown("device", self.device, ("cpu", "cuda"))
         self._require_actions(type(self.agent_settings()))
 
-    def agent_settings(self) -> AgentSettings:
+    def agent_settings(self) -> Any:
+        """The chosen agent's settings, as the dataclass that `agents` has for it."""
         settings = dict(self.agent)
         if (name := str(settings.pop("name", None))) not in self.agents:
             raise unknown("agent", name, self.agents)
@@ -118,6 +139,35 @@ class TrainConfig:
             )
 
 
+@dataclass(frozen=True)
+class _Followers(_Budget):  # A base of its own keeps the released order of the arguments.
+    followers: int = 2
+    """The followers in the set that is run after training."""
+
+
+@dataclass(frozen=True)
+class TrainConfig(BaseTrainConfig, _Followers):
+    """The leader's training, and the set that is run after it."""
+
+    env: EnvConfig = field(default_factory=EnvConfig)
+    spacing: SpacingConfig = field(default_factory=SpacingConfig, metadata=group(SPACINGS))
+    """Of the set that is run after training. With `env=line` it is elastic."""
+
+    def __post_init__(self) -> None:
+        require_positive("followers", self.followers, or_zero=True)
+        super().__post_init__()
+
+    @staticmethod
+    def follow_options(settings: Any, chosen: Mapping[str, str | None]) -> None:
+        """Change composed settings by the options chosen. `env=line` serves evaluate.py too, so
+        its file cannot choose a spacing."""
+        if chosen.get("env") == "line":
+            spacing = settings.spacing
+            if spacing.elastic is None and not (spacing.headway_s or spacing.braking_mps2):
+                spacing.elastic = True
+
+
 def require_seed(seed: int) -> None:
+    """Refuse a seed that some library would not take."""
     if not 0 <= seed < 2**31:
         raise InputError(f"seed is {seed}: give a whole number from 0 to {2**31 - 1}.")

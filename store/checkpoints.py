@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 
 
 def save(path: Path, state: dict[str, Any]) -> None:
+    """Write `state`, which may hold arrays, numbers and text in dictionaries and lists."""
     import torch
 
     # Through memory, because torch reports a full disk as a fault of its own.
@@ -31,7 +32,7 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
     """The saved state, with tensors for arrays. A part that does not fit counts as damage."""
     if not path.is_file():
         raise InputError(f"{path} is missing: restore it, or let the training run further.")
-    try:
+    with intact(path):
         # Torch writes checksums but does not read them.
         with zipfile.ZipFile(path) as archive:
             if archive.testzip() is not None:
@@ -42,6 +43,13 @@ def opened(path: Path) -> Iterator[dict[str, Any]]:
         if (version := state["format_version"]) != FORMAT_VERSION:
             raise InputError(f"{path} has format version {version}: upgrade vcts-gym to open it.")
         yield state
+
+
+@contextmanager
+def intact(path: Path) -> Iterator[None]:
+    """Any error inside comes back as an `InputError`, which says that the checkpoint is damaged."""
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:

@@ -39,7 +39,7 @@ _LIBRARIES = (
 _RESULTS = ("leader.csv", "convoy.csv", "summary.csv", "report.html", "trajectories", "checkpoints")
 _RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv", "classes.csv")
 _RESULTS += ("gap.csv",)
-_INPUTS = ("config.yaml", "leg.json", "legs")
+_INPUTS = ("config.yaml", "leg.json", "legs", "inputs")
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,8 @@ class RunFolder:
             raise InputError(f"out={self.path} is a file: give a new folder.")
         if self.finished:
             raise InputError(f"out={self.path} holds a finished run: give a new folder.")
-        if self.exists and (self.record()["workflow"] != workflow or workflow.startswith("train")):
+        held = self.record()["workflow"] if self.exists else None
+        if held and (workflow.startswith("train") or not workflow.startswith(held)):
             raise InputError(
                 f"out={self.path} holds a run that is under way or was interrupted: "
                 f"give a new folder, or go on with a training by resume={self.path}"

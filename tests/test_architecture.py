@@ -65,7 +65,8 @@ def test_no_import_goes_in_a_circle_or_by_a_string():
     for path, name in imports(""):
         needs[module_of(path)].add(name if name in modules else name.rpartition(".")[0])
         if name.endswith(("import_module", "resolve_name")):
-            assert path.parent.name in ("compat", "envs"), f"{path} imports by a string"
+            lazy = path.parent.name in ("compat", "envs") or path.match("tasks/table.py")
+            assert lazy, f"{path} imports by a string"
     TopologicalSorter({name: each - {name} for name, each in needs.items()}).prepare()
 
 

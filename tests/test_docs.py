@@ -8,9 +8,9 @@ from urllib.parse import unquote
 import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 
-from vcts.workflows.command import workflow_of
-from vcts.workflows.composition import checked, composed, composing
-from vcts.workflows.overrides import as_override
+from vcts.workflows.cli.command import workflow_of
+from vcts.workflows.cli.composition import checked, composed, composing
+from vcts.workflows.cli.overrides import as_override
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]

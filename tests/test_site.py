@@ -11,7 +11,7 @@ import pytest
 
 from vcts.conf.train_config import AGENTS
 from vcts.formats.typed import flattened, plain
-from vcts.workflows.composition import SCHEMAS, checked, composed, composing
+from vcts.workflows.cli.composition import SCHEMAS, checked, composed, composing
 
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "build" / "site"

@@ -9,7 +9,7 @@ from ..physics import Leg
 from ..planning import drivers
 from ..planning.drivers.receding import HORIZON_M
 from ..reports.leader.results import LeaderResult, LearningCurve
-from ..store.saved_run import Policy
+from ..store.policy import Policy
 
 
 def planners(
@@ -33,19 +33,20 @@ def compare(
     seed: int,
     horizon_m: float = HORIZON_M,
 ) -> list[LeaderResult]:
+    """A result for each running time in s and each named driver. "policy" is every policy."""
     leg, objective = task.leg, task.settings.objective
     optimal = cache(drivers.optimal(leg, objective))
-    entrants = []
+    candidates = []
     for name in dict.fromkeys(names):
         if name == "policy":
-            entrants += [(name, each, (each.name, each.agent, each.seed)) for each in policies]
+            candidates += [(name, each, (each.name, each.agent, each.seed)) for each in policies]
         else:
             driver = optimal if name == "optimal" else baseline(name, task, seed, horizon_m)
-            entrants.append((name, driver, ()))
+            candidates.append((name, driver, ()))
     return [
         LeaderResult(leg, name, time, driver(time), optimal(time).trajectory, objective, *origin)
         for time in times
-        for name, driver, origin in entrants
+        for name, driver, origin in candidates
     ]
 
 
@@ -59,5 +60,6 @@ def baseline(name: str, task: LeaderTask, seed: int, horizon_m: float) -> driver
 
 
 def learning_curves(policies: Sequence[Policy]) -> list[LearningCurve]:
+    """The excess energy and the arrival error at each validation of their trainings."""
     columns = ("step", "gap_percent", "arrival_error_s")
     return [LearningCurve(each.agent, *(each.history[key] for key in columns)) for each in policies]

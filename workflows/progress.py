@@ -32,4 +32,5 @@ def progressing(in_lines: bool = False) -> Iterator[Progressing]:
 
 
 def part_of(progress: Progressing, part: int, parts: int) -> Progressing:
+    """The progress of one of several equal parts, counted from 0."""
     return lambda label, share: progress(label, (part + share) / parts)

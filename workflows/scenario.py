@@ -14,9 +14,10 @@ from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg, Train
 from ..planning import drivers
 from ..planning.plan import legs_of
+from ..store.loader import training_runs
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
-from ..store.saved_run import drives_any_leg, load_policy, training_runs
+from ..store.saved_run import drives_any_leg, load_policy
 from .plans import SetTrip, TripPlanner
 from .set_journey import journey_departures
 from .sets import Departure, Ready

@@ -18,7 +18,7 @@ from vcts.controllers.tracking import CONTROLLERS
 from vcts.formats.typed import flattened, plain
 from vcts.reports.convoy.marks import ConvoyMarks
 from vcts.reports.grouping import grouped
-from vcts.workflows.composition import SCHEMAS, checked, composed, composing, groups
+from vcts.workflows.cli.composition import SCHEMAS, checked, composed, composing, groups
 
 
 class Setting(NamedTuple):

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from vcts.workflows import simulate
 from vcts.workflows.cli import main
+from vcts.workflows.tasks import recipe
 
 
 @pytest.fixture
 def simulated(tmp_path, monkeypatch, read_rows, assert_released_columns):
     """Run a scenario. Returns its figures by controller and train, and its own section."""
     reports = []
-    monkeypatch.setattr(simulate, "write_report", lambda *given: reports.append(given[2]))
+    monkeypatch.setattr(recipe, "write_report", lambda *given: reports.append(given[2]))
 
     def run(scenario, *words):
         assert main("simulate", [f"scenario={scenario}", f"out={tmp_path}", *words]) == 0

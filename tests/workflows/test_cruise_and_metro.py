@@ -8,8 +8,8 @@ import yaml
 
 from vcts.reports import Plot
 from vcts.reports.page.drawing import svg
-from vcts.workflows import simulate
 from vcts.workflows.cli import main
+from vcts.workflows.tasks import recipe
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +19,7 @@ def run(tmp_path_factory, read_rows, assert_released_columns):
     def run(scenario, *words):
         out, sections = tmp_path_factory.mktemp(scenario) / "out", []
         with pytest.MonkeyPatch.context() as patch:  # Drawing every plot is slow.
-            patch.setattr(simulate, "write_report", lambda *page: sections.extend(page[2]))
+            patch.setattr(recipe, "write_report", lambda *page: sections.extend(page[2]))
             assert main("simulate", [f"scenario={scenario}", *words, f"out={out}"]) == 0
         assert_released_columns(out, scenario)
         return out, read_rows(out / f"{scenario}.csv"), sections[-1]

@@ -4,7 +4,6 @@ import shutil
 import pytest
 
 from vcts.store import load_follower
-from vcts.workflows import train_follower
 from vcts.workflows.cli import main
 
 LINE = "position_m,speed_limit_kmh,gradient_permil,stop\n0,80,3,West\n1200,,,East\n"
@@ -68,7 +67,7 @@ def test_a_correction_resumes_behind_its_own_copy_of_a_trained_leader(line, tmp_
 
     words = ["env=pso_mpc_follower", f"run={leader}", "link.delay=0.5", "disturbance=light"]
     with monkeypatch.context() as patch:
-        patch.setattr(train_follower, "_report", interrupt)
+        patch.setattr("vcts.workflows.tasks.follower.run_sets", interrupt)
         assert main("train", [*words, *BRIEF, "followers=1", f"out={out}"]) == 130
     shutil.rmtree(leader)
     assert main("train", [f"resume={out}"]) == 0

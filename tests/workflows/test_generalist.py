@@ -12,7 +12,7 @@ from vcts.physics import InputError, Leg, Limit, Line, Stop
 from vcts.reports import figures
 from vcts.reports.lines import score_agent, score_driver, summarise
 from vcts.store import load_policy
-from vcts.store.saved_run import SHIPPED
+from vcts.store.loader import SHIPPED
 from vcts.trainers import training
 from vcts.workflows.cli import main
 

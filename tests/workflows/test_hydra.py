@@ -23,7 +23,7 @@ def elsewhere(tmp_path, monkeypatch):
 def begun(monkeypatch):
     """The configs that reach a workflow, which itself does nothing."""
     configs = []
-    monkeypatch.setattr("vcts.workflows.command._workflow", lambda _: configs.append)
+    monkeypatch.setattr("vcts.workflows.cli.command._workflow", lambda _: configs.append)
     return configs
 
 

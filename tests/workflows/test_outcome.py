@@ -15,7 +15,7 @@ from vcts.reports.console import results
 from vcts.store import load_policy
 from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
-from vcts.workflows.outcome import reported
+from vcts.workflows.cli.outcome import reported
 
 METRO = ["env.track=metro", "env.train=metro"]
 
@@ -66,7 +66,7 @@ def test_a_training_outlives_a_solver(
     words = [*quick_q, "followers=0", f"out={out}"]
     with monkeypatch.context() as patch:
         if fails == "after it":
-            patch.setattr("vcts.workflows.train_leader.compare", fail)
+            patch.setattr("vcts.workflows.tasks.leader.compare", fail)
         else:
             patch.setattr("vcts.trainers.validation.optimal", fail)
         assert main("train", words) == 1
@@ -89,7 +89,7 @@ def test_a_training_outlives_a_solver(
 def test_a_job_that_slurm_has_requeued_goes_on(monkeypatch, quick_q, tmp_path):
     words = [*quick_q, "followers=0", "steps=800", f"out={tmp_path}"]
     with monkeypatch.context() as patch:
-        patch.setattr("vcts.workflows.train_leader.compare", lambda *_: sys.exit())
+        patch.setattr("vcts.workflows.tasks.leader.compare", lambda *_: sys.exit())
         with pytest.raises(SystemExit):
             main("train", words)
     assert main("train", words) == 2
@@ -106,7 +106,7 @@ def uncached(name):
 
 def test_compiling_shows_in_a_log_and_on_a_terminal(capsys, monkeypatch):
     first, second = uncached("first"), uncached("second")
-    monkeypatch.setattr("vcts.workflows.compiling._LINE_EVERY_S", 0)
+    monkeypatch.setattr("vcts.workflows.cli.compiling._LINE_EVERY_S", 0)
     assert reported(lambda: first() + second() + first()) == 0
     said = capsys.readouterr().err
     assert "Compiling the physics" in said

@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from vcts.workflows import set_journey, simulate
+from vcts.workflows import set_journey
 from vcts.workflows.cli import main
+from vcts.workflows.tasks import recipe
 
 LINE = """position_m,speed_limit_kmh,gradient_permil,stop
 0,70,0,West
@@ -22,7 +23,7 @@ JOURNEY = ("scenario=journey", "env.dwell_s=20")
 def run(tmp_path, monkeypatch, read_rows):
     """Two metro trains, without drawing. Returns the exit code and a reader of the tables."""
     (track := tmp_path / "line.csv").write_text(LINE, encoding="utf-8")
-    monkeypatch.setattr(simulate, "write_report", lambda *_: None)
+    monkeypatch.setattr(recipe, "write_report", lambda *_: None)
 
     def run(*words):
         out = tmp_path / f"out{len(list(tmp_path.glob('out*')))}"

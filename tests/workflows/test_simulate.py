@@ -10,10 +10,10 @@ from vcts.convoy import ConvoySettings
 from vcts.physics import CRH3C, Trajectory
 from vcts.planning.drivers import Drive
 from vcts.store import load_policy
-from vcts.workflows import simulate
 from vcts.workflows.cli import main
 from vcts.workflows.plans import written_trip
 from vcts.workflows.sets import follow_policy
+from vcts.workflows.tasks import recipe
 
 METRO = ["scenario=line", "env.track=metro", "env.train=metro"]
 LEVEL = {"length_m": 2000, "limits_m_kmh": [[0, 100]]}
@@ -29,7 +29,7 @@ def run(tmp_path, monkeypatch, read_rows):
         def keep_marks(path, title, sections, facts):
             marks.update({mark.name: mark for section in sections for mark in section.marks})
 
-        monkeypatch.setattr(simulate, "write_report", keep_marks)
+        monkeypatch.setattr(recipe, "write_report", keep_marks)
         out = tmp_path / f"out{len(list(tmp_path.glob('out*')))}"
         assert main("simulate", [*words, f"out={out}"]) == 0
         return read_rows(out / "convoy.csv"), marks
@@ -133,7 +133,7 @@ def test_a_scenario_file_finds_its_neighbours_and_its_text_stays_text(run, tmp_p
 
 
 def test_a_sweep_has_a_folder_for_each_job(tmp_path, monkeypatch, read_rows):
-    monkeypatch.setattr(simulate, "write_report", lambda *_: None)
+    monkeypatch.setattr(recipe, "write_report", lambda *_: None)
     words = ["-m", *METRO, "reference.driver=cruise", "duration_s=1", "controller=pid,lqr"]
     words += ["hydra.launcher.n_jobs=1", f"out={tmp_path}"]
     for _ in range(2):  # The second time, both are found finished.

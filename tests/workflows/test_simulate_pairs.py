@@ -6,9 +6,9 @@ import pytest
 
 from vcts.conf.simulate_config import SIMULATIONS
 from vcts.controllers.tracking import CONTROLLERS
-from vcts.workflows import simulate
 from vcts.workflows.cli import main
-from vcts.workflows.composition import checked, composed, composing, groups
+from vcts.workflows.cli.composition import checked, composed, composing, groups
+from vcts.workflows.tasks import recipe
 
 with composing():
     SCENARIOS = {
@@ -37,7 +37,7 @@ def briefly(name):
 def test_every_controller_drives_every_scenario_that_suits_it(
     name, tmp_path, monkeypatch, read_rows
 ):
-    monkeypatch.setattr(simulate, "write_report", lambda *_: None)  # Drawing takes seconds.
+    monkeypatch.setattr(recipe, "write_report", lambda *_: None)  # Drawing takes seconds.
     config = SCENARIOS[name]
     suitable = [name for name in config.suitable() if name in CONTROLLERS]  # Needs no training.
     alone = max(each.followers for each in config.variants().values()) == 0

@@ -51,7 +51,7 @@ def on_slurm(monkeypatch, tmp_path):
     def run(workflow, *words):
         # By reference, so that the job's copy of it shares this test's state.
         monkeypatch.setattr("vcts.workflows.evaluate.evaluate", workflow)
-        monkeypatch.setattr("vcts.workflows.command._workflow", lambda _: _evaluate)
+        monkeypatch.setattr("vcts.workflows.cli.command._workflow", lambda _: _evaluate)
         return main("evaluate", [*SLURM, *words, f"out={tmp_path}"]), requeued
 
     yield run

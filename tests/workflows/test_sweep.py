@@ -11,9 +11,9 @@ from hydra.plugins.sweeper import Sweeper
 from vcts.store import load_policy
 from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
-from vcts.workflows.composition import composing
-from vcts.workflows.overrides import quoted
-from vcts.workflows.sweep import sweep
+from vcts.workflows.cli.composition import composing
+from vcts.workflows.cli.overrides import quoted
+from vcts.workflows.cli.sweep import sweep
 
 
 def test_a_sweep_equals_single_runs_and_is_evaluated_whole(

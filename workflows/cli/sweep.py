@@ -15,10 +15,12 @@ from hydra.plugins.launcher import Launcher
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf, read_write
 
-from ..physics import InputError
-from ..reports.console import quiet
-from ..store import checkpoints
-from ..store.run_folder import RunFolder
+from ...physics import InputError
+from ...reports.console import quiet
+from ...store.loader import open_stored
+from ...store.run_folder import RunFolder
+from ..tasks.table import included, including
+from ..train import made_with
 from .composition import as_input_error, checked, composed, first_job, parsed
 from .hydra_settings import named_folder, require_supported, words_of
 from .launching import launched, out_of_requeues
@@ -73,7 +75,7 @@ def sweep(
     fixed = {key for key, several in swept.items() if not several}
     jobs = _Jobs(lambda job: composed(name, [*own, *job], primary), root.path, fixed, optimising)
     try:
-        _sweeper(config, partial(_job, name, workflow), jobs).sweep(arguments)
+        _sweeper(config, partial(_job, name, workflow, list(included)), jobs).sweep(arguments)
     except (InputError, OSError):
         raise
     except Exception as error:
@@ -110,6 +112,7 @@ class _Jobs:
     """Minus the best validation score of each job, where the sweeper optimises."""
 
     def launch(self, jobs: Sequence[Sequence[str]], initial_job_idx: int) -> Sequence[JobReturn]:
+        """Run one batch of the sweeper's jobs, each a list of overrides."""
         labels = [self._label(job) for job in jobs]
         placed = [
             [*job, f"out={quoted(str(self.root / label))}"]
@@ -122,11 +125,12 @@ class _Jobs:
             if self.optimising and each.return_value:
                 each.status, each.return_value = JobStatus.FAILED, RuntimeError(f"{label} failed.")
             elif self.optimising:
-                with checkpoints.opened(self.root / label / "checkpoints" / "best.pt") as state:
-                    each.return_value = self.values[label] = -max(state["history"]["score"])
+                history = open_stored(RunFolder(self.root / label), "best").history
+                each.return_value = self.values[label] = -max(history["score"])
         return returns
 
     def summed_up(self) -> int:
+        """Say how the jobs have ended, and return the exit code."""
         failed, count = [label for label, code in self.codes.items() if code], len(self.codes)
         tell(f"{count - len(failed)} of {count} jobs finished in {self.root}")
         if self.values:
@@ -153,19 +157,20 @@ class _Jobs:
         return str(label)
 
 
-def _job(name: str, workflow: Workflow, raw: DictConfig) -> int:
+def _job(name: str, workflow: Workflow, task_files: Sequence[Path], raw: DictConfig) -> int:
     def run() -> None:
-        config = checked(name, raw)
-        folder = RunFolder.at(config.out)
-        if folder.exists:
-            if not folder.made_with(config):
-                raise InputError(f"{folder.path} holds a run with other settings: give a new out.")
-            if folder.finished:
-                return
-            if name.startswith("train"):
-                config = replace(config, resume=config.out)
-        with quiet():
-            workflow(config)
+        with including(task_files):  # A worker has not seen the command line.
+            config, trains = checked(name, raw), name.startswith("train")
+            if (folder := RunFolder.at(config.out)).exists:
+                if not (made_with(folder, config) if trains else folder.made_with(config)):
+                    raise InputError(
+                        f"{folder.path} holds a run with other settings: give a new out."
+                    )
+                if folder.finished:
+                    return
+                config = replace(config, resume=config.out) if trains else config
+            with quiet():
+                workflow(config)
         tell(f"Finished {folder.path}")
 
     return reported(partial(out_of_requeues, run), f"{raw.out}: ")

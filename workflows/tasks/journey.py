@@ -1,4 +1,4 @@
-"""`evaluate.py env=journey`: saved policies and other drivers over many legs."""
+"""A journey of one train: stored policies and other drivers, leg after leg."""
 
 import re
 import warnings
@@ -9,29 +9,28 @@ from functools import cache
 from itertools import count
 from typing import NamedTuple
 
-from ..conf.evaluate_config import DRIVERS, JourneyEvaluateConfig
-from ..physics import InputError, Leg, TimingPoint, Trajectory
-from ..planning.drivers import Drive, optimal
-from ..planning.journey import Journey
-from ..planning.schedule import DriveLeg, Schedule, evenly, plan_journey
-from ..reports import write_report
-from ..reports.console import results as terminal
-from ..reports.grouping import grouped
-from ..reports.headway import headway_section, headway_table, write_headways
-from ..reports.leader.journey import JourneyResult, write_stops
-from ..reports.leader.journey_report import journey_section, journey_summary
-from ..reports.leader.report import leader_section, leader_table
-from ..reports.leader.results import write_leader
-from ..store import Generalist, Policy
-from ..store.run_folder import RunFolder
-from .comparison import baseline
-from .evaluate import named_policies
-from .progress import progressing
+from ...conf.evaluate_config import DRIVERS, JourneyEvaluateConfig
+from ...physics import InputError, Leg, TimingPoint, Trajectory
+from ...planning.drivers import Drive, optimal
+from ...planning.journey import Journey
+from ...planning.schedule import DriveLeg, Schedule, evenly, plan_journey
+from ...reports.grouping import grouped
+from ...reports.headway import headway_section, headway_table, write_headways
+from ...reports.leader.journey import JourneyResult, write_stops
+from ...reports.leader.journey_report import journey_section, journey_summary
+from ...reports.leader.report import leader_section, leader_table
+from ...reports.leader.results import write_leader
+from ...store import Generalist, Policy, StoredPolicy
+from ...store.run_folder import RunFolder
+from ...store.saved_run import as_leader
+from ..comparison import baseline
+from ..progress import progressing
+from .recipe import Inputs, Job, Recipe, publish
 
 _OPTIMA = 3  # With the delays, without them, and with an even percentage.
 
 
-class _Entrant(NamedTuple):
+class _Candidate(NamedTuple):
     """A driver by its name. Only a policy has a run, an agent and a seed."""
 
     name: str
@@ -41,52 +40,49 @@ class _Entrant(NamedTuple):
     seed: int | None = None
 
 
-def evaluate_journey(config: JourneyEvaluateConfig) -> None:
-    if config.out is not None:
-        RunFolder.at(config.out).require_free("evaluate")
-    env, policies = config.env, named_policies(config, ("env.leg", "env.times"))
+def _evaluation(config: JourneyEvaluateConfig, stored: Sequence[StoredPolicy]) -> Job:
+    env, policies, seed = config.env, [as_leader(each) for each in stored], config.seed_for(stored)
     journeys = env.read_journeys()
     first, delays_s = journeys[0], env.delays_s(journeys[0])
     env.task(first.legs[0], first.legs[0].fastest_s)  # Refuses an objective that does not suit.
-    seed = config.seed if config.seed is not None else policies[0].seed if policies else 0
 
     @cache
     def optimally(leg: Leg, allowed_s: float, passing: tuple[TimingPoint, ...]) -> Drive:
         return optimal(leg, env.objective, passing)(allowed_s)
 
-    entrants = list(_entrants(config, first, policies, optimally, seed))
-    folder = RunFolder.for_output(config.out, "journey")
-    with folder.running("evaluate", replace(config, seed=seed), first.whole):
-        legs = len(journeys) * len(first.legs) * (len(entrants) + _OPTIMA)
+    candidates = list(_candidates(config, first, policies, optimally, seed))
+
+    def work(folder: RunFolder) -> None:
+        legs = len(journeys) * len(first.legs) * (len(candidates) + _OPTIMA)
         with _warnings_summed_up(), _progress(legs) as counted:
             results = []
             for journey in journeys:
                 planned = plan_journey(journey, env.objective)
                 schedule = plan_journey(journey, env.objective, delays_s) if delays_s else planned
-                results += _compare(config, planned, schedule, entrants, optimally, counted)
+                results += _compare(config, planned, schedule, candidates, optimally, counted)
         capacities = [x.capacity(config.headway) for x in results]
         write_leader(folder.path, results)
         write_stops(folder.path, results)
         write_headways(folder.path, capacities)
         sections = [journey_section(results), leader_section(results), headway_section(capacities)]
-        title = f"A journey on {first.whole.line.name}"
-        write_report(folder.path / "report.html", title, sections, folder.facts())
-    terminal.print(leader_table(results))
-    for table, findings in journey_summary(results):
-        terminal.print(table.for_terminal(), *findings, sep="\n")
-    terminal.print(headway_table(capacities[:1]).for_terminal())
-    terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+        printed: list[object] = [leader_table(results)]
+        for table, findings in journey_summary(results):
+            printed += [table.for_terminal(), *findings]
+        printed.append(headway_table(capacities[:1]).for_terminal())
+        publish(folder, f"A journey on {first.whole.line.name}", sections, *printed)
+
+    return Job(replace(config, seed=seed), Inputs(first.whole), work, "journey")
 
 
 def _compare(
     config: JourneyEvaluateConfig,
     planned: Schedule,
     schedule: Schedule,
-    entrants: Sequence[_Entrant],
+    candidates: Sequence[_Candidate],
     optimally: DriveLeg,
     counted: Callable[[str, DriveLeg], DriveLeg],
 ) -> Iterator[JourneyResult]:
-    """Every entrant on the `schedule`, which is the `planned` one after its delays."""
+    """Every candidate on the `schedule`, which is the `planned` one after its delays."""
     journey, objective = schedule.journey, config.env.objective
 
     def best_run(plan: Schedule) -> Trajectory:
@@ -94,7 +90,7 @@ def _compare(
 
     optimum, even = best_run(schedule), evenly(journey)
     undelayed, even_run = best_run(planned), even and best_run(plan_journey(even, objective))
-    for name, drive_leg, run, agent, seed in entrants:
+    for name, drive_leg, run, agent, seed in candidates:
         yield JourneyResult(
             journey.whole,
             name,
@@ -109,13 +105,13 @@ def _compare(
         )
 
 
-def _entrants(
+def _candidates(
     config: JourneyEvaluateConfig,
     journey: Journey,
     policies: Sequence[Policy],
     optimally: DriveLeg,
     seed: int,
-) -> Iterator[_Entrant]:
+) -> Iterator[_Candidate]:
     def unlearned(name: str) -> DriveLeg:
         def drive(leg: Leg, allowed_s: float, _: object) -> Drive:
             task = config.env.task(leg, allowed_s)
@@ -131,9 +127,9 @@ def _entrants(
             for team in grouped(policies, team_of).values():
                 runs = team[0].name if len(team) == 1 else f"{team[0].name} to {team[-1].name}"
                 drive_leg = _in_turn(config, journey, team)
-                yield _Entrant(name, drive_leg, runs, team[0].agent, team[0].seed)
+                yield _Candidate(name, drive_leg, runs, team[0].agent, team[0].seed)
         else:
-            yield _Entrant(name, optimally if name == "optimal" else unlearned(name))
+            yield _Candidate(name, optimally if name == "optimal" else unlearned(name))
 
 
 def _in_turn(config: JourneyEvaluateConfig, journey: Journey, team: Sequence[Policy]) -> DriveLeg:
@@ -178,3 +174,6 @@ def _warnings_summed_up() -> Iterator[None]:
     texts = (str(each.message) for each in caught)
     for first, *others in grouped(texts, lambda text: re.sub(r"[\d.]+", "", text)).values():
         warnings.warn(first + f" ({len(others)} more like this.)" * bool(others), stacklevel=1)
+
+
+RECIPE = Recipe(evaluation=_evaluation, same_agent=("env.leg", "env.times"))

@@ -6,8 +6,8 @@ import traceback
 import warnings
 from collections.abc import Callable
 
-from ..formats.streams import Forgiving
-from ..physics.errors import InputError, SolverError
+from ...formats.streams import Forgiving
+from ...physics.errors import InputError, SolverError
 from .compiling import compiling_shown
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130

@@ -7,7 +7,7 @@ from hydra.conf import HydraConf
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 
-from ..physics import InputError
+from ...physics import InputError
 
 _GROUPS = {
     "launcher": "joblib",
@@ -44,6 +44,7 @@ def words_of(config: DictConfig, part: str) -> Any:
 
 
 def require_supported(config: DictConfig, sweep: bool) -> None:
+    """Refuse, by its name, each of Hydra's settings that would have no effect."""
     for key, reason in _UNSUPPORTED.items():
         if OmegaConf.select(config.hydra, key):
             raise InputError(f"hydra.{key} is not supported, for {reason}: leave it out.")

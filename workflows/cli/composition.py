@@ -20,42 +20,13 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ..formats.typed import flattened, plain, typed, unknown
-from ..physics import InputError
+from ...conf.groups import Group, groups_of
+from ...formats.typed import flattened, plain, typed, unknown
+from ...physics import InputError
+from ..tasks.table import kinds, schema, workflows
 from .hydra_settings import store_hydra_defaults
 
-WORKFLOWS = (
-    "train",
-    "train_follower",
-    "train_gap",
-    "train_lines",
-    "evaluate",
-    "evaluate_lines",
-    "evaluate_journey",
-    "simulate",
-)
-"""Each has a YAML file of its name in `conf`, and a `schema`."""
-
-
-def schema(workflow: str) -> Any:
-    """Imported only now, so that --help and a refusal wait for no other workflow's code."""
-    if workflow == "train":
-        from ..conf.train_config import TrainConfig as found
-    elif workflow == "train_follower":
-        from ..conf.follower_config import FollowerTrainConfig as found
-    elif workflow == "train_gap":
-        from ..conf.gap_config import GapTrainConfig as found
-    elif workflow == "train_lines":
-        from ..conf.lines_config import LinesTrainConfig as found
-    elif workflow == "evaluate_lines":
-        from ..conf.lines_config import LinesEvaluateConfig as found
-    elif workflow == "evaluate_journey":
-        from ..conf.evaluate_config import JourneyEvaluateConfig as found
-    elif workflow == "evaluate":
-        from ..conf.evaluate_config import EvaluateConfig as found
-    else:
-        from ..conf.simulate_config import SimulateConfig as found
-    return found
+_CONF = Path(__file__).parents[2] / "conf"
 
 
 @contextmanager
@@ -68,7 +39,7 @@ def composing(workflow: str | None = None, config_dir: str | None = None) -> Ite
         }
         try:
             store_hydra_defaults(store)
-            for name in [workflow] if workflow else WORKFLOWS:
+            for name in [workflow] if workflow else workflows():
                 _store_defaults(store, name)
             if config_dir is not None:
                 _search_too(Path(config_dir).expanduser())
@@ -78,22 +49,23 @@ def composing(workflow: str | None = None, config_dir: str | None = None) -> Ite
 
 
 def _store_defaults(store: ConfigStore, workflow: str) -> None:
-    """The schemas supply every default, and the groups that have no files."""
-    own = {each.name: plain(_default(each)) for each in fields(schema(workflow))}
-    store.store(f"{workflow}_schema", own)
-    if "agent" in own:
-        for name, settings in schema(workflow).agents.items():
-            store.store(name, {"name": name, **plain(settings)}, "agent")
-    if "disturbance" in own:
-        from ..conf.simulate_config import disturbance_options
-
-        for name, node in disturbance_options().items():
-            store.store(name, node, "disturbance")
-    if "spacing" in own:
-        from ..conf.spacing_config import SPACINGS
-
-        for name, node in SPACINGS.items():
-            store.store(name, node, "spacing")
+    """The row and its schema supply every default and every option that has no file in `conf`."""
+    (command, kind), settings = workflows()[workflow], schema(workflow)
+    store.store(f"{workflow}_schema", {x.name: plain(_default(x)) for x in fields(settings)})
+    chooser = "scenario" if command == "simulate" else "env"
+    for option in (option for row in kinds(command) for option in row.options):
+        if not (_CONF / chooser / f"{option}.yaml").exists():
+            store.store(option, {}, chooser, "_global_")
+    own = groups_of(settings)
+    if agents := getattr(settings, "agents", None):
+        options = {name: {"name": name, **plain(each)} for name, each in agents.items()}
+        own["agent"] = Group(options, next(iter(options)))
+    for key, group in own.items():
+        for option, node in group.options.items():
+            store.store(option, node, key)
+    if not (_CONF / f"{workflow}.yaml").exists():
+        chosen = [{chooser: kind.options[0]}, *({key: x.default} for key, x in own.items())]
+        store.store(workflow, {"defaults": [f"{workflow}_schema", *chosen, "_self_"]})
 
 
 def _default(field: Field[Any]) -> Any:
@@ -115,15 +87,13 @@ def composed(workflow: str, overrides: Sequence[str], primary: str | None = None
         config = compose(primary or workflow, list(overrides), return_hydra_config=True)
     HydraConfig.instance().set_config(config)  # For ${hydra:...}.
     warn_of_overruled(config, overrides)
-    # The group `env` serves evaluate.py too, so `line` cannot choose a spacing by itself.
-    if workflow == "train" and config.hydra.runtime.choices.get("env") == "line":
-        spacing = config.spacing
-        if spacing.elastic is None and not (spacing.headway_s or spacing.braking_mps2):
-            spacing.elastic = True
+    if follow_options := getattr(schema(workflow), "follow_options", None):
+        follow_options(config, config.hydra.runtime.choices)
     return config
 
 
 def parsed(overrides: Sequence[str]) -> list[Override]:
+    """As Hydra reads them."""
     with as_input_error("", ()):
         loader = GlobalHydra.instance().config_loader()
         return OverridesParser.create(loader).parse_overrides(list(overrides))
@@ -200,7 +170,7 @@ def _explained(
             keys = [*groups(workflow, config), *flattened(known)]
             depth = found[1].count(".")
             near = dict.fromkeys(".".join(key.split(".")[: depth + 1]) for key in keys)
-            if found[1] == "env" and workflow == "simulate":
+            if found[1] == "env" and workflow.startswith("simulate"):
                 return InputError("Here a scenario names the line: write scenario= for env=.")
             parent = found[1].rpartition(".")[0] + "."
             siblings = [key for key in near if key.startswith(parent)]
@@ -232,6 +202,7 @@ def warn_of_overruled(config: DictConfig, overrides: Sequence[str]) -> None:
 
 
 def __getattr__(name: str) -> Any:
-    if name != "SCHEMAS":
+    """The released tables of the workflows, which would import every schema."""
+    if name not in ("SCHEMAS", "WORKFLOWS"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return {workflow: schema(workflow) for workflow in WORKFLOWS}
+    return {x: schema(x) for x in workflows()} if name == "SCHEMAS" else tuple(workflows())

@@ -1,25 +1,24 @@
-"""`simulate.py scenario=emu`: identify one train's power units, then drive them along a profile."""
+"""One train's power units: identify them, then drive them along a profile."""
 
 from dataclasses import replace
 
-from ..conf.simulate_config import SimulateConfig
-from ..convoy import ConvoySettings
-from ..emu.experiment import drive_units
-from ..emu.identification import identify
-from ..emu.power_units import trial_log
-from ..emu.report import emu_sections, emu_table
-from ..emu.results import write_emu
-from ..emu.running_log import read_log, write_log
-from ..emu.task import UnitTask
-from ..physics import InputError, Leg
-from ..planning import drivers
-from ..reports import write_report
-from ..reports.console import results as terminal
-from ..store.run_folder import RunFolder
-from .plans import SetTrip, driven_trip, written_trip
+from ...conf.simulate_config import SimulateConfig
+from ...convoy import ConvoySettings
+from ...emu.experiment import drive_units
+from ...emu.identification import identify
+from ...emu.power_units import trial_log
+from ...emu.report import emu_sections, emu_table
+from ...emu.results import write_emu
+from ...emu.running_log import read_log, write_log
+from ...emu.task import UnitTask
+from ...physics import InputError, Leg
+from ...planning import drivers
+from ...store.run_folder import RunFolder
+from ..plans import SetTrip, driven_trip, written_trip
+from .recipe import Inputs, Job, Recipe, publish
 
 
-def emu(config: SimulateConfig) -> None:
+def _simulation(config: SimulateConfig) -> Job:
     _refuse_what_does_not_apply(config)
     own, settings = config.emu, replace(config.settings(), followers=0)
     # The plan is for the train as a whole, which feels the mean grade under it.
@@ -33,15 +32,14 @@ def emu(config: SimulateConfig) -> None:
     trip = _trip(config, leg, settings)
     task = UnitTask(formation, trip.plan, settings.max_jerk_mps3)
 
-    folder = RunFolder.for_output(config.out, "simulate")
-    with folder.running("simulate", config, leg):
+    def work(folder: RunFolder) -> None:
         result = drive_units(leg, task, log, models, own, settings, trip.scheduled_s, trip.plan_kwh)
         write_log(folder.path / "identification_log.csv", log)
         write_emu(folder.path, result)
         title = f"The power units of {leg.train.name} on {leg.line.name}"
-        write_report(folder.path / "report.html", title, emu_sections(result), folder.facts())
-    terminal.print(emu_table(result))
-    terminal.print(f"Report: {folder.path / 'report.html'}", soft_wrap=True)
+        publish(folder, title, emu_sections(result), emu_table(result))
+
+    return Job(config, Inputs(leg), work)
 
 
 def _trip(config: SimulateConfig, leg: Leg, settings: ConvoySettings) -> SetTrip:
@@ -74,3 +72,6 @@ def _refuse_what_does_not_apply(config: SimulateConfig) -> None:
                 f"{key} belongs to a set of trains: leave it out. The settings of the power units "
                 "are under emu, as in emu.gpc.prediction_horizon=30."
             )
+
+
+RECIPE = Recipe(simulation=_simulation)

@@ -4,18 +4,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from ..physics import jit
+from ...physics import jit
 
 _LINE_EVERY_S = 5.0
 
 
 @contextmanager
 def compiling_shown() -> Iterator[None]:
+    """Inside, each kernel that has to be compiled is shown."""
     count, told = 0, 0.0
 
     @contextmanager
     def show(name: str) -> Iterator[None]:
-        from ..reports.console import bars, notices
+        from ...reports.console import bars, notices
 
         nonlocal count, told
         count += 1

@@ -7,8 +7,9 @@ from itertools import groupby
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from ..formats.command_line import entries_of, unquoted
-from ..physics import InputError
+from ...formats.command_line import entries_of, unquoted
+from ...physics import InputError
+from ..tasks.table import kinds
 
 _ONE_PATH = {"out", "resume", "log"}
 _PATHS = {"run", "follower_run", "env.track", "env.train", "env.path", "env.timetable", *_ONE_PATH}
@@ -21,7 +22,6 @@ _LISTS = {"controller", "case"}
 _RECORDS = {"env.delays", "env.temporary_limits"}
 _NAMING_STOPS = {"env.stops", "env.delays"}
 _ITEM = re.compile(r"""'[^']*'|"[^"]*"|[^\[\]{},:\s][^\[\]{},:]*""")
-_FOLLOWER_ENVS = {"follower", "pso_mpc_follower"}
 _ALIASES = {"launcher": "hydra/launcher"}
 
 
@@ -62,6 +62,7 @@ def _as_name(item: re.Match[str]) -> str:
 
 
 def as_override(word: str, sweep: bool) -> str:
+    """One word of the command line in Hydra's grammar. In a `sweep`, commas part the values."""
     key, equals, value = word.partition("=")
     if equals and value != "null" and (_MAPPING.fullmatch(key) or _AS_TYPED.fullmatch(key)):
         return f"{key}={quoted(unquoted(value))}"
@@ -87,7 +88,9 @@ def as_override(word: str, sweep: bool) -> str:
     if key == "trains" and not sweep and not {"{", "]"} & set(value.removesuffix("]")):
         names = _split(value.removeprefix("[").removesuffix("]")) if value.strip("[]") else []
         return f"{key}=[{','.join(map(quoted, names))}]"
-    if key not in _PATHS or not equals or value == "null":
+    own_paths = tuple(f"{path}." for row in kinds() for path in row.paths)
+    is_path = key in _PATHS or (f"{key.lstrip('+')}.".startswith(own_paths) and value[:1] != "{")
+    if not is_path or not equals or value == "null":
         return f"{_ALIASES.get(key, key)}{equals}{value}"
     if _exists(value) or key in _ONE_PATH:
         return f"{key}={quoted(unquoted(value))}"
@@ -101,15 +104,12 @@ def as_override(word: str, sweep: bool) -> str:
     return f"{key}={quoted(unquoted(value))}"
 
 
-def chosen_envs(overrides: Sequence[str]) -> set[str]:
-    """The option of `env` that these words choose, or in a sweep its options."""
-    named = [each.removeprefix("env=") for each in overrides if each.startswith("env=")]
-    return set(named[-1].split(",")) if named else set()
-
-
-def trains_follower(overrides: Sequence[str]) -> bool:
-    """Whether these words of `train.py` ask for a follower."""
-    return bool(envs := chosen_envs(overrides)) and envs <= _FOLLOWER_ENVS
+def named(words: Sequence[str], key: str) -> list[str]:
+    """The names after the last `key=` among these words: one, or those of a list or a sweep."""
+    values = [word.removeprefix(f"{key}=") for word in words if word.startswith(f"{key}=")]
+    if not values or values[-1] == "null":
+        return []
+    return _split(values[-1] if _exists(values[-1]) else values[-1].strip("[]"))
 
 
 def _split(text: str) -> list[str]:

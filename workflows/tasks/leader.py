@@ -1,0 +1,121 @@
+"""The leader's trip on one leg: learn it, judge it, and run a coupled set along it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ...agents.learner import Learner
+from ...conf.env_config import EnvConfig
+from ...conf.evaluate_config import DRIVERS, EvaluateConfig
+from ...conf.train_config import TrainConfig
+from ...convoy import ConvoySettings, Safety
+from ...envs import LeaderTask
+from ...envs.leader.vector import LeaderVectorEnv
+from ...physics import InputError
+from ...reports.convoy.report import convoy_sections, convoy_tables
+from ...reports.convoy.results import write_convoy
+from ...reports.leader.report import leader_section, leader_table
+from ...reports.leader.results import write_leader
+from ...store import Generalist, Policy, StoredPolicy
+from ...store.run_folder import RunFolder
+from ...store.saved_run import as_leader
+from ...trainers.training import Examiner
+from ..comparison import compare, learning_curves
+from ..sets import policy_sets, times_for_set
+from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
+
+_AFTER_TRAINING = ("policy", "optimal", "full_power", "random", "hold_coast")
+
+
+def _settle(config: TrainConfig, inputs: Inputs) -> TrainConfig:
+    """The default running times are lengthened to what the set can keep."""
+    task = config.env.task(inputs.leg)
+    if config.followers:
+        times = times_for_set(task, _set_of(config), given=bool(config.env.times))
+        if times != task.times:
+            return replace(config, env=replace(config.env, times=times))
+    return config
+
+
+def make_learner(config: TrainConfig, task: LeaderTask) -> Learner:
+    """The agent of `config`, on a batch of `vcts/Leader-v0`."""
+    return reward_learner(config, partial(LeaderVectorEnv, task=task))
+
+
+def _validator(_: TrainConfig, task: LeaderTask) -> Examiner:
+    from ...trainers.validation import LeaderExaminer  # It loads SciPy, which evaluate need not.
+
+    return LeaderExaminer(task)
+
+
+def _comparison(
+    config: TrainConfig, task: LeaderTask, stored: Sequence[StoredPolicy], folder: RunFolder
+) -> None:
+    policy = as_leader(stored[0])
+    results = compare(task, [policy], _AFTER_TRAINING, task.times, config.seed)
+    write_leader(folder.path, results)
+    sections = [leader_section(results, learning_curves([policy]))]
+    if sets := policy_sets(policy, _set_of(config)) if config.followers else []:
+        write_convoy(folder.path, sets)
+        sections += convoy_sections(sets)
+    title = f"{policy.agent} on {task.leg.line.name}"
+    publish(folder, title, sections, leader_table(results), *convoy_tables(sets))
+
+
+def _set_of(config: TrainConfig) -> ConvoySettings:
+    spacing = config.spacing.beyond(Safety().margin_m)
+    return ConvoySettings(followers=config.followers, seed=config.seed, spacing=spacing)
+
+
+def _evaluation(config: EvaluateConfig, stored: Sequence[StoredPolicy]) -> Job:
+    policies, seed = [as_leader(each) for each in stored], config.seed_for(stored)
+    task = _task_of(config.env, policies)
+    policies = [each.on(task.leg, task.times, task.settings.objective) for each in policies]
+    times = replace(task, times=config.env.times).times if config.env.times else task.times
+    names = config.drivers or [name for name in DRIVERS if policies or name != "policy"]
+
+    def work(folder: RunFolder) -> None:
+        results = compare(task, policies, names, times, seed, config.mpc.horizon_m)
+        write_leader(folder.path, results)
+        section = leader_section(results, learning_curves(policies) if "policy" in names else ())
+        publish(folder, f"Drivers on {task.leg.line.name}", [section], leader_table(results))
+
+    return Job(replace(config, seed=seed), Inputs(task.leg), work)
+
+
+def _task_of(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
+    """The policies' own task. Any line that `env` names must be theirs, unless they drive any."""
+    unnamed = bool(policies) and replace(env, times=()) == EnvConfig()
+    policies = [policy for policy in policies if not isinstance(policy, Generalist)]
+    if not policies:
+        return LeaderTask() if unnamed else env.task(env.read_leg())
+    first = policies[0]
+    for policy in policies:
+        other_leg = policy.task.leg != first.task.leg
+        if other_leg or policy.task.settings.objective != first.task.settings.objective:
+            raise InputError(
+                f"The runs {first.name} and {policy.name} differ in their "
+                f"{'line, leg or train' if other_leg else 'objective'}: evaluate them separately."
+            )
+    if not unnamed:
+        asked = env.task(env.read_leg()) if env.track else None
+        if not asked or (asked.leg, asked.settings) != (first.task.leg, first.task.settings):
+            raise InputError(
+                f"The policy in {first.name} drives only the line, train and settings that it "
+                f"learned, on {first.task.leg.line.name!r}: with run=, set only env.times."
+            )
+    return first.task
+
+
+RECIPE = Recipe(
+    Training(
+        task=lambda config, inputs: config.env.task(inputs.leg),
+        learner=make_learner,
+        validator=_validator,
+        comparison=_comparison,
+        settle=_settle,
+        headline=("gap_percent", "arrival_error_s", "return"),
+        label="{agent}",
+    ),
+    _evaluation,
+)
