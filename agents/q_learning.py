@@ -63,11 +63,14 @@ class QLearning:
         return metrics | self._returns.take()
 
     def state_dict(self) -> dict[str, Any]:
-        """With an environment that has a `state_dict` too, enough to go on exactly."""
+        """With an environment that has a `state_dict` too, enough to go on exactly.
+
+        Any other goes on with new episodes.
+        """
         envs: Any = self.envs
         return {
             "agent": self.agent.state_dict(),
-            "envs": envs.state_dict(),
+            "envs": envs.state_dict() if hasattr(envs, "state_dict") else None,
             "steps": self.steps,
             "idle_steps": self._idle_steps,
             "returns": self._returns.running,
@@ -77,11 +80,13 @@ class QLearning:
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         envs: Any = self.envs
-        envs.load_state_dict(state["envs"])
         self.agent.load_state_dict(state["agent"])
-        self.steps, self._returns.running[:] = state["steps"], state["returns"]
-        self._observations = np.asarray(state["observations"])
-        self._resetting = np.asarray(state["resetting"])
+        self.steps = state["steps"]
+        if state["envs"] is not None:
+            envs.load_state_dict(state["envs"])
+            self._returns.running[:] = state["returns"]
+            self._observations = np.asarray(state["observations"])
+            self._resetting = np.asarray(state["resetting"])
         warmup = self.agent.settings.warmup_steps
         # A replay that was dropped has to warm up again.
         self._idle_steps = state.get("idle_steps", warmup) + warmup * self.agent.replay.empty

@@ -72,14 +72,14 @@ def open_stored(folder: RunFolder, checkpoint: str) -> StoredPolicy:
     )
 
 
-def require_trained(folder: RunFolder, env: str, *workflows: str) -> None:
-    """Refuse a run that none of these workflows has made. `env` is the option that would do."""
+def require_trained(folder: RunFolder, wanted: str, env: str, *workflows: str) -> None:
+    """Refuse a run that none of these workflows has made. `env=` trains a `wanted` one."""
     if (workflow := folder.record()["workflow"]) not in workflows:
         other = f"a run of {workflow!r}", "give it as run={} with no env= or scenario="
         held, use = _USES.get(workflow, other)
         raise InputError(
-            f"{folder.path} holds {held}: {use.format(folder.path)}. Here, give a folder that "
-            f"train.py env={env} has written."
+            f"{folder.path} holds {held}: {use.format(folder.path)}. It is no {wanted}, which "
+            f"train.py env={env} writes."
         )
 
 

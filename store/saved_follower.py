@@ -41,7 +41,7 @@ def load_gap_follower(run: str | Path, checkpoint: str = "best") -> GapPolicy:
 
 def as_follower(stored: StoredPolicy) -> AgentFollower:
     """A controller for `run_convoy`. A policy of another task is refused."""
-    require_trained(stored.folder, "follower", WORKFLOW)
+    require_trained(stored.folder, "follower", "follower", WORKFLOW)
     config = stored.folder.config
     settings, assisted = config(FollowerSettings, "env"), config(bool, "env.assisted")
     return AgentFollower(stored.network_for(*spaces(extra=assisted)), settings, assisted)
@@ -49,7 +49,7 @@ def as_follower(stored: StoredPolicy) -> AgentFollower:
 
 def as_gap_follower(stored: StoredPolicy) -> GapPolicy:
     """What chooses the gap. A policy of another task is refused."""
-    require_trained(stored.folder, "gap_follower", GAP_WORKFLOW)
+    require_trained(stored.folder, "gap follower", "gap_follower", GAP_WORKFLOW)
     settings = stored.folder.config(GapSettings, "env")
     return GapPolicy(stored.name, settings, stored.network_for(*gap_spaces()), stored.history)
 
@@ -66,5 +66,5 @@ def follower_folder(run: str | Path) -> RunFolder:
             f"{run} holds no trained follower: give a folder that train.py env=follower has "
             "written. A trained leader is given as run=DIR."
         )
-    require_trained(folder, "follower", WORKFLOW)
+    require_trained(folder, "follower", "follower", WORKFLOW)
     return folder

@@ -27,7 +27,7 @@ def load_policy(run: str | Path, checkpoint: str = "best") -> Policy:
 
 def as_leader(stored: StoredPolicy) -> Policy:
     """The driver of its own leg, or a `Generalist`. A policy of another task is refused."""
-    require_trained(stored.folder, "line", *LEADERS)
+    require_trained(stored.folder, "leader", "line", *LEADERS)
     folder, origin = stored.folder, (stored.name, stored.agent, stored.seed)
     if stored.workflow != ON_LINES:
         times = folder.config(tuple[float, ...], "env.times")

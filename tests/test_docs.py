@@ -32,6 +32,7 @@ def examples(page):
 
 def commands():
     found = (each for page in PAGES for each in COMMAND.findall(text_of(page).replace("\\\n", "")))
+    found = (each for each in found if "--task" not in each[1])  # test_own_task.py runs those.
     return sorted({shlex.join([name, *shlex.split(words, comments=True)]) for name, words in found})
 
 
@@ -85,7 +86,7 @@ def test_the_commands_pass_the_schema(command):
     words = [word for word in words if word not in ("-m", "--multirun", "--help")]
     workflow = workflow_of(workflow, words)
     overrides = [as_override(word, sweep) for word in words]
-    with composing():
+    with composing(workflow):
         for job in jobs(overrides) if sweep else [overrides]:
             checked(workflow, composed(workflow, job))
 

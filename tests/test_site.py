@@ -26,7 +26,7 @@ def settings():
 def test_every_setting_is_listed_with_a_meaning(settings, workflow):
     listed = list(settings(SCHEMAS[workflow]))
     assert [each.key for each in listed if not each.meaning] == [], "give each a docstring"
-    with composing():
+    with composing(workflow):
         keys = set(flattened(plain(checked(workflow, composed(workflow, [])))))
     assert keys - {each.key for each in listed} <= {"agent.name"}
 

@@ -31,7 +31,9 @@ def evaluate(config: BaseEvaluateConfig) -> None:
         training = recipe.training
         assert training, "A recipe needs an evaluation or a training."
         for policy in policies:
-            require_trained(policy.folder, kind.options[0], kind.workflow("train"))
+            require_trained(
+                policy.folder, f"{kind.name} policy", kind.options[0], kind.workflow("train")
+            )
         config = replace(config, seed=config.seed_for(policies))
         task = training.task(config, inputs := training.read(config))
         job = Job(config, inputs, partial(training.comparison, config, task, policies))

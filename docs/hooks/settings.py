@@ -55,7 +55,7 @@ def _group_of(key: str) -> str:
 
 def _groups(workflow: str, rows: list[Setting]) -> str:
     """The options of each group, and what the default options change."""
-    with composing():
+    with composing(workflow):
         lines = [f"- `{name}=`: {_listed(each)}" for name, each in groups(workflow).items()]
         values = flattened(plain(checked(workflow, composed(workflow, []))))
     agent = values.get("agent.name")

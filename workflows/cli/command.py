@@ -16,7 +16,16 @@ from omegaconf import DictConfig, OmegaConf
 from ...formats.streams import Forgiving
 from ...formats.typed import plain, unknown
 from ...physics import InputError
-from ..tasks.table import TaskKind, included, including, kinds, schema, trained_as, workflows
+from ..tasks.table import (
+    TaskKind,
+    included,
+    including,
+    kind_of,
+    kinds,
+    schema,
+    trained_as,
+    workflows,
+)
 from .composition import as_input_error, checked, composed, composing, first_job, groups
 from .hydra_settings import named_folder, require_supported, words_of
 from .overrides import as_override, joined_mappings, named
@@ -59,7 +68,7 @@ def _carry_out(
             variables = dict(raw.hydra.job.env_set)
     if getattr(config, "resume", None) is not None:
         config = _resumed(config, overrides)
-    if kind.when and not kind.when(config):
+    if kind is not workflows()[name][1] and kind is not kind_of(command, config):
         raise InputError(kind.hint)
     with env_override(variables):
         return _workflow(command)(config)

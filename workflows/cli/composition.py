@@ -20,7 +20,7 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ...conf.groups import Group, groups_of
+from ...conf.groups import groups_of
 from ...formats.typed import flattened, plain, typed, unknown
 from ...physics import InputError
 from ..tasks.table import kinds, schema, workflows
@@ -57,15 +57,16 @@ def _store_defaults(store: ConfigStore, workflow: str) -> None:
         if not (_CONF / chooser / f"{option}.yaml").exists():
             store.store(option, {}, chooser, "_global_")
     own = groups_of(settings)
+    chosen = {chooser: next(iter(kind.options), None), **dict.fromkeys(own)}
     if agents := getattr(settings, "agents", None):
-        options = {name: {"name": name, **plain(each)} for name, each in agents.items()}
-        own["agent"] = Group(options, next(iter(options)))
-    for key, group in own.items():
-        for option, node in group.options.items():
+        own["agent"] = {name: {"name": name, **plain(each)} for name, each in agents.items()}
+        chosen["agent"] = next(iter(agents))
+    for key, options in own.items():
+        for option, node in options.items():
             store.store(option, node, key)
     if not (_CONF / f"{workflow}.yaml").exists():
-        chosen = [{chooser: kind.options[0]}, *({key: x.default} for key, x in own.items())]
-        store.store(workflow, {"defaults": [f"{workflow}_schema", *chosen, "_self_"]})
+        defaults = [{key: option} for key, option in chosen.items()]
+        store.store(workflow, {"defaults": [f"{workflow}_schema", *defaults, "_self_"]})
 
 
 def _default(field: Field[Any]) -> Any:

@@ -181,7 +181,7 @@ def kind_of(command: str, config: Any) -> TaskKind:
     for own in type(config).__mro__:
         names = own, f"{own.__module__.removeprefix('vcts.conf.')}:{own.__name__}"
         if rows := [row for row in kinds(command) if getattr(row, command) in names]:
-            return next((row for row in rows if row.when and row.when(config)), rows[0])
+            return next((row for row in rows[1:] if row.when and row.when(config)), rows[0])
     raise TypeError(f"No task has {type(config).__name__} as its settings for {command}.")
 
 
