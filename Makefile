@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= build/lowest
+PYTEST ?= --numprocesses=auto --maxprocesses=4
 
-.PHONY: install run test lint docs bench results
+.PHONY: install run test install-lowest test-lowest lint docs bench results
 
 install: .venv/installed
 
@@ -16,7 +18,16 @@ run: install
 	$(BIN)/python train.py env=jinan
 
 test: install
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+	$(BIN)/python -m pytest $(PYTEST)
+
+# A second environment, with each dependency at its lower bound and its own compiled kernels.
+install-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	sed -nE '/^dependencies/,/^]/s/^ +"([^>]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/bounds.txt --editable ".[dev,docs]"
+
+test-lowest: install-lowest
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest $(PYTEST)
 
 lint: install
 	$(BIN)/ruff check .
