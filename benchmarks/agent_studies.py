@@ -12,8 +12,8 @@ from vcts.conf.env_config import EnvConfig
 from vcts.conf.train_config import AGENTS
 from vcts.envs import LeaderTask
 from vcts.envs.leader.drivers import drive, full_power
+from vcts.envs.leader.env import LeaderVectorEnv
 from vcts.envs.leader.layout import NOTCHES
-from vcts.envs.leader.vector import LeaderVectorEnv
 from vcts.planning.drivers import hold_coast, mpc
 from vcts.reports import write_plot
 from vcts.reports.leader.plots import learning_plots, looks_of

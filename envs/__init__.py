@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 from gymnasium.envs.registration import WrapperSpec
 
+from ..compat import forwarding
 from .leader.env import LeaderEnv
 from .leader.reward_vector import RewardVector
 from .leader.settings import LeaderSettings, RewardWeights
@@ -74,14 +75,14 @@ _LATER = {
 
 def __getattr__(name: str) -> Any:
     if name not in _LATER:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return forwarding(__name__)(name)
     return getattr(import_module(f".{_LATER[name]}", __name__), name)
 
 
 gymnasium.register(
     "vcts/Leader-v0",
     entry_point="vcts.envs.leader.env:LeaderEnv",
-    vector_entry_point="vcts.envs.leader.vector:LeaderVectorEnv",
+    vector_entry_point="vcts.envs.leader.env:LeaderVectorEnv",
 )
 gymnasium.register(
     "vcts/Lines-v0",

@@ -62,6 +62,8 @@ class _Kernel:
             # Numba watches only the kernel's own file, and freezes whatever it reads elsewhere.
             key, contents = cache._index_key, self.fingerprint
             cache._index_key = lambda *signature: (*key(*signature), contents)
+            index = cache._cache_file
+            index._load_index = functools.partial(_readable_index, index._load_index)
             dispatcher._cache = cache
         return dispatcher
 
@@ -80,6 +82,14 @@ class _Kernel:
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__
+
+
+def _readable_index(load: Callable[[], dict[Any, str]]) -> dict[Any, str]:
+    """An index names its arguments' classes, which an upgrade may have renamed or moved."""
+    try:
+        return load()
+    except (AttributeError, ImportError):
+        return {}
 
 
 def _contents(code: CodeType, scope: dict[str, Any]) -> Iterator[object]:

@@ -9,8 +9,8 @@ from scipy.interpolate import PchipInterpolator
 from ..agents.learner import Network
 from ..envs import LeaderTask
 from ..envs.leader.drivers import drive
+from ..envs.leader.env import LeaderVectorEnv
 from ..envs.leader.layout import REWARD_TERMS
-from ..envs.leader.vector import LeaderVectorEnv
 from ..planning.drivers import optimal
 from ..reports.leader.plots import profile_image
 from ..reports.leader.results import LeaderResult

@@ -27,10 +27,6 @@ class Episode:
         self._terms = {train: dict.fromkeys(TERMS, 0.0) for train in trains}
         self.terminated = self.truncated = False
 
-    @property
-    def over(self) -> bool:
-        return self.terminated or self.truncated
-
     def advance(self, actions: Mapping[int, ArrayLike]) -> None:
         """Hold each train's action until the next decision."""
         convoy, settings, cycle_s = self.convoy, self._settings, self.convoy.settings.cycle_s

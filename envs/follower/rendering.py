@@ -1,16 +1,13 @@
 """A picture of the set's trip so far."""
 
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from numpy.typing import NDArray
-
 from ...convoy import ConvoyRun
+from ..shells.batch import Pixels
+from ..shells.rendering import canvas, pixels
 
 
-def draw(run: ConvoyRun) -> NDArray[np.uint8]:
+def draw(run: ConvoyRun) -> Pixels:
     """Speeds and spacing errors against time, as a 480 by 800 image."""
-    figure = Figure(figsize=(8, 4.8), dpi=100, layout="constrained")
+    figure = canvas(480)
     speeds, errors = figure.subplots(2, sharex=True)
     plan = run.plan
     speeds.plot(plan.time_s, plan.speed_mps * 3.6, ":", color="#555555", label="plan")
@@ -25,9 +22,3 @@ def draw(run: ConvoyRun) -> NDArray[np.uint8]:
     errors.set(xlabel="Time (s)", ylabel="Spacing error (m)")
     figure.legend(loc="outside upper center", ncols=5, frameon=False)
     return pixels(figure)
-
-
-def pixels(figure: Figure) -> NDArray[np.uint8]:
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3].copy()

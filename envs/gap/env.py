@@ -1,5 +1,6 @@
 """`vcts/GapFollower-v0`: the agent chooses how the gap changes, and PSO-MPC holds that gap."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,33 +8,28 @@ import gymnasium
 import numpy as np
 
 from ...convoy import Convoy, Plan
-from ..leader.task import require_known_options
-from .episode import start, step_all
-from .layout import GapTrip
-from .observations import SIZE, Features, spaces
+from ..shells.batch import Options
+from ..shells.single import SingleShell, Step, reset_needed
+from ..shells.vector import VectorShell
+from .batch import GapBatch
 from .steering import spending_j
 from .task import GapTask
-from .vector import checked_actions
 
 _JOULES_PER_KWH = 3.6e6
-_ONLY = np.zeros(1, np.int64)
 
 
-class GapFollowerEnv(gymnasium.Env[Features, Any]):
+class GapFollowerEnv(SingleShell[GapBatch]):
     """Each episode draws a timetable, unless `reset(options={"scheduled_s": 900})` gives one.
 
     Without `closed_loop`, the train is taken to drive exactly as it is asked, which is much faster.
     """
 
-    metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012
-
     def __init__(
         self, task: GapTask | None = None, render_mode: str | None = None, closed_loop: bool = True
     ) -> None:
-        self.task, self.render_mode, self.closed_loop = task or GapTask(), render_mode, closed_loop
-        self.observation_space, self.action_space = spaces()
-        self.train = self.task.convoy.followers
-        self._trips, self._motion, self._over = GapTrip.table(), np.empty((2, 0)), True
+        self.task, self.closed_loop = task or GapTask(), closed_loop
+        super().__init__(GapBatch(self.task, 1, self.task.times), render_mode)
+        self.train, self._trips = self.task.convoy.followers, self._batch.trips
         self._convoy: Convoy | None = None
 
     @property
@@ -46,52 +42,34 @@ class GapFollowerEnv(gymnasium.Env[Features, Any]):
     @property
     def plan(self) -> Plan:
         """The motion that the agent has asked for, and from now on the shield's way back."""
-        if not self._motion.size:
-            raise gymnasium.error.ResetNeeded("No trip has begun: call reset().")
-        position_m, speed_mps = self._motion.copy()
-        return Plan(self.task.convoy.cycle_s, position_m, speed_mps)
+        if not self._batch.begun:
+            raise reset_needed()
+        return self._batch.plan()
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Features, dict[str, Any]]:
-        super().reset(seed=seed)
-        require_known_options(options)
-        task, drawn_s = self.task, self.np_random.choice(self.task.times)
-        scheduled_s = float((options or {}).get("scheduled_s", drawn_s))
-        self._course, constant = task.course(scheduled_s), task.constant(scheduled_s)
-        self._motion, self._overspent_j = task.twin(scheduled_s).motion.copy(), 0.0
-        observation, self._over = np.empty(SIZE, np.float32), False
-        start(self._course, self._trips, 0, observation)
+    def _start(self, options: Options | None) -> None:
+        super()._start(options)
+        task, scheduled_s = self.task, self._batch.scheduled_s.item()
+        self._course, self._overspent_j = task.course(scheduled_s), 0.0
         settings = replace(task.convoy, seed=int(self.np_random.integers(2**31)))
         if self.closed_loop:
-            self._convoy = Convoy(task.leg, constant, "pso_mpc", settings)
-        return observation, self._info()
+            self._convoy = Convoy(task.leg, task.constant(scheduled_s), "pso_mpc", settings)
 
-    def step(self, action: Any) -> tuple[Features, float, bool, bool, dict[str, Any]]:
-        if self._over:
-            raise gymnasium.error.ResetNeeded("No trip is under way: call reset().")
-        actions, course, trip = checked_actions(action, 1), self._course, self._trips[0]
-        observations, rewards, before_j = np.empty((1, SIZE), np.float32), np.zeros(1), trip.spent_j
-        step_all(course, self._trips, _ONLY, actions, self._motion, observations, rewards)
-        self._over = bool(trip.done)
+    def _advance(self, action: Any) -> Step:
+        batch, trip = self._batch, self._trips[0]
+        before_j = trip.spent_j
+        reward = batch.step(action)[0].item()
         if self.closed_loop:
             overspent_j = self._hold_gap() - (trip.spent_j - before_j)
             self._overspent_j += overspent_j
-            rewards -= overspent_j * course.rules[0].percent_per_j
-        return observations[0], rewards.item(), self._over, False, self._info()
-
-    def render(self) -> Any:
-        if self.render_mode != "rgb_array":
-            return None
-        from .rendering import draw
-
-        return draw(self.task, self._course.rules[0].scheduled_s, self.plan, self._trips[0].cycle)
+            reward -= float(overspent_j * self._course.rules[0].percent_per_j)
+        return batch.observations[0].copy(), reward, bool(trip.done), False, self._info()
 
     def _hold_gap(self) -> float:
         """Run the set until the next decision, or to its stop. Returns the energy truly spent."""
         convoy, train, course = self.convoy, self.train, self._course
         convoy.revise(train, self.plan)
-        until_s = np.inf if self._over else (self._trips[0].cycle - 0.5) * convoy.settings.cycle_s
+        trip = self._trips[0]
+        until_s = np.inf if trip.done else (trip.cycle - 0.5) * convoy.settings.cycle_s
         rows = [(convoy.position_m[train], convoy.speed_mps[train], 0.0)]
         while convoy.time_s < until_s and not convoy.done:
             convoy.step()
@@ -125,3 +103,20 @@ class GapFollowerEnv(gymnasium.Env[Features, Any]):
         return {key: float(each) for key, each in figures.items()} | {
             "interventions": interventions
         }
+
+
+class PlannedGapVectorEnv(VectorShell[GapBatch]):
+    """`vcts/GapFollower-v0` with `closed_loop=False`, for training. It has no `info`.
+
+    Episodes draw from `times`, or else from the task's.
+    """
+
+    metadata = {**VectorShell.metadata, "render_modes": []}  # noqa: RUF012
+
+    def __init__(
+        self, num_envs: int = 1, task: GapTask | None = None, times: Sequence[float] = ()
+    ) -> None:
+        self.task = task or GapTask()
+        super().__init__(GapBatch(self.task, num_envs, times or self.task.times))
+        for time_s in self._batch.times:  # One that cannot be kept is refused before training.
+            self.task.course(time_s)

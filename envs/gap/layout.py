@@ -103,7 +103,6 @@ class GapTrip(Record):
     force: float
     spent_j: float
     joined: bool
-    course: int
     stored_j: float
     saved_j: float
     shielded: float

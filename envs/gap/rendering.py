@@ -1,17 +1,14 @@
 """A picture of the gap that an agent has asked for so far."""
 
-import numpy as np
-from matplotlib.figure import Figure
-from numpy.typing import NDArray
-
 from ...convoy import Plan
-from ..follower.rendering import pixels
+from ..shells.batch import Pixels
+from ..shells.rendering import canvas, pixels
 from .task import GapTask
 
 
-def draw(task: GapTask, scheduled_s: float, plan: Plan, cycle: int) -> NDArray[np.uint8]:
+def draw(task: GapTask, scheduled_s: float, plan: Plan, cycle: int) -> Pixels:
     """Speeds, and the gap in its window, up to a cycle, as a 480 by 800 image."""
-    figure = Figure(figsize=(8, 4.8), dpi=100, layout="constrained")
+    figure = canvas(480)
     speeds, gaps = figure.subplots(2, sharex=True)
     spacing, twin = task.convoy.spacing, task.twin(scheduled_s)
     gap_m = spacing.gap_m + twin.position_m - plan.position_m

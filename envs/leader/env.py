@@ -2,73 +2,54 @@
 
 from typing import Any
 
-import gymnasium
 import numpy as np
+from gymnasium.vector import AutoresetMode
 
-from ...physics import Leg, Trajectory
-from ...physics.leg import Cells
-from ...physics.line import Array
+from ...physics import Trajectory
+from ..shells.single import SingleShell, Step
+from ..shells.vector import VectorShell
 from .actions import handle_level
-from .episode import cell_levels, start, step
-from .layout import INFO, Course, Trip
-from .observations import Observation
+from .batch import LeaderBatch
+from .episode import step
+from .layout import INFO, Trip
 from .task import LeaderTask
 
 _info, _done = Trip.reader(*INFO), Trip.reader("done")
 
 
-class LeaderEnv(gymnasium.Env[Observation, Any]):
+class LeaderEnv(SingleShell[LeaderBatch]):
     """Each episode draws a timetable, unless `reset(options={"scheduled_s": 900})` gives one."""
-
-    metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012
 
     def __init__(self, task: LeaderTask | None = None, render_mode: str | None = None) -> None:
         self.task = task or LeaderTask()
-        self.render_mode = render_mode
-        observations, self.action_space = self.task.spaces()
-        self.observation_space: Any = observations
-        self._shape = observations.shape
-        self._course = tuple(self.task.course)  # A kernel takes it twice as fast without names.
-        self._trains = Trip.table()
-        self._handles = np.zeros((len(self.task.course.stages), 2))
-        self._over = True
-
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Observation, dict[str, Any]]:
-        super().reset(seed=seed)
-        fixed = self.task.fixed_timetables(options)
-        drawn = self.np_random.uniform(*self.task.trained_range)
-        observation = np.empty(self._shape, np.float32)
-        start(self._course, self._trains, 0, drawn if fixed is None else float(fixed), observation)
-        self._over = False
-        return observation, dict(zip(INFO, _info(self._trains), strict=False))
-
-    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        if self._over:
-            raise gymnasium.error.ResetNeeded("No trip is under way: call reset().")
-        level = handle_level(action, self.task.settings.actions)
-        observation = np.empty(self._shape, np.float32)
-        reward = step(self._course, self._trains, 0, level, self._handles, observation)
-        info, (self._over,) = _info(self._trains), _done(self._trains)
-        return observation, reward, self._over, False, dict(zip(INFO, info, strict=False))
+        super().__init__(LeaderBatch(self.task, 1), render_mode)
+        self._shape = self.observation_space.shape
 
     def trajectory(self) -> Trajectory:
         """The trip so far, cell by cell."""
-        return trajectory_of(self.task.leg, self.task.course, self._trains[0], self._handles)
+        return self._batch.trajectory(0)
 
-    def render(self) -> Any:
-        if self.render_mode != "rgb_array":
-            return None
-        from .rendering import draw
+    def _advance(self, action: Any) -> Step:
+        batch, observation = self._batch, np.empty(self._shape, np.float32)
+        level = handle_level(action, self.task.settings.actions)
+        reward = step(batch.packed, batch.trains, 0, level, batch.handles[0], observation)
+        return observation, reward, _done(batch.trains)[0], False, self._info()
 
-        return draw(self.task.leg, self.trajectory(), self._trains[0].scheduled_s)
+    def _info(self) -> dict[str, Any]:
+        return dict(zip(INFO, _info(self._batch.trains)))  # noqa: B905 - the check is slow.
 
 
-def trajectory_of(leg: Leg, course: Course, train: Trip, handles: Array) -> Trajectory:
-    """Drives the trip again, so that its steps need record only their `handles`."""
-    edges, grades, ceiling = (course.cells[key].copy() for key in ("edge", "grade", "ceiling"))
-    count = int(np.searchsorted(edges, train.position_m - 1e-9))
-    limits = leg.limit(edges[:count])
-    cells = Cells(edges[: count + 1], grades[:count], limits, ceiling[: count + 1])
-    return leg.drive(cells, cell_levels(course, handles)[:count])
+class LeaderVectorEnv(VectorShell[LeaderBatch]):
+    """The reset option `scheduled_s` takes one timetable for all trains, or one for each."""
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        task: LeaderTask | None = None,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+    ) -> None:
+        self.task = task or LeaderTask()
+        batch = LeaderBatch(self.task, num_envs)
+        super().__init__(batch, render_mode, max_episode_steps, autoreset_mode)

@@ -84,7 +84,7 @@ class Course(NamedTuple):
 
 
 class Trip(Record):
-    """One train's state. Checkpoints hold the fields in this order, so add new ones at the end."""
+    """One train's state. Checkpoints hold its fields by name."""
 
     reward_stop: float
     reward_time: float

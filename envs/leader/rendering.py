@@ -1,16 +1,13 @@
 """A picture of the trip so far."""
 
-import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from numpy.typing import NDArray
-
 from ...physics import Leg, Trajectory
+from ..shells.batch import Pixels
+from ..shells.rendering import canvas, pixels
 
 
-def draw(leg: Leg, trip: Trajectory, scheduled_s: float) -> NDArray[np.uint8]:
+def draw(leg: Leg, trip: Trajectory, scheduled_s: float) -> Pixels:
     """Speed against distance, under the limits and the braking curve, as a 400 by 800 image."""
-    figure = Figure(figsize=(8, 4), dpi=100, layout="constrained")
+    figure = canvas(400)
     axes = figure.subplots()
     edges, _, limits, ceiling = leg.cells()
     axes.stairs(limits * 3.6, edges / 1000, baseline=None, color="#D55E00", label="limit")
@@ -20,6 +17,4 @@ def draw(leg: Leg, trip: Trajectory, scheduled_s: float) -> NDArray[np.uint8]:
     axes.set(xlabel="Position (km)", ylabel="Speed (km/h)", ylim=(0, limits.max() * 3.6 * 1.2))
     axes.set_title(f"{trip.time_s[-1]:.0f} s of {scheduled_s:.0f} s")
     axes.legend(loc="upper center", ncols=3, frameon=False)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return np.asarray(canvas.buffer_rgba())[..., :3].copy()
+    return pixels(figure)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box
 
-from ...physics import CRH3C, JINAN, InputError, Leg
+from ...physics import CRH3C, JINAN, Leg
+from ..shells.batch import require_known_options
 from .actions import action_space
 from .course import lay_out
 from .layout import Course
@@ -56,16 +57,10 @@ class LeaderTask:
 
     def fixed_timetables(self, options: dict[str, Any] | None) -> np.ndarray | None:
         """The checked `scheduled_s` among the options of a `reset`, if there is one."""
-        require_known_options(options)
+        require_known_options(options, ["scheduled_s"])
         if not options:
             return None
         times = np.asarray(options["scheduled_s"], dtype=float)
         for scheduled_s in times.flat:
             self.leg.require_feasible(scheduled_s)
         return times
-
-
-def require_known_options(options: dict[str, Any] | None) -> None:
-    """Of a `reset`."""
-    if unknown := sorted(set(options or ()) - {"scheduled_s"}):
-        raise InputError(f"Unknown reset option {unknown[0]!r}: the only one is 'scheduled_s'.")

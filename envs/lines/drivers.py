@@ -10,7 +10,7 @@ from ...physics.line import Array
 from ...planning.drivers.driver import Drive, Driver
 from ..leader.actions import action_space, handle_levels
 from ..leader.observations import Observation
-from .fleet import DRAWN, Fleet
+from .batch import DRAWN, LinesBatch
 from .prices import likely_price
 from .settings import LinesSettings
 from .task import LinesTask
@@ -32,21 +32,21 @@ def agent_driver(
     A `batched` agent takes observations in rows, and returns an action for each.
     """
     settings = settings or LinesSettings()
-    fleet = Fleet(LinesTask([leg], settings), _PRICES if settings.priced else 1)
+    batch = LinesBatch(LinesTask([leg], settings), _PRICES if settings.priced else 1)
     if settings.priced:
-        rules = fleet.atlas.legs
+        rules = batch.leg_table.legs
         rules["floored"], rules["guarded"], rules["timed"] = False, True, True
-    trains = fleet.trains
+    trains = batch.trains
 
     def trips(scheduled_s: float, prices: Array | float) -> tuple[Array, Array]:
         """Drive them all. Returns the share of each one's decisions that was overruled, and
         whether it ran out of slack and had to be hurried."""
-        fleet.start(np.arange(len(trains)), 0, scheduled_s, prices)
+        batch.depart(np.arange(len(trains)), 0, scheduled_s, prices)
         overruled, hurried = np.zeros(len(trains)), np.zeros(len(trains), bool)
         while (moving := ~trains["done"]).any():
-            seen = fleet.observations.copy()
+            seen = batch.observations.copy()
             actions = agent(seen) if batched else [agent(each) for each in seen]
-            fleet.step(asked := _levels(actions, settings.actions, len(trains)))
+            batch.drive(asked := _levels(actions, settings.actions, len(trains)))
             overruled += moving * trains["intervened"]
             hurried |= moving & (trains["level"] > asked.clip(min=0)) & (trains["slack"] < 1)
         return overruled / trains["stage"].clip(min=1), hurried
@@ -55,15 +55,15 @@ def agent_driver(
         leg.require_feasible(scheduled_s)
         if not settings.priced:
             overruled, _ = trips(scheduled_s, DRAWN)
-            return Drive(fleet.trajectory(0), float(overruled[0]))
+            return Drive(batch.trajectory(0), float(overruled[0]))
         likely = likely_price(scheduled_s / leg.fastest_s - 1)
         prices, tried = likely * np.geomspace(1 / _WIDEST, _WIDEST, _PRICES), []
         least, best = np.inf, None
         for _ in range(_ROUNDS):
             overruled, hurried = trips(scheduled_s, prices)
-            costs = _costs(fleet)
+            costs = _costs(batch)
             if costs[at := int(costs.argmin())] < least:
-                least, best = costs[at], Drive(fleet.trajectory(at), float(overruled[at]))
+                least, best = costs[at], Drive(batch.trajectory(at), float(overruled[at]))
             tried += zip(prices, costs, hurried, strict=True)
             prices = _next_prices(*np.array(sorted(tried)).T)
         assert best
@@ -92,9 +92,9 @@ def _next_prices(prices: Array, costs: Array, hurried: Array) -> Array:
     return np.append(near[1:-1], below[1:-1])
 
 
-def _costs(fleet: Fleet) -> Array:
+def _costs(batch: LinesBatch) -> Array:
     """Each trip's energy in kWh. One that misses the stop or the timetable comes last."""
-    trains = fleet.trains
+    trains = batch.trains
     off_s = (np.abs(trains["time_s"] - trains["scheduled_s"]) - 0.5).clip(min=0)
-    short_m = (fleet.task.legs[0].end_m - trains["position_m"] - 0.01).clip(min=0)
+    short_m = (batch.task.legs[0].end_m - trains["position_m"] - 0.01).clip(min=0)
     return trains["objective_kwh"] + 1e6 * (off_s + short_m)

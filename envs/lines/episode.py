@@ -15,13 +15,13 @@ from ..leader.observations import Observation
 from ..leader.reference import time_to_stop
 from ..leader.rewards import score
 from ..leader.supervision import EXACT_S, Passage, drive_stage, supervise
-from .layout import Atlas, LinesTrip, Roster, course_of
+from .layout import BatchState, LegTable, LinesTrip, course_of
 from .observations import observe
 from .prices import draw_price, draw_supplement, fill_steadies, likely_price
 from .survey import invent
 
 Packed = tuple[Any, ...]
-"""An `Atlas` or a `Roster` without its names, which a kernel takes twice as fast."""
+"""A `LegTable` or a `BatchState` without its names, which a kernel takes twice as fast."""
 
 _AT_REST = LinesTrip.table()
 
@@ -32,35 +32,35 @@ def start_all(legs: Packed, own: Packed, scratch: Packed, orders: Array, out: Ob
 
     What is NaN is drawn. With `scratch` rows to sketch in, a leg that is drawn is a new one.
     """
-    atlas, roster = Atlas(*legs), Roster(*own)
+    leg_table, state = LegTable(*legs), BatchState(*own)
     for order in orders:
         index, scheduled_s, price = int(order[0]), order[2], order[3]
-        dice = roster.dice[index]
+        dice = state.dice[index]
         if not math.isnan(order[1]):
             leg = int(order[1])
         elif len(scratch[0]):
             leg = index
-            invent(atlas, leg, dice, *scratch)
+            invent(leg_table, leg, dice, *scratch)
         else:
-            leg = int(uniform(dice, 0.0, float(len(atlas.legs))))
-        rules = atlas.legs[leg]
+            leg = int(uniform(dice, 0.0, float(len(leg_table.legs))))
+        rules = leg_table.legs[leg]
         if math.isnan(scheduled_s):
             scheduled_s = rules.scheduled_s or rules.usual_time * (1 + draw_supplement(dice))
         if math.isnan(price):
             supplement = scheduled_s / rules.usual_time - 1
             price = draw_price(dice, supplement) if rules.priced else likely_price(supplement)
-        _start(atlas, roster, index, leg, scheduled_s, price, out[index])
+        _start(leg_table, state, index, leg, scheduled_s, price, out[index])
 
 
 @tight_kernel
 def step_all(legs: Packed, own: Packed, levels: Array, out: Observation, rewards: Array) -> None:
     """Drive every train that has not arrived through one stage."""
-    atlas, roster = Atlas(*legs), Roster(*own)
+    leg_table, state = LegTable(*legs), BatchState(*own)
     for index in range(len(levels)):
-        train, asked = roster.trains[index], levels[index]
+        train, asked = state.trains[index], levels[index]
         if train.done:
             continue
-        course = course_of(atlas, train.leg, roster.memos[index])
+        course = course_of(leg_table, train.leg, state.memos[index])
         rules = course.rules
         train.cost = 0.0
         if rules.floored:
@@ -68,8 +68,8 @@ def step_all(legs: Packed, own: Packed, levels: Array, out: Observation, rewards
             train.cost = passage.level != asked
         else:
             passage = supervise(course, train, asked)
-        jolt = advance(course, train, asked, passage, roster.handles[index])
-        outlook = _look_out(course, train, roster.steadies[index], out[index])
+        jolt = advance(course, train, asked, passage, state.handles[index])
+        outlook = _look_out(course, train, state.steadies[index], out[index])
         if train.done:  # Stalling must not be a way out of the cost that remains.
             outlook = train.outlook if passage.stalled else 0.0
         rewards[index] = score(course, train, passage.objective_j, jolt, outlook)
@@ -92,17 +92,17 @@ def above_floor(course: Course, train: LinesTrip, level: float) -> Passage:
 
 @tight_kernel
 def _start(
-    atlas: Atlas,
-    roster: Roster,
+    leg_table: LegTable,
+    state: BatchState,
     index: int,
     leg: int,
     scheduled_s: float,
     price: float,
     out: Observation,
 ) -> None:
-    roster.trains[index] = _AT_REST[0]
-    train, memos = roster.trains[index], roster.memos[index]
-    course = course_of(atlas, leg, memos)
+    state.trains[index] = _AT_REST[0]
+    train, memos = state.trains[index], state.memos[index]
+    course = course_of(leg_table, leg, memos)
     rules = course.rules
     train.leg, train.scheduled_s, train.price = leg, scheduled_s, price
     train.position_m, train.departing = course.cells[0].edge, not rules.priced
@@ -111,8 +111,8 @@ def _start(
         fastest, coasting, waypoint = memos[0, stage], memos[1, stage], course.stages[stage]
         fastest.speed, fastest.seconds = waypoint.fastest_mps, waypoint.soonest_s
         fastest.exact, coasting.speed = True, np.nan
-    fill_steadies(course, train.watts_per_kg, roster.steadies[index])
-    train.outlook = _look_out(course, train, roster.steadies[index], out)
+    fill_steadies(course, train.watts_per_kg, state.steadies[index])
+    train.outlook = _look_out(course, train, state.steadies[index], out)
 
 
 @tight_kernel

@@ -30,7 +30,7 @@ class Waypoint(GroundRecord):
 
 
 class LegRules(Rules):
-    """One leg of an `Atlas`. Its usual time is that of its fastest run."""
+    """One leg of a `LegTable`. Its usual time is that of its fastest run."""
 
     priced: bool
     floored: bool
@@ -64,14 +64,14 @@ class LinesTrip(Trip):
     price: float
     watts_per_kg: float
     leg: int
-    """Its row in the `Atlas`."""
+    """Its row in the `LegTable`."""
 
 
 LINES_INFO = ("price", *(name for name in INFO if not name.startswith("band_")))
 """The fields that a step reports."""
 
 
-class Atlas(NamedTuple):
+class LegTable(NamedTuple):
     """Legs, laid out. Each has a row of `models` and `legs`, and a range of the other two."""
 
     models: Records
@@ -80,7 +80,7 @@ class Atlas(NamedTuple):
     stages: Records
 
 
-class Roster(NamedTuple):
+class BatchState(NamedTuple):
     """What each train has of its own, row by row."""
 
     trains: Records
@@ -91,11 +91,11 @@ class Roster(NamedTuple):
 
 
 @pasted_kernel
-def course_of(atlas: Atlas, leg: int, memos: Records) -> Course:
-    rules = atlas.legs[leg]
-    cells = atlas.cells[rules.first_cell : rules.first_cell + rules.cells]
-    stages = atlas.stages[rules.first_stage : rules.first_stage + rules.stages]
-    return Course(atlas.models[leg], rules, cells, stages, None, memos)
+def course_of(leg_table: LegTable, leg: int, memos: Records) -> Course:
+    rules = leg_table.legs[leg]
+    stages = leg_table.stages[rules.first_stage : rules.first_stage + rules.stages]
+    cells = leg_table.cells[rules.first_cell : rules.first_cell + rules.cells]
+    return Course(leg_table.models[leg], rules, cells, stages, None, memos)
 
 
 @lean_kernel

@@ -21,7 +21,7 @@ from ...physics.sketches import (
 )
 from ...physics.track import Track, mean_ground, section_index
 from ..leader.layout import Course
-from .layout import Atlas, course_of, stage_length
+from .layout import LegTable, course_of, stage_length
 
 LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 160, 150.0, 6.0
 BRAKING_CELLS, _SHORT_CELL_M = 5, 20.0
@@ -49,7 +49,7 @@ def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
 
 
 @kernel
-def invent(atlas: Atlas, leg: int, dice: Dice, stretches: Records, track: Track) -> None:
+def invent(leg_table: LegTable, leg: int, dice: Dice, stretches: Records, track: Track) -> None:
     """Fill a row with a new `invented_leg`, whose seed it notes. The last two are scratch."""
     while True:
         seed = np.int64(random_word(dice) >> np.uint64(2)) + FIRST_TRAINING_SEED
@@ -58,29 +58,31 @@ def invent(atlas: Atlas, leg: int, dice: Dice, stretches: Records, track: Track)
         stops = np.array([0.0, sketch_length(own, kind)])
         count = sketch_line(own, kind, stops, stretches)
         sections = sketch_track(
-            stretches[:count], sketch_train(own, kind, atlas.models, leg), track
+            stretches[:count], sketch_train(own, kind, leg_table.models, leg), track
         )
-        if count and lay_out(atlas, leg, track[:sections], 0.0, stops[1]) > _SAFE_MPS:
-            atlas.legs[leg].seed = seed
+        if count and lay_out(leg_table, leg, track[:sections], 0.0, stops[1]) > _SAFE_MPS:
+            leg_table.legs[leg].seed = seed
             return
 
 
 @kernel
-def lay_out(atlas: Atlas, leg: int, track: Track, start: float, end: float) -> float:
+def lay_out(leg_table: LegTable, leg: int, track: Track, start: float, end: float) -> float:
     """Fill the leg's cells, stages and rules. Returns the least speed to which the line slows its
     fastest run against its will, which is zero where the leg cannot be driven."""
-    rules = atlas.legs[leg]
+    rules = leg_table.legs[leg]
     rules.stages = stage_count(track, start, end, rules.step_m) + 1
-    stages = atlas.stages[rules.first_stage : rules.first_stage + rules.stages]
+    stages = leg_table.stages[rules.first_stage : rules.first_stage + rules.stages]
     step = (end - start) / (rules.stages - 1)
     parts, short_m = 1, max(step / BRAKING_CELLS, _SHORT_CELL_M)
     if rules.cell_m:
         parts, short_m = math.ceil(step / rules.cell_m - 1e-9), np.inf
     edges = np.empty(rules.stages * max(parts, BRAKING_CELLS) + len(track) + EXTRA_CELLS)
     limits = np.empty_like(edges)
-    rules.cells = _cut(atlas.models[leg], track, start, end, parts, short_m, stages, edges, limits)
+    rules.cells = _cut(
+        leg_table.models[leg], track, start, end, parts, short_m, stages, edges, limits
+    )
 
-    course = course_of(atlas, leg, None)
+    course = course_of(leg_table, leg, None)
     cells = course.cells
     for cell in range(len(cells) - 1):
         row = cells[cell]

@@ -16,7 +16,7 @@ from ..leader.actions import action_space
 from ..leader.course import require_few_stages, rule_columns
 from ..leader.layout import Cell
 from ..leader.observations import BOUND
-from .layout import Atlas, LegRules, Waypoint
+from .layout import LegRules, LegTable, Waypoint
 from .observations import SIZE
 from .settings import LinesSettings
 from .splits import SPLITS, frozen_split
@@ -65,7 +65,7 @@ class LinesTask:
     def spaces(self) -> tuple[Box, Any]:
         return Box(-BOUND, BOUND, (SIZE,), np.float32), action_space(self.settings.actions)
 
-    def atlas(self, trains: int) -> Atlas:
+    def atlas(self, trains: int) -> LegTable:
         """The known legs, which all trains share, or room for a leg for each train."""
         if not self.invents:
             return self._known
@@ -77,7 +77,7 @@ class LinesTask:
         return self._blank([stages + 1] * trains, [cells] * trains, settings.cell_m or 0.0)
 
     @cached_property
-    def _known(self) -> Atlas:
+    def _known(self) -> LegTable:
         legs, step_m = self.known_legs, float(self.settings.step_m or 0)
         stages = [stage_count(leg.track, leg.start_m, leg.end_m, step_m) for leg in legs]
         cell_m = [self.settings.cell_m or leg.usual_cell_m for leg in legs]
@@ -85,19 +85,19 @@ class LinesTask:
         for leg, count, longest_m in zip(legs, stages, cell_m, strict=True):
             require_few_stages(self.settings.step_m, count, leg.length_m)
             cells.append(count + math.ceil(leg.length_m / longest_m) + len(leg.track) + EXTRA_CELLS)
-        atlas = self._blank([count + 1 for count in stages], cells, cell_m)
+        leg_table = self._blank([count + 1 for count in stages], cells, cell_m)
         for row, leg in enumerate(legs):
-            atlas.models[row] = leg.train.model
-            if not lay_out(atlas, row, leg.track, leg.start_m, leg.end_m):
+            leg_table.models[row] = leg.train.model
+            if not lay_out(leg_table, row, leg.track, leg.start_m, leg.end_m):
                 raise InputError(
                     f"Line {leg.line.name!r}: {leg.train.name!r} all but stalls on leg "
                     f"{leg.index}. Give a shorter cell_m, or choose a stronger train."
                 )
         if self.split != "train":
-            atlas.legs["scheduled_s"] = [case.scheduled_s for case in frozen_split(self.split)]
-        return atlas
+            leg_table.legs["scheduled_s"] = [case.scheduled_s for case in frozen_split(self.split)]
+        return leg_table
 
-    def _blank(self, stages: list[int], cells: list[int], cell_m: float | list[float]) -> Atlas:
+    def _blank(self, stages: list[int], cells: list[int], cell_m: float | list[float]) -> LegTable:
         settings = self.settings
         rules = LegRules.table(
             len(stages),
@@ -112,6 +112,6 @@ class LinesTask:
         )
         if settings.priced:
             rules["guarded"] = rules["timed"] = False
-        return Atlas(
+        return LegTable(
             Model.table(len(stages)), rules, Cell.table(sum(cells)), Waypoint.table(sum(stages))
         )

@@ -14,9 +14,9 @@ from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ..leader.layout import NOTCHES, Course
 from ..leader.observations import Observation
+from .batch import LinesBatch
 from .episode import Packed, above_floor
-from .fleet import Fleet
-from .layout import Atlas, LinesTrip, Roster, course_of
+from .layout import BatchState, LegTable, LinesTrip, course_of
 from .task import LinesTask
 
 Singles = NDArray[np.float32]
@@ -43,8 +43,8 @@ class Teacher:
                 "The teacher needs a price on time and notches: set priced=true and "
                 "actions=discrete, or choose an agent that learns from reward."
             )
-        self.fleet = Fleet(task, legs * _TRIPS, legs)
-        stages = self.fleet.roster.handles.shape[1]
+        self.batch = LinesBatch(task, legs * _TRIPS, legs)
+        stages = self.batch.state.handles.shape[1]
         self._values = np.zeros((legs, stages, _SPEEDS, _TRIPS), np.float32)
 
     def lesson(
@@ -52,19 +52,19 @@ class Teacher:
     ) -> tuple[Observation, Singles]:
         """Up to `steps` observations from the student's trips on new legs, and for each the regret
         of every action, in per cent of the trip's energy."""
-        fleet, random = self.fleet, np.random.default_rng(seed)
-        count, trains = min(len(self._values), _legs_for(steps)), fleet.trains
-        fleet.seed(int(random.integers(2**63)))
-        fleet.start(np.arange(count))  # Draws the legs, and then each gets all its trips.
-        fleet.start(np.arange(count * _TRIPS), trains["leg"][:count].repeat(_TRIPS))
+        batch, random = self.batch, np.random.default_rng(seed)
+        count, trains = min(len(self._values), _legs_for(steps)), batch.trains
+        batch.seed_all(int(random.integers(2**63)))
+        batch.depart(np.arange(count))  # Draws the legs, and then each gets all its trips.
+        batch.depart(np.arange(count * _TRIPS), trains["leg"][:count].repeat(_TRIPS))
         trains["done"][count * _TRIPS :] = True
-        _solve(*fleet.packed, self._values[:count])
+        _solve(*batch.packed, self._values[:count])
 
-        lowest = 0 if fleet.task.settings.objective == "net" else _COAST
+        lowest = 0 if batch.task.settings.objective == "net" else _COAST
         levels, slips = np.zeros(len(trains)), np.resize(_SLIPS, len(trains))
         seen, regrets, owners = [], [], []
         while len(moving := np.flatnonzero(~trains["done"])):
-            seen.append(fleet.observations[moving])
+            seen.append(batch.observations[moving])
             regrets.append(self.regrets())
             owners.append(moving)
             slipped = random.random(len(moving)) < slips[moving]
@@ -72,11 +72,11 @@ class Teacher:
             # Half of the slips coast, or most would be too fast.
             anyhow[random.random(len(moving)) < 0.5] = _COAST
             levels[moving] = _LEVELS[np.where(slipped, anyhow, student(seen[-1]))]
-            fleet.step(levels)
+            batch.drive(levels)
 
         for each in (seen, regrets, owners):
             each += each[:1] * (_DEPARTURES - 1)
-        usual_j = fleet.atlas.legs["usual_energy"][trains["leg"]]
+        usual_j = batch.leg_table.legs["usual_energy"][trains["leg"]]
         per_cent = np.maximum(3.6e6 * np.abs(trains["objective_kwh"]), usual_j / 20) / 100
         kept = random.permutation(sum(map(len, owners)))[:steps]
         scaled = np.concatenate(regrets) / per_cent[np.concatenate(owners), None]
@@ -85,7 +85,7 @@ class Teacher:
     def regrets(self) -> Array:
         """For each train under way, in joules. A notch that is never needed has an infinite one."""
         return _regrets(
-            *self.fleet.packed, self._values, np.flatnonzero(~self.fleet.trains["done"])
+            *self.batch.packed, self._values, np.flatnonzero(~self.batch.trains["done"])
         )
 
 
@@ -96,11 +96,11 @@ def _legs_for(steps: int) -> int:
 @kernel
 def _solve(legs: Packed, own: Packed, values: Singles) -> None:
     """Backwards from the stop: the least cost from each stage and speed, at each trip's price."""
-    atlas, trains = Atlas(*legs), Roster(*own).trains
+    leg_table, trains = LegTable(*legs), BatchState(*own).trains
     probe, costs = trains[:1].copy()[0], np.empty((len(NOTCHES), _TRIPS))
     for group in range(len(values)):
         trips, table = trains[group * _TRIPS : (group + 1) * _TRIPS], values[group]
-        course = course_of(atlas, trips[0].leg, None)
+        course = course_of(leg_table, trips[0].leg, None)
         table[len(course.stages) - 1] = 0.0
         for stage in range(len(course.stages) - 2, 0, -1):
             probe.stage, waypoint = stage, course.stages[stage]
@@ -117,12 +117,12 @@ def _solve(legs: Packed, own: Packed, values: Singles) -> None:
 
 @kernel
 def _regrets(legs: Packed, own: Packed, values: Singles, moving: NDArray[np.intp]) -> Array:
-    atlas, trains = Atlas(*legs), Roster(*own).trains
+    leg_table, trains = LegTable(*legs), BatchState(*own).trains
     regrets, costs = np.full((len(moving), len(NOTCHES)), np.inf), np.empty((len(NOTCHES), _TRIPS))
     for row, index in enumerate(moving):
         train, (group, trip) = trains[index], divmod(index, _TRIPS)
         trips, onward = trains[index - trip : index - trip + _TRIPS], values[group, train.stage + 1]
-        first = _fill_costs(course_of(atlas, train.leg, None), train, trips, onward, costs)
+        first = _fill_costs(course_of(leg_table, train.leg, None), train, trips, onward, costs)
         least = costs[first:, trip].min()
         for notch in range(first, len(NOTCHES)):
             regrets[row, notch] = costs[notch, trip] - least

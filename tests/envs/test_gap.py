@@ -10,9 +10,9 @@ from stable_baselines3.common.env_checker import check_env as check_for_sb3
 from vcts.convoy import ConvoySettings, Emergency, Link, Safety, Spacing
 from vcts.envs import GapFollowerEnv, GapSettings, GapTask
 from vcts.envs.gap.drivers import coast, planned_by
+from vcts.envs.gap.env import PlannedGapVectorEnv
 from vcts.envs.gap.layout import COAST, GAP_RATES_MPS, RETURN
 from vcts.envs.gap.observations import COASTED_LAG, ahead
-from vcts.envs.gap.vector import PlannedGapVectorEnv
 from vcts.formats import read_line, read_train
 from vcts.physics import Gradient, InputError, Leg, Limit, Line, Stop
 from vcts.reports import figures

@@ -90,7 +90,7 @@ def test_each_train_of_the_vector_form_repeats_a_single_one_and_meets_new_legs()
         assert (observations[2] == seen).all()
         assert (rewards[2], arrived[2]) == (reward, over)
     assert len(legs) > 3
-    assert (envs.unwrapped._fleet.atlas.legs["seed"] >= FIRST_TRAINING_SEED).all()
+    assert (envs.unwrapped._batch.leg_table.legs["seed"] >= FIRST_TRAINING_SEED).all()
 
 
 def test_the_vector_form_goes_on_exactly_from_its_state():
@@ -179,7 +179,7 @@ def test_following_the_teacher_is_all_but_optimal(objective):
     assert (regrets.min(axis=1) == 0).all()
     ratios, energy = [], "net_kwh" if objective == "net" else "energy_kwh"
     for without_slips in range(3):  # Each has its own price.
-        run = figures(HILLY, teacher.fleet.trajectory(without_slips))
+        run = figures(HILLY, teacher.batch.trajectory(without_slips))
         best = figures(HILLY, optimal(HILLY, objective)(run.time_s).trajectory)
         ratios.append(getattr(run, energy) / getattr(best, energy))
     assert min(ratios) > 0.998

@@ -12,9 +12,9 @@ from ...conf.gap_config import GapTrainConfig
 from ...conf.leg_config import LegConfig, part
 from ...convoy import Convoy, Plan, train_set
 from ...envs.gap.drivers import RULES, planned_by
+from ...envs.gap.env import PlannedGapVectorEnv
 from ...envs.gap.settings import GapSettings
 from ...envs.gap.task import GapTask
-from ...envs.gap.vector import PlannedGapVectorEnv
 from ...physics import InputError, Leg
 from ...physics.errors import SolverError
 from ...reports.convoy.energy import Yardsticks, planned_energies

@@ -10,7 +10,7 @@ from ...conf.evaluate_config import DRIVERS, EvaluateConfig
 from ...conf.train_config import TrainConfig
 from ...convoy import ConvoySettings, Safety
 from ...envs import LeaderTask
-from ...envs.leader.vector import LeaderVectorEnv
+from ...envs.leader.env import LeaderVectorEnv
 from ...physics import InputError
 from ...reports.convoy.report import convoy_sections, convoy_tables
 from ...reports.convoy.results import write_convoy

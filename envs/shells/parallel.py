@@ -1,0 +1,116 @@
+"""A batch of one world with several agents, as a PettingZoo parallel environment."""
+
+from copy import deepcopy
+from itertools import compress
+from typing import Any, Generic
+
+import numpy as np
+from gymnasium import Space
+from gymnasium.spaces import Box
+from pettingzoo import ParallelEnv
+
+from ...physics import InputError
+from .batch import Flags, Options
+from .single import METADATA, ONLY, Family, reset_needed
+
+ByAgent = dict[str, Any]
+
+
+class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
+    """An agent joins `agents` when it becomes active, and leaves when its episode ends.
+
+    PettingZoo takes an empty `agents` for the end, so a step lasts until somebody can act.
+    """
+
+    metadata = METADATA
+
+    def __init__(self, batch: Family, render_mode: str | None = None) -> None:
+        self._batch, self.render_mode, self.metadata = batch, render_mode, dict(self.metadata)
+        self.possible_agents, self.agents = list(batch.agents), []
+        self.observation_spaces = {name: deepcopy(batch.observation_space) for name in batch.agents}
+        self.action_spaces = {name: deepcopy(batch.action_space) for name in batch.agents}
+        seen: Any = batch.observation_space
+        self.state_space = Box(
+            *(np.tile(x.ravel(), len(batch.agents)) for x in (seen.low, seen.high))
+        )
+        self._no_action = np.zeros(batch.action_space.shape or (), batch.action_space.dtype)
+
+    def observation_space(self, agent: str) -> Space:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Space:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: Options | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        """Returns observations and infos. As PettingZoo asks, unknown options are let through."""
+        batch, self.agents, options = self._batch, [], options or {}
+        if seed is not None or not batch.begun:
+            batch.seed(0, seed, np.random.default_rng(seed))
+        batch.restart(ONLY, {key: options[key] for key in batch.options if key in options})
+        observations, *_, infos = self._admit(self._results([]))
+        return observations, infos
+
+    def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        """Returns observations, rewards, terminations, truncations and infos, by agent."""
+        if not self.agents:
+            raise reset_needed()
+        if set(actions) != set(self.agents):
+            raise InputError(
+                f"The actions are for {list(actions)}: give one each to {self.agents}."
+            )
+        rewards, terminated, truncated = self._advance(actions)
+        results = self._results(self.agents, rewards, terminated, truncated)
+        ended = {*compress(self.possible_agents, terminated | truncated)}
+        self.agents = [agent for agent in self.agents if agent not in ended]
+        return self._admit(results)
+
+    def state(self) -> Any:
+        """All the observations in one row, for a central critic."""
+        if not self._batch.begun:
+            raise reset_needed()
+        return self._batch.observations.flatten()
+
+    def render(self) -> Any:
+        """With `render_mode="rgb_array"`, the episode so far: [height, width, 3]."""
+        return self._batch.draw(0) if self.render_mode == "rgb_array" else None
+
+    def _advance(self, actions: ByAgent) -> tuple[Any, Flags, Flags]:
+        batch = self._batch
+        given = [actions.get(agent, self._no_action) for agent in batch.agents]
+        rewards, terminated, truncated = batch.step([given])
+        batch.running[:] = ~batch.over(terminated | truncated)
+        return rewards[0], terminated[0], truncated[0] | (~batch.running & ~terminated[0])
+
+    def _admit(self, results: tuple[ByAgent, ...]) -> Any:
+        """Add the agents that have entered, and wait for one if there is none."""
+        batch = self._batch
+        while batch.running[0]:
+            active = compress(batch.agents, batch.active()[0])
+            if entered := [agent for agent in active if agent not in results[0]]:
+                self.agents = self.agents + entered
+                for known, more in zip(results, self._results(entered), strict=True):
+                    known.update(more)
+            if self.agents:
+                break
+            self._advance({})
+        return results
+
+    def _results(self, agents: list[str], *outcome: Any) -> tuple[ByAgent, ...]:
+        """Without an `outcome` of rewards and ends, those of agents that have not acted yet."""
+        batch, count = self._batch, len(self._batch.agents)
+        rows = {agent: row for row, agent in enumerate(batch.agents) if agent in agents}
+        figures = {
+            key: each[0].tolist() if each.ndim > 1 else each.tolist() * count
+            for key, each in batch.info().items()
+        }
+        values = [x.tolist() for x in outcome] or [[0.0] * count, [False] * count, [False] * count]
+        return (
+            {agent: batch.observations[0, row].copy() for agent, row in rows.items()},
+            *({agent: each[row] for agent, row in rows.items()} for each in values),
+            {
+                agent: {key: each[row] for key, each in figures.items()}
+                for agent, row in rows.items()
+            },
+        )
