@@ -45,9 +45,8 @@ class FollowerBatch(Batch):
         rewards = [episode.reward(train) for train in trains]
         return self._each(rewards), terminated, truncated
 
-    def info(self) -> dict[str, Any]:
-        infos = [self.episode.info(train) for train in self.trains]
-        return {key: self._each([info[key] for info in infos]) for key in infos[0]}
+    def infos(self) -> list[dict[str, Any]]:
+        return [self.episode.info(train) for train in self.trains]
 
     def draw(self, world: int) -> Pixels:
         from .rendering import draw

@@ -11,6 +11,7 @@ from ...convoy import ConvoySettings, Plan, Start, drivable_plan
 from ...physics import CRH3C, JINAN, InputError, Leg
 from ...planning.drivers import Driver, optimal
 from ..leader.task import LeaderTask
+from ..shells.pickling import HoldsLeader
 from .settings import FollowerSettings
 
 _STRETCHES = 12  # For each timetable. They are kept, because PSO-MPC tunes itself to every plan.
@@ -19,7 +20,7 @@ _DRIFT_S = 20.0  # A starting speed error is one that would cause the spacing er
 
 
 @dataclass(frozen=True)
-class FollowerTask:
+class FollowerTask(HoldsLeader):
     """`leader` makes the runs that the set's plans come from: by default the optimal driver.
 
     Without `times`: the paper's four timetables on `jinan`, else the fastest run plus 15%.

@@ -30,9 +30,15 @@ class GapBatch(Batch):
         self.trips, self.scheduled_s = GapTrip.table(worlds), np.zeros(worlds)
         self.motion = UNRECORDED
         """In a batch of one, positions and speeds as asked for: [2, cycle]."""
+        self.noise_seed = 0
+        """For the closed loop of the episode that began last."""
 
     def start(self, worlds: Worlds, options: Options) -> None:
-        times = [self.times[self.generators[x].integers(len(self.times))] for x in worlds.tolist()]
+        times = []
+        for world in worlds.tolist():
+            generator = self.generators[world]
+            times.append(self.times[generator.integers(len(self.times))])
+            self.noise_seed = int(generator.integers(2**31))
         if options:
             times = self.numbers(options, "scheduled_s", worlds).tolist()
         courses = [self.task.course(time_s) for time_s in times]

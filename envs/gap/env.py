@@ -50,7 +50,7 @@ class GapFollowerEnv(SingleShell[GapBatch]):
         super()._start(options)
         task, scheduled_s = self.task, self._batch.scheduled_s.item()
         self._course, self._overspent_j = task.course(scheduled_s), 0.0
-        settings = replace(task.convoy, seed=int(self.np_random.integers(2**31)))
+        settings = replace(task.convoy, seed=self._batch.noise_seed)
         if self.closed_loop:
             self._convoy = Convoy(task.leg, task.constant(scheduled_s), "pso_mpc", settings)
 

@@ -16,6 +16,7 @@ from ...planning.sets.planner import lengthened_s
 from ...planning.spacing import usual_window_m
 from ..leader.settings import LeaderSettings
 from ..leader.task import LeaderTask
+from ..shells.pickling import HoldsLeader
 from .course import lay_out
 from .layout import Course
 from .settings import GapSettings
@@ -27,7 +28,7 @@ LATER = 1.02
 
 
 @dataclass(frozen=True)
-class GapTask:
+class GapTask(HoldsLeader):
     """The agent has the last train of the set. The others drive a plan for the constant gap.
 
     That plan is the set's optimum, or else as near to the run of `leader` as the set can drive.
@@ -40,6 +41,8 @@ class GapTask:
     leader: Driver | None = None
     convoy: ConvoySettings = field(default_factory=lambda: ConvoySettings(followers=1))
     settings: GapSettings = field(default_factory=GapSettings)
+
+    _solvers = ("_alone", "_rigid", "_elastic")
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "convoy", with_window(self.convoy))

@@ -64,6 +64,15 @@ class Batch(ABC):
         """The latest figures by name, as new arrays of [world] or [world, agent]."""
         return {}
 
+    def infos(self) -> list[dict[str, Any]]:
+        """The first world's `info` in Python's numbers: one dictionary for each agent."""
+        count = len(self.agents) or 1
+        figures = {
+            key: each[0].tolist() if self.agents and each.ndim > 1 else [each[0].tolist()] * count
+            for key, each in self.info().items()
+        }
+        return [{key: each[row] for key, each in figures.items()} for row in range(count)]
+
     def tables(self) -> dict[str, Any]:
         """The arrays that a checkpoint must hold, beside those of this class. It fills them."""
         raise NotImplementedError(f"{type(self).__name__} has no checkpoints.")
@@ -97,7 +106,7 @@ class Batch(ABC):
         except (TypeError, ValueError):
             raise InputError(
                 f"The reset option {key!r} is {options[key]!r}: give one number, or one for each "
-                "environment."
+                "train or set."
             ) from None
 
 

@@ -62,8 +62,7 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
             )
         rewards, terminated, truncated = self._advance(actions)
         results = self._results(self.agents, rewards, terminated, truncated)
-        ended = {*compress(self.possible_agents, terminated | truncated)}
-        self.agents = [agent for agent in self.agents if agent not in ended]
+        self.agents = [x for x in self.agents if not (results[2][x] or results[3][x])]
         return self._admit(results)
 
     def state(self) -> Any:
@@ -80,14 +79,15 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         batch = self._batch
         given = [actions.get(agent, self._no_action) for agent in batch.agents]
         rewards, terminated, truncated = batch.step([given])
-        batch.running[:] = ~batch.over(terminated | truncated)
-        return rewards[0], terminated[0], truncated[0] | (~batch.running & ~terminated[0])
+        if batch.over(terminated | truncated)[0]:
+            batch.running[0], truncated = False, truncated | ~terminated
+        return rewards[0], terminated[0], truncated[0]
 
     def _admit(self, results: tuple[ByAgent, ...]) -> Any:
         """Add the agents that have entered, and wait for one if there is none."""
         batch = self._batch
         while batch.running[0]:
-            active = compress(batch.agents, batch.active()[0])
+            active = compress(batch.agents, batch.active()[0].tolist())
             if entered := [agent for agent in active if agent not in results[0]]:
                 self.agents = self.agents + entered
                 for known, more in zip(results, self._results(entered), strict=True):
@@ -101,16 +101,6 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         """Without an `outcome` of rewards and ends, those of agents that have not acted yet."""
         batch, count = self._batch, len(self._batch.agents)
         rows = {agent: row for row, agent in enumerate(batch.agents) if agent in agents}
-        figures = {
-            key: each[0].tolist() if each.ndim > 1 else each.tolist() * count
-            for key, each in batch.info().items()
-        }
         values = [x.tolist() for x in outcome] or [[0.0] * count, [False] * count, [False] * count]
-        return (
-            {agent: batch.observations[0, row].copy() for agent, row in rows.items()},
-            *({agent: each[row] for agent, row in rows.items()} for each in values),
-            {
-                agent: {key: each[row] for key, each in figures.items()}
-                for agent, row in rows.items()
-            },
-        )
+        parts = batch.observations[0].copy(), *values, batch.infos()
+        return tuple({agent: part[row] for agent, row in rows.items()} for part in parts)

@@ -59,7 +59,7 @@ class SingleShell(gymnasium.Env[Any, Any], Generic[Family]):
         return self._batch.observations[0].copy(), reward, terminated, truncated, self._info()
 
     def _info(self) -> dict[str, Any]:
-        return {key: values.tolist()[0] for key, values in self._batch.info().items()}
+        return self._batch.infos()[0]
 
 
 def reset_needed() -> gymnasium.error.ResetNeeded:

@@ -104,7 +104,7 @@ def test_the_vector_form_goes_on_exactly_from_its_state():
         assert (first.step(each)[0] == second.step(each)[0]).all()
 
 
-def test_a_state_from_before_a_record_grew_is_refused():
+def test_a_state_of_other_settings_is_refused():
     envs = gymnasium.make_vec("vcts/Lines-v0", 1)
     state = envs.state_dict()
     with pytest.raises(InputError, match="trains do not fit"):
