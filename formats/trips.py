@@ -184,7 +184,9 @@ def _route(table: SheetTable, rows: Sequence[Row], network: Network) -> tuple[in
         meant = nearest(labels[at], known, 0.7)
         problem = f"has no station {show(labels[at])}"
         remedy = f"Did you mean {show(meant)}?" if meant else f"It has {listing(known)}."
-        if _stops(way, labels[at : at + 1]):
+        if not labels[at]:
+            problem, remedy = "needs a station here", "A trip of several rows names one in each."
+        elif _stops(way, labels[at : at + 1]):
             problem += f" after {show(labels[at - 1])}"
             remedy = "List a trip's stations once each, in the order of travel."
         raise InputError(
@@ -211,7 +213,11 @@ def _stops(route: Route, labels: Sequence[str]) -> list[int]:
 def _delay_s(table: SheetTable, rows: Sequence[Row]) -> float:
     for row in rows:
         if text := text_of(table.cell(row, "delay")):
-            if not 0 <= (delay_s := plain_number(text.replace(",", "."), ".")) <= DAY_S:
+            if (
+                not 0
+                <= (delay_s := plain_number(text.replace(",", ".").rstrip(" s"), "."))
+                <= DAY_S
+            ):
                 raise InputError(
                     f"{table.place_of(row, 'delay')}: {show(text)} is no delay. Give the seconds "
                     "by which the unit enters late."

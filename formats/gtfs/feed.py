@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
+from itertools import chain
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -31,11 +32,14 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErro
 _TIME = re.compile(r"([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]))?")
 _DATE = re.compile(r"([0-9]{4})[-/]?([0-9]{2})[-/]?([0-9]{2})")
 
+Files = dict[str, tuple[int, Callable[[], IO[bytes]]]]
+"""By its name, each file's size in bytes and a function that opens it."""
+
 
 class Feed:
-    """`files` go from a table's name to its size in bytes and a function that opens it."""
+    """The tables of a feed that is open."""
 
-    def __init__(self, source: Path, files: dict[str, tuple[int, Callable[[], IO[bytes]]]]) -> None:
+    def __init__(self, source: Path, files: Files) -> None:
         self.source, self._files = source, files
         if missing := [f"{name}.txt" for name in _NEEDED if name not in files]:
             raise InputError(f"{source} is no GTFS feed: it lacks {listing(missing)}.")
@@ -55,8 +59,13 @@ class Feed:
             return
         try:
             with self._files[table][1]() as stream:
-                records = csv.reader(self._lines(stream, table), skipinitialspace=True)
-                header = [name.strip().lower() for name in next(filter(None, records), [])]
+                lines = self._lines(stream, table)
+                first = next(filter(str.strip, lines), "")
+                delimiter = max(",;\t", key=first.count)  # A spreadsheet may have saved it.
+                records = csv.reader(
+                    chain([first], lines), delimiter=delimiter, skipinitialspace=True
+                )
+                header = [name.strip().lower() for name in next(records)]
                 needed = [name for name in columns if name[-1] != "?" and name not in header]
                 if needed and (header or table in _NEEDED):
                     raise InputError(
@@ -138,7 +147,7 @@ def day(text: str) -> date | None:
     return None
 
 
-def _tables(found: dict[str, tuple[int, Callable[[], IO[bytes]]]]) -> dict:
+def _tables(found: Files) -> Files:
     paths = {PurePosixPath(name.replace("\\", "/").lower()): file for name, file in found.items()}
     homes = [path.parent for path in paths if path.name in ("stop_times.txt", "stop_times.csv")]
     home = min(homes, key=lambda path: len(path.parts), default=None)
