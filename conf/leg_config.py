@@ -9,6 +9,7 @@ from ..formats.messages import remark
 from ..formats.plausible import question_crawling
 from ..formats.typed import typed
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
+from ..physics.joining import cut
 from ..planning.drivers import Objective
 
 Pairs = tuple[tuple[float, float], ...]
@@ -98,9 +99,12 @@ class LegConfig:
         question_crawling(leg)
         return leg
 
-    def read_line(self) -> Line:
-        """With its temporary limits, but in the file's own direction."""
-        line = self._line()
+    def read_line(self, as_track: bool = False) -> Line:
+        """With its temporary limits, but in the file's own direction.
+
+        `as_track` reads a track of a network, whose ends are no stops.
+        """
+        line = self._line(as_track)
         try:
             for each in self.temporary_limits:
                 line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
@@ -117,11 +121,12 @@ class LegConfig:
     def _source(self) -> str:
         return self.track if isinstance(self.track, str) else "env.track"
 
-    def _line(self) -> Line:
+    def _line(self, as_track: bool) -> Line:
         if self.track is None:
             raise InputError("env.track is missing: give a line's file, or try env.track=hilly.")
         if isinstance(self.track, dict):
-            return typed(WrittenLine, self.track, "env.track").line()
+            line = typed(WrittenLine, self.track, "env.track").line()
+            return cut(line, line.start_m, line.end_m) if as_track else line
         return read_line(
             typed(str, self.track, "env.track"),
             path=self.path,
@@ -130,6 +135,7 @@ class LegConfig:
             sheets=self.sheets,
             line_speed_kmh=self.line_speed_kmh,
             uphill_flag=self.uphill_flag,
+            as_track=as_track,
         )
 
     def read_train(self) -> Train:

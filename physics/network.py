@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from .errors import InputError, require_positive
 from .line import Line
+from .train import Train
 
 MAX_UNITS = 5000
 """The most trips of one service."""
@@ -192,3 +193,11 @@ class Trip:
         dwells = [call.departure_s - call.arrival_s for call in self.calls]
         if arrivals != sorted(arrivals) or not all(0 <= each < math.inf for each in dwells):
             raise InputError(f"Trip {self.name!r}: its times must be finite, and never go back.")
+
+
+class Service(NamedTuple):
+    """Where, when and with which unit a service runs."""
+
+    network: Network
+    trips: tuple[Trip, ...]
+    train: Train

@@ -7,13 +7,13 @@ to 0.1 s, so a seed gives the same service everywhere.
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ...physics import Gradient, Line, Platform, Stop, Train
 from ...physics.forces import GRAVITY, LEVEL, available_traction, max_brake, resistance
 from ...physics.invented import invented_line, invented_train
 from ...physics.joining import cut, join_network
-from ...physics.network import Call, Network, Trip
+from ...physics.network import Call, Network, Service, Trip
 from .timetable import RunningTimes, later, regular_trips
 
 SHAPES: dict[str, dict[str, str]] = {
@@ -32,14 +32,6 @@ SHAPES: dict[str, dict[str, str]] = {
 _STATIONS = {"t": (2, 4), "m": (0, 1), "p": (0, 2), "q": (0, 1)}
 _LEG_M = {"metro": (600.0, 1600.0), "regional": (1500.0, 4000.0)}
 _T = TypeVar("_T")
-
-
-class Service(NamedTuple):
-    """Where, when and with which unit a service runs."""
-
-    network: Network
-    trips: tuple[Trip, ...]
-    train: Train
 
 
 def generated_service(seed: int, shape: str | None = None, units: int | None = None) -> Service:

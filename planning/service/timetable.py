@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,6 +37,12 @@ class RunningTimes:
     def planned_s(self, route: int, start: int, end: int) -> float:
         """The fastest run and its supplement."""
         return self.least_s(route, start, end) * (1 + self.supplement_percent / 100)
+
+    def require_drivable(self, trips: Sequence[Trip]) -> None:
+        """Refuse a leg of these trips on which the train stalls, or its brakes cannot hold it."""
+        for trip in trips:
+            for call, following in pairwise(trip.calls):
+                self.least_s(trip.route, call.stop, following.stop)
 
     def calls(
         self, route: int, stops: Sequence[int] | None = None, dwell_s: float | None = None
