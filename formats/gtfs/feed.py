@@ -7,14 +7,14 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
 from itertools import chain
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from ...physics import InputError
 from ..messages import listing, show
@@ -32,7 +32,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeErro
 _TIME = re.compile(r"([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]))?")
 _DATE = re.compile(r"([0-9]{4})[-/]?([0-9]{2})[-/]?([0-9]{2})")
 
-Files = dict[str, tuple[int, Callable[[], IO[bytes]]]]
+Files = Mapping[str, tuple[int, Callable[[], IO[Any]]]]
 """By its name, each file's size in bytes and a function that opens it."""
 
 

@@ -212,7 +212,7 @@ def _directions(
     """Where the feed gives none, 0 is the direction of its longest trip, by the stops' names."""
     if all(listed[trip].direction for trip in stop_times):
         return {trip: listed[trip].direction for trip in stop_times}
-    names = dict(feed.rows("stops", "stop_id", "stop_name?"))  # pyright: ignore
+    names = {row[0]: row[1] for row in feed.rows("stops", "stop_id", "stop_name?")}
     stations = {
         x: [names.get(row.stop) or row.stop for row in rows] for x, rows in stop_times.items()
     }

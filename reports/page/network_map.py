@@ -40,7 +40,8 @@ class NetworkMap:
         way = self.network.routes[route]
         own_m = np.array([*way.starts_m, way.line.end_m])
         drawn_m = [*(self._ends(track)[0] for track in way.tracks), self._ends(way.tracks[-1])[1]]
-        return np.asarray(position_m) + np.interp(position_m, own_m, drawn_m - own_m)
+        at_m = np.asarray(position_m, dtype=float)
+        return at_m + np.interp(at_m, own_m, drawn_m - own_m)
 
     def on_track(self, route: int, position_m: float) -> tuple[int, float]:
         """The track that holds a position on a route, and the metres from its start."""

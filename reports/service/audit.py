@@ -176,7 +176,8 @@ def _passes_s(time_s: Array, position_m: Array, place_m: float) -> float:
     """When a position first lies beyond `place_m`, or infinity."""
     if not (beyond := position_m > place_m).any():
         return math.inf
-    around = slice(max((first := int(beyond.argmax())) - 1, 0), first + 1)
+    first = int(beyond.argmax())
+    around = slice(max(first - 1, 0), first + 1)
     return float(np.interp(place_m, position_m[around], time_s[around]))
 
 
