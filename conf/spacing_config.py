@@ -1,4 +1,4 @@
-"""The `spacing` group: a constant gap, or one that may stretch."""
+"""The `spacing` group: a constant gap, one that may stretch, or close running."""
 
 from dataclasses import dataclass, fields
 
@@ -13,10 +13,14 @@ class SpacingConfig(Spacing):
     def beyond(self, margin_m: float) -> Spacing:
         """The spacing of a set with this fixed margin."""
         values = {each.name: getattr(self, each.name) for each in fields(Spacing)}
-        if self.elastic and self.window_m is None:
+        if self.elastic and not self.close and self.window_m is None:
             values["window_m"] = usual_window_m(self.gap_m, margin_m)
         return Spacing(**values)
 
 
-SPACINGS = {"constant": {"elastic": False, "window_m": None}, "elastic": {"elastic": True}}
+SPACINGS = {
+    "constant": {"elastic": False, "window_m": None, "close": False},
+    "elastic": {"elastic": True, "close": False},
+    "close": {"elastic": False, "window_m": None, "close": True},
+}
 """The options of the group."""

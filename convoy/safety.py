@@ -79,6 +79,7 @@ class SafetyLayer:
         rule = separation(leg, ahead or leg, settings)
         ceiling = speed_ceiling(leg, settings, first_m, last_m, _BRAKE_SHARE, 0.0)
         self._tables = rule.cases, rule.track, rule.ahead_track, rule.guaranteed, ceiling
+        self._tables += (settings.spacing.advised_m(settings.safety.margin_m),)
 
     def __call__(
         self, time_s: float, position_m: float, speed_mps: float, force_n: float,
@@ -98,7 +99,7 @@ class SafetyLayer:
 @kernel
 def _guard(
     cases: Records, track: Track, ahead_track: Track, guaranteed: Array, ceiling: Array,
-    position: float, speed: float, force: float, command: float,
+    advised: float, position: float, speed: float, force: float, command: float,
     ahead_position: float, ahead_speed: float, age: float, usual_age: float,
 ) -> tuple[float, float]:  # fmt: skip
     case = cases[0]
@@ -108,7 +109,7 @@ def _guard(
     legal, room = _outlook(pair, ceiling, own, ahead, force, command)
     ground = ground_at(track, position)
     rate = max(counted_brake(pair, case.heavy, speed, ground) / case.heavy.inertia, 0.05)
-    spare = room - _ADVICE_M - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
+    spare = room - advised - (_ADVICE_S + max(usual_age - age, 0.0)) * speed
     reach = rate * (case.cycle + case.lag + case.build_up + _ADVICE_S + 2.0)
     advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
     if legal and room >= 0:

@@ -12,6 +12,8 @@ from ..physics.forces import LEVEL, Model, max_brake
 from ..physics.jit import kernel, lean_kernel
 from ..physics.line import Array
 
+_ADVISED_M = 2.0
+
 
 class GapTerms(NamedTuple):
     """A `Spacing` as kernels take it. The two braking terms are 1 / 2b."""
@@ -32,6 +34,7 @@ class Spacing:
     braking distance absolute. A train that is far from its place plans to close up at a relative
     deceleration of `closing_mps2`. With `window_m`, the least and the greatest gap, the set is
     elastic: it starts and ends `gap_m` apart, and between the two each train drives its own plan.
+    So does a `close` set, whose trains may be anywhere that protection and the wanted gap allow.
     """
 
     gap_m: float = 200.0
@@ -40,6 +43,7 @@ class Spacing:
     ahead_braking_mps2: float | None = None
     closing_mps2: float = 0.03
     window_m: tuple[float, float] | None = None
+    close: bool = False
 
     def __post_init__(self) -> None:
         require_positive("spacing.gap_m", self.gap_m, or_zero=True)
@@ -62,6 +66,11 @@ class Spacing:
                 f"m. Give the least and the greatest gap, as [{0.75 * self.gap_m:g},"
                 f"{2 * self.gap_m:g}]."
             )
+        if self.close:
+            raise InputError(
+                "Under spacing=close the gap is whatever protection allows, so it has no window. "
+                "Leave out spacing.window_m, or choose spacing=elastic."
+            )
         if not self.constant:
             raise InputError(
                 "spacing.window_m leaves the gap to the plan, so it cannot also depend on speed. "
@@ -72,6 +81,26 @@ class Spacing:
     def constant(self) -> bool:
         """Whether the wanted gap is the same at every speed."""
         return not (self.headway_s or self.braking_mps2)
+
+    @property
+    def own_plans(self) -> bool:
+        """Whether each train drives a plan of its own."""
+        return self.close or self.window_m is not None
+
+    @property
+    def kind(self) -> str:
+        """In words, for a message."""
+        if self.own_plans:
+            return "close running" if self.close else "an elastic gap"
+        return "a constant gap" if self.constant else "a gap that depends on speed"
+
+    def advised_m(self, margin_m: float) -> float:
+        """The metres beyond the safe distance that protection advises a slow follower to keep.
+
+        They must leave it room to reach its place behind a standing train.
+        """
+        share_m = (self.gap_m - margin_m) / 8
+        return share_m if 0 < share_m < _ADVISED_M else _ADVISED_M
 
     @property
     def terms(self) -> GapTerms:

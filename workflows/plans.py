@@ -74,7 +74,7 @@ class TripPlanner(SetTimes):
     def driven(self, run: Trajectory, scheduled_s: float | None = None) -> SetTrip:
         """The set behind a leader's run. Without a timetable, it is due when its plan ends."""
         train_set = self.train_set
-        if train_set.elastic and self._planner:
+        if self._planner and not train_set.rigid:
             plan = self._planner.along(run, scheduled_s)
         elif scheduled_s is None or not (planner := self._planner_for(scheduled_s)):
             plan = retimed_plan(train_set, run)
@@ -103,10 +103,10 @@ class TripPlanner(SetTimes):
         return self._as_it_is(plan, run, scheduled_s)
 
     def _as_it_is(self, plan: Plan, run: Trajectory, scheduled_s: float | None) -> SetTrip:
-        if self.train_set.elastic:
+        if self.settings.followers and self.settings.spacing.own_plans:
             raise InputError(
-                "An elastic set needs a drivable trip from stop to stop, for its followers to plan "
-                "behind. Choose spacing=constant, or another reference."
+                f"A set with {self.settings.spacing.kind} needs a drivable trip from stop to stop, "
+                "for its followers to plan behind. Choose spacing=constant, or another reference."
             )
         scheduled_s = scheduled_s or round(plan.duration_s, 3)
         return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, drivable=False)
@@ -141,7 +141,7 @@ class TripPlanner(SetTimes):
     def _elastic(self) -> SetPlanner | None:
         """For saying what a constant gap costs."""
         settings, spacing = self.settings, self.settings.spacing
-        if self.train_set.elastic or self.train_set.gap_depends_on_speed or not settings.followers:
+        if not (self.train_set.rigid and spacing.constant and settings.followers):
             return None
         if settings.duration_s:  # The run may end before its plan does.
             return None

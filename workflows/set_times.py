@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ..convoy import ConvoySettings, train_set
+from ..convoy import ConvoySettings, Disturbance, Link, train_set
 from ..physics import InputError, Leg, Train
 from ..planning.drivers import Objective
 from ..planning.sets import SetPlanner
@@ -14,7 +14,8 @@ from ..planning.sets.planner import lengthened_s
 from ..planning.sets.retiming import retimed_plan
 
 LATE_S = 0.5
-_SLOWED = 1.5  # A default timetable grows by no more than this to spare the safety layer its work.
+# By how much the safe distance may lengthen the fastest run: at all, and under a default timetable.
+_SLOWED, _SLOWED_BY_DEFAULT = 1.5, 1.1
 
 
 class SetTimes:
@@ -26,14 +27,23 @@ class SetTimes:
     ) -> None:  # fmt: skip
         self.leg, self.settings, self.train_set = leg, settings, train_set(leg, settings, trains)
         self.objective: Objective = objective
-        if not (settings.safety.enabled or self.train_set.elastic):
+        if self.train_set.rigid and not settings.safety.enabled:
             self.train_set = replace(self.train_set, separations=())
+        # Followers that protection will hold back are on time only with plans that allow for it.
+        held_back = self.train_set.gap_depends_on_speed and self._brakes_differ
+        if held_back and not self.train_set.wanted_gap_is_safe:
+            self.train_set = replace(self.train_set, spacing=replace(settings.spacing, close=True))
         for member in self.train_set.members:
             if objective == "net" and member.leg.train.traction_efficiency is None:
                 raise InputError(
                     f"objective is 'net', but train {member.leg.train.name!r} has no traction "
                     "efficiency: add one to the train's file, or choose the objective 'traction'."
                 )
+
+    def require_line_speed(self) -> None:
+        """Before a default timetable: refuse a gap that protection allows only at lower speeds."""
+        if self._planner:
+            self._refuse_slowdown(self._planner, _SLOWED_BY_DEFAULT)
 
     def default_times(self, usual: Sequence[float]) -> tuple[float, ...]:
         """The usual timetables, each lengthened if the set cannot keep it."""
@@ -77,6 +87,10 @@ class SetTimes:
                 late = "Until then, the set arrives as soon as it can."
                 warnings.warn(f"{self.refusal(scheduled_s)} {late}", stacklevel=2)
 
+    def leaders_time_s(self, scheduled_s: float) -> float:
+        """The running time for the leader's driver: a close follower stops some seconds later."""
+        return self._planner.leaders_time_s(scheduled_s) if self._planner else scheduled_s
+
     @property
     def least_s(self) -> float:
         return self._planner.least_s if self._planner else self._retimed_s
@@ -105,28 +119,37 @@ class SetTimes:
         """None for a set that can only drive a re-timed run."""
         if self.train_set.gap_depends_on_speed:
             return None
-        try:
-            return SetPlanner(self.train_set, self.objective)
-        except InputError:  # Gaps that open may yet carry equal trains over a hump.
-            if not self._is_uniform or self.leg.line.neutral_sections:
-                raise
-            return None
+        planner = SetPlanner(self.train_set, self.objective)
+        self._refuse_slowdown(planner, _SLOWED)
+        return planner
+
+    def _refuse_slowdown(self, planner: SetPlanner, most: float) -> None:
+        settings = self.settings
+        tried = settings.link != Link() or settings.disturbance != Disturbance()
+        if planner.slowdown > most and not (self._may_open and (tried or most < _SLOWED)):
+            raise InputError(
+                f"Protection does not allow {settings.spacing.kind} of this size at the speed of "
+                f"{self.leg.line.name!r}.{planner.hindrance}"
+            )
 
     @cached_property
     def _lax(self) -> SetPlanner | None:
-        """Between equal brakes, only a poor radio, a disturbance or a short gap troubles the layer.
-
-        Those are settings with which to try the layer, so they are no reason to refuse a timetable.
-        """
-        train = self.leg.train
-        own_brakes = train.emergency_brake_mps2 or train.guaranteed_brake or train.brake_build_up_s
-        if not self._is_uniform or own_brakes or self.settings.safety.ahead_brake_mps2:
-            return None
-        if not (self._planner and self._planner.is_hindered):
+        if not (self._may_open and self._planner and self._planner.is_hindered):
             return None
         return SetPlanner(replace(self._planner.train_set, separations=()), self.objective)
 
     @property
-    def _is_uniform(self) -> bool:
-        members = self.train_set.members
-        return not self.train_set.elastic and all(one.leg is members[0].leg for one in members)
+    def _may_open(self) -> bool:
+        """Between equal brakes, only a poor radio, a disturbance or a short gap troubles the layer.
+
+        Those are settings with which to try the layer, so they are no reason to refuse a timetable.
+        """
+        return self.train_set.rigid and not self._brakes_differ
+
+    @property
+    def _brakes_differ(self) -> bool:
+        """Whether a train may brake harder than the one behind it can count on."""
+        train, members = self.leg.train, self.train_set.members
+        own = train.emergency_brake_mps2 or train.guaranteed_brake or train.brake_build_up_s
+        mixed = any(one.leg is not members[0].leg for one in members)
+        return bool(own or mixed or self.settings.safety.ahead_brake_mps2)

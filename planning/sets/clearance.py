@@ -65,7 +65,9 @@ def following_speeds(
         lead_m = _widest_lead_m(train_set, cell_s * speeds)
         return spare_m(train_set, follower, at_m, speeds, lead_m, speeds) - BUFFER_M
 
-    for follower in filter(None, trains) if train_set.separations else ():
+    for follower in (
+        filter(None, trains) if train_set.separations and not train_set.spacing.close else ()
+    ):
         near = np.flatnonzero(spare(follower, places, safe) < 0)
         safe[near] = _highest(partial(spare, follower, places[near]), safe[near])
     safe[safe == wanted] = np.inf

@@ -1,6 +1,7 @@
 """A planned run as a spline: between two knots, the acceleration changes evenly in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,16 +43,23 @@ class Motion:
             entry + 2 * exit_ - thrice
         ) / seconds
 
+    def later(self, by_s: float) -> "Motion":
+        return replace(self, clock_s=self.clock_s + by_s)
+
+    def moments(self, time_s: Array) -> tuple[NDArray[np.intp], Array]:
+        """The cell of each time, and the share of that cell's time which has passed."""
+        cell = np.searchsorted(self.clock_s[1:-1], time_s, side="right")
+        return cell, ((time_s - self.clock_s[cell]) / np.diff(self.clock_s)[cell]).clip(0, 1)
+
+    def within(self, cell: NDArray[np.intp], share: Array) -> tuple[Array, Array, Array, Array]:
+        """The times, distances, speeds and accelerations at these `moments`."""
+        time_s, distance_m, speed, rate = spline(self, *self.rates, cell, share)
+        return time_s, distance_m, speed.clip(min=0), rate
+
     def at_time(self, time_s: Array) -> tuple[Array, Array]:
         """Distances and speeds."""
-        clock = self.clock_s
-        cell = np.searchsorted(clock[1:-1], time_s, side="right")
-        since, speed = time_s.clip(clock[0], clock[-1]) - clock[cell], self.speed_mps[cell]
-        first, last = (rates[cell] for rates in self.rates)
-        change = (last - first) * since / np.diff(clock)[cell]
-        covered = since * (speed + since * (first / 2 + change / 6))
-        speed = (speed + since * (first + change / 2)).clip(min=0)
-        return self.distance_m[cell] + covered, speed * (time_s < clock[-1])
+        _, distance_m, speed, _ = self.within(*self.moments(time_s))
+        return distance_m, speed * (time_s < self.clock_s[-1])
 
     def speed_at(self, distance_m: Array) -> Array:
         return np.sqrt(np.interp(distance_m, self.distance_m, self.speed_mps**2))
@@ -67,3 +75,13 @@ class Motion:
     def clock_at(self, distance_m: Array) -> Array:
         cell, _, elapsed = self.locate(distance_m)
         return self.clock_s[cell] + elapsed * np.diff(self.clock_s)[cell]
+
+
+def spline(
+    knots: Any, first: Any, last: Any, cell: NDArray[np.intp], share: Array
+) -> tuple[Any, Any, Any, Any]:
+    """`Motion.within`, for numbers or CasADi's symbols. `first` and `last` are `Motion.rates`."""
+    clock, speed, first = knots.clock_s[cell], knots.speed_mps[cell], first[cell]
+    since, change = (knots.clock_s[cell + 1] - clock) * share, (last[cell] - first) * share
+    distance_m = knots.distance_m[cell] + since * (speed + since * (first / 2 + change / 6))
+    return clock + since, distance_m, speed + since * (first + change / 2), first + change

@@ -14,6 +14,7 @@ from ...physics import InputError, TimingPoint, Trajectory
 from ...physics.errors import SolverError, require_positive
 from ..drivers import Objective
 from ..plan import Plan
+from .close import CloseRule
 from .motion import Motion
 from .profiles import integrated
 from .retiming import require_whole_leg, running_time_s
@@ -26,7 +27,7 @@ _SUPPLEMENT = 0.05
 
 
 class SetPlanner:
-    """Plans for one set on one leg, at a constant gap or within the window of its spacing.
+    """Plans for one set on one leg, at a constant gap, within a window, or running close.
 
     Every plan keeps the limit on jerk, the reserve and the safety layer's rule.
     """
@@ -49,6 +50,9 @@ class SetPlanner:
                 "plan uses all of the traction and the brake, and the gaps may open.",
                 stacklevel=2,
             )
+        if train_set.spacing.close:
+            for way in self._ways[1:]:
+                CloseRule(way).require_room()
         self.train_set = train_set
         self._optima: dict[float, Plan | None] = {}
 
@@ -76,9 +80,8 @@ class SetPlanner:
     def refusal(self, scheduled_s: float) -> str:
         """Why the set cannot keep this timetable, and what it can keep."""
         train_set, count = self.train_set, len(self.train_set.members)
-        gap = "with an elastic gap" if train_set.elastic else "at a constant gap"
-        who = f"a set of {count} {gap}" if count > 1 else "the train"
-        remedy = ", or try spacing=elastic" * (count > 1 and not train_set.elastic)
+        who = f"a set of {count} with {train_set.spacing.kind}" if count > 1 else "the train"
+        remedy = ", or try spacing=elastic" * (count > 1 and train_set.rigid and not self.hindrance)
         return (
             f"The timetable of {scheduled_s:g} s is shorter than the fastest run of {who} on "
             f"{train_set.leg.line.name!r}, {self.least_s:.1f} s with its reserve and its limit on "
@@ -100,10 +103,15 @@ class SetPlanner:
         return any(np.isfinite(way.paces).any() for way in self._ways)
 
     @property
+    def slowdown(self) -> float:
+        """The factor by which the safe distance lengthens the fastest run."""
+        return self.flat_out_s / max(way.free_s for way in self._ways)
+
+    @property
     def hindrance(self) -> str:
         """A sentence, where it is the safe distance that makes the set slow."""
         spacing = self.train_set.spacing
-        if self.flat_out_s < 1.02 * max(way.free_s for way in self._ways):
+        if self.slowdown < 1.02:
             return ""
         widest_m = spacing.window_m[1] if spacing.window_m else spacing.gap_m
         way = min(self._ways, key=lambda way: way.paces.min())
@@ -112,7 +120,7 @@ class SetPlanner:
         return (
             f" With these brakes, {widest_m:g} m is a safe distance only up to about "
             f"{3.6 * way.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the set go "
-            "faster."
+            "faster, and so does spacing=close, which opens the gap with speed."
         )
 
     @cached_property
@@ -135,7 +143,8 @@ class SetPlanner:
         leg, ways = self.train_set.leg, self._ways
         require_whole_leg(leg, run)
         due_s, wish = max(scheduled_s or 0.0, running_time_s(run)), Motion.of_run(run, leg.length_m)
-        found = self._in_turn(due_s, 1, wish)
+        # A close follower needs time after its leader has stopped, so all are planned together.
+        found = None if self._is_close else self._in_turn(due_s, 1, wish)
         if found is None and len(ways) > 1:
             found = Search(ways, self.objective, due_s, wish).solve()
         if found and found.punctual:
@@ -166,6 +175,17 @@ class SetPlanner:
         if not (found and found.punctual):
             return None
         return _sampled([own], found.motions, len(ahead.speed_mps))
+
+    def leaders_time_s(self, scheduled_s: float) -> float:
+        """The running time to give a leader's driver, for the last train to keep `scheduled_s`."""
+        if not self._is_close:
+            return scheduled_s
+        plan = self.optimum(scheduled_s) if self.keeps(scheduled_s) else self.soonest
+        return min(round(plan.arrival_cycle * plan.cycle_s, 6), scheduled_s)
+
+    @property
+    def _is_close(self) -> bool:
+        return self.train_set.spacing.close and not self.train_set.rigid
 
     def _in_turn(self, due_s: float, size: int, wish: Motion | None = None) -> Solution | None:
         """A few ways at a time, at a cost that grows evenly with the set. None if any is late."""
@@ -203,6 +223,8 @@ class SetPlanner:
     def _together(self, due_s: float, start: Sequence[Motion] = ()) -> Solution | None:
         ways, search = self._ways, Search(self._ways, self.objective, due_s)
         # Trains that meet the same line have the same optimum, and need no room to differ.
+        if self._is_close:
+            return search.solve(start)
         if len(ways) > 1 and not start and all(way.is_like(ways[0]) for way in ways):
             found = replace(search, ways=ways[:1]).solve()
             if (

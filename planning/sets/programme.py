@@ -12,6 +12,7 @@ from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
 from .clearance import Clearance
+from .close import Planes
 from .motion import Motion
 from .run import Run
 from .way import Way
@@ -22,6 +23,8 @@ _STEADYING_MPS2 = 2e-4
 # Lateness is priced, not forbidden, so that an answer to an impossible timetable is the least time.
 _LATENESS_PRICE = 200.0
 _STRAYING_PRICE = 100.0  # A speed that is 1% off a wished one costs as much as 1% of the energy.
+# A stopping point that is extrapolated in time is trusted less and less, by up to this share.
+_DOUBT_SHARE, _DOUBT_S, _DOUBT_MPS2 = 0.8, 2.0, 0.3
 
 _IPOPT = {
     "print_level": 0,
@@ -94,6 +97,21 @@ class SetProgramme:
         bound = np.flatnonzero(furthest_m < distance_m[-1])
         lead_s = _passing(ahead, furthest_m[bound])[0] - clock[bound]
         self.require(0.0, lead_s + self.late_s * isinstance(ahead, Motion), np.inf)
+
+    def keep_safe(self, own: Run, ahead: Run, planes: Planes) -> None:
+        """Under close running, in place of `keep_clear`."""
+        time_s, distance_m, speed, rate = own.within(*planes.own)
+        ahead_s, ahead_m, ahead_mps, _ = ahead.within(*planes.ahead)
+        drift_s = time_s - planes.age_s - ahead_s
+        # It is zero so far, but for a train ahead that has yet to leave, or has arrived.
+        before_s = own.guess.within(*planes.own)[0] - planes.age_s
+        before_s -= ahead.guess.within(*planes.ahead)[0]
+        doubt_s = _DOUBT_SHARE * (casadi.hypot(drift_s, _DOUBT_S) - _DOUBT_S)
+        advance_m = planes.advance_mps * (drift_s - doubt_s)
+        advance_m -= _DOUBT_MPS2 * casadi.fmin(drift_s - before_s.clip(max=0), 0) ** 2
+        room_m = planes.base + ahead_m - distance_m + advance_m + planes.by_rate * rate
+        room_m += planes.by_own * speed**2 + planes.by_ahead * ahead_mps**2
+        self.require(0.0, room_m / (1.0 + own.guess.within(*planes.own)[2]), np.inf)
 
     def keep_windows(self, run: Run, points: Sequence[TimingPoint]) -> None:
         """Of time and speed, for a leader. To pass one of them late counts as lateness."""

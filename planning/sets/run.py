@@ -20,7 +20,7 @@ from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
 from ..drivers.programme import smoothed
-from .motion import Motion
+from .motion import Motion, spline
 from .profiles import JERK_SHARE
 from .train_set import Member
 from .way import Way
@@ -54,7 +54,7 @@ class Run:
         )
         self.seconds = seconds * stretch
         self._ends = _Ends.of(way, guess)
-        first, last = self._accelerations()
+        self._rates = first, last = self._accelerations()
 
         entry, exit_, seconds = self.speed[:-1], self.speed[1:], self.seconds
         gained = (exit_ - entry - (first + last) / 2 * seconds) / np.diff(guess.clock_s).clip(max=1)
@@ -82,6 +82,12 @@ class Run:
     @property
     def arrival(self) -> Expression:
         return self.clock[-1] if "clock" in vars(self) else casadi.sum1(self.seconds)
+
+    def within(self, cell: Any, share: Array) -> tuple[Expression, ...]:
+        """As `Motion.within`."""
+        return spline(
+            Motion(self.way.distance_m, self.clock, self.speed), *self._rates, cell, share
+        )
 
     def _accelerations(self) -> tuple[Expression, Expression]:
         """On entering each cell and on leaving it. They step only where the resistance does."""

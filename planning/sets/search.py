@@ -9,6 +9,7 @@ import numpy as np
 from ...physics import TimingPoint
 from ..drivers import Objective
 from .clearance import breaches_m, clearance
+from .close import CloseRule, staggered
 from .motion import Motion
 from .way import Way
 
@@ -49,9 +50,7 @@ class Search:
 
         The bounds of each pass admit the answer of the last, so that it can only improve.
         """
-        motions = start or [
-            way.along(self.wish) if self.wish else way.steady(self.due_s) for way in self.ways
-        ]
+        motions = start or self._guesses()
         best, extra_m = None, np.zeros((len(self.ways), 3))
         for done in range(_PASSES):
             found = self._pass(motions, planned := bool(start or done), extra_m)
@@ -63,7 +62,9 @@ class Search:
             motions = found.motions
             breaches = self.breaches_m(motions)
             if breaches.max() > BREACH_M:
-                if best and (best.punctual or not self._much_better(found, best)):
+                if best and (
+                    (best.punctual and not self._is_close) or not self._much_better(found, best)
+                ):
                     break
                 # A large breach, or a first of the rule, comes of bounds fitted to other speeds.
                 more_m = np.minimum(1.2 * breaches + BREACH_M, max(done - 1, 1) * _MOST_EXTRA_M)
@@ -77,17 +78,32 @@ class Search:
     def breaches_m(self, motions: Sequence[Motion]) -> np.ndarray:
         """A row for each way: by how much it is not clear of the train ahead."""
         fronts = [self.ahead and self.ahead[1], *motions]
-        return np.array(
-            [
-                breaches_m(way.train_set, way.trains[0], own, front) if front else np.zeros(3)
-                for way, own, front in zip(self.ways, motions, fronts, strict=False)
-            ]
-        )
+        found = np.zeros((len(self.ways), 3))
+        for row, way, own, front in zip(found, self.ways, motions, fronts, strict=False):
+            if front and self._is_close:
+                row[0] = CloseRule(way).breach_m(own, front)
+            elif front:
+                row[:] = breaches_m(way.train_set, way.trains[0], own, front)
+        return found
+
+    @property
+    def _is_close(self) -> bool:
+        return self.ways[0].train_set.spacing.close
+
+    def _guesses(self) -> list[Motion]:
+        def within(due_s: float) -> list[Motion]:
+            return [way.along(self.wish) if self.wish else way.steady(due_s) for way in self.ways]
+
+        if not self._is_close:
+            return within(self.due_s)
+        last_leaves_s = staggered(self.ways, within(self.due_s))[-1].clock_s[0]
+        return staggered(self.ways, within(self.due_s - last_leaves_s))
 
     def _pass(
         self, guesses: Sequence[Motion], planned: bool, extra_m: np.ndarray
     ) -> Solution | None:
         from .programme import SetProgramme  # CasADi is slow to import.
+        from .run import Run
 
         programme = SetProgramme(self.objective, self.due_s, self.ways[0])
         front_way, front = self.ahead or (None, None)
@@ -96,7 +112,9 @@ class Search:
             run = programme.add(way, guess, None if front else self.wish)
             if self.passing and not front:
                 programme.keep_windows(run, self.passing)
-            if front_way and front and front_run:
+            if self._is_close and front and isinstance(front_run, Run):
+                programme.keep_safe(run, front_run, CloseRule(way).planes(guess, front, extra[0]))
+            elif front_way and front and front_run:
                 pair = (way.train_set, way.trains[0], guess, front, front_way.corners_m)
                 programme.keep_clear(run, front_run, clearance(*pair, planned, extra))
             front_way, front, front_run = way, guess, run

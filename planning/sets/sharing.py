@@ -30,6 +30,8 @@ class LegTimes(Protocol):
 
     def keeps(self, scheduled_s: float) -> bool: ...
 
+    def require_line_speed(self) -> None: ...
+
 
 def set_schedule(
     journey: Journey, legs: Sequence[LegTimes], cycle_s: float,
@@ -39,6 +41,8 @@ def set_schedule(
 
     A least time is costly to find, so that is done only for a leg that has been given too little.
     """
+    for leg in legs if journey.timetable.points[-1].latest_s == math.inf else ():
+        leg.require_line_speed()
     least_s, guessed = np.array([leg.flat_out_s for leg in legs]), set(range(len(legs)))
     while True:
         bounded = replace(journey, least_s=(least_s + _ROOM_S).tolist())

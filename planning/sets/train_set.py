@@ -51,8 +51,14 @@ class TrainSet:
         return self.spacing.window_m is not None and len(self.members) > 1
 
     @property
+    def rigid(self) -> bool:
+        """Whether one plan serves all trains."""
+        return len(self.members) == 1 or not self.spacing.own_plans
+
+    @property
     def gap_depends_on_speed(self) -> bool:
-        return len(self.members) > 1 and bool(self.spacing.headway_s or self.spacing.braking_mps2)
+        """Whether the controllers are left to keep such a gap."""
+        return len(self.members) > 1 and self.rigid and not self.spacing.constant
 
     @cached_property
     def starts_m(self) -> Array:
@@ -64,6 +70,19 @@ class TrainSet:
         lengths = [member.leg.train.length_m for member in self.members[:-1]]
         gap_m = float(self.spacing.wanted_m(speed_mps, speed_mps))
         return np.append(0.0, np.cumsum(np.add(lengths, gap_m)))
+
+    @property
+    def wanted_gap_is_safe(self) -> bool:
+        """Whether protection allows the wanted gaps at the speeds of the leader's fastest run."""
+        run = self.leg.fastest
+        gap_m = self.spacing.wanted_m(run.speed_mps, run.speed_mps)
+        ahead_m = run.position_m
+        for rule, (ahead, *_) in zip(self.separations, self.members, strict=False):
+            own_m = ahead_m - ahead.train.length_m - gap_m
+            if rule.room_m(own_m, run.speed_mps, 0.0, ahead_m, run.speed_mps).min() < 0:
+                return False
+            ahead_m = own_m
+        return True
 
     def kinds(self, trains: range) -> dict[int, list[int]]:
         """These trains by their type, each type under the number of its first train."""

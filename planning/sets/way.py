@@ -114,7 +114,7 @@ class Way:
 def ways_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[Way]:
     """One for a rigid set, or one for each train of an elastic set. The leader has `points_m`."""
     trains = range(len(train_set.members))
-    if not train_set.elastic:
+    if train_set.rigid:
         return [Way.of(train_set, trains, points_m)]
     ways = [Way.of(train_set, trains[at : at + 1], () if at else points_m) for at in trains]
     edges = ways[0].survey.edges
