@@ -11,12 +11,12 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, Locator, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from ...physics.line import Array
+from .fonts import families
 from .plots import GREY, INK, Axis, Plot, Series, Strip, shortened
 
 _SETTINGS = {
@@ -40,7 +40,6 @@ _SETTINGS = {
     "xtick.labelsize": 11,
     "ytick.labelsize": 11,
 }
-_CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
 _LINES: dict[str, dict[str, Any]] = {
     "solid": {"linewidth": 1.8},
     "dashed": {"linewidth": 1.5, "dashes": (4, 2)},
@@ -73,12 +72,11 @@ def svg(plot: Plot, width_px: int) -> str:
 
 def picture(plot: Plot, width_px: int, kind: str, zoom: int = 1) -> bytes:
     """The plot with its title and legend, as the content of a file such as a "png" or a "pdf"."""
-    installed = fontManager.get_font_names()
-    fonts = ["DejaVu Sans", *(name for name in _CJK_FONTS if name in installed)]
-    content = io.BytesIO()
-    with _settings(), matplotlib.rc_context({"font.family": fonts[:2], "svg.fonttype": "path"}):
+    content, fonts = io.BytesIO(), families(repr(plot))
+    with _settings(), matplotlib.rc_context({"font.family": fonts, "svg.fonttype": "path"}):
         figure = _figure(plot, width_px, above_px=24, beside_px=170 if plot.legend else 0)
-        figure.text(0.01, 0.99, shortened(plot.title, 80), va="top", weight="bold")
+        weight = "normal" if fonts[1:] else "bold"  # Matplotlib complains of a font without bold.
+        figure.text(0.01, 0.99, shortened(plot.title, 80), va="top", weight=weight)
         figure.legend(
             [Line2D([], [], **_look(series)) for series in plot.legend],
             [shortened(series.label, 20) for series in plot.legend],
@@ -99,7 +97,7 @@ def pixels(plot: Plot, width_px: int) -> NDArray[np.uint8]:
 @contextmanager
 def _settings() -> Iterator[None]:
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        # Matplotlib only measures such text; the browser draws it.
+        # On a page the browser draws such text, and for a picture `families` warns once.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
