@@ -18,7 +18,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy
 
 from vcts.trainers.devices import prepare_torch
 
-from . import commands, journey_speed, lines_speed, set_speed, trials
+from . import commands, journey_speed, set_speed, trials
 from .pages import DOCS, ROOT, machine, publish, table
 from .trials import Trial
 
@@ -71,7 +71,7 @@ def peers() -> None:
         trials.single_steps("CartPole-v1"),
         trials.single_steps("vcts/Leader-v0"),
         trials.vector_steps(256),
-        lines_speed.vector_steps(256),
+        trials.vector_steps(256, "vcts/Lines-v0"),
     )
     ours, sb3 = interleaved(trials.race("icm_per_d3qn"), trials.race("sb3_dqn"), warm_up=False)
     mpc, nmpc = interleaved(trials.controller_step("mpc"), trials.controller_step("nmpc"))

@@ -50,13 +50,19 @@ def single_steps(name: str) -> Trial:
     return trial
 
 
-def vector_steps(trains: int) -> Trial:
-    envs = gymnasium.make_vec("vcts/Leader-v0", trains)
+def vector_steps(trains: int, name: str = "vcts/Leader-v0") -> Trial:
+    """Microseconds for each train's step of random actions, resets and new legs included."""
+    envs = gymnasium.make_vec(name, trains)
 
     def trial(seed: int) -> float:
-        actions = np.random.default_rng(seed).integers(11, size=(808, trains))
-        envs.reset(seed=seed)
-        return 1e6 * seconds(lambda: [envs.step(each)[1][0] for each in actions]) / actions.size
+        actions = np.random.default_rng(seed).integers(11, size=(1000, trains))
+
+        def work() -> None:
+            envs.reset(seed=seed)
+            for each in actions:
+                envs.step(each)
+
+        return 1e6 * seconds(work) / actions.size
 
     return trial
 
