@@ -53,6 +53,7 @@ MOVED = {
     "trainers.console": "reports.console",
     "trainers.emu": "workflows.tasks.emu",
     "trainers.evaluate": "workflows.evaluate",
+    "trainers.interrupts": "physics.interrupts",
     "trainers.outcome": "workflows.cli.outcome",
     "trainers.plans": "workflows.plans",
     "trainers.run_folder": "store.run_folder",

@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from .interrupts import interruptible
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -143,6 +145,7 @@ def _numba() -> Any:
             self.under_way.append(contextlib.ExitStack())
             if len(self.under_way) == 1:  # The others are kernels that this one calls.
                 name = event.data["dispatcher"].py_func.__name__
+                self.under_way[0].enter_context(interruptible())
                 self.under_way[0].enter_context(while_compiling(name))
 
         def on_end(self, event: Any) -> None:

@@ -3,7 +3,8 @@
 Each function takes `Train.model` as numbers, and the rest as numbers or CasADi symbols, singly or
 in columns. A `ground` is a `Ground` of such values, with `powered` as 1 or 0, or a bare grade.
 
-Importing this module imports CasADi, which is slow: import it where it is needed.
+Importing this module imports CasADi, which is slow: import it where it is needed. CasADi
+swallows Ctrl-C, so call it under `interrupts.interruptible`.
 """
 
 from typing import Any

@@ -10,9 +10,9 @@ import numpy as np
 from rich.progress import Progress, TextColumn, TimeElapsedColumn
 
 from ..agents.learner import Learner, Network, without_replay
+from ..physics.interrupts import deferred_signals
 from ..reports.console import bars, notices
 from ..store import checkpoints
-from .interrupts import deferred_signals
 from .tensorboard_log import TensorBoardLog
 
 _IMAGES = 5  # Over the whole run.

@@ -9,6 +9,7 @@ import numpy as np
 from ...physics import Train
 from ...physics.errors import require_count
 from ...physics.forces import Ground
+from ...physics.interrupts import interruptible
 from .dynamics import traction_share
 from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
@@ -44,6 +45,7 @@ class Nmpc:
         self._start: dict[str, Any] = {}
         self._demand_n: float | None = None
 
+    @interruptible()
     def __call__(self, seen: Observation) -> Command:
         task, settings, horizon = self._task, self._settings, self._settings.horizon
         moves, inertia = min(settings.control_horizon, horizon), task.leg.train.inertia_kg
@@ -90,6 +92,7 @@ class Nmpc:
 
 
 @lru_cache(maxsize=16)
+@interruptible()
 def _programme(
     train: Train, cycle_s: float, response: float, settings: NmpcSettings
 ) -> tuple[Any, Any]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ...physics import TimingPoint, forces, symbolic
 from ...physics.forces import Ground, Model
+from ...physics.interrupts import interruptible
 from ...physics.leg import Cells
 from ...physics.line import Array
 from ...physics.symbolic import Expression
@@ -46,6 +47,7 @@ _CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_ste
 class RunProgramme:
     """One train's programme, with its force limits rounded up to `top_mps`."""
 
+    @interruptible()
     def __init__(self, model: Model, top_mps: float, objective: Objective) -> None:
         self._model = model
         self._objective: Objective = objective
@@ -68,6 +70,7 @@ class RunProgramme:
         points = [TimingPoint(cells.edges[0]), TimingPoint(cells.edges[-1], 0, allowed_s, exit_mps)]
         return self.plan(RunProblem(stretch, self._objective, points, entry_mps=entry_mps))
 
+    @interruptible()
     def plan(self, problem: RunProblem, cautious: bool = False) -> RunPlan | None:
         """None if IPOPT fails."""
         lengths, guess_mps = problem.lengths, problem.guess_mps

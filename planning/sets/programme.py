@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...physics import TimingPoint
+from ...physics.interrupts import interruptible
 from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
@@ -134,7 +135,8 @@ class SetProgramme:
             solver = casadi.nlpsol(
                 "set", "ipopt", problem, quiet | {"ipopt": ipopt, "calc_lam_p": False}
             )
-            found = solver(**numbers)["x"]
+            with interruptible():  # Or Ctrl-C would lead to the second attempt.
+                found = solver(**numbers)["x"]
             if solver.stats()["success"]:
                 return self._read(unknowns, found)
         return None

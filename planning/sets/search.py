@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import TimingPoint
+from ...physics.interrupts import interruptible
 from ..drivers import Objective
 from .clearance import breaches_m, clearance
 from .close import CloseRule, staggered
@@ -99,6 +100,7 @@ class Search:
         last_leaves_s = staggered(self.ways, within(self.due_s))[-1].clock_s[0]
         return staggered(self.ways, within(self.due_s - last_leaves_s))
 
+    @interruptible()
     def _pass(
         self, guesses: Sequence[Motion], planned: bool, extra_m: np.ndarray
     ) -> Solution | None:

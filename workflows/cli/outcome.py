@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from ...formats.streams import Forgiving
 from ...physics.errors import InputError, SolverError
+from ...physics.interrupts import interruptible
 from .compiling import compiling_shown
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -23,7 +24,8 @@ def reported(work: Callable[[], int | None], prefix: str = "") -> int:
     with warnings.catch_warnings(), compiling_shown():
         warnings.showwarning = lambda message, *_: tell(f"Warning: {prefix}{message}")
         try:
-            return work() or 0
+            with interruptible(KeyboardInterrupt):  # Whatever a library has made of it.
+                return work() or 0
         except InputError as error:
             tell(f"Error: {prefix}{error}")
             return BAD_INPUT
