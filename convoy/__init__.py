@@ -4,8 +4,8 @@ from ..compat import forwarding
 from ..planning.plan import Plan
 from ..planning.sets.profiles import timed_plan
 from ..planning.spacing import Spacing
-from .disturbance import DISTURBANCES, Disturbance
-from .link import Link
+from ..simulation.disturbance import DISTURBANCES, Disturbance
+from ..simulation.link import Link
 from .loop import Convoy, run_convoy
 from .plan import drivable_plan, train_set
 from .result import ConvoyRun, TrainRun

@@ -13,9 +13,8 @@ from ..physics.line import Array
 from ..physics.records import Records
 from ..planning.plan import Plan
 from ..planning.spacing import Spacing
-from .envelope import speed_allowance_mps, speed_ceiling
+from ..simulation.envelope import speed_allowance_mps, speed_ceiling
 from .leeway import leeways
-from .safety import SafetyLayer
 from .settings import ConvoySettings
 
 Reach = tuple[float, float]
@@ -75,15 +74,6 @@ def tasks_of(
     ]  # fmt: skip
 
 
-def layers_of(
-    legs: Sequence[Leg], settings: ConvoySettings, reach: Reach
-) -> list[SafetyLayer | None]:
-    if not settings.safety.enabled:
-        return [None] * len(legs)
-    layer = cache(lambda leg, ahead: SafetyLayer(leg, settings, *reach, ahead))
-    return [layer(leg, legs[max(index - 1, 0)]) for index, leg in enumerate(legs)]
-
-
 def factories_of(
     controller: str | ControllerFactory, leader: str | ControllerFactory | None, trains: int
 ) -> list[ControllerFactory]:
@@ -96,12 +86,12 @@ def factories_of(
     return [resolved(leader), *[following] * (trains - 1)]
 
 
-def first_messages(plan: Plan, sensed: Records, readings: list[list[float]]) -> list[Message]:
+def first_messages(plan: Plan, cabs: Records) -> list[Message]:
     """Until it hears more, a train takes its neighbour to set off as the plan does."""
     messages = []
-    for index, (own, (x, v, *_)) in enumerate(zip(sensed, readings, strict=True)):
-        planned = plan.of(index).speed_mps
+    for index, cab in enumerate(cabs):
+        x, v, planned = cab.position, max(cab.speed, 0.0), plan.of(index).speed_mps
         after = max(v + planned[1] - planned[0], 0.0)
         forecast = np.array([(x, x + (v + after) / 2 * plan.cycle_s), (v, after)])
-        messages.append(Message(0.0, own.measured_position, own.measured_speed, forecast))
+        messages.append(Message(0.0, cab.position, cab.speed, forecast))
     return messages

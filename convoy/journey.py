@@ -9,7 +9,7 @@ import numpy as np
 from ..physics import Leg, Trajectory
 from ..physics.line import Array
 from ..planning.plan import Plan, legs_of
-from .link import Link
+from ..simulation.link import Link
 from .result import ConvoyRun, TrainRun, resistance_factor
 from .settings import ConvoySettings, Start
 

@@ -7,8 +7,9 @@ import numpy as np
 from ..physics import Leg
 from ..physics.line import Array
 from ..planning.plan import Plan
-from .disturbance import Disturbance
-from .safety import advised_room_m, separation
+from ..simulation.bounds import separation
+from ..simulation.disturbance import Disturbance
+from ..simulation.integration import advised_room_m
 from .settings import ConvoySettings
 
 _SAMPLE_S = 0.5

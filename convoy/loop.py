@@ -1,4 +1,4 @@
-"""The closed loop: sense, receive, decide, guard, send, move."""
+"""One set in the simulator, with controllers that are written in Python."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,23 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..controllers.tracking import ControllerFactory, Message, Observation, Plan
-from ..physics import InputError, Leg, Train
+from ..controllers.tracking import Command, ControllerFactory, Message, Observation, Plan
+from ..physics import InputError, Leg, Train, Trajectory
 from ..physics.errors import require_count
 from ..physics.line import Array
+from ..physics.records import Records
 from ..planning.plan import legs_of
-from .departure import (
-    factories_of,
-    first_messages,
-    fitted_plan,
-    layers_of,
-    starting_state,
-    tasks_of,
-)
-from .estimator import Estimator
-from .link import Radio
+from ..simulation.bounds import cycles_in, scaled
+from ..simulation.integration import integration_of
+from ..simulation.radio import AHEAD
+from ..simulation.simulator import Simulator
+from .departure import factories_of, first_messages, fitted_plan, starting_state, tasks_of
 from .onboard import Onboard
-from .plant import Plant
+from .readings import Reading, readings
 from .result import ConvoyRun, TrainRun, resistance_factor
 from .settings import ConvoySettings
 
@@ -30,6 +26,7 @@ _OVERTIME_S = 600.0  # A set that has not stopped this long after its plan did i
 _STANDSTILL_S = 15.0  # So is one that has stood this long, short of its places.
 # Of a weaker train's traction, the trains ahead use this much, so that it can close up.
 _HELD_BACK = 0.97
+_ROW_S = 0.2  # A longer cycle is stepped and recorded in parts.
 
 
 class Convoy:
@@ -54,20 +51,35 @@ class Convoy:
         self.plan = plan = fitted_plan(plan, self.legs, settings)
         factories = factories_of(controller, leader, settings.trains)
         positions, speeds = starting_state(plan, self.legs, settings)
-        plant_seed, link_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
-        self._plant = Plant(self.legs, settings, positions, speeds, plant_seed)
+        plant_seed, world_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
         reach = positions[-1] - 10.0, max(leg.line.end_m, plan.position_m[-1], positions[0]) + 10.0
         self.tasks = tasks_of(plan, self.legs, settings, reach, task_seed)
-        self._estimator = Estimator(self.tasks, settings, self._plant.state)
-        parts = self.tasks, factories, layers_of(self.legs, settings, reach), self.force_n.tolist()
-        self._onboard = [
-            Onboard(task, factory, settings, layer, force_n)
-            for task, factory, layer, force_n in zip(*parts, strict=True)
+        self._drawn = [
+            settings.disturbance.draw(own.train, index, np.random.default_rng(seed))
+            for index, (own, seed) in enumerate(
+                zip(self.legs, plant_seed.spawn(settings.trains), strict=True)
+            )
         ]
-
+        kinds = list(dict.fromkeys(self.legs))
+        self._simulator = Simulator(
+            kinds, settings, trains=settings.trains, parts=cycles_in(settings.cycle_s, _ROW_S),
+            integration=integration_of(self.legs, settings, reach),
+        )  # fmt: skip
+        seed, order = int(world_seed.generate_state(1)[0]), [*map(kinds.index, self.legs)]
+        self._simulator.start_set(0, seed, order, positions, speeds, self._drawn)
+        self._cabs["stop"] = [task.place_m for task in self.tasks]
+        forces_n = self.force_n.tolist()
+        self._onboard = [
+            Onboard(task, factory, settings, force_n)
+            for task, factory, force_n in zip(self.tasks, factories, forces_n, strict=True)
+        ]
+        self._easings = np.array([task.easing for task in self.tasks])
         self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
-        first = first_messages(plan, self._plant.state, self._estimator.readings())
-        self._radio = Radio(settings.link, plan.cycle_s, first, link_seed)
+        self._log: list[Array] = []
+        self._lost: list[Array] = []
+        # The simulator says which cycle's message a train has. The forecasts in them stay here,
+        # by the cycle after which they were sent.
+        self._sent = {0: first_messages(plan, self._cabs)}
         self._cycles, self._moved_s = 0, 0.0
         self._emergency_s: float | None = None
         self._hard_stop = self.done = False
@@ -82,21 +94,21 @@ class Convoy:
     @property
     def position_m(self) -> Array:
         """Each train's true position, for judging. Controllers see only their observations."""
-        return self._plant.state["position"].copy()
+        return self._truth["position"].copy()
 
     @property
     def speed_mps(self) -> Array:
-        return self._plant.state["speed"].copy()
+        return self._truth["speed"].copy()
 
     @property
     def force_n(self) -> Array:
         """Each train's wheel force in the last cycle."""
-        return self._plant.state["force"].copy()
+        return self._truth["force"].copy()
 
     @property
     def interventions(self) -> list[int]:
         """For each train, the cycles so far in which the safety layer lowered its force."""
-        return [onboard.interventions for onboard in self._onboard]
+        return self._cabs["interventions"].tolist()
 
     def proposal_n(self, train: int) -> float:
         """The force that a train's controller asks for in this cycle."""
@@ -114,33 +126,31 @@ class Convoy:
                     f"Train {train} is given a force of {force_n} N: give a number, for a train "
                     f"from 0 to {last}."
                 )
-        braking, commands = self._train_in_emergency(), np.empty(last + 1)
-        measured_m = self._plant.state["measured_position"].tolist()
-        measured_mps = self._plant.state["measured_speed"].tolist()
+        braking, asked = self._train_in_emergency(), []
         for index, (onboard, seen) in enumerate(zip(self._onboard, self.observations, strict=True)):
-            position_m, speed_mps = measured_m[index], measured_mps[index]
             if index == braking:
-                command_n = -math.inf
                 forecast = onboard.next_cycle(seen, steady=True) if self._hard_stop else None
                 onboard.parked = onboard.parked or seen.speed_mps < 0.01
+                asked.append(Command(-math.inf, forecast))
             else:
                 given = forces_n.get(index)
-                command_n, forecast, _ = onboard.command(
-                    seen, given if given is None else float(given)
-                )
-                safe_n = onboard.guard(seen, position_m, speed_mps, command_n)
-                if safe_n < command_n:
-                    command_n, forecast = safe_n, None
-            commands[index] = max(command_n, self._plant.full_brake_n[index])
-            onboard.command_n = seen.min_force_n if command_n == -math.inf else command_n
+                asked.append(onboard.command(seen, given if given is None else float(given)))
+        cabs, state, sent = self._cabs, self._simulator.state, []
+        cabs["asked"] = [command.force_n for command in asked]
+        self._lost.append(state.radio.receptions["lost"][0, :, AHEAD].copy())
+        self._simulator.step()
+        self._log.append(state.log.copy())
+        for index, passed_n in enumerate(cabs["command"].tolist()):
+            onboard, seen, command = self._onboard[index], self.observations[index], asked[index]
+            onboard.command_n = seen.min_force_n if passed_n == -math.inf else passed_n
             if last:
-                forecast = onboard.next_cycle(seen) if forecast is None else forecast
-                message = Message(
-                    time_s, position_m, speed_mps, forecast, self._weakest[index], onboard.parked
+                kept = command.forecast is not None and passed_n == command.force_n
+                forecast = command.forecast if kept else onboard.next_cycle(seen)
+                position_m, speed_mps, weakest = self._reports[index]
+                sent.append(
+                    Message(time_s, position_m, speed_mps, forecast, weakest, onboard.parked)
                 )
-                self._radio.send(index, message)
-        self._plant.advance(commands)
-        self._estimator.update(self._plant.state)
+        self._sent[self._cycles + 1] = sent
         self._cycles += 1
         self._observe()
         self.done = self._has_ended()
@@ -175,14 +185,18 @@ class Convoy:
 
     def result(self) -> ConvoyRun:
         """The run so far."""
-        trains = []
-        for index, trajectory in enumerate(self._plant.trajectories()):
-            train, onboard = self._plant.trains[index], self._onboard[index]
+        now = [self._truth[["position", "speed", "force"]].tolist()]
+        log, parts = np.concatenate([*self._log, now]), len(self._simulator.state.log)
+        time_s = np.arange(len(log), dtype=np.float64) * (self.settings.cycle_s / parts)
+        lost, trains = np.reshape(self._lost, (-1, self.settings.trains)), []
+        for index, (own, onboard) in enumerate(zip(self._truth, self._onboard, strict=True)):
+            trajectory = Trajectory(time_s, *log[:, index].T.copy())
+            train = scaled(self._drawn[index], float(own.mass_factor), float(own.resistance_factor))
             trains.append(
                 TrainRun(
                     trajectory, train, self._place_m(index), np.array(onboard.solve_s),
-                    onboard.failed_solves, onboard.interventions, onboard.diagnostics(),
-                    self._radio.lost_s(index),
+                    onboard.failed_solves, self.interventions[index], onboard.diagnostics(),
+                    tuple((np.flatnonzero(lost[:, index]) * self.settings.cycle_s).tolist()),
                     resistance_factor(train, self.legs[index].train, trajectory),
                 )
             )  # fmt: skip
@@ -190,30 +204,45 @@ class Convoy:
             self.leg, self.plan, self.settings, tuple(trains), self._emergency_s, self.legs
         )
 
+    @property
+    def _cabs(self) -> Records:
+        return self._simulator.cabs[0]
+
+    @property
+    def _truth(self) -> Records:
+        return self._simulator.truth[0]
+
     def _place_m(self, train: int) -> float:
         spacing, last = self.tasks[train].spacing, self.plan.speed_mps[-1]
         widening_m = 0.0 if self.plan.followers else spacing.wanted_m(last, last) - spacing.gap_m
         return self.tasks[train].place_m - train * float(widening_m)
 
     def _observe(self) -> None:
-        time_s, forces_n = self.time_s, self._plant.state["force"].tolist()
+        time_s, oldest = self.time_s, self._cycles + 1
         self.observations: list[Observation] = []
-        self._weakest: list[float] = []
-        for index, reading in enumerate(self._estimator.readings()):
-            position_m, speed_mps, brake_n, traction_n, gain, disturbance_n, highest_gain = reading
-            onboard, share = self._onboard[index], self._shares[index]
-            ahead, behind = self._radio.receive(index, time_s)
-            weakest = min(share * highest_gain, behind.traction_share if behind else 1.0, 1.0)
+        self._reports: list[tuple[float, float, float]] = []
+        for index, row in enumerate(readings(self._simulator.state.cabs, self._easings).tolist()):
+            seen = Reading(*row)
+            ahead, behind, share = None, None, self._shares[index]
+            if index > 0:
+                ahead = self._sent[int(seen.ahead)][index - 1]
+                oldest = min(oldest, seen.ahead)
+            if index < self.settings.followers:
+                behind = self._sent[int(seen.behind)][index + 1]
+                oldest = min(oldest, seen.behind)
+            weakest = min(share * seen.highest_gain, behind.traction_share if behind else 1.0, 1.0)
             if behind and behind.traction_share < 1 and index == 0:
-                share = min(share, _HELD_BACK * behind.traction_share / gain)
-            self._weakest.append(weakest)
+                share = min(share, _HELD_BACK * behind.traction_share / seen.gain)
+            self._reports.append((seen.measured_m, seen.measured_mps, weakest))
             self.observations.append(
                 Observation(
-                    time_s, position_m, speed_mps, forces_n[index], onboard.command_n,
-                    brake_n, share * traction_n, gain, disturbance_n, onboard.permitted_mps,
-                    ahead, behind,
+                    time_s, seen.position_m, seen.speed_mps, seen.force_n,
+                    self._onboard[index].command_n, seen.brake_n, share * seen.traction_n,
+                    seen.gain, seen.disturbance_n, seen.advice_mps, ahead, behind,
                 )
             )  # fmt: skip
+        while (first := next(iter(self._sent))) < oldest:
+            del self._sent[first]
 
     def _train_in_emergency(self) -> int | None:
         emergency, leg = self.settings.emergency, self.leg
@@ -225,18 +254,21 @@ class Convoy:
             if not due:
                 return None
             self._emergency_s = self.time_s
-            self._hard_stop = self._plant.brake_hard(emergency.train, emergency.brake_mps2)
+            own, model = self._truth[emergency.train], self.legs[emergency.train].train
+            own.slowing = emergency.brake_mps2 or 0.0
+            own.emergency_brake = model.emergency_brake_mps2 or 0.0
+            self._hard_stop = bool(own.slowing or own.emergency_brake)
         return emergency.train
 
     def _has_ended(self) -> bool:
         time_s, settings, plan = self.time_s + 1e-9, self.settings, self.plan
-        fronts_m = self._plant.state["position"].tolist()
+        fronts_m = self._truth["position"].tolist()
         pairs = zip(fronts_m, fronts_m[1:], self.legs, strict=False)
         if any(own_m > ahead_m - leg.train.length_m for ahead_m, own_m, leg in pairs):
             return True  # A collision: the model says nothing of what follows.
         if settings.duration_s is not None:
             return time_s >= settings.duration_s
-        fastest = max(self._plant.state["speed"].tolist())
+        fastest = max(self._truth["speed"].tolist())
         if fastest > 1e-3 or settings.link.silent(time_s):
             self._moved_s = time_s
         if self._emergency_s is None and time_s < plan.duration_s:

@@ -12,7 +12,7 @@ from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import acceleration
 from ..physics.records import Records
-from .disturbance import Disturbance
+from ..simulation.disturbance import Disturbance
 
 # A train that crawls out is very late for a little more drag, and stops the one behind it inside.
 _EXIT_MPS, _EXIT_PER_SPREAD_MPS = 0.5, 12.0

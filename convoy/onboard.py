@@ -17,13 +17,10 @@ from ..controllers.tracking.dynamics import force_at, moved
 from ..physics import InputError
 from ..physics.line import Array
 from .momentum import Momentum
-from .safety import SafetyLayer
 from .settings import ConvoySettings
 
 _FALLBACK_MPS2 = 0.3  # After a failed solve, the train works up to this deceleration.
 _HOLDING_MPS2 = 0.15
-# A train expects the radio to be as late as it lately was, and forgets that by this much a second.
-_OLDEST_USUAL_S, _FORGETTING = 6.0, 0.004
 _PARKING_MPS, _PARKING_M = 0.03, 0.02  # A train parks when it is this slow and this near, or past.
 
 _warm: set[tuple[type, bool, bool]] = set()
@@ -31,23 +28,20 @@ _warm: set[tuple[type, bool, bool]] = set()
 
 class Onboard:
     def __init__(
-        self, task: Task, factory: ControllerFactory, settings: ConvoySettings,
-        layer: SafetyLayer | None, force_n: float,
-    ) -> None:  # fmt: skip
+        self, task: Task, factory: ControllerFactory, settings: ConvoySettings, force_n: float
+    ) -> None:
         self._task, self._factory, self._controller = task, factory, factory(task)
-        self._layer, self._near_m = layer, _PARKING_M + 2 * settings.disturbance.position_noise_m
+        self._near_m = _PARKING_M + 2 * settings.disturbance.position_noise_m
         self._wind_mps2 = settings.disturbance.push_mps2
-        # It overrules a brake, which is safe only with the layer to overrule it in turn.
-        needed = layer is not None and task.leg.line.neutral_sections
+        # It overrules a brake, which is safe only with protection to overrule it in turn.
+        needed = settings.safety.enabled and task.leg.line.neutral_sections
         self._momentum = Momentum(task, settings.disturbance) if needed else None
         self._named = type(factory) in CONTROLLERS.values()
         self._proposal: tuple[Observation, Command] | None = None
         self.command_n = force_n
-        self.permitted_mps = math.inf
-        self._usual_age_s = 0.0
         self.parked = False
         self.solve_s: list[float] = []
-        self.failed_solves = self.interventions = 0
+        self.failed_solves = 0
 
     def warm_up(self, seen: Observation) -> None:
         """Load a named controller's kernels on a spare copy, to keep that out of solve times."""
@@ -91,26 +85,6 @@ class Onboard:
         # A forecast is worth sending only if the train does what it was made for.
         kept = abs(limited - asked.force_n) < 1e-3 * self._task.leg.train.inertia_kg
         return Command(limited, asked.forecast if kept else None)
-
-    def guard(
-        self, seen: Observation, position_m: float, speed_mps: float, command_n: float
-    ) -> float:
-        """What the safety layer makes of a command, given the measured position and speed."""
-        if self._layer is None:
-            return command_n
-        age_s = min(seen.time_s - seen.ahead.sent_s, _OLDEST_USUAL_S) if seen.ahead else 0.0
-        self._usual_age_s = max(age_s, self._usual_age_s - _FORGETTING * self._task.cycle_s)
-        safe_n, self.permitted_mps = self._layer(
-            seen.time_s,
-            position_m,
-            speed_mps,
-            seen.force_n,
-            seen.ahead,
-            command_n,
-            self._usual_age_s,
-        )
-        self.interventions += safe_n < command_n
-        return safe_n
 
     def next_cycle(self, seen: Observation, steady: bool = False) -> Array:
         """The shortest forecast: where the command, or a `steady` force, takes the train next."""

@@ -10,8 +10,8 @@ from ..planning.sets import TrainSet
 from ..planning.sets.profiles import rounded
 from ..planning.sets.retiming import retimed_plan
 from ..planning.sets.train_set import Member
-from .envelope import speed_allowance_mps
-from .safety import separation
+from ..simulation.bounds import separation
+from ..simulation.envelope import speed_allowance_mps
 from .settings import ConvoySettings
 
 

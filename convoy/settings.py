@@ -6,28 +6,12 @@ from dataclasses import dataclass, field
 from ..physics import InputError
 from ..physics.errors import require_count, require_positive
 from ..planning.spacing import Spacing
-from .disturbance import Disturbance
-from .link import Link
+from ..simulation.conditions import Conditions, Truth
+from ..simulation.disturbance import Disturbance
+from ..simulation.link import Link
+from ..simulation.settings import Safety
 
 MAX_FOLLOWERS = 1000
-
-
-@dataclass(frozen=True)
-class Safety:
-    """`enabled` switches the safety layer. `margin_m` is the least gap, judged either way.
-
-    A follower allows for the train ahead slowing at `ahead_brake_mps2`. Left out, it allows for
-    that train's emergency brake, if its file has one. It always allows for the service brake.
-    """
-
-    enabled: bool = True
-    margin_m: float = 100.0
-    ahead_brake_mps2: float | None = None
-
-    def __post_init__(self) -> None:
-        require_positive("safety.margin_m", self.margin_m, or_zero=True)
-        if self.ahead_brake_mps2 is not None:
-            require_positive("safety.ahead_brake_mps2", self.ahead_brake_mps2)
 
 
 @dataclass(frozen=True)
@@ -111,6 +95,8 @@ class ConvoySettings:
     reserve: Reserve = field(default_factory=Reserve)
     start: Start = field(default_factory=Start)
     emergency: Emergency = field(default_factory=Emergency)
+    conditions: Conditions = field(default_factory=Conditions)
+    truth: Truth = field(default_factory=Truth)
 
     def __post_init__(self) -> None:
         require_count("followers", self.followers, 0, MAX_FOLLOWERS)

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..convoy.disturbance import BOUND
 from ..convoy.settings import ConvoySettings
 from ..physics import Leg, Limit, Line, Stop, Trajectory
 from ..physics.forces import LEVEL, wheel_force
 from ..physics.line import Array
 from ..physics.motion import force_for
 from ..planning.sets.profiles import timed_plan
+from ..simulation.disturbance import BOUND
 from .couplers import CoupledMotion, Formation
 from .running_log import RunningLog
 from .task import UnitController, UnitTask

@@ -34,6 +34,16 @@ class Model(Record):
     brake_curve: Annotated[Array, (CURVE_POINTS, 2)]
 
 
+class Body(Record):
+    """The part of a `Model` that varies with the load: all but its motors and brakes."""
+
+    davis_a: float
+    davis_b: float
+    davis_c: float
+    weight: float
+    inertia: float
+
+
 class Ground(NamedTuple):
     """What the line does to a train at one place. Kernels take any record with these fields."""
 
@@ -49,14 +59,14 @@ LEVEL = Ground()
 
 
 @lean_kernel
-def resistance(model: Model, speed: float, ground: Ground) -> float:
+def resistance(model: Body | Model, speed: float, ground: Ground) -> float:
     """Davis resistance plus the line's (Lin et al. 2025, Eq. 1)."""
     davis = model.davis_a + speed * (model.davis_b + speed * (model.davis_c + ground.drag))
     return davis + model.weight * ground.grade
 
 
 @lean_kernel
-def resistance_slope(model: Model, speed: float) -> float:
+def resistance_slope(model: Body | Model, speed: float) -> float:
     """The derivative of the open-air resistance by speed, in N s/m, for linearised models."""
     return model.davis_b + 2 * model.davis_c * speed
 
@@ -73,9 +83,15 @@ def max_traction(model: Model, speed: float) -> float:
 @lean_kernel
 def available_traction(model: Model, speed: float, ground: Ground) -> float:
     """Full traction: none in a neutral section, and no more than the cap on acceleration."""
+    return loaded_traction(model, model, speed, ground)
+
+
+@lean_kernel
+def loaded_traction(model: Model, body: Body | Model, speed: float, ground: Ground) -> float:
+    """`available_traction` of the model's motors under another mass and resistance."""
     if not ground.powered:
         return 0.0
-    allowed = model.inertia * model.acceleration + resistance(model, speed, ground)
+    allowed = body.inertia * model.acceleration + resistance(body, speed, ground)
     return max(0.0, min(max_traction(model, speed), allowed))
 
 
@@ -87,13 +103,29 @@ def max_regenerative(model: Model, speed: float) -> float:
 @lean_kernel
 def max_brake(model: Model, speed: float, ground: Ground) -> float:
     """The full service brake, as a positive number."""
+    return loaded_brake(model, model, speed, ground)
+
+
+@lean_kernel
+def loaded_brake(model: Model, body: Body | Model, speed: float, ground: Ground) -> float:
+    """`max_brake` of the model's brakes under another mass and resistance."""
+    allowed = body.inertia * model.deceleration - resistance(body, speed, ground)
+    return max(0.0, min(rated_brake(model, speed, ground.powered), allowed))
+
+
+@lean_kernel
+def rated_brake(model: Model, speed: float, powered: bool) -> float:
+    """Friction plus regeneration, before the cap on deceleration."""
     force = model.brake
     if model.brake_points > 0:
         force = min(force, _on_curve(model.brake_curve, model.brake_points, speed))
-    if ground.powered:
-        force += max_regenerative(model, speed)
-    allowed = model.inertia * model.deceleration - resistance(model, speed, ground)
-    return max(0.0, min(force, allowed))
+    return force + max_regenerative(model, speed) if powered else force
+
+
+@lean_kernel
+def adhesion(speed: float) -> float:
+    """The share of its weight that a wheel passes to a dry rail, by Curtius and Kniffler."""
+    return 0.161 + 7.5 / (44.0 + 3.6 * speed)
 
 
 @lean_kernel

@@ -5,7 +5,7 @@ A train never rolls backwards: once it stands, the holding brake keeps it until 
 
 import math
 
-from .forces import Ground, Model, max_brake, resistance, wheel_force
+from .forces import Body, Ground, Model, max_brake, resistance, wheel_force
 from .jit import lean_kernel
 from .track import Track, mean_ground
 
@@ -13,13 +13,15 @@ _ROUNDING = 1e-10  # m²/s²: what floating point leaves of a speed that forces 
 
 
 @lean_kernel
-def acceleration(model: Model, speed: float, ground: Ground, force: float) -> float:
+def acceleration(model: Body | Model, speed: float, ground: Ground, force: float) -> float:
     """Lin et al. 2025, Eq. 1."""
     return (force - resistance(model, speed, ground)) / model.inertia
 
 
 @lean_kernel
-def force_for(model: Model, speed: float, ground: Ground, wanted_acceleration: float) -> float:
+def force_for(
+    model: Body | Model, speed: float, ground: Ground, wanted_acceleration: float
+) -> float:
     """The wheel force that gives an acceleration: the inverse of `acceleration`."""
     return model.inertia * wanted_acceleration + resistance(model, speed, ground)
 
@@ -61,7 +63,7 @@ def step_distance(
 
 @lean_kernel
 def step_time(
-    model: Model, track: Track, position: float, speed: float, force: float, duration: float
+    model: Body | Model, track: Track, position: float, speed: float, force: float, duration: float
 ) -> tuple[float, float]:
     """Hold `force` for `duration` seconds; returns position and speed.
 

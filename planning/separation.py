@@ -12,8 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..physics.forces import LEVEL, Ground, Model, max_brake, resistance_slope
-from ..physics.jit import kernel, lean_kernel
+from ..physics.forces import (
+    LEVEL,
+    Body,
+    Ground,
+    Model,
+    adhesion,
+    loaded_brake,
+    max_brake,
+    resistance_slope,
+)
+from ..physics.jit import kernel, lean_kernel, tight_kernel
 from ..physics.line import Array
 from ..physics.motion import acceleration, force_for, step_time
 from ..physics.records import Record, Records
@@ -30,6 +39,7 @@ class Allowances(Record):
 
     cycle: float
     lag: float
+    """The longest that a command takes to act: dead time and lag."""
     build_up: float
     margin: float
     position_error: float
@@ -41,12 +51,17 @@ class Allowances(Record):
     """The rate of that train's emergency brake, to which gradient and resistance add."""
     ahead_hardest: float
     """A deceleration that it may reach on any ground."""
-    nominal: Model
-    heavy: Model
+    least_brake: float
+    """The force given over the force asked, like the next two."""
+    most_brake: float
+    most_traction: float
+    adhesion: float
+    """The least share of a dry rail's, or infinity."""
+    heavy: Body
     """The follower when it brakes worst ..."""
-    light: Model
+    light: Body
     """... and when it pulls hardest."""
-    ahead: Model
+    ahead: Body
     """The train ahead when it brakes best."""
 
 
@@ -57,6 +72,8 @@ class Pair(NamedTuple):
     track: Track
     ahead_track: Track
     guaranteed: Array
+    model: Model
+    ahead_model: Model
 
 
 class State(NamedTuple):
@@ -66,7 +83,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """The rule for one follower behind one train. `convoy.safety.separation` makes it.
+    """The rule for one follower behind one train. `simulation.bounds.separation` makes it.
 
     Positions are fronts, as numbers or arrays. The state of the train ahead is that
     of `age_s` earlier, when its newest message was sent.
@@ -79,6 +96,13 @@ class Separation:
     guaranteed: Array
     """Rows of a speed, and the deceleration that the follower may count on from there up."""
     age_s: float
+    models: tuple[Records, Records]
+    """`Train.packed` of the follower and of the train ahead."""
+
+    @property
+    def pair(self) -> Pair:
+        own, ahead = (models[0] for models in self.models)
+        return Pair(self.cases[0], self.track, self.ahead_track, self.guaranteed, own, ahead)
 
     def room_m(
         self, position_m: ArrayLike, speed_mps: ArrayLike, force_n: ArrayLike,
@@ -87,8 +111,8 @@ class Separation:
         """How much nearer a follower that exerts `force_n` could be. Below zero, the layer acts."""
         columns = position_m, speed_mps, force_n, ahead_m, ahead_mps
         states = np.array(np.broadcast_arrays(*columns), dtype=float)
-        pair = Pair(self.cases[0], self.track, self.ahead_track, self.guaranteed)
-        return _rooms(pair, states.reshape(len(columns), -1), self.age_s).reshape(states.shape[1:])
+        rooms = _rooms(self.pair, states.reshape(len(columns), -1), self.age_s)
+        return rooms.reshape(states.shape[1:])
 
 
 @kernel
@@ -122,8 +146,9 @@ def react(pair: Pair, own: State, force: float, command: float) -> tuple[State, 
     held = force + case.cycle / reaction * (command - force)
     if case.build_up > 0:
         held = max(held, min(force, 0.0))
+    held *= case.most_traction if held > 0 else case.least_brake
     first, last = start - 2 * case.position_error, start + (speed + reaction) * reaction
-    ground, rate = _easiest_ground(pair.track, first, last), -np.inf
+    ground, rate = ground_range(pair.track, first, last)[0], -np.inf
     for model in (case.heavy, case.light):
         exerted = max(held, -counted_brake(pair, model, speed, ground)) + _push(case, model, speed)
         rate = max(rate, acceleration(model, speed, ground, exerted))
@@ -138,7 +163,7 @@ def least_room(pair: Pair, start: float, own: State, force: float, ahead: State)
     Until its brake has built up, the follower has what there was of it in `force`.
     """
     case, waiting = pair.case, pair.case.build_up
-    room = barrier(case, ahead.position) - own.position - _relative(case, own, ahead)
+    room = barrier(case, ahead.position) - own.position - _relative(pair.model, own, ahead)
     # Behind a harder brake the safe distance grows on the way, so it is checked all the way.
     hard = case.ahead_emergency > 0 or case.ahead_hardest > 0
     for _ in range(int(_LONGEST_STOP_S / _STEP_S)):
@@ -146,7 +171,7 @@ def least_room(pair: Pair, start: float, own: State, force: float, ahead: State)
             return room
         step, most = (min(waiting, _STEP_S), max(-force, 0.0)) if waiting > 0 else (_STEP_S, np.inf)
         own, ahead = _brake_own(pair, own, most, step), _brake_ahead(pair, ahead, step)
-        needed = _STEPPING_SHARE * (own.position - start) + hard * _relative(case, own, ahead)
+        needed = _STEPPING_SHARE * (own.position - start) + hard * _relative(pair.model, own, ahead)
         room, waiting = (
             min(room, barrier(case, ahead.position) - own.position - needed),
             waiting - step,
@@ -155,10 +180,10 @@ def least_room(pair: Pair, start: float, own: State, force: float, ahead: State)
 
 
 @lean_kernel
-def _relative(case: Allowances, own: State, ahead: State) -> float:
+def _relative(model: Model, own: State, ahead: State) -> float:
     """The relative braking distance of Lin et al. 2025, Eq. 20."""
-    work = max(own.speed**2 - ahead.speed**2, 0.0) * case.nominal.inertia / 2
-    return work / max(max_brake(case.nominal, own.speed, LEVEL), 1.0)
+    work = max(own.speed**2 - ahead.speed**2, 0.0) * model.inertia / 2
+    return work / max(max_brake(model, own.speed, LEVEL), 1.0)
 
 
 @lean_kernel
@@ -167,28 +192,38 @@ def barrier(case: Allowances, ahead_position: float) -> float:
 
 
 @lean_kernel
-def counted_brake(pair: Pair, model: Model, speed: float, ground: Ground) -> float:
-    """The brake to count on. Within a step of a lower guaranteed rate, that rate holds."""
-    table, rate = pair.guaranteed, np.inf
+def counted_brake(pair: Pair, body: Body, speed: float, ground: Ground) -> float:
+    """The follower's brake that may be counted on, in newtons."""
+    case = pair.case
+    service = case.least_brake * loaded_brake(pair.model, body, speed, ground)
+    rails = case.adhesion * adhesion(speed) * body.weight
+    return min(service, guaranteed_rate(pair.guaranteed, speed) * body.inertia, rails)
+
+
+@lean_kernel
+def guaranteed_rate(table: Array, speed: float) -> float:
+    """In m/s², from `Train.guaranteed_brake`. Within a step of a lower rate, that rate holds."""
+    rate = np.inf
     for row in range(len(table)):
         lowest = speed - table[row, 1] * _STEP_S
         if (row == 0 or table[row, 0] <= speed + _STEP_S) and (
             row == len(table) - 1 or table[row + 1, 0] > lowest
         ):
             rate = min(rate, table[row, 1])
-    return min(max_brake(model, speed, ground), rate * model.inertia)
+    return rate
 
 
 @lean_kernel
-def _ahead_brake(case: Allowances, speed: float, ground: Ground) -> float:
-    model = case.ahead
-    force = max(max_brake(model, speed, ground), case.ahead_emergency * model.inertia)
+def _ahead_brake(pair: Pair, speed: float, ground: Ground) -> float:
+    case, body = pair.case, pair.case.ahead
+    service = case.most_brake * loaded_brake(pair.ahead_model, body, speed, ground)
+    force = max(service, case.ahead_emergency * body.inertia)
     if case.ahead_hardest > 0:
-        force = max(force, -force_for(model, speed, ground, -case.ahead_hardest))
+        force = max(force, -force_for(body, speed, ground, -case.ahead_hardest))
     return force
 
 
-@kernel
+@tight_kernel
 def _brake_own(pair: Pair, own: State, most: float, duration: float) -> State:
     case, (position, speed) = pair.case, own
     model = case.heavy
@@ -202,15 +237,15 @@ def _brake_own(pair: Pair, own: State, most: float, duration: float) -> State:
     return State(position, speed)
 
 
-@kernel
+@tight_kernel
 def _brake_ahead(pair: Pair, ahead: State, duration: float) -> State:
     case, (position, speed) = pair.case, ahead
     model = case.ahead
     while duration > 0 and speed > 0:
         ground, step = _next_step(pair.ahead_track, position, speed, duration)
-        force = -_ahead_brake(case, speed, ground)
+        force = -_ahead_brake(pair, speed, ground)
         midway = max(speed + acceleration(model, speed, ground, force) * step / 2, speed / 2)
-        force = -_push(case, model, midway) - _ahead_brake(case, midway, ground)
+        force = -_push(case, model, midway) - _ahead_brake(pair, midway, ground)
         position, speed = step_time(model, pair.ahead_track, position, speed, force, step)
         duration -= step
     return State(position, speed)
@@ -226,17 +261,19 @@ def _next_step(track: Track, position: float, speed: float, left: float) -> tupl
 
 
 @lean_kernel
-def _push(case: Allowances, model: Model, speed: float) -> float:
+def _push(case: Allowances, model: Body, speed: float) -> float:
     """The most force that wind can add or take away."""
     return case.gust * resistance_slope(model, speed + case.gust) + case.wind * model.inertia
 
 
 @lean_kernel
-def _easiest_ground(track: Track, first: float, last: float) -> Ground:
-    """The least that the stretch does to slow a train down."""
-    grade, drag, powered = np.inf, np.inf, True
-    for at in range(section_index(track, first), section_index(track, last) + 1):
-        section = track[at]
-        grade, drag = min(grade, section.grade), min(drag, section.drag)
-        powered = powered and section.powered
-    return Ground(grade, drag, powered)
+def ground_range(track: Track, first: float, last: float) -> tuple[Ground, Ground]:
+    """The least and the most that a stretch does to slow a train down."""
+    at = section_index(track, first)
+    low = high = Ground(track[at].grade, track[at].drag, track[at].powered)
+    while at + 1 < len(track) and track[at + 1].start <= last:
+        at += 1
+        grade, drag, powered = track[at].grade, track[at].drag, track[at].powered
+        low = Ground(min(low.grade, grade), min(low.drag, drag), low.powered and powered)
+        high = Ground(max(high.grade, grade), max(high.drag, drag), high.powered or powered)
+    return low, high

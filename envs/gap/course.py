@@ -6,13 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...convoy import ConvoySettings, Plan
-from ...convoy.envelope import speed_allowance_mps, speed_ceiling
 from ...physics.forces import Model, available_traction, max_brake
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.track import Track, ground_at
 from ...planning.sets import TrainSet
 from ...planning.sets.clearance import spare_m
+from ...simulation.envelope import speed_allowance_mps, speed_ceiling
 from .layout import CLOSING_MPS, SPANS, Course, Rules, Twin
 from .settings import GapSettings
 from .steering import spending_j

@@ -15,10 +15,10 @@ from vcts.convoy import (
     train_set,
 )
 from vcts.convoy.leeway import leeways
-from vcts.convoy.safety import separation
 from vcts.physics import CRH3C, Leg, Limit, Line, Stop
 from vcts.planning.sets import SetPlanner
 from vcts.reports.convoy.marks import usual_marks
+from vcts.simulation.bounds import separation
 
 DRAGGY = replace(CRH3C, davis_a_n=12e3)
 LEG = Leg(Line("level", 6000.0, (Stop(0.0), Stop(6000.0)), (Limit(0.0, 40.0),)), DRAGGY)

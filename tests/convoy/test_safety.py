@@ -19,8 +19,9 @@ from vcts.convoy import (
     run_convoy,
     timed_plan,
 )
-from vcts.convoy.safety import SafetyLayer, separation
+from vcts.convoy.safety import SafetyLayer
 from vcts.physics import CRH3C, JINAN, Gradient, Leg, Limit, Line, NeutralSection, Stop
+from vcts.simulation.bounds import separation
 
 FRICTIONLESS = replace(CRH3C, davis_a_n=0.0, davis_b_ns_per_m=0.0, davis_c_ns2_per_m2=0.0)
 LEVEL = Leg(JINAN, FRICTIONLESS)

@@ -6,43 +6,42 @@ import numpy as np
 
 from ..physics import Leg
 from ..physics.braking import braking_curve
-from ..physics.forces import GRAVITY, LEVEL, max_brake, resistance_slope
+from ..physics.forces import GRAVITY, LEVEL, adhesion, max_brake, resistance_slope
 from ..physics.line import Array
 from ..planning.sets.survey import lowest_limits
-from .disturbance import BOUND
-from .settings import ConvoySettings
+from .bounds import bounds_of, extreme
+from .settings import Settings
 
 _CELL_M = 2.0
 _MOST_CELLS = 200_000
 
 
-def speed_allowance_mps(settings: ConvoySettings) -> float:
-    """How far under a limit a train must aim for the safety layer to leave it alone."""
-    disturbance = settings.disturbance
-    reaction_s = disturbance.lag_s + settings.cycle_s
-    unknown_mps2 = disturbance.push_mps2 + disturbance.mass_spread + 0.2 * disturbance.lag_s
-    return 0.01 + 2 * BOUND * disturbance.speed_noise_mps + reaction_s * unknown_mps2
+def speed_allowance_mps(settings: Settings) -> float:
+    """How far under a limit a train must aim for protection to leave it alone."""
+    bounds = bounds_of(settings)[0]
+    late_s = bounds.delay.high + bounds.lag.high
+    spread = max(bounds.mass.high - 1, 1 - bounds.mass.low)
+    unknown_mps2 = bounds.push + spread + 0.2 * late_s
+    return float(0.01 + 2 * bounds.speed_noise + (late_s + bounds.cycle) * unknown_mps2)
 
 
 def speed_ceiling(
     leg: Leg,
-    settings: ConvoySettings,
+    settings: Settings,
     first_m: float,
     last_m: float,
     brake_share: float,
     under_mps: float,
 ) -> Array:
     """Evenly spaced positions, and the speeds from which a train stays `under_mps` below limits."""
-    disturbance = settings.disturbance
-    train = disturbance.varied(leg.train, 1, -1)
-    top, gust = float(leg.track["limit"].max()), BOUND * disturbance.gust_mps
-    push_n = (
-        gust * resistance_slope(train.model, top + gust) + disturbance.push_mps2 * train.inertia_kg
-    )
+    bounds, train = bounds_of(settings)[0], extreme(leg.train, settings, True, False)
+    top, gust = float(leg.track["limit"].max()), bounds.wind
+    push_n = gust * resistance_slope(train.model, top + gust) + bounds.push * train.inertia_kg
+    brakes_n = {v: max(max_brake(train.model, v, LEVEL), 1.0) for v in (top / 2, top)}
+    grips = (bounds.adhesion * adhesion(v) * train.model.weight / n for v, n in brakes_n.items())
+    brake_share *= min(bounds.brake.low, 1.0, *grips)
     # The curve ends in a stop, so it runs on for long enough that this does not show.
-    rate = max(
-        min(max_brake(train.model, v, LEVEL) for v in (top / 2, top)) / train.inertia_kg, 0.05
-    )
+    rate = max(min(brakes_n.values()) / train.inertia_kg, 0.05)
     beyond_m = 2 * top**2 / rate
     cell_m = max(_CELL_M, (last_m + beyond_m - first_m) / _MOST_CELLS)
     kept = math.ceil((last_m - first_m) / cell_m) + 2
