@@ -13,7 +13,7 @@ class Channel:
     def __init__(
         self, link: Link, cycle_s: float, first: Message, rng: np.random.Generator
     ) -> None:
-        self._radio, self._key = radio_of(link, cycle_s, 1, 1, least=1), int(rng.integers(2**63))
+        self._radio, self._key = radio_of(link, cycle_s, 1, 1, least=0), int(rng.integers(2**63))
         self._cycle_s, self._messages, self._arrivals = cycle_s, [first], [0]
         self.lost_s: list[float] = []
         """When each message that never arrives was sent."""
@@ -29,7 +29,8 @@ class Channel:
     def receive(self, time_s: float) -> Message:
         """The newest message delivered by now. One that was overtaken on the way is dropped."""
         cycle = min(round(time_s / self._cycle_s), len(self._messages) - 1)
-        return self._messages[self._arrivals[cycle + 1]]
+        before, now = self._arrivals[cycle : cycle + 2]
+        return self._messages[now if now < len(self._messages) else before]
 
     def _transmit(self) -> None:
         sent = transmit(self._radio, 0, 0, AHEAD, self._key, len(self._messages) - 1)

@@ -218,7 +218,7 @@ class Convoy:
         return self.tasks[train].place_m - train * float(widening_m)
 
     def _observe(self) -> None:
-        time_s, oldest = self.time_s, self._cycles + 1
+        time_s, oldest = self.time_s, self._cycles
         self.observations: list[Observation] = []
         self._reports: list[tuple[float, float, float]] = []
         for index, row in enumerate(readings(self._simulator.state.cabs, self._easings).tolist()):
