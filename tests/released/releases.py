@@ -1,7 +1,7 @@
 """What is recorded of each release. A later one adds only the episodes that are new in it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import gymnasium
@@ -62,7 +62,9 @@ class _GapOnAWrittenPlan(envs.GapTask):
 
 def _first_environments():
     hilly, short = _hilly(), _short()
-    rough = ConvoySettings(1, link=Link(delay=0.3), disturbance=DISTURBANCES["light"])
+    # A release may draw its noise anew, so these keep only the true trains, the lag and the delay.
+    quiet = replace(DISTURBANCES["light"], position_noise_m=0, speed_noise_mps=0, gust_mps=0)
+    rough = ConvoySettings(1, link=Link(delay=0.3), disturbance=quiet)
 
     def leader(leg=hilly, **given):
         return envs.LeaderTask(leg, (), envs.LeaderSettings(step_m=leg.length_m / 25, **given))
