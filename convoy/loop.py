@@ -63,7 +63,7 @@ class Convoy:
         kinds = list(dict.fromkeys(self.legs))
         self._simulator = Simulator(
             kinds, settings, trains=settings.trains, parts=cycles_in(settings.cycle_s, _ROW_S),
-            integration=integration_of(self.legs, settings, reach),
+            integration=integration_of(self.legs, settings, reach, settings.advised_m),
         )  # fmt: skip
         seed, order = int(world_seed.generate_state(1)[0]), [*map(kinds.index, self.legs)]
         self._simulator.start_set(0, seed, order, positions, speeds, self._drawn)

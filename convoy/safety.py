@@ -19,7 +19,7 @@ class SafetyLayer:
         ahead: Leg | None = None,
     ) -> None:  # fmt: skip
         legs = ahead or leg, leg
-        integration = integration_of(legs, settings, (first_m, last_m))
+        integration = integration_of(legs, settings, (first_m, last_m), settings.advised_m)
         self._simulator = Simulator(legs, settings, trains=2, integration=integration)
         self._simulator.start_set(0, 0, (0, 1), (last_m, first_m), (0.0, 0.0))
         self._simulator.state.cabs.bounds["protected"] = True

@@ -140,6 +140,11 @@ class ConvoySettings:
     def trains(self) -> int:
         return self.followers + 1
 
+    @property
+    def advised_m(self) -> float:
+        """The room that protection advises a follower to keep in hand."""
+        return self.spacing.advised_m(self.safety.margin_m)
+
     def require_margin(self, name: str, gap_m: float) -> None:
         if gap_m < self.safety.margin_m - 1e-9:
             raise InputError(

@@ -47,6 +47,8 @@ class Integration(NamedTuple):
     """... and their speed ceilings, side by side."""
     spans: Records
     """[train, 4]: where its part of each of the two begins and ends."""
+    advised: float
+    """The room that the advised speed keeps in hand, in metres."""
 
 
 class Situation(NamedTuple):
@@ -58,7 +60,9 @@ class Situation(NamedTuple):
     full_brake: float
 
 
-def integration_of(legs: Sequence[Leg], settings: Settings, reach: Sequence[float]) -> Integration:
+def integration_of(
+    legs: Sequence[Leg], settings: Settings, reach: Sequence[float], advised_m: float
+) -> Integration:
     """For trains that stay between the two positions of `reach`."""
     rule = cache(lambda leg, ahead: separation(leg, ahead, settings))
     rules = [rule(leg, legs[max(index - 1, 0)]) for index, leg in enumerate(legs)]
@@ -72,6 +76,7 @@ def integration_of(legs: Sequence[Leg], settings: Settings, reach: Sequence[floa
         np.concatenate(list(tables.values())),
         np.hstack(ceilings),
         np.array([spans[leg] for leg in legs]),
+        float(advised_m),
     )
 
 
@@ -118,7 +123,7 @@ def check(
     if advising:
         speed, late = cab.speed, max(cab.usual_age - _age(cabs, world, train), 0.0)
         brake = counted_brake(pair, case.heavy, speed, ground_at(pair.track, cab.position))
-        rate, spare = max(brake / case.heavy.inertia, 0.05), room - _ADVICE_M
+        rate, spare = max(brake / case.heavy.inertia, 0.05), room - stepped.advised
         spare -= (_ADVICE_S + late) * speed
         reach = rate * (case.cycle + case.lag + case.build_up + _ADVICE_S + 2.0)
         cab.advice = math.sqrt(max((speed + reach) ** 2 + 2 * rate * spare, reach * reach)) - reach
