@@ -4,5 +4,6 @@ defaults:
   - simulate_schema
   - scenario: null
   - disturbance: null
+  - conditions: null
   - spacing: null
   - _self_

@@ -12,6 +12,8 @@ from ..physics import InputError, Train
 from ..planning.headway import HeadwaySettings
 from ..reports.analyses.names import ANALYSES
 from ..reports.convoy.marks import ConvoyMarks, usual_marks
+from ..simulation import Conditions
+from .conditions_config import CONDITIONS_GROUP
 from .groups import group, with_options
 from .journey_config import JourneyConfig
 from .reference_config import Reference
@@ -83,6 +85,7 @@ class SimulateConfig(ConvoySettings):
     disturbance: Disturbance = field(
         default_factory=Disturbance, metadata=group(disturbance_options())
     )
+    conditions: Conditions = field(default_factory=Conditions, metadata=CONDITIONS_GROUP)
     spacing: SpacingConfig = field(default_factory=SpacingConfig, metadata=group(SPACINGS))  # pyright: ignore
     name: str | None = None
     """The scenario's name, for the report's title."""
