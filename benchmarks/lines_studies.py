@@ -22,7 +22,7 @@ from vcts.reports.leader.seeds import mean_interval
 from vcts.reports.lines.scores import ALL, score_driver, write_scores
 from vcts.store import load_policy
 from vcts.store.loader import SHIPPED
-from vcts.workflows.tasks.lines import usual_entrants
+from vcts.workflows.tasks.lines import usual_candidates
 
 from . import commands
 from .pages import ROOT, headline, machine, publish, table
@@ -87,7 +87,7 @@ def any_line() -> None:
     example = runpy.run_path(str(ROOT / "examples" / "benchmark_your_agent.py"))
     rule = partial(agent_driver, agent=example["act"], settings=example["TASK"].settings)
     scores["The example's rule"] = (_scored("rule", rule, "test"), _scored("rule", rule, "real"))
-    for name, driver_for in usual_entrants(_UNLEARNED, LinesSettings(), 0).items():
+    for name, driver_for in usual_candidates(_UNLEARNED, LinesSettings(), 0).items():
         scores[f"`{name}`"] = tuple(_scored(name, driver_for, x) for x in ("test", "real"))
 
     header = ["Driver", "Test: mean", "95th percentile", "Worst", "Planning (s)"]

@@ -107,6 +107,8 @@ MOVED = {
     "workflows.tasks.lines:begin": "workflows.train:begin",
     "workflows.tasks.lines:evaluate_lines": "workflows.evaluate:evaluate",
     "workflows.tasks.lines:go_on": "workflows.train:go_on",
+    "workflows.tasks.lines:policy_entrants": "workflows.tasks.lines:policy_candidates",
+    "workflows.tasks.lines:usual_entrants": "workflows.tasks.lines:usual_candidates",
     "workflows.train:make_learner": "workflows.tasks.leader:make_learner",
     "workflows.train_follower": "workflows.tasks.follower",
     "workflows.train_gap": "workflows.tasks.gap",

@@ -18,6 +18,8 @@ DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "hold_coast", "full_
 
 @dataclass(frozen=True)
 class MpcConfig:
+    """The settings of the driver `mpc`."""
+
     horizon_m: float = HORIZON_M
     """How far ahead the driver `mpc` plans."""
 
@@ -33,6 +35,7 @@ class BaseEvaluateConfig:
     """
 
     known_drivers: ClassVar[Sequence[str]] = DRIVERS
+    """The names that `drivers` may list."""
 
     env: Any = None
     run: tuple[str, ...] = ()

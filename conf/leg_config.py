@@ -65,7 +65,7 @@ class LegConfig:
     reverse: bool = False
     """Drive the line the other way."""
     times: tuple[float, ...] = ()
-    """Timetables in seconds, by default the fastest run plus 15%."""
+    """Running times in seconds, by default the fastest run plus 15%."""
     objective: Objective = "traction"
     """The energy to minimise: work at the wheel, or net electrical energy."""
     temporary_limits: tuple[TemporaryLimit, ...] = ()

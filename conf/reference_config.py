@@ -73,9 +73,11 @@ class Reference:
 
     @property
     def is_profile(self) -> bool:
+        """Whether the speeds are written out, and not left to a driver."""
         return bool(self.phases or self.points_s_kmh or self.points_m_kmh)
 
     def origin_m(self, leg: Leg) -> float:
+        """The position on the line at which the profile begins."""
         if self.points_m_kmh:
             return self.points_m_kmh[0][0]
         return leg.start_m if self.start_m is None else self.start_m

@@ -75,7 +75,7 @@ def open_stored(folder: RunFolder, checkpoint: str) -> StoredPolicy:
 def require_trained(folder: RunFolder, wanted: str, env: str, *workflows: str) -> None:
     """Refuse a run that none of these workflows has made. `env=` trains a `wanted` one."""
     if (workflow := folder.record()["workflow"]) not in workflows:
-        other = f"a run of {workflow!r}", "give it as run={} with no env= or scenario="
+        other = f"a run of {workflow!r}", "choose its own task by env=, scenario= or --task"
         held, use = _USES.get(workflow, other)
         raise InputError(
             f"{folder.path} holds {held}: {use.format(folder.path)}. It is no {wanted}, which "

@@ -44,10 +44,13 @@ _INPUTS = ("config.yaml", "leg.json", "legs", "inputs")
 
 @dataclass(frozen=True)
 class RunFolder:
+    """A folder with one run's record, settings, inputs and results, or one that is to get them."""
+
     path: Path
 
     @classmethod
     def at(cls, name: str | Path) -> "RunFolder":
+        """The folder that a user has named, with `~` for their home."""
         if name == "":
             raise InputError("A folder's name is empty: give one after out=, run= or resume=.")
         return cls(Path(os.path.expanduser(name)))  # noqa: PTH111 - pathlib's raises for "~nobody".
@@ -64,10 +67,12 @@ class RunFolder:
 
     @property
     def exists(self) -> bool:
+        """Whether a run has begun here."""
         return (self.path / "run.json").is_file()
 
     @property
     def finished(self) -> bool:
+        """Whether a run has ended well here."""
         return self.exists and self.record()["finished"]
 
     def record(self) -> dict[str, Any]:
@@ -171,6 +176,7 @@ class RunFolder:
             self.finish()
 
     def finish(self) -> None:
+        """Record that the run has ended well."""
         record = self.record() | {"finished": True}
         record.pop("solver_failed", None)
         self._write_record(**record)

@@ -9,6 +9,8 @@ import torch
 from vcts.store import load_policy
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 def test_it_reproduces_the_training_runs_figures_exactly(trained_run, figures_of, tmp_path):
     assert main("evaluate", [f"run={trained_run}", f"out={tmp_path}"]) == 0

@@ -6,6 +6,8 @@ import pytest
 from vcts.store import load_follower
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 LINE = "position_m,speed_limit_kmh,gradient_permil,stop\n0,80,3,West\n1200,,,East\n"
 BRIEF = ["steps=64", "validation_steps=64", "agent.environments=1", "env.episode_s=4"]
 
@@ -58,7 +60,6 @@ def test_simulate_repeats_the_trainings_own_set(trained, tmp_path):
 
 def test_a_correction_resumes_behind_its_own_copy_of_a_trained_leader(line, tmp_path, monkeypatch):
     leader, out = tmp_path / "leader", tmp_path / "follower"
-    monkeypatch.setattr("vcts.trainers.training._IMAGES", 0)
     once = ["steps=256", "validation_steps=256", "followers=0"]
     assert main("train", ["env=line", *line, *once, f"out={leader}"]) == 0
 

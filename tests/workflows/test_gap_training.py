@@ -6,6 +6,8 @@ from vcts.store import load_gap_follower
 from vcts.trainers import training
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 LINE = ["env=gap_follower", "env.track=metro", "env.train=metro"]
 BRIEF = ["steps=640", "validation_steps=320", "agent.warmup_steps=64"]
 

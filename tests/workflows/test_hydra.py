@@ -79,6 +79,14 @@ def test_hydra_run_dir_names_the_run_folder(capsys):
     assert "takes the place of hydra.run.dir" in capsys.readouterr().err
 
 
+def test_a_sweeps_job_has_the_settings_of_the_single_run(begun):
+    assert main("train", [*IN_TURN, "env=line,jinan", "seed=${hydra:job.num}", "out=s"]) == 0
+    for seed, (job, env) in enumerate(zip(list(begun), ("line", "jinan"), strict=True)):
+        assert main("train", [f"env={env}", f"seed={seed}", f"out={job.out}"]) == 0
+        assert begun[-1] == job
+    assert [each.spacing.elastic for each in begun[:2]] == [True, None]
+
+
 def test_hydra_sweep_dir_and_subdir_name_the_folders(begun):
     assert main("evaluate", [*IN_TURN, "seed=5,6", "hydra.sweep.dir=a"]) == 0
     subdir = "hydra.sweep.subdir=${hydra.job.num}_${seed}"
@@ -142,6 +150,8 @@ def test_help_and_a_refusal_wait_for_no_large_library(workflow):
     program = f"""
 import sys
 from vcts.workflows.cli import main
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
 assert (main({workflow!r}, ["--help"]), main({workflow!r}, ["seed=-1"])) == (0, 2)
 print(*sys.modules)
 """

@@ -6,6 +6,8 @@ import pytest
 from vcts.conf.evaluate_config import DRIVERS
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 LINE = """position_m,speed_limit_kmh,gradient_permil,stop
 0,80,0,West
 900,,12,Mill
@@ -34,7 +36,8 @@ def column(rows, name, driver="optimal"):
     return np.array([float(row[name]) for row in rows if row.get("driver", driver) == driver])
 
 
-def test_every_driver_runs_a_delayed_journey(journey, tmp_path, capsys):
+def test_every_driver_runs_a_delayed_journey(journey, tmp_path, capsys, monkeypatch):
+    monkeypatch.undo()  # This one draws its plots.
     code, read = journey("env.times=[300]", "env.dwell_s=20", "env.delays=[{stop:Mill,delay_s:15}]")
     assert code == 0
     leaders, stops = read("leader.csv"), read("stops.csv")

@@ -18,12 +18,7 @@ from vcts.workflows.cli import main
 from vcts.workflows.cli.outcome import reported
 
 METRO = ["env.track=metro", "env.train=metro"]
-
-
-@pytest.fixture(autouse=True)
-def without_drawing(monkeypatch):
-    monkeypatch.setattr("vcts.reports.page.drawing.svg", lambda *_: "")
-    monkeypatch.setattr("vcts.trainers.training._IMAGES", 0)
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "ascii"])

@@ -10,6 +10,8 @@ import yaml
 
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 TABLES = """\
 车站
 站名,公里标

@@ -15,6 +15,8 @@ from vcts.workflows.cli.composition import composing
 from vcts.workflows.cli.overrides import quoted
 from vcts.workflows.cli.sweep import sweep
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 def test_a_sweep_equals_single_runs_and_is_evaluated_whole(
     trained_run, quick_q, figures_of, read_rows, tmp_path
@@ -75,7 +77,6 @@ class TwoRates(Sweeper):
 def test_a_sweeper_plugin_minimises_minus_the_validation_score(
     quick_q, monkeypatch, capsys, tmp_path
 ):
-    monkeypatch.setattr("vcts.reports.page.drawing.svg", lambda *_: "")
     monkeypatch.setattr(
         "hydra_plugins.two_rates", SimpleNamespace(TwoRates=TwoRates), raising=False
     )

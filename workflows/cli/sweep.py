@@ -1,6 +1,7 @@
 """`-m`: Hydra's sweeper chooses the jobs and its launcher runs them, each in a run folder."""
 
 import re
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
@@ -75,7 +77,9 @@ def sweep(
     fixed = {key for key, several in swept.items() if not several}
     jobs = _Jobs(lambda job: composed(name, [*own, *job], primary), root.path, fixed, optimising)
     try:
-        _sweeper(config, partial(_job, name, workflow, list(included)), jobs).sweep(arguments)
+        _sweeper(config, partial(_job, name, workflow, primary, list(included)), jobs).sweep(
+            arguments
+        )
     except (InputError, OSError):
         raise
     except Exception as error:
@@ -157,10 +161,13 @@ class _Jobs:
         return str(label)
 
 
-def _job(name: str, workflow: Workflow, task_files: Sequence[Path], raw: DictConfig) -> int:
+def _job(
+    name: str, workflow: Workflow, primary: str | None, task_files: Sequence[Path], raw: DictConfig
+) -> int:
     def run() -> None:
         with including(task_files):  # A worker has not seen the command line.
-            config, trains = checked(name, raw), name.startswith("train")
+            config = checked(name, _as_single_run(name, primary, raw))
+            trains = name.startswith("train")
             if (folder := RunFolder.at(config.out)).exists:
                 if not (made_with(folder, config) if trains else folder.made_with(config)):
                     raise InputError(
@@ -174,3 +181,14 @@ def _job(name: str, workflow: Workflow, task_files: Sequence[Path], raw: DictCon
         tell(f"Finished {folder.path}")
 
     return reported(partial(out_of_requeues, run), f"{raw.out}: ")
+
+
+def _as_single_run(name: str, primary: str | None, raw: DictConfig) -> DictConfig:
+    """Composed again, since a launcher knows nothing of the defaults that follow an option."""
+    holder: Any = HydraConfig.instance()
+    job = holder.cfg
+    with warnings.catch_warnings(action="ignore"):  # The sweep has given them.
+        config = composed(name, words_of(job, "task"), primary)
+    holder.cfg = job  # For ${hydra:job.num}.
+    OmegaConf.copy_cache(raw, config)  # For ${now:...}.
+    return config

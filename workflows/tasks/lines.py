@@ -69,8 +69,8 @@ def _comparison(
     config: LinesTrainConfig, legs: Sequence[Leg], stored: Sequence[StoredPolicy], folder: RunFolder
 ) -> None:
     env, policies = config.env, [as_leader(each) for each in stored]
-    judged = policy_entrants(policies, env.objective)
-    baseline = usual_entrants(["hold_coast"], env.settings(), config.seed)
+    judged = policy_candidates(policies, env.objective)
+    baseline = usual_candidates(["hold_coast"], env.settings(), config.seed)
     score_and_report(folder, env.exercises(legs), env.objective, judged, baseline, policies)
 
 
@@ -78,12 +78,12 @@ def _evaluation(config: LinesEvaluateConfig, stored: Sequence[StoredPolicy]) -> 
     env, names, seed = config.env, config.drivers or _USUAL, config.seed or 0
     exercises = env.exercises(legs := env.read_legs())
     policies = [as_leader(each) for each in stored if "policy" in names]
-    judged = policy_entrants(policies, env.objective)
+    judged = policy_candidates(policies, env.objective)
     if config.function is not None:
         agent = _function(config.function)
         judged[config.function] = partial(agent_driver, agent=agent, settings=env.settings())
     names = [name for name in names if name != "policy"]
-    others = usual_entrants(names, env.settings(), seed, config.mpc.horizon_m)
+    others = usual_candidates(names, env.settings(), seed, config.mpc.horizon_m)
 
     def work(folder: RunFolder) -> None:
         score_and_report(
@@ -93,7 +93,7 @@ def _evaluation(config: LinesEvaluateConfig, stored: Sequence[StoredPolicy]) -> 
     return Job(replace(config, seed=seed), Inputs(legs), work)
 
 
-def policy_entrants(policies: Sequence[Policy], objective: Objective) -> Candidates:
+def policy_candidates(policies: Sequence[Policy], objective: Objective) -> Candidates:
     """Each generalist as a driver of any leg. Another policy is refused."""
     for policy in policies:
         if not isinstance(policy, Generalist):
@@ -106,7 +106,7 @@ def policy_entrants(policies: Sequence[Policy], objective: Objective) -> Candida
     return {f"policy {each.name}": partial(each.on, objective=objective) for each in policies}
 
 
-def usual_entrants(
+def usual_candidates(
     names: Sequence[str], settings: LinesSettings, seed: int, horizon_m: float = HORIZON_M
 ) -> Candidates:
     """`full_power` and `random` drive to the timetable, under the settings' supervision."""
