@@ -15,7 +15,8 @@ from ..formats.atomic import write_text
 from ..formats.files import decode, read_bytes
 from ..formats.messages import listing, remark, show
 from ..formats.tables.cells import decimal_marks, plain_number
-from ..formats.tables.sheets import Cell, Row, Sheet, is_workbook, read_csv, read_workbook
+from ..formats.tables.rows import Cell, Row, Sheet, column_letters
+from ..formats.tables.sheets import is_workbook, read_csv, read_workbook
 from ..formats.units import FORCE, SPEED, Unit, choices, find_unit
 from ..physics import InputError
 from ..physics.line import Array
@@ -26,6 +27,7 @@ _TIME = {name: Unit("s", Decimal(1)) for name in ("s", "sec", "seconds", "秒")}
 _UNITS = {"time": _TIME | {"ms": Unit("ms", Decimal("0.001"))}, "speed": SPEED, "force": FORCE}
 _WORDS = {"时间": "time", "速度": "speed", "牵引力": "force", "formatversion": "version"}
 _NAME = re.compile(r"(time|version|(?:speed|force)(?=\d))(\d{0,3})(.*)")
+_CLOCK = re.compile(r"(?:[\d-]{10}[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _TOP_SPEED_MPS = 170.0
 
 
@@ -56,7 +58,9 @@ def write_log(path: Path, log: RunningLog) -> None:
 def read_log(source: str | Path, units: int) -> RunningLog:
     """Read the log of a train of so many `units`, from a CSV file or a workbook."""
     wanted = _labels(units)
-    sheet, header = _find_header(_sheets(source), wanted)
+    sheet, header = _find_header(sheets := _sheets(source), wanted)
+    if others := [each.title for each in sheets if each.rows and each is not sheet]:
+        remark(f"{sheet.place}: ignored the other sheets, {listing(others)}.")
     columns = _columns(sheet, header, wanted)
     rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
     if (
@@ -71,6 +75,8 @@ def read_log(source: str | Path, units: int) -> RunningLog:
         _require_version(sheet, rows, version)
     mark = _decimal_mark(sheet, rows, list(columns.values()))
     values = np.array([_values(sheet, header, rows, key, columns[key], mark) for key in wanted])
+    if (np.diff(values[0]) < 0).all():  # The latest sample comes first.
+        rows, values = rows[::-1], values[:, ::-1].copy()
 
     def refuse_first(wrong: np.ndarray, key: str, problem: str) -> None:
         if wrong.any():
@@ -141,6 +147,9 @@ def _columns(sheet: Sheet, header: Row, wanted: dict[str, str]) -> dict[str, _Co
             f"{place}: no column {listing(missing)} among {listing(header.cells, 8)}. A log needs "
             f"{', '.join(wanted.values())}, with unit 0 at the front; kmh and kn will do too."
         )
+    below = (row for row in sheet.rows if row.number > header.number)
+    filled = {at for row in below for at, cell in enumerate(row.cells) if cell != ""}
+    ignored += [column_letters(at) for at in sorted(filled) if header.cell(at) == ""]
     if ignored:
         remark(f"{place}: ignored the columns {listing(ignored)}.")
     return columns
@@ -162,6 +171,11 @@ def _values(
     sheet: Sheet, header: Row, rows: list[Row], key: str, column: _Column, mark: str
 ) -> list[float]:
     known = _UNITS[key.rstrip("0123456789")]
+    clocks = [_CLOCK.fullmatch(str(row.cell(column.at))) for row in rows if key == "time"]
+    if clocks and all(clocks):
+        parts = [[float(x.replace(",", ".")) for x in clock.groups()] for clock in clocks if clock]
+        seconds = np.unwrap(np.array(parts) @ [3600, 60, 1], period=86_400)  # Past midnight.
+        return (seconds - seconds.min()).round(6).tolist()
     if (unit := find_unit(column.unit, known)) is None:
         raise InputError(
             f"{sheet.place}, row {header.number}, column {show(column.label)}: the unit is "

@@ -74,17 +74,26 @@ class Node:
         text = self.value.strip() if isinstance(self.value, str) else show(self.value)
         return text.encode(errors="replace").decode()  # JSON can spell half a character.
 
-    def check_keys(self, known: Collection[str], strict: bool = False) -> None:
-        """Refuse a misspelt key. Other unknown keys get a warning, or with `strict` a refusal."""
-        unknown = [key for key in self.keys() if key not in known]
+    def check_keys(
+        self, known: Collection[str], strict: bool = False, unused: Collection[str] = ()
+    ) -> None:
+        """Refuse a misspelt key. Other unknown keys get a warning, or with `strict` a refusal.
+
+        `unused` are keys of the format that have no effect here, and get a warning too.
+        """
+        unknown = [key for key in self.keys() if key not in known and key not in unused]
         for key in unknown[:100]:
             absent = [name for name in known if name not in self.value]
-            if meant := nearest(key, absent, 0.6 if strict else 0.85):
-                raise self.error(f"unknown key {show(key)}. Did you mean {meant!r}?")
+            if meant := nearest(key, absent, 0.75 if strict else 0.85):
+                raise self.error(
+                    f"unknown key {show(key)}. Did you mean {meant!r}? If not, remove it."
+                )
             if strict:
                 raise self.error(f"unknown key {show(key)}. Choose from {listing(absent, 20)}.")
         if unknown:
             remark(f"{self}: ignored the unknown keys {listing(unknown)}.")
+        if idle := [key for key in self.value if key in unused and self.get(key)]:
+            remark(f"{self}: ignored {listing(idle)}, for which the model has no use.")
 
 
 def parse_json(text: str, source: str, most: int = MAX_SECTIONS) -> Node:
@@ -117,11 +126,23 @@ def parse_json(text: str, source: str, most: int = MAX_SECTIONS) -> Node:
     raise too_deep(source)
 
 
+class _Key(str):
+    """A key as it is looked up, which messages quote as the file spells it."""
+
+    spelt: str
+
+    def __repr__(self) -> str:
+        return repr(self.spelt)
+
+
 def new_key(key: str, mapping: Collection[str], place: str) -> str:
     """The key as it is looked up. Parsers would silently keep the last of two equal ones."""
     plain = " ".join(key.lower().split())
     if plain in mapping:
         raise InputError(f"{place}: the key {show(key)} appears twice. Keep one.")
+    if plain != key:
+        plain = _Key(plain)
+        plain.spelt = key
     return plain
 
 

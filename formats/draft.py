@@ -1,6 +1,7 @@
 """A line while it is read. Every format passes the same checks and ends in the same form."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ from ..physics import (
 from ..physics.line import NetworkTrack
 from .bounds import MAX_LINE_M
 from .messages import remark, show
+from .plausible import doubt_about_dwell
 
 _ROUNDING_M = 0.5
 _Row = TypeVar("_Row", Limit, Gradient, Curve, Stop)
@@ -52,7 +54,9 @@ class Draft:
                 "up to 1,000 km/h, and check its unit."
             )
         if kmh > 401 and "limit" not in self.doubts:
-            self.doubts["limit"] = f"{place}: a limit of {kmh:g} km/h is rare. Check its unit."
+            self.doubts["limit"] = (
+                f"{place}: a limit of {kmh:g} km/h is rare. Is the figure in km/h already?"
+            )
         _append(self.limits, Limit(start_m, speed_mps), place)
 
     def gradient(self, place: object, start_m: float, slope: float) -> None:
@@ -77,6 +81,9 @@ class Draft:
 
     def tunnel(self, place: object, start_m: float, end_m: float, area_m2: float = 0.0) -> None:
         """A stretch in a tunnel, which may go on from the last. An area of zero is unknown."""
+        if start_m == end_m:
+            remark(f"{place}: ignored this tunnel, which has no length.")
+            return
         if area_m2:
             if not 5 <= area_m2 <= 1000:
                 raise InputError(
@@ -109,6 +116,8 @@ class Draft:
         if dwell_s is not None:
             if not 0 <= dwell_s <= 86_400:
                 raise InputError(f"{place}: a dwell of {dwell_s:g} s is impossible. Correct it.")
+            if doubt := doubt_about_dwell(dwell_s):
+                self.doubts.setdefault("dwell", f"{place}: {doubt}")
             self.dwells.append(Dwell(position_m, dwell_s))
 
     def finish(self, name: str, end_m: float, altitude_m: float = 0.0) -> Line:
@@ -119,7 +128,7 @@ class Draft:
                 f"{self.source}: the line runs from {show(start_m)} to {show(end_m)} m. Check the "
                 f"positions and their unit: the limit on its length is {MAX_LINE_M / 1e3:,.0f} km."
             )
-        for doubt in self.doubts.values():
+        for doubt in (*self.doubts.values(), *self._doubts_about_scale(end_m - start_m)):
             remark(doubt)
         try:
             return (NetworkTrack if self.as_track else Line)(
@@ -138,6 +147,21 @@ class Draft:
             )
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
+
+    def _doubts_about_scale(self, length_m: float) -> Iterator[str]:
+        """A wrong unit shows in a whole column, where each single value could be right."""
+        if length_m < 100 or length_m > 1_500_000 * max(len(self.stops) - 1, 1):
+            likely = "km, not m" if length_m < 100 else "m, not km"
+            yield f"{self.source}: the line is {length_m:.8g} m long. Are positions in {likely}?"
+        kmh = [round(3.6 * speed_mps, 3) for _, speed_mps in self.limits]
+        is_round = all(x % 5 == 0 or round(x / 1.609344, 2) % 5 == 0 for x in kmh)
+        if max(kmh) < (25 if is_round else 45) and length_m > 1000:
+            yield f"{self.source}: no limit is above {max(kmh):g} km/h. Are the figures in m/s?"
+        if 0 < (steepest := max((abs(x) for _, x in self.gradients), default=0)) <= 1e-4:
+            yield (
+                f"{self.source}: no gradient is steeper than {1000 * steepest:.2g} per mille. Are "
+                "the figures in m/m?"
+            )
 
 
 def located(line: Line, at_m: float, reverse: bool, place: object) -> tuple[float, str]:

@@ -38,7 +38,7 @@ def read_path(root: Node, name: str, path: str | None, as_track: bool = False) -
     _check_header(root, "paths")
     paths = _by_id(root["paths"])
     chosen = _choose(root, paths, path)
-    chosen.check_keys([*_LABELS, "points_of_interest", "characteristic_sections"])
+    chosen.check_keys([*_LABELS, "characteristic_sections"], unused=["points_of_interest"])
     rows = chosen["characteristic_sections"].entries(at_least=2)
     sections = [_section(row) for row in rows]
     first, last = sections[0], sections[-1]
@@ -95,13 +95,12 @@ def _choose(root: Node, paths: dict[str, Node], path: str | None) -> Node:
 
 
 def read_train(root: Node, name: str) -> Train:
+    """The one train in a file of rolling stock, or its one powered vehicle."""
     _check_header(root, "trains", "vehicles")
     stock = _by_id(root["vehicles"])
     train, vehicles = (
         _formation(root["trains"], stock) if root.get("trains") else _lone(root, stock)
     )
-    for used in {id(vehicle): vehicle for vehicle in vehicles}.values():
-        used.check_keys(_VEHICLE_KEYS)
     powered = [vehicle for vehicle in vehicles if _kind(vehicle) in _POWERED]
     wagons = [vehicle for vehicle in vehicles if _kind(vehicle) in _WAGONS]
     if not powered:
@@ -111,6 +110,7 @@ def read_train(root: Node, name: str) -> Train:
         )
     kinds = set(map(_kind, vehicles))
     carries_people = bool(kinds & {"passenger", "multiple unit"})
+    _name_unused(root, stock, vehicles, carries_people)
 
     mass_kg = sum(map(_loaded_kg, vehicles))
     factor = sum(_rotating(v) * _empty_kg(v) for v in vehicles) / sum(map(_empty_kg, vehicles))
@@ -142,6 +142,18 @@ def read_train(root: Node, name: str) -> Train:
         adhesive_mass_kg=adhesive_kg if adhesive_kg < mass_kg else None,
         self_powered=all(own_power),
     )
+
+
+def _name_unused(
+    root: Node, stock: dict[str, Node], vehicles: list[Node], carries_people: bool
+) -> None:
+    listed = set(map(id, vehicles))
+    if spare := [name for name, vehicle in stock.items() if id(vehicle) not in listed]:
+        remark(f"{root}: ignored the vehicles {listing(spare)}, which are not in the formation.")
+    # The formula for freight wagons has no linear term.
+    of_wagons = ["tractive_effort", "mass_traction", *["rolling_resistance"] * (not carries_people)]
+    for vehicle in (each for each in stock.values() if id(each) in listed):
+        vehicle.check_keys(_VEHICLE_KEYS, unused=of_wagons if _kind(vehicle) in _WAGONS else ())
 
 
 def _formation(trains: Node, stock: dict[str, Node]) -> tuple[Node, list[Node]]:

@@ -14,6 +14,7 @@ from ..physics.errors import require_positive
 from . import stored
 from .documents import Node
 from .messages import listing, nearest, remark, show
+from .plausible import question_timetable
 from .units import Units
 
 _EXAMPLES = Path(__file__).parent / "examples"
@@ -77,7 +78,7 @@ def read_line(
         return built_in
     file = _EXAMPLES / built_in if built_in else _find(source, "env.track", known)
     name = str(source) if built_in else _printable(file.absolute().name)
-    content = load(file, "line")
+    content = load(file, "line", hints.names)
     if not isinstance(content, Node):
         return assemble.read_line(content, str(file), name, path, hints)
     if hints != Hints(units, as_track=as_track):
@@ -135,16 +136,19 @@ def read_timetable(
     from .tables.hints import Hints
 
     file = _find(source, "env.timetable", ())
-    content, name = load(file, "timetable"), _printable(file.absolute().name)
+    hints = Hints(units, columns or {}, sheets or {})
+    content, name = load(file, "timetable", hints.names), _printable(file.absolute().name)
     if not isinstance(content, Node):
-        hints = Hints(units, columns or {}, sheets or {})
-        return timetable.read_timetable(content, str(file), name, line, reverse, hints)
-    if "timing points" not in (keys := content.keys()):
+        found = timetable.read_timetable(content, str(file), name, line, reverse, hints)
+    elif "timing points" not in (keys := content.keys()):
         raise content.error(
             f"the keys {listing(keys, 6)} describe no timetable. Give one in "
             f"{FORMATS['timetable']}, the last with 'timing points'."
         )
-    return ttobench.read_journey(content, name, line, reverse)
+    else:
+        found = ttobench.read_journey(content, name, line, reverse)
+    question_timetable(found, line, str(file))
+    return found
 
 
 def _train(file: Path) -> Train:

@@ -8,7 +8,7 @@ from ..physics import Line, Timetable, TimingPoint, Train
 from . import units as si
 from .documents import Node
 from .draft import Draft, located
-from .messages import remark, show
+from .messages import listing, remark, show
 from .plausible import ample_brake_n, plausible_train, rising_pairs
 from .units import Unit, Units, require_unit
 
@@ -31,12 +31,15 @@ TRAIN_KEYS = {
     "efficiency traction": ("traction_efficiency", si.SHARE),
     "efficiency reg brake": ("regenerative_efficiency", si.SHARE),
 }
-_OTHER_KEYS = ("metadata", "num seats", "num coaches", "tunnel resistance", "etcs braking data")
+_OTHER_KEYS = ("metadata", "tunnel resistance", "etcs braking data")
+_ETCS_FACTORS, _ETCS_TIMES = ("K_dry_rst", "K_wet_rst"), ("T_be", "T_traction")
+_ETCS_UNUSED = ("a_brake_service", "t_bs", "v_uncertainty")
 _REQUIRED = ("mass", "max speed", "max traction force", "rolling resistance r")
 
 
 def read_track(root: Node, name: str, units: Units, as_track: bool = False) -> Line:
-    root.check_keys([*TRACK_KEYS, "etcs braking data"])  # A country's values for its signalling.
+    """The line in a TTOBench track. `units` supplies those that it does not name."""
+    root.check_keys(TRACK_KEYS, unused=["etcs braking data"])
     draft = Draft(str(root), as_track)
     limits = root["speed limits"]
     speed = _unit(limits, "velocity", "speed", units)
@@ -56,6 +59,7 @@ def read_track(root: Node, name: str, units: Units, as_track: bool = False) -> L
             draft.curve(row, start_m, _radius(radii[0], into), _radius(radii[1], out))
 
     if stops := root.get("stops") if as_track else root["stops"]:
+        stops.check_keys(("unit", "values"))
         named = stops.get("unit")
         unit = _named(named, si.LENGTH) if named else units.require("position", stops)
         for stop in stops["values"].entries(at_least=0 if as_track else 2):
@@ -81,16 +85,18 @@ def read_track(root: Node, name: str, units: Units, as_track: bool = False) -> L
             _column(tunnels, "cross section", si.AREA),
         )
         for row, start_m, (long, wide) in _rows(tunnels, 2, units, first_m):
-            out_m = round(start_m + length.to_si(long.positive()), 6)
+            out_m = round(start_m + length.to_si(long.positive(or_zero=True)), 6)
             if start_m < end_m:
-                draft.tunnel(row, start_m, min(out_m, end_m), area.to_si(wide.positive()))
+                area_m2 = 0.0 if wide.value is None else area.to_si(wide.positive(or_zero=True))
+                draft.tunnel(row, start_m, min(out_m, end_m), area_m2)
             else:
                 remark(f"{row}: ignored this tunnel past the last stop at {show(last_m)} m.")
     return draft.finish(name, end_m, _quantity(root, "altitude", si.LENGTH, 0.0))
 
 
 def read_train(root: Node, name: str) -> Train:
-    root.check_keys([*_OTHER_KEYS, *TRAIN_KEYS])
+    """The train in a TTOBench file, called `name` unless it has an id."""
+    root.check_keys([*_OTHER_KEYS, *TRAIN_KEYS], unused=("num seats", "num coaches"))
     fields: dict[str, Any] = {"name": name, "length_m": 0.0}
     origins: dict[str, Node] = {}
     for key, (field, units) in TRAIN_KEYS.items():
@@ -125,6 +131,7 @@ def read_journey(root: Node, name: str, line: Line, reverse: bool) -> Timetable:
     """Falling positions drive the line backwards. With `reverse`, rising ones lie on that line."""
     root.check_keys(["metadata", "timing points"])
     table = root["timing points"]
+    table.check_keys(("units", "values"))
     bounds = [f"{side} {of} constraint" for of in ("time", "speed") for side in ("lower", "upper")]
     units = [_column(table, key, si.TIME if "time" in key else si.SPEED) for key in bounds]
     rows = table["values"].entries(at_least=2)
@@ -156,16 +163,33 @@ def read_journey(root: Node, name: str, line: Line, reverse: bool) -> Timetable:
 
 def _emergency_brake(data: Node, service_mps2: float) -> dict[str, Any]:
     """ETCS's safe deceleration: the nominal one times the factors for dry and for wet rails."""
-    fields: dict[str, Any] = {
-        # Traction is cut off while the brake builds up.
-        "brake_build_up_s": max(_quantity(data, t, si.TIME, 0.0) for t in ("t_be", "t_traction"))
-    }
-    if table := data.get("a_brake_emergency"):
+    used = ("A_brake_emergency", *_ETCS_FACTORS, *_ETCS_TIMES)
+    known = [key.lower() for key in used]
+    absent = [key for key in used if not data.get(key.lower())]
+    # Each of these makes the brake worse, so none may be lost to a spelling.
+    if absent and (unknown := [x for x in data.keys() if x not in (*known, *_ETCS_UNUSED)]):  # noqa: SIM118
+        raise data.error(
+            f"found the unknown {listing(unknown)}, and no {listing(absent)}. Correct the "
+            "spelling, or add what is missing."
+        )
+    table = data.get("a_brake_emergency")
+    factors = [key.lower() for key in _ETCS_FACTORS]
+    data.check_keys(known, unused=[*_ETCS_UNUSED, *([] if table else factors)])
+    if absent:
+        remark(f"{data}: without {listing(absent)}, the guaranteed brake may be better than it is.")
+    times_s = [0.0]
+    for time in filter(None, (data.get(key.lower()) for key in _ETCS_TIMES)):
+        times_s.append(_unit_of(time, si.TIME).to_si(time["value"].positive(or_zero=True)))
+    # Traction is cut off while the brake builds up.
+    fields: dict[str, Any] = {"brake_build_up_s": max(times_s)}
+    if table:
         nominal = _pairs(table, {"velocity": si.SPEED, "deceleration": si.ACCELERATION})
         share = 1.0
-        for key in ("k_dry_rst", "k_wet_rst"):
+        for key in factors:
             if not 0 < (factor := _quantity(data, key, si.SHARE, 1.0)) <= 1.55:
                 raise data[key].error(f"found {factor:g}. Give a factor such as 0.8.")
+            if factor > 1:
+                remark(f"{data[key]}: {factor:g} guarantees more than the nominal deceleration.")
             share *= factor
         fields["guaranteed_brake"] = tuple((speed, share * rate) for speed, rate in nominal)
         hardest = max(share, 1.0) * max(rate for _, rate in nominal)
@@ -174,6 +198,7 @@ def _emergency_brake(data: Node, service_mps2: float) -> dict[str, Any]:
 
 
 def _pairs(table: Node, columns: dict[str, dict[str, Unit]]) -> tuple[tuple[float, float], ...]:
+    table.check_keys(("units", "values"))
     return rising_pairs(table["values"], *(_column(table, *column) for column in columns.items()))
 
 
@@ -189,6 +214,7 @@ def _quantity(parent: Node, key: str, units: dict[str, Unit], default: float) ->
 def _rows(
     table: Node, values: int, units: Units, first_m: float
 ) -> Iterator[tuple[Node, float, list[Node]]]:
+    table.check_keys(("units", "values"))
     unit = _unit(table, "position", "position", units)
     for row in table["values"].entries():
         position, *rest = row.entries(exactly=1 + values)
@@ -217,6 +243,7 @@ def _unit(table: Node, key: str, setting: str, units: Units) -> Unit:
 
 
 def _unit_of(quantity: Node, units: dict[str, Unit]) -> Unit:
+    quantity.check_keys(("unit", "value"))
     if (unit := quantity.get("unit")) is None:
         raise quantity.error(f"the unit is missing. Add a 'unit': one of {si.choices(units)}.")
     return _named(unit, units)

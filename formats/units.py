@@ -1,5 +1,6 @@
 """The units that files may name, and their conversion to SI."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -13,15 +14,20 @@ from .messages import show
 class Unit(NamedTuple):
     """A value in this unit, times `times` and divided by `over`, is in SI.
 
-    A unit that is `inverse` gives the reciprocal, as 200 does for a gradient of 1 in 200.
+    A unit that is `inverse` gives the reciprocal, as 200 does for a gradient of 1 in 200. One
+    that is an `angle` gives the tangent.
     """
 
     name: str
     times: Decimal
     over: float = 1.0
     inverse: bool = False
+    angle: bool = False
 
     def to_si(self, value: float) -> float:
+        """The value in SI units."""
+        if self.angle:
+            return math.tan(math.radians(value)) + 0.0 if abs(value) < 90 else math.nan
         if self.inverse:
             return float(self.times) / value if value else 0.0
         # Scaling in decimal makes 1.005 km and 1005 m the very same float. Adding 0 clears -0.
@@ -54,20 +60,39 @@ SPEED = (
     | _spelt("mph mi/h 英里/小时", "0.44704")
 )
 GRADIENT = _spelt(
-    "permil ‰ permille promille promil perthousand mm/m m/km o/oo 0/00 %o 千分之 千分之一 千分度 "
-    "千分比 千分率",
+    "permil ‰ permille promille promil perthousand mm/m mmperm m/km mperkm o/oo 0/00 %o "
+    "千分之 千分之一 千分度 千分比 千分率",
     "0.001",
-) | _spelt("% percent pct 百分之 百分比", "0.01")
+) | _spelt("% percent pct cm/m 百分之 百分比", "0.01")
 GRADIENT |= _spelt("1in 1inn 1inx onein 1:n 1:x 1: 1/n 1/x 1n 1x", inverse=True)
-MASS = _spelt("kg") | _spelt("t tonne tonnes", "1000")
-FORCE = _spelt("N 牛") | _spelt("kN кн 千牛", "1e3")
-POWER = _spelt("W") | _spelt("kW", "1e3") | _spelt("MW", "1e6")
+GRADIENT |= _spelt("m/m mperm ft/ft rise/run fraction decimal 小数")
+GRADIENT |= _spelt("ft/mi ft/mile", over=5280)
+GRADIENT |= dict.fromkeys(("deg", "degree", "degrees", "°"), Unit("deg", Decimal(1), angle=True))
+MASS = _spelt("kg") | _spelt("t tonne tonnes", "1000") | _spelt("lb lbs", "0.45359237")
+FORCE = (
+    _spelt("N newton newtons 牛")
+    | _spelt("daN", "10")
+    | _spelt("kN кн 千牛", "1e3")
+    | _spelt("MN", "1e6")
+    | _spelt("kgf кгс", "9.80665")
+    | _spelt("tf тс", "9806.65")
+    | _spelt("lbf", "4.4482216152605")
+)
+POWER = _spelt("W") | _spelt("kW", "1e3") | _spelt("MW", "1e6") | _spelt("hp", "745.69987")
 SHARE = _spelt("% percent", "0.01") | _spelt("- 1")
 ACCELERATION = _spelt("m/s^2 m/s2")
 AREA = _spelt("m^2 m2 sqm 平方米")
 TIME = _spelt("s sec secs second seconds sek 秒 秒钟") | _spelt(
     "min mins minute minutes minuten 分 分钟", "60"
 )
+CLOCK = (
+    _spelt("mm:ss m:ss m:s min:s min:sec min:sek mmss mss minsec 分:秒 分秒")
+    | _spelt("hh:mm h:mm h:m h:min hhmm hmm 时:分")
+    | _spelt("hh:mm:ss h:mm:ss h:m:s hhmmss hmmss 时:分:秒")
+)
+"""What a header may say of times such as 2:30."""
+DURATION = TIME | CLOCK
+MM_SS, HH_MM = CLOCK["mm:ss"], CLOCK["hh:mm"]
 
 
 def _force_per_speed(exponent: int) -> dict[str, Unit]:
@@ -92,7 +117,10 @@ def find_unit(text: str, units: dict[str, Unit]) -> Unit | None:
 
 def require_unit(text: str, units: dict[str, Unit], place: object) -> Unit:
     if (unit := find_unit(text, units)) is None:
-        raise InputError(f"{place}: unknown unit {show(text)}. Choose from {choices(units)}.")
+        raise InputError(
+            f"{place}: unknown unit {show(text)}. Choose from {choices(units)}, and convert "
+            "the figures to it."
+        )
     return unit
 
 
@@ -107,7 +135,7 @@ SETTINGS = {
     "radius": RADIUS,
     "length": LENGTH,
     "altitude": LENGTH,
-    "dwell": TIME,
+    "dwell": DURATION,
 }
 
 
@@ -139,7 +167,7 @@ class Units:
         return require_unit(str(text), SETTINGS[setting], f"env.units.{setting}")
 
     def require(self, setting: str, place: object, likely: str | None = None) -> Unit:
-        """The unit for a place in a file that names none."""
+        """The unit for a place in a file that names none. A refusal offers the `likely` one."""
         if unit := self.get(setting):
             return unit
         if setting == "length" and (unit := self.get("position")):
@@ -149,10 +177,7 @@ class Units:
             self.get, ("position", "length")
         ):
             return LENGTH["m"]
-        example = {"position": "km", "speed": "km/h", "gradient": "permil", "dwell": "s"}.get(
-            setting, "m"
-        )
         raise InputError(
             f"{place}: the unit is missing. Name it in the file, or with a setting such as "
-            f"env.units.{setting}={likely or example} (one of {choices(SETTINGS[setting])})."
+            f"env.units.{setting}={likely or 'UNIT'} (one of {choices(SETTINGS[setting])})."
         )

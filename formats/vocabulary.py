@@ -12,7 +12,8 @@ _WORDS = {
     "kilometrierung streckenkilometer lage pointkilométrique abscisse posición "
     "puntokilométrico progresiva progressiva posizione posição positie kilometrering "
     "положение координата пикетаж キロ程 위치 키로정",
-    "distance": "distance dist 距离 距離 entfernung distancia distanza afstand расстояние 거리",
+    "distance": "distance dist offset 距离 距離 entfernung distancia distanza afstand "
+    "расстояние 거리",
     "start": "start starting from begin beginning entry entrance before back 起点 起點 起始 始点 "
     "始點 开始 始端 起 进口 入口 断电标 前 von anfang beginn début origine inicio inicial desde "
     "inizio van начало начала от 開始 시점 시작",
@@ -35,7 +36,7 @@ _WORDS = {
     "station": "station stop stopping platform halt 车站 車站 站台 站点 停车 停站 站 月台 bahnhof "
     "bahnhöfe haltestelle haltestellen bahnsteig betriebsstelle stationen gare arrêt quai estación "
     "estaciones parada andén stazione stazioni fermata estação estações halte станция станции "
-    "駅 停車場 역 정거장",
+    "駅 停車場 停車 역 정거장",
     "tunnel": "tunnel 隧道 túnel túneles galleria gallerie тоннель тоннели トンネル 터널",
     "neutral": "neutral neutralsection neutralzone phasebreak phaseseparation deadsection deadzone "
     "电分相 電分相 分相 无电区 中性区 中性段 schutzstrecke schutzstrecken trennstelle trennstellen "
@@ -43,19 +44,22 @@ _WORDS = {
     "デッドセクション 절연구간",
     "break": "break chainagebreak chainageequation longchain shortchain 长链 短链 长短链 断链 断 "
     "kilometersprung kilometersprünge",
-    "altitude": "altitude elevation height 高程 标高 海拔 höhe cota quota hoogte отметка 標高 표고",
+    "altitude": "altitude alt elevation elev height raillevel topofrail masl 高程 标高 海拔 高度 "
+    "höhe hoehe cota altitud altura altitudine quota hoogte отметка высота 標高 표고 고도",
     "area": "area crosssection crosssectional 断面 截面 面积 断面积 截面积 净空 querschnitt",
     "direction": "direction dir sign updown upordown uphilldownhill risefall risingfalling 方向 "
     "坡向 上下坡 上坡下坡 正负 richtung sens sentido",
     "up": "uphill upgrade rising ascent 上坡",
     "down": "downhill downgrade falling descent 下坡 gefälle",
     "track": "行别 线别 上下行 上行下行 gleis voie",
-    "dwell": "dwell dwelling 停留 停时 haltezeit aufenthalt стоянка",
+    "dwell": "dwell dwelling standing layover 停留 停时 站停 停靠 haltezeit haltedauer aufenthalt "
+    "stationnement sosta стоянка стоянки 정차",
     "arrival": "arrival arrive arr 到达 到站 到点 到 到達 ankunft arrivée llegada arrivo chegada "
     "aankomst прибытие 到着 着 도착",
     "departure": "departure depart dep leave 出发 发车 发点 开车 开点 离站 发 出發 開車 abfahrt "
     "salida partenza partida vertrek отправление 発車 出発 発 출발",
-    "time": "time duration 时间 时刻 時間 時刻 时分 时长 zeit heure temps hora ora tijd время 시각",
+    "time": "time duration dauer durée tiempo tempo 时间 时刻 時間 時刻 时分 时长 "
+    "zeit heure temps hora ora tijd время 시각",
     "force": "force effort 力 kraft fuerza сила",
     "traction": "traction tractive 牵引 牽引 zugkraft tracción тяги 引張",
     "brake": "brake braking 制动 bremskraft freinage frenado",
@@ -69,6 +73,7 @@ _WORDS = {
     "structure": "bridge signal balise switch turnout crossing 桥梁 桥 信号机 信号 应答器 道岔 "
     "道口",
     "": "track line section zone point of at in the is max maximum permitted permissible allowed "
+    "operating operational posted rail 轨面 轨顶 运营 "
     "static civil design scheduled planned flag table data list info sheet profile 线路 線路 区段 "
     "区间 区 点 处 段 最高 最大 允许 容许 通过 运行 设计 静态 计划 累计 有效 是否 标志 标识 单位 "
     "的 表 数据 信息 参数 特性 strecke strecken höchst zulässige de du des la en di del della "
@@ -76,6 +81,7 @@ _WORDS = {
 }
 # Too short to look for inside a header.
 _ALONE = {"s": "position", "x": "position", "v": "speed", "r": "radius", "de": "start", "a": "end"}
+_ALONE |= {"z": "altitude", "tempsdarret": "dwell", "dureedarret": "dwell"}
 _ALONE |= {"an": "arrival", "ab": "departure", "f": "force", "track": "track"}
 _NO_PLURAL = ("dwell", "arrival", "departure", "time", "")  # Their `s` is the unit.
 

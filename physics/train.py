@@ -72,12 +72,12 @@ class Train:
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
             place = f"Train {self.name!r}: {key}"
-            if isinstance(value, int | float) and key != "self_powered":
+            if key in _TABLES:
+                _check_table(place, value, *_TABLES[key])
+            elif isinstance(value, int | float) and key != "self_powered":
                 require_positive(place, value, or_zero=key in MAY_BE_ZERO)
                 if key.endswith("efficiency") and value > 1:
                     raise InputError(f"{place} is {value:g}: give a share of at most 1.")
-            elif key in _TABLES:
-                _check_table(place, value, *_TABLES[key])
         if self.rotating_mass_factor < 1:
             raise InputError(
                 f"Train {self.name!r}: rotating_mass_factor is {self.rotating_mass_factor:g}. "

@@ -7,23 +7,25 @@ from typing import Any
 
 from ...physics import InputError, Line
 from ..draft import Draft
-from ..messages import listing, remark, show
+from ..messages import remark, show
 from .cells import reader
 from .flags import flag
 from .gradients import from_altitudes, read_gradients
-from .hints import NAMED, Hints
-from .layout import SheetTable
+from .hints import Hints
+from .ignored import name_ignored
+from .layout import PROPERTIES, SheetTable
 from .limits import line_speed_remedy, read_limits
-from .sheets import Row, Sheet
+from .rows import Row, Sheet
+from .selection import owner, select_tables
 from .spans import Piece, Spans, lay_out
 from .stops import Station, read_stations
-from .survey import owner, survey
 
-_NOT_OF_LINES = ("arrival", "departure", "time", "force", "traction", "brake", "value")
+_NOT_OF_LINES = ("arrival", "departure", "time", "force", "traction", "brake", "value", "name")
 
 
 def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hints: Hints) -> Line:
-    laid = lay_out(survey(sheets, source, path, hints))
+    """The line in these sheets, which come from the file `source`."""
+    laid = lay_out(select_tables(sheets, source, path, hints))
     limits = read_limits(laid, hints, source)
     start_m, end_m = limits[0].start_m, limits[-1].end_m
 
@@ -31,7 +33,10 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
         table = owner([spans.table for spans in laid if spans.table.kind != "other"], role)
         return next((spans for spans in laid if spans.table is table), None)
 
-    stations = read_stations(spans) if (spans := spans_of("stop")) else []
+    # The table from which each column that goes with another is read, if from any.
+    readers: dict[str, Spans | None] = dict.fromkeys(("altitude", "end_altitude"))
+    readers["dwell"] = spans = spans_of("stop")
+    stations = read_stations(spans) if spans else []
     for station in stations:
         if not start_m <= station.end_m <= end_m:
             raise _outside(station.place, station.end_m, limits)
@@ -44,10 +49,13 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
     for section in limits:
         draft.limit(section.place, section.start_m, section.value)
     slopes: list[Piece] = []
-    if (spans := spans_of("gradient")) and "gradient" in spans.table.columns:
+    heights = [spans for spans in laid if _holds(spans, "altitude") and spans.table.kind != "other"]
+    spans = spans_of("gradient")
+    if spans and "gradient" in spans.table.columns and (_holds(spans, "gradient") or not heights):
         slopes = read_gradients(spans)
-    elif heights := [spans for spans in laid if "altitude" in spans.table.columns]:
+    elif heights:
         spans = max(heights, key=lambda each: len(each.ends))
+        readers["altitude"] = readers["end_altitude"] = spans
         slopes, first = from_altitudes(spans)
         if first and slopes:
             altitude_m = first.value + slopes[0].value * max(start_m - first.start_m, 0)
@@ -57,8 +65,11 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
         curves = spans.sections("radius", _radii(spans.table), lambda radii: radii[::-1])
         for place, at_m, _, radii in on_line(spans, curves, (0.0, 0.0)):
             draft.curve(place, at_m, *radii)
-    if spans := spans_of("tunnel"):
+    readers["area"] = spans = spans_of("tunnel")
+    if spans:
         bores = spans.sections("tunnel", _bores(spans.table))
+        if not spans.table.has_ends:  # A tunnel of no length ends in the place where it starts.
+            bores = list({bore.start_m: bore for bore in bores}.values())
         for place, into_m, out_m, (in_tunnel, area_m2) in on_line(spans, bores, (False, 0.0)):
             if in_tunnel:
                 draft.tunnel(place, into_m, out_m, area_m2)
@@ -76,10 +87,13 @@ def read_line(sheets: list[Sheet], source: str, name: str, path: str | None, hin
 
     for spans in laid:
         _check_last_row(spans, stations, end_m)
-        _name_unused(spans.table)
-    if end_m - start_m < 100:
-        remark(f"{source}: the line is only {show(end_m - start_m)} m long. Check the unit.")
+        idle = [*_NOT_OF_LINES, *(role for role, each in readers.items() if each is not spans)]
+        _name_unused(spans.table, idle)
     return draft.finish(name if path is None else f"{name}, path {path}", end_m, altitude_m)
+
+
+def _holds(spans: Spans, role: str) -> bool:
+    return any(spans.table.cell(row, role) != "" for row in spans.table.rows)
 
 
 def _radii(table: SheetTable) -> Iterator[tuple[float, float] | None]:
@@ -135,7 +149,7 @@ def _outside(place: str, at_m: float, limits: list[Piece]) -> InputError:
     return InputError(
         f"{place}: {show(at_m)} m lies outside the speed limits, which run from "
         f"{show(limits[0].start_m)} to {show(limits[-1].end_m)} m. Check the positions' unit, "
-        f"extend the limits, or {line_speed_remedy(limits)}"
+        f"extend the limits, or {line_speed_remedy([])}"
     )
 
 
@@ -170,13 +184,10 @@ def _check_last_row(spans: Spans, stations: list[Station], end_m: float) -> None
             return
 
 
-def _name_unused(table: SheetTable) -> None:
-    idle = [column for role, column in table.columns.items() if role in _NOT_OF_LINES]
-    left = sorted((*table.spare, *idle))
-    if unused := [column.label for column in left if column.header.role != "number"]:
-        remark(f"{table.place}: ignored the unknown or unused columns {listing(unused, 30)}.")
+def _name_unused(table: SheetTable, idle: list[str]) -> None:
+    if table.kind == "other":  # Of a bridge, only the limit counts.
+        idle = [*idle, *(role for role in PROPERTIES if role != "limit")]
+    names_stops = "stop" in table.columns and "name" in table.columns
+    name_ignored(table, [role for role in idle if not (role == "name" and names_stops)])
     if not table.rows:
         remark(f"{table.place}: no rows follow this header. Is the file cut off?")
-    for _, label, header in table.columns.values():
-        if header.unit and header.note and header.rank != NAMED:
-            remark(f"{table.place}: ignored {show(header.note)} in the header {show(label)}.")

@@ -11,9 +11,9 @@ from itertools import groupby, pairwise
 from ...physics import InputError
 from ..bounds import MAX_SHEETS
 from ..messages import listing, remark, show
-from .headers import PLACES, TIMES, Header, parse_header, parse_unit
+from .headers import PLACES, TIMES, Header, may_subdivide, parse_header, parse_unit
 from .hints import Hints
-from .sheets import Cell, Row, Sheet
+from .rows import Cell, Row, Sheet, column_letters
 
 _ANCHORS = (*PLACES, *TIMES, "force", "traction", "brake")  # Every table has one of these.
 _VALUES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop", "name")
@@ -47,8 +47,7 @@ class Block:
         return self.sheet.title or "".join(self.titles[-1:])
 
     def label(self, at: int) -> str:
-        letters = (chr(64 + at // 26) if at >= 26 else "") + chr(65 + at % 26)
-        return str(self.header.cell(at)) or f"column {letters}"
+        return str(self.header.cell(at)) or f"column {column_letters(at)}"
 
     def cells(self, at: int) -> list[Cell]:
         return [cell for row in self.body if (cell := row.cell(at)) != ""]
@@ -62,7 +61,7 @@ def find_blocks(sheet: Sheet, hints: Hints) -> list[Block]:
     body: list[Row] = []
     for at, row in enumerate(sheet.rows):
         last = blocks[-1] if blocks else None
-        if last and not body and _continues_header(row):
+        if last and not body and _continues_header(row, last.header):
             last.header = _stacked(last.header, row)
         elif _is_header(sheet, at, last, hints):
             titles = _pop_titles(body, hints) if last else body
@@ -173,7 +172,7 @@ def _is_header(sheet: Sheet, at: int, last: Block | None, hints: Hints) -> bool:
     if len(texts) < 2 or any(map(is_figure, cells)):
         return False
     below = sheet.rows[at + 1 : at + 4]
-    below = below[1:] if below and _continues_header(below[0]) else below
+    below = below[1:] if below and _continues_header(below[0], row) else below
     under = [sum(is_figure(each.cell(c)) for run in _runs(row) for c in run) for each in below[:2]]
     if not under or not under[0] or sum(under) < 2:
         return False
@@ -183,11 +182,12 @@ def _is_header(sheet: Sheet, at: int, last: Block | None, hints: Hints) -> bool:
     return gaps[-1] > gaps[0]
 
 
-def _continues_header(row: Row) -> bool:
+def _continues_header(row: Row, header: Row) -> bool:
     """A row of units, or the "from" and "to" under a merged cell."""
     if figures(row):
         return False
-    texts = [str(cell) for cell in filled(row) if str(cell).strip("-–—/()[]:= ")]
+    own = (str(cell) for at, cell in enumerate(row.cells) if cell != header.cell(at))
+    texts = [text for text in own if text.strip("-–—/()[]:= ")]
     halves = ("start", "end", "arrival", "departure")
     known = [t for t in texts if parse_unit(t) or parse_header(t).role in halves]
     names_value = any(parse_header(t).role in _VALUES for t in texts if t not in known)
@@ -200,7 +200,9 @@ def _stacked(top: Row, bottom: Row) -> Row:
     for at in range(max(len(top.cells), len(bottom.cells))):
         above, below = str(top.cell(at)), str(bottom.cell(at))
         merged = above or merged
-        if (unit := parse_unit(below)) and unit != parse_header(above).unit:
+        if below == above:  # One cell, merged over both rows.
+            cells.append(above)
+        elif (unit := parse_unit(below)) and unit != parse_header(above).unit:
             cells.append(f"{above} ({below.strip('()[]（）')})")
         elif parse_header(below).role in ("start", "end", "arrival", "departure"):
             unit = parse_header(below).unit is None and parse_header(merged).unit
@@ -227,6 +229,8 @@ def _side_by_side(block: Block, hints: Hints) -> Iterator[Block]:
     cuts = [0]
     for at, new in enumerate(found):
         if new.role not in ("position", "start", "centre") or not block.has_figures(at):
+            continue
+        if at and may_subdivide(found[at - 1], new):
             continue
         own = found[cuts[-1] : at]
         places = [

@@ -10,16 +10,16 @@ from functools import cache
 from ...physics import InputError
 from ..documents import NUMBER
 from ..messages import show
-from ..units import AREA, FORCE, SETTINGS, Unit, choices, find_unit
+from ..units import AREA, CLOCK, FORCE, HH_MM, MM_SS, SETTINGS, Unit, choices, find_unit
 from .flags import flag, sign
-from .guesses import rough_numbers
+from .guesses import likely_unit
 from .headers import PLACES
 from .hints import NAMED
-from .layout import SheetTable
-from .sheets import Cell, Row
+from .layout import SheetColumn, SheetTable
+from .rows import Cell, Decorated, Row
 
 _SETTING: dict[str, str] = (
-    dict.fromkeys((*PLACES, "chains"), "position")
+    dict.fromkeys(PLACES, "position")
     | {"descent": "gradient"}
     | dict.fromkeys(("traction", "brake"), "force")
 )
@@ -33,6 +33,7 @@ _CHAINAGES = (
     (r"(\d+) ?m(?:i|iles?)? ?(\d{1,2}(?:[.,]\d+)?) ?ch(?:ains?)?", "1609.344", "20.1168"),
 )
 _DURATION = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)")
+_SPELT_DURATION = re.compile(r"""(\d+) ?(?:min|m|分钟?|['′]) ?(\d\d?) ?(?:s|sec|秒|"|′′|'')?""")
 _WORDED = re.compile(r"([^\d\s.+-]*) ?([\d.].*?) ?([^\d\s%‰]*)")
 _RATIO = re.compile(r"(?i)([+-]?)1 ?(?:in|:) ?(-?\d+(?:\.\d+)?)")
 _QUANTITY = re.compile(r"([+-]?) ?([\d.,][\d.,' ]*)([eE][+-]?\d+)? ?(.*)")
@@ -48,11 +49,25 @@ _ZERO = {
 
 
 def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[[Row], float]:
-    """A function from a row to its number in the column for `role`.
+    """A function from a row to its number in the column for `role`, in SI units.
 
     `usual` is the unit where the header names none, in place of the user's setting.
     """
     column = table.columns[role]
+    read = _column_reader(table, role, column, usual)
+    if column.part is None:
+        return read
+    # Whole kilometres are often written only where they change.
+    read_part, wholes, above = _column_reader(table, "length", column.part, None), {}, None
+    for row in table.rows:
+        wholes[row.number] = above = above if above and row.cell(column.at) == "" else row
+    at = column.part.at
+    return lambda row: round(read(wholes[row.number]) + (row.cell(at) != "" and read_part(row)), 6)
+
+
+def _column_reader(
+    table: SheetTable, role: str, column: SheetColumn, usual: Unit | None
+) -> Callable[[Row], float]:
     setting = "speed" if role.endswith("limit") else _SETTING.get(role, role.removeprefix("end_"))
     known, named, note = _UNITS[setting], column.header.unit, column.header.note
     header = f"{table.place}, column {show(column.label)}"
@@ -61,35 +76,49 @@ def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[
 
     @cache
     def default_unit() -> Unit:
+        if named in CLOCK.values():
+            raise _Unclear(f"is not in the header's form. Write it as {named and named.name}")
         if unit := named or usual or (AREA["m2"] if setting == "area" else None):
             return unit
+        likely, units = likely_unit(table, column, setting), table.hints.units
         if table.kind == "curve" or (note and column.header.rank != NAMED and note.isascii()):
             problem = f"unknown unit {show(note)}" if note else "the unit is missing"
-            example = table.naming((column, f"{role}_{next(iter(known)).replace('/', '')}"))
+            # Figures in an unknown unit say nothing of which known one would fit.
+            meaning = f"{column.header.role}_{'mperm' if likely == 'm/m' else 'UNIT'}"
             remedy = (
-                f", in the header or as with {example}"
-                if table.kind != "curve"
-                else " in the header."
+                "." if table.kind == "curve" else f" or as with {table.naming((column, meaning))}"
             )
-            raise InputError(f"{header}: {problem}. Use {choices(known)}{remedy}")
-        units = table.hints.units
+            raise InputError(
+                f"{header}: {problem}. Give the figures in one of {choices(known)}, and name it in "
+                f"the header{remedy}"
+            )
         if setting == "length" and not (units.length or units.position):
             place = table.columns.get("start") or table.columns.get("centre")
             if place and place.header.unit:
-                return place.header.unit
-        return units.require(setting, header, _likely_unit(table, setting))
+                return (
+                    place.part.header.unit or place.header.unit if place.part else place.header.unit
+                )
+        return units.require(setting, header, likely)
 
     @cache
     def decimal_mark(ambiguous: str) -> str | None:
         # No speed or gradient reaches a thousand, so there the mark can only be decimal.
-        return ambiguous if setting in ("speed", "gradient") else _mark(table, role, ambiguous)
+        if setting in ("speed", "gradient"):
+            return ambiguous
+        if (unit := named or usual) and _must_be_thousands(table, column, setting, unit):
+            return "," if ambiguous == "." else "."
+        return _mark(table, role, ambiguous)
 
     def parse(cell: Cell) -> float:
+        if isinstance(cell, Decorated) and not named and math.isfinite(shown := parse(cell.text)):
+            return shown
         if not isinstance(cell, str):
             return default_unit().to_si(cell)
         if NUMBER.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell.lstrip("+-")):
             return default_unit().to_si(float(cell))
         text = _plain(cell)
+        if column.part:  # As in "K12+" beside "350".
+            text = re.sub(r"(?i)^[a-z]+ ?| ?\+$", "", text)
         if setting in _ZERO and (text.lower() in _ZERO[setting] or _says_none(text, setting)):
             return 0.0
         for pattern, *metres in _CHAINAGES if setting == "position" else ():
@@ -101,14 +130,14 @@ def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[
         worded = setting == "gradient" and _WORDED.fullmatch(text)  # "1 in 200 F", "下坡5"
         if worded and (way := sign(worded[1] + worded[3])):
             return way * parse(worded[2])
-        if setting == "dwell" and (match := _DURATION.fullmatch(text)):
-            return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3])
+        if setting == "dwell" and (seconds := _duration_s(text, named)) is not None:
+            return seconds
         text = re.sub("(?i)^r ?=? ?", "", text) if setting == "radius" else text
         match = _QUANTITY.fullmatch(text)
         own = find_unit(match[4], known) if match else None
         if not match or (match[4] and not own):
             return math.nan
-        if own and named and own != named:
+        if own and named and own != named and named not in CLOCK.values():
             raise _Unclear(f"is not in the header's {named.name}. Use one unit in both")
         digits = match[2].strip()
         if ambiguous := _AMBIGUOUS.fullmatch(digits):
@@ -124,6 +153,8 @@ def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[
 
     def read(row: Row) -> float:
         cell = row.cell(column.at)
+        if named in CLOCK.values() and cell in (0, "0"):
+            return 0.0
         try:
             if math.isfinite(value := parse(cell)):
                 # To the micrometre, so that a computed end meets the next section's start.
@@ -131,7 +162,8 @@ def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[
             problem = _why_no_number(cell, setting)
         except _Unclear as error:
             problem = f"{show(cell)} {error}."
-        raise InputError(f"{table.place_of(row, role)}: {problem}")
+        place = f"{table.block.sheet.place}, row {row.number}, column {show(column.label)}"
+        raise InputError(f"{place}: {problem}")
 
     return read
 
@@ -163,14 +195,17 @@ def _says_none(text: str, setting: str) -> bool:
     return sign(text) == 0 if setting == "gradient" else flag(text) is False
 
 
-def _likely_unit(table: SheetTable, setting: str) -> str | None:
-    """The unit for a refusal to offer. Long lines are rare, and not marked in whole km."""
-    if setting != "position":
+def _duration_s(text: str, unit: Unit | None) -> float | None:
+    """A dwell such as `0:30`, which is minutes and seconds unless the header says otherwise."""
+    if match := _SPELT_DURATION.fullmatch(text):
+        return 60.0 * int(match[1]) + int(match[2])
+    if not (match := _DURATION.fullmatch(text)):
         return None
-    places = [column for each, column in table.columns.items() if each in PLACES]
-    numbers = [number for column in places for number in rough_numbers(table, column)] or [0.0]
-    span, is_whole = max(numbers) - min(numbers), all(map(float.is_integer, numbers))
-    return "m" if max(numbers) > 5000 or span > (300 if is_whole else 2500) else "km"
+    seconds = 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(match[3])
+    if match[1] is None:
+        return 60 * seconds if unit == HH_MM else seconds
+    # Some spreadsheets show a typed 0:30 as 00:30:00.
+    return seconds / 60 if unit == MM_SS and seconds >= 600 and not seconds % 60 else seconds
 
 
 class _Unclear(Exception):
@@ -188,6 +223,18 @@ def _evident_mark(digits: str) -> str | None:
     """The decimal mark with which `digits` is a number."""
     fits = (mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(digits))
     return next(fits, None) if digits.strip(".,") else None
+
+
+def _must_be_thousands(table: SheetTable, column: SheetColumn, setting: str, unit: Unit) -> bool:
+    """No line is 5.200 m long, no curve has a radius of 1.200 m, and no train pulls 23.000 N."""
+    least = {"position": 100, "radius": 10, "force": 1000}.get(setting, 0)
+    if not least or unit.inverse or unit.to_si(1.0) > least / 10 or column.part:
+        return False
+    texts = [_plain(x).lstrip("+-") for x in table.block.cells(column.at) if isinstance(x, str)]
+    sizes = [unit.to_si(float(x.replace(",", "."))) for x in texts if _AMBIGUOUS.fullmatch(x)]
+    if any(decimal_marks(texts)) or len(sizes) < 1 + (setting == "position"):
+        return False
+    return max(sizes) - (min(sizes) if setting == "position" else 0) < least
 
 
 def _mark(table: SheetTable, role: str, ambiguous: str) -> str | None:

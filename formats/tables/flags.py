@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..messages import show
 from ..vocabulary import folded
-from .sheets import Cell
+from .rows import Cell
 
 _YES = "1 yes y true x ja wahr oui vrai si sim vero verdadero да истина 是 有 真 停 停车 √ ✓ ○"
 _NO = (

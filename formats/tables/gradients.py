@@ -107,10 +107,12 @@ def _direction_column(table: SheetTable, is_unsigned: bool) -> SheetColumn | Non
     is_vertical = known and (known.header.rank == NAMED or not said <= _SIDEWAYS)
     if is_vertical and (is_unsigned or None not in map(sign, said)):
         return known
+    if known:
+        table.spare.append(table.columns.pop("direction"))
     if not is_unsigned:
         return None
     width = max(column.at for column in table.columns.values())
-    for column in table.spare:
+    for column in (each for each in table.spare if each is not known):
         found, cells = words(column), table.block.cells(column.at)
         is_legend = column.at > width + 1 and not table.block.cells(column.at - 1)
         if not found - {""} or ((is_legend or len(cells) > len(table.rows)) and "" in found):
@@ -157,8 +159,8 @@ def _signed(
             # YAML and Hydra read `true` as a truth value, whatever the sheet calls it.
             said = {word: 1 if word == word_of(str(uphill)) else -1 for word in on_slopes}
         if len(on_slopes) > 2 or not said or (len(on_slopes) == 2 and 1 not in said.values()):
-            setting = pasteable("env.uphill_flag", "1" if "1" in unclear else unclear[-1])
-            remedy = f"Say which of them means uphill, as with {setting}"
+            settings = (pasteable("env.uphill_flag", word) for word in reversed(unclear))
+            remedy = f"Say which of them means uphill, with {' or '.join(settings)}"
             raise InputError(
                 f"{table.place}, column {show(column.label)}: found "
                 f"{listing(sorted(on_slopes), 5)} "

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..messages import nearest
-from ..units import AREA, FORCE, GRADIENT, RADIUS, SPEED, TIME, Unit, find_unit
+from ..units import AREA, DURATION, FORCE, GRADIENT, RADIUS, SPEED, Unit, find_unit
 from ..vocabulary import MEANINGS, folded, meanings
 
 PLACES = ("position", "start", "end", "centre")
@@ -30,10 +30,12 @@ _ROLES = (
     *("direction", "radius", "number", "name", "start", "end", "length", "centre", "position"),
     *("distance", "speed", "gradient"),
 )
-_UNIT_ROLES = {"km": "position", "mi": "position", "ch": "chains", "km/h": "limit", "mph": "limit"}
-_UNIT_ROLES |= {"permil": "gradient", "1in": "gradient", "kN": "force"}
+_UNIT_ROLES = {"km": "position", "mi": "position", "km/h": "limit", "mph": "limit"}
+_UNIT_ROLES |= dict.fromkeys(("permil", "1in", "m/m"), "gradient")
+_UNIT_ROLES |= dict.fromkeys(("kN", "daN", "lbf"), "force")
+_SUBDIVISIONS = {"km": ("m",), "mi": ("ch", "yd", "ft")}
 _NARROW = str.maketrans("（）［］", "()[]")
-_ALL_UNITS = RADIUS | SPEED | GRADIENT | AREA | FORCE | TIME | {"ms": SPEED["m/s"]}
+_ALL_UNITS = RADIUS | SPEED | GRADIENT | AREA | FORCE | DURATION | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
 _OUR_SIGN = re.compile(r"up(hill)?[ =]*(is )?(positive|\+)|\+[ =]*up(hill)?|上坡为正|下坡为负")
 OPPOSITE_SIGN = re.compile(
@@ -45,6 +47,8 @@ _TELLING_WORDS = {
     "gradient": "gradient|slope|坡度",
     "limit": "speed|限速",
     "radius": "radius|半径",
+    "altitude": "elev|altit|高程|标高|海拔",
+    "dwell": "dwell|停站|站停",
 }
 
 
@@ -150,6 +154,13 @@ def misspelt_role(header: Header) -> str:
     return parse_header(nearest(header.name, usual, 0.84) or "").role
 
 
+def may_subdivide(whole: Header, part: Header) -> bool:
+    """Whether two columns may be one chainage: kilometres then metres, or miles then chains."""
+    units = _SUBDIVISIONS.get(whole.unit.name if whole.unit else "km", ())
+    is_its_own = part.role in (whole.role, "position") or part.name in ("", "+", "plus", "加")
+    return whole.role in PLACES and is_its_own and bool(part.unit and part.unit.name in units)
+
+
 def _compact(text: str) -> str:
     return re.sub(r"[\s_\-–—.,:*#?'’\"·、]", "", text).strip("/")
 
@@ -176,7 +187,7 @@ def _named(name: str, unit: Unit | None, note: str) -> Header:
     elif role == "distance":
         role, rank = "position", 0
     elif not role and kind == "stop" and unit:  # "station_km"
-        role, kind = "dwell" if unit in TIME.values() else "position", ""
+        role, kind = "dwell" if unit in DURATION.values() else "position", ""
     elif not role:
         role = {"": "value", "other": "unused", "restriction": "restriction_limit"}.get(kind, kind)
         rank = 0

@@ -1,17 +1,21 @@
 """What a table is about, and which of its columns holds what."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...physics import InputError
-from ..messages import show
-from .blocks import Block, data_rows
+from ..messages import listing, remark, show
+from ..units import LENGTH
+from .blanks import without_fillers
+from .blocks import Block, data_rows, is_figure
 from .flags import flag
-from .headers import PLACES, Header, Title
+from .headers import PLACES, Header, Title, may_subdivide
 from .hints import NAMED, Hints
-from .sheets import Cell, Row
+from .rows import Cell, Row
 
 PROPERTIES = ("limit", "gradient", "radius", "tunnel", "neutral", "stop")
 _NUMERIC = (*PLACES, "length", "limit", "gradient", "descent", "radius", "altitude")
@@ -20,9 +24,12 @@ _NEVER_READ = ("", "unused", "remark", "number", "track", "ignore")
 
 
 class SheetColumn(NamedTuple):
+    """`part` is the column beside it with the rest of a chainage, such as its metres."""
+
     at: int
     label: str
     header: Header
+    part: "SheetColumn | None" = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,26 @@ class SheetTable:
 
     @cached_property
     def rows(self) -> list[Row]:
-        return data_rows(self.block, [column.at for column in self.columns.values()])
+        """Those with data, in which a dash or the like has become an empty cell."""
+        columns = self.columns.values()
+        rows = data_rows(self.block, [x.at for c in columns for x in (c, c.part) if x])
+        # Where a column holds local limits, a dash ends one.
+        ends_limits = self.kind == "restriction"
+        filled = {
+            role: column.at
+            for role, column in self.columns.items()
+            if not role.endswith("limit") or (column.header.role == "limit" and not ends_limits)
+        }
+        return without_fillers(rows, filled, not self.has_ends, self.place)
+
+    @property
+    def gives(self) -> set[str]:
+        """The properties of the line that it describes."""
+        limits = {"limit"} if any(role.endswith("limit") for role in self.columns) else set()
+        if self.kind == "other":
+            return limits if self.has_ends else set()
+        roles = {*self.columns, self.kind} & {*PROPERTIES, "altitude"}
+        return roles | limits | ({self.kind} & {"break", "restriction"})
 
     @property
     def place(self) -> str:
@@ -78,6 +104,7 @@ def read_table(block: Block, hints: Hints, kind: str = "") -> SheetTable:
         for at in range(width)
         if (label := block.label(at)) and (block.header.cell(at) != "" or block.cells(at))
     ]
+    found = _with_parts(block, found)
     usable = [column for column in found if _may_hold_its_role(block, column, found)]
     title, certainty = _title(block, hints, [column.header for column in usable])
     kind = kind if kind and title.kind != "ignore" else title.kind
@@ -102,6 +129,41 @@ def read_table(block: Block, hints: Hints, kind: str = "") -> SheetTable:
     return table
 
 
+def _with_parts(block: Block, found: list[SheetColumn]) -> list[SheetColumn]:
+    """Join whole kilometres with the metres beside them, and miles with their chains."""
+
+    def is_split(whole: SheetColumn, part: SheetColumn) -> bool:
+        if not may_subdivide(whole.header, part.header):
+            return False
+        wholes, parts = ([str(x) for x in block.cells(c.at) if is_figure(x)] for c in (whole, part))
+        return (
+            bool(wholes and parts)
+            and all(re.fullmatch(r"(?i)[a-z]{0,3} ?\d+(?:[.,]0*)? ?\+?", x) for x in wholes)
+            and all(re.fullmatch(r"\+? ?\d{1,4}(?:[.,]\d*)?", x) for x in parts)
+            and (whole.header.unit == LENGTH["mi"] or not any(re.match(r"\d{4}", x) for x in parts))
+        )
+
+    # The part usually stands on the right of the whole. Elsewhere, both must name their units.
+    pairs = [(a, b) for a, b in pairwise(found) if a.at + 1 == b.at]
+    pairs += [
+        (a, b)
+        for a in found
+        if a.header.unit
+        for b in found
+        if b.header.role in ("", a.header.role)
+    ]
+    columns = {column.at: column for column in found}
+    for whole, part in pairs:
+        if (
+            columns.get(whole.at) is whole
+            and columns.get(part.at) is part
+            and is_split(whole, part)
+        ):
+            header = whole.header._replace(unit=whole.header.unit or LENGTH["km"])
+            columns[whole.at] = whole._replace(header=header, part=columns.pop(part.at))
+    return list(columns.values())
+
+
 def _may_hold_its_role(block: Block, column: SheetColumn, found: list[SheetColumn]) -> bool:
     """Not "from station" with its names, nor a legend to the right that begins with our word."""
     role = column.header.role
@@ -111,7 +173,7 @@ def _may_hold_its_role(block: Block, column: SheetColumn, found: list[SheetColum
     figures = role not in _NUMERIC or block.has_figures(column.at)
     if not figures and any(map(block.has_figures, rivals)):
         return False
-    columns = {other.at for other in found}
+    columns = {each.at for other in found for each in (other, other.part) if each}
     gap = max((at for at in range(min(columns), column.at) if at not in columns), default=0)
     before = {other.header.role for other in found if other.at < gap}
     if not before & set(PLACES) or not before & {*PROPERTIES, "name"}:
@@ -166,17 +228,25 @@ def _title(block: Block, hints: Hints, headers: list[Header]) -> tuple[Title, in
 
 
 def _chosen(table: SheetTable, role: str, columns: list[SheetColumn]) -> dict[str, SheetColumn]:
-    """The one column of several that has the role."""
+    """The one column of several that has the role. Of limits, all count."""
     if role == "stop" and len(columns) == 2:  # One has the names, and one says where trains stop.
         names, flags = sorted(columns, key=lambda c: -len(set(table.block.cells(c.at))))
         if all(flag(cell) is not None for cell in table.block.cells(flags.at)):
             return {"stop": flags, "name": names}
+    if role.endswith("limit") and columns[1:] and table.kind != "other":
+        first, *others = sorted(columns, key=lambda column: -len(table.block.cells(column.at)))
+        remark(
+            f"{table.place}: the lowest of {listing(column.label for column in columns)} holds. "
+            "If one of them is no limit, give it the meaning 'ignore' in env.columns."
+        )
+        return {role: first} | {f"{column.at}_{role}": column for column in others}
     best = max(column.header.rank for column in columns)
     first, *others = (column for column in columns if column.header.rank == best)
     if others and role in _READ and table.kind != "other":
+        keep_first, keep_other = (table.naming((x, "ignore")) for x in (others[0], first))
         raise InputError(
             f"{table.place}: the columns {show(first.label)} and {show(others[0].label)} give the "
-            f"same thing. Keep one, or leave one out as with {table.naming((others[0], 'ignore'))}"
+            f"same thing. To read the first, add {keep_first} and for the second, {keep_other}"
         )
     return {role: first}
 

@@ -12,8 +12,8 @@ from .cells import reader
 from .flags import flag
 from .hints import Hints
 from .layout import SheetTable
+from .selection import owner
 from .spans import ROUNDING_M, Piece, Spans
-from .survey import owner
 
 
 def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Piece]:
@@ -21,7 +21,7 @@ def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Piece]:
     tables = [spans.table for spans in laid]
     candidates = [table for table in tables if _has_own_limits(table)]
     main = owner([table for table in candidates if table.kind != "stop"] or candidates, "limit")
-    reach = [at_m for spans in laid for ends in spans.ends for at_m in ends if at_m < math.inf]
+    reach = [at_m for spans in laid for at_m in spans.reach]
     own = [x for spans in laid if spans.table is main for x in _own(spans, max(reach, default=0))]
     local = [
         section
@@ -33,8 +33,6 @@ def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Piece]:
     if hints.line_speed_kmh is not None and reach:
         start_m, end_m = min(reach), max(reach)
         elsewhere = KMH.to_si(hints.line_speed_kmh)
-        if above := [section for section in local if section.value > elsewhere and not own]:
-            remark(f"{above[0].place}: this limit holds, though it is above env.line_speed_kmh.")
     elif known := own or local:
         start_m, end_m = min(x.start_m for x in known), max(x.end_m for x in known)
         elsewhere = None
@@ -50,12 +48,16 @@ def read_limits(laid: list[Spans], hints: Hints, source: str) -> list[Piece]:
             f"starts, at {show(end_m)} m. Add a row for its end, or copy the file again if it is "
             "cut off."
         )
-    return list(_lowest(own + local, start_m, end_m, elsewhere, source))
+    limits = list(_lowest(own + local, start_m, end_m, elsewhere, source, own))
+    if elsewhere and not own and (above := [x for x in limits if x.value > elsewhere]):
+        remark(f"{above[0].place}: this limit holds, though it is above env.line_speed_kmh.")
+    return limits
 
 
-def line_speed_remedy(limits: list[Piece]) -> str:
-    kmh = max((section.value * 3.6 for section in limits), default=80)
-    return f"give the limit that holds elsewhere, as with env.line_speed_kmh={kmh:.4g}"
+def line_speed_remedy(own: list[Piece]) -> str:
+    """It offers the highest of the line's `own` limits. Those of curves say nothing of it."""
+    kmh = f"{max(section.value for section in own) * 3.6:.4g}" if own else "KMH"
+    return f"give the limit that holds elsewhere, as with env.line_speed_kmh={kmh}"
 
 
 def _has_own_limits(table: SheetTable) -> bool:
@@ -108,7 +110,9 @@ def _local(spans: Spans, role: str) -> list[Piece]:
     ]
     if table.has_ends:
         sections = spans.sections(role, values)
-    elif role == "stop_limit" or table.kind == "stop":  # It holds while the train is at the point.
+    elif (
+        role.endswith("stop_limit") or table.kind == "stop"
+    ):  # It holds while the train is at the point.
         rows = zip(table.rows, spans.ends, values, strict=True)
         half = ROUNDING_M / 2
         sections = [
@@ -117,9 +121,9 @@ def _local(spans: Spans, role: str) -> list[Piece]:
             if value
         ]
     else:  # It carries on, but not past its curve or tunnel.
-        subject = role.removesuffix("_limit")
+        subject = table.columns[role].header.role.removesuffix("_limit")
         for at, row in enumerate(table.rows):
-            if values[at] is None and table.cell(row, subject) != "":
+            if values[at] is None and subject != "limit" and table.cell(row, subject) != "":
                 values[at] = math.inf
         sections = list(
             spans.closed(spans.sections(role, values), max(spans.ends, default=[0.0])[0])
@@ -128,7 +132,12 @@ def _local(spans: Spans, role: str) -> list[Piece]:
 
 
 def _lowest(
-    sections: list[Piece], start_m: float, end_m: float, elsewhere: float | None, source: str
+    sections: list[Piece],
+    start_m: float,
+    end_m: float,
+    elsewhere: float | None,
+    source: str,
+    own: list[Piece],
 ) -> Iterator[Piece]:
     edges = {min(max(at_m, start_m), end_m) for section in sections for at_m in section[1:3]}
     waiting = sorted(sections, key=lambda section: section.start_m, reverse=True)
@@ -149,5 +158,5 @@ def _lowest(
             raise InputError(
                 f"{waiting[-1].place if waiting else source}: no speed limit holds from "
                 f"{show(from_m)} to {show(to_m)} m. Add a row for that stretch, or "
-                + line_speed_remedy(sections)
+                + line_speed_remedy(own)
             )

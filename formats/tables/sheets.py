@@ -6,12 +6,11 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice, repeat
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...physics import InputError
 from .. import bounds
@@ -19,32 +18,12 @@ from ..documents import too_long
 from ..files import decode, read_bytes
 from ..messages import listing, remark, show
 from .headers import parse_header
-
-Cell = str | float
-"""Trimmed text, or a workbook's number. An empty cell is the empty text."""
+from .rows import Cell, Row, Sheet, filled_rows, too_many_cells, trim
+from .worksheet import read_worksheet
 
 _DELIMITERS = ",;\t|，；"
-_END = "\x00"  # Cannot occur in decoded text. It is swallowed if a quote is never closed.
 _SAVE_AS = "Save it again from the spreadsheet program, as xlsx or CSV and with no password."
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[Cell]
-
-    def cell(self, index: int) -> Cell:
-        return self.cells[index] if index < len(self.cells) else ""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """The rows that are not empty. `delimiter` is empty for a workbook's sheet."""
-
-    place: str
-    title: str
-    rows: list[Row]
-    delimiter: str = ""
-    ends_in_mid_line: bool = False
+_END = "\x00"  # Cannot occur in decoded text. It is swallowed if a quote is never closed.
 
 
 def _names_a_role(label: str) -> bool:
@@ -62,8 +41,8 @@ def read_csv(
         if not any(mark in text for mark in _DELIMITERS) and re.search(r"\d +[-\d]", text):
             delimiter, text = " ", re.sub(r"(?m)^ +| +$|(?<= ) +", "", text)
     if text.count(delimiter) > 5 * bounds.MAX_VALUES:
-        raise _too_many_cells(source)
-    rows = _filled(_records(text, delimiter, source), source)
+        raise too_many_cells(source)
+    rows = filled_rows(_records(text, delimiter, source), source)
     return Sheet(source, title, rows, delimiter, not text.rstrip(" ").endswith("\n"))
 
 
@@ -96,9 +75,14 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_workbook(data: bytes, source: str) -> list[Sheet]:
+def read_workbook(
+    data: bytes, source: str, is_named: Callable[[str], bool] = lambda title: False
+) -> list[Sheet]:
+    """The visible sheets, and the hidden ones whose title `is_named` by the user."""
     if not data.startswith(b"PK"):
         raise InputError(f"{source} is an old xls workbook, or has a password. {_SAVE_AS}")
+    sheets: list[Sheet] = []
+    unseen: list[str] = []
     try:
         has_bare_formulas = _inspect(data, source)
         with warnings.catch_warnings():
@@ -111,13 +95,61 @@ def read_workbook(data: bytes, source: str) -> list[Sheet]:
                     f"{source} has {len(results)} sheets, above the limit of "
                     f"{bounds.MAX_SHEETS}. Keep only those of the line."
                 )
-            return [_sheet(*pair, source) for pair in zip(results, formulas, strict=False)]
+            for values, written in zip(results, formulas, strict=False):
+                if values.sheet_state == "visible" or is_named(values.title):
+                    sheets.append(read_worksheet(values, written, source, unseen))
+                else:
+                    unseen.append(
+                        f"{source}: ignored the hidden sheet {show(values.title)}. To have it "
+                        "read, unhide it or name it in env.sheets."
+                    )
     except InputError:
         raise
     except Exception as error:  # A damaged archive fails in zipfile, zlib, XML or openpyxl.
         raise InputError(
             f"{source} is cut off, damaged or no xlsx workbook ({show(str(error))}). {_SAVE_AS}"
         ) from None
+    for text in unseen:
+        remark(text)
+    return sheets
+
+
+def _inspect(data: bytes, source: str) -> bool:
+    """Apply the bounds before any XML is parsed, and say whether a formula lacks its result."""
+    rows = cells = 0
+    has_bare_formulas = False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > bounds.MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{source} unpacks to {size:,} bytes, above the limit of "
+                f"{bounds.MAX_UNPACKED_BYTES:,}. Copy the line's cells into a new workbook."
+            )
+        for member in archive.infolist():
+            if not member.filename.endswith(".xml"):
+                continue
+            with archive.open(member) as stream:
+                xml = stream.read(member.file_size)  # No more than the archive has declared.
+            cells += xml.count(b"<c ") + xml.count(b"<c>")
+            # Besides cells, each tag costs time: a cell with a formula and a text has ten.
+            if cells > bounds.MAX_VALUES or xml.count(b"<") > 4 * bounds.MAX_VALUES:
+                raise too_many_cells(source)
+            rows += sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
+            if rows > bounds.MAX_SECTIONS:
+                raise too_long(source)
+            has_bare_formulas |= bool(re.search(rb"(?:</f>|<f [^<>]*/>)(?!\s*<v>[^<])", xml))
+    return has_bare_formulas
+
+
+def _worksheets(data: bytes, results: bool) -> list[Any]:
+    import openpyxl  # Slow to import, and only workbooks need it.
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=results, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some programs state wrong ones.
+    return book.worksheets
 
 
 def _score(text: str, delimiter: str, is_known: Callable[[str], bool]) -> tuple[int, int, bool]:
@@ -150,7 +182,7 @@ def _records(text: str, delimiter: str, source: str) -> Iterator[Row]:
             if spans_lines and any("\n" in c and c.count(delimiter) > 3 for c in cells):
                 break
             if cells and not cells[-1].endswith(_END):
-                yield Row(number, list(map(_trimmed, cells)))
+                yield Row(number, list[Cell](map(trim, cells)))
                 number = reader.line_num + 1
             elif not cells:
                 number += 1
@@ -158,106 +190,3 @@ def _records(text: str, delimiter: str, source: str) -> Iterator[Row]:
         f"{source}, row {number}: a cell never ends. Close its quotation mark, or copy the file "
         "again if it is cut off."
     )
-
-
-def _trimmed(text: str) -> str:
-    return text.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
-
-
-def _filled(rows: Iterable[Row], place: str) -> list[Row]:
-    kept: list[Row] = []
-    cells = 0
-    for row in rows:
-        if (count := len(row.cells) - row.cells.count("")) == 0:
-            continue
-        if any(row.cells[bounds.MAX_COLUMNS :]):
-            raise InputError(
-                f"{place}, row {row.number}: {len(row.cells):,} columns, above the limit of "
-                f"{bounds.MAX_COLUMNS}. Put each section in a row of its own."
-            )
-        del row.cells[bounds.MAX_COLUMNS :]
-        kept.append(row)
-        cells += count
-        if len(kept) > bounds.MAX_SECTIONS:
-            raise too_long(f"{place}, row {row.number}")
-        if cells > bounds.MAX_VALUES:
-            raise _too_many_cells(place)
-    return kept
-
-
-def _too_many_cells(place: str) -> InputError:
-    return InputError(
-        f"{place}: more cells than the limit of {bounds.MAX_VALUES:,}. Delete the rows and "
-        "columns that are not about the line, also the empty ones."
-    )
-
-
-def _inspect(data: bytes, source: str) -> bool:
-    """Apply the bounds before any XML is parsed, and say whether a formula lacks its result."""
-    rows = cells = 0
-    has_bare_formulas = False
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > bounds.MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{source} unpacks to {size:,} bytes, above the limit of "
-                f"{bounds.MAX_UNPACKED_BYTES:,}. Copy the line's cells into a new workbook."
-            )
-        for member in archive.infolist():
-            if not member.filename.endswith(".xml"):
-                continue
-            with archive.open(member) as stream:
-                xml = stream.read(member.file_size)  # No more than the archive has declared.
-            cells += xml.count(b"<c ") + xml.count(b"<c>")
-            # Besides cells, each tag costs time: a cell with a formula and a text has ten.
-            if cells > bounds.MAX_VALUES or xml.count(b"<") > 4 * bounds.MAX_VALUES:
-                raise _too_many_cells(source)
-            rows += sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
-            if rows > bounds.MAX_SECTIONS:
-                raise too_long(source)
-            has_bare_formulas |= bool(re.search(rb"(?:</f>|<f [^<>]*/>)(?!\s*<v>[^<])", xml))
-    return has_bare_formulas
-
-
-def _worksheets(data: bytes, results: bool) -> list[Any]:
-    import openpyxl  # Slow to import, and only workbooks need it.
-
-    book = openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=results, keep_links=False
-    )
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some programs state wrong ones.
-    return book.worksheets
-
-
-def _sheet(results: Any, formulas: Any, source: str) -> Sheet:
-    place = f"{source}, sheet {show(results.title)}"
-
-    def rows() -> Iterator[Row]:
-        spanned = 0
-        written = formulas.iter_rows(values_only=True) if formulas else repeat(())
-        for number, (cells, texts) in enumerate(zip(results.iter_rows(), written, strict=False), 1):
-            spanned += len(cells) + 1
-            if spanned > 5 * bounds.MAX_VALUES:
-                raise _too_many_cells(place)
-            if cells:
-                values = list(map(_cell, cells))
-                for index, text in enumerate(texts):
-                    # A formula whose result is the empty text has the type "str".
-                    if text and values[index] == "" and cells[index].data_type == "n":
-                        values[index] = text if isinstance(text, str) else "=..."
-                yield Row(number, values)
-
-    return Sheet(place, results.title, _filled(rows(), place))
-
-
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if type(value) not in (int, float):
-        return _trimmed(str(value))
-    # A cell that shows 1.2% holds 0.012. A quoted or escaped sign only decorates the number.
-    if "%" in cell.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return f"{value * 100:.15g}%"
-    return float(f"{value:.15g}")  # What a spreadsheet shows: 0.1 + 0.2 is 0.3.

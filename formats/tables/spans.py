@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...physics import InputError
-from ..command_line import pasteable
 from ..messages import listing, remark, show
 from .cells import reader
 from .chainage import Break, distances, find_breaks
-from .flags import text_of
-from .layout import SheetTable
+from .flags import flag, text_of
+from .headers import PLACES
+from .layout import SheetColumn, SheetTable
+from .paths import choice
 
 ROUNDING_M = 1.0
 """Sections that miss or overlap each other by no more than this meet."""
@@ -36,6 +37,12 @@ class Spans:
     table: SheetTable
     ends: list[tuple[float, float]]
     falls: bool
+
+    @property
+    def reach(self) -> list[float]:
+        """The positions in metres that it shows to be on the line."""
+        rows = (ends for ends in self.ends if ends[0] != ends[1] or self.table.kind == "stop")
+        return [at_m for ends in rows for at_m in ends if at_m < math.inf]
 
     def sections(
         self, role: str, values: Iterable[Any], turned: Callable[[Any], Any] = lambda value: value
@@ -78,8 +85,10 @@ class Spans:
 
 
 def lay_out(tables: list[SheetTable]) -> list[Spans]:
+    """Where each table's rows lie, in metres along the track."""
     breaks = find_breaks(tables)
     found = [_spans(table, breaks) for table in tables if table.kind != "break"]
+    _compare_scales([spans for spans in found if spans.reach])
     falling = [spans for spans in found if spans.falls]
     if falling and all(len(spans.ends) == 1 for spans in falling):  # More likely a slip.
         raise _backwards(falling[0].table, 0, falling[0].ends[0][0])
@@ -91,12 +100,31 @@ def lay_out(tables: list[SheetTable]) -> list[Spans]:
     return found
 
 
+def _compare_scales(laid: list[Spans]) -> None:
+    """One table in km and another in m, read in the same unit."""
+    longest = max(laid, key=lambda spans: max(spans.reach), default=None)
+    for spans in laid:
+        near_m, far_m = max(spans.reach), max(longest.reach) if longest else 0.0
+        if not (longest and far_m / 50_000 < near_m < far_m / 500):
+            continue
+        problem = (
+            f"{spans.table.place}: the positions end at {show(near_m)} m, but those of "
+            f"{longest.table.place} at {show(far_m)} m. One table is probably in km, and one in m."
+        )
+        for table, unit in ((spans.table, "km"), (longest.table, "m")):
+            given = table.hints.units.get("position")
+            if given and given.name != unit and (bare := _without_unit(table)):
+                named = ((column, f"{column.header.role}_{unit}") for column in bare)
+                raise InputError(f"{problem} Say so with {table.naming(*named)}")
+        remark(problem)
+
+
+def _without_unit(table: SheetTable) -> list[SheetColumn]:
+    return [c for role, c in table.columns.items() if role in PLACES and not c.header.unit]
+
+
 def _points(table: SheetTable, role: str, breaks: list[Break]) -> list[float]:
-    chainages = list(map(reader(table, role), table.rows))
-    if "chains" in table.columns:  # Beside the miles.
-        chains = map(reader(table, "chains"), table.rows)
-        chainages = [round(a + b, 6) for a, b in zip(chainages, chains, strict=True)]
-    return _measured(table, chainages, breaks)
+    return _measured(table, list(map(reader(table, role), table.rows)), breaks)
 
 
 def _measured(table: SheetTable, chainages: list[float], breaks: list[Break]) -> list[float]:
@@ -110,6 +138,9 @@ def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
     columns = table.columns
     if not table.has_ends or ("position" in columns and table.kind == "stop"):
         starts = _points(table, "position", breaks)
+        if not table.has_ends and _is_sorted_down(table, starts):
+            table.rows.reverse()
+            starts.reverse()
         falls = _points_fall(table, starts)
         if not table.has_ends:
             return Spans(table, [(start_m, math.inf) for start_m in starts], falls)
@@ -121,17 +152,26 @@ def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
         ends = _by_length(table, breaks)
     falls = any(b < a for a, b in ends) and all(b <= a for a, b in ends)
     edges = {at_m for a, b in ends if a != b for at_m in (a, b)}
+    may_be_points = table.kind in ("stop", "tunnel", "neutral", "other") or "tunnel" in columns
     for at, (start_m, end_m) in enumerate(ends):
         # A row of no length between two others says nothing.
-        if end_m <= start_m and not falls and not (end_m == start_m and start_m in edges):
+        is_harmless = end_m == start_m and (start_m in edges or may_be_points)
+        if end_m <= start_m and not (falls or is_harmless):
             raise _backwards(table, at, start_m)
+    empty = [row.number for row, (a, b) in zip(table.rows, ends, strict=True) if a == b]
+    if empty and may_be_points and table.kind != "stop":
+        remark(f"{table.place}: ignored rows {listing(empty)}, which have no length.")
     return Spans(table, ends, falls)
 
 
 def _by_length(table: SheetTable, breaks: list[Break]) -> list[tuple[float, float]]:
     centred = "centre" in table.columns
     places = _points(table, "centre" if centred else "start", breaks)
-    lengths = list(map(reader(table, "length"), table.rows))
+    read = reader(table, "length")
+    lengths = [
+        0.0 if table.kind == "tunnel" and table.cell(row, "length") in ("", *"-–—/") else read(row)
+        for row in table.rows
+    ]
     for row, length_m in zip(table.rows, lengths, strict=True):
         if _borrows_unit(table) and length_m > _LONGEST_M.get(table.kind, math.inf):
             raise InputError(
@@ -154,19 +194,42 @@ def _by_length(table: SheetTable, breaks: list[Break]) -> list[tuple[float, floa
     ]
 
 
+def _is_sorted_down(table: SheetTable, starts: list[float]) -> bool:
+    """Whether a table of changes holds upwards from each row, though its rows fall.
+
+    Otherwise it is written in the direction of travel. The row that ends the line tells which: it
+    has no values, or repeats its neighbour's.
+    """
+    if table.kind == "stop" or len(set(starts)) < 2 or any(a < b for a, b in pairwise(starts)):
+        return False
+    roles = [role for role in table.columns if role in ("limit", "gradient", "radius")]
+    if not roles:
+        return any(flag(table.cell(table.rows[-1], role)) for role in ("tunnel", "neutral"))
+    top, second, last_but_one, last = (
+        [table.cell(table.rows[at], role) for role in roles] for at in (0, 1, -2, -1)
+    )
+    if set(top) == {""} or set(last) == {""}:
+        return set(last) != {""}
+    ends_at_top = all(a in ("", b) for a, b in zip(top, second, strict=True))
+    if ends_at_top != (last == last_but_one):
+        return ends_at_top
+    remark(
+        f"{table.place}: the positions fall. Took each row to hold up to the one above it, and "
+        "uphill as positive towards rising positions. If the rows are in the order of travel "
+        "instead, leave the last row's values empty."
+    )
+    return True
+
+
 def _points_fall(table: SheetTable, starts: list[float]) -> bool:
-    """Changes can fall too, if the last row shows itself as the end by having no values."""
-    values = [role for role in table.columns if role in ("limit", "gradient", "radius")]
     if len(starts) > 1 and all(a > b for a, b in pairwise(starts)):
-        first, last = ([table.cell(table.rows[at], role) for role in values] for at in (0, -1))
-        if (table.kind == "stop" or not values) or (set(last) == {""} != set(first)):
-            return True
+        return True
     for row, (before_m, start_m) in zip(table.rows[1:], pairwise(starts), strict=True):
         if start_m < before_m:
             raise InputError(
                 f"{table.place_of(row, 'position')}: {show(table.cell(row, 'position'))} lies "
-                f"before the row above, which is at {show(before_m)} m. Sort by rising position; "
-                f"env.reverse=true drives the other way.{_other_causes(table)}"
+                f"before the row above, which is at {show(before_m)} m. Correct it, or sort the "
+                f"rows by position.{_other_causes(table)}"
             )
     return False
 
@@ -196,6 +259,5 @@ def _other_causes(table: SheetTable) -> str:
         cells = table.block.cells(column.at)
         paths = list(dict.fromkeys(map(text_of, cells)))
         if len(paths) == 2 and len(cells) == len(table.rows) and column.header.role != "number":
-            setting = pasteable("env.path", paths[0])
-            return f" If {listing(paths)} are two tracks, choose one as with {setting}"
+            return f" Are {listing(paths)} two tracks? {choice(paths)}"
     return ""

@@ -9,7 +9,7 @@ from ...physics import InputError
 from ..messages import remark, show
 from .cells import reader
 from .flags import flag, text_of, word_of
-from .guesses import rough_numbers
+from .guesses import likely_unit
 from .layout import SheetTable
 from .spans import Spans
 
@@ -104,10 +104,10 @@ def _dwells(table: SheetTable) -> list[float | None]:
     if (column := table.columns.get("dwell")) is None:
         return [None] * len(table.rows)
     cells = [table.cell(row, "dwell") for row in table.rows]
-    bare = all(re.fullmatch(r"[-–—/\d.,]*", text_of(cell)) for cell in cells)
+    bare = all(re.fullmatch(r"[-–—/\d.,]*", text_of(getattr(x, "text", x))) for x in cells)
     if bare and not (column.header.unit or table.hints.units.dwell):
         # Only journeys need them, so this is no reason to refuse the line.
-        unit = "s" if max(rough_numbers(table, column), default=0) >= 15 else "min"
+        unit = likely_unit(table, column, "dwell") or "UNIT"
         remark(
             f"{table.place}: ignored the dwells under {show(column.label)}, whose unit is missing. "
             f"Give it as with env.units.dwell={unit}"
@@ -124,7 +124,7 @@ def _joined(found: list[Station]) -> list[Station]:
     for station in found:
         reach_m = _LONGEST_PLATFORM_M / 2 if station.name else _SHORTEST_LEG_M / 2
         last = stations[-1] if stations else None
-        if last and last.name == station.name and 0 < station.end_m - last.end_m <= reach_m:
+        if last and last.name == station.name and 0 <= station.end_m - last.end_m <= reach_m:
             stations[-1] = last._replace(
                 end_m=station.end_m, dwell_s=last.dwell_s or station.dwell_s
             )
@@ -155,7 +155,8 @@ def _check_spacing(table: SheetTable, stations: list[Station]) -> None:
             "or copy the file again if it is cut off."
         )
     names = Counter(station.name for station in stations if station.name).most_common(1)
-    if names and 2 < names[0][1] < len(stations):
+    repeats = any(a.name == b.name != "" for a, b in pairwise(stations))
+    if names and (2 < names[0][1] < len(stations) or (repeats and names[0][1] < len(stations))):
         remark(
             f"{table.place}: {names[0][1]} stops are called {show(names[0][0])}. Are they all "
             "stops?"

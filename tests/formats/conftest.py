@@ -46,6 +46,19 @@ def save(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def edited(save):
+    """A workbook of one sheet with these rows, after `change` has been at the sheet."""
+
+    def edited(rows, change):
+        book = openpyxl.load_workbook(file := save({"Sheet": rows}))
+        change(book.active)
+        book.save(file)
+        return file
+
+    return edited
+
+
+@pytest.fixture(scope="session")
 def ways(save):
     """The files of one CSV text, saved in each way that must not change its meaning."""
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from vcts.formats import Units, read_line, read_train
 from vcts.physics import CRH3C, JINAN, JINAN_TSR, InputError, Leg
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*Are the figures in")
 
 
 def ttobench(rows, end_m):

@@ -180,7 +180,7 @@ def test_each_missing_unit_names_its_setting(read, refusal, expected):
 
 def test_sheets_that_each_hold_a_line_are_chosen_by_path(read, refusal):
     book = {title: [["km", "km/h"], [0, 80], [km]] for title, km in (("Up", 4), ("Down", 5))}
-    assert "'Up', 'Down' with env.path=" in refusal(book)
+    assert "env.path=Up or env.path=Down" in refusal(book)
     assert read(book, path="Down").end_m == 5000
 
 
@@ -204,7 +204,7 @@ REFUSED = [
     (CLEAN.replace("1200,", "1200,#N/A"), "'#N/A' looks like a missing value"),
     (CLEAN.replace("West", '"West'), "row 2: a cell never ends"),
     (CLEAN.replace("gradient_permil", "gradeint_permil"), "unknown column 'gradeint_permil'"),
-    (CLEAN.replace("gradient_permil", "slope_deg"), "unknown column 'slope_deg'"),
+    (CLEAN.replace("gradient_permil", "slope_gon"), "unknown column 'slope_gon'"),
     (CLEAN.replace("_kmh", " (knots)"), "unknown unit 'knots'"),
     (CLEAN.replace("_kmh", "_km"), "km does not fit"),
     (CLEAN.replace("_permil", " (‰; downhill +)"), "uphill must be positive"),

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import warnings
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
@@ -107,7 +108,8 @@ def test_however_it_is_saved(ways):
 def test_any_time_of_day_gives_the_same_elapsed_times(save, start_s, steps):
     elapsed = [sum(steps[:n]) for n in range(4)]
     clocks = (datetime(2024, 1, 1) + timedelta(seconds=start_s + x) for x in elapsed)
-    timetable = read_timetable(save(table("|".join(f"{x:%H:%M:%S}" for x in clocks))), LINE)
+    with warnings.catch_warnings(action="ignore"):  # Many of these times are implausible.
+        timetable = read_timetable(save(table("|".join(f"{x:%H:%M:%S}" for x in clocks))), LINE)
     assert [point.latest_s for point in timetable.points] == elapsed
     assert timetable.clock_s == start_s
 

@@ -8,7 +8,9 @@ import pytest
 from vcts.formats import read_train
 from vcts.physics import CRH3C, InputError, forces
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*(ignored.*(rolling_resistance|车站|制动力)|far from its top speed)"
+)
 
 SHORT = """\
 mass_t: 536
@@ -117,6 +119,17 @@ def test_the_adhesive_mass_is_that_on_driven_axles(save):
         read_train(save(SHORT + "adhesive_mass_t: 600", "t.yaml"))
 
 
+def test_what_a_file_holds_in_vain_is_named(save):
+    with pytest.warns(UserWarning, match="ignored 'rolling_resistance'"):
+        read_train(save(STOCK.replace("KIND", "freight"), "t.yaml"))
+    with pytest.warns(UserWarning, match="ignored the vehicles 'wagon'"):
+        read_train(save(STOCK.replace(", wagon, wagon", ""), "t.yaml"))
+    file = save(CURVE_FILES["traction_curve: curve.xlsx"], "curve.csv").with_name("train.yaml")
+    file.write_text(SHORT.replace("traction_kn: 300", "traction_curve: curve.xlsx"))
+    with pytest.warns(UserWarning, match="'车站'"), pytest.warns(UserWarning, match="'制动力"):
+        read_train(file)
+
+
 def test_two_engines_pull_twice_as_hard(save):
     text = STOCK.replace("KIND", "freight").replace("[engine,", "[engine, engine,")
     assert forces.max_traction(read_train(save(text, "t.yaml")).model, 10.0) == pytest.approx(300e3)
@@ -140,6 +153,7 @@ def test_ttobench_and_the_short_form_agree_on_tunnels_and_emergency_brakes(save)
         "K_dry_rst": {"unit": "-", "value": 0.8},
         "K_wet_rst": {"unit": "%", "value": 50},
         "T_be": {"unit": "s", "value": 4},
+        "T_traction": {"unit": "s", "value": 1},
     }
     short = SHORT + (
         "max_acceleration_mps2: 0.9\ntunnel_drag_m2_kn_kmh: [[24, 0.001]]\nbrake_build_up_s: 4\n"
@@ -200,7 +214,7 @@ REFUSED = [
     ('{"name": "x", "effort_curves": {"modes": {}}}', "is OSRD's JSON"),
     ('<routes>\n<vType id="rail" vClass="rail"/></routes>', "is SUMO's XML"),
     (SHORT.replace("brake_kn", "break_kn"), "Did you mean 'brake_kn'?"),
-    (SHORT.replace("mass_t", "mass"), "Did you mean 'mass_t'?"),
+    (SHORT.replace("mass_t", "mass"), "that of 'mass_t', 'mass_kg'"),
     (SHORT + "colour: red", "unknown key 'colour'"),
     (SHORT + "mass_t: 500", "line 8: the key 'mass_t' appears twice"),
     (SHORT + "mass_kg: 500000", "says this already"),

@@ -340,7 +340,7 @@ ASKED = {
         {"env.columns"},
     ),
     "two columns for one thing": (
-        BOOK | {"Limits": [[*BOOK["Limits"][0], "vmax (mph)"], *([*row, 30] for row in LIMITS)]},
+        BOOK | {"Curves": [[*BOOK["Curves"][0], "R (ft)"], [*CURVES[0], 1476]]},
         {"env.columns"},
     ),
     "an unknown sheet of stations": (

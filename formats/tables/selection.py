@@ -1,18 +1,22 @@
 """Which tables of a file describe the line. What is left out is named, or refused if it matters."""
 
-from dataclasses import replace
-
 from ...physics import InputError
-from ..command_line import pasteable
 from ..messages import listing, remark, show
-from ..vocabulary import folded
-from .blocks import Block, figures, filled, find_blocks
-from .flags import flag, text_of
-from .guesses import guess_roles, looks_like_gradients, rough_numbers, unknown_columns
-from .headers import PLACES, misspelt_role
+from .blocks import figures, filled, find_blocks
+from .flags import flag
+from .guesses import (
+    fits,
+    guess_roles,
+    looks_like_altitudes,
+    looks_like_gradients,
+    rough_numbers,
+    unknown_columns,
+)
+from .headers import PLACES, misspelt_role, parse_header
 from .hints import SHEET_NAMES, Hints
 from .layout import PROPERTIES, SheetColumn, SheetTable, read_table
-from .sheets import Sheet
+from .paths import choice, on_path, own_parts, require_one_path
+from .rows import Sheet
 
 EXAMPLES = {
     "position": "position_m",
@@ -21,11 +25,14 @@ EXAMPLES = {
     "gradient": "gradient_permil",
     "radius": "curve_radius_m",
     "stop": "stop",
+    "altitude": "altitude_m",
 }
 _WORDS = {"limit": "speed limit", "radius": "curve radius", "neutral": "neutral section"}
 
 
-def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> list[SheetTable]:
+def select_tables(
+    sheets: list[Sheet], source: str, path: str | None, hints: Hints
+) -> list[SheetTable]:
     """The tables that can be read."""
     blocks = [block for sheet in sheets for block in find_blocks(sheet, hints)]
     if not blocks:
@@ -38,10 +45,10 @@ def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> 
     titles = [*(sheet.title for sheet in sheets), *(t for block in blocks for t in block.titles)]
     hints.check_used(labels, titles, source)
     if path is not None:
-        blocks = _on_path(blocks, path, source, hints)
+        blocks = on_path(blocks, path, source, hints)
     tables = [table for block in blocks if (table := read_table(block, hints)).kind != "ignore"]
-    sound = [table for table in tables if _gives(table) and not _lacks(table)]
-    given = {role for table in sound for role in _gives(table)}
+    sound = [table for table in tables if table.gives and not _lacks(table)]
+    given = {role for table in sound for role in table.gives}
     rest = [table for table in tables if not any(table is each for each in sound)]
     with_figures = [table for table in rest if any(map(figures, table.block.body))]
     for table in with_figures:
@@ -50,6 +57,7 @@ def survey(sheets: list[Sheet], source: str, path: str | None, hints: Hints) -> 
     if not sound:
         raise _unreadable(max(with_figures or rest, key=lambda table: len(table.block.body)))
     for table in sound:
+        require_one_path(table)
         _question_columns(table, given)
     if "limit" not in given and hints.line_speed_kmh is None:
         raise _no_limit(sound, source)
@@ -84,64 +92,18 @@ def _twice(first: SheetTable, second: SheetTable, role: str) -> InputError:
     titles = list(dict.fromkeys(table.block.title for table in (first, second)))
     remedy = "Keep one table."
     if len(titles) > 1:
-        ours = "restriction" if role == "limit" else "neutral" if role == "stop" else "ignore"
+        own = own_parts(*titles)
         remedy = (
-            f"Choose one of {listing(titles)} with {pasteable('env.path', _own_part(*titles))} or "
-            f"say what the other holds, as with {second.hints.for_sheet(titles[1], ours)}"
+            f"If {listing(titles)} are two lines or tracks: {choice(own if all(own) else titles)}"
         )
+        ours, when = (
+            ("restriction", "both hold") if role == "limit" else ("ignore", "the first holds")
+        )
+        remedy += f" and if {when}, add {second.hints.for_sheet(titles[1], ours)}"
     return InputError(
         f"{second.place}: this gives each {_WORDS.get(role, role)} again, after {first.place}. "
         f"{remedy}"
     )
-
-
-def _own_part(title: str, other: str) -> str:
-    """`Up` of `Up gradients` beside `Down gradients`: it names the same path's other sheets too."""
-    shared = next((n for n in range(len(title), 1, -1) if other.endswith(title[-n:])), 0)
-    own = title[: len(title) - shared].strip(" _-")
-    return own if own and folded(own) not in folded(other) else title
-
-
-def _on_path(blocks: list[Block], path: str, source: str, hints: Hints) -> list[Block]:
-    """The sheets with the path in their title, or the rows with it in a column, and all shared."""
-    titles = list(dict.fromkeys(block.title for block in blocks))
-    named = [block for block in blocks if block.title == path]
-    named = named or [block for block in blocks if folded(path) in folded(block.title)]
-    if named and len(titles) > 1:
-        tables = {id(block): read_table(block, hints) for block in blocks}
-        given = {role for block in named for role in _gives(tables[id(block)])}
-        is_whole = any(not tables[id(block)].kind for block in named) and "limit" in given
-        return named + [
-            table.block
-            for table in tables.values()
-            if not is_whole and table.kind and table.kind not in given and table.block not in named
-        ]
-    chosen = [_rows_on_path(block, path) for block in blocks]
-    if all(new is old for new, old in zip(chosen, blocks, strict=True)):
-        remedy = f"Choose one of {listing(titles)}, or drop" if titles[1:] else "Drop"
-        raise InputError(f"{source} has no path {show(path)}. {remedy} env.path=.")
-    return chosen
-
-
-def _rows_on_path(block: Block, path: str) -> Block:
-    for at in range(len(block.header.cells)):
-        values = set(map(text_of, block.cells(at)))
-        if path in values and len(values) <= 4 and 2 * len(block.cells(at)) > len(block.body):
-            rows = [row for row in block.body if text_of(row.cell(at)) in (path, "")]
-            header, *body = (
-                row._replace(cells=[*row.cells[:at], "", *row.cells[at + 1 :]])
-                for row in (block.header, *rows)
-            )
-            return replace(block, header=header, body=body)
-    return block
-
-
-def _gives(table: SheetTable) -> set[str]:
-    limits = {"limit"} if any(role.endswith("limit") for role in table.columns) else set()
-    if table.kind == "other":
-        return limits if table.has_ends else set()
-    roles = {*table.columns, table.kind} & {*PROPERTIES, "altitude"}
-    return roles | limits | ({table.kind} & {"break", "restriction"})
 
 
 def _lacks(table: SheetTable) -> list[str]:
@@ -162,7 +124,7 @@ def _matters(table: SheetTable, given: set[str]) -> bool:
         return False
     if table.kind and table.certainty:
         return table.certainty > 1 or table.kind not in given
-    if _gives(table) & {"limit", "gradient", "radius"} - given:
+    if table.gives & {"limit", "gradient", "radius"} - given:
         return True
     guessed = guess_roles(table)
     roles = {*table.columns, *(role for _, role in guessed)}
@@ -174,17 +136,21 @@ def _matters(table: SheetTable, given: set[str]) -> bool:
         return True
     slopes = [column for column, role in guessed if role == "gradient" and role not in given]
     return any(
-        misspelt_role(column.header) == "gradient"
-        or looks_like_gradients(rough_numbers(table, column))
+        misspelt_role(column.header) == "gradient" or looks_like_gradients(table, column)
         for column in slopes
     )
 
 
 def _unreadable(table: SheetTable) -> InputError:
     block, guessed = table.block, guess_roles(table)
+    limits = [
+        column for column in unknown_columns(table) if misspelt_role(column.header) == "limit"
+    ]
+    if limits[1:] and table.columns.keys() & PLACES:
+        return _unknown_column(table, limits[0], "limit")
     found = listing(filled(block.header if block.header.cells else block.body[0]), 6)
     lacking = _lacks(table)
-    if not table.columns or not _gives(table):
+    if not table.columns or not table.gives:
         problem = f"found {found}, but no header that describes a line"
         example = "position_m,speed_limit_kmh,gradient_permil or start_m,end_m,gradient_permil"
     else:
@@ -208,26 +174,53 @@ def _question_columns(table: SheetTable, given: set[str]) -> None:
         numbers = rough_numbers(table, column)
         meant = misspelt_role(column.header) if column.header.name else ""
         is_local_limit = meant == "limit" and bool(numbers) and table.has_ends
-        if meant not in EXAMPLES.keys() - roles or not (
-            table.kind in ("", meant) or is_local_limit
+        has_profile = bool(given & {"gradient", "altitude"})
+        belongs = table.kind in ("", meant) or is_local_limit
+        if (
+            meant not in EXAMPLES.keys() - roles
+            or not belongs
+            or (meant == "altitude" and has_profile)
         ):
             meant = ""
         # Without its ends, a table's gaps would be filled.
         if first and first.header.role == "start" and numbers and not meant:
             beside = column.at == first.at + 1 or table.kind == "radius"
             meant = "end" if guessed.get(column) == "end" else "length" if beside else ""
-        if "gradient" not in given and not meant and looks_like_gradients(numbers):
+        if not (has_profile or meant) and looks_like_gradients(table, column):
             meant = "gradient"
+        if not (has_profile or meant or table.kind) and looks_like_altitudes(table, column, first):
+            meant = "altitude"
         if "limit" not in given and table.hints.line_speed_kmh is None and not meant:
             meant = "limit" if guessed.get(column) == "limit" else ""
         if "stop" not in given and not (meant or numbers) and _looks_like_stops(table, column):
             meant = "stop"
-        if meant and meant not in roles and not (meant == "limit" and "limit" in _gives(table)):
-            raise InputError(
-                f"{table.place}: unknown column {show(column.label)}. If it holds the "
-                f"{_WORDS.get(meant, meant)}, add {table.naming((column, meant))} and if not, "
-                f"{table.naming((column, 'ignore'))}"
-            )
+        if meant and meant not in roles and not (meant == "limit" and "limit" in table.gives):
+            raise _unknown_column(table, column, meant)
+
+
+def _unknown_column(table: SheetTable, column: SheetColumn, meant: str) -> InputError:
+    """Naming one of two columns of limits would leave the other out, so both are asked about."""
+    alike = [
+        x for x in unknown_columns(table) if misspelt_role(x.header) == meant and fits(x, meant)
+    ]
+    what = _WORDS.get(meant, meant)
+    if column in alike and alike[1:]:
+        problem = (
+            f"{table.place}: the unknown columns {listing(x.label for x in alike)} look alike."
+        )
+        remedy = f"Give one the meaning {meant!r} in env.columns, and the others 'ignore'."
+        if meant == "limit":
+            remedy = f"For the lowest to hold, add {table.naming(*((x, meant) for x in alike))}"
+        if all(own := own_parts(alike[0].label, alike[1].label)) and all(
+            parse_header(x.label.replace(part, "", 1)).role
+            for x, part in zip(alike, own, strict=False)
+        ):
+            remedy = f"Are they for two tracks or kinds of train? {choice(own)} {remedy}"
+        return InputError(f"{problem} {remedy}")
+    return InputError(
+        f"{table.place}: unknown column {show(column.label)}. If it holds the {what}, add "
+        f"{table.naming((column, meant))} and if not, {table.naming((column, 'ignore'))}"
+    )
 
 
 def _looks_like_stops(table: SheetTable, column: SheetColumn) -> bool:
@@ -254,7 +247,7 @@ def _name_unknown(rest: list[SheetTable], sound: list[SheetTable], source: str) 
         block = table.block
         if block.sheet.place not in read:
             sheets[block.sheet.title] = table
-        elif any(figures(row) > 1 for row in block.body):
+        elif sum(map(figures, block.body)) > 1:
             found = listing(filled(block.header))
             remark(f"{table.place}: ignored the unknown table of {found}.{_offer(table)}")
     if sheets:
@@ -275,4 +268,5 @@ def _offer(table: SheetTable) -> str:
         return ""
     kind = "neutral" if table.has_ends or len(guessed) > 1 else "stop"
     setting = table.hints.for_sheet(table.block.title, kind)
-    return f" If one holds {SHEET_NAMES[kind].replace('_', ' ')}, say so as with {setting}"
+    listed = SHEET_NAMES[kind].replace("_", " ")
+    return f" Only if {show(table.block.title)} lists {listed}, add {setting}"
