@@ -1,13 +1,17 @@
 """What a set did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..controllers.tracking import Diagnostics, Plan, safe_distance_m
+from ..controllers.tracking import Diagnostics, Plan
 from ..physics import Leg, Train, Trajectory
 from ..physics.line import Array
+from .link import Link
+from .safety import separation
 from .settings import ConvoySettings
+
+_NO_CYCLE_S = 0.001  # The shortest that the settings take.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,7 @@ class ConvoyRun:
     """When the emergency stop began, if there was one."""
     legs: tuple[Leg, ...] = ()
     """The leg with the model of each train."""
+    _safe_m: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "legs", self.legs or (self.leg,) * len(self.trains))
@@ -72,13 +77,37 @@ class ConvoyRun:
         return self.gap_m(follower) - self.wanted_gap_m(follower)
 
     def safe_distance_m(self, follower: int) -> Array:
-        """Lin et al. 2025, Eq. 20."""
-        (own, ahead), margin_m = self._pair(follower), self.settings.safety.margin_m
-        return safe_distance_m(self.legs[follower].train, margin_m, own.speed_mps, ahead.speed_mps)
+        """In each row, the least gap in m that protection lets come about, whether or not it is on.
+
+        From it, the full brake keeps the margin behind a train that has braked its hardest since
+        the youngest message that the link can deliver. Older ones, and sensor errors, add to it.
+        """
+        if follower not in self._safe_m:
+            safe_m = self.gap_m(follower) - self._room_m(follower)
+            self._safe_m[follower] = safe_m.clip(min=self.settings.safety.margin_m)
+        return self._safe_m[follower]
 
     def safety_margin_m(self, follower: int) -> Array:
         """The gap less the safe distance."""
         return self.gap_m(follower) - self.safe_distance_m(follower)
+
+    def _room_m(self, follower: int) -> Array:
+        (own, ahead), settings = self._pair(follower), self.settings
+        # Protection looks a cycle ahead. The state that it then lets come about has none to wait.
+        exact = replace(settings.disturbance, position_noise_m=0.0, speed_noise_mps=0.0)
+        at_once = replace(settings, disturbance=exact, cycle_s=_NO_CYCLE_S)
+        rule = separation(self.legs[follower], self.legs[follower - 1], at_once)
+        youngest_s = Link(settings.link.delay).usual_age_s(settings.cycle_s)
+        ages_s, room_m = own.time_s.clip(max=youngest_s), np.empty(len(own.time_s))
+        sent_s, holding_n = own.time_s - ages_s, -self.legs[follower].train.inertia_kg
+        before_n = np.where(own.speed_mps > 0, np.append(0.0, own.force_n[:-1]), holding_n)
+        told = (np.interp(sent_s, own.time_s, x) for x in (ahead.position_m, ahead.speed_mps))
+        states = np.array([own.position_m, own.speed_mps, before_n, *told])
+        for age_s in np.unique(ages_s).tolist():
+            room_m[ages_s == age_s] = replace(rule, age_s=age_s).room_m(*states[:, ages_s == age_s])
+        # What it keeps in hand for its own rounding is all that it asks for at rest.
+        pitch_m = self.legs[follower - 1].train.length_m + settings.safety.margin_m
+        return room_m - rule.room_m(0.0, 0.0, holding_n, pitch_m, 0.0)
 
     def _pair(self, follower: int) -> tuple[Trajectory, Trajectory]:
         if not 1 <= follower < len(self.trains):

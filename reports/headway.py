@@ -1,21 +1,30 @@
-"""A journey's capacity under each signalling: `headway.csv`, and its section of the report."""
+"""A journey's capacity by formation and signalling: its files, and its section of the report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from ..physics import Line, Train, Trajectory
 from ..planning.headway import Headway, HeadwaySettings, headways
 from .csv_files import Row, write_rows
-from .page.document import Block, Fold, Section
+from .page.document import Block, Fold, KeyFigure, Section
 from .page.line_plots import stop_places
 from .page.plots import Axis, Plot, Series
 from .page.tables import Column, Table
 
-_NEAR_M = 500.0
+Formation = Literal["single", "joined", "virtual"]
+"""One unit, several coupled mechanically into one train, or several coupled virtually."""
+
+_SIGNALLINGS: dict[Formation, tuple[str, ...]] = {
+    "single": ("fixed_block", "moving_block", "coupled"),
+    "joined": ("fixed_block", "moving_block"),
+    "virtual": ("coupled",),
+}
+_NEAR_M, _OPEN_LINE = 500.0, "the open line"
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,10 @@ class Capacity:
     label: str = ""
     """What the report calls the driver, if not by its name."""
     more_columns: Row = field(default_factory=dict)
+    formations: Mapping[Formation, tuple[Trajectory, Train]] = field(default_factory=dict)
+    """Beside a set: the runs of one of its units and of all joined."""
+    platforms: str = ""
+    """A sentence on whether it fits them."""
 
     @property
     def name(self) -> str:
@@ -42,87 +55,110 @@ class Capacity:
     def headways(self) -> list[Headway]:
         return headways(self.run, self.train, self.settings, self.followers)
 
+    @cached_property
+    def entries(self) -> dict[tuple[Formation, str], Headway]:
+        """For each formation and each signalling that it can run under. `trains` counts units."""
+        found = {x: headways(*run, self.settings) for x, run in self.formations.items()}
+        found["virtual" if self.followers else "single"] = self.headways
+        units = 1 + len(self.followers)
+        return {
+            (formation, each.signalling): each._replace(
+                trains=1 if formation == "single" else units
+            )
+            for formation, own in found.items()
+            for each in own
+            if each.signalling in _SIGNALLINGS[formation]
+        }
+
+    def place(self, headway: Headway) -> str:
+        """The stop that limits a headway, which may lie a whole block beyond the bottleneck."""
+        block_m = self.settings.braking_and_block(self.train, self.run)[1]
+        reach_m = _NEAR_M + block_m * (headway.signalling == "fixed_block")
+        offsets = np.abs([stop.position_m - headway.bottleneck_m for stop in self.line.stops])
+        at = int(offsets.argmin())
+        return self.line.stops[at].name or f"stop {at}" if offsets[at] <= reach_m else _OPEN_LINE
+
 
 def write_headways(out: Path, capacities: Sequence[Capacity]) -> None:
-    rows = [
-        {
-            "driver": capacity.driver,
-            "scheduled_s": capacity.scheduled_s,
-            "signalling": each.signalling,
-            "headway_s": each.headway_s,
-            "trains_per_hour": each.trains_per_hour,
-            "bottleneck_m": each.bottleneck_m,
-            **capacity.more_columns,
-        }
-        for capacity in capacities
-        for each in capacity.headways
+    """Write headway.csv, of the runs as driven, and capacity.csv, of every formation."""
+
+    def row(capacity: Capacity, each: Headway, **own: str | float) -> Row:
+        names = {"driver": capacity.driver, "scheduled_s": capacity.scheduled_s}
+        found = {"signalling": each.signalling, "headway_s": each.headway_s, **own}
+        return {**names, **found, "bottleneck_m": each.bottleneck_m, **capacity.more_columns}
+
+    driven = [row(x, y, trains_per_hour=y.trains_per_hour) for x in capacities for y in x.headways]
+    write_rows(out / "headway.csv", driven)
+    entries = [
+        row(x, y, formation=formation, units_per_hour=y.trains_per_hour, place=x.place(y))
+        for x in capacities
+        for (formation, _), y in x.entries.items()
     ]
-    write_rows(out / "headway.csv", rows)
+    write_rows(out / "capacity.csv", entries)
 
 
 def headway_table(capacities: Sequence[Capacity]) -> Table:
+    """A row for each journey, formation and signalling."""
     columns = [
-        *(Column("Driver"), Column("Timetable", "s", 0), Column("Signalling")),
-        *(Column("Headway", "s", 1), Column("Trains", "per hour", 1)),
-        *(Column("Limited at", "km", 2), Column("Near")),
+        *(Column("Driver"), Column("Journey time", "s", 0), Column("Formation")),
+        *(Column("Signalling"), Column("Headway", "s", 1), Column("Units", "per hour", 1)),
+        *(Column("Limited at", "km", 2), Column("Place")),
     ]
     rows = [
         [
-            *(capacity.name, capacity.scheduled_s, _words(each)),
-            *(each.headway_s, each.trains_per_hour),
-            *(each.bottleneck_m / 1000, _stop_near(capacity, each)),
+            *(capacity.name, capacity.scheduled_s, formation, _words(each)),
+            *(each.headway_s, each.trains_per_hour, each.bottleneck_m / 1000, capacity.place(each)),
         ]
         for capacity in capacities
-        for each in capacity.headways
+        for (formation, _), each in capacity.entries.items()
     ]
-    return Table(
-        "Least headway", columns, rows, _assumptions(capacities), grouped=True
-    ).without_empty()
+    brief = ("Driver", "Formation", "Signalling", "Headway", "Units", "Place")
+    return Table("Units an hour", columns, rows, _assumptions(capacities), True, brief)
 
 
 def headway_section(capacities: Sequence[Capacity]) -> Section:
     """The first journey's table and plot, and a folded table of the others."""
     first, *others = capacities
     start_m, end_m = first.run.position_m[[0, -1]]
+    series = [
+        Series(f"{formation}, {_words(each)}", each.position_m / 1000, each.along_s)
+        for (formation, _), each in first.entries.items()
+    ]
     plot = Plot(
         f"Headway along the line: {first.name}, {first.scheduled_s:.0f} s",
         Axis("Position", "km", start_m / 1000, end_m / 1000),
         Axis("Headway", "s", 0),
-        [Series(_words(each), each.position_m / 1000, each.along_s) for each in first.headways],
+        series,
         "The headway that each place asks for. The highest point limits the whole line.",
         places=stop_places([x for x in first.line.stops if start_m <= x.position_m <= end_m]),
         wide=True,
     )
-    blocks: list[Block] = [_verdict(first), headway_table([first]), plot]
+    verdict, figures = _verdict(first)
+    blocks: list[Block] = [verdict, headway_table([first]), plot]
     if others:
-        blocks.append(Fold("The other drivers and timetables", [headway_table(others)]))
-    return Section("Capacity", blocks)
+        blocks.append(Fold("The other drivers and journey times", [headway_table(others)]))
+    return Section("Capacity", blocks, figures=figures)
 
 
 def _words(headway: Headway) -> str:
     return headway.signalling.replace("_", " ")
 
 
-def _stop_near(capacity: Capacity, headway: Headway) -> str | None:
-    """The stop that limits the headway, which may lie a whole block beyond the bottleneck."""
-    block_m = capacity.settings.braking_and_block(capacity.train, capacity.run)[1]
-    reach_m = _NEAR_M + block_m * (headway.signalling == "fixed_block")
-    offsets = np.array([stop.position_m for stop in capacity.line.stops]) - headway.bottleneck_m
-    at = int(np.abs(offsets).argmin())
-    return capacity.line.stops[at].name or f"stop {at}" if abs(offsets[at]) <= reach_m else None
-
-
-def _verdict(capacity: Capacity) -> str:
-    fixed, moving, coupled = capacity.headways
-    gain = moving.headway_s / max(coupled.headway_s, 1e-9) - 1
-    at_stop = _stop_near(capacity, coupled)
-    why = " Trains use a platform one at a time, coupled or not." if at_stop and gain < 0.2 else ""
-    return (
-        f"Driven by {capacity.name}, the line carries at most {fixed.trains_per_hour:.1f} trains "
-        f"an hour under fixed block, {moving.trains_per_hour:.1f} under moving block and "
-        f"{coupled.trains_per_hour:.1f} under virtual coupling, which is {gain:.0%} more than "
-        f"under moving block.{why}"
+def _verdict(capacity: Capacity) -> tuple[str, list[KeyFigure]]:
+    """Virtual coupling beside each formation under moving block."""
+    coupled, entries = capacity.headways[-1], capacity.entries
+    rate, place = coupled.trains_per_hour, capacity.place(coupled)
+    moving = {x: y.trains_per_hour for (x, how), y in entries.items() if how == "moving_block"}
+    shares = [f"{rate / y:.0%} of {x} units ({y:.1f})" for x, y in reversed(moving.items())]
+    beside = f"{' and '.join(shares)} under moving block" if shares else ""
+    how = f"virtual sets of {coupled.trains}" if capacity.followers else "virtual coupling"
+    verdict = (
+        f"With {how}, driven by {capacity.name}, the line carries at most {rate:.1f} units an hour"
+        f"{beside and ', which is '}{beside}. It is limited at {place}."
     )
+    if not capacity.followers:
+        return verdict + " Trains use a platform one at a time." * (place != _OPEN_LINE), []
+    return verdict, [KeyFigure(f"Capacity with {how}", f"{rate:.0f} units an hour", beside)]
 
 
 def _assumptions(capacities: Sequence[Capacity]) -> str:
@@ -138,8 +174,8 @@ def _assumptions(capacities: Sequence[Capacity]) -> str:
     if capacities[0].followers:
         pair = (
             "set drives the same run, and its leader never needs to brake for the last train of "
-            "the first. The signalling is that between the sets. A whole set stands at once, so a "
-            "platform is as long as the set. Trains"
+            "the first. Single and joined units keep the set's schedule, with its reserve. "
+            f"{capacities[0].platforms} Trains"
         )
     return (
         f"A second {pair} brake at {rate} m/s² whatever the gradient, with a margin "

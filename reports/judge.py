@@ -13,6 +13,8 @@ from ..physics.track import Track, mean_ground
 
 JOULES_PER_KWH = 3.6e6
 STANDSTILL_MPS = 0.01
+AT_STOP_M = 5.0
+"""A train that ends further from its stopping point has stalled, or overrun it."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Figures:
 
     time_s: float
     arrived: bool
-    """False if the train is still moving in the last row, whose time `time_s` then is."""
+    """False if the train stands short of its stop, or is still moving in the last row."""
     stop_error_m: float
     """Positive beyond the stopping point."""
     energy_kwh: float
@@ -53,10 +55,11 @@ def figures(
     # The last row's force acts for no time, so the step to it is no jerk.
     changes = np.abs(np.diff(force[:-1])) / leg.train.inertia_kg
     cycles = np.diff(time[:-1]).clip(min=cycle_s)
+    error_m = float(position[-1] - (leg.end_m if mark_m is None else mark_m))
     return Figures(
         time_s=time_s,
-        arrived=bool(arrival < len(time)),
-        stop_error_m=float(position[-1] - (leg.end_m if mark_m is None else mark_m)),
+        arrived=bool(arrival < len(time)) and error_m >= -AT_STOP_M,
+        stop_error_m=error_m,
         energy_kwh=float(force[:-1].clip(min=0) @ covered) / JOULES_PER_KWH,
         net_kwh=net_kwh,
         overspeed_mps=float(np.max(speed - leg.limit(position), initial=0.0)),

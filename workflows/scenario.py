@@ -13,11 +13,13 @@ from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg, Train
 from ..planning import drivers
+from ..planning.formations import require_fit
 from ..planning.plan import legs_of
 from ..store.loader import training_runs
 from ..store.run_folder import RunFolder
 from ..store.saved_follower import LEADER, follower_folder, holds_follower, load_follower
 from ..store.saved_run import drives_any_leg, load_policy
+from .formations import beside_joined
 from .plans import SetTrip, TripPlanner
 from .set_journey import journey_departures
 from .sets import Departure, Ready
@@ -54,6 +56,10 @@ def departures(config: SimulateConfig) -> Sequence[Ready]:
 
     def trips(case: _Case) -> list[SetTrip]:
         leg, reference, env = case.leg, case.config.reference, case.config.env
+        if not reference.is_profile:
+            units = case.trains or [leg.train] * (case.config.followers + 1)
+            stops = leg.line.stops[leg.index : leg.index + 2]
+            require_fit(leg.line, stops, units, case.config.settings().spacing.gap_m)
         leader = policy.on(leg, case.times, env.objective) if policy else None
         objective = leader.task.settings.objective if leader else env.objective
         planner = planner_of(leg, case.config.settings(), case.trains, objective)
@@ -61,7 +67,7 @@ def departures(config: SimulateConfig) -> Sequence[Ready]:
         if reference.is_profile:
             return [planner.written(reference)]
         if not policy and reference.driver == "fastest":
-            return [follow(leg.fastest, None)]
+            return [beside_joined(planner, follow(leg.fastest, None))]
         times = case.times
         if reference.drivable and env.times:
             for time_s in times:
@@ -74,7 +80,7 @@ def departures(config: SimulateConfig) -> Sequence[Ready]:
         if reference.drivable and not policy and reference.driver == "optimal":
             follow = planner.optimal
         drive = leader or driver(reference.driver, leg, objective)
-        return [follow(drive(time_s).trajectory, time_s) for time_s in times]
+        return [beside_joined(planner, follow(drive(x).trajectory, x)) for x in times]
 
     return [
         _departure(case, trip, controller, follower)

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from ..conf.simulate_config import SimulateConfig
 from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy, ConvoyRun
 from ..convoy.journey import joined_run, settings_on
-from ..physics import Leg, TimingPoint
+from ..physics import Leg, TimingPoint, Train, Trajectory
 from ..planning import drivers
+from ..planning.formations import require_fit
 from ..planning.journey import Journey
 from ..planning.schedule import Schedule
 from ..planning.sets.sharing import set_schedule, whole_cycles_s
@@ -18,12 +19,14 @@ from ..reports.convoy.energy import Yardsticks
 from ..reports.convoy.journey import SetJourneyResult
 from ..reports.convoy.marks import ConvoyMarks
 from ..reports.convoy.results import ConvoyResult
+from ..reports.headway import Formation
+from ..reports.judge import AT_STOP_M
 from ..store import Policy
+from .formations import beside_joined, other_formations, units_of
 from .plans import SetTrip, TripPlanner
 from .progress import Progressing, part_of, progressing
 from .sets import Departure
 
-_ARRIVED_M = 5.0
 _REPLANNING_S = 0.5  # A set that leaves later than planned makes up for it in steps of this.
 
 PlanTrip = Callable[[TripPlanner, float, tuple[TimingPoint, ...]], SetTrip]
@@ -38,6 +41,8 @@ class SetJourney:
     planners: Sequence[TripPlanner]
     plan_trip: PlanTrip
     trips: Sequence[SetTrip] = ()
+    flat_out: bool = False
+    """Whether the trips are the fastest, whatever time the schedule allows."""
 
     @classmethod
     def planned(
@@ -52,8 +57,13 @@ class SetJourney:
         trips = []
         for at in range(len(planners)):
             progress("Planning the legs", at / len(planners))
-            trips.append(bare._plan(at, 0.0))
+            trips.append(beside_joined(planners[at], bare._plan(at, 0.0)))
         return replace(bare, trips=trips)
+
+    @cached_property
+    def formations(self) -> dict[Formation, tuple[Trajectory, Train]]:
+        """The runs of one unit and of all joined, for the capacity table."""
+        return other_formations(self.schedule, self.planners[0], self.flat_out)
 
     def trip(self, leg: int, departure_s: float) -> SetTrip:
         """The planned one, or after a late departure a quicker one."""
@@ -101,7 +111,7 @@ class JourneyDeparture:
             if own.duration_s and own.duration_s > trip.plan.duration_s:
                 own = replace(own, duration_s=None)
             name = ", ".join(filter(None, (self.case, f"leg {at}")))
-            trains = [member.leg.train for member in self.journey.planners[at].train_set.members]
+            trains = units_of(self.journey.planners[at])
             convoy = Convoy(leg, trip.plan, self.following, own, self.leading, trains)
             departure = Departure(self.controller, trip, convoy, self.marks, name)
             legs.append(departure.run(part_of(progress, at, len(journey.legs))))
@@ -131,6 +141,7 @@ class JourneyDeparture:
             schedule=schedule,
             legs=tuple(legs),
             departures_s=tuple(departures_s),
+            formations=self.journey.formations,
         )
 
 
@@ -145,8 +156,13 @@ def journey_departures(
             plan_trip = partial(_leg_trip, own.reference.driver, policy)
             for journey in env.read_unchecked():
                 settings, delays_s = own.settings(), env.delays_s(journey)
+                units = trains or [journey.whole.train] * settings.trains
+                require_fit(journey.whole.line, journey.places, units, settings.spacing.gap_m)
                 planners = [planner_of(x, settings, trains, env.objective) for x in journey.legs]
                 planned = SetJourney.planned(journey, planners, plan_trip, delays_s, progress)
+                planned = replace(
+                    planned, flat_out=not policy and own.reference.driver == "fastest"
+                )
                 departures += [
                     JourneyDeparture(name, planned, *own.factories(name, follower), marks, case)
                     for name in dict.fromkeys(own.controller)
@@ -175,5 +191,5 @@ def _leg_trip(
 def _can_go_on(leg: ConvoyResult) -> bool:
     run, followers = leg.run, range(1, len(leg.figures))
     apart = all(run.gap_m(train)[-1] >= run.settings.safety.margin_m for train in followers)
-    there = all(x.trip.arrived and abs(x.trip.stop_error_m) < _ARRIVED_M for x in leg.figures)
+    there = all(x.trip.arrived and x.trip.stop_error_m <= AT_STOP_M for x in leg.figures)
     return leg.stop_planned and apart and there

@@ -11,14 +11,15 @@ import math
 import numpy as np
 
 from ...compat import forwarding
-from ...physics.jit import kernel
+from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.motion import force_for
 from ...physics.records import Record, Records
-from ...physics.track import GroundRecord, Track, mean_ground
+from ...physics.track import GroundRecord, Track, ground_at, mean_ground
 from ...planning.plan import Plan, planned
 from ...planning.spacing import GapTerms, wanted_gap
-from .dynamics import force_limits, traction_share
+from .dynamics import force_limits, limits_at, traction_share
+from .feed_forward import Ramp, fill_demands
 from .interface import Observation, Task
 from .neighbours import OFF_PLAN_MPS, extend, matching_speed
 from .replanning import Replanner, braking_mps2, excess
@@ -30,6 +31,7 @@ _STOPPING_SHARE = 0.8  # Of the plan's last braking, for a train that is still c
 # A train ahead may leave its leeway by the first distance. The second further, it is followed.
 _TOLERATED_M, _TAKING_OVER_M = 4.0, 8.0
 _PLAN_SHARE, _STRAYING_M = 0.5, 0.7
+_REACTIONS = 2.0  # One is what protection allows for, and the other is for the controller.
 
 
 class Target(GroundRecord):
@@ -40,7 +42,7 @@ class Target(GroundRecord):
     force: float
     """The wheel force that drives it."""
     demand: float
-    """The command for that force: earlier by the lag, and between `least` and `most`."""
+    """The command for that force: earlier by the lag, ramped, and between `least` and `most`."""
     least: float
     most: float
     ceiling: float
@@ -61,6 +63,7 @@ class Bearings(Record):
     cycle: float
     lag_cycles: int
     leads: bool
+    anticipates: bool
     stop: float
     stopping: float
     """Where the train is to stop, and a deceleration that it can count on there."""
@@ -72,18 +75,22 @@ class Bearings(Record):
 
 
 class Guidance:
-    """One train's `Target`, `steps` cycles ahead. Call it once in each cycle, to refill it."""
+    """One train's `Target`, `steps` cycles ahead. Call it once in each cycle, to refill it.
 
-    def __init__(self, task: Task, steps: int) -> None:
+    If it `anticipates`, it ramps the force before a step, and meets a limit sooner when late.
+    """
+
+    def __init__(self, task: Task, steps: int, anticipates: bool = True) -> None:
         lag_cycles, length_m = round(task.lag_s / task.cycle_s), task.length_m(task.index - 1)
         self._task, self._target = task, Target.table(steps + lag_cycles + 2)
         self._bearings = Bearings.table(
             **task.spacing.terms._asdict(), **task.easing._asdict(), cycle=task.cycle_s,
             lag_cycles=lag_cycles, leads=task.index == 0, margin=task.margin_m,
             braking=braking_mps2(task.leg.train.packed), ahead_length=length_m,
-            ahead_offset=task.offset_m - length_m - task.spacing.gap_m,
+            ahead_offset=task.offset_m - length_m - task.spacing.gap_m, anticipates=anticipates,
         )  # fmt: skip
         self._pace, self._free = np.full(2, np.nan), True
+        self._ramp = Ramp.table(late=np.nan, demand=np.nan)
         self._adopt(task.latest_plan)
 
     def __call__(self, seen: Observation) -> Records:
@@ -106,8 +113,9 @@ class Guidance:
             else:
                 _at_wanted_gap(*known, self._pace)
         _complete(
-            target, bearings, task.leg.train.packed, task.leg.track, task.ceiling, seen.position_m,
-            seen.speed_mps, seen.permitted_mps, seen.max_force_n, seen.gain, seen.disturbance_n,
+            target, bearings, self._ramp, task.leg.train.packed, task.leg.track, task.ceiling,
+            seen.position_m, seen.speed_mps, seen.permitted_mps, seen.max_force_n,
+            seen.gain, seen.disturbance_n,
         )  # fmt: skip
         return target
 
@@ -222,7 +230,7 @@ def _approach(
     terms = bearings[0]
     stop, braking, cycle, leads = terms.stop, terms.stopping, terms.cycle, terms.leads
     error = target[0].position - position
-    headroom = min(permitted, speed_ceiling(ceiling, position)) - target[0].speed
+    headroom = min(permitted, _highest(ceiling, terms, position, target[0].speed)) - target[0].speed
     kept = min(max(error, -_NEAR_M), _NEAR_M, max(headroom, 0.0) * _SETTLING_S)
     shift, cut, before = error - kept, 0.0, 0.0
     for step, row in enumerate(target):
@@ -241,12 +249,22 @@ def _approach(
         wanted = min(wanted, max(speed, math.sqrt(2 * braking * max(stop - place + shift, 0.0))))
         if step == 0:
             cut = max(wanted - permitted, 0.0)
-        highest = speed_ceiling(ceiling, place - shift)
+        highest = _highest(ceiling, terms, place - shift, speed)
         wanted = max(min(wanted - cut, highest), 0.0)
         if step > 0:
             shift -= (before + wanted - speed) / 2 * cycle
         before = wanted - speed
         row.position, row.speed, row.ceiling = place - shift, wanted, highest
+
+
+@lean_kernel
+def _highest(ceiling: Array, own: Bearings, position: float, speed: float) -> float:
+    """The most that a train may run at, where its target has `speed`.
+
+    Protection allows for the reaction, so one that catches up must meet a limit that much sooner.
+    """
+    soon = speed_ceiling(ceiling, position + own.anticipates * _REACTIONS * own.lead_s * speed)
+    return min(speed_ceiling(ceiling, position), max(soon, speed))
 
 
 @kernel
@@ -260,12 +278,13 @@ def speed_ceiling(ceiling: Array, position: float) -> float:
 
 @kernel
 def _complete(
-    target: Records, bearings: Records, models: Records, track: Track, ceiling: Array,
-    position: float, speed: float, permitted: float, most: float, gain: float, disturbance: float,
+    target: Records, bearings: Records, ramps: Records, models: Records, track: Track,
+    ceiling: Array, position: float, speed: float, permitted: float, most: float,
+    gain: float, disturbance: float,
 ) -> None:  # fmt: skip
     """Bring the target within reach, and add the forces that drive it."""
     model, last, easing = models[0], len(target) - 1, bearings[0]
-    cycle, lead = easing.cycle, easing.lag_cycles
+    cycle = easing.cycle
     _approach(target, bearings, ceiling, position, permitted)
     share = traction_share(models, track, easing, position, speed, most)
     for step, row in enumerate(target):
@@ -277,11 +296,14 @@ def _complete(
         row.force = (force_for(model, midway, ground, rate) - disturbance) / gain
         own = max(speed + entry.speed - target[0].speed, 0.0)
         row.least, whole = force_limits(model, track, easing, entry.position, own, ground)
+        if easing.anticipates and ground.grade != ground_at(track, entry.position).grade:
+            # A cap on deceleration gives more brake only once the front is on the descent.
+            row.least = max(row.least, limits_at(models, track, easing, entry.position, own)[0])
         row.most = share * whole
         if midway == 0 and not ground.powered:  # Standing on a climb takes no traction.
             row.force = min(row.force, 0.0)
-    for step, row in enumerate(target):
-        row.demand = min(max(target[min(step + lead, last)].force, row.least), row.most)
+    rate_n_per_s = easing.rate_n_per_s if easing.anticipates else np.inf
+    fill_demands(target, ramps[0], rate_n_per_s, cycle, easing.lag_cycles)
 
 
 __getattr__ = forwarding(__name__)

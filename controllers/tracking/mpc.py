@@ -1,6 +1,6 @@
 """Incremental MPC with fixed horizons (Lin et al. 2025, section 5.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...physics.errors import require_count, require_positive
 from ...physics.records import Records
@@ -36,12 +36,14 @@ class MpcSettings(QuadraticCost):
 
     `terminal_cost` prices the error left at the horizon as an LQR would, so short ones stay stable.
     `hold_short` makes the stopping point a limit on position (Wang et al. 2024, Eq. 17).
+    `anticipates` ramps the force before a change of gradient, and meets a limit sooner when late.
     """
 
     horizon: int = 20
     control_horizon: int = 10
     terminal_cost: bool = True
     hold_short: bool = False
+    anticipates: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,7 +59,7 @@ class Mpc:
 
     def __init__(self, task: Task, settings: MpcSettings) -> None:
         self.horizons = (settings.horizon, min(settings.control_horizon, settings.horizon))
-        self.guidance = Guidance(task, settings.horizon)
+        self.guidance = Guidance(task, settings.horizon, settings.anticipates)
         self._task, self._settings = task, settings
         self._programmes: dict[tuple[int, tuple[int, int]], CondensedQp] = {}
         self._demand_n: float | None = None

@@ -39,7 +39,7 @@ class Pid:
     def __init__(self, task: Task, settings: PidSettings) -> None:
         self._task, self._gains = task, settings
         self._preview = preview_cycles(settings.preview_s, task)
-        self._guidance = Guidance(task, 1 + self._preview)
+        self._guidance = Guidance(task, 1 + self._preview, anticipates=False)
         self._integral = 0.0
         self._asked_n: float | None = None
 

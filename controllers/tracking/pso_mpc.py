@@ -42,6 +42,8 @@ class PsoMpcSettings(QuadraticCost):
     """Seeds the swarm."""
     terminal_cost: bool = True
     """As for `mpc`."""
+    anticipates: bool = True
+    """As for `mpc`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,7 +59,12 @@ class PsoMpcSettings(QuadraticCost):
         return PsoMpc(task, self)
 
     def mpc(self, horizons: Horizons) -> MpcSettings:
-        return MpcSettings(*self.weights, *horizons, self.terminal_cost)
+        shared = *self.weights, *horizons, self.terminal_cost
+        return MpcSettings(*shared, anticipates=self.anticipates)
+
+
+PSO_MPC_V0 = PsoMpcSettings(anticipates=False)
+"""What drives in the `-v0` environments, whose dynamics are frozen."""
 
 
 # Trains of one type share a choice, and so do runs along one plan.

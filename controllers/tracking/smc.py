@@ -37,7 +37,7 @@ class Smc:
     def __init__(self, task: Task, settings: SmcSettings) -> None:
         self._task, self._settings = task, settings
         self._preview = preview_cycles(settings.preview_s, task)
-        self._guidance = Guidance(task, 1 + self._preview)
+        self._guidance = Guidance(task, 1 + self._preview, anticipates=False)
 
     def __call__(self, seen: Observation) -> float:
         target, law = self._guidance(seen), self._settings

@@ -12,8 +12,8 @@ from ...controllers.tracking import (
     ControllerFactory,
     Observation,
     Task,
-    controller_named,
 )
+from ...controllers.tracking.pso_mpc import PSO_MPC_V0
 from .actions import force_step_n
 from .observations import Features, features, with_proposal
 from .settings import FollowerSettings
@@ -49,7 +49,7 @@ def random_follower(settings: FollowerSettings, assisted: bool = False) -> Contr
 class _Cab:
     def __init__(self, agent: AgentFollower, task: Task) -> None:
         self._act, self._task, settings = agent.act, task, agent.settings
-        self._mpc = controller_named("pso_mpc")(task) if agent.assisted else None
+        self._mpc = PSO_MPC_V0(task) if agent.assisted else None
         self._full_mps3 = settings.full_mps3(agent.assisted)
         self._cycles, self._step_n = settings.decision_cycles(task.cycle_s), 0.0
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...controllers.tracking.pso_mpc import PSO_MPC_V0
 from ...convoy import Convoy
 from .actions import force_step_n
 from .observations import Features, features
@@ -21,7 +22,7 @@ class Episode:
         rng: np.random.Generator, options: dict[str, Any] | None,
     ) -> None:  # fmt: skip
         plan, settings = task.draw(rng, options)
-        self.convoy = Convoy(task.leg, plan, "pso_mpc", settings)
+        self.convoy = Convoy(task.leg, plan, PSO_MPC_V0, settings)
         self._settings, self._assisted = task.settings, assisted
         self._standings = {train: standing(self.convoy, train) for train in trains}
         self._terms = {train: dict.fromkeys(TERMS, 0.0) for train in trains}

@@ -7,6 +7,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from ...controllers.tracking.pso_mpc import PSO_MPC_V0
 from ...convoy import Convoy, Plan
 from ..shells.batch import Options
 from ..shells.single import SingleShell, Step, reset_needed
@@ -52,7 +53,7 @@ class GapFollowerEnv(SingleShell[GapBatch]):
         self._course, self._overspent_j = task.course(scheduled_s), 0.0
         settings = replace(task.convoy, seed=self._batch.noise_seed)
         if self.closed_loop:
-            self._convoy = Convoy(task.leg, task.constant(scheduled_s), "pso_mpc", settings)
+            self._convoy = Convoy(task.leg, task.constant(scheduled_s), PSO_MPC_V0, settings)
 
     def _advance(self, action: Any) -> Step:
         batch, trip = self._batch, self._trips[0]

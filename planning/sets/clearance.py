@@ -19,6 +19,8 @@ CRAWL_MPS = 1.0
 _SAMPLE_M, _GAP_SAMPLE_S = 25.0, 1.0
 _SAMPLES_IN_A_CELL, _PINCH_M = 5, 20.0
 _FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.025
+# Of the top speed: all places are tried at the first, and those with little room at the second.
+_COARSE_SHARES, _FINE_SHARES = np.linspace(0.25, 1, 4), np.linspace(0.1, 1, 46)
 _CELL_SHARE = 0.02  # Between two knots, a gap strays by less than this share of their distance.
 
 
@@ -68,8 +70,14 @@ def following_speeds(
     for follower in (
         filter(None, trains) if train_set.separations and not train_set.spacing.close else ()
     ):
-        near = np.flatnonzero(spare(follower, places, safe) < 0)
-        safe[near] = _highest(partial(spare, follower, places[near]), safe[near])
+        # A slower train may be less safe: it stops on a descent, short of the climb beyond it.
+        coarse_m = spare(follower, places, np.outer(_COARSE_SHARES, safe))
+        near = np.flatnonzero(coarse_m.min(axis=0) < spare(follower, places, 0 * safe) / 2)
+        speeds = np.outer(_FINE_SHARES, safe[near]).clip(min=CRAWL_MPS)
+        unsafe = spare(follower, places[near], speeds) < 0
+        fast = np.where(unsafe, speeds, np.inf).min(axis=0)
+        near, fast = near[fast < np.inf], fast[fast < np.inf]
+        safe[near] = _highest(partial(spare, follower, places[near]), fast)
     safe[safe == wanted] = np.inf
     before = np.searchsorted(places[1:-1], distance_m, side="right")
     return np.minimum(safe[before], safe[before + 1])

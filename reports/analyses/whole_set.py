@@ -6,8 +6,8 @@ from functools import cache
 
 from ...convoy import Disturbance
 from ...physics import InputError, Leg, Stop
-from ...planning.drivers import optimal
-from ..convoy.energy import percent_above
+from ...planning.drivers import Objective, optimal
+from ..convoy.energy import Energy, percent_above
 from ..convoy.results import ConvoyResult
 from ..csv_files import Row
 from ..judge import figures
@@ -17,7 +17,7 @@ from .analysis import Analysis
 
 _GROWTH_M, _LAST_ABOVE_FIRST_PERCENT, _ABOVE_OWN_OPTIMUM_PERCENT = 0.02, 3.0, 15.0
 _LONG_SET = 3  # Followers: fewer show no trend.
-_NAMES = (Column("Timetable", "s"), Column("Controller"))
+_NAMES = (Column("Running time", "s"), Column("Controller"))
 
 
 def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
@@ -44,7 +44,7 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
         return None
     table = Table(
         "Along the set",
-        [*_NAMES, Column("Growth", "m", 4), Column("Last above first, unplanned", "%", 2)],
+        [*_NAMES, Column("Growth", "m", 4), Column("Last train's extra energy", "%", 2)],
         cells,
         "Growth is the most that a follower's peak spacing error exceeds that of any follower "
         "ahead. The last column compares the energy of the last train and of the leader, beyond "
@@ -61,44 +61,59 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
     """Where trains differ from the model: each one's energy against the least that it could use."""
     least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
     for result in results:
-        run = result.run
+        run, objective = result.run, result.yardsticks.objective
         pairs = zip(run.trains, run.legs, strict=True)
         if not result.stop_planned or all(own.train == leg.train for own, leg in pairs):
             continue
-        found, used_kwh = [], 0.0
+        found = []
         for index, (own, judged) in enumerate(zip(run.trains, result.figures, strict=True)):
             behind_m = round(run.trains[0].place_m - own.place_m, 3)
-            leg = _moved_back(replace(run.leg, train=own.train), behind_m)
-            if optimum := least_kwh(leg, result.scheduled_s):
-                gap = percent_above(judged.trip.energy_kwh, optimum, result.floor_kwh(index))
-                found.append((gap, index, optimum))
-                used_kwh += judged.trip.energy_kwh
-                gaps.append((f"{_where(result)}, train {index}", gap))
-                numbers = {"mass_kg": own.train.mass_kg, "optimum_kwh": optimum, "gap_percent": gap}
-                rows.append({**_keys(result), "train": index, **numbers})
+            optimum, models = (
+                least_kwh(
+                    _moved_back(replace(run.leg, train=x), behind_m), result.scheduled_s, objective
+                )
+                for x in (own.train, run.legs[index].train)
+            )
+            if optimum is None:
+                continue
+            used, in_set = Energy.of(judged.trip).spent_kwh(objective), _part_kwh(result, index)
+            cost = 0.0 if in_set is None or models is None else max(in_set - models, 0.0)
+            gap, beyond = (
+                percent_above(used, optimum + x, result.floor_kwh(index)) for x in (0.0, cost)
+            )
+            found.append((beyond, index, optimum, cost))
+            gaps.append((f"{_where(result)}, train {index}", beyond))
+            numbers = {"mass_kg": own.train.mass_kg, "optimum_kwh": optimum, "gap_percent": gap}
+            numbers |= {"coupling_cost_kwh": cost, "beyond_coupling_percent": beyond}
+            rows.append({**_keys(result), "train": index, **numbers})
         if found:
-            gap, index, optimum = max(found)
-            worst = (index or "leader", optimum, _cell(gap, _ABOVE_OWN_OPTIMUM_PERCENT))
-            whole = 100 * (used_kwh / sum(each for *_, each in found) - 1)
-            cells.append([result.scheduled_s, result.label, *worst, whole])
+            beyond, index, *kwh = max(found)
+            worst = (index or "leader", *kwh, _cell(beyond, _ABOVE_OWN_OPTIMUM_PERCENT))
+            cells.append([result.scheduled_s, result.label, *worst])
     if not rows:
         return None
+    energies = Column("Optimum alone", "kWh", 2), Column("Cost of coupling", "kWh", 2)
     table = Table(
         "Against each train's own optimum",
-        [
-            *_NAMES,
-            Column("Train"),
-            Column("Optimum", "kWh", 2),
-            Column("Above", "%", 2),
-            Column("Whole set", "%", 2),
-        ],
+        [*_NAMES, Column("Train"), *energies, Column("Above both", "%", 2)],
         cells,
-        "The worst train of each set, against the least traction work for its true mass and "
-        "resistance between its own stopping points, and the whole set against their sum. "
-        "A train that could not keep the timetable even alone is left out.",
+        "The worst train of each set, against the least energy for its true mass and resistance "
+        "between its own stopping points. The cost of coupling is what its model needs in the "
+        "set's optimum beyond what it needs alone, which no controller can save. A train that "
+        "could not keep the running time even alone is left out.",
     )
     mark = Mark.at_most("Energy above its own optimum", _ABOVE_OWN_OPTIMUM_PERCENT, "%", gaps)
-    return Analysis(Section("Unequal trains", [table], [mark]), rows)
+    return Analysis(Section("Trains that differ from their model", [table], [mark]), rows)
+
+
+def _part_kwh(result: ConvoyResult, train: int) -> float | None:
+    """A train's part in the set's optimum: that in the plan, less its share of the plan's waste."""
+    objective, planned, optimum, *_ = result.yardsticks
+    if optimum is None:
+        return None
+    parts = [each.spent_kwh(objective) for each in planned]
+    share = abs(parts[train]) / max(sum(map(abs, parts)), 1e-9)
+    return parts[train] - share * (sum(parts) - optimum.spent_kwh(objective))
 
 
 def _moved_back(leg: Leg, behind_m: float) -> Leg:
@@ -110,12 +125,13 @@ def _moved_back(leg: Leg, behind_m: float) -> Leg:
     return replace(leg, line=replace(line, stops=stops, **longer), index=0)
 
 
-def _least_kwh(leg: Leg, scheduled_s: float) -> float | None:
+def _least_kwh(leg: Leg, scheduled_s: float, objective: Objective) -> float | None:
     try:
         leg.require_feasible(scheduled_s)
     except InputError:
         return None
-    return figures(leg, optimal(leg)(scheduled_s).trajectory).energy_kwh
+    run = optimal(leg, objective)(scheduled_s).trajectory
+    return Energy.of(figures(leg, run)).spent_kwh(objective)
 
 
 def _keys(result: ConvoyResult) -> Row:

@@ -40,6 +40,10 @@ class Yardsticks(NamedTuple):
     elastic: Energy | None = None
     """Beside a constant gap: the least total within `window_m`."""
     window_m: tuple[float, float] | None = None
+    least_s: float | None = None
+    """Of a set that shares its platforms: its least running time ..."""
+    joined_s: float | None = None
+    """... and that of its units joined into one train."""
 
     @classmethod
     def total(cls, legs: Sequence["Yardsticks"]) -> "Yardsticks":
@@ -48,9 +52,10 @@ class Yardsticks(NamedTuple):
         def summed(parts: Sequence[Energy | None]) -> Energy | None:
             return Energy.total(filter(None, parts)) if all(parts) else None
 
-        objectives, planned, optima, elastic, windows = zip(*legs, strict=True)
+        objectives, planned, optima, elastic, windows, *times = zip(*legs, strict=True)
         by_train = tuple(map(Energy.total, zip(*planned, strict=False)))
-        return cls(objectives[0], by_train, summed(optima), summed(elastic), windows[0])
+        times_s = (sum(each) if all(each) else None for each in times)
+        return cls(objectives[0], by_train, summed(optima), summed(elastic), windows[0], *times_s)
 
 
 def planned_energies(train_set: TrainSet, plan: Plan) -> tuple[Energy, ...]:

@@ -1,27 +1,25 @@
 """A set's journeys, stop by stop: the figures, the files and the section of the report."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from pathlib import Path
 
-from ...physics import Line
+from ...physics import Line, Stop, Train, Trajectory
 from ...planning.headway import HeadwaySettings
 from ...planning.schedule import Schedule
-from ..csv_files import Row, write_rows
-from ..headway import Capacity
-from ..leader.journey import Call, Pass, passes_of
+from ..failures import Failure, gravest_first
+from ..headway import Capacity, Formation
+from ..leader.journey import Call, Pass, calls_of, passes_of, with_worst_stop, write_calls
 from ..leader.journey_plots import lateness_plot, time_distance_plot
-from ..leader.journey_report import clock_time, passing_table
+from ..leader.journey_report import Tolerances, journey_marks, passing_table, stops_table
 from ..page.document import Block, Fold, Section
-from ..page.tables import Cell, Column, Mark, Table
-from .energy import Energy
+from ..page.tables import Mark
 from .plots import train_looks
 from .report import named_runs
 from .results import ConvoyResult, TrainFigures
 
-_LATE_S, _WINDOW_S, _WINDOW_MPS = 2.0, 1.0, 0.3
+_IN_A_SET = Tolerances(2.0, 1.0, 0.3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +29,28 @@ class SetJourneyResult(ConvoyResult):
     schedule: Schedule
     legs: tuple[ConvoyResult, ...]
     departures_s: tuple[float, ...]
+    formations: Mapping[Formation, tuple[Trajectory, Train]] = field(default_factory=dict)
+    """One unit, and all units joined, on the same schedule."""
 
     @cached_property
     def figures(self) -> tuple[TrainFigures, ...]:
-        """With each train's worst stop."""
-        whole = super().figures
+        """With each train's worst stop, and its longest delay after the leader's."""
         if not self.stop_planned:
-            return whole
-        worst_m = [max((x.stop_error_m for x in self.calls(own.index)), key=abs) for own in whole]
+            return super().figures
         return tuple(
-            replace(own, trip=replace(own.trip, stop_error_m=error_m))
-            for own, error_m in zip(whole, worst_m, strict=True)
+            replace(
+                own,
+                trip=with_worst_stop(own.trip, calls),
+                stop_delay_s=max(call.stop_delay_s for call in calls[1:]),
+            )
+            for own, calls in zip(super().figures, self.calls, strict=True)
         )
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """Of every leg, on the journey's clock."""
+        legs = zip(self.legs, self.departures_s, strict=True)
+        return gravest_first(each.later(at) for leg, at in legs for each in leg.failures)
 
     @property
     def complete(self) -> bool:
@@ -53,52 +61,45 @@ class SetJourneyResult(ConvoyResult):
         return replace(self.run.leg.line, stops=self.schedule.journey.stops)
 
     @property
-    def broke_off(self) -> bool:
-        """Whether it ended early, although nothing in the settings made it."""
-        run, short = self.run, len(self.legs) < len(self.schedule.journey.legs)
-        return short and run.emergency_s is None and not run.settings.duration_s
+    def calls_at(self) -> Sequence[Stop]:
+        return self.schedule.journey.places
+
+    @property
+    def arrivals(self) -> list[tuple[float, Stop]]:
+        times_s = (max(x.arrival_s for x in calls) for calls in zip(*self.calls, strict=True))
+        return list(zip(times_s, self.calls_at, strict=False))[1:]
+
+    @property
+    def stops_missed(self) -> int:
+        """How many it has not reached, although nothing in the settings ended it early."""
+        cut = self.run.emergency_s is not None or self.run.settings.duration_s
+        return 0 if cut else len(self.calls_at) - len(self.calls[0])
 
     @property
     def lateness(self) -> str:
-        worst = max(chain(*self.stops), key=lambda call: call.arrival_s - call.planned_s)
-        if self.broke_off:
-            return (
-                f"The journey ends at {_place(self.stops[-1][0])}, because a train has not come to "
-                "rest at its stopping point there."
-            )
-        if (late_s := worst.arrival_s - worst.planned_s) > _LATE_S:
-            return f"The set reaches {_place(worst)} {late_s:.1f} s later than planned."
+        if self.failures:
+            return ""
+        if self.stops_missed:
+            place = self.calls_at[len(self.calls[0]) - 1].name
+            return f"The journey ends at {place}, where the set has not come to rest as it should."
+        calls = (pair for own in self.calls for pair in zip(own, self.calls_at, strict=False))
+        late_s, place = max((call.arrival_s - call.planned_s, at.name) for call, at in calls)
+        if late_s > _IN_A_SET.late_s:
+            return f"The set reaches {place} {late_s:.1f} s later than planned."
         return super().lateness
 
-    def calls(self, train: int) -> list[Call]:
-        """At the stops that the set has reached."""
-        schedule, journey = self.schedule, self.schedule.journey
-        legs = [leg for leg in self.legs if leg.stop_planned]
-        trips = [leg.figures[train].trip for leg in legs]
-        first = self.legs[0].figures[train].trip
-        nothing = None if first.net_kwh is None else 0.0
-        trips.insert(0, replace(first, energy_kwh=0.0, net_kwh=nothing, stop_error_m=0.0))
-        runs = [leg.run.trains[train].trajectory for leg in self.legs]
-        places_m = [runs[0].position_m[0], *(run.position_m[-1] for run in runs)]
-        arrivals_s = [
-            0.0,
-            *(x + y.time_s for x, y in zip(self.departures_s, trips[1:], strict=False)),
-        ]
-        departures_s = [*self.departures_s, arrivals_s[-1]]
-        return [
-            Call(
-                journey.numbers[at], journey.stops[at].name, float(places_m[at]), arrivals_s[at],
-                departures_s[at], trip.energy_kwh, trip.net_kwh, trip.stop_error_m,
-                float(schedule.due_s[at]), arrivals_s[at] - float(schedule.due_s[at]),
-                float(schedule.arrivals_s[at]), float(schedule.holds_s[at]),
-            )
-            for at, trip in enumerate(trips)
-        ]  # fmt: skip
-
-    @property
-    def stops(self) -> list[tuple[Call, ...]]:
-        """For each stop, the calls of all trains."""
-        return list(zip(*map(self.calls, range(len(self.run.trains))), strict=True))
+    @cached_property
+    def calls(self) -> list[list[Call]]:
+        """For each train, at the stops that the set has reached."""
+        reached, first = sum(leg.stop_planned for leg in self.legs), self.legs[0].run
+        trains = []
+        for index, own in enumerate(first.trains):
+            trips = [leg.figures[index].trip for leg in self.legs]
+            behind_m = first.leg.end_m - own.place_m
+            calls = calls_of(self.schedule, trips, self.departures_s, reached, behind_m)
+            pairs = zip(calls, trains[0] if trains else calls, strict=True)
+            trains.append([x._replace(stop_delay_s=x.arrival_s - y.arrival_s) for x, y in pairs])
+        return trains
 
     @property
     def passes(self) -> list[Pass]:
@@ -106,92 +107,46 @@ class SetJourneyResult(ConvoyResult):
         return passes_of(self.schedule, self.run.trains[0].trajectory)
 
     def capacity(self, settings: HeadwaySettings) -> Capacity:
+        """For one such set after another, beside its other formations."""
         (run, train), *followers = ((own.trajectory, own.train) for own in self.run.trains)
-        return Capacity(self.label, self.scheduled_s, run, self.line, train, settings, followers)
-
-
-def _place(call: Call) -> str:
-    return call.name or f"stop {call.stop}"
+        line = replace(self.line, stops=tuple(self.calls_at))
+        return Capacity(
+            self.label, self.scheduled_s, run, line, train, settings, followers,
+            formations=self.formations, platforms=self.platform_note,
+        )  # fmt: skip
 
 
 def write_set_stops(out: Path, results: Sequence[SetJourneyResult]) -> None:
     """Write stops.csv and, if the timetable has passing points, passing.csv."""
-
-    def row(result: SetJourneyResult, own: Row, train: int) -> Row:
-        names = {"driver": result.controller, "scheduled_s": result.scheduled_s}
-        return {**names, **own, "train": train, "case": result.case}
-
-    stops = [
-        row(result, call._asdict(), train)
-        for result in results
-        for train in range(len(result.run.trains))
-        for call in result.calls(train)
-    ]
-    write_rows(out / "stops.csv", stops)
-    if passes := [row(result, each.row, 0) for result in results for each in result.passes]:
-        write_rows(out / "passing.csv", passes)
+    trains = (
+        (x.controller, x.scheduled_s, calls, [] if at else x.passes, {"train": at, "case": x.case})
+        for x in results
+        for at, calls in enumerate(x.calls)
+    )
+    write_calls(out, trains)
 
 
 def set_journey_section(results: Sequence[SetJourneyResult]) -> Section:
+    """Each run's stops and plots, all but the first folded, and their criteria."""
     runs, blocks = named_runs(results), list[Block]()
     for name, result in runs.items():
         own = _blocks(name, result)
         blocks += [Fold(name, own)] if blocks else own
-    late = [
-        (f"{name} at {_place(call)}", max(call.arrival_s - call.planned_s, 0.0))
-        for name, result in runs.items()
-        for calls in result.stops
-        for call in calls
-    ]
-    marks = [Mark.at_most("Later at a stop than planned", _LATE_S, "s", late)]
-    if missed := [(name, _stops_missed(one)) for name, one in runs.items() if one.broke_off]:
+    calls = [(name, one.schedule, own) for name, one in runs.items() for own in one.calls]
+    marks = journey_marks(calls, [(name, one.passes) for name, one in runs.items()], _IN_A_SET)
+    if missed := [(name, one.stops_missed) for name, one in runs.items() if one.stops_missed]:
         marks.append(Mark.at_most("Stops not reached", 0, "", missed))
-    if passes := [(f"{name} at {x.point}", x) for name, one in runs.items() for x in one.passes]:
-        times = [(where, each.missed_s) for where, each in passes]
-        speeds = [(where, each.missed_mps) for where, each in passes]
-        marks.append(Mark.at_most("Outside a window of time", _WINDOW_S, "s", times))
-        marks.append(Mark.at_most("Outside a window of speed", _WINDOW_MPS, "m/s", speeds))
     return Section("Journey", blocks, marks)
-
-
-def _stops_missed(result: SetJourneyResult) -> int:
-    return len(result.schedule.journey.legs) - len(result.legs)
 
 
 def _blocks(name: str, result: SetJourneyResult) -> list[Block]:
     schedule, looks = result.schedule, train_looks(result).items()
     lines = [(look, result.run.trains[train].trajectory) for train, look in looks]
-    blocks: list[Block] = [_stops_table(name, result), time_distance_plot(schedule.journey, lines)]
+    table = stops_table(name, schedule, result.calls)
+    blocks: list[Block] = [table, time_distance_plot(schedule.journey, lines)]
     if schedule.holds_s.any():
-        calls = [(look, result.calls(train)) for train, look in looks]
+        calls = [(look, result.calls[train]) for train, look in looks]
         blocks.append(lateness_plot(schedule.journey, calls))
     if passes := result.passes:
-        blocks.append(passing_table(schedule, [(name, passes)], _WINDOW_S, _WINDOW_MPS))
+        blocks.append(passing_table(schedule, [(name, passes)], _IN_A_SET))
     return blocks
-
-
-def _stops_table(name: str, result: SetJourneyResult) -> Table:
-    clock_s = result.schedule.journey.timetable.clock_s
-    columns = [
-        *(Column("Stop"), Column("Name"), Column("Clock")),
-        *(Column("Arrival", "s", 1), Column("Departure", "s", 1)),
-        *(Column("Held", "s", 1), Column("Late", "s", 1, signed=True), Column("Energy", "kWh", 2)),
-        Column("Stop error", "m", 3, signed=True),
-    ]
-    rows: list[list[Cell]] = []
-    for at, calls in enumerate(result.stops):
-        last = max(calls, key=lambda call: call.arrival_s)
-        departure_s = last.departure_s if at < len(result.departures_s) else None
-        spent = Energy.total(Energy(call.energy_kwh, call.net_kwh) for call in calls)
-        leg = [last.late_s, spent.spent_kwh(result.yardsticks.objective)]
-        leg.append(max((call.stop_error_m for call in calls), key=abs))
-        times = [last.arrival_s if at else None, departure_s, last.held_s or None]
-        clock = None if clock_s is None else clock_time(clock_s + last.arrival_s)
-        rows.append(
-            [str(last.stop), last.name or None, clock, *times, *(leg if at else [None] * 3)]
-        )
-    caption = (
-        "The last train's arrival, the worst stop, and the energy of all trains on the leg that "
-        "ends there. The set departs when its last train has had its dwell."
-    )
-    return Table(f"Stops: {name}", columns, rows, caption).without_empty()

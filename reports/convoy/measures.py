@@ -115,7 +115,7 @@ MEASURES = (
     Measure(
         "outside_window_m",
         "Gap outside its window",
-        Column("Off window", "m", 1),
+        Column("Outside window", "m", 1),
         _outside_window_m,
     ),
     Measure(

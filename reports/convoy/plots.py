@@ -37,7 +37,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
     trips = [train.trajectory for train in run.trains]
     time = trips[0].time_s
     looks = train_looks(result)
-    events = [] if run.emergency_s is None else [(run.emergency_s, "emergency brake")]
+    events = result.events
 
     def lines(values: Callable[[int], Array], first: int = 0) -> list[Series]:
         return [replace(look, x=time, y=values(i)) for i, look in looks.items() if i >= first]
@@ -70,8 +70,9 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
                 "Gap and safe distance",
                 Axis("Gap", "m", low=None if collided else 0),
                 gaps,
-                f"From the rear of the train ahead. Safe is {run.settings.safety.margin_m:g} m "
-                "plus the relative braking distance.",
+                "From the rear of the train ahead. The safe distance is the least that protection "
+                f"allows: it leaves {run.settings.safety.margin_m:g} m if that train brakes its "
+                "hardest.",
             ),
             in_time(
                 "Spacing error",

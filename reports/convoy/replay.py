@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ...convoy import ConvoyRun
 from ...physics import Line
 from ..page.replay import Player, ReplayTrain, SetReplay
+from .results import ConvoyResult
 
 
 def replay_of(runs: Mapping[str, ConvoyRun], lines: Mapping[str, Line] | None = None) -> Player:
@@ -12,11 +13,16 @@ def replay_of(runs: Mapping[str, ConvoyRun], lines: Mapping[str, Line] | None = 
 
     `lines` may give a run a line with other stops than its leg's.
     """
-    lines = lines or {}
-    return Player({name: _replay(run, lines.get(name, run.leg.line)) for name, run in runs.items()})
+    results, lines = (
+        {name: ConvoyResult(name, 0, run, 0) for name, run in runs.items()},
+        lines or {},
+    )
+    return Player({name: set_replay(one, lines.get(name)) for name, one in results.items()})
 
 
-def _replay(run: ConvoyRun, line: Line) -> SetReplay:
+def set_replay(result: ConvoyResult, line: Line | None = None) -> SetReplay:
+    """One run for a `Player`, on its own line unless another is given."""
+    run = result.run
     trains = [
         ReplayTrain(
             f"train {index}" if index else "leader",
@@ -24,8 +30,11 @@ def _replay(run: ConvoyRun, line: Line) -> SetReplay:
             own.trajectory,
             run.safe_distance_m(index) if index else 0.0,
             own.lost_s,
+            run.trains[0].place_m - own.place_m,
         )
         for index, own in enumerate(run.trains)
     ]
-    events = [] if run.emergency_s is None else [(run.emergency_s, "emergency brake")]
-    return SetReplay(line, trains, run.settings.spacing.window_m, events)
+    events = result.events
+    if result.shares_platforms:
+        events += [(time_s, stop.name or "the stop") for time_s, stop in result.arrivals[:3]]
+    return SetReplay(line or result.line, trains, run.settings.spacing.window_m, events)

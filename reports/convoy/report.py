@@ -6,11 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 import rich.table
+from rich.console import RenderableType
 
 from ...convoy import ConvoySettings, Disturbance
+from ..failures import Failure, failure_alarm, failure_lines, failure_marks
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
-from ..page.tables import Cell, Column, Missed, Table
+from ..page.replay import Player
+from ..page.tables import Cell, Column, Missed, Table, sentences
+from .key_figures import key_figures
 from .marks import ConvoyMarks
 from .measures import MEASURES
 from .plots import (
@@ -21,16 +25,18 @@ from .plots import (
     run_plots,
     shown_trains,
 )
-from .replay import replay_of
+from .replay import set_replay
 from .results import ConvoyResult
 
 _Result = TypeVar("_Result", bound=ConvoyResult)
 _PLOTTED_RUNS = 16  # Keeps the page to a few megabytes.
 _COLUMNS = [
+    Column("Failure"),
     *(measure.column for measure in MEASURES),
+    Column("After the leader", "s", 1),
     Column("Energy", "kWh", 1),
     Column("Solve", "ms", 3),
-    Column("Overruled", "cycles", 0),
+    Column("Interventions", "cycles", 0),
     Column("Failed", "solves", 0),
 ]
 _ENERGY_COLUMNS = [
@@ -38,14 +44,21 @@ _ENERGY_COLUMNS = [
     Column("Optimum", "kWh", 2),
     Column("Excess energy", "%", 2),
     Column("Elastic optimum", "kWh", 2),
-    Column("Elastic saves", "%", 1),
+    Column("Elastic saving", "%", 1),
 ]
 
 
-def convoy_tables(results: Sequence[ConvoyResult]) -> list[rich.table.Table]:
-    """For the terminal: one short row for each run, and one for its energy."""
-    tables = [_short_table(group, marks) for marks, group in _by_marks(results).items()]
-    return tables + [table.for_terminal() for table in _energy_tables(results)]
+def convoy_tables(results: Sequence[ConvoyResult]) -> list[RenderableType]:
+    """For the terminal: any failures, one short row for each run, and one for its energy."""
+    runs = named_runs(results)
+    close = {name: one for name, one in runs.items() if one.shares_platforms}
+    lines = [f"{each.name}: {each.value} ({each.note})." for each in key_figures(close)[:2]]
+    return [
+        *failure_alarm(_failures(runs)),
+        *(_short_table(group, marks) for marks, group in _by_marks(results).items()),
+        *sentences([*lines, *dict.fromkeys(one.platform_note for one in close.values())]),
+        *(table.for_terminal() for table in _energy_tables(results)),
+    ]
 
 
 def convoy_sections(results: Sequence[ConvoyResult]) -> list[Section]:
@@ -61,13 +74,18 @@ def _by_marks(results: Sequence[ConvoyResult]) -> dict[ConvoyMarks, list[ConvoyR
     return grouped(results, lambda result: result.marks)
 
 
+def _failures(runs: Mapping[str, ConvoyResult]) -> list[tuple[str, Failure]]:
+    return [(name, each) for name, result in runs.items() for each in result.failures]
+
+
 def _cases(results: Sequence[ConvoyResult]) -> str:
     return ", ".join(dict.fromkeys(result.case for result in results if result.case))
 
 
 def _short_table(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> rich.table.Table:
     whole = _comparison(results, marks)
-    names = ["Timetable", "Controller", "Spacing error", "Safety margin", "Above plan", "Jerk"]
+    names = ["Running time", "Controller", "Failure", "Spacing error", "Safety margin"]
+    names += ["Above plan", "Jerk"]
     names += ["Stop", "Arrival"] if any(one.stop_planned for one in results) else ["Least gap"]
     remarks = ["The worst train of each set."]
     remarks += [
@@ -87,8 +105,7 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
         for conditions, alike in grouped(results, _conditions).items()
     ]
     plotted = sorted(runs, key=lambda name: _meets_marks(runs[name], marks))[:_PLOTTED_RUNS]
-    lines = {name: runs[name].line for name in plotted}
-    blocks.append(replay_of({name: runs[name].run for name in plotted}, lines))
+    blocks.append(Player({name: set_replay(runs[name]) for name in plotted}))
     blocks += [f"{name}: {one.lateness}" for name, one in runs.items() if one.lateness]
     blocks += _energy_tables(results)
     if len(runs) == 1:
@@ -102,14 +119,16 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
             for name, result in runs.items()
         ]
     judged = (measure.mark(runs, marks) for measure in MEASURES)
-    return Section(title, blocks, [mark for mark in judged if mark])
+    failed = _failures(runs)
+    criteria = [*failure_marks(failed), *filter(None, judged)]
+    return Section(title, blocks, criteria, failure_lines(failed), key_figures(runs))
 
 
 def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
     """Each set against its optimum, and a constant gap against an elastic one."""
     rows, windows, objectives = [], set(), set()
     for name, result in zip(_controllers(results), results, strict=True):
-        objective, _, optimum, elastic, window_m = result.yardsticks
+        objective, _, optimum, elastic, window_m, *_ = result.yardsticks
         if optimum is None or not result.complete:
             continue
         driven, least = (each.spent_kwh(objective) for each in (result.energy, optimum))
@@ -131,7 +150,7 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
             f" With spacing=elastic, a gap of {' or '.join(sorted(windows))}, the optimum would be "
             "lower by the share in the last column."
         )
-    columns = [Column("Timetable", "s"), Column("Controller"), *_ENERGY_COLUMNS]
+    columns = [Column("Running time", "s"), Column("Controller"), *_ENERGY_COLUMNS]
     rows.sort(key=lambda row: row[0])
     table = Table("Energy of the set", columns, rows, caption, grouped=True)
     return [table.without_empty()] if rows else []
@@ -165,10 +184,11 @@ def _conditions(result: ConvoyResult) -> str:
     names = [own.train.name for own in result.run.legs]
     types = f"all {names[0]}" if len(set(names)) == 1 else f"in order {', '.join(names)}"
     window_m = settings.spacing.window_m
-    sentences = [
+    said = [
         f"A leader and {followers}, {types}, on {leg.line.name}.",
         *([f"The gap is elastic, from {window_m[0]:g} to {window_m[1]:g} m."] if window_m else []),
         f"The safety layer is {layer}; the fixed margin is {settings.safety.margin_m:g} m.",
+        *filter(None, [result.platform_note]),
         _radio(settings),
     ]
     calm = vars(Disturbance())
@@ -177,10 +197,10 @@ def _conditions(result: ConvoyResult) -> str:
         for name, values in vars(settings.disturbance).items()
         if values != calm[name]
     ]
-    sentences.append(f"Disturbances: {'; '.join(changed) or 'none'}.")
+    said.append(f"Disturbances: {'; '.join(changed) or 'none'}.")
     if result.run.emergency_s is not None:
-        sentences.append(f"Train {settings.emergency.train} makes an emergency stop.")
-    return " ".join(sentences)
+        said.append(f"Train {settings.emergency.train} makes an emergency stop.")
+    return " ".join(said)
 
 
 def _radio(settings: ConvoySettings) -> str:
@@ -203,8 +223,12 @@ def _cells(result: ConvoyResult, indices: Sequence[int], marks: ConvoyMarks) -> 
         values = (measure.read(result, result.figures[index]) for index in indices)
         worst = max((one for one in values if one is not None), key=measure.badness, default=None)
         cells.append(measure.cell(worst, marks))
+    failures = (Missed(each.kind) for each in result.failures if each.train in indices)
+    delay_s = max(result.figures[index].stop_delay_s for index in indices)
     return [
+        next(failures, None),
         *cells,
+        delay_s if result.stop_planned and len(result.figures) > 1 else None,
         max(result.figures[index].trip.energy_kwh for index in indices),
         float(np.mean([result.figures[index].mean_solve_ms for index in indices])),
         sum(result.run.trains[index].interventions for index in indices),
@@ -224,7 +248,7 @@ def _comparison(results: Sequence[ConvoyResult], marks: ConvoyMarks) -> Table:
         for name, result in named
     ]
     caption = "The worst train of each set. Solve times are the set's mean, and counts its sum."
-    columns = [Column("Timetable", "s"), Column("Controller"), *_COLUMNS]
+    columns = [Column("Running time", "s"), Column("Controller"), *_COLUMNS]
     return Table("Controllers", columns, rows, caption, grouped=True).without_empty()
 
 
@@ -232,11 +256,11 @@ def _details(result: ConvoyResult, marks: ConvoyMarks, plots: bool) -> list[Bloc
     trains = range(len(result.figures))
     caption = (
         "Spacing error is the mean size of the error, and safety margin the least gap beyond the "
-        "safe distance. Overruled counts the safety layer's interventions. "
+        "safe distance. Interventions are the safety layer's. "
         f"The leader's run, driven alone, used {result.plan_kwh:.2f} kWh."
     )
     table = Table(
-        f"{result.label}, timetable {result.scheduled_s:g} s",
+        f"{result.label} in {result.scheduled_s:g} s",
         [Column("Train"), *_COLUMNS],
         [[index or "leader", *_cells(result, [index], marks)] for index in trains],
         caption,

@@ -1,6 +1,6 @@
 """The figures of each train of a set, and the files that record them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,9 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from ...convoy import ConvoyRun
-from ...physics import Line
+from ...physics import Leg, Line, Stop, Train
+from ...planning.formations import platform_note, shares_platforms
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
-from ..judge import JOULES_PER_KWH, Figures, figures
+from ..failures import (
+    Failure,
+    collision,
+    failure_columns,
+    gravest_first,
+    overrun,
+    stall,
+    unsafe_start,
+)
+from ..judge import AT_STOP_M, JOULES_PER_KWH, Figures, figures
 from .energy import Energy, Yardsticks, percent_above
 from .marks import ConvoyMarks
 
@@ -30,6 +40,8 @@ class TrainFigures:
     min_gap_m: float | None = None
     max_gap_m: float | None = None
     index: int = 0
+    stop_delay_s: float = 0.0
+    """How long after the leader it stops."""
 
 
 @dataclass(frozen=True)
@@ -59,14 +71,56 @@ class ConvoyResult:
     @cached_property
     def figures(self) -> tuple[TrainFigures, ...]:
         """From the leader backwards."""
-        return tuple(_judge(self.run, index) for index in range(len(self.run.trains)))
+        each = [_judge(self.run, index) for index in range(len(self.run.trains))]
+        return tuple(replace(x, stop_delay_s=x.trip.time_s - each[0].trip.time_s) for x in each)
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """Of all trains, the gravest first."""
+        trains = range(len(self.run.trains))
+        found = ((index, x) for index in trains for x in _failures(self.run, index) if x)
+        return gravest_first(each._replace(train=index) for index, each in found)
 
     @property
     def complete(self) -> bool:
-        """Whether the set was left to drive its whole plan."""
-        run = self.run
-        driven_s = run.trains[0].trajectory.time_s[-1]
-        return run.emergency_s is None and bool(driven_s > run.plan.duration_s - run.plan.cycle_s)
+        """Whether the set has driven its whole plan."""
+        ended = any(each.kind in ("collision", "stall") for each in self.failures)
+        return _had_its_time(self.run) and not ended
+
+    @property
+    def events(self) -> list[tuple[float, str]]:
+        """The times in s that plots and the replay point out, with their names."""
+        began_s, first = self.run.emergency_s, {x.kind: x.time_s for x in self.failures[::-1]}
+        events = [(time_s, kind) for kind, time_s in first.items()]
+        return events if began_s is None else [(began_s, "emergency brake"), *events]
+
+    @property
+    def units(self) -> list[Train]:
+        """The model of each train."""
+        return [leg.train for leg in self.run.legs]
+
+    @property
+    def calls_at(self) -> Sequence[Stop]:
+        """The stops at which the set is to stand. None for a profile that is not a trip."""
+        leg = self.run.leg
+        return leg.line.stops[leg.index : leg.index + 2] if self.yardsticks.planned else ()
+
+    @property
+    def arrivals(self) -> list[tuple[float, Stop]]:
+        """When the last train stands, in s, at each stop that the set has driven to."""
+        time_s = max(train.trip.time_s for train in self.figures)
+        return [(time_s, stop) for stop in self.calls_at[1:] if self.stop_planned]
+
+    @property
+    def shares_platforms(self) -> bool:
+        """Whether it calls at stations, and stands there as one train."""
+        return bool(self.calls_at) and shares_platforms(self.units, self.run.settings.spacing.gap_m)
+
+    @property
+    def platform_note(self) -> str:
+        """Whether it fits its platforms, or what is assumed of them."""
+        gap_m = self.run.settings.spacing.gap_m
+        return platform_note(self.line, self.calls_at, self.units, gap_m) if self.calls_at else ""
 
     @property
     def stop_planned(self) -> bool:
@@ -116,11 +170,33 @@ class ConvoyResult:
         return f"The set is {late_s:.1f} s late for its timetable of {self.scheduled_s:g} s.{cause}"
 
 
+def _had_its_time(run: ConvoyRun) -> bool:
+    driven_s = run.trains[0].trajectory.time_s[-1]
+    return run.emergency_s is None and bool(driven_s > run.plan.duration_s - run.plan.cycle_s)
+
+
+def _true_leg(run: ConvoyRun, index: int) -> Leg:
+    leg, train = run.legs[index], run.trains[index].train
+    return leg if train == leg.train else replace(leg, train=train)
+
+
+def _failures(run: ConvoyRun, index: int) -> Iterator[Failure | None]:
+    own, held = run.trains[index], False
+    trip = own.trajectory
+    if index:
+        ahead, gap_m = run.trains[index - 1], run.gap_m(index)
+        held = ahead.place_m - ahead.trajectory.position_m[-1] > AT_STOP_M / 2
+        yield collision(trip, ahead.trajectory, gap_m)
+        yield unsafe_start(trip, gap_m[0], run.safe_distance_m(index)[0])
+    if run.plan.speed_mps[-1] == 0:
+        yield overrun(trip, own.place_m)
+    if run.emergency_s is None:
+        yield stall(_true_leg(run, index), trip, own.place_m, held or not _had_its_time(run))
+
+
 def _judge(run: ConvoyRun, index: int) -> TrainFigures:
     own = run.trains[index]
-    leg = run.legs[index]
-    leg = leg if own.train == leg.train else replace(leg, train=own.train)
-    trip = figures(leg, own.trajectory, own.place_m, run.settings.cycle_s)
+    trip = figures(_true_leg(run, index), own.trajectory, own.place_m, run.settings.cycle_s)
     solve_ms = 1000 * float(own.solve_s.mean()) if len(own.solve_s) else 0.0
     if index == 0:
         return TrainFigures(trip, solve_ms)
@@ -179,4 +255,6 @@ def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
         "planned_kwh": result.planned_kwh(index),
         "max_gap_m": judged.max_gap_m,
         "elastic": settings.spacing.window_m is not None,
+        "stop_delay_s": judged.stop_delay_s if result.stop_planned else None,
+        **failure_columns([each for each in result.failures if each.train == index]),
     }

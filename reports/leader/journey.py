@@ -1,6 +1,6 @@
-"""One train's journeys against the optimum, stop by stop, and the files that record them."""
+"""Calls and passes on any journey, and one train's journeys against the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +12,11 @@ from ...physics import Stop, TimingPoint, Trajectory
 from ...planning.headway import HeadwaySettings
 from ...planning.schedule import JourneyDrive, Schedule
 from ..csv_files import Row, write_rows
+from ..failures import Failure
 from ..headway import Capacity
 from ..judge import Figures, figures
 from .report import seed_name
-from .results import LeaderResult
+from .results import LeaderResult, failures_of
 
 
 class Call(NamedTuple):
@@ -34,6 +35,8 @@ class Call(NamedTuple):
     planned_s: float
     """The arrival of the last plan, which is later than `due_s` where a delay has not faded."""
     held_s: float
+    stop_delay_s: float = 0.0
+    """How long after the leader of its set it has stopped."""
 
 
 class Pass(NamedTuple):
@@ -79,8 +82,16 @@ class JourneyResult(LeaderResult):
     @cached_property
     def figures(self) -> Figures:
         """With the worst stop."""
-        worst_m = max((call.stop_error_m for call in self.calls), key=abs)
-        return replace(figures(self.leg, self.drive.trajectory), stop_error_m=worst_m)
+        whole = figures(self.leg, self.drive.trajectory)
+        return with_worst_stop(whole, self.calls) if whole.arrived else whole
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """Of every leg, on the journey's clock."""
+        legs = zip(
+            self.schedule.journey.legs, self.drive.legs, self.drive.departures_s, strict=False
+        )
+        return tuple(x.later(at) for leg, y, at in legs for x in failures_of(leg, y.trajectory))
 
     @property
     def fastest_s(self) -> float:
@@ -107,27 +118,10 @@ class JourneyResult(LeaderResult):
 
     @cached_property
     def calls(self) -> list[Call]:
-        schedule, journey, drive = self.schedule, self.schedule.journey, self.drive
-        legs = [figures(x, y.trajectory) for x, y in zip(journey.legs, drive.legs, strict=False)]
-        nothing = None if legs[0].net_kwh is None else 0.0
-        start = replace(legs[0], energy_kwh=0.0, net_kwh=nothing, stop_error_m=0.0)
-        return [
-            Call(
-                journey.numbers[at],
-                journey.stops[at].name,
-                journey.stops[at].position_m + leg.stop_error_m,
-                drive.arrivals_s[at],
-                drive.departures_s[at],
-                leg.energy_kwh,
-                leg.net_kwh,
-                leg.stop_error_m,
-                float(schedule.due_s[at]),
-                float(drive.arrivals_s[at] - schedule.due_s[at]),
-                float(schedule.arrivals_s[at]),
-                float(schedule.holds_s[at]),
-            )
-            for at, leg in enumerate([start, *legs])
-        ]
+        """At the stops that the train has reached."""
+        legs = zip(self.schedule.journey.legs, self.drive.legs, strict=False)
+        trips = [figures(leg, drive.trajectory) for leg, drive in legs]
+        return calls_of(self.schedule, trips, self.drive.departures_s, len(trips) - self.stalled)
 
     @cached_property
     def passes(self) -> list[Pass]:
@@ -144,7 +138,37 @@ class JourneyResult(LeaderResult):
         return Capacity(*trip, settings, label=seed_name(self), more_columns=self.origin)
 
 
+def calls_of(
+    schedule: Schedule, trips: Sequence[Figures], departures_s: Sequence[float], reached: int,
+    behind_m: float = 0.0,
+) -> list[Call]:  # fmt: skip
+    """A train's start, and its calls after the first `reached` of its `trips`, one for each leg.
+
+    Its stopping points lie `behind_m` short of the journey's.
+    """
+    journey, nothing = schedule.journey, None if trips[0].net_kwh is None else 0.0
+    start = replace(trips[0], energy_kwh=0.0, net_kwh=nothing, stop_error_m=0.0)
+    arrivals_s = [0.0, *(x + y.time_s for x, y in zip(departures_s, trips, strict=False))]
+    departures_s = [*departures_s[: len(trips)], arrivals_s[-1]]
+    called = zip(journey.stops, [start, *trips[:reached]], strict=False)
+    return [
+        Call(
+            journey.numbers[at], stop.name, stop.position_m - behind_m + trip.stop_error_m,
+            arrivals_s[at], departures_s[at], trip.energy_kwh, trip.net_kwh, trip.stop_error_m,
+            float(schedule.due_s[at]), arrivals_s[at] - float(schedule.due_s[at]),
+            float(schedule.arrivals_s[at]), float(schedule.holds_s[at]),
+        )
+        for at, (stop, trip) in enumerate(called)
+    ]  # fmt: skip
+
+
+def with_worst_stop(whole: Figures, calls: Sequence[Call]) -> Figures:
+    """A journey's figures, with the largest of its calls' stop errors."""
+    return replace(whole, stop_error_m=max((call.stop_error_m for call in calls), key=abs))
+
+
 def passes_of(schedule: Schedule, run: Trajectory) -> list[Pass]:
+    """At the passing points that a run has reached."""
     points = [x for x in schedule.points if not x.is_stop and x.position_m <= run.position_m[-1]]
     at_m = [point.position_m for point in points]
     times_s, speeds = (np.interp(at_m, run.position_m, y) for y in (run.time_s, run.speed_mps))
@@ -153,10 +177,18 @@ def passes_of(schedule: Schedule, run: Trajectory) -> list[Pass]:
 
 def write_stops(out: Path, results: Sequence[JourneyResult]) -> None:
     """Write stops.csv and, if the timetable has passing points, passing.csv."""
-    write_rows(out / "stops.csv", [_row(x, call._asdict()) for x in results for call in x.calls])
-    if rows := [_row(result, each.row) for result in results for each in result.passes]:
-        write_rows(out / "passing.csv", rows)
+    write_calls(out, ((x.driver, x.scheduled_s, x.calls, x.passes, x.origin) for x in results))
 
 
-def _row(result: JourneyResult, own: Row) -> Row:
-    return {"driver": result.driver, "scheduled_s": result.scheduled_s, **own, **result.origin}
+def write_calls(
+    out: Path, trains: Iterable[tuple[str, float, Sequence[Call], Sequence[Pass], Row]]
+) -> None:
+    """The same from each train's driver, total time in s, calls, passes and further columns."""
+    stops, passing = list[Row](), list[Row]()
+    for driver, scheduled_s, calls, passes, more in trains:
+        names = {"driver": driver, "scheduled_s": scheduled_s}
+        stops += [{**names, **call._asdict(), **more} for call in calls]
+        passing += [{**names, **each.row, **more} for each in passes]
+    write_rows(out / "stops.csv", stops)
+    if passing:
+        write_rows(out / "passing.csv", passing)

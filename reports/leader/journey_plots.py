@@ -25,7 +25,7 @@ def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory
         at_km, minutes = np.transpose(ends)
         series.append(Series("timetable", at_km, minutes, "points", PALETTE[1], "D"))
     return Plot(
-        f"Time and distance, timetable {journey.scheduled_s:g} s",
+        f"Time and distance, in {journey.scheduled_s:g} s",
         Axis("Position", "km", journey.whole.start_m / 1000, journey.whole.end_m / 1000),
         Axis("Time", "min", 0),
         series,

@@ -2,34 +2,44 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from ...planning.formations import platform_m
 from ...planning.schedule import Schedule
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
 from ..page.line_plots import KMH
 from ..page.tables import Cell, Column, Mark, Missed, Table
-from .journey import JourneyResult, Pass
+from .journey import Call, JourneyResult, Pass
 from .journey_plots import lateness_plot, time_distance_plot
 from .plots import Looks, looks_of
 from .report import LATE_S, aims_at_the_timetable, seed_name
 from .results import gap_base_kwh
 
-_WINDOW_S, _WINDOW_MPS = 0.1, 0.05
+
+class Tolerances(NamedTuple):
+    """By how much a train may be late at a stop, and miss the windows of a passing point."""
+
+    late_s: float
+    window_s: float
+    window_mps: float
+
+
+_ALONE = Tolerances(LATE_S, 0.1, 0.05)
 
 
 def journey_section(results: Sequence[JourneyResult]) -> Section:
     looks, blocks = looks_of(result.family for result in results), []
     for at, (scheduled_s, trips) in enumerate(_by_timetable(results).items()):
         shown = _blocks(trips, looks)
-        blocks += [Fold(f"Timetable {scheduled_s:g} s", shown)] if at else shown
+        blocks += [Fold(f"In {scheduled_s:g} s", shown)] if at else shown
     return Section("Journey", blocks, _marks(results))
 
 
 def journey_summary(results: Sequence[JourneyResult]) -> list[tuple[Table, list[str]]]:
     """For the terminal: each timetable's stops under one driver, and the findings."""
-    names = ("Stop", "Name", "Arrival", "Departure", "Late", "Energy")
     return [
-        (_stops_table(_foremost(trips)).only(*names), _findings(trips))
+        (_stops_table(_foremost(trips)), _findings(trips))
         for trips in _by_timetable(results).values()
     ]
 
@@ -53,7 +63,7 @@ def _blocks(trips: Sequence[JourneyResult], looks: Looks) -> list[Block]:
     if others := [_stops_table(trip) for trip in trips if trip is not first]:
         blocks.append(Fold("The stops of the other drivers", others))
     if first.passes:
-        blocks.append(passing_table(schedule, [(seed_name(x), x.passes) for x in trips]))
+        blocks.append(passing_table(schedule, [(seed_name(x), x.passes) for x in trips], _ALONE))
     return blocks
 
 
@@ -90,64 +100,92 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
 
 
 def _misses(passed: Pass) -> bool:
-    return passed.missed_s > _WINDOW_S or passed.missed_mps > _WINDOW_MPS
+    return passed.missed_s > _ALONE.window_s or passed.missed_mps > _ALONE.window_mps
 
 
 def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
     judged = [result for result in results if result.learned] or results
+    timed = [(seed_name(x), x.schedule, x.calls) for x in judged if aims_at_the_timetable(x)]
+    held = [(seed_name(x), x.passes) for x in results if x.learned or x.driver == "optimal"]
+    return journey_marks(timed, held, _ALONE)
+
+
+def journey_marks(
+    calls: Sequence[tuple[str, Schedule, Sequence[Call]]],
+    passes: Sequence[tuple[str, Sequence[Pass]]],
+    tolerances: Tolerances,
+) -> list[Mark]:
+    """The criteria for the calls and the passes of named trains."""
     late = [
-        (f"{seed_name(one)} at {place.name}", max(call.arrival_s - call.planned_s, 0))
-        for one in judged
-        for call, place in zip(one.calls, one.schedule.journey.places, strict=False)
-        if aims_at_the_timetable(one)
+        (f"{name} at {place.name}", max(call.arrival_s - call.planned_s, 0.0))
+        for name, schedule, own in calls
+        for call, place in zip(own, schedule.journey.places, strict=False)
     ]
-    marks = [Mark.at_most("Later at a stop than planned", LATE_S, "s", late)] if late else []
-    held = [one for one in results if one.learned or one.driver == "optimal"]
-    if passes := [(f"{seed_name(one)} at {x.point}", x) for one in held for x in one.passes]:
-        times = [(where, x.missed_s) for where, x in passes]
-        speeds = [(where, x.missed_mps) for where, x in passes]
-        marks.append(Mark.at_most("Outside a window of time", _WINDOW_S, "s", times))
-        marks.append(Mark.at_most("Outside a window of speed", _WINDOW_MPS, "m/s", speeds))
-    return marks
+    met = [(f"{name} at {each.point}", each) for name, own in passes for each in own]
+    criteria = [
+        ("Later at a stop than planned", "s", late),
+        ("Outside a window of time", "s", [(where, each.missed_s) for where, each in met]),
+        ("Outside a window of speed", "m/s", [(where, each.missed_mps) for where, each in met]),
+    ]
+    return [
+        Mark.at_most(name, limit, unit, cases)
+        for (name, unit, cases), limit in zip(criteria, tolerances, strict=True)
+        if cases
+    ]
 
 
 def _stops_table(trip: JourneyResult) -> Table:
-    journey, calls = trip.schedule.journey, trip.calls
+    return stops_table(f"{seed_name(trip)}, {trip.scheduled_s:g} s", trip.schedule, [trip.calls])
+
+
+def stops_table(name: str, schedule: Schedule, trains: Sequence[Sequence[Call]]) -> Table:
+    """A row for each stop, from the calls of a lone train or of each train of a set."""
+    journey, several = schedule.journey, len(trains) > 1
     clock_s = journey.timetable.clock_s
     columns = [
-        *(Column("Stop"), Column("Name"), Column("Position", "km", 3), Column("Clock")),
-        *(Column("Arrival", "s", 1), Column("Departure", "s", 1), Column("Held", "s", 1)),
-        *(Column("Late", "s", 1, signed=True), Column("Supplement", "%", 1)),
-        *(Column("Energy", "kWh", 2), Column("Net energy", "kWh", 2)),
-        Column("Stop error", "m", 3, signed=True),
+        *(Column("Stop"), Column("Name"), Column("Position", "km", 3), Column("Platform", "m", 0)),
+        *(Column("Clock"), Column("Arrival", "s", 1), Column("Departure", "s", 1)),
+        *(Column("Held", "s", 1), Column("Late", "s", 1, signed=True)),
+        *(Column("Supplement", "%", 1), Column("Energy", "kWh", 2), Column("Net energy", "kWh", 2)),
+        *(Column("Stop error", "m", 3, signed=True), Column("After the leader", "s", 1)),
     ]
     rows: list[list[Cell]] = []
-    for at, call in enumerate(calls):
-        leg: list[Cell] = [None] * 5
+    for at, calls in enumerate(zip(*trains, strict=True)):
+        last, leg = max(calls, key=lambda call: call.arrival_s), list[Cell]([None] * 6)
         if at:
-            ratio = (call.arrival_s - calls[at - 1].departure_s) / journey.legs[at - 1].fastest_s
-            leg = [call.late_s, 100 * (ratio - 1), call.energy_kwh, call.net_kwh, call.stop_error_m]
-        clock = None if clock_s is None else clock_time(clock_s + call.arrival_s)
-        times = [call.arrival_s if at else None, call.departure_s if at < len(calls) - 1 else None]
-        place = [str(call.stop), call.name or None, call.position_m / 1000]
-        rows.append([*place, clock, *times, call.held_s or None, *leg])
+            ratio = (last.arrival_s - trains[0][at - 1].departure_s) / journey.legs[
+                at - 1
+            ].fastest_s
+            nets = [call.net_kwh for call in calls if call.net_kwh is not None]
+            leg = [last.late_s, 100 * (ratio - 1), sum(call.energy_kwh for call in calls)]
+            leg += [sum(nets) if len(nets) == len(calls) else None]
+            leg += [max((call.stop_error_m for call in calls), key=abs)]
+            leg += [last.stop_delay_s if several else None]
+        length_m = platform_m(journey.whole.line, journey.stops[at])
+        place = [str(last.stop), last.name or None, calls[0].position_m / 1000, length_m]
+        clock = None if clock_s is None else _clock_time(clock_s + last.arrival_s)
+        departs = at < len(trains[0]) - 1 or last.departure_s > last.arrival_s
+        times = [last.arrival_s if at else None, last.departure_s if departs else None]
+        rows.append([*place, clock, *times, last.held_s or None, *leg])
     caption = (
         "The supplement on the fastest run and the energies are those of the leg that ends at the "
         "stop. Lateness counts from the timetable's latest arrival, or else from the first plan's."
-    )
-    title = f"Stops: {seed_name(trip)}, {trip.scheduled_s:g} s"
-    return Table(title, columns, rows, caption).without_empty()
+    ) + " A set has arrived, and its dwell begins, when its last train stands." * several
+    brief = ("Stop", "Name", "Arrival", "Departure", "Late", "Energy", "After the leader")
+    return Table(f"Stops: {name}", columns, rows, caption, brief=brief).without_empty()
 
 
-def clock_time(time_s: float) -> str:
+def _clock_time(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}:{seconds:02}"
 
 
 def passing_table(
-    schedule: Schedule, drivers: Sequence[tuple[str, Sequence[Pass]]],
-    within_s: float = _WINDOW_S, within_mps: float = _WINDOW_MPS,
-) -> Table:  # fmt: skip
+    schedule: Schedule, drivers: Sequence[tuple[str, Sequence[Pass]]], tolerances: Tolerances
+) -> Table:
+    """Each named driver's passes beside their windows."""
+    _, within_s, within_mps = tolerances
+
     def window(low: float, high: float) -> str | None:
         if high == math.inf:
             return f"from {low:.6g}" if low else None

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
-import rich.table
+from rich.console import Group
 
 from ...physics import InputError
+from ..failures import Failure, failure_alarm, failure_lines, failure_marks
 from ..grouping import grouped
-from ..page.document import Block, Fold, Section
+from ..page.document import Block, Fold, KeyFigure, Section
 from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds, number
 from .plots import energy_plot, gap_plot, learning_plots, looks_of, profile_plots
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
@@ -32,14 +33,15 @@ _AIMS = {"policy": tuple(_MARKS), "fastest": _SAFE, "full_power": (), "random": 
 _SHOWN_TIMETABLES = 4
 
 
-def leader_table(results: Sequence[LeaderResult]) -> rich.table.Table:
-    """One short row for each timetable and agent or driver."""
+def leader_table(results: Sequence[LeaderResult]) -> Group:
+    """For the terminal: any failures, and one short row for each timetable and agent or driver."""
     groups = seed_groups(results)
     table = _table("Leader", groups).only(
-        "Timetable", "Driver", "Arrival", "Stop", _energy(results), "Excess energy", "Overspeed"
+        "Running time", "Driver", "Arrival", "Stop", _energy(results), "Excess energy", "Overspeed"
     )
     several = any(len(seeds) > 1 for seeds in groups)
-    return table.for_terminal("×n: the mean of n seeds, and their worst errors." * several)
+    remark = "×n: the mean of n seeds, and their worst errors." * several
+    return Group(*failure_alarm(_failures(results)), table.for_terminal(remark))
 
 
 def leader_section(
@@ -61,7 +63,37 @@ def leader_section(
     opened = sum(map(len, profiles)) <= _SHOWN_TIMETABLES
     for (scheduled_s, _), plots in zip(timetables[1:], profiles[1:], strict=True):
         blocks += plots if opened else [Fold(f"Profiles for {scheduled_s:g} s", plots)]
-    return Section("Leader", blocks, _marks(results))
+    # That a random driver stalls beside the others is no verdict on them.
+    failed = _failures([result for result in results if _aims(result)] or results)
+    blocks[:0] = failure_lines([each for each in _failures(results) if each not in failed])
+    marks = failure_marks(failed) + _marks(results)
+    return Section("Leader", blocks, marks, failure_lines(failed), _key_figures(results))
+
+
+def _failures(results: Sequence[LeaderResult]) -> list[tuple[str, Failure]]:
+    return [
+        (f"{seed_name(one)}, {one.scheduled_s:g} s", each)
+        for one in results
+        for each in one.failures
+    ]
+
+
+def _key_figures(results: Sequence[LeaderResult]) -> list[KeyFigure]:
+    """Of the first policy, or else the first driver, to the first timetable."""
+    seeds = min(seed_groups(results), key=lambda seeds: not seeds[0].learned)
+    if any(one.failures for one in seeds):
+        return []
+    first, spent = seeds[0], fmean(one.objective_kwh for one in seeds)
+    whose = f"{first.family} in {first.scheduled_s:g} s"
+    whose += f", the mean of {len(seeds)} seeds" * (len(seeds) > 1)
+    excess = number(fmean(one.gap_percent for one in seeds), 2, signed=True)
+    late = number(max((one.arrival_error_s for one in seeds), key=abs), 1, signed=True)
+    least = f"which needs {first.optimum_objective_kwh:.2f} kWh"
+    return [
+        KeyFigure(_energy(results), f"{spent:.2f} kWh", whose),
+        *[KeyFigure("Against the optimum", f"{excess}%", least)] * (first.driver != "optimal"),
+        KeyFigure("Arrival", f"{late} s", f"The fastest run takes {first.fastest_s:.1f} s"),
+    ]
 
 
 def _introduction(results: Sequence[LeaderResult]) -> str:
@@ -120,7 +152,7 @@ def _energy(results: Sequence[LeaderResult]) -> str:
 
 def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = False) -> Table:
     columns = [
-        Column("Timetable", "s"),
+        Column("Running time", "s"),
         Column("Driver"),
         Column("Excess energy", "%", 2),
         Column("Energy", "kWh", 2),
@@ -152,15 +184,16 @@ def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
     def worst(measure: Callable[[LeaderResult], float]) -> float:
         return max(map(measure, seeds), key=abs)
 
-    first = seeds[0]
+    first, stalled = seeds[0], Missed("stall") if any(one.stalled for one in seeds) else None
     name = first.family if len(seeds) == 1 else f"{first.family} ×{len(seeds)}"
     return [
         first.scheduled_s,
         seed_name(first) if runs else name,
-        _flagged(typical(lambda one: one.gap_percent), seeds, "Energy above the optimum"),
+        stalled
+        or _flagged(typical(lambda one: one.gap_percent), seeds, "Energy above the optimum"),
         typical(lambda one: one.figures.energy_kwh),
         None if first.figures.net_kwh is None else typical(lambda one: one.figures.net_kwh or 0),
-        _flagged(worst(lambda one: one.arrival_error_s), seeds, "Late", "Early"),
+        stalled or _flagged(worst(lambda one: one.arrival_error_s), seeds, "Late", "Early"),
         _flagged(worst(lambda one: one.figures.stop_error_m), seeds, "Stop error"),
         _flagged(worst(lambda one: one.figures.overspeed_mps), seeds, "Overspeed"),
         typical(lambda one: one.figures.mean_jerk_mps3),

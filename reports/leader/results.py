@@ -8,6 +8,7 @@ from pathlib import Path
 from ...physics import InputError, Leg, Stop, Trajectory
 from ...planning.drivers.driver import Drive, Objective
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..failures import Failure, failure_columns, gravest_first, overrun, stall
 from ..grouping import grouped
 from ..judge import Figures, figures
 from .seeds import ENOUGH_SEEDS, bootstrap_interval, interquartile_mean, mean_interval
@@ -37,6 +38,16 @@ class LeaderResult:
     @cached_property
     def figures(self) -> Figures:
         return figures(self.leg, self.drive.trajectory)
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """A stall or an overrun."""
+        return failures_of(self.leg, self.drive.trajectory)
+
+    @property
+    def stalled(self) -> bool:
+        """Then its time and its energy say nothing about the trip."""
+        return any(each.kind == "stall" for each in self.failures)
 
     @cached_property
     def optimum_figures(self) -> Figures:
@@ -101,6 +112,11 @@ class LearningCurve:
     arrival_error_s: Sequence[float]
 
 
+def failures_of(leg: Leg, run: Trajectory) -> tuple[Failure, ...]:
+    """Of a lone train that is to stop at the end of the leg."""
+    return gravest_first([stall(leg, run, leg.end_m), overrun(run, leg.end_m)])
+
+
 def gap_base_kwh(leg: Leg, optimum_kwh: float) -> float:
     """The size of the optimum. Downhill that can vanish, so it has a floor."""
     return max(abs(optimum_kwh), 0.01 * figures(leg, leg.fastest).energy_kwh, 1e-3)
@@ -146,7 +162,7 @@ def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
         "stop_error_m": judged.stop_error_m,
         "energy_kwh": judged.energy_kwh,
         "optimum_kwh": optimum.energy_kwh,
-        "gap_percent": result.gap_percent,
+        "gap_percent": None if result.stalled else result.gap_percent,
         "overspeed_mps": judged.overspeed_mps,
         "mean_jerk_mps3": judged.mean_jerk_mps3,
         "intervention_share": result.drive.intervention_share,
@@ -162,6 +178,7 @@ def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
         "seed": result.seed,
         **leg_columns(result.leg),
         **result.more_columns,
+        **failure_columns(result.failures),
     }
 
 

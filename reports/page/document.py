@@ -31,12 +31,25 @@ Block = str | Table | Plot | Player | NetworkPlayer | Fold
 
 
 @dataclass(frozen=True)
+class KeyFigure:
+    """A figure that the reader came for: `value` with its unit, and a `note` on whose it is."""
+
+    name: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
 class Section:
-    """One part of a report. Its criteria (`marks`) are shown on the first screen."""
+    """One part of a report. The first screen shows its `failures`, `figures` and criteria."""
 
     title: str
     blocks: Sequence[Block]
     marks: Sequence[Mark] = ()
+    failures: Sequence[str] = ()
+    """Sentences that come before the verdict. `marks` should have a missed one for them."""
+    figures: Sequence[KeyFigure] = ()
+    """Of all sections' together, the first three are shown."""
 
 
 def write_report(
@@ -66,6 +79,8 @@ def write_report(
         sections=sections,
         facts=facts,
         marks=marks,
+        failures=[line for section in sections for line in section.failures],
+        figures=[each for section in sections for each in section.figures][:3],
         missed=[mark for mark in marks if not mark.met],
         replays=replays,
         script=script,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...physics import Line, Trajectory
 from ...physics.line import Array
+from ...planning.formations import platform_m
 from .line_plots import KMH, zones_of
 from .plots import shortened
 
@@ -28,6 +29,8 @@ class ReplayTrain:
     """The safe distance to the train ahead, at each sample of the trajectory."""
     lost_s: ArrayLike = ()
     """When the train ahead sent each message that was lost."""
+    behind_m: float = 0.0
+    """How far its own stopping point lies short of the line's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +139,8 @@ def _train(replay: SetReplay, index: int, time_s: Array) -> dict[str, Any]:
         series["gap"] = sampled(replay.gap_m(index), 100)
         series["safe"] = sampled(train.safe_m, 100)
         series["lost"] = _steps(np.searchsorted(np.sort(train.lost_s), time_s - 1e-6), 1)
-    return {"name": shortened(train.name, 30), "length": round(train.length_m, 1), "series": series}
+    sizes = {"length": round(train.length_m, 1), "behind": round(train.behind_m, 1)}
+    return {"name": shortened(train.name, 30), **sizes, "series": series}
 
 
 def _line(line: Line, start_m: float, end_m: float, most: int) -> dict[str, Any]:
@@ -155,7 +159,7 @@ def _line(line: Line, start_m: float, end_m: float, most: int) -> dict[str, Any]
     return {
         "stretch": _rounded([start_m, end_m]),
         "ground": [_steps(at_m, 10), _steps(line.altitude(at_m) + slopes * beyond_m, 100)],
-        "stops": [[round(at, 1), shortened(text, 30)] for at, text in stops],
+        "stops": [[round(x[0], 1), shortened(x.name, 30), platform_m(line, x)] for x in stops],
         "limits": _rounded(few(limits)),
         "zones": {kind: _rounded(few(rows)) for kind, rows in zones_of(line, low_m, high_m)},
     }

@@ -99,6 +99,8 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
     grouped: bool = False
+    brief: Sequence[str] = ()
+    """The names of the columns that a terminal has room for, if not all."""
 
     def starts_group(self, row: int) -> bool:
         return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
@@ -125,6 +127,9 @@ class Table:
         return replace(self, columns=[self.columns[index] for index in indices], rows=rows)
 
     def for_terminal(self, caption: str = "") -> rich.table.Table:
+        """The `brief` columns, with this caption in place of the page's."""
+        if self.brief:
+            return replace(self.only(*self.brief), brief=()).for_terminal(caption)
         if any(isinstance(cell, Missed) for row in self.rows for cell in row):
             caption = f"{caption} ! misses its criterion.".strip()
         table = rich.table.Table(
@@ -166,6 +171,11 @@ def number(value: float, digits: int, signed: bool = False) -> str:
 def with_unit(value: str | float, unit: str) -> str:
     text = value if isinstance(value, str) else f"{value:g}"
     return text + unit if unit in ("%", "") else f"{text} {unit}"
+
+
+def sentences(lines: Sequence[str], style: str = "") -> list[Text]:
+    """For the terminal: a line for each, as one item to print, or as none."""
+    return [Text("\n").join(_plain(line, style) for line in lines)] if lines else []
 
 
 def _plain(text: str, style: str = "") -> Text:

@@ -69,19 +69,18 @@ def test_an_elastic_gap_is_held_to_its_window(cruising, closer_m, met):
 def test_the_table_can_be_recomputed_from_the_trajectories(tmp_path, driven, read_csv):
     write_convoy(tmp_path, [driven])
     leader, follower = read_csv(tmp_path / "convoy.csv")
-    (_, ahead_m, ahead_mps, _), (time, front, speed, force) = (
+    (_, ahead_m, _, _), (time, front, speed, force) = (
         np.loadtxt(tmp_path / row["trajectory"], delimiter=",", skiprows=1).T
         for row in (leader, follower)
     )
     gap = ahead_m - 200 - front
-    safe = 100 + np.maximum(speed**2 - ahead_mps**2, 0) / (2 * 636 / 536)
     expected = {
         "time_s": time[np.flatnonzero(speed >= 0.01)[-1] + 1],
         "stop_error_m": front[-1] - 3600,
         "energy_kwh": sum(np.maximum(force[:-1], 0) * np.diff(front)) / 3.6e6,
         "mean_spacing_error_m": np.abs(gap - 200).mean(),
         "max_spacing_error_m": np.abs(gap - 200).max(),
-        "min_safety_margin_m": (gap - safe).min(),
+        "min_safety_margin_m": (gap - driven.run.safe_distance_m(1)).min(),
         "min_gap_m": gap.min(),
         "peak_jerk_mps3": np.abs(np.diff(force[:-1])).max() / 536e3 / 0.2,
     }
@@ -101,9 +100,10 @@ def test_counts_and_names_reach_the_file(tmp_path, cruising, read_csv):
 def test_the_worst_train_decides_a_mark(cruising):
     assert all(verdicts([cruising([0, 0.04])]).values())
     assert not verdicts([cruising([0, 0]), cruising([-0.06, 0])])["Mean spacing error"]
-    for closer_m, safe in ((99.9, True), (100.1, False)):
-        found = verdicts([cruising([0, closer_m])], marks=ONLY_SAFETY)
-        assert found == {"Gap beyond the safe distance": safe}
+    # Beyond the margin: a message that is one cycle old, at 10 m/s, and 0.1 m in hand.
+    safe, unsafe = (verdicts([cruising([0, x])], marks=ONLY_SAFETY) for x in (98.8, 99.0))
+    assert safe == {"Gap beyond the safe distance": True}
+    assert unsafe == {"Gap beyond the safe distance": False}
     assert not verdicts([replace(cruising([0]), plan_kwh=0.97)])["Energy above the plan"]
 
 
@@ -140,7 +140,7 @@ def test_a_long_set_shows_its_worst_train_and_the_diagnostics(cruising, render):
     assert "<i>mine</i>" in page.text_in("summary")
     assert {"Horizon", "12"} <= set(page.text_in("td"))
     assert "The safety layer is OFF; the fixed margin is 80 m." in page.source
-    assert "✗ -30.0" in page.text_in("mark")
+    assert "✗ -31.1" in page.text_in("mark")
 
 
 def test_a_run_from_stop_to_stop_has_every_plot(driven, render):

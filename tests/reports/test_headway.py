@@ -27,4 +27,4 @@ def test_the_report_names_the_platform_and_its_assumptions():
     assert "one at a time" in verdict
     assert [row[-1] for row in table.rows] == ["B"] * 3
     assert all(words in table.caption for words in ("200 m long", "1 m/s²", "Blocks are 400 m"))
-    assert [max(series.y) for series in plot.series] == [row[3] for row in table.rows]
+    assert [max(series.y) for series in plot.series] == [row[4] for row in table.rows]

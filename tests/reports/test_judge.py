@@ -43,7 +43,7 @@ def test_a_limit_holds_until_the_rear_has_left_it(leg, front_m, excess):
 
 @given(st.lists(st.sampled_from([0, 0.009, 0.01, 3]), min_size=1, max_size=8))
 def test_arrival_is_the_first_row_from_which_the_train_stands(leg, speeds):
-    judged = figures(leg, rows(*((row, 0, speed, 0) for row, speed in enumerate(speeds))))
+    judged = figures(leg, rows(*((row, 4000, speed, 0) for row, speed in enumerate(speeds))))
     standing = [row for row in range(len(speeds)) if max(speeds[row:]) < 0.01]
     assert judged.arrived == bool(standing)
     assert judged.time_s == min(standing, default=len(speeds) - 1)

@@ -166,4 +166,4 @@ def test_thirty_policies_make_a_small_page(trip, render):
     page = render(leader_section(results))
     assert len(page.source) < 1e6
     assert {"agent5 ×5", "agent5, seed 4"} <= set(page.text_in("td"))
-    assert leader_table(results).row_count == 9
+    assert leader_table(results).renderables[0].row_count == 9

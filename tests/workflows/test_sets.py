@@ -122,6 +122,6 @@ def test_an_emergency_stop_ends_the_journey(run):
 
 
 def test_a_journey_that_breaks_off_says_so(run, monkeypatch, capsys):
-    monkeypatch.setattr(set_journey, "_ARRIVED_M", 0.0)
+    monkeypatch.setattr(set_journey, "AT_STOP_M", -1.0)
     assert len(run(*JOURNEY, "env.times=[220]")[1]("stops.csv")) == 4
     assert "The journey ends at Mill" in capsys.readouterr().err

@@ -35,12 +35,12 @@ def _on_a_journey(config: SimulateConfig) -> Job:
     def work(folder: RunFolder) -> None:
         journeys = cast(list[SetJourneyResult], run_sets(ready, in_lines=True))
         write_set_stops(folder.path, journeys)
-        further = [set_journey_section(journeys)]
+        leading = [set_journey_section(journeys)]
         if capacities := [each.capacity(config.headway) for each in journeys if each.complete]:
             write_headways(folder.path, capacities)
-            further.append(headway_section(capacities))
+            leading.insert(0, headway_section(capacities))
         trips = [leg for journey in journeys for leg in journey.legs]
-        _report(config, folder, ready[0].leg, journeys, trips, further)
+        _report(config, folder, ready[0].leg, journeys, trips, leading)
 
     return Job(config, Inputs(ready[0].leg), work)
 
@@ -51,21 +51,23 @@ def _report(
     leg: Leg,
     results: Sequence[ConvoyResult],
     trips: Sequence[ConvoyResult],
-    further: Sequence[Section] = (),
+    leading: Sequence[Section] = (),
 ) -> None:
-    """The analyses are of `trips`, each over one leg. Their sections follow the `further` ones."""
+    """The analyses are of `trips`, each over one leg. The `leading` sections open the report."""
     write_convoy(folder.path, results)
-    first, *sections = convoy_sections(results)
+    (first, *sections), further = [*leading, *convoy_sections(results)], []
     for name in dict.fromkeys(config.analyses):
         if analysis := ANALYSES[name](trips):
-            further = [*further, analysis.section]
+            further.append(analysis.section)
             if analysis.rows:
                 write_rows(folder.path / f"{name}.csv", analysis.rows)
     if config.about:
         first = replace(first, blocks=[config.about, *first.blocks])
     named = config.name not in (None, "line", "journey", leg.line.name)
     title = f"{config.name if named else 'A coupled set'} on {leg.line.name}"
-    tables = ([x for x in section.blocks if isinstance(x, Table)] for section in further)
+    tables = (
+        [x for x in section.blocks if isinstance(x, Table)] for section in (*leading, *further)
+    )
     printed = [*convoy_tables(results), *(each[0].for_terminal() for each in tables if each)]
     publish(folder, title, [first, *sections, *further], *printed)
 

@@ -4,7 +4,7 @@
 const COLOUR = {
   ink: "#1b1f24", soft: "#57606a", rule: "#d8dde3", sky: "#f1f7fb", soil: "#e9e1d1", rail: "#8a6d3b",
   traction: "#0072b2", coasting: "#7d8590", standing: "#7d8590", braking: "#d55e00",
-  safe: "#009e73", unsafe: "#c1121f", lost: "#a3238e", tunnel: "#5b4a2f", "neutral section": "#e69f00",
+  platform: "#8c7a4f", safe: "#009e73", unsafe: "#c1121f", lost: "#a3238e", tunnel: "#5b4a2f", "neutral section": "#e69f00",
 };
 const RATES = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 

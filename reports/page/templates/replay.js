@@ -42,6 +42,20 @@ function drawGround(pen, run, [from, to], x, y, bottom, tall) {
   return along;
 }
 
+/** A platform that the line gives no length is taken to be as long as the set, and is dashed. */
+function drawPlatform(pen, run, [at, name, given], [from, to], x, y, along) {
+  const last = run.trains.at(-1), length = given ?? last.behind + last.length;
+  if (at < from || at - length > to) return;
+  const start = Math.max(at - length, from), end = Math.min(at, to);
+  pen.line(along(start, end, -5), COLOUR.platform, 8, { dash: given ? [] : [8, 5] });
+  for (const place of run.trains.map((train) => at - train.behind)) {
+    pen.fill([[0, 9], [-5, 18], [5, 18]].map(([right, down]) => [x(place) + right, y(place) + down]), COLOUR.ink);
+  }
+  pen.line([[x(at), y(at)], [x(at), 26]], COLOUR.soft, 1, { dash: [2, 3], alpha: 0.5 });
+  const size = given ? `, ${fixed(given, 0)} m` : "";
+  pen.text((name || "stop") + size, x((start + end) / 2), 20, COLOUR.ink, { size: 14, weight: 700 });
+}
+
 /** How wide the close view is at most, and the most that the ground rises within it, in metres. */
 function framing(run, trains) {
   const extents = run.time.map((_, k) =>
@@ -54,26 +68,23 @@ function framing(run, trains) {
   return { extent, rise: Math.max(most(rises), 1) };
 }
 
-const viewOf = (extent) => Math.max(1.2 * extent + 60, 700);
+const viewOf = (extent) => Math.max(1.2 * extent + 60, 260);
 
-/** The trains and what lies between them. Returns the stretch in view. */
-function drawClose(pen, run, states, near, { extent, rise }) {
+/** The trains and what lies between them, or only the gap ahead of `behind`. Returns the stretch in view. */
+function drawClose(pen, run, states, near, { extent, rise }, behind) {
   const rear = least(near.map((one) => one.rear)), front = most(near.map((one) => one.front));
   // The scale stays fixed, so that a gap is seen to stretch, unless the set is much closer than it was.
-  const span = viewOf(Math.min(extent, 1.8 * (front - rear)));
-  const view = [(rear + front - span) / 2, (rear + front + span) / 2], x = scale(...view, 0, pen.width);
+  const span = behind ? Math.max(1.5 * behind.gap + 20, 50) : viewOf(Math.min(extent, 1.8 * (front - rear)));
+  const centre = behind ? behind.front + behind.gap / 2 : (rear + front) / 2;
+  const view = [centre - span / 2, centre + span / 2], x = scale(...view, 0, pen.width);
   const heights = evenly(...view, 24).map(run.height), level = (most(heights) + least(heights)) / 2;
-  const upright = Math.min((14 * pen.width) / span, 92 / rise);
+  const upright = Math.min((14 * pen.width) / Math.max(span, 700), 92 / rise);
   const y = (at) => 160 - (run.height(at) - level) * upright;
   const inView = ([at]) => view[0] <= at && at <= view[1];
 
   pen.box(0, 0, pen.width, CLOSE_PX, COLOUR.sky);
   const along = drawGround(pen, run, view, x, y, CLOSE_PX, 35);
-  for (const [at, name] of run.stops.filter(inView)) {
-    pen.line([[x(at), y(at)], [x(at), 26]], COLOUR.soft, 1, { dash: [2, 3], alpha: 0.5 });
-    pen.line(along(Math.max(at - states[0].front + states[0].rear - 20, view[0]), at + 10, -3.5), COLOUR.soft, 6);
-    pen.text(name || "stop", x(at), 20, COLOUR.ink, { size: 14, weight: 700 });
-  }
+  for (const stop of run.stops) drawPlatform(pen, run, stop, view, x, y, along);
   for (const [at, limit] of run.limits.filter(inView)) {
     pen.line([[x(at), y(at)], [x(at), y(at) + 10]], COLOUR.soft);
     pen.disc(x(at), y(at) + 21, 13, COLOUR.unsafe);
@@ -81,7 +92,7 @@ function drawClose(pen, run, states, near, { extent, rise }) {
     pen.text(fixed(limit, 0), x(at), y(at) + 24.5, COLOUR.ink, { size: 9.5, weight: 700 });
   }
   for (const state of states) if (state.gap !== undefined) drawGap(pen, state, x, y, along);
-  for (const state of states) drawTrain(pen, state, x, y, along, span / pen.width);
+  for (const state of states) drawTrain(pen, state, x, y, along, view);
   for (const [kind, zones] of Object.entries(run.zones)) {
     for (const [start, end] of zones.filter((zone) => zone[0] < view[1] && zone[1] > view[0])) {
       const middle = (Math.max(start, view[0]) + Math.min(end, view[1])) / 2;
@@ -90,13 +101,15 @@ function drawClose(pen, run, states, near, { extent, rise }) {
   }
   for (const at of ticks(...view, pen.width / 130)) {
     pen.line([[x(at), CLOSE_PX - 4], [x(at), CLOSE_PX]], COLOUR.rail);
-    if (x(at) > 24 && x(at) < pen.width - 24) pen.text(`${at / 1000} km`, x(at), CLOSE_PX - 7, COLOUR.soft, { size: 11 });
+    if (x(at) > 24 && x(at) < pen.width - 24) pen.text(`${+(at / 1000).toFixed(4)} km`, x(at), CLOSE_PX - 7, COLOUR.soft, { size: 11 });
   }
   return view;
 }
 
-function drawTrain(pen, { name, front, rear, speed, effort, doing }, x, y, along, metre) {
-  const colour = COLOUR[doing], tail = Math.min(rear, front - 10 * metre), middle = (tail + front) / 2;
+function drawTrain(pen, { name, front, rear, speed, effort, doing }, x, y, along, [from, to]) {
+  if (front < from || rear > to) return;
+  const metre = (to - from) / pen.width, colour = COLOUR[doing], tail = Math.min(rear, front - 10 * metre);
+  const middle = (Math.max(tail, from) + Math.min(front, to)) / 2;
   const nose = Math.min(12 * metre, (front - tail) / 3), up = (at, lift) => [x(at), y(at) - lift];
   const roof = along(tail + nose / 3, front - nose, 17);
   pen.fill([up(tail, 12), ...roof, up(front - nose / 3, 13), up(front, 6), ...along(tail, front, 2).reverse()], colour);
@@ -118,7 +131,7 @@ function drawGap(pen, { front, gap, safe, unsafe, losing }, x, y, along) {
   pen.fill(band, unsafe ? COLOUR.unsafe : COLOUR.safe, 0.55);
   pen.line([front, front + gap].map((at) => [x(at), y(at) - 15]), colour);
   for (const at of [front, front + gap]) pen.line([[x(at), y(at) - 19], [x(at), y(at) - 11]], colour);
-  pen.text(`${fixed(gap, 0)} m`, x(middle), y(middle) - 21, colour, { size: 13, weight: 700 });
+  pen.text(`${fixed(gap, gap < 20 ? 1 : 0)} m`, x(middle), y(middle) - 21, colour, { size: 13, weight: 700 });
   if (losing) pen.text("✗ lost", x(middle), y(middle) + 17, COLOUR.lost, { weight: 700 });
 }
 
@@ -196,16 +209,17 @@ function play(figure) {
   /** As many trains as the width has room for, around the chosen one. */
   function look() {
     const width = canvas.clientWidth, room = clamp(Math.floor(width / 170), 3, 6), count = run.trains.length;
+    const zoom = part("zoom").selectedIndex > 0, follower = clamp(focus.selectedIndex, 1, count - 1);
     const first = clamp(focus.selectedIndex - (room >> 1), 0, Math.max(count - room, 0));
     const shown = run.trains.slice(first, first + room), followers = shown.filter((train) => train.gap);
     const height = CLOSE_PX + LINE_PX + (followers.length ? GAPS_PX : 0), frame = framing(run, shown);
     const blank = (on) => new Pen(on, width, height, font);
     const showTime = followers.length && drawGaps(blank(document.createElement("canvas")), run, followers);
-    focus.parentElement.hidden = count <= room;
+    focus.parentElement.hidden = count <= (zoom ? 2 : room);
     paint = (states, time) => {
       if (!width) return; // In a fold that is closed.
       const pen = blank(canvas);
-      drawLine(pen, run, states, drawClose(pen, run, states, states.slice(first, first + room), frame));
+      drawLine(pen, run, states, drawClose(pen, run, states, states.slice(first, first + room), frame, zoom && states[follower]));
       if (showTime) showTime(pen, time);
     };
   }
@@ -213,16 +227,19 @@ function play(figure) {
   function open() {
     run = player.run;
     offer(focus, run.trains.map((train) => train.name));
+    offer(part("zoom"), ["the set", "the gap"].slice(0, run.trains.length));
     part("rows").replaceChildren();
     part("few").textContent = run.count > run.trains.length
       ? `Shown are ${run.trains.length} of the ${run.count} trains, among them the one with the least safety margin.` : "";
     const present = {
       safe: run.count > 1, window: run.window, lost: run.trains.some((train) => train.lost?.at(-1)),
+      platform: run.stops.some((stop) => stop[2]), assumed: run.stops.some((stop) => !stop[2]),
       tunnel: run.zones.tunnel, neutral: run.zones["neutral section"],
     };
     for (const [key, there] of Object.entries(present)) figure.querySelector(`.key-${key}`).hidden = !there;
   }
 
+  part("zoom").onchange = () => player.look();
   player.start({ open, look, draw });
 }
 
