@@ -7,8 +7,8 @@ import numpy as np
 from ..controllers.tracking import Diagnostics, Plan
 from ..physics import Leg, Train, Trajectory
 from ..physics.line import Array
-from .link import Link
-from .safety import separation
+from ..simulation.bounds import separation
+from ..simulation.link import Link
 from .settings import ConvoySettings
 
 _NO_CYCLE_S = 0.001  # The shortest that the settings take.
