@@ -12,7 +12,9 @@ from vcts.physics import InputError
 from vcts.store import load_follower, load_policy, load_stored
 from vcts.trainers import training
 from vcts.workflows.cli import main
-from vcts.workflows.tasks.table import TASKS, kinds, workflows
+from vcts.workflows.cli.command import workflow_of
+from vcts.workflows.tasks import table
+from vcts.workflows.tasks.table import TASKS, TaskKind, kinds, workflows
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "extending.md").read_text("utf-8")
 SECTION = MANUAL.partition("## A new task in one file")[2].partition("\n## ")[0]
@@ -40,6 +42,7 @@ WEATHER = {"calm": {"wind_mps": 1.0}, "storm": {"wind_mps": 20.0}}
 
 @dataclass(frozen=True)
 class Simulate:
+    replaced_whole = ("sidings",)
     weather: Weather = field(default_factory=Weather, metadata=group(WEATHER))
     sidings: dict[str, str] = field(default_factory=dict)
     run: tuple[str, ...] = ()
@@ -94,6 +97,7 @@ def test_the_manuals_task_is_trained_and_evaluated(read_rows, monkeypatch, capsy
     assert (policy.workflow, policy.agent) == ("train_cheapest", "d3qn")
     learned, full = (float(x["cost_kwh"]) for x in read_rows(Path("runs/cheapest/cost.csv")))
     assert learned == pytest.approx(-max(policy.history["score"]))
+    assert learned > 0.2 * 60  # Standing still is no cheap way out.
 
     assert main("evaluate", [*evaluate, "out=again"]) == 0
     rows = read_rows(Path("again/cost.csv"))
@@ -131,14 +135,28 @@ def test_a_sweep_knows_its_runs_by_their_settled_settings(no_pictures):
     assert [main("train", [*words, more]) for more in ("seed=1", "seed=1", "seed=2")] == [0, 0, 2]
 
 
-def test_a_scenario_file_has_the_schema_of_its_base(capsys):
+def test_a_run_chooses_the_task_that_trained_it(monkeypatch):
+    row = TaskKind("own", None, ("own",), "a:Train", "a:Evaluate", "a:Simulate")
+    monkeypatch.setattr(table, "TASKS", [*TASKS, row])
+    Path("sweep/job").mkdir(parents=True)
+    record = {"format_version": 1, "workflow": "train_own", "finished": True}
+    Path("sweep/job/run.json").write_text(json.dumps(record))
+    assert workflow_of("evaluate", ["run=[sweep/job,pretrained]"]) == "evaluate_own"
+    assert workflow_of("simulate", ["run=sweep"]) == "simulate_own"
+    assert workflow_of("evaluate", ["run=sweep", "env=lines"]) == "evaluate_lines"
+    assert workflow_of("evaluate", ["run=generalist"]) == "evaluate"
+
+
+def test_a_scenario_file_has_the_schema_of_its_base(capsys, monkeypatch):
+    monkeypatch.setattr("vcts.workflows.cli.scenario_files._BUILT_IN", Path())
+    Path("depot.yaml").write_text("seed: 7\nsidings: {z: z.csv}")
     Path("mine").mkdir()
     Path("mine/a.csv").touch()
     Path("mine/s.yaml").write_text("base: depot\nweather: storm\nsidings: {a: a.csv, b: b.csv}")
     task = ["--task", "depot.py"]
     assert main("simulate", [*task, "scenario=mine/s.yaml", "+sidings.c=线 (1)", "out=a"]) == 0
     assert result("a")["sidings"] == {"a": str(Path("mine/a.csv")), "b": "b.csv", "c": "线 (1)"}
-    assert result("a")["weather"] == {"wind_mps": 20}
+    assert (result("a")["weather"], result("a")["seed"]) == ({"wind_mps": 20}, 7)
     assert main("simulate", [*task, "scenario=mine/s.yaml", "weather=calm", "out=b"]) == 0
     assert main("simulate", [*task, "scenario=depot", "out=c"]) == 0
     assert [result(out)["weather"]["wind_mps"] for out in "bc"] == [1, 0]

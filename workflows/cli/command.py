@@ -43,7 +43,8 @@ def carry_out(command: str, parser: argparse.ArgumentParser, words: Sequence[str
 def _carry_out(
     command: str, parser: argparse.ArgumentParser, flags: argparse.Namespace
 ) -> int | None:
-    kind = _kind_of_config(command, flags) or _chosen_kind(command, flags.overrides)
+    repeated = _kind_of_config(command, flags)
+    kind = repeated or _chosen_kind(command, flags.overrides)
     name, words = kind.workflow(command), flags.overrides
     many, primary = flags.multirun or "hydra.mode=MULTIRUN" in words, flags.config_name
     overrides = [as_override(word, many) for word in joined_mappings(flags.overrides)]
@@ -54,6 +55,9 @@ def _carry_out(
         if _implies_default_env(raw):
             overrides.insert(0, f"env={workflows()[name][1].options[0]}")
             raw = composed(name, first_job(overrides), primary)
+        for key in getattr(schema(name), "naming_code", ()) if repeated else ():
+            if raw.get(key) and not named(words, key):
+                raise InputError(f"The run's {key} names code to run: give {key}= yourself.")
         if flags.help or flags.cfg:
             with as_input_error(name, ()):
                 text = _help(parser, command, name, raw) if flags.help else _config_text(raw, flags)
@@ -68,7 +72,8 @@ def _carry_out(
             variables = dict(raw.hydra.job.env_set)
     if getattr(config, "resume", None) is not None:
         config = _resumed(config, overrides)
-    if kind is not workflows()[name][1] and kind is not kind_of(command, config):
+    shares_a_schema = kind is not workflows()[name][1]
+    if shares_a_schema and kind is not kind_of(command, config):
         raise InputError(kind.hint)
     with env_override(variables):
         return _workflow(command)(config)
@@ -80,18 +85,15 @@ def workflow_of(script: str, words: Sequence[str]) -> str:
 
 
 def _kind_of_config(command: str, flags: argparse.Namespace) -> TaskKind | None:
-    """`-cd RUN -cn config` repeats a run. Code that its settings name must be named again."""
+    """`-cd RUN -cn config` repeats a run, of whatever kind."""
     path = Path(flags.config_dir or ".").expanduser()
     if flags.config_name not in ("config", "config.yaml") or not (path / "run.json").is_file():
         return None
     from ...store.run_folder import RunFolder
 
-    folder = RunFolder(path)
-    if (workflow := folder.record()["workflow"]).partition("_")[0] != command:
+    if (workflow := RunFolder(path).record()["workflow"]).partition("_")[0] != command:
         return None
-    for key in getattr(schema(workflow), "naming_code", ()):
-        if folder.config(dict[str, Any]).get(key) and not named(flags.overrides, key):
-            raise InputError(f"{key} in {path} names code to run: give {key}= yourself.")
+    schema(workflow)  # Refuses a task that is not known here.
     return workflows()[workflow][1]
 
 
