@@ -41,19 +41,19 @@ class GapBatch(Batch):
             self.noise_seed = int(generator.integers(2**31))
         if options:
             times = self.numbers(options, "scheduled_s", worlds).tolist()
-        courses = [self.task.course(time_s) for time_s in times]
+        laid_out = [self.task.course(time_s) for time_s in times]
         self.scheduled_s[worlds] = times
-        for world, course in zip(worlds.tolist(), courses, strict=True):
-            start(course, self.trips, world, self.observations[world])
+        for world, tables in zip(worlds.tolist(), laid_out, strict=True):
+            start(tables, self.trips, world, self.observations[world])
         if self.worlds == 1 and times:
             self.motion = self.task.twin(times[0]).motion.copy()
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
         actions, rewards = checked_actions(actions, self.worlds), np.zeros(self.worlds)
         for time_s in set(self.scheduled_s.tolist()):
-            course = self.task.course(time_s)
+            tables = self.task.course(time_s)
             (chosen,) = ((self.scheduled_s == time_s) & self.running).nonzero()
-            step_all(course, self.trips, chosen, actions, self.motion, self.observations, rewards)
+            step_all(tables, self.trips, chosen, actions, self.motion, self.observations, rewards)
         return rewards, self.trips["done"].copy(), np.zeros(self.worlds, bool)
 
     def plan(self) -> Plan:

@@ -9,7 +9,7 @@ import numpy as np
 from ...convoy import Plan
 from .env import GapFollowerEnv
 from .layout import COAST, GAP_RATES_MPS
-from .observations import COASTED_LAG, HORIZONS_S, PULLING, Features, ahead
+from .observations import COASTED_OFFSET, HORIZONS_S, PULLING, Features, ahead
 from .task import GapTask
 
 Choose = Callable[[Features], Any]
@@ -45,7 +45,7 @@ def look_ahead(observation: Features) -> int:
     """Pull with the train ahead. Otherwise coast, unless that would soon leave it far behind."""
     if ahead(observation, PULLING, HORIZONS_S[0]) > 0.05:
         return _HOLD
-    return _OPEN if ahead(observation, COASTED_LAG, 40.0) > 60.0 else COAST
+    return _OPEN if ahead(observation, COASTED_OFFSET, 40.0) > 60.0 else COAST
 
 
 RULES: dict[str, Choose] = {"coast": coast, "look_ahead": look_ahead}

@@ -50,7 +50,7 @@ class GapFollowerEnv(SingleShell[GapBatch]):
     def _start(self, options: Options | None) -> None:
         super()._start(options)
         task, scheduled_s = self.task, self._batch.scheduled_s.item()
-        self._course, self._overspent_j = task.course(scheduled_s), 0.0
+        self._tables, self._overspent_j = task.course(scheduled_s), 0.0
         settings = replace(task.convoy, seed=self._batch.noise_seed)
         if self.closed_loop:
             self._convoy = Convoy(task.leg, task.constant(scheduled_s), PSO_MPC_V0, settings)
@@ -62,12 +62,12 @@ class GapFollowerEnv(SingleShell[GapBatch]):
         if self.closed_loop:
             overspent_j = self._hold_gap() - (trip.spent_j - before_j)
             self._overspent_j += overspent_j
-            reward -= float(overspent_j * self._course.rules[0].percent_per_j)
+            reward -= float(overspent_j * self._tables.rules[0].percent_per_j)
         return batch.observations[0].copy(), reward, bool(trip.done), False, self._info()
 
     def _hold_gap(self) -> float:
         """Run the set until the next decision, or to its stop. Returns the energy truly spent."""
-        convoy, train, course = self.convoy, self.train, self._course
+        convoy, train, tables = self.convoy, self.train, self._tables
         convoy.revise(train, self.plan)
         trip = self._trips[0]
         until_s = np.inf if trip.done else (trip.cycle - 0.5) * convoy.settings.cycle_s
@@ -76,12 +76,12 @@ class GapFollowerEnv(SingleShell[GapBatch]):
             convoy.step()
             rows.append((convoy.position_m[train], convoy.speed_mps[train], convoy.force_n[train]))
         driven = np.transpose(rows).copy()
-        net = course.rules[0].net
-        return spending_j(course.models, course.track, driven[:2], driven[2, 1:], net)[-1]
+        net = tables.rules[0].net
+        return spending_j(tables.models, tables.track, driven[:2], driven[2, 1:], net)[-1]
 
     def _info(self) -> dict[str, Any]:
-        trip, rules = self._trips[0], self._course.rules[0]
-        wanted_m = rules.gap_m + self._course.twin[trip.cycle].position - trip.position
+        trip, rules = self._trips[0], self._tables.rules[0]
+        wanted_m = rules.gap_m + self._tables.reference[trip.cycle].position - trip.position
         time_s, position_m, speed_mps = trip.cycle * rules.cycle_s, trip.position, trip.speed
         gap_m, interventions = wanted_m, 0
         if self.closed_loop:

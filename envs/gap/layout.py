@@ -1,7 +1,8 @@
 """The records that the gap follower's kernels read and write.
 
-The twin is the same follower at the constant gap. Its motion is known to be drivable, so the shield
-falls back on it, and savings count from it. The lag is how far the follower is behind its twin.
+The reference trajectory is that of the same follower at the constant gap. It is known to be
+drivable, so the shield falls back on it, and savings count from it. The gap offset is how far the
+follower is behind it, in metres.
 """
 
 import math
@@ -18,22 +19,22 @@ GAP_RATES_MPS = (math.nan, -3.0, -1.0, -0.3, 0.0, 0.3, 1.0, math.inf)
 """How fast each action lets the gap grow. `RETURN` leads back to the constant gap instead."""
 
 SPANS = tuple((1.7 ** np.arange(9)).tolist())
-"""Times to look ahead by, in units of `Rules.settling_s`."""
+"""Times to look ahead by, in units of `GapRules.settling_s`."""
 CLOSING_MPS = (-8.0, -3.0, -1.0, 0.0, 1.0, 2.0, 4.0, 7.0, 12.0, 20.0)
-"""Speeds above the twin's, for which the safe distance is tabulated."""
+"""Speeds above the reference's, for which the safe distance is tabulated."""
 
 
-class Rules(Record):
+class GapRules(Record):
     """One trip's constants."""
 
     scheduled_s: float
     cycle_s: float
     decision_cycles: int
     due_cycle: int
-    """By this cycle the follower has joined its twin for good."""
+    """By this cycle the follower has joined its reference for good."""
     gap_m: float
-    least_lag: float
-    most_lag: float
+    least_offset: float
+    most_offset: float
     """The window, less what is left to the controller."""
     traction_share: float
     brake_share: float
@@ -48,10 +49,10 @@ class Rules(Record):
     net: bool
     percent_per_j: float
     price_w: float
-    """What the reward charges for each second behind the twin, until it is made up."""
+    """What the reward charges for each second behind the reference, until it is made up."""
 
 
-class Twin(Record):
+class Reference(Record):
     """One cycle at the constant gap."""
 
     position: float
@@ -64,25 +65,25 @@ class Twin(Record):
     braked: float
     """The speed that traction has given since departure, and that the brake has taken."""
     shed: Annotated[Array, (2, len(SPANS))]
-    """The mean speed relative to the twin that spare brake, or traction, sheds over each span."""
-    safe_lag: Annotated[Array, (len(CLOSING_MPS),)]
-    """The least lag at which the safety layer is idle."""
+    """The mean relative speed that spare brake, or traction, sheds over each span."""
+    safe_offset: Annotated[Array, (len(CLOSING_MPS),)]
+    """The least offset at which the safety layer is idle."""
 
 
-class Course(NamedTuple):
+class GapTables(NamedTuple):
     """All that a follower knows before it leaves."""
 
     rules: Records
     models: Records
     track: Track
-    twin: Records
-    ceiling: Array
+    reference: Records
+    permitted: Array
     """As `Task.ceiling`: what the controller keeps to ..."""
     aim: Array
     """... and a lower one to steer by."""
 
 
-class State(NamedTuple):
+class GapState(NamedTuple):
     """The motion that the follower is asked for, at the start of a cycle."""
 
     cycle: int
@@ -91,11 +92,11 @@ class State(NamedTuple):
     force: float
     spent_j: float
     joined: bool
-    """Whether it is its twin's."""
+    """Whether it is its reference's."""
 
 
 class GapTrip(Record):
-    """One episode: its `State`, and its accounts."""
+    """One episode: its `GapState`, and its accounts."""
 
     cycle: int
     position: float

@@ -11,14 +11,14 @@ from ...controllers.tracking.guidance import speed_ceiling
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.motion import step_time
 from ...physics.track import mean_ground
-from .layout import GAP_RATES_MPS, Course, State
+from .layout import GAP_RATES_MPS, GapState, GapTables
 from .steering import safe_speed
 
 Features = NDArray[np.float32]
 
 BOUND = 5.0
 HORIZONS_S = (4.0, 10.0, 20.0, 40.0, 80.0)
-PULLING, COASTED_LAG = 2, 4
+PULLING, COASTED_OFFSET = 2, 4
 """Two of the kinds of feature that each horizon has."""
 _SCALES = (0.01, 4.0, 0.1, 0.1, 50.0, 1.5, 3.0)
 _PRESENT, _EACH = 11, len(_SCALES)
@@ -37,20 +37,25 @@ def ahead(observation: Features, kind: int, horizon_s: float) -> float:
 
 
 @tight_kernel
-def observe(course: Course, state: State, out: Features) -> None:
+def observe(tables: GapTables, state: GapState, out: Features) -> None:
     """docs/follower-environments.md lists the features."""
-    rules, model, twin = course.rules[0], course.models[0], course.twin
-    row, last, position, speed = twin[state.cycle], len(twin) - 1, state.position, state.speed
-    lag = row.position - position
-    out[0] = _scaled(lag, 30.0)
-    out[1] = _scaled(lag - rules.least_lag, 30.0)
-    out[2] = _scaled(rules.most_lag - lag, 100.0)
+    rules, model, reference = tables.rules[0], tables.models[0], tables.reference
+    row, last, position, speed = (
+        reference[state.cycle],
+        len(reference) - 1,
+        state.position,
+        state.speed,
+    )
+    offset = row.position - position
+    out[0] = _scaled(offset, 30.0)
+    out[1] = _scaled(offset - rules.least_offset, 30.0)
+    out[2] = _scaled(rules.most_offset - offset, 100.0)
     out[3] = _scaled(row.speed - speed, 0.7)
     out[4] = _scaled(speed, 30.0)
     out[5] = _scaled(state.force / model.inertia, 0.2)
     out[6] = _scaled(row.force / model.inertia, 0.2)
-    out[7] = _scaled(speed_ceiling(course.aim, position) - speed, 3.0)
-    out[8] = _scaled(safe_speed(row, lag) - speed, 3.0)
+    out[7] = _scaled(speed_ceiling(tables.aim, position) - speed, 3.0)
+    out[8] = _scaled(safe_speed(row, offset) - speed, 3.0)
     out[9] = 1 - 2 * state.cycle / last
     out[10] = 2 * math.exp(-(last - state.cycle) * rules.cycle_s / 60.0)
 
@@ -58,12 +63,12 @@ def observe(course: Course, state: State, out: Features) -> None:
     for index, horizon_s in enumerate(HORIZONS_S):
         for _ in range(round((horizon_s - since_s) / _STEP_S)):
             coasted_m, coasted_mps = step_time(
-                model, course.track, coasted_m, coasted_mps, 0.0, _STEP_S
+                model, tables.track, coasted_m, coasted_mps, 0.0, _STEP_S
             )
-            highest = speed_ceiling(course.aim, coasted_m)
+            highest = speed_ceiling(tables.aim, coasted_m)
             room_mps, coasted_mps = min(room_mps, highest - coasted_mps), min(coasted_mps, highest)
-        then = twin[min(state.cycle + round(horizon_s / rules.cycle_s), last)]
-        ground = mean_ground(course.track, before.position - lag, then.position - lag)
+        then = reference[min(state.cycle + round(horizon_s / rules.cycle_s), last)]
+        ground = mean_ground(tables.track, before.position - offset, then.position - offset)
         at, span_s = _PRESENT + _EACH * index, horizon_s - since_s
         values = (
             ground.grade,

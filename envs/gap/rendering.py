@@ -10,10 +10,12 @@ def draw(task: GapTask, scheduled_s: float, plan: Plan, cycle: int) -> Pixels:
     """Speeds, and the gap in its window, up to a cycle, as a 480 by 800 image."""
     figure = canvas(480)
     speeds, gaps = figure.subplots(2, sharex=True)
-    spacing, twin = task.convoy.spacing, task.twin(scheduled_s)
-    gap_m = spacing.gap_m + twin.position_m - plan.position_m
+    spacing, reference = task.convoy.spacing, task.twin(scheduled_s)
+    gap_m = spacing.gap_m + reference.position_m - plan.position_m
     so_far, look = slice(cycle + 1), {"marker": "o", "markevery": [-1]}
-    speeds.plot(twin.time_s, twin.speed_mps * 3.6, ":", color="#555555", label="train ahead")
+    speeds.plot(
+        reference.time_s, reference.speed_mps * 3.6, ":", color="#555555", label="train ahead"
+    )
     speeds.plot(plan.time_s[so_far], plan.speed_mps[so_far] * 3.6, label="follower", **look)
     gaps.axhspan(*spacing.window_m or (), color="#e6e9ed", label="window")
     gaps.plot(plan.time_s[so_far], gap_m[so_far], **look)

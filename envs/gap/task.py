@@ -17,10 +17,10 @@ from ...planning.spacing import usual_window_m
 from ..leader.settings import LeaderSettings
 from ..leader.task import LeaderTask
 from ..shells.pickling import HoldsLeader
-from .course import lay_out
-from .layout import Course
+from .layout import GapTables
 from .settings import GapSettings
 from .steering import spending_j
+from .tables import lay_out
 
 USUAL_TRACK, USUAL_TRAIN = "hilly", "regional"
 LATER = 1.02
@@ -79,14 +79,14 @@ class GapTask(HoldsLeader):
         ahead = replace(self.constant(scheduled_s).of(last - 1), followers=())
         return self._elastic.behind(last, ahead)
 
-    def course(self, scheduled_s: float) -> Course:
-        if scheduled_s not in self._courses:
+    def course(self, scheduled_s: float) -> GapTables:
+        if scheduled_s not in self._tables:
             trains, plan = self._elastic.train_set, self.constant(scheduled_s)
             price_w = self.settings.price_share * self._price_w(scheduled_s)
-            self._courses[scheduled_s] = lay_out(
+            self._tables[scheduled_s] = lay_out(
                 trains, self.convoy, plan, scheduled_s, self.settings, price_w
             )
-        return self._courses[scheduled_s]
+        return self._tables[scheduled_s]
 
     def _price_w(self, scheduled_s: float) -> float:
         """What a second more in the timetable would save a train that ran alone."""
@@ -118,7 +118,7 @@ class GapTask(HoldsLeader):
         return {}
 
     @cached_property
-    def _courses(self) -> dict[float, Course]:
+    def _tables(self) -> dict[float, GapTables]:
         return {}
 
 

@@ -12,7 +12,7 @@ from vcts.envs import GapFollowerEnv, GapSettings, GapTask
 from vcts.envs.gap.drivers import coast, planned_by
 from vcts.envs.gap.env import PlannedGapVectorEnv
 from vcts.envs.gap.layout import COAST, GAP_RATES_MPS, RETURN
-from vcts.envs.gap.observations import COASTED_LAG, ahead
+from vcts.envs.gap.observations import COASTED_OFFSET, ahead
 from vcts.formats import read_line, read_train
 from vcts.physics import Gradient, InputError, Leg, Limit, Line, Stop
 from vcts.reports import figures
@@ -127,16 +127,16 @@ def test_an_action_sets_the_rate_of_the_gap_and_coasting_goes_as_foreseen(ridge)
     steps = [env.step(opening) for _ in range(10)]
     assert steps[-1][-1]["gap_m"] - steps[-2][-1]["gap_m"] == pytest.approx(0.3 * 5, abs=0.2)
     env.step(COAST)
-    foreseen_m = ahead(env.step(COAST)[0], COASTED_LAG, 10.0)
+    foreseen_m = ahead(env.step(COAST)[0], COASTED_OFFSET, 10.0)
     env.step(COAST)
     assert env.step(COAST)[-1]["gap_m"] - 200 == pytest.approx(foreseen_m, abs=0.1)
 
 
 def test_the_shield_keeps_a_follower_that_only_coasts_from_being_left_behind(ridge):
     chosen = planned_by(coast, ridge, ridge.times[0])
-    lag_m = ridge.twin(ridge.times[0]).position_m - chosen.plan.position_m
-    assert 190 < lag_m.max() <= 200
-    assert lag_m[-1] == 0
+    offset_m = ridge.twin(ridge.times[0]).position_m - chosen.plan.position_m
+    assert 190 < offset_m.max() <= 200
+    assert offset_m[-1] == 0
     assert chosen.shielded > 0
 
 
