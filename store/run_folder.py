@@ -25,9 +25,10 @@ from .lock import LOCK_FILES, exclusive
 
 Config = TypeVar("Config")
 
+RELEASE = "0.2.0"
+"""As in pyproject.toml. An editable install's metadata would stay at the one that it began as."""
 FORMAT_VERSION = 1
 _LIBRARIES = (
-    "vcts-gym",
     "numpy",
     "numba",
     "torch",
@@ -170,7 +171,7 @@ class RunFolder:
                 command=shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
                 seed=config.seed,
                 started=datetime.now().astimezone().isoformat(timespec="seconds"),
-                versions={"python": platform.python_version(), **versions},
+                versions={"python": platform.python_version(), "vcts-gym": RELEASE, **versions},
             )
             yield
             self.finish()

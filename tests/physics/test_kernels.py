@@ -46,6 +46,17 @@ def test_the_cache_is_used_until_anything_that_a_kernel_reads_changes(tmp_path):
     assert run("main.py", "x + BOUND", "x - BOUND") == ["22.0", "0"]
 
 
+def test_the_cache_outlives_the_class_of_an_argument(tmp_path):
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    program = OTHER.replace("* x", "* x[0]") + "import shapes\nprint(doubled(shapes.made))"
+    (tmp_path / "main.py").write_text(program)
+    for name in ("Old", "Renamed"):
+        shapes = f"import typing\nclass {name}(typing.NamedTuple):\n  a: int\nmade = {name}(2)"
+        (tmp_path / "shapes.py").write_text(shapes)
+        command = [sys.executable, "-B", tmp_path / "main.py"]
+        assert subprocess.check_output(command, env=variables, text=True).split() == ["4"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the home's cache folder differs")
 def test_an_unwritable_install_caches_in_the_home_or_says_why_not(tmp_path):
     """A file in a folder's place stops even the superuser."""

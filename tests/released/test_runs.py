@@ -1,6 +1,7 @@
 """Run folders that a release wrote open whole, resume, and drive as they did."""
 
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -90,6 +91,10 @@ def test_a_finished_journey_is_kept_and_an_interrupted_one_is_run_again(
     assert run(f"{command} out={name}") == 2
     assert run(f"{command} out={out}") == 0
     assert RunFolder(Path(out)).finished
+    version = tomllib.loads((HERE / "../../pyproject.toml").read_text("utf-8"))["project"][
+        "version"
+    ]
+    assert RunFolder(Path(out)).record()["versions"]["vcts-gym"] == version
     assert_released_columns(Path(out), name, commit=SECOND)
     now, then = (read_rows(Path(each, "stops.csv")) for each in (out, name))
     assert [float(row["position_m"]) for row in now] == pytest.approx(
