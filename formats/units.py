@@ -45,10 +45,11 @@ def _spelt(
 LENGTH = (
     _spelt("m metre metres meter meters metros metri м 米")
     | _spelt("km kilometre kilometres kilometer kilometers км 公里 千米", "1000")
+    | _spelt("hm", "100")
     | _spelt("mi mile miles 英里", "1609.344")
     | _spelt("ft foot feet 英尺", "0.3048")
     | _spelt("yd yard yards", "0.9144")
-    | _spelt("ch chains", "20.1168")
+    | _spelt("ch chain chains", "20.1168")
 )
 RADIUS = LENGTH | _spelt("1/m m-1", inverse=True) | _spelt("1/km km-1", "1000", inverse=True)
 SPEED = (

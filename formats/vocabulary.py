@@ -45,7 +45,7 @@ _WORDS = {
     "break": "break chainagebreak chainageequation longchain shortchain 长链 短链 长短链 断链 断 "
     "kilometersprung kilometersprünge",
     "altitude": "altitude alt elevation elev height raillevel topofrail masl 高程 标高 海拔 高度 "
-    "höhe hoehe cota altitud altura altitudine quota hoogte отметка высота 標高 표고 고도",
+    "hgt höhe hoehe cota altitud altura altitudine quota hoogte отметка высота 標高 표고 고도",
     "area": "area crosssection crosssectional 断面 截面 面积 断面积 截面积 净空 querschnitt",
     "direction": "direction dir sign updown upordown uphilldownhill risefall risingfalling 方向 "
     "坡向 上下坡 上坡下坡 正负 richtung sens sentido",
@@ -53,6 +53,7 @@ _WORDS = {
     "down": "downhill downgrade falling descent 下坡 gefälle",
     "track": "行别 线别 上下行 上行下行 gleis voie",
     "dwell": "dwell dwelling standing layover 停留 停时 站停 停靠 haltezeit haltedauer aufenthalt "
+    "wait waiting stay stopover standzeit wartezeit attente espera detención 滞留 乘降 "
     "stationnement sosta стоянка стоянки 정차",
     "arrival": "arrival arrive arr 到达 到站 到点 到 到達 ankunft arrivée llegada arrivo chegada "
     "aankomst прибытие 到着 着 도착",
@@ -73,6 +74,7 @@ _WORDS = {
     "structure": "bridge signal balise switch turnout crossing 桥梁 桥 信号机 信号 应答器 道岔 "
     "道口",
     "": "track line section zone point of at in the is max maximum permitted permissible allowed "
+    "above sealevel asl amsl über nn nhn "
     "operating operational posted rail 轨面 轨顶 运营 "
     "static civil design scheduled planned flag table data list info sheet profile 线路 線路 区段 "
     "区间 区 点 处 段 最高 最大 允许 容许 通过 运行 设计 静态 计划 累计 有效 是否 标志 标识 单位 "

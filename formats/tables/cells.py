@@ -10,7 +10,7 @@ from functools import cache
 from ...physics import InputError
 from ..documents import NUMBER
 from ..messages import show
-from ..units import AREA, CLOCK, FORCE, HH_MM, MM_SS, SETTINGS, Unit, choices, find_unit
+from ..units import AREA, CLOCK, FORCE, HH_MM, LENGTH, MM_SS, SETTINGS, Unit, choices, find_unit
 from .flags import flag, sign
 from .guesses import likely_unit
 from .headers import PLACES
@@ -58,7 +58,7 @@ def reader(table: SheetTable, role: str, usual: Unit | None = None) -> Callable[
     if column.part is None:
         return read
     # Whole kilometres are often written only where they change.
-    read_part, wholes, above = _column_reader(table, "length", column.part, None), {}, None
+    read_part, wholes, above = _column_reader(table, "length", column.part, LENGTH["m"]), {}, None
     for row in table.rows:
         wholes[row.number] = above = above if above and row.cell(column.at) == "" else row
     at = column.part.at
@@ -81,10 +81,11 @@ def _column_reader(
         if unit := named or usual or (AREA["m2"] if setting == "area" else None):
             return unit
         likely, units = likely_unit(table, column, setting), table.hints.units
+        if note and likely != "m/m":  # The note may be a unit that we do not know.
+            likely = None
         if table.kind == "curve" or (note and column.header.rank != NAMED and note.isascii()):
             problem = f"unknown unit {show(note)}" if note else "the unit is missing"
-            # Figures in an unknown unit say nothing of which known one would fit.
-            meaning = f"{column.header.role}_{'mperm' if likely == 'm/m' else 'UNIT'}"
+            meaning = f"{column.header.role}_{'mperm' if likely else 'UNIT'}"
             remedy = (
                 "." if table.kind == "curve" else f" or as with {table.naming((column, meaning))}"
             )

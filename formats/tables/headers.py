@@ -33,7 +33,7 @@ _ROLES = (
 _UNIT_ROLES = {"km": "position", "mi": "position", "km/h": "limit", "mph": "limit"}
 _UNIT_ROLES |= dict.fromkeys(("permil", "1in", "m/m"), "gradient")
 _UNIT_ROLES |= dict.fromkeys(("kN", "daN", "lbf"), "force")
-_SUBDIVISIONS = {"km": ("m",), "mi": ("ch", "yd", "ft")}
+_SUBDIVISIONS = {"km": ("m", "hm"), "mi": ("ch", "yd", "ft")}
 _NARROW = str.maketrans("（）［］", "()[]")
 _ALL_UNITS = RADIUS | SPEED | GRADIENT | AREA | FORCE | DURATION | {"ms": SPEED["m/s"]}
 _BRACKETS = re.compile(r"[(\[{【〔]([^()\[\]{}【】〔〕]*)[)\]}】〕]")
@@ -157,8 +157,10 @@ def misspelt_role(header: Header) -> str:
 def may_subdivide(whole: Header, part: Header) -> bool:
     """Whether two columns may be one chainage: kilometres then metres, or miles then chains."""
     units = _SUBDIVISIONS.get(whole.unit.name if whole.unit else "km", ())
-    is_its_own = part.role in (whole.role, "position") or part.name in ("", "+", "plus", "加")
-    return whole.role in PLACES and is_its_own and bool(part.unit and part.unit.name in units)
+    is_plus = part.name in ("+", "plus", "加", "加号", "加桩")
+    is_its_own = is_plus or not part.name or part.role in (whole.role, "position")
+    unit = part.unit.name if part.unit else "m" * is_plus
+    return whole.role in PLACES and is_its_own and unit in units
 
 
 def _compact(text: str) -> str:

@@ -75,6 +75,10 @@ def _own(spans: Spans, reach_m: float) -> list[Piece]:
     table, read = spans.table, reader(spans.table, "limit")
     may_lack = table.hints.line_speed_kmh is not None
     values = [read(row) if table.cell(row, "limit") != "" else None for row in table.rows]
+    for role, column in table.columns.items() if table.has_ends else ():
+        if role != "limit" and column.header.role == "limit":  # A second column fills the gaps.
+            pairs, read = zip(values, table.rows, strict=True), reader(table, role)
+            values = [read(row) if x is None and table.cell(row, role) else x for x, row in pairs]
     needed = values if table.has_ends else values[:1] if any(values) else []
     if None in needed and not may_lack:
         given = spans.sections("limit", values)

@@ -152,7 +152,9 @@ def _spans(table: SheetTable, breaks: list[Break]) -> Spans:
         ends = _by_length(table, breaks)
     falls = any(b < a for a, b in ends) and all(b <= a for a, b in ends)
     edges = {at_m for a, b in ends if a != b for at_m in (a, b)}
-    may_be_points = table.kind in ("stop", "tunnel", "neutral", "other") or "tunnel" in columns
+    may_be_points = (
+        table.kind in ("stop", "tunnel", "neutral", "radius", "other") or "tunnel" in columns
+    )
     for at, (start_m, end_m) in enumerate(ends):
         # A row of no length between two others says nothing.
         is_harmless = end_m == start_m and (start_m in edges or may_be_points)

@@ -27,6 +27,11 @@ _LOCAL_DATE = re.compile(
     r"^(?:[a-z]+\.?,? )?(?:\d\d?[./-]\d\d?[./-]\d{2,4}|\d\d?\.?[ -][a-z]{3,9}\.?[ -]\d{2,4}"
     r"|[a-z]{3,9}\.? \d\d?,? \d{4}|(?:\d{4}年)?\d\d?月\d\d?日|\d{4}\.\d\d?\.\d\d?),? +(?=\S)"
 )
+_SPELLINGS = (
+    (_LOCAL_DATE, ""),
+    (r"^(\d\d)(\d\d) ?(?:h|hrs)$", r"\1:\2"),
+    (r"""^([0-5]?\d) ?(?:['′]|min|分) ?(\d\d) ?(?:"|′′|''|s|秒)?$""", r"0:\1:\2"),
+)
 # 08.03, 8.03.30, 0803 and 080330, which only their form tells from numbers.
 _DOTTED = re.compile(r"([0-2]?\d)[.,]([0-5]\d)(?:\.([0-5]\d))?")
 _RUN_ON = re.compile(r"([0-2]\d)([0-5]\d)([0-5]\d)?")
@@ -48,7 +53,8 @@ def read_times(
     `least_s` is what the way takes at the line's limits. It decides between two readings.
     """
     texts = [folded(text_of(table.cell(row, role))).lstrip("'") for row, role in cells]
-    texts = [_LOCAL_DATE.sub("", text) for text in texts]
+    for pattern, plain in _SPELLINGS:
+        texts = [re.sub(pattern, plain, text) for text in texts]
     headers = [table.columns[role].header for _, role in cells]
     stated = next((header.unit for header in headers if header.unit), None)
     in_minutes = stated == MM_SS

@@ -54,6 +54,7 @@ def test_other_units(read):
     assert read("km,km/h,slope (°)\n0,80,1\n1,,\n").altitude(1000) == pytest.approx(
         17.455, abs=1e-3
     )
+    assert read("km,+,km/h\n0,0,60\n1,320,\n").end_m == 1320
     assert read("miles,yards,mph\n0,0,60\n1,1320,\n").end_m == 1.75 * 1609.344
 
 
@@ -105,6 +106,12 @@ def test_a_path_keeps_what_is_shared_and_nothing_of_the_other(read):
     with pytest.warns(UserWarning, match="no rows follow"):
         assert kmh(read(book, path="下行")) == [80, 50, 80]
     assert kmh(read(book, path="上行")) == [80, 30, 80, 20, 80, 25, 80]
+
+
+def test_two_columns_of_limits_fill_each_others_gaps(read):
+    with pytest.warns(UserWarning, match="the lowest of"):
+        line = read("start_m,end_m,vmax_kmh,limit_kmh\n0,900,100,\n900,2e3,,60\n2e3,3e3,90,70\n")
+    assert kmh(line) == [100, 60, 70]
 
 
 def test_a_track_that_heads_its_rows(read):
@@ -192,6 +199,8 @@ def elapsed(file):
         *map(times, ("95700 100000 100100 100600", "8.07 8.1 8.11 8.16")),
         re.sub(r"(\d+:)", r"03/05/2024 \1", times("23:50 23:53 23:54 23:59")),
         re.sub(r"(\d+:)", r"3 May 2024 \1", times("8:00 8:03 8:04 8:09")),
+        times("1657h 1700h 1701h 1706h"),
+        times("0'00 3'00 4min00s 9分00秒"),
         times("0 3 4 9", "station,arrival,departure (min)"),
         times("0:00 3:00 4:00 9:00", "station,arrival (min),departure (min)"),
         times("0.00 3.00 4.00 9.00", "station,arrival,departure\n,mm.ss,mm.ss"),
