@@ -47,6 +47,7 @@ class Draft:
     doubts: dict[str, str] = field(default_factory=dict)
 
     def limit(self, place: object, start_m: float, speed_mps: float) -> None:
+        """A limit that holds until the next one."""
         kmh = speed_mps * 3.6
         if not 0.1 <= kmh <= 1000:
             raise InputError(

@@ -236,7 +236,7 @@ def _no_limit(tables: list[SheetTable], source: str) -> InputError:
     return InputError(
         f"{source}: none of the columns {listing(dict.fromkeys(labels))} is a speed limit. Add one "
         f"named as in {EXAMPLES['limit']!r}, give the folder with all the tables, or give the "
-        "line's speed as with env.line_speed_kmh=80"
+        "line's speed as with env.line_speed_kmh=KMH"
     )
 
 

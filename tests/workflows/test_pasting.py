@@ -49,7 +49,7 @@ def test_each_offered_setting_can_be_pasted(command, capsys, tmp_path):
         message = capsys.readouterr().err.rpartition("rror")[2]
         offered = re.search(r"'env\.[^']+'|env\.[\w.]+=\S+", message)
         assert offered and offered[0] not in pasted, message
-        pasted.append(offered[0])
+        pasted.append(offered[0].replace("KMH", "80"))  # Only the user knows the line speed.
     env = yaml.safe_load((tmp_path / "out" / "config.yaml").read_bytes())["env"]
     assert {"start", "end", "gradient", "direction"} == set(env["columns"].values())
     assert (env["line_speed_kmh"], env["units"]["position"]) == (80, "m")
