@@ -1,7 +1,8 @@
 """`python -m benchmarks.freeze_splits` solves the optima of envs/lines/splits.csv again.
 
 The legs and their running times are frozen, which a test holds by checksum. Each time was drawn
-once, by `prices.draw_supplement` from a seed 10**6 above the leg's.
+once, from a seed 10**6 above the leg's: by `prices.draw_supplement`, or in the hard split evenly
+from 10 to 80% above the fastest run.
 """
 
 from dataclasses import replace

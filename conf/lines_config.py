@@ -28,7 +28,7 @@ class LinesEnvConfig(LinesSettings, LegConfig):
 
     leg: int | None = None  # pyright: ignore[reportIncompatibleVariableOverride]
     split: str = "test"
-    """The frozen split that is scored: `test` or `validation`."""
+    """The frozen split that is scored: `test`, `validation`, or the descents of `hard`."""
     supplements: tuple[float, ...] = (7.0, 15.0, 25.0)
     """Without `times`, your own legs are scored at these per cent above their fastest runs."""
     first: int | None = None

@@ -19,6 +19,7 @@ from .sketches import (
     Range,
     Stretch,
     log_uniform,
+    sketch_descent,
     sketch_kind,
     sketch_line,
     sketch_train,
@@ -30,12 +31,21 @@ __all__ = ["RAILWAYS", "invented_leg", "invented_line", "invented_train"]
 _KINDS = list(RAILWAYS)
 
 
-def invented_leg(seed: int | Generator, kind: str | None = None, leg_m: Range | None = None) -> Leg:
-    """A leg that its train can drive, of one of the `RAILWAYS`, by default any."""
+def invented_leg(
+    seed: int | Generator,
+    kind: str | None = None,
+    leg_m: Range | None = None,
+    *,
+    descent: bool = False,
+) -> Leg:
+    """A leg that its train can drive, of one of the `RAILWAYS`, by default any.
+
+    A `descent` falls nearly all the way.
+    """
     dice = _dice(seed)
     drawn = _KINDS[sketch_kind(dice)]
     while True:
-        leg = Leg(_line(dice, kind or drawn, leg_m, 1), _train(dice, kind or drawn))
+        leg = Leg(_line(dice, kind or drawn, leg_m, 1, descent), _train(dice, kind or drawn))
         try:
             leg.require_feasible(leg.fastest_s)
         except InputError:  # It stalls, or its brakes cannot hold it.
@@ -91,13 +101,15 @@ def _train(dice: Dice, kind: str) -> Train:
     )
 
 
-def _line(dice: Dice, kind: str, leg_m: Range | None, legs: int) -> Line:
+def _line(dice: Dice, kind: str, leg_m: Range | None, legs: int, descent: bool = False) -> Line:
     place = _place(kind)
     shortest, longest = map(float, leg_m or RAILWAYS[kind].leg_m)
     stops = np.cumsum([0.0, *(round(log_uniform(dice, shortest, longest)) for _ in range(legs))])
     end_m, state, stretches = float(stops[-1]), dice[0], Stretch.table(1024)
     while not (count := sketch_line(dice, place, stops, stretches)):
         dice[0], stretches = state, Stretch.table(4 * len(stretches))
+    if descent:
+        sketch_descent(dice, place, stretches[:count])
 
     def runs(*fields: str) -> Iterator[tuple[Any, ...]]:
         """The start, the end and the values of each run of stretches that agree in `fields`."""

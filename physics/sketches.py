@@ -213,6 +213,17 @@ def sketch_line(dice: Dice, kind: int, stops: Array, stretches: Records) -> int:
 
 
 @tight_kernel
+def sketch_descent(dice: Dice, kind: int, stretches: Records) -> None:
+    """Tilt a line so that it falls nearly all the way. Most stay level until their first change."""
+    fall = _RAILWAYS[kind].steepest[1] * uniform(dice, 0.25, 0.7)
+    level = chance(dice, 0.6)
+    first = stretches[0].slope
+    for stretch in stretches:
+        level = level and stretch.slope == first
+        stretch.slope = 0.0 if level else np.rint(1e4 * (0.3 * stretch.slope - fall)) / 1e4 + 0.0
+
+
+@tight_kernel
 def sketch_track(stretches: Records, body: Body, track: Records) -> int:
     """What `track.build_track` would make of the sketches. Returns the rows filled.
 

@@ -1,22 +1,29 @@
 """Laying out a leg for the kernels: its cells, its stages and the reference system's tables."""
 
 import functools
+import math
 
 import numpy as np
 
 from ...physics import InputError, Leg
 from ...physics.forces import LEVEL, Ground, resistance
-from .layout import Cell, Course, Rules, Stage, Timing
+from .cost_to_go import energy_to_go, tabulate
+from .layout import Cell, CostToGo, Course, Rules, Stage, Timing
 from .observations import look_ahead
 from .reference import SPEED_LEVELS, fill_timings
 from .settings import LeaderSettings
 
 _STAGES, _MOST_STAGES = 100, 5000
 _GROWTH = 10
+_FIRST_M, _RATIO, _LONGEST_M = 15.0, 1.4, 300.0  # Of adaptive stages.
+_LEAST_SHARE = 0.05  # Of the usual energy, as the unit of the guided reward.
+_UNGUIDED = CostToGo(np.zeros(0), np.zeros((0, 0, 0)))
 
 
 def stage_positions(leg: Leg, settings: LeaderSettings) -> np.ndarray:
     """The decision points and the stop."""
+    if settings.step_m is None and settings.adaptive_stages:
+        return _adaptive_positions(leg)
     if settings.step_m is None and settings.supervision != "timed":
         # Whole notches over whole stages make energy come in lumps. Stages that start short and
         # grow keep the lumps small where the train gathers its speed.
@@ -25,6 +32,15 @@ def stage_positions(leg: Leg, settings: LeaderSettings) -> np.ndarray:
     count = _STAGES if settings.step_m is None else max(round(leg.length_m / settings.step_m), 2)
     require_few_stages(settings.step_m, count, leg.length_m)
     return np.linspace(leg.start_m, leg.end_m, count + 1)
+
+
+def _adaptive_positions(leg: Leg) -> np.ndarray:
+    """A notch for one long stage from rest may be more than the whole trip needs, on a descent."""
+    step_m = max(min(leg.length_m / _STAGES, _LONGEST_M), leg.length_m / _MOST_STAGES)
+    short = _FIRST_M * _RATIO ** np.arange(math.log(step_m / _FIRST_M, _RATIO))
+    starts = leg.start_m + np.append(0.0, short.cumsum())
+    count = round((leg.end_m - starts[-1]) / step_m)
+    return np.append(starts[:-1], np.linspace(starts[-1], leg.end_m, count + 1))
 
 
 def require_few_stages(step_m: float | None, count: int, length_m: float) -> None:
@@ -43,6 +59,7 @@ def rule_columns(settings: LeaderSettings) -> dict[str, float]:
         "net": settings.objective == "net",
         "paper_observation": settings.observation == "paper",
         "sparse": settings.reward == "sparse",
+        "free_departure": not settings.traction_phase,
         **{f"{term}_weight": weight for term, weight in vars(settings.weights).items()},
     }
 
@@ -84,5 +101,11 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
         ahead=ahead,
     )
     timings = np.zeros((len(first), SPEED_LEVELS), Timing.layout)
-    fill_timings(Course(train.model, rules[0], cells, stages, timings))
-    return Course(train.packed, rules, cells, stages, timings)
+    course = Course(train.model, rules[0], cells, stages, timings, None, tuple(_UNGUIDED))
+    fill_timings(course)
+    if settings.reward == "guided":
+        course = course._replace(cost_to_go=tuple(tabulate(course)))
+        # A unit of reward is then a per cent of the trip's energy, also on a descent.
+        least = abs(energy_to_go(course, 0, 0.0, usual_s))
+        rules["usual_energy"] = max(least, _LEAST_SHARE * usual_energy)
+    return course._replace(model=train.packed, rules=rules)

@@ -13,7 +13,7 @@ from .reference import consult
 from .rewards import energy_outlook, mean_speed_needed, score
 from .supervision import Passage, cell_level, supervise
 
-_AT_REST = Trip.table(departing=True)
+_AT_REST = Trip.table()
 
 Packed = tuple[Any, ...]
 """A `Course` as Python hands it over, with or without its names."""
@@ -28,6 +28,7 @@ def start(
     trains[index] = _AT_REST[0]
     train = trains[index]
     train.scheduled_s, train.position_m = scheduled_s, course.cells[0].edge
+    train.departing = not course.rules.free_departure
     train.outlook = energy_outlook(course, train)
     consult(course, train)
     observe(course, train, out)

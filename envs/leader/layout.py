@@ -59,6 +59,8 @@ class Rules(Record):
     net: bool
     paper_observation: bool
     sparse: bool
+    free_departure: bool
+    """There is no traction phase."""
     usual_time: float
     usual_speed: float
     usual_energy: float
@@ -66,6 +68,15 @@ class Rules(Record):
     time_weight: float
     comfort_weight: float
     energy_weight: float
+
+
+class CostToGo(NamedTuple):
+    """The least energy + price × time to the stop. It is empty unless the reward is `guided`."""
+
+    prices: Array
+    """On time, in watts."""
+    costs: Array
+    """In joules, by [stage, speed, price]."""
 
 
 class Course(NamedTuple):
@@ -81,6 +92,8 @@ class Course(NamedTuple):
     timings: Records
     memos: Records = None
     """Where `timings` is None, the reference system drives ahead instead, and notes it here."""
+    cost_to_go: Any = None
+    """The leader's `CostToGo`, without its names."""
 
 
 class Trip(Record):

@@ -17,7 +17,8 @@ SPEED_LEVELS = 512
 NEVER_S = 1e6
 
 # A coasting train that would stall is timed as if it crept on, so that the table has no cliff.
-_CREEP_MPS = 1.5
+CREEP_MPS = 1.5
+_STALLING_MPS = 0.2
 # Each interpolation adds a little error, so roll-outs reach this many stages before they look up.
 _HOP = 8
 
@@ -74,7 +75,9 @@ def _time_to_stop(
 def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_s: float) -> float:
     """Drive ahead until the run joins the last one, as all do at a limit, or is sure to be late."""
     stages, memos = course.stages, course.memos[int(coasting)]
-    at, elapsed = stage, 0.0
+    # No train creeps without traction. Episodes with a timetable are frozen on assuming so.
+    strict = course.rules.priced or course.rules.free_departure
+    at, elapsed, slow = stage, 0.0, _STALLING_MPS if strict else CREEP_MPS
     while True:
         memo, soonest = memos[at], stages[at].soonest_s
         if abs(memo.speed - speed) < 1e-9 and (memo.exact or elapsed + memo.seconds > allowed_s):
@@ -86,8 +89,8 @@ def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_
         memo.speed, memo.seconds = speed, elapsed
         for cell in range(stages[at].first_edge, stages[at + 1].first_edge):
             # A train that rolls away from rest down a hill is slow, but must be timed exactly.
-            speed, duration = _cross(course, cell, coasting, speed, min(speed, _CREEP_MPS))
-            elapsed += duration
+            speed, duration, crept = _cross(course, cell, coasting, speed, min(speed, slow))
+            elapsed += NEVER_S if crept and strict else duration
         at += 1
     for passed in range(stage, at):
         memos[passed].seconds, memos[passed].exact = total - memos[passed].seconds, exact
@@ -149,24 +152,32 @@ def fill_timings(course: Course) -> None:
 
 @lean_kernel
 def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
+    slow = _creep(course)
     for level in range(len(speeds)):
-        speeds[level], duration = _cross(course, cell, coasting, speeds[level], _CREEP_MPS)
+        speeds[level], duration, _ = _cross(course, cell, coasting, speeds[level], slow)
         times[level] += duration
+
+
+@lean_kernel
+def _creep(course: Course) -> float:
+    """Without a traction phase a train may coast from a crawl, and must not count on creeping."""
+    return _STALLING_MPS if course.rules.free_departure else CREEP_MPS
 
 
 @lean_kernel
 def _cross(
     course: Course, cell: int, coasting: bool, entry: float, slow: float
-) -> tuple[float, float]:
-    """The speed after one cell, and the time that it takes. Coasting below `slow` is creeping."""
+) -> tuple[float, float, bool]:
+    """The speed after one cell, the time that it takes, and whether it coasted below `slow`."""
     cells = course.cells
     length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
     speed, _, covered, duration = step_distance(
         course.model, entry, 0.0 if coasting else 1.0, length, cells[cell], ceiling
     )
-    if coasting and (covered < length or speed < min(slow, ceiling - 1e-6)):
-        speed = min(_CREEP_MPS, ceiling)
-        duration = 2 * length / (max(entry, _CREEP_MPS) + speed)
+    crept = coasting and (covered < length or speed < min(slow, ceiling - 1e-6))
+    if crept:
+        speed = min(_creep(course), ceiling)
+        duration = 2 * length / (max(entry, _creep(course)) + speed)
     elif covered < length:
         duration = NEVER_S
-    return speed, duration
+    return speed, duration, crept

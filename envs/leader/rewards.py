@@ -6,6 +6,7 @@ the dense form, time is in seconds off the timetable and stop in thousandths of 
 
 from ...physics.forces import LEVEL, resistance
 from ...physics.jit import lean_kernel
+from .cost_to_go import energy_to_go
 from .layout import Course, Trip
 from .reference import coasting_speed
 
@@ -31,6 +32,8 @@ def energy_outlook(course: Course, train: Trip) -> float:
     """
     if train.done:
         return 0.0
+    if len(course.cost_to_go[0]):
+        return energy_to_go(course, train.stage, train.speed_mps, train.scheduled_s - train.time_s)
     model, stage, needed = course.model, train.stage, mean_speed_needed(course, train)
     drag = resistance(model, needed, LEVEL) * (course.cells[-1].edge - train.position_m)
     cruising = drag + model.weight * course.stages[stage].rise + model.inertia * needed**2 / 2

@@ -1,6 +1,6 @@
 """How the leader's trip is posed as a decision problem."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from ...physics.errors import InputError, require_positive
 from ...physics.train import Train
@@ -34,19 +34,25 @@ class LeaderSettings:
     observation: str = "full"
     """`full`, or the four values of the `paper`."""
     reward: str = "dense"
-    """`dense`, with potential-based reward shaping, or the paper's `sparse` one."""
+    """`dense`, with potential-based reward shaping, `guided`, whose potential comes from dynamic
+    programming, or the paper's `sparse` one."""
     weights: RewardWeights = field(default_factory=RewardWeights)
     step_m: float | None = None
     cell_m: float | None = None
     actions: str = "discrete"
     """`discrete` notches, or the handle's `continuous` level from -1 to 1."""
+    _: KW_ONLY
+    traction_phase: bool = True
+    """Supervision forbids coasting until the train has reached the mean speed still needed."""
+    adaptive_stages: bool = False
+    """Without `step_m`, stages start at 15 m and grow to a hundredth of the leg, at most 300 m."""
 
     def __post_init__(self) -> None:
         for name, choices in (
             ("supervision", SUPERVISIONS),
             ("objective", ("traction", "net")),
             ("observation", ("full", "paper")),
-            ("reward", ("dense", "sparse")),
+            ("reward", ("dense", "guided", "sparse")),
             ("actions", ("discrete", "continuous")),
         ):
             if (value := getattr(self, name)) not in choices:

@@ -107,7 +107,8 @@ class LinesBatch(Batch):
         """The line and the train of a world's episode."""
         row = self.trains[world].leg
         if self.task.invents:
-            return invented_leg(int(self.leg_table.legs[row].seed))
+            rules = self.leg_table.legs[row]
+            return invented_leg(int(rules.seed), descent=bool(rules.descent))
         return self.task.known_legs[row]
 
     def trajectory(self, world: int) -> Trajectory:

@@ -67,7 +67,10 @@ def step_all(legs: Packed, own: Packed, levels: Array, out: Observation, rewards
             passage = above_floor(course, train, asked)
             train.cost = passage.level != asked
         else:
-            passage = supervise(course, train, asked)
+            # In training, a brake that would end in a crawl is coasting, and a policy counts on it.
+            spared = rules.priced and rules.guarded and asked < 0
+            spared = spared and above_floor(course, train, asked).level != asked
+            passage = supervise(course, train, 0.0 if spared else asked)
         jolt = advance(course, train, asked, passage, state.handles[index])
         outlook = _look_out(course, train, state.steadies[index], out[index])
         if train.done:  # Stalling must not be a way out of the cost that remains.
@@ -105,7 +108,8 @@ def _start(
     course = course_of(leg_table, leg, memos)
     rules = course.rules
     train.leg, train.scheduled_s, train.price = leg, scheduled_s, price
-    train.position_m, train.departing = course.cells[0].edge, not rules.priced
+    train.position_m = course.cells[0].edge
+    train.departing = not (rules.priced or rules.free_departure)
     train.watts_per_kg = price * rules.usual_energy / rules.usual_time / _joules(course)
     for stage in range(len(course.stages)):
         fastest, coasting, waypoint = memos[0, stage], memos[1, stage], course.stages[stage]

@@ -40,6 +40,9 @@ class LegRules(Rules):
     """Like `step_m`, zero for the default."""
     scheduled_s: float
     """Zero unless the leg comes with a timetable."""
+    descent_share: float
+    descent: bool
+    """With `seed`, it names a generated leg."""
     seed: int
     first_cell: int
     cells: int

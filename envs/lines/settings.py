@@ -1,6 +1,6 @@
 """How a trip on any line is posed as a decision problem."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from ...physics.errors import InputError
 from ..leader.settings import LeaderSettings
@@ -13,11 +13,21 @@ class LinesSettings(LeaderSettings):
     supervision: str = "timed"
     priced: bool = False
     """A price on time takes the place of the timetable."""
+    _: KW_ONLY
+    descent_share: float = 0.0
+    """The share of generated legs that fall nearly all the way."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not 0 <= self.descent_share <= 1:
+            raise InputError(f"descent_share is {self.descent_share:g}: give a number from 0 to 1.")
         if self.observation != "full":
             raise InputError(
                 f"observation is {self.observation!r}, which shows nothing of the line ahead: "
                 "leave it at 'full' for vcts/Lines-v0."
+            )
+        if self.reward == "guided" or self.adaptive_stages:
+            raise InputError(
+                "reward=guided and adaptive_stages are for one leg: leave them out for "
+                "vcts/Lines-v0, whose stages and dense reward follow each leg already."
             )

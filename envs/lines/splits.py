@@ -11,8 +11,9 @@ from typing import Any
 from ...physics import InputError, Leg
 from ...physics.invented import invented_leg
 
-SPLITS = {"test": range(200), "validation": range(200, 248)}
-"""The seeds of their legs. The four kinds of railway take turns."""
+SPLITS = {"test": range(200), "validation": range(200, 248), "hard": range(248, 296)}
+"""The seeds of their legs. The four kinds of railway take turns. The hard legs are descents
+with slack timetables."""
 FILE = Path(__file__).with_name("splits.csv")
 
 
@@ -30,14 +31,14 @@ class Exercise:
 
 @cache
 def frozen_split(split: str) -> tuple[Exercise, ...]:
-    """The exercises of the "test" or the "validation" split."""
+    """The exercises of the "test", the "validation" or the "hard" split."""
     if split not in SPLITS:
         raise InputError(f"split is {split!r}: choose one of {', '.join(SPLITS)}.")
     with FILE.open(encoding="utf-8", newline="") as lines:
         rows = [row for row in csv.DictReader(lines) if int(row["seed"]) in SPLITS[split]]
     return tuple(
         Exercise(
-            invented_leg(int(row["seed"]), row["kind"]),
+            invented_leg(int(row["seed"]), row["kind"], descent=split == "hard"),
             float(row["scheduled_s"]),
             row["kind"],
             f"{split} {number}",

@@ -12,7 +12,9 @@ from ...physics.motion import acceleration, midway_speed, step_distance
 from ...physics.records import Records
 from ...physics.sketches import (
     Dice,
+    chance,
     random_word,
+    sketch_descent,
     sketch_kind,
     sketch_length,
     sketch_line,
@@ -51,17 +53,22 @@ def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
 @kernel
 def invent(leg_table: LegTable, leg: int, dice: Dice, stretches: Records, track: Track) -> None:
     """Fill a row with a new `invented_leg`, whose seed it notes. The last two are scratch."""
+    rules = leg_table.legs[leg]
+    # Without descents no number is drawn for them, which keeps the released episodes.
+    rules.descent = rules.descent_share > 0 and chance(dice, rules.descent_share)
     while True:
         seed = np.int64(random_word(dice) >> np.uint64(2)) + FIRST_TRAINING_SEED
         own = np.array([seed], np.uint64)
         kind = sketch_kind(own)
         stops = np.array([0.0, sketch_length(own, kind)])
         count = sketch_line(own, kind, stops, stretches)
+        if count and rules.descent:
+            sketch_descent(own, kind, stretches[:count])
         sections = sketch_track(
             stretches[:count], sketch_train(own, kind, leg_table.models, leg), track
         )
         if count and lay_out(leg_table, leg, track[:sections], 0.0, stops[1]) > _SAFE_MPS:
-            leg_table.legs[leg].seed = seed
+            rules.seed = seed
             return
 
 

@@ -30,8 +30,8 @@ STRETCHES = 512
 class LinesTask:
     """Episodes draw from your own `legs`, or else from a `split`.
 
-    The split "train" invents a new leg every time. "validation" and "test" are frozen, with their
-    timetables.
+    The split "train" invents a new leg every time. "validation", "test" and "hard" are frozen,
+    with their timetables.
     """
 
     legs: Sequence[Leg] = ()
@@ -106,6 +106,7 @@ class LinesTask:
             floored=settings.priced and settings.supervision != "protection",
             step_m=settings.step_m or 0.0,
             cell_m=cell_m,
+            descent_share=settings.descent_share,
             first_cell=np.cumsum(cells) - cells,
             first_stage=np.cumsum(stages) - stages,
             stages=stages,

@@ -75,6 +75,16 @@ def test_random_notches_arrive_safely_on_every_invented_leg(settings):
     assert len(kinds) == 4
 
 
+def test_descents_are_drawn_only_on_request_and_are_the_legs_that_they_name():
+    env, falls = LinesEnv(LinesTask(settings=replace(PRICED, descent_share=0.5))), 0
+    for seed in range(16):
+        *_, infos = trip(env, at_random(seed, 5), seed=seed)
+        judged = figures(env.leg, env.trajectory())
+        assert judged.energy_kwh == pytest.approx(infos[-1]["energy_kwh"], rel=1e-4)
+        falls += max(each.slope for each in env.leg.line.gradients) <= 0
+    assert 4 <= falls <= 13
+
+
 def test_each_train_of_the_vector_form_repeats_a_single_one_and_meets_new_legs():
     envs, single = gymnasium.make_vec("vcts/Lines-v0", 3), LinesEnv()
     assert (envs.reset(seed=5)[0][2] == single.reset(seed=7)[0]).all()
@@ -204,6 +214,10 @@ def test_the_splits_are_frozen():
     assert checksum(test) == "dcfcdad790b7283592e8a6cb6b760a286e19cd02fb058dc2f6ac00f2019117d7"
     assert (
         checksum(validation) == "83dd2ca563d3541a36e76c9f0ba5c0a4ddc77fd85ea43729ca2bdfd34a64fc4a"
+    )
+    assert (
+        checksum(frozen_split("hard"))
+        == "c4fe9ef853357e83a4b734fd079fd5ea97550eadaaa228a454033da1092a178c"
     )
     assert checksum([replace(test[0], scheduled_s=1.0), *test[1:]]) != checksum(test)
     assert not {each.leg for each in test} & {each.leg for each in validation}

@@ -1,14 +1,17 @@
 import sys
 import warnings
 from dataclasses import replace
+from itertools import cycle
+from pathlib import Path
 
 import numpy as np
 import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from vcts.envs import Exercise, LinesEnv, LinesSettings, LinesTask, frozen_split
+from vcts.envs import Exercise, LinesEnv, LinesSettings, LinesTask, agent_driver, frozen_split
 from vcts.formats import read_line, read_train
 from vcts.physics import InputError, Leg, Limit, Line, Stop
+from vcts.planning.drivers import optimal
 from vcts.reports import figures
 from vcts.reports.lines import score_agent, score_driver, summarise
 from vcts.store import load_policy
@@ -38,6 +41,35 @@ def test_the_shipped_generalist_is_small_and_near_the_optimum(generalist):
     assert whole.punctual_runs == 12
     assert -0.1 < whole.mean_gap_percent < 1.5
     assert whole.p95_gap_percent < 5
+
+
+@pytest.mark.parametrize(
+    ("file", "train", "times"),
+    [
+        ("descent.csv", "regional", (1360, 1479, 1543, 1607, 1800, 2310)),
+        ("metro_descent.csv", "metro", (120, 145, 170, 197)),
+    ],
+)
+def test_it_wastes_next_to_nothing_on_a_descent(generalist, file, train, times):
+    leg = Leg(read_line(Path(__file__).parents[1] / "cases" / file), read_train(train))
+    drivers = generalist.on(leg), optimal(leg)
+    for scheduled_s in times:
+        ours, best = (figures(leg, driver(scheduled_s).trajectory) for driver in drivers)
+        assert ours.energy_kwh < best.energy_kwh + 0.1
+        assert ours.time_s == pytest.approx(scheduled_s, abs=0.4)
+
+
+def test_a_brake_that_training_turned_into_coasting_is_coasting_to_a_timetable_too():
+    def energy_kwh(second_notch):
+        notches = cycle([8, second_notch, *[6] * 158])
+        driver = agent_driver(
+            HILLY, lambda seen: np.full(len(seen), next(notches)), settings, batched=True
+        )
+        return figures(HILLY, driver(1500).trajectory).energy_kwh
+
+    # The full brake would stop the train within the second stage. The lightest would not.
+    settings = LinesSettings(priced=True, step_m=HILLY.length_m / 160)
+    assert energy_kwh(0) == energy_kwh(5) != energy_kwh(4)
 
 
 def test_it_drives_real_tracks(tmp_path, reference_data, read_rows):
