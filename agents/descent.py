@@ -1,5 +1,7 @@
 """One step down the gradient of a loss, by the optimiser that the settings name."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import torch
@@ -16,9 +18,15 @@ class Descent:
             if optimizer == "soap"
             else torch.optim.Adam(self._parameters, fused=True)
         )
+        self._gradients: Sequence[Tensor] = ()
+
+    def gradient_norm(self) -> float:
+        """The Euclidean norm of the last step's gradient."""
+        return math.hypot(*(gradient.norm().item() for gradient in self._gradients))
 
     def step(self, loss: Tensor, rate: float) -> None:
-        gradients = torch.autograd.grad(loss, self._parameters)
+        """Descend on the scalar `loss` with the learning rate `rate`."""
+        self._gradients = gradients = torch.autograd.grad(loss, self._parameters)
         if isinstance(self._optimizer, Soap):
             self._optimizer.step(gradients, rate)
             return

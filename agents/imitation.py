@@ -40,7 +40,7 @@ class Imitation:
         device: str = "cpu",
     ) -> None:
         self._lessons, self._settings, self._device = lessons, settings, torch.device(device)
-        self._total_steps, self._seed, self.steps = total_steps, seed, 0
+        self.total_steps, self._seed, self.steps = total_steps, seed, 0
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
             self._network = Perceptron(inputs, *settings.hidden, actions).to(device)
@@ -48,9 +48,9 @@ class Imitation:
         self._metrics: dict[str, float] = {}
 
     def advance(self, until_step: int) -> None:
-        while self.steps < min(until_step, self._total_steps):
+        while self.steps < min(until_step, self.total_steps):
             random = np.random.default_rng([self._seed, self.steps])
-            wanted = min(self._settings.lesson_steps, self._total_steps - self.steps)
+            wanted = min(self._settings.lesson_steps, self.total_steps - self.steps)
             lesson = self._lessons(self._greedy, int(random.integers(2**63)), wanted)
             seen, regrets = (torch.from_numpy(each).to(self._device) for each in lesson)
             self._study(seen, regrets, random)
@@ -89,7 +89,7 @@ class Imitation:
         batches = torch.from_numpy(order).to(self._device).split(settings.batch_size)
         total = 0.0
         for number, rows in enumerate(batches):
-            progress = (self.steps + count * (number + 1) / len(batches)) / self._total_steps
+            progress = (self.steps + count * (number + 1) / len(batches)) / self.total_steps
             rate = settings.learning_rate * min(progress / _WARM_UP, 1 - progress)
             logits = self._network.forward(observations[rows])
             loss = imitation_loss(logits, regrets[rows], targets[rows], settings.likeness_weight)

@@ -1,6 +1,6 @@
 """What a training run needs of an agent, and the policy that it gets back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -56,6 +56,9 @@ class Network:
 class Learner(Protocol):
     """An agent in training."""
 
+    total_steps: int
+    """Its schedules run over this span, which may be lengthened on the way."""
+
     @property
     def steps(self) -> int: ...
 
@@ -96,11 +99,19 @@ def require_fit(envs: VectorEnv, environments: int) -> None:
 
 
 class EpisodeReturns:
-    """Sums the rewards of several environments, episode by episode."""
+    """Sums the rewards of several environments, episode by episode, and counts how often a shield
+    overruled the agent, where an environment's `info` has "intervened"."""
 
     def __init__(self, environments: int) -> None:
         self.running = np.zeros(environments)
         self._sum, self._count = 0.0, 0
+        self._overruled, self._decisions = 0, 0
+
+    def add_interventions(self, info: Mapping[str, Any], decided: np.ndarray) -> None:
+        """From a vector environment's `info`. `decided` is False where the step was a reset."""
+        if "intervened" in info:
+            self._overruled += np.count_nonzero(np.asarray(info["intervened"])[decided])
+            self._decisions += np.count_nonzero(decided)
 
     def add(self, rewards: np.ndarray, ended: np.ndarray) -> None:
         self.running += rewards
@@ -111,7 +122,9 @@ class EpisodeReturns:
 
     def take(self) -> dict[str, float]:
         mean = {"train/return": float(self._sum / self._count)} if self._count else {}
-        self._sum, self._count = 0.0, 0
+        if self._decisions:
+            mean["train/intervention_share"] = float(self._overruled / self._decisions)
+        self._sum, self._count, self._overruled, self._decisions = 0.0, 0, 0, 0
         return mean
 
 

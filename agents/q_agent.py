@@ -16,6 +16,8 @@ from .replay import Batch, Flags, Replay, Singles, Step
 from .settings import QSettings
 from .sum_tree import Indices
 
+_DIAGNOSED = 1024  # Transitions.
+_WIDEST_GAP = 1.0  # A plainly bad action needs no widening.
 _LARGEST_RESCALED = 30.0  # Its sinh is far beyond any return, and still finite.
 
 
@@ -81,6 +83,23 @@ class QAgent:
         self._intrinsic = self._extrinsic = 0.0
         return share
 
+    def diagnostics(self) -> dict[str, float]:
+        """What shows an unstable training: the network's values beside the returns that followed,
+        in the network's units, the priorities, and the size of the gradient."""
+        if self.replay.empty or not self.losses:
+            return {}
+        figures = {"train/gradient_norm": self._descent.gradient_norm()}
+        if self.settings.prioritized:
+            figures |= self.replay.priority_metrics()
+        observations, actions, returns = self.replay.outcomes(_DIAGNOSED)
+        if len(returns):
+            estimates = self._values(observations)[np.arange(len(actions)), actions]
+            returns = np.arcsinh(returns) if self.settings.value_rescaling else returns
+            figures["value/estimate"] = float(estimates.mean())
+            figures["value/return"] = float(returns.mean())
+            figures["value/error"] = float(np.abs(estimates - returns).mean())
+        return figures
+
     def learn(self, updates: int, progress: float) -> None:
         """Take `updates` gradient steps. Their batches are drawn and their targets found at once,
         because with small networks a torch call costs more than its arithmetic."""
@@ -90,6 +109,8 @@ class QAgent:
         batch = self.replay.sample(updates * settings.batch_size, importance, self._generator)
         observations, actions = self._tensor(batch.observations), self._tensor(batch.actions)
         targets, weights = self._targets(batch), self._tensor(batch.weights)
+        if settings.gap_share:
+            targets -= settings.gap_share * self._gaps(observations, actions)
         errors = torch.empty_like(targets)
         for update in range(updates):
             part = slice(update, None, updates)
@@ -99,10 +120,7 @@ class QAgent:
             errors[part] = values.detach() - targets[part]
 
             if settings.curiosity and self.updates % settings.curiosity_period == 0:
-                successors = self._tensor(self.replay.successors(batch.indices[part]))
-                losses = self._curiosity.losses(observations[part], actions[part], successors)
-                self._curiosity_descent.step(losses[0] + losses[1], rate)
-                self.losses.update(inverse_model=losses[0].item(), forward_model=losses[1].item())
+                self._learn_curiosity(batch, part, rate)
             self.updates += 1
             if self.updates % settings.target_period == 0:
                 _move(self._target_weights, self._weights, 1.0)
@@ -142,6 +160,25 @@ class QAgent:
         return (
             returns + discounts * best.clamp(-_LARGEST_RESCALED, _LARGEST_RESCALED).sinh()
         ).asinh()
+
+    @torch.no_grad()
+    def _gaps(self, observations: Tensor, actions: Tensor) -> Tensor:
+        """max Q′(s, ·) − Q′(s, a). Taking a share of it off the target keeps the best action and
+        its value, and lowers the others (Baird 1999, Bellemare et al. 2016)."""
+        values = self._target.forward(observations)
+        return (values.amax(dim=1) - values.gather(1, actions[:, None])[:, 0]).clamp(
+            max=_WIDEST_GAP
+        )
+
+    def _learn_curiosity(self, batch: Batch, part: slice, rate: float) -> None:
+        indices = np.arange(len(batch.indices))[part]
+        count = max(round(self.settings.curiosity_batch_share * len(indices)), 1)
+        rows = indices[np.linspace(0, len(indices), count, endpoint=False, dtype=int)]
+        successors = self.replay.successors(batch.indices[rows])
+        transitions = batch.observations[rows], batch.actions[rows], successors
+        inverse, forward = self._curiosity.losses(*map(self._tensor, transitions))
+        self._curiosity_descent.step(inverse + forward, rate)
+        self.losses.update(inverse_model=inverse.item(), forward_model=forward.item())
 
     def _parts(self) -> dict[str, Any]:
         averaged = {"averaged": self.averaged} if self.settings.averaging else {}

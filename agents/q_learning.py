@@ -38,13 +38,16 @@ class QLearning:
         while self.steps < min(until_step, self.total_steps):
             progress = self.steps / self.total_steps
             actions, explored = agent.act(self._observations, progress)
-            seen, rewards, terminated, truncated, _ = self.envs.step(actions + self._first_action)
+            seen, rewards, terminated, truncated, info = self.envs.step(
+                actions + self._first_action
+            )
             step = Step(
                 *(self._observations, actions, np.asarray(rewards, float), self._flat(seen)),
                 *(terminated, truncated, explored, ~self._resetting),
             )
             agent.remember(step)
             self._returns.add(step.rewards, terminated | truncated)
+            self._returns.add_interventions(info, step.valid)
             self._observations, self._resetting = step.successors, terminated | truncated
             self.steps += self.envs.num_envs
             due = (self.steps - self._idle_steps) // settings.steps_per_update - agent.updates
@@ -60,7 +63,7 @@ class QLearning:
         metrics["train/epsilon"] = agent.exploration.epsilon(self.steps / self.total_steps)
         if agent.settings.curiosity:
             metrics["train/curiosity_share"] = agent.take_curiosity_share()
-        return metrics | self._returns.take()
+        return metrics | agent.diagnostics() | self._returns.take()
 
     def state_dict(self) -> dict[str, Any]:
         """With an environment that has a `state_dict` too, enough to go on exactly.

@@ -12,6 +12,7 @@ Singles = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 
 _LEAST_ERROR = 1e-3  # Keeps a transition that is predicted perfectly in play.
+_LONGEST_RETURN, _NEGLIGIBLE = 2000, 0.01
 
 
 class Step(NamedTuple):
@@ -96,6 +97,28 @@ class Replay:
         observations, horizons = steps.observations.take(indices, 0), steps.successors.take(ends, 0)
         actions = steps.actions[indices]
         return Batch(indices, observations, actions, returns, discounts, horizons, weights)
+
+    def outcomes(self, count: int) -> tuple[Singles, Indices, Singles]:
+        """The observations, actions and whole discounted returns of up to `count` evenly spread
+        transitions. Those whose return is still open are left out."""
+        steps = self._steps._replace(explored=np.zeros_like(self._steps.explored))
+        held = np.flatnonzero(steps.valid)
+        indices = held[np.linspace(0, len(held), min(count, len(held)), False, dtype=np.int64)]
+        returns, discounts, _ = _returns(
+            steps, indices, len(self._slots), self._head, _LONGEST_RETURN, self._discount
+        )
+        known = discounts < _NEGLIGIBLE
+        return steps.observations[indices[known]], steps.actions[indices[known]], returns[known]
+
+    def priority_metrics(self) -> dict[str, float]:
+        """The mean and the highest priority, and Kish's effective share of the transitions."""
+        priorities = self._tree.get(np.flatnonzero(self._steps.valid))
+        mean = priorities.mean()
+        return {
+            "replay/mean_priority": float(mean),
+            "replay/highest_priority": float(priorities.max()),
+            "replay/effective_share": float(mean**2 / np.square(priorities).mean()),
+        }
 
     def successors(self, indices: Indices) -> Singles:
         return self._steps.successors[indices]

@@ -83,6 +83,10 @@ class QSettings:
     """Of Boltzmann exploration, in the units of the network's values. 0 is greedy."""
     averaging: float = 0.0
     """The policy has a moving average of the weights, of which each update keeps this share."""
+    gap_share: float = 0.0
+    """α of advantage learning, which widens the gaps between action values by 1 / (1 − α)."""
+    curiosity_batch_share: float = 1.0
+    """The share of a batch that the curiosity module learns from."""
 
     def __post_init__(self) -> None:
         _check(self)

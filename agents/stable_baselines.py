@@ -31,14 +31,12 @@ class StableBaselines:
         device: str = "cpu",
     ) -> None:
         """`make_env` makes one environment, or is a vector environment, which steps faster."""
-        self._total_steps, self._seed = total_steps, seed
+        self.total_steps, self._seed = total_steps, seed
         self._envs = ScaledEnvs(make_env, settings.environments, settings.reward_scale)
         common: dict[str, Any] = {
             "policy": "MlpPolicy",
             "env": self._envs,
-            "learning_rate": self._schedule(
-                settings.learning_rate, settings.final_learning_rate, total_steps
-            ),
+            "learning_rate": self._schedule(settings.learning_rate, settings.final_learning_rate),
             "gamma": settings.discount,
             "batch_size": settings.batch_size,
             "policy_kwargs": {
@@ -56,7 +54,7 @@ class StableBaselines:
         return self._model.num_timesteps
 
     def advance(self, until_step: int) -> None:
-        steps = min(until_step, self._total_steps) - self.steps
+        steps = min(until_step, self.total_steps) - self.steps
         self._model.learn(steps, log_interval=None, reset_num_timesteps=False)
 
     def policy(self) -> Network:
@@ -150,11 +148,11 @@ class StableBaselines:
             "temperature_optimizer": model.ent_coef_optimizer,
         }
 
-    def _schedule(self, first: float, last: float, span: int) -> Callable[[float], float]:
-        """Over `span` steps. The library's own progress starts again with each `advance`."""
+    def _schedule(self, first: float, last: float, span: int = 0) -> Callable[[float], float]:
+        """Over `span` steps, by default all. The library's own starts again with each `advance`."""
 
         def value(_: float) -> float:
             steps = self.steps if hasattr(self, "_model") else 0
-            return first + (last - first) * min(steps / span, 1.0)
+            return first + (last - first) * min(steps / (span or self.total_steps), 1.0)
 
         return value

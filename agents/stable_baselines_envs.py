@@ -29,7 +29,10 @@ class ScaledEnvs(VecEnvWrapper):
 
     def step_wait(self) -> Any:
         observations, rewards, ended, infos = self.venv.step_wait()
-        idle = self.venv.idle if isinstance(self.venv, _Vector) else np.False_
+        idle = np.False_
+        if isinstance(self.venv, _Vector):
+            idle = self.venv.idle
+            self.returns.add_interventions(self.venv.info, ~idle)
         self.returns.add(rewards, ended & ~idle)
         return observations, rewards * self._scale, ended, infos
 
@@ -46,6 +49,8 @@ class _Vector(VecEnv):
         self._endings: dict[int, dict[str, Any]] = {}
         self.idle = np.zeros(envs.num_envs, bool)
         """Which environments the last step only reset."""
+        self.info: dict[str, Any] = {}
+        """Of the last step, as Gymnasium gave it."""
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
 
     def reset(self) -> Any:
@@ -58,7 +63,7 @@ class _Vector(VecEnv):
         self._actions = actions
 
     def step_wait(self) -> Any:
-        observations, rewards, terminated, truncated, _ = self._envs.step(self._actions)
+        observations, rewards, terminated, truncated, self.info = self._envs.step(self._actions)
         infos: list[dict[str, Any]] = [{}] * self.num_envs
         self.idle = np.zeros(self.num_envs, bool)
         for index, ending in self._endings.items():

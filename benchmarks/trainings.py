@@ -21,7 +21,7 @@ from vcts.reports.leader.results import LeaderResult
 from vcts.store import Policy, checkpoints
 from vcts.trainers.devices import prepare_torch
 from vcts.trainers.training import train_in_memory
-from vcts.trainers.validation import LeaderExaminer
+from vcts.trainers.validation import LeaderValidator
 from vcts.workflows.tasks.leader import make_learner
 
 from .studies import FOLDER, spend
@@ -53,9 +53,9 @@ def trained(config: TrainConfig) -> Training:
     task, name = task_of(config.env), _name(config)
     if not (file := FOLDER / "trainings" / f"{name}.pt").exists():
         prepare_torch()
-        examiner, learner = _examiner(config.env), make_learner(config, task)
+        validator, learner = _validator(config.env), make_learner(config, task)
         began = time.process_time()
-        history = train_in_memory(config, learner, examiner)
+        history = train_in_memory(config, learner, validator)
         spend(cpu_s := time.process_time() - began)
         share = learner.metrics().get("train/curiosity_share", 0.0)
         figures = {"history": history.scores, "curiosity_share": share, "cpu_s": cpu_s}
@@ -85,8 +85,8 @@ def task_of(env: EnvConfig) -> LeaderTask:
 
 
 @cache
-def _examiner(env: EnvConfig) -> LeaderExaminer:
-    return LeaderExaminer(task_of(env))
+def _validator(env: EnvConfig) -> LeaderValidator:
+    return LeaderValidator(task_of(env))
 
 
 @cache

@@ -15,7 +15,7 @@ from vcts.formats import read_train
 from vcts.formats.typed import plain
 from vcts.physics import CRH3C, JINAN, Gradient, Leg, Limit, Line, Stop
 from vcts.planning.drivers import optimal
-from vcts.trainers.validation import LeaderExaminer
+from vcts.trainers.validation import LeaderValidator
 from vcts.workflows.tasks.leader import make_learner
 
 Trial = Callable[[int], float]
@@ -73,7 +73,7 @@ def race(agent: str) -> Trial:
     The clock stops during validation. An agent that has not got there by the limit scores infinity.
     """
     task = LeaderTask()
-    examiner = LeaderExaminer(task)
+    validator = LeaderValidator(task)
     config = TrainConfig(agent={"name": agent, **plain(AGENTS[agent])})
     make_learner(config, task).advance(10_000)
 
@@ -81,7 +81,7 @@ def race(agent: str) -> Trial:
         learner, spent = make_learner(replace(config, seed=seed), task), 0.0
         while spent < RACE_LIMIT_S and learner.steps < config.steps:
             spent += seconds(lambda: learner.advance(learner.steps + 10_000))
-            scores = examiner.scores(learner.policy())
+            scores = validator.scores(learner.policy())
             if scores["gap_percent"] <= 3 and scores["arrival_error_s"] <= 5:
                 return spent
         return math.inf

@@ -14,7 +14,7 @@ from vcts.conf.train_config import FAST_Q, UNTUNED
 from vcts.envs import RewardWeights, frozen_split
 from vcts.formats.atomic import write_text
 from vcts.formats.typed import plain
-from vcts.trainers.lines_validation import LinesExaminer
+from vcts.trainers.lines_validation import LinesValidator
 from vcts.workflows.tasks.lines import make_learner
 
 from .search import FOLDER, Point, Search
@@ -69,7 +69,7 @@ def measure(agent: str, point: Point) -> dict[str, float]:
     settings = {"name": agent} | plain(UNTUNED[agent]) | plain(PLANS[agent][0]) | point
     learner = make_learner(LinesTrainConfig(_ENV, settings, STEPS, seed=SEED))
     learner.advance(STEPS)
-    scores = LinesExaminer(_ENV.settings(), frozen_split("validation")).scores(learner.policy())
+    scores = LinesValidator(_ENV.settings(), frozen_split("validation")).scores(learner.policy())
     return {"worst": scores["worst_gap_percent"], "cost": scores["gap_percent"]}
 
 

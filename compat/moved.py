@@ -59,6 +59,9 @@ MOVED = {
     "trainers.console": "reports.console",
     "trainers.emu": "workflows.tasks.emu",
     "trainers.evaluate": "workflows.evaluate",
+    "trainers.follower_validation:FollowerExaminer": (
+        "trainers.follower_validation:FollowerValidator"
+    ),
     "trainers.interrupts": "physics.interrupts",
     "trainers.outcome": "workflows.cli.outcome",
     "trainers.plans": "workflows.plans",
@@ -71,6 +74,8 @@ MOVED = {
     "trainers.sweep": "workflows.cli.sweep",
     "trainers.train": "workflows.train",
     "trainers.train_follower": "workflows.tasks.follower",
+    "trainers.training:Examiner": "trainers.training:Validator",
+    "trainers.validation:LeaderExaminer": "trainers.validation:LeaderValidator",
     "workflows.cli.overrides:chosen_envs": "workflows.former:chosen_envs",
     "workflows.cli.overrides:trains_follower": "workflows.former:trains_follower",
     "workflows.cli.scenario_files:warn_of_overruled": "workflows.cli.composition:warn_of_overruled",

@@ -40,6 +40,8 @@ class BehindLeaderConfig(TrainConfig):
         super().__post_init__()
         if self.followers < 1:
             raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
+        if self.most_steps is not None:
+            raise InputError("most_steps needs an optimum to validate against: set steps instead.")
         self.convoy(self.followers)
 
     def convoy(self, followers: int) -> ConvoySettings:

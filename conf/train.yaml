@@ -3,6 +3,7 @@ defaults:
   - train_schema
   - env: jinan
   - agent: icm_per_d3qn
+  - dependent_defaults  # From `TrainConfig.dependent_defaults`.
   - experiment: null
   - spacing: null
   - _self_

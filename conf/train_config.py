@@ -1,7 +1,7 @@
 """The settings of `train.py`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, ClassVar
@@ -58,6 +58,18 @@ def tuned(file: Path) -> dict[str, AgentSettings]:
 AGENTS = UNTUNED | tuned(TUNED_FILE)
 """The options of the `agent` group."""
 
+GUIDED_FILE = Path(__file__).with_name("tuned_guided_agents.yaml")
+GUIDED_AGENTS = AGENTS | tuned(GUIDED_FILE)
+"""The same for the `guided` reward, under which a decision shows its worth at once."""
+
+OWN_LINE = {
+    "reward": "guided",
+    "traction_phase": False,
+    "adaptive_stages": True,
+    "weights": {"comfort": 0.05},
+}
+"""How `train.py env=line` poses a leg under `timed` supervision."""
+
 _ACTIONS = {
     ImitationSettings: "discrete",
     QSettings: "discrete",
@@ -98,7 +110,8 @@ class BaseTrainConfig(_Budget):
     """A run folder to go on with, under its own settings."""
 
     def __post_init__(self) -> None:
-        require_positive("steps", self.steps)
+        if self.steps is not None:
+            require_positive("steps", self.steps)
         require_positive("validation_steps", self.validation_steps)
         require_positive("checkpoint_seconds", self.checkpoint_seconds, or_zero=True)
         require_seed(self.seed)
@@ -117,7 +130,10 @@ class BaseTrainConfig(_Budget):
                 "choose agent=icm_per_d3qn, per_d3qn, d3qn or dqn."
             )
         stored_by_first_release = settings.keys() == _FIRST_RELEASE_KEYS
-        defaults = {} if stored_by_first_release else plain(self.agents[name])
+        # A stored run names every setting of its release, and had none of the later ones.
+        stored = settings.keys() >= _FIRST_RELEASE_KEYS
+        agents = GUIDED_AGENTS if getattr(self.env, "reward", None) == "guided" else self.agents
+        defaults = {} if stored else plain(agents[name])
         checked = typed(type(self.agents[name]), defaults | settings, "agent")
         if stored_by_first_release and isinstance(checked, QSettings):
             # Its heads had no streams, and its surprise was a mean over the features.
@@ -150,12 +166,34 @@ class TrainConfig(BaseTrainConfig, _Followers):
     """The leader's training, and the set that is run after it."""
 
     env: EnvConfig = field(default_factory=EnvConfig)
+    steps: int | None = 800_000  # pyright: ignore[reportIncompatibleVariableOverride]
+    """Steps to train on. With null, as for `env=line`, this and `most_steps` follow the leg."""
     spacing: SpacingConfig = field(default_factory=SpacingConfig, metadata=group(SPACINGS))
     """Of the set that is run after training. With `env=line` it is elastic."""
+    _: KW_ONLY
+    most_steps: int | None = None
+    """The steps are doubled, up to this, while validation is above the tolerance and improves."""
+    tolerance_percent: float = 1.0
+    """Of excess energy. A leader that ends above it is reported."""
 
     def __post_init__(self) -> None:
         require_positive("followers", self.followers, or_zero=True)
+        require_positive("tolerance_percent", self.tolerance_percent, or_zero=True)
+        if self.most_steps is not None and self.most_steps < (least := self.steps or 1):
+            raise InputError(f"most_steps is {self.most_steps}: give {least} or more, or null.")
         super().__post_init__()
+
+    @staticmethod
+    def dependent_defaults(settings: Any, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        """The defaults that follow from composed settings and from the options chosen."""
+        defaults: dict[str, Any] = {}
+        if chosen.get("env") == "line":
+            defaults["steps"] = None
+            if settings.env.get("supervision") == "timed":
+                defaults["env"] = OWN_LINE
+        if chosen.get("agent") in GUIDED_AGENTS and settings.env.get("reward") == "guided":
+            defaults["agent"] = plain(GUIDED_AGENTS[settings.agent.name])
+        return defaults
 
     @staticmethod
     def follow_options(settings: Any, chosen: Mapping[str, str | None]) -> None:

@@ -18,7 +18,7 @@ def follower_env(task: FollowerTask, assisted: bool) -> FollowerEnv | PsoMpcCorr
     return PsoMpcCorrection(FollowerEnv(task)) if assisted else FollowerEnv(task)
 
 
-class FollowerExaminer:
+class FollowerValidator:
     """One whole trip of a set whose followers the agent drives, and a few training episodes.
 
     The trip's last follower inherits the faults of those ahead, as it will in use.

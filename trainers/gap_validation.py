@@ -13,7 +13,7 @@ def training_times(task: GapTask) -> tuple[float, ...]:
     return (*task.times, *(LATER * time_s for time_s in task.times))
 
 
-class GapExaminer:
+class GapValidator:
     """The score is the energy saved, in per cent, on the motion that the agent asks for."""
 
     def __init__(self, task: GapTask) -> None:

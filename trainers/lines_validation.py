@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..reports.leader.results import LeaderResult
 from ..reports.lines.scores import Score, score_agent, summarise
 
 
-class LinesExaminer:
+class LinesValidator:
     """The score is the mean excess energy, negated. The picture shows the worst run."""
 
     def __init__(self, settings: LinesSettings, exercises: Sequence[Exercise]) -> None:
@@ -34,6 +35,7 @@ class LinesExaminer:
             "worst_gap_percent": whole.worst_gap_percent,
             "arrival_error_s": max(-whole.earliest_arrival_s, whole.latest_arrival_s),
             "stop_error_m": whole.worst_stop_error_m,
+            "intervention_share": fmean(each.drive.intervention_share for each in scores),
             **{f"{each.kind}_gap_percent": each.mean_gap_percent for each in kinds},
         }
 

@@ -1,5 +1,6 @@
 """The loop around any learner: validation, TensorBoard, the best policy and checkpoints."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,24 +14,14 @@ from ..agents.learner import Learner, Network, without_replay
 from ..physics.interrupts import deferred_signals
 from ..reports.console import bars, notices
 from ..store import checkpoints
+from .budget import Schedule, extended
 from .tensorboard_log import TensorBoardLog
 
 _IMAGES = 5  # Over the whole run.
 _LONGEST_ROUND = 20_000  # Steps. Signals and checkpoints wait for the end of a round.
 
 
-class Schedule(Protocol):
-    """How long to train, and how often to validate and to save."""
-
-    @property
-    def steps(self) -> int: ...
-    @property
-    def validation_steps(self) -> int: ...
-    @property
-    def checkpoint_seconds(self) -> float: ...
-
-
-class Examiner(Protocol):
+class Validator(Protocol):
     """Tries a policy on trips that the final report does not use."""
 
     def scores(self, network: Network) -> dict[str, float]:
@@ -52,18 +43,21 @@ class History:
     def add(self, step: int, scores: dict[str, float], network: Network) -> None:
         if scores["score"] > max(self.scores.get("score", [-np.inf])) or self.best is None:
             self.best = {"step": step, "scores": scores, "network": network.state_dict()}
+        before = len(self.scores.get("step", ()))
         for name, value in {"step": step, **scores}.items():
-            self.scores.setdefault(name, []).append(value)
+            # A run that an earlier release began lacks the newer figures.
+            self.scores.setdefault(name, [math.nan] * before).append(value)
 
 
 def train_to_the_end(
-    folder: Path, config: Schedule, learner: Learner, examiner: Examiner, log: TensorBoardLog
+    folder: Path, config: Schedule, learner: Learner, validator: Validator, log: TensorBoardLog
 ) -> None:
     """Go on from the last checkpoint in `folder`, if there is one."""
     history = History()
     if (last := folder / "checkpoints" / "last.pt").exists():
         with checkpoints.opened(last) as state:
             learner.load_state_dict(state["learner"])
+            learner.total_steps = state.get("total_steps", learner.total_steps)
             history = History(state["history"], state["best"])
         del state
     log.begin(learner.steps)
@@ -74,9 +68,10 @@ def train_to_the_end(
         if history.best:
             checkpoints.save(last.with_name("best.pt"), history.best | shared)
         state = learner.state_dict()
-        if learner.steps >= config.steps:
+        if learner.steps >= learner.total_steps:
             state = without_replay(state)
-        checkpoints.save(last, own | shared | {"best": history.best, "learner": state})
+        resuming = {"best": history.best, "learner": state, "total_steps": learner.total_steps}
+        checkpoints.save(last, own | shared | resuming)
 
     columns = (
         *Progress.get_default_columns(),
@@ -84,48 +79,52 @@ def train_to_the_end(
         TextColumn("{task.fields[best]}"),
     )
     with Progress(*columns, console=bars, refresh_per_second=2) as progress:
-        bar = progress.add_task("Training", total=config.steps, completed=learner.steps, best="")
-        due = _every(config.checkpoint_seconds)
-        while learner.steps < config.steps:
+        bar = progress.add_task("Training", total=learner.total_steps, best="")
+        progress.update(bar, completed=learner.steps)
+        due, pace = _every(config.checkpoint_seconds), _pace(learner)
+        while learner.steps < learner.total_steps:
             with deferred_signals() as signals:
-                if validated := _round(config, learner, examiner, history):
-                    _log(config, learner, examiner, history, validated, log)
-                best = examiner.summary(history.best["scores"]) if history.best else ""
-                progress.update(bar, completed=learner.steps, best=best)
-                if signals or due() or learner.steps >= config.steps:
+                if validated := _round(config, learner, validator, history):
+                    log.scalars({"train/steps_per_second": pace()}, learner.steps)
+                    _log(learner, validator, history, validated, log)
+                best = validator.summary(history.best["scores"]) if history.best else ""
+                progress.update(bar, total=learner.total_steps, completed=learner.steps, best=best)
+                if signals or due() or learner.steps >= learner.total_steps:
                     save()
                 if signals:
                     progress.stop()
                     notices.print(f"Saved at step {learner.steps:,}. Go on with resume={folder}")
 
 
-def train_in_memory(config: Schedule, learner: Learner, examiner: Examiner) -> History:
+def train_in_memory(config: Schedule, learner: Learner, validator: Validator) -> History:
     """The same training as `train_to_the_end`, with nothing shown or written."""
     history = History()
-    while learner.steps < config.steps:
-        _round(config, learner, examiner, history)
+    while learner.steps < learner.total_steps:
+        _round(config, learner, validator, history)
     return history
 
 
 def _round(
-    config: Schedule, learner: Learner, examiner: Examiner, history: History
+    config: Schedule, learner: Learner, validator: Validator, history: History
 ) -> Network | None:
     """Train for a while. If a validation was due, return the policy that it tried."""
     validation = min(
-        (learner.steps // config.validation_steps + 1) * config.validation_steps, config.steps
+        (learner.steps // config.validation_steps + 1) * config.validation_steps,
+        learner.total_steps,
     )
     learner.advance(min(validation, learner.steps + _LONGEST_ROUND))
     if learner.steps < validation:
         return None
     network = learner.policy()
-    history.add(learner.steps, examiner.scores(network), network)
+    history.add(learner.steps, validator.scores(network), network)
+    if learner.steps >= learner.total_steps:
+        learner.total_steps = extended(config, learner.total_steps, history.scores)
     return network
 
 
 def _log(
-    config: Schedule,
     learner: Learner,
-    examiner: Examiner,
+    validator: Validator,
     history: History,
     network: Network,
     log: TensorBoardLog,
@@ -135,8 +134,21 @@ def _log(
     }
     log.scalars(learner.metrics() | scores, learner.steps)
     before = [0, *history.scores["step"]][-2]
-    if learner.steps * _IMAGES // config.steps > before * _IMAGES // config.steps:
-        log.image("speed_profile", examiner.image(network), learner.steps)
+    if learner.steps * _IMAGES // learner.total_steps > before * _IMAGES // learner.total_steps:
+        log.image("speed_profile", validator.image(network), learner.steps)
+
+
+def _pace(learner: Learner) -> Callable[[], float]:
+    """Steps for each second on the clock since the last call, validation included."""
+    since, steps = time.perf_counter(), learner.steps
+
+    def pace() -> float:
+        nonlocal since, steps
+        seconds, made = time.perf_counter() - since, learner.steps - steps
+        since, steps = since + seconds, learner.steps
+        return made / seconds
+
+    return pace
 
 
 def _every(seconds: float) -> Callable[[], bool]:

@@ -19,7 +19,7 @@ _TIMETABLES = 64
 _OPTIMA = 5
 
 
-class LeaderExaminer:
+class LeaderValidator:
     """Excess energy is against an optimum interpolated between a few solved timetables."""
 
     def __init__(self, task: LeaderTask) -> None:
@@ -45,7 +45,7 @@ class LeaderExaminer:
         observations, info = self._envs.reset(options={"scheduled_s": self._times})
         terms = {term: np.zeros(_TIMETABLES) for term in REWARD_TERMS}
         ends = {key: np.zeros(_TIMETABLES) for key in ("objective_kwh", "time_s", "position_m")}
-        moving = np.ones(_TIMETABLES, bool)
+        moving, overruled, decisions = np.ones(_TIMETABLES, bool), 0.0, 0
         while moving.any():
             actions = network.actions(observations, self._space)
             observations, _, arrived, _, info = self._envs.step(actions)
@@ -53,6 +53,7 @@ class LeaderExaminer:
                 total += moving * info[term]
             for key, end in ends.items():
                 np.copyto(end, info[key], where=moving)
+            overruled, decisions = overruled + info["intervened"] @ moving, decisions + moving.sum()
             moving &= ~arrived
         returns = np.sum(list(terms.values()), axis=0)
         gaps = 100 * (ends["objective_kwh"] - self._least_kwh) / self._base_kwh
@@ -66,6 +67,7 @@ class LeaderExaminer:
             "worst_gap_percent": gaps.max(),
             "arrival_error_s": np.abs(ends["time_s"] - self._times).max(),
             "stop_error_m": np.abs(ends["position_m"] - self._task.leg.end_m).max(),
+            "intervention_share": overruled / decisions,
         }
         return {name: float(value) for name, value in scores.items()}
 

@@ -3,6 +3,7 @@
 env:
   observation: paper
   reward: sparse
+  traction_phase: true
   step_m: 500
   cell_m: 0.5
   weights: {stop: 1, time: 1, comfort: 1, energy: 1}

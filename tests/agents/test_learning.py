@@ -11,7 +11,7 @@ from vcts.agents import QLearning, QSettings
 from vcts.agents.curiosity import Curiosity
 from vcts.agents.descent import Descent
 from vcts.agents.exploration import Exploration
-from vcts.agents.learner import Network
+from vcts.agents.learner import EpisodeReturns, Network
 from vcts.agents.networks import DuelingNetwork, QNetwork
 from vcts.agents.q_agent import QAgent
 from vcts.agents.replay import Batch, Step
@@ -181,6 +181,26 @@ def test_random_actions_last_as_their_distribution_says(longest):
     actions = np.array([exploration.choose(greedy, 0.0, generator) for _ in range(10)])
     lasting = np.cumprod(actions == actions[0], axis=0).mean(axis=1)
     assert lasting == pytest.approx([(n <= longest) / n for n in range(1, 11)], abs=0.03)
+
+
+def test_advantage_learning_keeps_the_best_values_and_widens_the_gaps():
+    settings = QSettings(**SMALL_Q | {"curiosity": False, "gap_share": 0.3, "final_epsilon": 0.2})
+    values, best = trained(Corridor, settings, 3200).policy()(PLACES[:4]), 0.9 ** np.arange(4)[::-1]
+    assert values[:, 1] == pytest.approx(best, abs=0.03)
+    assert values[:, 0] == pytest.approx(best - (best - 0.2) / 0.7, abs=0.05)
+
+
+def test_the_diagnostics_set_values_beside_the_returns_that_followed():
+    metrics = trained(Treadmill, QSettings(**SMALL_Q | {"discount": 0.0}), 1600).metrics()
+    assert metrics["value/return"] == pytest.approx(1, abs=0.01)
+    assert metrics["value/error"] < 0.02
+    assert 0 < metrics["replay/effective_share"] <= 1
+
+
+def test_interventions_are_counted_among_the_decisions_alone():
+    returns = EpisodeReturns(3)
+    returns.add_interventions({"intervened": np.array([1.0, 0, 1])}, np.array([True, True, False]))
+    assert returns.take() == {"train/intervention_share": 0.5}
 
 
 def test_truncation_bootstraps():

@@ -78,16 +78,16 @@ def test_killed_during_a_checkpoint_then_terminated(quick_q, assert_same_as_undi
 
 
 def interrupt_once(monkeypatch):
-    from vcts.trainers.validation import LeaderExaminer
+    from vcts.trainers.validation import LeaderValidator
 
-    real = LeaderExaminer.scores
+    real = LeaderValidator.scores
 
     def scores(self, network):
-        monkeypatch.setattr(LeaderExaminer, "scores", real)
+        monkeypatch.setattr(LeaderValidator, "scores", real)
         signal.raise_signal(signal.SIGINT)
         return real(self, network)
 
-    monkeypatch.setattr(LeaderExaminer, "scores", scores)
+    monkeypatch.setattr(LeaderValidator, "scores", scores)
 
 
 def test_ctrl_c_saves_and_the_folder_is_guarded(

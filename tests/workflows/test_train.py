@@ -8,7 +8,7 @@ import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import vcts.formats
-from vcts.conf.train_config import TrainConfig
+from vcts.conf.train_config import GUIDED_AGENTS, TrainConfig
 from vcts.store import load_policy
 from vcts.workflows.cli import main
 
@@ -40,10 +40,49 @@ def test_tensorboard_gets_scalars_images_and_hyperparameters(trained_run):
     events = EventAccumulator(str(trained_run / "tensorboard")).Reload()
     terms = [f"validation/reward_{term}" for term in ("stop", "time", "comfort", "energy")]
     errors = [f"validation/{name}" for name in ("gap_percent", "stop_error_m", "arrival_error_s")]
-    own = {"train/return", "train/curiosity_share", "loss/td_error"}
+    own = {"train/return", "train/curiosity_share", "loss/td_error", "train/steps_per_second"}
+    own |= {"train/intervention_share", "validation/intervention_share", "train/gradient_norm"}
+    own |= {"value/estimate", "value/return", "replay/highest_priority"}
     assert {*own, *terms, *errors} <= set(events.Tags()["scalars"])
     assert events.Tags()["images"] == ["speed_profile"]
     assert b"agent.discount" in b"".join(events.PluginTagToContent("hparams").values())
+
+
+def test_a_poor_run_says_so_and_a_good_one_does_not(trained_run, quick_q, capsys, tmp_path):
+    assert "above the tolerance of 1%" in (trained_run / "report.html").read_text(encoding="utf-8")
+    for tolerance, warned in ((0, True), (1000, False)):
+        words = ["followers=0", "steps=800", f"tolerance_percent={tolerance}"]
+        assert main("train", [*quick_q, *words, f"out={tmp_path / str(tolerance)}"]) == 0
+        assert ("Try more steps (steps=1600)" in capsys.readouterr().err) is warned
+
+
+@pytest.mark.parametrize(
+    ("words", "steps", "reward", "discount"),
+    [
+        ("env=jinan", 800_000, "dense", 1.0),
+        ("env=line", None, "guided", GUIDED_AGENTS["icm_per_d3qn"].discount),
+        ("env=line steps=800000 agent.discount=1.0", 800_000, "guided", 1.0),
+        ("env=line env.reward=dense", None, "dense", 1.0),
+        ("env=line env.supervision=reference", None, "dense", 1.0),
+        ("env=line experiment=paper", 200_000, "sparse", 0.9),
+    ],
+)
+def test_an_own_line_has_its_own_defaults_and_the_user_the_last_word(
+    words, steps, reward, discount, capsys
+):
+    assert main("train", [*words.split(), "--cfg", "job"]) == 0
+    shown = yaml.safe_load(capsys.readouterr().out)
+    assert (shown["steps"], shown["env"]["reward"]) == (steps, reward)
+    assert shown["agent"]["discount"] == discount
+
+
+def test_without_steps_the_budget_is_recorded_and_the_line_may_be_named_again(quick_q, tmp_path):
+    words = [*quick_q, "followers=0", "steps=null", "most_steps=1600", f"out={tmp_path / 'run'}"]
+    assert main("train", words) == 0
+    assert yaml.safe_load((tmp_path / "run" / "config.yaml").read_bytes())["steps"] == 1600
+    line = [word for word in quick_q if word.startswith("env")]
+    words = [*line, f"run={tmp_path / 'run'}", "drivers=[policy]", f"out={tmp_path / 'again'}"]
+    assert main("evaluate", words) == 0
 
 
 def test_the_best_checkpoint_is_the_best_validated_one(trained_run):
@@ -91,6 +130,7 @@ def test_other_agents_write_the_same_run_folder(words, quick, read_rows, tmp_pat
         (["env.weights.time=-1"], "weights.time is -1"),
         (["env.supervision=none"], "protection, reference, timed"),
         (["steps=many"], "steps is 'many': give a whole number"),
+        (["steps=900", "most_steps=800"], "most_steps is 800: give 900 or more"),
         (["out="], "name is empty"),
         (["agent.name=dqn"], "write agent=dqn"),
         (["experiment=paper", "agent=sb3_dqn"], "for our Q-agents"),
@@ -141,6 +181,12 @@ def test_the_first_releases_agent_keeps_its_heads_and_its_bonus():
     assert (settings.optimizer, settings.value_rescaling) == ("adam", False)
     assert settings.temperature == settings.averaging == 0
     assert TrainConfig(agent={"name": "d3qn", "curiosity_features": 4}).agent_settings().streams
+
+
+def test_a_stored_agent_gets_none_of_the_settings_tuned_since():
+    config = Path(__file__).parents[1] / "released/f499dcc/runs/leader/config.yaml"
+    settings = TrainConfig(agent=yaml.safe_load(config.read_bytes())["agent"]).agent_settings()
+    assert (settings.gap_share, settings.curiosity_batch_share) == (0, 1)
 
 
 def test_a_negative_mass_is_refused(capsys, tmp_path):

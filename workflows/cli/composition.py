@@ -27,6 +27,7 @@ from ..tasks.table import kinds, schema, workflows
 from .hydra_settings import store_hydra_defaults
 
 _CONF = Path(__file__).parents[2] / "conf"
+_DEPENDENT = "dependent_defaults"
 
 
 @contextmanager
@@ -39,6 +40,7 @@ def composing(workflow: str | None = None, config_dir: str | None = None) -> Ite
         }
         try:
             store_hydra_defaults(store)
+            store.store(_DEPENDENT, {})
             for name in [workflow] if workflow else workflows():
                 _store_defaults(store, name)
             if config_dir is not None:
@@ -85,12 +87,25 @@ def _search_too(folder: Path) -> None:
 def composed(workflow: str, overrides: Sequence[str], primary: str | None = None) -> DictConfig:
     """The config with its `hydra` part. `primary` names a file in place of the workflow's own."""
     with as_input_error(workflow, overrides, primary):
-        config = compose(primary or workflow, list(overrides), return_hydra_config=True)
+        config = _with_dependent_defaults(workflow, primary or workflow, list(overrides))
     HydraConfig.instance().set_config(config)  # For ${hydra:...}.
     warn_of_overruled(config, overrides)
     if follow_options := getattr(schema(workflow), "follow_options", None):
         follow_options(config, config.hydra.runtime.choices)
     return config
+
+
+def _with_dependent_defaults(workflow: str, primary: str, overrides: list[str]) -> DictConfig:
+    """Defaults that depend on other settings take their place in the list of defaults, so that
+    whatever the user sets still comes after them. One may in turn depend on another."""
+    dependent = getattr(schema(workflow), _DEPENDENT, lambda *_: {})
+    store, tried = ConfigStore.instance(), [{}]
+    while True:
+        store.store(_DEPENDENT, tried[-1])
+        config = compose(primary, overrides, return_hydra_config=True)
+        if (defaults := dependent(config, config.hydra.runtime.choices)) in tried:
+            return config
+        tried.append(defaults)
 
 
 def parsed(overrides: Sequence[str]) -> list[Override]:

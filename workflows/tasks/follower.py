@@ -21,7 +21,7 @@ from ...store import StoredPolicy
 from ...store.run_folder import RunFolder
 from ...store.saved_follower import LEADER, as_follower
 from ...store.saved_run import load_policy
-from ...trainers.follower_validation import FollowerExaminer, follower_env
+from ...trainers.follower_validation import FollowerValidator, follower_env
 from ..plans import TripPlanner
 from ..scenario import leg_and_run
 from ..sets import Departure, run_sets
@@ -58,8 +58,8 @@ def _learner(config: FollowerTrainConfig, task: FollowerTask) -> Learner:
     return StableBaselines(env, config.agent_settings(), config.steps, config.seed, config.device)
 
 
-def _validator(config: FollowerTrainConfig, task: FollowerTask) -> FollowerExaminer:
-    return FollowerExaminer(task, config.convoy(min(config.followers, 2)), config.env.assisted)
+def _validator(config: FollowerTrainConfig, task: FollowerTask) -> FollowerValidator:
+    return FollowerValidator(task, config.convoy(min(config.followers, 2)), config.env.assisted)
 
 
 def _comparison(

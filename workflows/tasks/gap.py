@@ -27,7 +27,7 @@ from ...store import StoredPolicy
 from ...store.run_folder import RunFolder
 from ...store.saved_follower import GapPolicy, as_gap_follower
 from ...store.saved_run import drives_any_leg, load_policy
-from ...trainers.gap_validation import GapExaminer, training_times
+from ...trainers.gap_validation import GapValidator, training_times
 from ..plans import SetTrip
 from ..sets import Departure, run_sets
 from .follower import leader_in, read_line_and_leader
@@ -167,7 +167,7 @@ RECIPE = Recipe(
     Training(
         task=_task,
         learner=_learner,
-        validator=lambda _, task: GapExaminer(task),
+        validator=lambda _, task: GapValidator(task),
         comparison=_comparison,
         read=read_line_and_leader,
         headline=("saved_percent", "shielded_share"),

@@ -32,7 +32,7 @@ from ...store import Generalist, Policy, StoredPolicy
 from ...store.run_folder import RunFolder
 from ...store.saved_run import as_leader
 from ...trainers.devices import prepare_torch
-from ...trainers.lines_validation import LinesExaminer
+from ...trainers.lines_validation import LinesValidator
 from ..comparison import learning_curves, planners
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
@@ -61,8 +61,8 @@ def make_learner(config: LinesTrainConfig, legs: Sequence[Leg] = ()) -> Learner:
     return Imitation(batches, *sizes, settings, config.steps, config.seed, config.device)
 
 
-def _validator(config: LinesTrainConfig, _: Sequence[Leg]) -> LinesExaminer:
-    return LinesExaminer(config.env.settings(), frozen_split("validation")[: config.env.first])
+def _validator(config: LinesTrainConfig, _: Sequence[Leg]) -> LinesValidator:
+    return LinesValidator(config.env.settings(), frozen_split("validation")[: config.env.first])
 
 
 def _comparison(

@@ -16,7 +16,7 @@ from ...reports import Section, write_report
 from ...reports.console import results as terminal
 from ...store.loader import StoredPolicy
 from ...store.run_folder import RunFolder
-from ...trainers.training import Examiner
+from ...trainers.training import Validator
 
 _OF_A_POLICY = ("config.yaml", "leg.json", "checkpoints/best.pt", "run.json")
 
@@ -90,7 +90,7 @@ class Training:
     task: Callable[[Any, Inputs], Any]
     learner: Callable[[Any, Any], Learner]
     """From the task. `reward_learner` builds any of our agents on a vector environment."""
-    validator: Callable[[Any, Any], Examiner]
+    validator: Callable[[Any, Any], Validator]
     """From the task. Its highest "score" makes a policy the best."""
     comparison: Callable[[Any, Any, Sequence[StoredPolicy], RunFolder], None]
     """Sets policies against baselines on the task, writes the tables, and ends in `publish`."""
