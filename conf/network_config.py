@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from ..formats.messages import listing, remark, show
 from ..formats.typed import typed
@@ -82,17 +82,11 @@ class TrafficConfig:
     """As in `[{unit:A3,delay_s:90}]`."""
     mean_delay_s: float = 0.0
     """Every unit also enters late by a random time with this mean, exponentially distributed."""
-    dwell_spread_s: float = 0.0
-    """The standard deviation of a dwell, which has a long right tail."""
-    price_kwh_per_s: float = 0.1
-    """What a second of delay at a station costs."""
-    order: Literal["timetable", "first_come"] = "timetable"
-    """Who goes first at a merge."""
 
     def __post_init__(self) -> None:
         for key in ("per_hour", "minutes"):
             require_positive(f"service.{key}", getattr(self, key))
-        for key in ("supplement_percent", "mean_delay_s", "dwell_spread_s", "price_kwh_per_s"):
+        for key in ("supplement_percent", "mean_delay_s"):
             require_positive(f"service.{key}", getattr(self, key), or_zero=True)
         if self.gtfs is not None and self.trips is not None:
             raise InputError("service.gtfs and service.trips both give the trips: keep one.")

@@ -43,6 +43,11 @@ class Route:
         usual_s = dict(self.line.dwells).get(self.line.stops[stop].position_m, _USUAL_DWELL_S)
         return usual_s if given_s is None else given_s
 
+    def nearest_stop(self, position_m: float) -> int:
+        """The index of the stop that is nearest to a position."""
+        stops = self.line.stops
+        return min(range(len(stops)), key=lambda stop: abs(stops[stop].position_m - position_m))
+
     def station(self, stop: int) -> str:
         """The name of `line.stops[stop]`, or its number if it has none."""
         return self.line.stops[stop].name or f"stop {stop}"

@@ -39,7 +39,7 @@ _LIBRARIES = (
 )
 _RESULTS = ("leader.csv", "convoy.csv", "summary.csv", "report.html", "trajectories", "checkpoints")
 _RESULTS += ("identification_log.csv", "tracking.csv", "models.csv", "variants.csv", "classes.csv")
-_RESULTS += ("gap.csv",)
+_RESULTS += ("gap.csv", "service.csv", "units.csv", "calls.csv", "routes.csv", "capacity.csv")
 _INPUTS = ("config.yaml", "leg.json", "legs", "inputs")
 
 

@@ -145,6 +145,16 @@ TASKS = [
         usage="simulate scenario=emu [log=FILE]   (one train's power units)",
         when=lambda config: config.simulation == "emu",
     ),
+    TaskKind(
+        "service",
+        "service:RECIPE",
+        ("service", "service_split"),
+        simulate="service_config:ServiceConfig",
+        usage="""
+        simulate scenario=service [signalling=[moving_block,coupled]] [drivers=[flat_out,rule]]
+        simulate scenario=service service.gtfs=FEED service.route=1 env.train=FILE_OR_NAME""",
+        paths=("service.gtfs", "service.trips", "network.tracks"),
+    ),
 ]
 
 included: dict[Path, TaskKind] = {}

@@ -1,0 +1,196 @@
+"""A service's runs with what is judged of them, and their CSV files."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...physics.line import Array
+from ...physics.network import Service
+from ...simulation.service import ServiceRun
+from ..csv_files import Row, TrajectoryFolder, write_rows
+from .audit import Audit, UnitRun, audit
+from .balance import Imbalance, imbalance
+
+SIGNALLINGS = {"fixed_block": "Fixed block", "moving_block": "Moving block", "coupled": "Coupled"}
+PUNCTUAL_S = 60.0
+
+_TOTALS = (
+    *("units_per_hour", "mean_late_s", "traction_kwh", "regenerated_kwh", "reused_kwh"),
+    *("substation_kwh", "peak_mw", "cost"),
+)
+
+
+def audit_run(run: ServiceRun) -> Audit:
+    """The audit of a run's trajectories, against the margin of its signalling."""
+    network, trips, train = run.service
+    units = [
+        UnitRun(trip.route, trajectory, trip.calls[-1].stop)
+        for trip, trajectory in zip(trips, run.trajectories, strict=True)
+    ]
+    coupled = run.settings.signalling == "coupled"
+    return audit(network, train, units, run.settings.margin_m, coupled)
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceResult:
+    """One run under one signalling, by the driver of that name."""
+
+    driver: str
+    seed: int
+    run: ServiceRun
+
+    @property
+    def service(self) -> Service:
+        """What was run."""
+        return self.run.service
+
+    @property
+    def signalling(self) -> str:
+        """One of `SIGNALLINGS`."""
+        return self.run.settings.signalling
+
+    @property
+    def title(self) -> str:
+        """The run, as the report names it."""
+        return f"{SIGNALLINGS[self.signalling]}, driver {self.driver}"
+
+    @cached_property
+    def audit(self) -> Audit:
+        """What its trajectories show."""
+        return audit_run(self.run)
+
+    @cached_property
+    def imbalance(self) -> Imbalance:
+        """Of its energy."""
+        return imbalance(self.run)
+
+    @cached_property
+    def late_s(self) -> list[Array]:
+        """For each unit, its delay at each call after its first. It is NaN at one not reached."""
+        return [
+            np.maximum(arrivals_s[1:] - [call.arrival_s for call in trip.calls[1:]], 0)
+            for trip, arrivals_s in zip(self.service.trips, self.run.arrivals_s, strict=True)
+        ]
+
+    @cached_property
+    def totals(self) -> dict[str, float | None]:
+        """Its figures, by their columns in service.csv. A run that failed has none."""
+        totals = {name: getattr(self.run, name) for name in _TOTALS}
+        totals["punctual_percent"] = 100 * np.mean(np.concatenate(self.late_s) <= PUNCTUAL_S)
+        return {name: None if self.run.failure else _known(x) for name, x in totals.items()}
+
+    @property
+    def failure(self) -> str | None:
+        """A sentence about what ended the run early, if anything did."""
+        if (failure := self.run.failure) is None:
+            return None
+        network, trips, _ = self.service
+        trip, route = trips[failure.unit], network.routes[trips[failure.unit].route]
+        other = None if failure.other is None else f"unit {trips[failure.other].name}"
+        story = {
+            "collision": f"runs into {other} at {3.6 * failure.speed_mps:.1f} km/h",
+            "stall": "stands and cannot start again",
+            "deadlock": f"waits{f' behind {other}' if other else ''}, and no unit moves any more",
+        }[failure.kind]
+        return (
+            f"{failure.kind.capitalize()} at {failure.time_s:.1f} s ({self.title}): unit "
+            f"{trip.name} {story}, at {failure.position_m:.0f} m of route {route.name} near "
+            f"{route.station(route.nearest_stop(failure.position_m))}."
+        )
+
+
+class KnockOn(NamedTuple):
+    """What it does to a run that one `unit` is held at a `station`."""
+
+    driver: str
+    unit: str
+    station: str
+    held_s: float
+    added_s: Array
+    """For that unit and each after it, the most by which it then arrives later at any call."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """The same service under several signallings and drivers."""
+
+    results: Sequence[ServiceResult]
+    capacities: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """Units an hour, by signalling and formation."""
+    knock_ons: Mapping[str, KnockOn] = field(default_factory=dict)
+    """By signalling."""
+    clock_s: float | None = None
+    """The time of day at time 0, where it is known."""
+
+
+def write_study(out: Path, study: Study) -> None:
+    """Write service.csv, units.csv, calls.csv, capacity.csv, routes.csv and the trajectories."""
+    folder, runs, units, calls = TrajectoryFolder(out), [], [], []
+    for result in study.results:
+        (network, trips, _), run = result.service, result.run
+        key = {"signalling": result.signalling, "driver": result.driver, "seed": result.seed}
+        runs.append(key | _summary(result))
+        for unit, (trip, own) in enumerate(zip(trips, run.trajectories, strict=True)):
+            route, named = network.routes[trip.route], f"{result.signalling} {result.driver} {unit}"
+            file = folder.write(own, named) if len(own.time_s) else None
+            units.append(
+                key | {"unit": unit, "route": route.name, "trajectory": file, "trip": trip.name}
+            )
+            actual = (run.arrivals_s[unit], run.departures_s[unit], run.stops_m[unit])
+            calls += [
+                key
+                | {"unit": unit, "station": route.station(call.stop)}
+                | {
+                    "timetabled_arrival_s": call.arrival_s,
+                    "timetabled_departure_s": call.departure_s,
+                }
+                | dict(
+                    zip(("arrival_s", "departure_s", "position_m"), map(_known, row), strict=True)
+                )
+                for call, *row in zip(trip.calls, *actual, strict=True)
+            ]
+    network = study.results[0].service.network
+    tracks = [
+        {"route": route.name, "track": network.track_names[track], "start_m": start_m}
+        | {"length_m": network.track_lengths_m[track]}
+        for route in network.routes
+        for track, start_m in zip(route.tracks, route.starts_m, strict=True)
+    ]
+    capacities = [
+        {"signalling": signalling, "formation": formation, "units_per_hour": _known(units_per_hour)}
+        for (signalling, formation), units_per_hour in study.capacities.items()
+    ]
+    tables = {
+        "units": units,
+        "calls": calls,
+        "routes": tracks,
+        "capacity": capacities,
+        "service": runs,
+    }
+    for name, rows in tables.items():
+        if rows:
+            write_rows(out / f"{name}.csv", rows)
+
+
+def _summary(result: ServiceResult) -> Row:
+    totals, found, failure = result.totals, result.audit, result.run.failure
+    return {
+        "units": len(result.service.trips),
+        **{name: totals[name] for name in _TOTALS},
+        "collisions": max(
+            found.count("collision"), int(bool(failure and failure.kind == "collision"))
+        ),
+        "punctual_percent": totals["punctual_percent"],
+        "least_gap_m": _known(found.least_gap_m),
+        "audit_findings": len(found.findings),
+        "failure": failure and failure.kind,
+    }
+
+
+def _known(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

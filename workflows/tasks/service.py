@@ -1,0 +1,72 @@
+"""A line in service: the same traffic under each signalling and driver, and its capacity."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...conf.network_config import read_service
+from ...conf.service_config import ServiceConfig
+from ...physics import Leg
+from ...physics.network import Service
+from ...reports.service.report import service_sections, side_by_side
+from ...reports.service.results import KnockOn, ServiceResult, Study, write_study
+from ...simulation.service import capacity, run_service
+from ...store.run_folder import RunFolder
+from .recipe import Inputs, Job, Recipe, publish
+
+_UNITS_BEHIND = 40
+
+
+def _simulation(config: ServiceConfig) -> Job:
+    service, clock_s, source = read_service(config.network, config.env, config.service)
+    service = service._replace(trips=config.service.delayed(service.trips, config.seed))
+    config.truth.warn_if_outside(config.conditions)
+
+    def work(folder: RunFolder) -> None:
+        study = replace(study_of(service, config), clock_s=clock_s)
+        write_study(folder.path, study)
+        sections = service_sections(study)
+        title = "A line in service" + (
+            f": {name}" if (name := source or config.name) != "service" else ""
+        )
+        publish(folder, title, sections, side_by_side(study).for_terminal(), *sections[0].failures)
+
+    legs = [Leg(route.line, service.train) for route in service.network.routes]
+    return Job(config, Inputs(legs), work, "service")
+
+
+def study_of(service: Service, config: ServiceConfig) -> Study:
+    """Run every signalling with every driver. The last driver runs again with a held unit."""
+    results, capacities, knock_ons = [], {}, {}
+    for signalling in dict.fromkeys(config.signalling):
+        settings = config.settings(signalling)
+        for driver in dict.fromkeys(config.drivers):
+            run = run_service(service, settings, driver, config.seed)
+            results.append(ServiceResult(driver, config.seed, run))
+        if config.service.held_s and (found := _knock_on(results[-1], config.service.held_s)):
+            knock_ons[signalling] = found
+        formations = ("single", "joined", "virtual")[: 2 + (signalling == "coupled")]
+        for formation in formations if config.service.capacity else ():
+            given = (service.network, service.train, settings, formation, config.env.dwell_s)
+            capacities[signalling, formation] = capacity(*given)
+    return Study(results, capacities, knock_ons)
+
+
+def _knock_on(result: ServiceResult, held_s: float) -> KnockOn | None:
+    """Hold the unit that is a quarter through the timetable, half way along its trip."""
+    (network, trips, _), usual = result.service, result.run
+    unit = len(trips) // 4
+    calls, at = list(trips[unit].calls), (len(trips[unit].calls) - 1) // 2
+    calls[at] = calls[at]._replace(departure_s=calls[at].departure_s + held_s)
+    held = (*trips[:unit], replace(trips[unit], calls=tuple(calls)), *trips[unit + 1 :])
+    service = result.service._replace(trips=held)
+    run = run_service(service, usual.settings, result.driver, result.seed)
+    if usual.failure or run.failure:
+        return None
+    pairs = list(zip(run.arrivals_s, usual.arrivals_s, strict=True))[unit:][: _UNITS_BEHIND + 1]
+    added_s = np.array([max((later_s - own_s).max(), 0.0) for later_s, own_s in pairs])
+    station = network.routes[trips[unit].route].station(calls[at].stop)
+    return KnockOn(result.driver, trips[unit].name, station, held_s, added_s)
+
+
+RECIPE = Recipe(simulation=_simulation)
