@@ -6,10 +6,9 @@ Reports give the mean. summary.csv also has the interquartile mean (Agarwal et a
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics.line import Array
+from ..statistics import ENOUGH_SEEDS, estimate, interquartile_mean
 
-ENOUGH_SEEDS = 5
-_RESAMPLES = 4000
+__all__ = ["ENOUGH_SEEDS", "bootstrap_interval", "interquartile_mean", "mean_interval"]
 
 
 def mean_interval(values: ArrayLike) -> tuple[float, float]:
@@ -21,16 +20,6 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
     return float(seeds.mean() - margin), float(seeds.mean() + margin)
 
 
-def interquartile_mean(values: ArrayLike) -> Array:
-    """The mean along the last axis, without the lowest and the highest quarter (rounded down)."""
-    ordered = np.sort(np.asarray(values, dtype=float), axis=-1)
-    count = ordered.shape[-1]
-    return ordered[..., count // 4 : count - count // 4].mean(axis=-1)
-
-
 def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
     """The 95% percentile interval of the interquartile mean, the same for the same values."""
-    ordered = np.sort(np.asarray(values, dtype=float))
-    resamples = np.random.default_rng(0).choice(ordered, (_RESAMPLES, len(ordered)))
-    low, high = np.percentile(interquartile_mean(resamples), [2.5, 97.5])
-    return float(low), float(high)
+    return estimate(np.sort(np.asarray(values, dtype=float)), interquartile_mean)[1:]
