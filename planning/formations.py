@@ -10,7 +10,7 @@ from ..physics import InputError, Line, Stop, Train
 from ..physics.forces import max_traction
 from ..physics.train import ForceCurve
 
-_SAME_M, _CURVE_POINTS = 1e-3, 60
+_SAME_M, _ONE_TRAIN_M, _CURVE_POINTS = 1e-3, 50.0, 60
 _ADDING = (
     *("mass_kg", "length_m", "davis_a_n", "davis_b_ns_per_m", "davis_c_ns2_per_m2"),
     *("traction_n", "brake_n", "regenerative_n"),
@@ -75,8 +75,8 @@ def standing_length_m(units: Sequence[Train], gap_m: float) -> float:
 
 
 def shares_platforms(units: Sequence[Train], gap_m: float) -> bool:
-    """Whether a set stands as one train: its gaps are shorter than its longest unit."""
-    return len(units) > 1 and gap_m < max(unit.length_m for unit in units)
+    """Whether a set stands as one train: at rest, its units are at most 50 m apart."""
+    return len(units) > 1 and gap_m <= _ONE_TRAIN_M
 
 
 def platform_m(line: Line, stop: Stop) -> float | None:

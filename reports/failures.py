@@ -11,6 +11,7 @@ from ..physics.forces import available_traction, resistance
 from ..physics.line import Array
 from ..physics.track import ground_at
 from .csv_files import Row
+from .grouping import grouped
 from .judge import AT_STOP_M, STANDSTILL_MPS
 from .page.tables import Mark, exceeds, sentences
 
@@ -103,8 +104,9 @@ def failure_columns(failures: Sequence[Failure]) -> Row:
 
 
 def failure_lines(named: Sequence[tuple[str, Failure]]) -> list[str]:
-    """Sentences for the gravest of several (run's name, failure)."""
-    lines = [each.told(run) for run, each in sorted(named, key=lambda pair: _rank(pair[1]))]
+    """Sentences for the gravest of several (run's name, failure). Equal ones are told once."""
+    alike = grouped(sorted(named, key=lambda pair: _rank(pair[1])), lambda pair: pair[1].told(""))
+    lines = [same[0][1].told("; ".join(run for run, _ in same)) for same in alike.values()]
     if (more := len(lines) - _MOST_TOLD) > 0:
         lines[_MOST_TOLD:] = [f"And {more} more: see the column failure of the CSV file."]
     return lines

@@ -11,6 +11,7 @@ from ...physics.records import Record, Records
 
 _LONGEST_RAMP_S = 1.0  # A higher step is left to the controller, which can plan for it.
 _REPAYING_S = 0.4
+_BOTH = 1.8  # The mean of the two ramps is half as steep as either.
 
 
 class Ramp(Record):
@@ -31,14 +32,18 @@ def fill_demands(target: Records, ramp: Ramp, rate: float, cycle: float, lead: i
     """
     last, early, late, demand, owed = len(target) - 1, math.nan, ramp.late, ramp.demand, ramp.owed
     for step in range(last, -1, -1):
-        early = _towards(early, target[min(step + lead, last)].force, rate, cycle)
-        target[step].demand = early
+        early = _towards(early, target[min(step + lead, last)].force, rate, cycle, _BOTH)
+        row, after = target[step], target[min(step + 1, last)]
+        row.demand = early
+        # A cap on acceleration or deceleration would cut the force off with a jolt.
+        row.least = min(max(row.least, after.least - rate * cycle), 0.0)
+        row.most = min(row.most, after.most + rate * cycle)
     for step, row in enumerate(target):
         force = target[min(step + lead, last)].force
-        late = _towards(late, force, rate, cycle)
+        late = _towards(late, force, rate, cycle, _BOTH)
         wanted = min(max(force, row.least), row.most) + (row.demand + late) / 2 - force
         repaying = wanted + owed / max(_REPAYING_S, cycle)
-        demand = _towards(demand, repaying, rate, cycle)
+        demand = _towards(demand, repaying, rate, cycle, 1.0)
         row.demand = demand = min(max(demand, row.least), row.most)
         # What cannot be made up soon is the feedback's to mend.
         owed = (owed + (wanted - demand) * cycle) * math.exp(-cycle / _LONGEST_RAMP_S)
@@ -47,7 +52,7 @@ def fill_demands(target: Records, ramp: Ramp, rate: float, cycle: float, lead: i
 
 
 @lean_kernel
-def _towards(before: float, force: float, rate: float, cycle: float) -> float:
+def _towards(before: float, force: float, rate: float, cycle: float, steeper: float) -> float:
     if abs(force - before) < rate * _LONGEST_RAMP_S:
-        return min(max(force, before - rate * cycle), before + rate * cycle)
+        return min(max(force, before - steeper * rate * cycle), before + steeper * rate * cycle)
     return force

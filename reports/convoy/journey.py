@@ -3,16 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 from ...physics import Line, Stop, Train, Trajectory
 from ...planning.headway import HeadwaySettings
 from ...planning.schedule import Schedule
 from ..failures import Failure, gravest_first
 from ..headway import Capacity, Formation
-from ..leader.journey import Call, Pass, calls_of, passes_of, with_worst_stop, write_calls
-from ..leader.journey_plots import lateness_plot, time_distance_plot
-from ..leader.journey_report import Tolerances, journey_marks, passing_table, stops_table
+from ..leader.journey import JourneyLog
+from ..leader.journey_plots import journey_plots
+from ..leader.journey_report import Tolerances, journey_marks, passing_tables, stops_table
 from ..page.document import Block, Fold, Section
 from ..page.tables import Mark
 from .plots import train_looks
@@ -40,10 +39,10 @@ class SetJourneyResult(ConvoyResult):
         return tuple(
             replace(
                 own,
-                trip=with_worst_stop(own.trip, calls),
-                stop_delay_s=max(call.stop_delay_s for call in calls[1:]),
+                trip=replace(own.trip, stop_error_m=log.worst_stop_m),
+                stop_delay_s=max(call.stop_delay_s for call in log.calls[1:]),
             )
-            for own, calls in zip(super().figures, self.calls, strict=True)
+            for own, log in zip(super().figures, self.logs, strict=True)
         )
 
     @cached_property
@@ -66,45 +65,40 @@ class SetJourneyResult(ConvoyResult):
 
     @property
     def arrivals(self) -> list[tuple[float, Stop]]:
-        times_s = (max(x.arrival_s for x in calls) for calls in zip(*self.calls, strict=True))
-        return list(zip(times_s, self.calls_at, strict=False))[1:]
+        stops = zip(*(log.calls[1:] for log in self.logs), strict=True)
+        times_s = (max(call.arrival_s for call in calls) for calls in stops)
+        return list(zip(times_s, self.calls_at[1:], strict=False))
 
     @property
     def stops_missed(self) -> int:
         """How many it has not reached, although nothing in the settings ended it early."""
         cut = self.run.emergency_s is not None or self.run.settings.duration_s
-        return 0 if cut else len(self.calls_at) - len(self.calls[0])
+        return 0 if cut else len(self.calls_at) - len(self.logs[0].calls)
 
     @property
     def lateness(self) -> str:
         if self.failures:
             return ""
         if self.stops_missed:
-            place = self.calls_at[len(self.calls[0]) - 1].name
+            place = self.calls_at[len(self.logs[0].calls) - 1].name
             return f"The journey ends at {place}, where the set has not come to rest as it should."
-        calls = (pair for own in self.calls for pair in zip(own, self.calls_at, strict=False))
-        late_s, place = max((call.arrival_s - call.planned_s, at.name) for call, at in calls)
+        late_s, place = max(pair[::-1] for log in self.logs for pair in log.lateness)
         if late_s > _IN_A_SET.late_s:
             return f"The set reaches {place} {late_s:.1f} s later than planned."
         return super().lateness
 
     @cached_property
-    def calls(self) -> list[list[Call]]:
-        """For each train, at the stops that the set has reached."""
-        reached, first = sum(leg.stop_planned for leg in self.legs), self.legs[0].run
-        trains = []
-        for index, own in enumerate(first.trains):
-            trips = [leg.figures[index].trip for leg in self.legs]
-            behind_m = first.leg.end_m - own.place_m
-            calls = calls_of(self.schedule, trips, self.departures_s, reached, behind_m)
-            pairs = zip(calls, trains[0] if trains else calls, strict=True)
-            trains.append([x._replace(stop_delay_s=x.arrival_s - y.arrival_s) for x, y in pairs])
-        return trains
-
-    @property
-    def passes(self) -> list[Pass]:
-        """The leader's, for whom a passing point's windows hold."""
-        return passes_of(self.schedule, self.run.trains[0].trajectory)
+    def logs(self) -> list[JourneyLog]:
+        """From the leader backwards."""
+        logs, trains = list[JourneyLog](), self.run.trains
+        for index, own in enumerate(trains):
+            keys = {"driver": self.controller, "train": index, "case": self.case}
+            trips = [leg.figures[index].trip for leg in self.legs if leg.stop_planned]
+            driven = self.label, keys, self.schedule, own.trajectory, trips, self.departures_s
+            logs.append(
+                JourneyLog(*driven, logs[0] if logs else None, trains[0].place_m - own.place_m)
+            )
+        return logs
 
     def capacity(self, settings: HeadwaySettings) -> Capacity:
         """For one such set after another, beside its other formations."""
@@ -116,37 +110,15 @@ class SetJourneyResult(ConvoyResult):
         )  # fmt: skip
 
 
-def write_set_stops(out: Path, results: Sequence[SetJourneyResult]) -> None:
-    """Write stops.csv and, if the timetable has passing points, passing.csv."""
-    trains = (
-        (x.controller, x.scheduled_s, calls, [] if at else x.passes, {"train": at, "case": x.case})
-        for x in results
-        for at, calls in enumerate(x.calls)
-    )
-    write_calls(out, trains)
-
-
 def set_journey_section(results: Sequence[SetJourneyResult]) -> Section:
     """Each run's stops and plots, all but the first folded, and their criteria."""
     runs, blocks = named_runs(results), list[Block]()
     for name, result in runs.items():
-        own = _blocks(name, result)
+        plots = journey_plots([(look, result.logs[at]) for at, look in train_looks(result).items()])
+        own = [stops_table(result.logs), *plots, *passing_tables(result.logs, _IN_A_SET)]
         blocks += [Fold(name, own)] if blocks else own
-    calls = [(name, one.schedule, own) for name, one in runs.items() for own in one.calls]
-    marks = journey_marks(calls, [(name, one.passes) for name, one in runs.items()], _IN_A_SET)
+    logs = [replace(log, name=name) for name, result in runs.items() for log in result.logs]
+    marks = journey_marks(logs, logs, _IN_A_SET)
     if missed := [(name, one.stops_missed) for name, one in runs.items() if one.stops_missed]:
         marks.append(Mark.at_most("Stops not reached", 0, "", missed))
     return Section("Journey", blocks, marks)
-
-
-def _blocks(name: str, result: SetJourneyResult) -> list[Block]:
-    schedule, looks = result.schedule, train_looks(result).items()
-    lines = [(look, result.run.trains[train].trajectory) for train, look in looks]
-    table = stops_table(name, schedule, result.calls)
-    blocks: list[Block] = [table, time_distance_plot(schedule.journey, lines)]
-    if schedule.holds_s.any():
-        calls = [(look, result.calls[train]) for train, look in looks]
-        blocks.append(lateness_plot(schedule.journey, calls))
-    if passes := result.passes:
-        blocks.append(passing_table(schedule, [(name, passes)], _IN_A_SET))
-    return blocks

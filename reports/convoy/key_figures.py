@@ -20,6 +20,7 @@ def key_figures(runs: Mapping[str, ConvoyResult]) -> list[KeyFigure]:
     if yardsticks.least_s and yardsticks.joined_s and result.complete:
         slower = f"{yardsticks.least_s - yardsticks.joined_s:z.1f} s"
         note = f"least running time {yardsticks.least_s:.1f} s against {yardsticks.joined_s:.1f} s"
+        note += f", over {len(result.calls_at) - 1} legs" * (len(result.calls_at) > 2)
         found.append(KeyFigure("Slower than one joined train", slower, note))
     if result.complete:
         spent_kwh, excess = result.energy.spent_kwh(yardsticks.objective), result.excess_percent

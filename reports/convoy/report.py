@@ -64,10 +64,12 @@ def convoy_tables(results: Sequence[ConvoyResult]) -> list[RenderableType]:
 def convoy_sections(results: Sequence[ConvoyResult]) -> list[Section]:
     """Tables, plots and criteria. Cases that are held to the same criteria share a section."""
     groups = _by_marks(results)
-    return [
+    sections = [
         _section(_title(group) + f": {_cases(group)}" * (len(groups) > 1), group, marks)
         for marks, group in groups.items()
     ]
+    told = failure_lines(_failures(named_runs(results)))
+    return [replace(each, failures=told) for each in sections[:1]] + sections[1:]
 
 
 def _by_marks(results: Sequence[ConvoyResult]) -> dict[ConvoyMarks, list[ConvoyResult]]:
@@ -119,9 +121,8 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
             for name, result in runs.items()
         ]
     judged = (measure.mark(runs, marks) for measure in MEASURES)
-    failed = _failures(runs)
-    criteria = [*failure_marks(failed), *filter(None, judged)]
-    return Section(title, blocks, criteria, failure_lines(failed), key_figures(runs))
+    criteria = [*failure_marks(_failures(runs)), *filter(None, judged)]
+    return Section(title, blocks, criteria, figures=key_figures(runs))
 
 
 def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:

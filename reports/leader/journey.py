@@ -1,6 +1,6 @@
 """Calls and passes on any journey, and one train's journeys against the optimum."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -35,7 +35,7 @@ class Call(NamedTuple):
     planned_s: float
     """The arrival of the last plan, which is later than `due_s` where a delay has not faded."""
     held_s: float
-    stop_delay_s: float = 0.0
+    stop_delay_s: float
     """How long after the leader of its set it has stopped."""
 
 
@@ -68,6 +68,59 @@ class Pass(NamedTuple):
 
 
 @dataclass(frozen=True)
+class JourneyLog:
+    """One train's times along a journey, alone or in a set. `keys` tell its rows from others'."""
+
+    name: str
+    keys: Row
+    schedule: Schedule
+    run: Trajectory
+    trips: Sequence[Figures]
+    """Of the legs that it has driven to their end."""
+    departures_s: Sequence[float]
+    leader: "JourneyLog | None" = None
+    behind_m: float = 0.0
+    """How far its stopping points lie short of the leader's."""
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        """At its start, and at the stops that it has reached."""
+        schedule, journey, calls = self.schedule, self.schedule.journey, []
+        net_kwh = None if journey.whole.train.traction_efficiency is None else 0.0
+        for at, trip in enumerate([Figures(0.0, True, 0.0, 0.0, net_kwh, 0, 0, 0), *self.trips]):
+            arrival_s = self.departures_s[at - 1] + trip.time_s if at else 0.0
+            (place_m, name), due_s = journey.stops[at], float(schedule.due_s[at])
+            call = Call(
+                journey.numbers[at], name, place_m - self.behind_m + trip.stop_error_m, arrival_s,
+                [*self.departures_s, arrival_s][at], trip.energy_kwh, trip.net_kwh,
+                trip.stop_error_m, due_s, arrival_s - due_s, float(schedule.arrivals_s[at]),
+                float(schedule.holds_s[at]),
+                arrival_s - self.leader.calls[at].arrival_s if self.leader else 0.0,
+            )  # fmt: skip
+            calls.append(call)
+        return calls
+
+    @cached_property
+    def passes(self) -> list[Pass]:
+        """At the passing points that it has reached. Their windows hold only for a leader."""
+        run, points = self.run, () if self.leader else self.schedule.points
+        points = [x for x in points if not x.is_stop and x.position_m <= run.position_m[-1]]
+        at_m = [point.position_m for point in points]
+        times_s, speeds = (np.interp(at_m, run.position_m, y) for y in (run.time_s, run.speed_mps))
+        return list(map(Pass, points, times_s.tolist(), speeds.tolist()))
+
+    @property
+    def worst_stop_m(self) -> float:
+        return max((call.stop_error_m for call in self.calls), key=abs)
+
+    @property
+    def lateness(self) -> list[tuple[str, float]]:
+        """Each stop's name, and the seconds by which it is later there than planned."""
+        pairs = zip(self.schedule.journey.places, self.calls, strict=False)
+        return [(place.name, max(x.arrival_s - x.planned_s, 0.0)) for place, x in pairs]
+
+
+@dataclass(frozen=True)
 class JourneyResult(LeaderResult):
     """`leg` is the whole journey, and `optimum` suffers the same delays as the driver."""
 
@@ -83,14 +136,13 @@ class JourneyResult(LeaderResult):
     def figures(self) -> Figures:
         """With the worst stop."""
         whole = figures(self.leg, self.drive.trajectory)
-        return with_worst_stop(whole, self.calls) if whole.arrived else whole
+        return replace(whole, stop_error_m=self.log.worst_stop_m) if whole.arrived else whole
 
     @cached_property
     def failures(self) -> tuple[Failure, ...]:
         """Of every leg, on the journey's clock."""
-        legs = zip(
-            self.schedule.journey.legs, self.drive.legs, self.drive.departures_s, strict=False
-        )
+        drive, journey = self.drive, self.schedule.journey
+        legs = zip(journey.legs, drive.legs, drive.departures_s, strict=False)
         return tuple(x.later(at) for leg, y, at in legs for x in failures_of(leg, y.trajectory))
 
     @property
@@ -117,15 +169,13 @@ class JourneyResult(LeaderResult):
         }
 
     @cached_property
-    def calls(self) -> list[Call]:
-        """At the stops that the train has reached."""
-        legs = zip(self.schedule.journey.legs, self.drive.legs, strict=False)
-        trips = [figures(leg, drive.trajectory) for leg, drive in legs]
-        return calls_of(self.schedule, trips, self.drive.departures_s, len(trips) - self.stalled)
-
-    @cached_property
-    def passes(self) -> list[Pass]:
-        return passes_of(self.schedule, self.drive.trajectory)
+    def log(self) -> JourneyLog:
+        drive, legs = self.drive, self.schedule.journey.legs
+        trips = [figures(x, y.trajectory) for x, y in zip(legs, drive.legs, strict=False)]
+        return JourneyLog(
+            seed_name(self), {"driver": self.driver, **self.origin}, self.schedule,
+            drive.trajectory, trips[: len(trips) - self.stalled], drive.departures_s[:-1],
+        )  # fmt: skip
 
     @property
     def origin(self) -> Row:
@@ -138,57 +188,13 @@ class JourneyResult(LeaderResult):
         return Capacity(*trip, settings, label=seed_name(self), more_columns=self.origin)
 
 
-def calls_of(
-    schedule: Schedule, trips: Sequence[Figures], departures_s: Sequence[float], reached: int,
-    behind_m: float = 0.0,
-) -> list[Call]:  # fmt: skip
-    """A train's start, and its calls after the first `reached` of its `trips`, one for each leg.
-
-    Its stopping points lie `behind_m` short of the journey's.
-    """
-    journey, nothing = schedule.journey, None if trips[0].net_kwh is None else 0.0
-    start = replace(trips[0], energy_kwh=0.0, net_kwh=nothing, stop_error_m=0.0)
-    arrivals_s = [0.0, *(x + y.time_s for x, y in zip(departures_s, trips, strict=False))]
-    departures_s = [*departures_s[: len(trips)], arrivals_s[-1]]
-    called = zip(journey.stops, [start, *trips[:reached]], strict=False)
-    return [
-        Call(
-            journey.numbers[at], stop.name, stop.position_m - behind_m + trip.stop_error_m,
-            arrivals_s[at], departures_s[at], trip.energy_kwh, trip.net_kwh, trip.stop_error_m,
-            float(schedule.due_s[at]), arrivals_s[at] - float(schedule.due_s[at]),
-            float(schedule.arrivals_s[at]), float(schedule.holds_s[at]),
-        )
-        for at, (stop, trip) in enumerate(called)
-    ]  # fmt: skip
-
-
-def with_worst_stop(whole: Figures, calls: Sequence[Call]) -> Figures:
-    """A journey's figures, with the largest of its calls' stop errors."""
-    return replace(whole, stop_error_m=max((call.stop_error_m for call in calls), key=abs))
-
-
-def passes_of(schedule: Schedule, run: Trajectory) -> list[Pass]:
-    """At the passing points that a run has reached."""
-    points = [x for x in schedule.points if not x.is_stop and x.position_m <= run.position_m[-1]]
-    at_m = [point.position_m for point in points]
-    times_s, speeds = (np.interp(at_m, run.position_m, y) for y in (run.time_s, run.speed_mps))
-    return list(map(Pass, points, times_s.tolist(), speeds.tolist()))
-
-
-def write_stops(out: Path, results: Sequence[JourneyResult]) -> None:
+def write_stops(out: Path, logs: Sequence[JourneyLog]) -> None:
     """Write stops.csv and, if the timetable has passing points, passing.csv."""
-    write_calls(out, ((x.driver, x.scheduled_s, x.calls, x.passes, x.origin) for x in results))
 
+    def row(log: JourneyLog, own: Row) -> Row:
+        names = {"driver": None, "scheduled_s": log.schedule.journey.scheduled_s}
+        return {**names, **own, **log.keys}
 
-def write_calls(
-    out: Path, trains: Iterable[tuple[str, float, Sequence[Call], Sequence[Pass], Row]]
-) -> None:
-    """The same from each train's driver, total time in s, calls, passes and further columns."""
-    stops, passing = list[Row](), list[Row]()
-    for driver, scheduled_s, calls, passes, more in trains:
-        names = {"driver": driver, "scheduled_s": scheduled_s}
-        stops += [{**names, **call._asdict(), **more} for call in calls]
-        passing += [{**names, **each.row, **more} for each in passes]
-    write_rows(out / "stops.csv", stops)
-    if passing:
-        write_rows(out / "passing.csv", passing)
+    write_rows(out / "stops.csv", [row(log, call._asdict()) for log in logs for call in log.calls])
+    if rows := [row(log, each.row) for log in logs for each in log.passes]:
+        write_rows(out / "passing.csv", rows)

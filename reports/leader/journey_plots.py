@@ -5,16 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...physics import Trajectory
-from ...planning.journey import Journey
 from ..page.line_plots import stop_places
 from ..page.plots import PALETTE, Axis, Plot, Series
-from .journey import Call
+from .journey import JourneyLog
 
 
-def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory]]) -> Plot:
-    """Each run in the look of its empty series, over the windows of the timetable."""
-    series = [replace(look, x=run.position_m / 1000, y=run.time_s / 60) for look, run in runs]
+def journey_plots(shown: Sequence[tuple[Series, JourneyLog]]) -> list[Plot]:
+    """Each log in the look of its empty series. Lateness is plotted only after a delay."""
+    schedule = shown[0][1].schedule
+    journey, runs, lateness = schedule.journey, [], []
+    for look, log in shown:
+        runs.append(replace(look, x=log.run.position_m / 1000, y=log.run.time_s / 60))
+        late_s = [(call.late_s, call.late_s + call.held_s) for call in log.calls]
+        at_km = np.repeat([call.position_m / 1000 for call in log.calls], 2)
+        if log.keys["driver"] != "fastest" or len(shown) == 1:
+            lateness.append(replace(look, x=at_km, y=np.ravel(late_s)))
     ends = [
         (point.position_m / 1000, time_s / 60)
         for point in journey.timetable.points
@@ -23,32 +28,16 @@ def time_distance_plot(journey: Journey, runs: Sequence[tuple[Series, Trajectory
     ]
     if ends:
         at_km, minutes = np.transpose(ends)
-        series.append(Series("timetable", at_km, minutes, "points", PALETTE[1], "D"))
-    return Plot(
-        f"Time and distance, in {journey.scheduled_s:g} s",
-        Axis("Position", "km", journey.whole.start_m / 1000, journey.whole.end_m / 1000),
-        Axis("Time", "min", 0),
-        series,
-        "A vertical step is a dwell. A window of the timetable has a point at each end.",
-        places=stop_places(journey.places),
-        wide=True,
-    )
+        runs.append(Series("timetable", at_km, minutes, "points", PALETTE[1], "D"))
 
+    def along(title: str, y: Axis, series: list[Series], caption: str) -> Plot:
+        x = Axis("Position", "km", journey.whole.start_m / 1000, journey.whole.end_m / 1000)
+        return Plot(title, x, y, series, caption, places=stop_places(journey.places), wide=True)
 
-def lateness_plot(journey: Journey, runs: Sequence[tuple[Series, Sequence[Call]]]) -> Plot:
-    """Arrivals against when they were due, with each hold as a step up."""
-    series = []
-    for look, calls in runs:
-        late_s = [(call.late_s, call.late_s + call.held_s) for call in calls]
-        at_km = np.repeat([call.position_m / 1000 for call in calls], 2)
-        series.append(replace(look, x=at_km, y=np.ravel(late_s)))
-    leg = journey.whole
-    return Plot(
-        "Lateness from stop to stop",
-        Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
-        Axis("Lateness", "s", least_span=10),
-        series,
-        "On arrival at each stop. A step up is a delay.",
-        places=stop_places(journey.places),
-        wide=True,
-    )
+    caption = "A vertical step is a dwell. A window of the timetable has a point at each end."
+    title = f"Time and distance, in {journey.scheduled_s:g} s"
+    plots = [along(title, Axis("Time", "min", 0), runs, caption)]
+    if schedule.holds_s.any():
+        y, caption = Axis("Lateness", "s", least_span=10), "On arrival. A step up is a delay."
+        plots.append(along("Lateness from stop to stop", y, lateness, caption))
+    return plots

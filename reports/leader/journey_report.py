@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...planning.formations import platform_m
-from ...planning.schedule import Schedule
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
 from ..page.line_plots import KMH
 from ..page.tables import Cell, Column, Mark, Missed, Table
-from .journey import Call, JourneyResult, Pass
-from .journey_plots import lateness_plot, time_distance_plot
+from .journey import JourneyLog, JourneyResult, Pass
+from .journey_plots import journey_plots
 from .plots import Looks, looks_of
 from .report import LATE_S, aims_at_the_timetable, seed_name
 from .results import gap_base_kwh
@@ -39,7 +38,7 @@ def journey_section(results: Sequence[JourneyResult]) -> Section:
 def journey_summary(results: Sequence[JourneyResult]) -> list[tuple[Table, list[str]]]:
     """For the terminal: each timetable's stops under one driver, and the findings."""
     return [
-        (_stops_table(_foremost(trips)), _findings(trips))
+        (stops_table([_foremost(trips).log]), _findings(trips))
         for trips in _by_timetable(results).values()
     ]
 
@@ -53,18 +52,11 @@ def _foremost(trips: Sequence[JourneyResult]) -> JourneyResult:
 
 
 def _blocks(trips: Sequence[JourneyResult], looks: Looks) -> list[Block]:
-    first, schedule = _foremost(trips), trips[0].schedule
-    runs = [(looks[trip.family], trip.drive.trajectory) for trip in trips]
-    blocks: list[Block] = [*_findings(trips), time_distance_plot(schedule.journey, runs)]
-    if schedule.holds_s.any():
-        timed = [trip for trip in trips if trip.driver != "fastest"] or trips
-        blocks.append(lateness_plot(schedule.journey, [(looks[x.family], x.calls) for x in timed]))
-    blocks.append(_stops_table(first))
-    if others := [_stops_table(trip) for trip in trips if trip is not first]:
+    first, plots = _foremost(trips), journey_plots([(looks[x.family], x.log) for x in trips])
+    blocks: list[Block] = [*_findings(trips), *plots, stops_table([first.log])]
+    if others := [stops_table([trip.log]) for trip in trips if trip is not first]:
         blocks.append(Fold("The stops of the other drivers", others))
-    if first.passes:
-        blocks.append(passing_table(schedule, [(seed_name(x), x.passes) for x in trips], _ALONE))
-    return blocks
+    return [*blocks, *passing_tables([trip.log for trip in trips], _ALONE)]
 
 
 def _findings(trips: Sequence[JourneyResult]) -> list[str]:
@@ -90,7 +82,7 @@ def _findings(trips: Sequence[JourneyResult]) -> list[str]:
             f"The train is held for {schedule.holds_s.sum():g} s, and {outcome}. Under the optimum "
             f"the delay costs {share(first.optimum_objective_kwh - least_kwh, least_kwh)}."
         )
-    if missing := [seed_name(trip) for trip in trips if any(map(_misses, trip.passes))]:
+    if missing := [seed_name(trip) for trip in trips if any(map(_misses, trip.log.passes))]:
         findings.append(
             f"A window at a passing point is missed by {'; '.join(missing)}. Only optimal plans "
             "for those windows: the other drivers know just the time for each leg, and may "
@@ -105,23 +97,16 @@ def _misses(passed: Pass) -> bool:
 
 def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
     judged = [result for result in results if result.learned] or results
-    timed = [(seed_name(x), x.schedule, x.calls) for x in judged if aims_at_the_timetable(x)]
-    held = [(seed_name(x), x.passes) for x in results if x.learned or x.driver == "optimal"]
-    return journey_marks(timed, held, _ALONE)
+    held = [x.log for x in results if x.learned or x.driver == "optimal"]
+    return journey_marks([x.log for x in judged if aims_at_the_timetable(x)], held, _ALONE)
 
 
 def journey_marks(
-    calls: Sequence[tuple[str, Schedule, Sequence[Call]]],
-    passes: Sequence[tuple[str, Sequence[Pass]]],
-    tolerances: Tolerances,
+    timed: Sequence[JourneyLog], held: Sequence[JourneyLog], tolerances: Tolerances
 ) -> list[Mark]:
-    """The criteria for the calls and the passes of named trains."""
-    late = [
-        (f"{name} at {place.name}", max(call.arrival_s - call.planned_s, 0.0))
-        for name, schedule, own in calls
-        for call, place in zip(own, schedule.journey.places, strict=False)
-    ]
-    met = [(f"{name} at {each.point}", each) for name, own in passes for each in own]
+    """The criteria for the calls of the `timed` trains, and for the passes of those `held`."""
+    late = [(f"{log.name} at {place}", late_s) for log in timed for place, late_s in log.lateness]
+    met = [(f"{log.name} at {each.point}", each) for log in held for each in log.passes]
     criteria = [
         ("Later at a stop than planned", "s", late),
         ("Outside a window of time", "s", [(where, each.missed_s) for where, each in met]),
@@ -134,13 +119,9 @@ def journey_marks(
     ]
 
 
-def _stops_table(trip: JourneyResult) -> Table:
-    return stops_table(f"{seed_name(trip)}, {trip.scheduled_s:g} s", trip.schedule, [trip.calls])
-
-
-def stops_table(name: str, schedule: Schedule, trains: Sequence[Sequence[Call]]) -> Table:
-    """A row for each stop, from the calls of a lone train or of each train of a set."""
-    journey, several = schedule.journey, len(trains) > 1
+def stops_table(logs: Sequence[JourneyLog]) -> Table:
+    """A row for each stop, from the log of a lone train or those of a set."""
+    first, journey, several = logs[0], logs[0].schedule.journey, len(logs) > 1
     clock_s = journey.timetable.clock_s
     columns = [
         *(Column("Stop"), Column("Name"), Column("Position", "km", 3), Column("Platform", "m", 0)),
@@ -150,12 +131,10 @@ def stops_table(name: str, schedule: Schedule, trains: Sequence[Sequence[Call]])
         *(Column("Stop error", "m", 3, signed=True), Column("After the leader", "s", 1)),
     ]
     rows: list[list[Cell]] = []
-    for at, calls in enumerate(zip(*trains, strict=True)):
+    for at, calls in enumerate(zip(*(log.calls for log in logs), strict=True)):
         last, leg = max(calls, key=lambda call: call.arrival_s), list[Cell]([None] * 6)
         if at:
-            ratio = (last.arrival_s - trains[0][at - 1].departure_s) / journey.legs[
-                at - 1
-            ].fastest_s
+            ratio = (last.arrival_s - first.departures_s[at - 1]) / journey.legs[at - 1].fastest_s
             nets = [call.net_kwh for call in calls if call.net_kwh is not None]
             leg = [last.late_s, 100 * (ratio - 1), sum(call.energy_kwh for call in calls)]
             leg += [sum(nets) if len(nets) == len(calls) else None]
@@ -164,15 +143,16 @@ def stops_table(name: str, schedule: Schedule, trains: Sequence[Sequence[Call]])
         length_m = platform_m(journey.whole.line, journey.stops[at])
         place = [str(last.stop), last.name or None, calls[0].position_m / 1000, length_m]
         clock = None if clock_s is None else _clock_time(clock_s + last.arrival_s)
-        departs = at < len(trains[0]) - 1 or last.departure_s > last.arrival_s
+        departs = at < len(first.departures_s)
         times = [last.arrival_s if at else None, last.departure_s if departs else None]
         rows.append([*place, clock, *times, last.held_s or None, *leg])
     caption = (
         "The supplement on the fastest run and the energies are those of the leg that ends at the "
         "stop. Lateness counts from the timetable's latest arrival, or else from the first plan's."
     ) + " A set has arrived, and its dwell begins, when its last train stands." * several
+    title = f"Stops: {first.name}, {journey.scheduled_s:g} s"
     brief = ("Stop", "Name", "Arrival", "Departure", "Late", "Energy", "After the leader")
-    return Table(f"Stops: {name}", columns, rows, caption, brief=brief).without_empty()
+    return Table(title, columns, rows, caption, brief=brief).without_empty()
 
 
 def _clock_time(time_s: float) -> str:
@@ -180,10 +160,8 @@ def _clock_time(time_s: float) -> str:
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def passing_table(
-    schedule: Schedule, drivers: Sequence[tuple[str, Sequence[Pass]]], tolerances: Tolerances
-) -> Table:
-    """Each named driver's passes beside their windows."""
+def passing_tables(logs: Sequence[JourneyLog], tolerances: Tolerances) -> list[Table]:
+    """One with each train's passes beside their windows, if there are any."""
     _, within_s, within_mps = tolerances
 
     def window(low: float, high: float) -> str | None:
@@ -201,7 +179,7 @@ def passing_table(
             Missed(each.speed_mps * KMH) if each.missed_mps > within_mps else each.speed_mps * KMH,
         ]
         for point, each, name in sorted(
-            ((each.point, each, name) for name, passes in drivers for each in passes),
+            ((each.point, each, log.name) for log in logs for each in log.passes),
             key=lambda row: row[0].position_m,
         )
     ]
@@ -210,5 +188,7 @@ def passing_table(
         *(Column("Window", "km/h"), Column("Speed", "km/h", 1)),
     ]
     caption = "Where a delay has put a window out of reach, it ends at the soonest possible time."
-    delayed = schedule.holds_s.any()
-    return Table("Passing points", columns, rows, caption if delayed else "", True).without_empty()
+    table = Table(
+        "Passing points", columns, rows, caption * bool(logs[0].schedule.holds_s.any()), True
+    )
+    return [table.without_empty()] if rows else []

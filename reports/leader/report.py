@@ -58,7 +58,9 @@ def leader_section(
         blocks.append(Fold("Every seed", [_table("", singly, runs=True)]))
     timetables = sorted(grouped(results, lambda result: result.scheduled_s).items())
     profiles = [profile_plots(trips, looks) for _, trips in timetables]
-    blocks += [*profiles[0], energy_plot(results, looks), gap_plot(results, looks)]
+    driven = [result for result in results if not result.stalled]  # A stall saves no energy.
+    energies = [energy_plot(driven, looks), gap_plot(driven, looks)] if driven else []
+    blocks += [*profiles[0], *energies]
     blocks += learning_plots(curves, looks)
     opened = sum(map(len, profiles)) <= _SHOWN_TIMETABLES
     for (scheduled_s, _), plots in zip(timetables[1:], profiles[1:], strict=True):
@@ -161,13 +163,13 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
         Column("Stop", "m", 3, signed=True),
         Column("Overspeed", "m/s", 2),
         Column("Mean jerk", "m/s³", 3),
-        Column("Overruled", "%", 0),
+        Column("Interventions", "%", 0),
         Column("Run"),
     ]
     rows = [_row(seeds, runs) for seeds in groups]
     caption = (
-        "Arrival is positive when late, and the stop when beyond the stopping point. Overruled is "
-        "the share of decisions that supervision or a fallback changed."
+        "Arrival is positive when late, and the stop when beyond the stopping point. Interventions "
+        "are the share of decisions that supervision or a fallback changed."
     )
     if any(len(seeds) > 1 for seeds in groups):
         caption += (
@@ -210,7 +212,8 @@ def _agents_table(results: Sequence[LeaderResult]) -> Table:
         ends = mean_interval(gaps) if len(gaps) > 1 else ()
         interval = " to ".join(number(end, 2) for end in ends) or None
         singly = ", ".join(number(gap, 2) for gap in gaps)
-        rows.append([family, len(gaps), fmean(gaps), interval, singly])
+        mean = Missed("stall") if any(trip.stalled for trip in trips) else fmean(gaps)
+        rows.append([family, len(gaps), mean, interval, singly])
     caption = (
         "Each seed's excess energy is its mean over the timetables. The agent's is the mean of "
         "those, with Student's interval."

@@ -186,7 +186,9 @@ def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
     gaps = [result.gap_percent for result in seeds]
     low, high = bootstrap_interval(gaps) if len(seeds) > 1 else (None, None)
     mean_low, mean_high = mean_interval(gaps) if len(seeds) > 1 else (None, None)
-    few = len(seeds) < ENOUGH_SEEDS
+    few, stalled = len(seeds) < ENOUGH_SEEDS, sum(result.stalled for result in seeds)
+    notes = [f"{stalled} stalled, so the energies mean nothing"] * bool(stalled)
+    notes += [f"fewer than {ENOUGH_SEEDS} seeds: the bootstrap is too narrow"] * few
     return {
         "agent": seeds[0].family,
         "scheduled_s": seeds[0].scheduled_s,
@@ -201,7 +203,7 @@ def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
         "earliest_arrival_s": min(one.arrival_error_s for one in seeds),
         "latest_arrival_s": max(one.arrival_error_s for one in seeds),
         "worst_overspeed_mps": max(one.figures.overspeed_mps for one in seeds),
-        "note": f"fewer than {ENOUGH_SEEDS} seeds: the bootstrap is too narrow" if few else "",
+        "note": "; ".join(notes),
         "gap_mean_percent": sum(gaps) / len(gaps),
         "gap_mean_low_percent": mean_low,
         "gap_mean_high_percent": mean_high,

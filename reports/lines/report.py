@@ -6,10 +6,11 @@ from dataclasses import astuple, replace
 import numpy as np
 import rich.table
 
+from ..failures import Failure, failure_lines, failure_marks
 from ..grouping import grouped
 from ..leader.plots import learning_plots, looks_of
 from ..leader.results import LearningCurve
-from ..page.document import Block, Fold, Section
+from ..page.document import Block, Fold, KeyFigure, Section
 from ..page.plots import Axis, Plot
 from ..page.tables import Column, Mark, Table
 from .scores import ALL, EARLY_S, LATE_S, STOP_M, Score, summarise
@@ -60,7 +61,24 @@ def lines_section(
         *learning_plots(curves, looks),
         Fold("The worst runs", [_worst_table(name, runs) for name, runs in drivers.items()]),
     ]
-    return Section("Many lines", blocks, _criteria([one for one in scores if one.driver in judged]))
+    held = [one for one in scores if one.driver in judged]
+    failed = named_failures(held or scores)
+    figures = [
+        KeyFigure(
+            f"Mean excess energy: {each.driver}",
+            f"{each.mean_gap_percent:.2f}%",
+            f"{each.punctual_runs} of {each.runs} runs are punctual",
+        )
+        for each in summarise(held or scores)
+        if each.kind == ALL
+    ]
+    marks = failure_marks(failed) + _criteria(held)
+    return Section("Many lines", blocks, marks, failure_lines(failed), figures)
+
+
+def named_failures(scores: Sequence[Score]) -> list[tuple[str, Failure]]:
+    """Each failure, with the name of its run."""
+    return [(f"{x.driver}, {x.exercise.name}", each) for x in scores for each in x.failures]
 
 
 def _table(scores: Sequence[Score]) -> Table:
@@ -75,10 +93,10 @@ def _table(scores: Sequence[Score]) -> Table:
 
 def _worst_table(driver: str, runs: Sequence[Score]) -> Table:
     columns = [
-        Column("Exercise"),
+        Column("Instance"),
         Column("Lines"),
         Column("Length", "km", 1),
-        Column("Timetable", "s"),
+        Column("Running time", "s"),
         Column("Optimum", "kWh", 2),
         Column("Excess energy", "%", 2),
         Column("Arrival", "s", 2, signed=True),

@@ -14,9 +14,10 @@ from ...envs.lines.splits import Exercise, frozen_split
 from ...physics import Leg
 from ...planning.drivers import Drive, Driver, Objective, optimal
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..failures import Failure, failure_columns
 from ..grouping import grouped
 from ..judge import Figures, figures
-from ..leader.results import gap_base_kwh
+from ..leader.results import failures_of, gap_base_kwh
 
 STOP_M, EARLY_S, LATE_S = 0.05, 2.0, 1.0
 """A punctual run stays within these, and within the limits."""
@@ -39,6 +40,11 @@ class Score:
     def arrival_error_s(self) -> float:
         """Positive when late."""
         return self.figures.time_s - self.exercise.scheduled_s
+
+    @property
+    def failures(self) -> tuple[Failure, ...]:
+        """A stall or an overrun."""
+        return failures_of(self.exercise.leg, self.drive.trajectory)
 
     @property
     def valid(self) -> bool:
@@ -180,6 +186,7 @@ def write_scores(out: Path, scores: Sequence[Score], trajectories: bool = False)
             "fastest_s": exercise.leg.fastest_s,
             "train": exercise.leg.train.name,
             **leg_columns(exercise.leg),
+            **failure_columns(score.failures),
         }
 
     write_rows(out / "leader.csv", [row(score) for score in scores])

@@ -8,11 +8,12 @@ from ...conf.simulate_config import SimulateConfig
 from ...physics import Leg
 from ...reports import Section, Table
 from ...reports.analyses.names import ANALYSES
-from ...reports.convoy.journey import SetJourneyResult, set_journey_section, write_set_stops
+from ...reports.convoy.journey import SetJourneyResult, set_journey_section
 from ...reports.convoy.report import convoy_sections, convoy_tables
 from ...reports.convoy.results import ConvoyResult, write_convoy
 from ...reports.csv_files import write_rows
 from ...reports.headway import headway_section, write_headways
+from ...reports.leader.journey import write_stops
 from ...store.run_folder import RunFolder
 from ..scenario import departures
 from ..sets import run_sets
@@ -34,9 +35,10 @@ def _on_a_journey(config: SimulateConfig) -> Job:
 
     def work(folder: RunFolder) -> None:
         journeys = cast(list[SetJourneyResult], run_sets(ready, in_lines=True))
-        write_set_stops(folder.path, journeys)
+        write_stops(folder.path, [log for each in journeys for log in each.logs])
         leading = [set_journey_section(journeys)]
-        if capacities := [each.capacity(config.headway) for each in journeys if each.complete]:
+        sound = (each for each in journeys if each.complete and not each.failures)
+        if capacities := [each.capacity(config.headway) for each in sound]:
             write_headways(folder.path, capacities)
             leading.insert(0, headway_section(capacities))
         trips = [leg for journey in journeys for leg in journey.legs]

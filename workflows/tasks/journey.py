@@ -60,15 +60,16 @@ def _evaluation(config: JourneyEvaluateConfig, stored: Sequence[StoredPolicy]) -
                 planned = plan_journey(journey, env.objective)
                 schedule = plan_journey(journey, env.objective, delays_s) if delays_s else planned
                 results += _compare(config, planned, schedule, candidates, optimally, counted)
-        capacities = [x.capacity(config.headway) for x in results]
         write_leader(folder.path, results)
-        write_stops(folder.path, results)
-        write_headways(folder.path, capacities)
-        sections = [journey_section(results), leader_section(results), headway_section(capacities)]
+        write_stops(folder.path, [x.log for x in results])
+        sections = [journey_section(results), leader_section(results)]
         printed: list[object] = [leader_table(results)]
         for table, findings in journey_summary(results):
             printed += [table.for_terminal(), *findings]
-        printed.append(headway_table(capacities[:1]).for_terminal())
+        if capacities := [x.capacity(config.headway) for x in results if not x.failures]:
+            write_headways(folder.path, capacities)
+            sections.insert(1, headway_section(capacities))
+            printed.append(headway_table(capacities[:1]).for_terminal())
         publish(folder, f"A journey on {first.whole.line.name}", sections, *printed)
 
     return Job(replace(config, seed=seed), Inputs(first.whole), work, "journey")

@@ -26,7 +26,8 @@ from ...physics import InputError, Leg
 from ...planning.drivers import Driver, Objective
 from ...planning.drivers.receding import HORIZON_M
 from ...reports.console import bars
-from ...reports.lines.report import lines_section, lines_table
+from ...reports.failures import failure_alarm
+from ...reports.lines.report import lines_section, lines_table, named_failures
 from ...reports.lines.scores import score_driver, write_scores
 from ...store import Generalist, Policy, StoredPolicy
 from ...store.run_folder import RunFolder
@@ -140,7 +141,8 @@ def score_and_report(
         scores += score_driver(driver_for, shown, name=name, objective=objective)
     write_scores(folder.path, scores, trajectories)
     section = lines_section(scores, list(judged), learning_curves(policies))
-    publish(folder, f"Drivers on {len(exercises)} exercises", [section], lines_table(scores))
+    printed = *failure_alarm(named_failures(scores)), lines_table(scores)
+    publish(folder, f"Drivers on {len(exercises)} exercises", [section], *printed)
 
 
 def _function(name: str) -> Agent:

@@ -159,6 +159,7 @@ function drawGaps(pen, run, followers) {
   const values = [0, ...followers.flatMap((one) => [least(one.gap), most(one.gap), most(one.safe)]), ...(run.window ?? [])];
   const low = least(values), high = 1.08 * most(values), y = scale(low, high, bottom, top);
   const curve = (series) => series.map((value, k) => [x(run.time[k]), y(value)]);
+  const kept = (train) => train.gap.map((gap, k) => Math.min(gap, train.safe[k])); // The rest of it is red.
 
   pen.text("Gap (m) over time", 3, top - 8, COLOUR.ink, { size: 11, weight: 700, anchor: 0 });
   for (const at of ticks(low, high, 4)) {
@@ -167,7 +168,7 @@ function drawGaps(pen, run, followers) {
   }
   for (const at of run.window ?? []) pen.line([[EDGE_PX, y(at)], [right, y(at)]], COLOUR.soft, 1, { dash: [5, 3] });
   followers.forEach((train, row) => {
-    pen.fill([...curve(train.safe), [right, y(0)], [EDGE_PX, y(0)]], COLOUR.safe, 0.3 / followers.length);
+    pen.fill([...curve(kept(train)), [right, y(0)], [EDGE_PX, y(0)]], COLOUR.safe, 0.3 / followers.length);
     const rates = train.lost.slice(1).map((count, k) => (count - train.lost[k]) / Math.max(run.time[k + 1] - run.time[k], 0.5));
     const worst = most(rates), lane = 12 / followers.length, edge = bottom + 2 + row * lane;
     rates.forEach((rate, k) => {
@@ -176,6 +177,7 @@ function drawGaps(pen, run, followers) {
   });
   followers.forEach((train, row) => {
     const colour = GAP_COLOURS[row];
+    pen.fill([...curve(train.safe), ...curve(kept(train)).reverse()], COLOUR.unsafe, 0.45);
     pen.line(curve(train.gap), colour, row ? 1.4 : 2);
     train.gap.forEach((gap, k) => gap < train.safe[k] && pen.disc(x(run.time[k]), y(gap), 2, COLOUR.unsafe));
     pen.text(`— ${train.name}`, right - 72 * (followers.length - 1 - row), top - 8, colour, { size: 11, anchor: 1 });
