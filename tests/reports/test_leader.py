@@ -140,7 +140,7 @@ def test_the_terminal_table_is_plain_and_fits(trip):
     assert "…" not in screen.getvalue()
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:No font on this machine")
 @pytest.mark.parametrize("names", [AWKWARD[:2], AWKWARD[2:]])
 def test_names_stay_text_in_the_page_and_its_plots(leg, trip, render, names):
     stops = (Stop(0.0, names[0]), Stop(4000.0, names[1]))
