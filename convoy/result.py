@@ -93,11 +93,17 @@ class ConvoyRun:
 
     def _room_m(self, follower: int) -> Array:
         (own, ahead), settings = self._pair(follower), self.settings
-        # Protection looks a cycle ahead. The state that it then lets come about has none to wait.
-        exact = replace(settings.disturbance, position_noise_m=0.0, speed_noise_mps=0.0)
-        at_once = replace(settings, disturbance=exact, cycle_s=_NO_CYCLE_S)
+        # Protection looks a cycle and a dead time ahead, at the force that then reaches the wheels.
+        # Seen from there, that wait is over, and the message is older by the dead time.
+        at_once = replace(
+            settings,
+            cycle_s=_NO_CYCLE_S,
+            disturbance=replace(settings.disturbance, position_noise_m=0.0, speed_noise_mps=0.0),
+            conditions=replace(settings.conditions, delay_s=(0.0, 0.0)),
+        )
         rule = separation(self.legs[follower], self.legs[follower - 1], at_once)
         youngest_s = Link(settings.link.delay).usual_age_s(settings.cycle_s)
+        youngest_s += settings.conditions.delay_s[0]
         ages_s, room_m = own.time_s.clip(max=youngest_s), np.empty(len(own.time_s))
         sent_s, holding_n = own.time_s - ages_s, -self.legs[follower].train.inertia_kg
         before_n = np.where(own.speed_mps > 0, np.append(0.0, own.force_n[:-1]), holding_n)
