@@ -6,8 +6,9 @@ from .settings import QSettings
 
 if TYPE_CHECKING:
     from .q_learning import QLearning
+    from .stable_baselines_envs import Sb3VecEnv
 
-__all__ = ["QLearning", "QSettings"]
+__all__ = ["QLearning", "QSettings", "Sb3VecEnv"]
 
 
 def __getattr__(name: str) -> Any:
@@ -16,4 +17,8 @@ def __getattr__(name: str) -> Any:
         from .q_learning import QLearning
 
         return QLearning
+    if name == "Sb3VecEnv":
+        from .stable_baselines_envs import Sb3VecEnv
+
+        return Sb3VecEnv
     raise AttributeError(name)

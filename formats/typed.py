@@ -6,7 +6,7 @@ OmegaConf's structured configs refuse `Literal` and nested tuples, and turn tupl
 import dataclasses
 import difflib
 import types
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from ..physics.errors import InputError
@@ -58,6 +58,10 @@ def _convert(schema: Any, value: Any, key: str) -> Any:
         if value not in arguments:
             raise unknown(key, value, map(str, arguments))
         return value
+    if origin is Sequence:
+        return _convert(tuple[arguments[0], ...], value, key)
+    if hasattr(schema, "_fields"):  # A named tuple.
+        return schema(*_convert(tuple[*get_type_hints(schema).values()], value, key))
     if origin is tuple:
         items = value if isinstance(value, list | tuple) else [value]
         schemas = arguments[:1] * len(items) if arguments[-1] is ... else arguments

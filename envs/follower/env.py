@@ -2,6 +2,7 @@
 
 from ...convoy import Convoy
 from ..shells.single import SingleShell
+from ..shells.specs import task_of
 from .batch import FollowerBatch
 from .task import FollowerTask
 
@@ -10,7 +11,7 @@ class FollowerEnv(SingleShell[FollowerBatch]):
     """Each episode draws a timetable, unless `reset(options={"scheduled_s": 900})` gives one."""
 
     def __init__(self, task: FollowerTask | None = None, render_mode: str | None = None) -> None:
-        self.task = task or FollowerTask()
+        self.task = task_of(FollowerTask, task)
         self.train = self.task.convoy.followers
         super().__init__(FollowerBatch(self.task, [self.train]), render_mode)
 

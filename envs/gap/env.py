@@ -11,6 +11,7 @@ from ...controllers.tracking.pso_mpc import PSO_MPC_V0
 from ...convoy import Convoy, Plan
 from ..shells.batch import Options
 from ..shells.single import SingleShell, Step, reset_needed
+from ..shells.specs import task_of
 from ..shells.vector import VectorShell
 from .batch import GapBatch
 from .steering import spending_j
@@ -28,7 +29,7 @@ class GapFollowerEnv(SingleShell[GapBatch]):
     def __init__(
         self, task: GapTask | None = None, render_mode: str | None = None, closed_loop: bool = True
     ) -> None:
-        self.task, self.closed_loop = task or GapTask(), closed_loop
+        self.task, self.closed_loop = task_of(GapTask, task), closed_loop
         super().__init__(GapBatch(self.task, 1, self.task.times), render_mode)
         self.train, self._trips = self.task.convoy.followers, self._batch.trips
         self._convoy: Convoy | None = None
@@ -117,7 +118,7 @@ class PlannedGapVectorEnv(VectorShell[GapBatch]):
     def __init__(
         self, num_envs: int = 1, task: GapTask | None = None, times: Sequence[float] = ()
     ) -> None:
-        self.task = task or GapTask()
+        self.task = task_of(GapTask, task)
         super().__init__(GapBatch(self.task, num_envs, times or self.task.times))
         for time_s in self._batch.times:  # One that cannot be kept is refused before training.
             self.task.course(time_s)

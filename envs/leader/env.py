@@ -7,6 +7,7 @@ from gymnasium.vector import AutoresetMode
 
 from ...physics import Trajectory
 from ..shells.single import SingleShell, Step
+from ..shells.specs import task_of
 from ..shells.vector import VectorShell
 from .actions import handle_level
 from .batch import LeaderBatch
@@ -21,7 +22,7 @@ class LeaderEnv(SingleShell[LeaderBatch]):
     """Each episode draws a timetable, unless `reset(options={"scheduled_s": 900})` gives one."""
 
     def __init__(self, task: LeaderTask | None = None, render_mode: str | None = None) -> None:
-        self.task = task or LeaderTask()
+        self.task = task_of(LeaderTask, task)
         super().__init__(LeaderBatch(self.task, 1), render_mode)
         self._shape = self.observation_space.shape
 
@@ -50,6 +51,6 @@ class LeaderVectorEnv(VectorShell[LeaderBatch]):
         max_episode_steps: int | None = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
     ) -> None:
-        self.task = task or LeaderTask()
+        self.task = task_of(LeaderTask, task)
         batch = LeaderBatch(self.task, num_envs)
         super().__init__(batch, render_mode, max_episode_steps, autoreset_mode)

@@ -8,6 +8,7 @@ from gymnasium.vector import AutoresetMode
 from ...physics import Leg, Trajectory
 from ..leader.actions import handle_level
 from ..shells.single import SingleShell, Step
+from ..shells.specs import task_of
 from ..shells.vector import VectorShell
 from .batch import LinesBatch
 from .layout import LINES_INFO, LinesTrip
@@ -23,7 +24,7 @@ class LinesEnv(SingleShell[LinesBatch]):
     """
 
     def __init__(self, task: LinesTask | None = None, render_mode: str | None = None) -> None:
-        self.task = task or LinesTask()
+        self.task = task_of(LinesTask, task)
         super().__init__(LinesBatch(self.task, 1), render_mode)
 
     @property
@@ -55,6 +56,6 @@ class LinesVectorEnv(VectorShell[LinesBatch]):
         max_episode_steps: int | None = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
     ) -> None:
-        self.task = task or LinesTask()
+        self.task = task_of(LinesTask, task)
         batch = LinesBatch(self.task, num_envs)
         super().__init__(batch, render_mode, max_episode_steps, autoreset_mode)
