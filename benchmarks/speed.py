@@ -18,14 +18,14 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy
 
 from vcts.trainers.devices import prepare_torch
 
-from . import commands, journey_speed, set_speed, trials
+from . import commands, journey_speed, set_speed, simulation_speed, trials
 from .pages import DOCS, ROOT, machine, publish, table
 from .trials import Trial
 
 PAGE = DOCS / "benchmarks.md"
 REPEATS = 5
-RELEASE = "d43a66e"
-"""Version 0.1.0."""
+RELEASE = "f499dcc"
+"""The last release."""
 _WARM_UP = 99
 
 
@@ -103,6 +103,17 @@ def peers() -> None:
     )
 
 
+def simulator() -> None:
+    names = "exact", "usual", "hard"
+    times = interleaved(*map(simulation_speed.train_steps, names))
+    rows = [
+        [f"`{name}`", spread(each, "µs"), f"{1 / median(each):.2f}", verdict(median(each) <= 1)]
+        for name, each in zip(names, times, strict=True)
+    ]
+    header = ["Conditions", "A train's step", "Millions a second", "At least 1"]
+    publish(PAGE, "simulator", table(header, rows))
+
+
 def scaling() -> None:
     short, long = trials.rolling_leg(10), trials.rolling_leg(100)
     cases = {
@@ -174,9 +185,9 @@ def release() -> None:
             ),
             ("A train's step, 256 at once", both(trial, "vector_steps(256)"), "µs", 1.1),
             ("Three trains under `mpc`", both(trial, "set_trip(2)"), "s", 1.1),
-            ("`train.py --help`", both(answer, "--help", 0), "s", 0.5),
-            ("Refusing a timetable that is too short", both(answer, "env.times=[400]", 2), "s", 1),
-            ("`train.py env=jinan`, whole", both(job, repeats=2), "s", 0.45),
+            ("`train.py --help`", both(answer, "--help", 0), "s", 1.1),
+            ("Refusing a timetable that is too short", both(answer, "env.times=[400]", 2), "s", 1.1),
+            ("`train.py env=jinan`, whole", both(job, repeats=2), "s", 1.1),
         ]
         sizes = [sum(file.stat().st_size for file in jobs[tree][0].rglob("*")) for tree in trees]
     rows = []
@@ -187,7 +198,7 @@ def release() -> None:
     judged = f"15 MB: {verdict(sizes[0] < 15e6)}"
     rows.append(["Its folder", *(f"{size / 1e6:.1f} MB" for size in sizes), "", judged])
     rows.append(["Its peak memory", *(f"{jobs[tree][1].peak_mb:.0f} MB" for tree in trees), "", ""])
-    publish(PAGE, "release", table(["Measure", "This tree", "0.1.0", "Ratio", "At most"], rows))
+    publish(PAGE, "release", table(["Measure", "This tree", RELEASE, "Ratio", "At most"], rows))
 
 
 def sweep() -> None:
@@ -212,6 +223,6 @@ def sweep() -> None:
 
 if __name__ == "__main__":
     prepare_torch()
-    parts = {part.__name__: part for part in (peers, scaling, release, sweep)}
+    parts = {part.__name__: part for part in (peers, simulator, scaling, release, sweep)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -70,6 +70,15 @@ def step_time(
     The force is taken as given, so that a caller can add wind to it: see `forces.clip_force`.
     """
     ground = mean_ground(track, position, position + speed * duration)
+    return step_on(model, ground, position, speed, force, duration)
+
+
+@lean_kernel
+def step_on(
+    model: Body | Model, ground: Ground, position: float, speed: float, force: float,
+    duration: float,
+) -> tuple[float, float]:  # fmt: skip
+    """`step_time` for a caller that has the step's `mean_ground` already."""
     midway = max(speed + acceleration(model, speed, ground, force) * duration / 2, speed / 2)
     rate = acceleration(model, midway, ground, force)
     new_speed = speed + rate * duration

@@ -19,7 +19,7 @@ from ..physics.forces import (
 )
 from ..physics.jit import lean_kernel, tight_kernel
 from ..physics.line import Array
-from ..physics.motion import force_for, step_time
+from ..physics.motion import force_for, step_on
 from ..physics.records import Record, Records
 from ..physics.track import Track, ground_at, mean_ground
 from .bounds import BALISE_M, BALISE_SPACING_M, STOP_BALISES_M, Interval
@@ -200,7 +200,7 @@ def move(plant: Plant, cabs: Cabs, world: int, train: int, log: Array) -> None:
         airspeed = max(speed + own.gust + own.wind_mps, 0.0)
         wind = resistance(body, speed, LEVEL) - resistance(body, airspeed, LEVEL)
         force = own.force + (wind + push * body.inertia)
-        own.position, own.speed = step_time(body, track, position, speed, force, cycle / parts)
+        own.position, own.speed = step_on(body, ground, position, speed, force, cycle / parts)
         covered, mean = own.position - position, (speed + own.speed) / 2
         own.work += max(own.force, 0.0) * covered
         own.energy += electrical_force(model, mean, own.force, ground.powered) * covered
