@@ -144,8 +144,8 @@ class Convoy:
             onboard, seen, command = self._onboard[index], self.observations[index], asked[index]
             onboard.command_n = seen.min_force_n if passed_n == -math.inf else passed_n
             if last:
-                kept = command.forecast is not None and passed_n == command.force_n
-                forecast = command.forecast if kept else onboard.next_cycle(seen)
+                forecast = command.forecast if passed_n == command.force_n else None
+                forecast = onboard.next_cycle(seen) if forecast is None else forecast
                 position_m, speed_mps, weakest = self._reports[index]
                 sent.append(
                     Message(time_s, position_m, speed_mps, forecast, weakest, onboard.parked)

@@ -53,7 +53,7 @@ class Report(Record):
 class Estimator(Record):
     """The state of a train's Kalman filter."""
 
-    mean: Annotated[Array, (STATES,)]
+    mean: Annotated[Array, (STATES,)]  # pyright: ignore[reportIncompatibleMethodOverride]
     covariance: Annotated[Array, (STATES, STATES)]
 
 

@@ -67,7 +67,8 @@ def integration_of(
     rule = cache(lambda leg, ahead: separation(leg, ahead, settings))
     rules = [rule(leg, legs[max(index - 1, 0)]) for index, leg in enumerate(legs)]
     tables = {leg: each.guaranteed for leg, each in zip(legs, rules, strict=True)}
-    ceilings = [speed_ceiling(leg, settings, *reach, _BRAKE_SHARE, 0.0) for leg in tables]
+    first_m, last_m = reach
+    ceilings = [speed_ceiling(leg, settings, first_m, last_m, _BRAKE_SHARE, 0.0) for leg in tables]
     rows = np.cumsum([0, *map(len, tables.values())])
     columns = np.cumsum([0, *(each.shape[1] for each in ceilings)])
     spans = {leg: (*rows[at : at + 2], *columns[at : at + 2]) for at, leg in enumerate(tables)}

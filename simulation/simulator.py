@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..physics import Leg, Train
 from ..physics.forces import LEVEL, Model, loaded_brake, resistance
@@ -96,8 +97,8 @@ class Simulator:
         self.state = self.state._replace(cabs=cabs._replace(tracks=tracks, braking=braking))
 
     def start_set(
-        self, world: int, seed: int, kinds: Sequence[int], positions_m: Sequence[float],
-        speeds_mps: Sequence[float], trains: Sequence[Train] = (),
+        self, world: int, seed: int, kinds: Sequence[int], positions_m: ArrayLike,
+        speeds_mps: ArrayLike, trains: Sequence[Train] = (),
     ) -> None:  # fmt: skip
         """Begin a world anew with trains that follow one another on one line, from the leader on.
 

@@ -9,7 +9,7 @@ from ...controllers.tracking.guidance import speed_ceiling
 from ...physics.forces import Model, electrical_force
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
-from ...physics.motion import acceleration, force_for
+from ...physics.motion import force_for, step_on
 from ...physics.records import Records
 from ...physics.track import Track, mean_ground
 from .layout import CLOSING_MPS, SPANS, GapRules, GapState, GapTables, Reference
@@ -104,11 +104,10 @@ def _next(
     force = max(min(force, highest), rules.shield_brake_share * least)
     change = rules.rate_n_per_s * cycle_s
     force = min(max(force, state.force - change, least), state.force + change, most)
-    midway = max(speed + acceleration(model, speed, ground, force) * cycle_s / 2, 0.0)
-    after = max(speed + acceleration(model, midway, ground, force) * cycle_s, 0.0)
-    covered = (speed + after) / 2 * cycle_s
-    spent_j = state.spent_j + covered * _drawn(model, midway, force, ground.powered, rules.net)
-    return GapState(state.cycle + 1, position + covered, after, force, spent_j, False)
+    reached, after = step_on(model, ground, position, speed, force, cycle_s)
+    drawn = _drawn(model, (speed + after) / 2, force, ground.powered, rules.net)
+    spent_j = state.spent_j + (reached - position) * drawn
+    return GapState(state.cycle + 1, reached, after, force, spent_j, False)
 
 
 @lean_kernel

@@ -83,6 +83,7 @@ class Unit(Record):
 class CallRow(Record):
     """A call: as planned, and then as it happened. A platform of unknown length holds one unit."""
 
+    station: int
     position: float
     platform: float
     arrival: float
@@ -229,12 +230,13 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
     """One world before its first cycle, without the world's axis. Each route is a kind."""
     network, train = service.network, service.train
     trips = [service.trips[index] for index in entry_order(service)]
-    units, calls, crossings, origins = Unit.table(len(trips)), [], [], {}
-    for unit, trip in zip(units, trips, strict=True):
+    units, calls, crossings, stations, latest = Unit.table(len(trips)), [], [], {}, {}
+    for number, (unit, trip) in enumerate(zip(units, trips, strict=True)):
         route, unit.first_call, unit.held = network.routes[trip.route], len(calls), len(crossings)
         for stop, *times_s in trip.calls:
             at_m, platform_m = route.line.stops[stop].position_m, route.platform_m(stop) or 0.0
-            calls.append((at_m, platform_m, *times_s, math.nan, math.nan, math.nan))
+            station = stations.setdefault(_place_of(route, stop), len(stations))
+            calls.append((station, at_m, platform_m, *times_s, math.nan, math.nan, math.nan))
         path = timetabled_path(route, trip.calls)
         first_m, last_m = path[0][0] - train.length_m, path[0][-1] + settings.margin_m + NEAR_M
         crossings += sorted(
@@ -245,9 +247,8 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
         )
         unit.route, unit.last_call, unit.passages = trip.route, len(calls) - 1, len(crossings)
         unit.due = trip.calls[0].arrival_s + trip.delay_s
-    for index, trip in enumerate(trips):
-        origin = _place_of(network.routes[trip.route], trip.calls[0].stop)
-        units[index].before, origins[origin] = origins.get(origin, -1), index
+        origin = calls[unit.first_call][0]
+        unit.before, latest[origin] = latest.get(origin, -1), number
     units["kind"], units["call"] = first_kind + units["route"], units["first_call"]
     units["lock"], units["ahead"], units["locked_to"] = units["held"], -1, -math.inf
     units["asked"] = units["emergency"] = math.inf

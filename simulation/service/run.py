@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -182,14 +182,6 @@ def _result(
     own = np.split(samples, np.searchsorted(samples["unit"], np.arange(1, len(trips))))
     columns = "position", "speed", "force"
     calls = [traffic.calls[0, unit.first_call : unit.last_call + 1] for unit in units[order]]
-    failure = None
-    if tally.outcome != Outcome.FINISHED:
-        at, kind = tally.culprit, Outcome(tally.outcome).name.lower()
-        last = own[at][-1] if len(own[at]) else None
-        place = (last.position, last.speed) if last else (calls[trips[at]][0].position, 0.0)
-        time_s = (len(supplied_j) - 1) * settings.cycle_s if kind != "deadlock" else tally.moved
-        other = trips[units[at].ahead] if units[at].ahead >= 0 and kind != "stall" else None
-        failure = ServiceFailure(kind, *map(float, (time_s, *place)), trips[at], other)  # pyright: ignore[reportArgumentType]
     factors = truth[["mass_factor", "resistance_factor"]][order].tolist()
     return ServiceRun(
         service,
@@ -199,13 +191,12 @@ def _result(
             for at in order
         ),
         tuple(scaled(service.train, mass or 1.0, drag or 1.0) for mass, drag in factors),
-        *(
-            tuple(each[name].copy() for each in calls)
-            for name in ("arrived", "departed", "stopped")
-        ),
-        supplied_j / settings.cycle_s,
-        points[..., 0],
-        np.append(trips, -1)[points[..., 1]],
+        arrivals_s=tuple(each["arrived"].copy() for each in calls),
+        departures_s=tuple(each["departed"].copy() for each in calls),
+        stops_m=tuple(each["stopped"].copy() for each in calls),
+        substation_w=supplied_j / settings.cycle_s,
+        points_way=points[..., 0],
+        points_unit=np.append(trips, -1)[points[..., 1]],
         mean_late_s=float(tally.late / max(tally.arrivals, 1)),
         traction_kwh=float(truth["work"].sum() / J_PER_KWH),
         regenerated_kwh=float(tally.regenerated / J_PER_KWH),
@@ -213,5 +204,19 @@ def _result(
         substation_kwh=float((tally.drawn - tally.reused) / J_PER_KWH),
         peak_mw=float(tally.peak / 1e6),
         cost=float(worlds.costs[0]),
-        failure=failure,
+        failure=None if tally.outcome == Outcome.FINISHED else _failure(worlds, trips, own),
+    )
+
+
+def _failure(worlds: ServiceWorlds, trips: list[int], samples: list[Records]) -> ServiceFailure:
+    tally = worlds.traffic.tallies[0]
+    unit, own = worlds.traffic.units[0, tally.culprit], samples[tally.culprit]
+    kind = cast(Any, Outcome(tally.outcome).name.lower())
+    time_s, at_m, speed_mps = tally.moved, worlds.traffic.calls[0, unit.call].position, 0.0
+    if len(own):
+        at_m, speed_mps = own[-1].position, own[-1].speed
+        time_s = time_s if kind == "deadlock" else own[-1].cycle * worlds.settings.cycle_s
+    other = trips[unit.ahead] if unit.ahead >= 0 and kind != "stall" else None
+    return ServiceFailure(
+        kind, float(time_s), float(at_m), float(speed_mps), trips[tally.culprit], other
     )

@@ -1,4 +1,4 @@
-"""The trackside: who is ahead of whom, how far each may go, and when a unit may enter.
+"""The trackside: who is ahead of whom, and how far each may go.
 
 A unit's authority ends a margin short of points until they are locked for it. Points are locked
 for any number of units that follow one another the same way, and thrown only when all have cleared
@@ -10,8 +10,7 @@ import math
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Records
 from ...physics.track import section_index
-from ..braking import level_distance, potential_at
-from ..cab import braking_of
+from ..braking import level_distance
 from ..step import Worlds, follow
 from .layout import NEAR_M, Operation, Phase, Switch, Traffic, Unit
 
@@ -34,7 +33,7 @@ def signal(traffic: Traffic, operation: Operation, worlds: Worlds, world: int, i
     end = crossings[unit.lock].position if unit.lock < unit.passages else math.inf
     if operation.fixed_block and unit.ahead >= 0:
         rear = worlds.plant.trains[world, unit.ahead].position + unit.shift - length
-        end = min(end, _block_start(traffic.routes[world, unit.route], rear))
+        end = min(end, block_start(traffic.routes[world, unit.route], rear))
     cab.authority = end - margin
 
 
@@ -48,7 +47,7 @@ def look_ahead(
     for other in range(clock.first, clock.last):
         if other != index and worlds.cabs.trains[world, other].active:
             front = truth[world, other].position
-            offset = _shift(
+            offset = shift_to(
                 traffic, world, unit.route, traffic.units[world, other].route, front - length
             )
             if truth[world, index].position < front + offset < nearest:
@@ -57,68 +56,6 @@ def look_ahead(
         unit.ahead, unit.shift = ahead, shift
         if not operation.fixed_block:
             follow(worlds, world, index, ahead, shift)
-
-
-@tight_kernel
-def entry_berth(
-    traffic: Traffic, operation: Operation, worlds: Worlds, world: int, index: int
-) -> float:
-    """How far short of its platform's end a waiting unit may enter now, or -1 if it may not."""
-    unit, cabs, truth = traffic.units[world, index], worlds.cabs, worlds.plant.trains[world]
-    call, length = traffic.calls[world, unit.call], cabs.kinds[unit.kind].length
-    first, last, margin = cabs.clocks[world].first, cabs.clocks[world].last, cabs.bounds[0].margin
-    berth = 0.0
-    for other in range(first, last if operation.shared else first):
-        there = traffic.units[world, other]
-        if there.phase == Phase.DWELLING.value:
-            shift = _shift(traffic, world, unit.route, there.route, truth[other].position - length)
-            if abs(traffic.calls[world, there.call].position + shift - call.position) < 1:
-                berth = max(berth, there.berth + length + operation.gap)
-    front = call.position - berth
-    if berth > 0 and (
-        berth + length > call.platform + 1e-6
-        or _points_near(traffic, world, unit, front - length, call.position)
-    ):
-        return -1.0
-    for other in range(first, last):
-        there = traffic.units[world, other]
-        if not cabs.trains[world, other].active:
-            continue
-        rear = truth[other].position - length
-        shift = _shift(traffic, world, unit.route, there.route, rear)
-        if rear + length + shift > front:
-            rear += shift
-            if operation.fixed_block:
-                rear = _block_start(traffic.routes[world, unit.route], rear)
-            if rear - margin < front:
-                return -1.0
-            continue
-        # One that is to come this way must be able to stop, and hold no points further on.
-        rear = front - length + _shift(traffic, world, there.route, unit.route, front - length)
-        if math.isnan(rear):
-            rear = front - length - shift
-        if not math.isnan(rear):
-            held = (
-                traffic.crossings[world, there.lock].position if there.reserved else there.locked_to
-            )
-            end = (
-                _block_start(traffic.routes[world, there.route], rear)
-                if operation.fixed_block
-                else rear
-            )
-            if held > rear + length or not _can_stop(worlds, world, other, end - margin):
-                return -1.0
-    return berth if _lie_right(traffic, world, unit, front + margin, worlds) else -1.0
-
-
-@lean_kernel
-def take_points(traffic: Traffic, world: int, index: int, until: float) -> None:
-    """Lock the points under an entering unit, which `entry_berth` has found to lie right."""
-    unit, crossings = traffic.units[world, index], traffic.crossings[world]
-    while unit.lock < unit.passages and crossings[unit.lock].position < until:
-        points = traffic.points[world, crossings[unit.lock].points]
-        points.holders, points.unit = points.holders + 1, index
-        unit.locked_to, unit.lock = crossings[unit.lock].position, unit.lock + 1
 
 
 @lean_kernel
@@ -131,7 +68,7 @@ def release_points(traffic: Traffic, world: int, unit: Unit) -> None:
 @lean_kernel
 def is_on_route(traffic: Traffic, world: int, unit: Unit, rear: float) -> bool:
     """Whether the rear of the unit ahead, at `rear` on its own route, is still on this one's."""
-    shift = _shift(traffic, world, unit.route, traffic.units[world, unit.ahead].route, rear)
+    shift = shift_to(traffic, world, unit.route, traffic.units[world, unit.ahead].route, rear)
     return abs(shift - unit.shift) < 1e-6
 
 
@@ -161,14 +98,15 @@ def _obtains(
         if unit.asked > points.oldest or (points.holders and points.way != crossing.way):
             points.next_oldest = min(points.next_oldest, unit.asked)
             return False
-        _set(points, crossing.way, now, throw)
+        throw_to(points, crossing.way, now, throw)
         points.holders, points.unit, unit.reserved = points.holders + 1, index, True
         points.turn = max(points.turn, crossing.turn + 1)
     return now >= points.ready
 
 
 @lean_kernel
-def _set(points: Switch, way: int, now: float, throw: float) -> None:
+def throw_to(points: Switch, way: int, now: float, throw: float) -> None:
+    """Begin to throw a set of points, unless they lie that way."""
     if points.way != way:
         points.way, points.ready = way, now + throw * (points.way >= 0)
 
@@ -200,41 +138,7 @@ def _is_due(
 
 
 @lean_kernel
-def _lie_right(traffic: Traffic, world: int, unit: Unit, until: float, worlds: Worlds) -> bool:
-    """Whether the points under a waiting unit lie its way. Those that are free are thrown."""
-    now, right = worlds.cabs.clocks[world].cycle * worlds.cabs.bounds[0].cycle, True
-    for crossing in traffic.crossings[world, unit.lock : unit.passages]:
-        points = traffic.points[world, crossing.points]
-        if crossing.position < until:
-            if not points.holders:
-                _set(points, crossing.way, now, traffic.network[world, 0])
-            right &= not points.holders and now >= points.ready
-    return right
-
-
-@lean_kernel
-def _points_near(traffic: Traffic, world: int, unit: Unit, rear: float, front: float) -> bool:
-    """Whether two tracks of a unit's route join between two places."""
-    tracks = traffic.routes[world, unit.route]
-    return section_index(tracks, rear) != section_index(tracks, front - 1e-6)
-
-
-@lean_kernel
-def _can_stop(worlds: Worlds, world: int, index: int, end: float) -> bool:
-    """Whether protection could keep a unit short of `end`, whatever it has asked for."""
-    cabs, bounds = worlds.cabs, worlds.cabs.bounds[0]
-    cab = cabs.trains[world, index]
-    kind, sections = cabs.kinds[cab.kind], braking_of(cabs, cab.kind)
-    reaction = bounds.cycle + bounds.delay.high + bounds.lag.high + kind.build_up
-    speed = cab.speed + cab.speed_error + 1.5 * reaction * (cab.speed > 0 or cab.command > 0)
-    position = cab.position + cab.position_error + speed * reaction
-    reach = potential_at(sections[section_index(sections, position)], cab.level, position)
-    reach += level_distance(kind, cab.level, speed)
-    return reach <= potential_at(sections[section_index(sections, end)], cab.level, end)
-
-
-@lean_kernel
-def _shift(traffic: Traffic, world: int, route: int, other: int, place: float) -> float:
+def shift_to(traffic: Traffic, world: int, route: int, other: int, place: float) -> float:
     """What turns a place on route `other` into one on `route`, or NaN if it is not on that."""
     tracks = traffic.routes[world, other]
     track = tracks[section_index(tracks, place)]
@@ -242,7 +146,8 @@ def _shift(traffic: Traffic, world: int, route: int, other: int, place: float) -
 
 
 @lean_kernel
-def _block_start(tracks: Records, place: float) -> float:
+def block_start(tracks: Records, place: float) -> float:
+    """Where the fixed block that holds a place begins. Without blocks, that is the place."""
     at = section_index(tracks, place)
     origin, block = tracks[at].block_origin, tracks[at].block
-    return origin + block * math.floor((place - origin) / block)
+    return origin + block * math.floor((place - origin) / block) if block else place

@@ -6,8 +6,9 @@ from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.track import section_index
 from ..noise import Draw, normal, uniform
 from ..step import Worlds, enter
-from .layout import Operation, Phase, Traffic, Unit
-from .signalling import entry_berth, look_ahead, release_points, take_points
+from .entry import entry_berth, take_points
+from .layout import Operation, Phase, Traffic
+from .signalling import look_ahead, release_points
 
 LONGEST_HOLD_S = 60.0
 """A driver may hold a unit at a platform for this long after its dwell."""
@@ -76,8 +77,8 @@ def _choose_berth(
     unit, duty = traffic.units[world, index], traffic.duties[world, index]
     cab, call = worlds.cabs.trains[world, index], traffic.calls[world, unit.call]
     length, berth, duty.free = worlds.cabs.kinds[unit.kind].length, 0.0, -math.inf
-    if unit.ahead >= 0 and _calls_at(traffic, world, unit, call.position):
-        ahead, told = traffic.units[world, unit.ahead], traffic.duties[world, unit.ahead]
+    ahead, told = traffic.units[world, unit.ahead], traffic.duties[world, unit.ahead]
+    if unit.ahead >= 0 and traffic.calls[world, ahead.call].station == call.station:
         behind = ahead.berth + length + operation.gap
         duty.sharing = operation.shared and behind + length <= call.platform + 1e-6
         if duty.sharing:
@@ -92,15 +93,6 @@ def _choose_berth(
     if berth > unit.berth or call.position - unit.berth - cab.position > _COMMITTED_M:
         unit.berth = berth
     cab.stop = duty.stop = call.position - unit.berth
-
-
-@lean_kernel
-def _calls_at(traffic: Traffic, world: int, unit: Unit, position: float) -> bool:
-    """Whether the unit ahead dwells at a platform, or runs to it on this one's route."""
-    ahead = traffic.units[world, unit.ahead]
-    parted = unit.lock < unit.passages and traffic.crossings[world, unit.lock].position < position
-    there = abs(traffic.calls[world, ahead.call].position + unit.shift - position) < 1
-    return there and not (parted and ahead.route != unit.route and ahead.held < ahead.passages)
 
 
 @lean_kernel

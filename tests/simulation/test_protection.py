@@ -86,7 +86,17 @@ def test_a_descent_that_the_bounds_cannot_hold_is_refused(standing, ridge):
 def test_no_driver_estimator_or_protection_can_reach_the_truth(standing, ridge):
     """They import nothing that holds it, and the tables that they are given share none of it."""
     folder = Path(vcts.simulation.__file__).parent
-    knowing = {"plant", "step", "simulator", "noise", "radio", "layout", "loop", "stations"}
+    knowing = {
+        "plant",
+        "step",
+        "simulator",
+        "noise",
+        "radio",
+        "layout",
+        "loop",
+        "stations",
+        "entry",
+    }
     onboard = ["cab", "braking", "estimator", "protection", "lookup", "integration", "ato"]
     files = [folder / f"{name}.py" for name in onboard]
     for file in [*files, *folder.glob("*/drivers.py"), *folder.parent.glob("controllers/**/*.py")]:
