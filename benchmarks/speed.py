@@ -186,7 +186,12 @@ def release() -> None:
             ("A train's step, 256 at once", both(trial, "vector_steps(256)"), "µs", 1.1),
             ("Three trains under `mpc`", both(trial, "set_trip(2)"), "s", 1.1),
             ("`train.py --help`", both(answer, "--help", 0), "s", 1.1),
-            ("Refusing a timetable that is too short", both(answer, "env.times=[400]", 2), "s", 1.1),
+            (
+                "Refusing a timetable that is too short",
+                both(answer, "env.times=[400]", 2),
+                "s",
+                1.1,
+            ),
             ("`train.py env=jinan`, whole", both(job, repeats=2), "s", 1.1),
         ]
         sizes = [sum(file.stat().st_size for file in jobs[tree][0].rglob("*")) for tree in trees]
