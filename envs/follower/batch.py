@@ -24,6 +24,7 @@ class FollowerBatch(Batch):
         super().__init__(1, *spaces(), agents)
         self.task, self.trains, self.assisted = task, trains, False
         self._episode: Episode | None = None
+        self._ends = {end: np.full(self.shape, end) for end in (False, True)}
 
     @property
     def episode(self) -> Episode:
@@ -34,16 +35,21 @@ class FollowerBatch(Batch):
 
     def start(self, worlds: Worlds, options: Options) -> None:
         self._episode = Episode(self.task, self.trains, self.assisted, self.generators[0], options)
-        self.observations[:] = [self._episode.observation(train) for train in self.trains]
+        self._observe(self._episode)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
         episode, trains = self.episode, self.trains
         episode.advance(dict(zip(trains, actions[0] if self.agents else actions, strict=True)))
-        self.observations[:] = [episode.observation(train) for train in trains]
-        ends = episode.terminated, episode.truncated
-        terminated, truncated = (self._each([end] * len(trains)) for end in ends)
-        rewards = [episode.reward(train) for train in trains]
-        return self._each(rewards), terminated, truncated
+        self._observe(episode)
+        rewards, ends = [episode.reward(train) for train in trains], self._ends
+        return (
+            np.array([rewards] if self.agents else rewards),
+            ends[episode.terminated].copy(),
+            ends[episode.truncated].copy(),
+        )
+
+    def over(self, ended: Flags) -> Flags:
+        return ended[:, 0] if self.agents else ended  # All end together.
 
     def infos(self) -> list[dict[str, Any]]:
         return [self.episode.info(train) for train in self.trains]
@@ -53,5 +59,7 @@ class FollowerBatch(Batch):
 
         return draw(self.episode.convoy.result())
 
-    def _each(self, values: list[Any]) -> Any:
-        return np.array([values] if self.agents else values)
+    def _observe(self, episode: Episode) -> None:
+        rows = self.observations[0] if self.agents else self.observations
+        for row, train in enumerate(self.trains):
+            rows[row] = episode.observation(train)

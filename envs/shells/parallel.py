@@ -10,7 +10,7 @@ from gymnasium.spaces import Box
 from pettingzoo import ParallelEnv
 
 from ...physics import InputError
-from .batch import Flags, Options
+from .batch import Options
 from .single import METADATA, ONLY, Family, reset_needed
 
 ByAgent = dict[str, Any]
@@ -33,6 +33,7 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         self.state_space = Box(
             *(np.tile(x.ravel(), len(batch.agents)) for x in (seen.low, seen.high))
         )
+        self._rows = {name: row for row, name in enumerate(batch.agents)}
         self._no_action = np.zeros(batch.action_space.shape or (), batch.action_space.dtype)
 
     def observation_space(self, agent: str) -> Space:
@@ -60,10 +61,9 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
             raise InputError(
                 f"The actions are for {list(actions)}: give one each to {self.agents}."
             )
-        rewards, terminated, truncated = self._advance(actions)
-        results = self._results(self.agents, rewards, terminated, truncated)
+        results = self._results(self.agents, self._advance(actions))
         self.agents = [x for x in self.agents if not (results[2][x] or results[3][x])]
-        return self._admit(results)
+        return results if len(self.agents) == len(self._rows) else self._admit(results)
 
     def state(self) -> Any:
         """All the observations in one row, for a central critic."""
@@ -75,13 +75,14 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         """With `render_mode="rgb_array"`, the episode so far: [height, width, 3]."""
         return self._batch.draw(0) if self.render_mode == "rgb_array" else None
 
-    def _advance(self, actions: ByAgent) -> tuple[Any, Flags, Flags]:
+    def _advance(self, actions: ByAgent) -> list[list[Any]]:
+        """Each agent's reward, termination and truncation."""
         batch = self._batch
         given = [actions.get(agent, self._no_action) for agent in batch.agents]
         rewards, terminated, truncated = batch.step([given])
         if batch.over(terminated | truncated)[0]:
             batch.running[0], truncated = False, truncated | ~terminated
-        return rewards[0], terminated[0], truncated[0]
+        return rewards.tolist() + terminated.tolist() + truncated.tolist()
 
     def _admit(self, results: tuple[ByAgent, ...]) -> Any:
         """Add the agents that have entered, and wait for one if there is none."""
@@ -97,10 +98,15 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
             self._advance({})
         return results
 
-    def _results(self, agents: list[str], *outcome: Any) -> tuple[ByAgent, ...]:
+    def _results(self, agents: list[str], outcome: list[list[Any]] | None = None) -> Any:
         """Without an `outcome` of rewards and ends, those of agents that have not acted yet."""
-        batch, count = self._batch, len(self._batch.agents)
-        rows = {agent: row for row, agent in enumerate(batch.agents) if agent in agents}
-        values = [x.tolist() for x in outcome] or [[0.0] * count, [False] * count, [False] * count]
-        parts = batch.observations[0].copy(), *values, batch.infos()
-        return tuple({agent: part[row] for agent, row in rows.items()} for part in parts)
+        batch, rows = self._batch, self._rows
+        outcome = outcome or [[each] * len(rows) for each in (0.0, False, False)]
+        parts, results = (
+            (batch.observations[0].copy(), *outcome, batch.infos()),
+            ({}, {}, {}, {}, {}),
+        )
+        for agent in agents:
+            for result, part in zip(results, parts, strict=True):
+                result[agent] = part[rows[agent]]
+        return results

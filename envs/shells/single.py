@@ -55,8 +55,9 @@ class SingleShell(gymnasium.Env[Any, Any], Generic[Family]):
 
     def _advance(self, action: Any) -> Step:
         """A family whose step takes microseconds replaces this and `_info`, to skip the arrays."""
-        reward, terminated, truncated = (each.item() for each in self._batch.step([action]))
-        return self._batch.observations[0].copy(), reward, terminated, truncated, self._info()
+        rewards, terminated, truncated = self._batch.step([action])
+        seen = self._batch.observations[0].copy()
+        return seen, rewards.item(), terminated.item(), truncated.item(), self._info()
 
     def _info(self) -> dict[str, Any]:
         return self._batch.infos()[0]
