@@ -10,6 +10,7 @@ from gymnasium.utils.env_checker import check_env
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vcts.controllers.tracking.pso_mpc import PSO_MPC_V0
 from vcts.convoy import DISTURBANCES, ConvoySettings, Emergency, Link, Safety, run_convoy
 from vcts.envs import (
     AgentFollower,
@@ -107,7 +108,7 @@ def test_no_correction_is_exactly_pso_mpc(convoy):
     _, ends = episode(env, lambda _: np.zeros(1, np.float32), seed=1)
     run = env.unwrapped.convoy.result()
     assert ends == [True, False]
-    assert_same_run(run, run_convoy(LEG, run.plan, "pso_mpc", run.settings))
+    assert_same_run(run, run_convoy(LEG, run.plan, PSO_MPC_V0, run.settings))
 
 
 def test_a_correction_shifts_the_follower_its_way():
@@ -131,7 +132,7 @@ def test_as_a_controller_an_agent_drives_as_in_its_environment(assisted):
     act = (lambda seen: by_hand(seen) + seen[-1] / 9) if assisted else by_hand
     episode(PsoMpcCorrection(env) if assisted else env, act, seed=2)
     run, agent = env.convoy.result(), AgentFollower(act, assisted=assisted)
-    assert_same_run(run, run_convoy(LEG, run.plan, agent, run.settings, leader="pso_mpc"))
+    assert_same_run(run, run_convoy(LEG, run.plan, agent, run.settings, leader=PSO_MPC_V0))
 
 
 def test_parallel_agents_drive_as_the_same_controller_on_every_follower():
@@ -142,7 +143,9 @@ def test_parallel_agents_drive_as_the_same_controller_on_every_follower():
         assert env.state() in env.state_space
     run = env.convoy.result()
     assert ended == {"follower_1": True, "follower_2": True, "follower_3": True}
-    assert_same_run(run, run_convoy(LEG, run.plan, AgentFollower(by_hand), run.settings, "pso_mpc"))
+    assert_same_run(
+        run, run_convoy(LEG, run.plan, AgentFollower(by_hand), run.settings, PSO_MPC_V0)
+    )
 
 
 def test_an_agent_learns_of_an_emergency_only_when_the_message_arrives():
