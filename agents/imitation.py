@@ -1,4 +1,4 @@
-"""Cost-sensitive imitation: a policy learns on its own states what a teacher's regrets say."""
+"""Cost-sensitive imitation: a policy learns on its own states what an expert's regrets say."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -99,7 +99,7 @@ class Imitation:
 
 
 def imitation_loss(logits: Tensor, regrets: Tensor, targets: Tensor, weight: float) -> Tensor:
-    """Σₐ π(a|s) regret(s, a), plus a little cross-entropy to the teacher's soft choice.
+    """Σₐ π(a|s) regret(s, a), plus a little cross-entropy to the expert's soft choice.
 
     The first is what the policy loses. The second keeps a gradient where π has ruled out the best.
     """

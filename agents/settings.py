@@ -158,7 +158,7 @@ class Sb3PpoSettings:
 
 @dataclass(frozen=True)
 class ImitationSettings:
-    """Learning from a teacher's regrets, which are in per cent."""
+    """Learning from an expert's regrets, which are in per cent."""
 
     hidden: tuple[int, ...] = (160, 160, 160)
     """The widths of the hidden layers."""
@@ -177,7 +177,7 @@ class ImitationSettings:
     worst_regret: float = 2.0
     """A greater regret counts as this one."""
     temperature: float = 0.012
-    """A regret of this size makes an action e times less likely in the teacher's soft choice."""
+    """A regret of this size makes an action e times less likely in the expert's soft choice."""
     likeness_weight: float = 0.012
     """The weight of the cross-entropy to that choice, beside the expected regret."""
 

@@ -11,13 +11,13 @@ from ..shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..shells.checkpoints import first_version
 from .actions import handle_levels
 from .episode import cell_levels, start, step_all
-from .layout import INFO, Course, Trip
+from .layout import INFO, DistanceGrid, Trip
 from .task import LeaderTask
 
 FIRST_TRIP = (
     "reward_stop reward_time reward_comfort reward_energy scheduled_s time_s position_m speed_mps "
     "energy_kwh objective_kwh intervened band_low_mps band_high_mps stage:i8 acceleration "
-    "departing:? slack coast_lateness outlook done:? level share cost"
+    "departing:? slack coast_lateness potential done:? level share cost"
 )
 """The fields of `Trip` in a checkpoint without a version."""
 
@@ -72,10 +72,10 @@ class LeaderBatch(Batch):
         return first_version(state | {"begun": bool(state["generators"])}, layouts)
 
 
-def trajectory_of(leg: Leg, course: Course, train: Trip, handles: Array) -> Trajectory:
+def trajectory_of(leg: Leg, grid: DistanceGrid, train: Trip, handles: Array) -> Trajectory:
     """Drives the trip again, so that its steps need record only their `handles`: [stage, 2]."""
-    edges, grades, ceiling = (course.cells[key].copy() for key in ("edge", "grade", "ceiling"))
+    edges, grades, ceiling = (grid.cells[key].copy() for key in ("edge", "grade", "ceiling"))
     count = int(np.searchsorted(edges, train.position_m - 1e-9))
     limits = leg.limit(edges[:count])
     cells = Cells(edges[: count + 1], grades[:count], limits, ceiling[: count + 1])
-    return leg.drive(cells, cell_levels(course, handles)[:count])
+    return leg.drive(cells, cell_levels(grid, handles)[:count])

@@ -79,7 +79,7 @@ class CostToGo(NamedTuple):
     """In joules, by [stage, speed, price]."""
 
 
-class Course(NamedTuple):
+class DistanceGrid(NamedTuple):
     """Everything about a leg that stays the same from one episode to the next.
 
     Python hands `model` and `rules` over as tables of one row, which `episode` unpacks.
@@ -117,7 +117,7 @@ class Trip(Record):
     departing: bool
     slack: float
     coast_lateness: float
-    outlook: float
+    potential: float
     done: bool
     level: float
     share: float

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...physics.forces import available_traction
 from ...physics.jit import lean_kernel
 from ...physics.line import Array
-from .layout import LOWEST_TRACTION, Course, Stage, Trip
+from .layout import LOWEST_TRACTION, DistanceGrid, Stage, Trip
 from .reference import remaining_time
 from .rewards import mean_speed_needed
 
@@ -42,11 +42,11 @@ def look_ahead(grades: Array, ceilings: Array) -> Array:
 
 
 @lean_kernel
-def observe(course: Course, train: Trip, out: Observation) -> None:
-    rules, model, stages = course.rules, course.model, course.stages
+def observe(grid: DistanceGrid, train: Trip, out: Observation) -> None:
+    rules, model, stages = grid.rules, grid.model, grid.stages
     usual, usual_s = rules.usual_speed, rules.usual_time
     stage, speed, left_s = train.stage, train.speed_mps, train.scheduled_s - train.time_s
-    start, length = course.cells[0].edge, course.cells[-1].edge - course.cells[0].edge
+    start, length = grid.cells[0].edge, grid.cells[-1].edge - grid.cells[0].edge
 
     # Eq. 4, with time counted down so that one policy can serve several timetables.
     out[0] = 2 * (train.position_m - start) / length - 1
@@ -56,12 +56,12 @@ def observe(course: Course, train: Trip, out: Observation) -> None:
     if rules.paper_observation:
         return
 
-    needed = mean_speed_needed(course, train)
+    needed = mean_speed_needed(grid, train)
     onward = min(stage + 1, len(stages) - 1)
-    reach = course.cells[stages[onward].first_edge].edge - train.position_m
-    traction = available_traction(model, speed, course.cells[stages[stage].first_edge])
+    reach = grid.cells[stages[onward].first_edge].edge - train.position_m
+    traction = available_traction(model, speed, grid.cells[stages[stage].first_edge])
     pulse = LOWEST_TRACTION * traction / model.inertia * reach
-    pulsed = remaining_time(course, stage, math.sqrt(speed * speed + 2 * pulse)).coasting - left_s
+    pulsed = remaining_time(grid, stage, math.sqrt(speed * speed + 2 * pulse)).coasting - left_s
     out[4] = _bounded(3 * (needed / usual - 1))
     out[5] = _bounded(4 * (speed - needed) / usual)
     out[6] = _squashed(train.slack / (0.01 * usual_s))

@@ -11,7 +11,7 @@ from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
 from ...physics.records import Records
-from .layout import Course, Trip
+from .layout import DistanceGrid, Trip
 
 SPEED_LEVELS = 512
 NEVER_S = 1e6
@@ -32,10 +32,10 @@ class Seconds(NamedTuple):
 
 
 @lean_kernel
-def remaining_time(course: Course, stage: int, speed: float) -> Seconds:
-    at = min(speed / course.stages[stage].top_speed, 1.0) * (SPEED_LEVELS - 1)
+def remaining_time(grid: DistanceGrid, stage: int, speed: float) -> Seconds:
+    at = min(speed / grid.stages[stage].top_speed, 1.0) * (SPEED_LEVELS - 1)
     low = min(int(at), SPEED_LEVELS - 2)
-    below, above, share = course.timings[stage, low], course.timings[stage, low + 1], at - low
+    below, above, share = grid.timings[stage, low], grid.timings[stage, low + 1], at - low
     return Seconds(
         below.fastest + share * (above.fastest - below.fastest),
         below.coasting + share * (above.coasting - below.coasting),
@@ -45,15 +45,15 @@ def remaining_time(course: Course, stage: int, speed: float) -> Seconds:
 
 @lean_kernel
 def time_to_stop(
-    course: Course, stage: int, speed: float, coasting: bool, allowed_s: float
+    grid: DistanceGrid, stage: int, speed: float, coasting: bool, allowed_s: float
 ) -> float:
     """Coasting or at full power. A time above `allowed_s` may come back as `allowed_s`."""
-    return _time_to_stop(course, course.timings, course.memos, stage, speed, coasting, allowed_s)
+    return _time_to_stop(grid, grid.timings, grid.memos, stage, speed, coasting, allowed_s)
 
 
 @lean_kernel
 def _time_to_stop(
-    course: Course,
+    grid: DistanceGrid,
     timings: Records,
     memos: Records,
     stage: int,
@@ -64,19 +64,21 @@ def _time_to_stop(
     seconds = NEVER_S
     # Numba compiles no branch that an argument of None rules out, but it would compile an `else`.
     if timings is not None:
-        onward = remaining_time(course, stage, speed)
+        onward = remaining_time(grid, stage, speed)
         seconds = onward.coasting if coasting else onward.fastest
     if memos is not None:
-        seconds = min(_roll_out(course, stage, speed, coasting, allowed_s), allowed_s)
+        seconds = min(_roll_out(grid, stage, speed, coasting, allowed_s), allowed_s)
     return seconds
 
 
 @tight_kernel
-def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_s: float) -> float:
+def _roll_out(
+    grid: DistanceGrid, stage: int, speed: float, coasting: bool, allowed_s: float
+) -> float:
     """Drive ahead until the run joins the last one, as all do at a limit, or is sure to be late."""
-    stages, memos = course.stages, course.memos[int(coasting)]
+    stages, memos = grid.stages, grid.memos[int(coasting)]
     # No train creeps without traction. Episodes with a timetable are frozen on assuming so.
-    strict = course.rules.priced or course.rules.free_departure
+    strict = grid.rules.priced or grid.rules.free_departure
     at, elapsed, slow = stage, 0.0, _STALLING_MPS if strict else CREEP_MPS
     while True:
         memo, soonest = memos[at], stages[at].soonest_s
@@ -89,7 +91,7 @@ def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_
         memo.speed, memo.seconds = speed, elapsed
         for cell in range(stages[at].first_edge, stages[at + 1].first_edge):
             # A train that rolls away from rest down a hill is slow, but must be timed exactly.
-            speed, duration, crept = _cross(course, cell, coasting, speed, min(speed, slow))
+            speed, duration, crept = _cross(grid, cell, coasting, speed, min(speed, slow))
             elapsed += NEVER_S if crept and strict else duration
         at += 1
     for passed in range(stage, at):
@@ -98,9 +100,9 @@ def _roll_out(course: Course, stage: int, speed: float, coasting: bool, allowed_
 
 
 @lean_kernel
-def coasting_speed(course: Course, stage: int, left_s: float) -> float:
+def coasting_speed(grid: DistanceGrid, stage: int, left_s: float) -> float:
     """The speed from which coasting takes `left_s`: infinite if no permitted speed is enough."""
-    timings, low, high = course.timings[stage], 0, SPEED_LEVELS - 1
+    timings, low, high = grid.timings[stage], 0, SPEED_LEVELS - 1
     if timings[high].coasting >= left_s:
         return np.inf
     while high - low > 1:
@@ -111,38 +113,38 @@ def coasting_speed(course: Course, stage: int, left_s: float) -> float:
             high = middle
     slow, fast = timings[low].coasting, timings[high].coasting
     at = low + max(slow - left_s, 0.0) / max(slow - fast, 1e-9)
-    return at / (SPEED_LEVELS - 1) * course.stages[stage].top_speed
+    return at / (SPEED_LEVELS - 1) * grid.stages[stage].top_speed
 
 
 @lean_kernel
-def consult(course: Course, train: Trip) -> None:
+def consult(grid: DistanceGrid, train: Trip) -> None:
     """Note the train's slack (Eq. 13), its lateness if it coasts, and its speed band (Eq. 14)."""
     stage, speed, left = train.stage, train.speed_mps, train.scheduled_s - train.time_s
-    onward = remaining_time(course, stage, speed)
+    onward = remaining_time(grid, stage, speed)
     train.slack, train.coast_lateness = left - onward.fastest, onward.coasting - left
-    distance = course.cells[course.stages[stage].band_edge].edge - train.position_m
+    distance = grid.cells[grid.stages[stage].band_edge].edge - train.position_m
     soonest = max(onward.to_band_edge, 1e-3)
     train.band_high_mps = distance / soonest
     train.band_low_mps = distance / (soonest + max(train.slack, 0.0))
 
 
 @kernel
-def fill_timings(course: Course) -> None:
+def fill_timings(grid: DistanceGrid) -> None:
     """Work backwards from the stop, where no time remains."""
-    stages, last = course.stages, len(course.stages) - 1
+    stages, last = grid.stages, len(grid.stages) - 1
     for stage in range(last - 1, -1, -1):
-        goal, timings = min((stage // _HOP + 1) * _HOP, last), course.timings[stage]
+        goal, timings = min((stage // _HOP + 1) * _HOP, last), grid.timings[stage]
         end, band_edge = stages[goal].first_edge, stages[stage].band_edge
         for coasting in (False, True):
             speeds = np.linspace(0.0, stages[stage].top_speed, SPEED_LEVELS)
             times = np.zeros(SPEED_LEVELS)
             for cell in range(stages[stage].first_edge, end):
-                _roll(course, cell, coasting, speeds, times)
+                _roll(grid, cell, coasting, speeds, times)
                 if not coasting and cell + 1 == min(band_edge, end):
                     for level in range(SPEED_LEVELS):
                         timings[level].to_band_edge = times[level]
             for level in range(SPEED_LEVELS):
-                onward, timing = remaining_time(course, goal, speeds[level]), timings[level]
+                onward, timing = remaining_time(grid, goal, speeds[level]), timings[level]
                 if coasting:
                     timing.coasting = min(times[level] + onward.coasting, NEVER_S)
                 else:
@@ -151,33 +153,33 @@ def fill_timings(course: Course) -> None:
 
 
 @lean_kernel
-def _roll(course: Course, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
-    slow = _creep(course)
+def _roll(grid: DistanceGrid, cell: int, coasting: bool, speeds: Array, times: Array) -> None:
+    slow = _creep(grid)
     for level in range(len(speeds)):
-        speeds[level], duration, _ = _cross(course, cell, coasting, speeds[level], slow)
+        speeds[level], duration, _ = _cross(grid, cell, coasting, speeds[level], slow)
         times[level] += duration
 
 
 @lean_kernel
-def _creep(course: Course) -> float:
+def _creep(grid: DistanceGrid) -> float:
     """Without a traction phase a train may coast from a crawl, and must not count on creeping."""
-    return _STALLING_MPS if course.rules.free_departure else CREEP_MPS
+    return _STALLING_MPS if grid.rules.free_departure else CREEP_MPS
 
 
 @lean_kernel
 def _cross(
-    course: Course, cell: int, coasting: bool, entry: float, slow: float
+    grid: DistanceGrid, cell: int, coasting: bool, entry: float, slow: float
 ) -> tuple[float, float, bool]:
     """The speed after one cell, the time that it takes, and whether it coasted below `slow`."""
-    cells = course.cells
+    cells = grid.cells
     length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
     speed, _, covered, duration = step_distance(
-        course.model, entry, 0.0 if coasting else 1.0, length, cells[cell], ceiling
+        grid.model, entry, 0.0 if coasting else 1.0, length, cells[cell], ceiling
     )
     crept = coasting and (covered < length or speed < min(slow, ceiling - 1e-6))
     if crept:
-        speed = min(_creep(course), ceiling)
-        duration = 2 * length / (max(entry, _creep(course)) + speed)
+        speed = min(_creep(grid), ceiling)
+        duration = 2 * length / (max(entry, _creep(grid)) + speed)
     elif covered < length:
         duration = NEVER_S
     return speed, duration, crept

@@ -7,7 +7,7 @@ the dense form, time is in seconds off the timetable and stop in thousandths of 
 from ...physics.forces import LEVEL, resistance
 from ...physics.jit import lean_kernel
 from .cost_to_go import energy_to_go
-from .layout import Course, Trip
+from .layout import DistanceGrid, Trip
 from .reference import coasting_speed
 
 # The paper's tolerances, and our values for the constants that it leaves open.
@@ -16,14 +16,14 @@ _BONUS, _PENALTY = 50.0, -50.0
 
 
 @lean_kernel
-def mean_speed_needed(course: Course, train: Trip) -> float:
-    distance = course.cells[-1].edge - train.position_m
+def mean_speed_needed(grid: DistanceGrid, train: Trip) -> float:
+    distance = grid.cells[-1].edge - train.position_m
     needed = distance / max(train.scheduled_s - train.time_s, 1e-3)
-    return min(needed, 3 * course.rules.usual_speed)
+    return min(needed, 3 * grid.rules.usual_speed)
 
 
 @lean_kernel
-def energy_outlook(course: Course, train: Trip) -> float:
+def energy_potential(grid: DistanceGrid, train: Trip) -> float:
     """A rough guess of the energy still to be spent: the cheaper of cruising at the mean speed
     still needed, and of leaping to the speed from which coasting arrives on time.
 
@@ -32,38 +32,36 @@ def energy_outlook(course: Course, train: Trip) -> float:
     """
     if train.done:
         return 0.0
-    if len(course.cost_to_go[0]):
-        return energy_to_go(course, train.stage, train.speed_mps, train.scheduled_s - train.time_s)
-    model, stage, needed = course.model, train.stage, mean_speed_needed(course, train)
-    drag = resistance(model, needed, LEVEL) * (course.cells[-1].edge - train.position_m)
-    cruising = drag + model.weight * course.stages[stage].rise + model.inertia * needed**2 / 2
-    leaping = (
-        model.inertia * coasting_speed(course, stage, train.scheduled_s - train.time_s) ** 2 / 2
-    )
+    if len(grid.cost_to_go[0]):
+        return energy_to_go(grid, train.stage, train.speed_mps, train.scheduled_s - train.time_s)
+    model, stage, needed = grid.model, train.stage, mean_speed_needed(grid, train)
+    drag = resistance(model, needed, LEVEL) * (grid.cells[-1].edge - train.position_m)
+    cruising = drag + model.weight * grid.stages[stage].rise + model.inertia * needed**2 / 2
+    leaping = model.inertia * coasting_speed(grid, stage, train.scheduled_s - train.time_s) ** 2 / 2
     work = max(min(cruising, leaping) - model.inertia * train.speed_mps**2 / 2, 0.0)
-    return work / (model.traction_efficiency if course.rules.net else 1.0)
+    return work / (model.traction_efficiency if grid.rules.net else 1.0)
 
 
 @lean_kernel
-def score(course: Course, train: Trip, spent_j: float, jolt: float, outlook: float) -> float:
+def score(grid: DistanceGrid, train: Trip, spent_j: float, jolt: float, potential: float) -> float:
     """Note each term of the stage that the train has just driven, and return their sum.
 
-    `outlook` is the potential of the dense form, such as `energy_outlook`.
+    `potential` shapes the dense form, and is one such as `energy_potential`.
     """
-    rules = course.rules
+    rules = grid.rules
     stop = time = 0.0
     if train.done:
-        missed_m = abs(course.cells[-1].edge - train.position_m)
+        missed_m = abs(grid.cells[-1].edge - train.position_m)
         off_s = abs(train.time_s - train.scheduled_s)
         if rules.sparse:
             stop, time = _within(missed_m, _STOP_TOLERANCE_M), _within(off_s, _TIME_TOLERANCE_S)
         else:
-            stop = -1000 * missed_m / (course.cells[-1].edge - course.cells[0].edge)
+            stop = -1000 * missed_m / (grid.cells[-1].edge - grid.cells[0].edge)
             # Giving up must not be a way out of being late.
             time = -max(off_s, -train.slack)
     if not rules.sparse:
-        spent_j += outlook - train.outlook
-        train.outlook = outlook
+        spent_j += potential - train.potential
+        train.potential = potential
     train.reward_stop = rules.stop_weight * stop
     train.reward_time = rules.time_weight * time
     train.reward_comfort = rules.comfort_weight * -abs(jolt)

@@ -12,8 +12,8 @@ from gymnasium.spaces import Box
 from ...physics import CRH3C, JINAN, Leg
 from ..shells.batch import require_known_options
 from .actions import action_space
-from .course import lay_out
-from .layout import Course
+from .grid import lay_out
+from .layout import DistanceGrid
 from .observations import BOUND, observation_size
 from .settings import LeaderSettings
 
@@ -48,7 +48,7 @@ class LeaderTask:
         return shortest, max(self.times) * (1 + _MARGIN)
 
     @cached_property
-    def course(self) -> Course:
+    def course(self) -> DistanceGrid:
         return lay_out(self.leg, self.settings, sum(self.trained_range) / 2)
 
     def spaces(self) -> tuple[Box, Any]:

@@ -13,11 +13,11 @@ from ...physics.sketches import Stretch, random_word
 from ...physics.track import TrackSection
 from ..leader.actions import handle_levels
 from ..leader.batch import FIRST_TRIP, trajectory_of
-from ..leader.layout import Course, Memo
+from ..leader.layout import DistanceGrid, Memo
 from ..shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..shells.checkpoints import first_version
 from .episode import start_all, step_all
-from .layout import LINES_INFO, BatchState, LinesTrip, Steady, course_of
+from .layout import LINES_INFO, BatchState, LinesTrip, Steady, grid_of
 from .task import STRETCHES, LinesTask
 
 DRAWN = np.nan
@@ -31,11 +31,11 @@ _FIRST_LAYOUTS = {
     "first_stage:i8 stages:i8 guarded:? timed:? net:? paper_observation:? sparse:? usual_time "
     "usual_speed usual_energy stop_weight time_weight comfort_weight energy_weight",
     "cells": "edge ceiling stopping:? grade drag powered:?",
-    "stages": "free_squared floor_mps first_edge:i8 top_speed fastest_mps soonest_s powered_share "
+    "stages": "free_squared least_mps first_edge:i8 top_speed fastest_mps soonest_s powered_share "
     "neutral_in neutral_for grade drag powered:?",
     "trains": f"price watts_per_kg leg:i8 {FIRST_TRIP}",
     "memos": "speed seconds exact:?",
-    "steadies": "squared cost worth",
+    "steadies": "squared cost costate",
 }
 """The records of a checkpoint without a version. A field that is renamed is renamed here too."""
 
@@ -99,9 +99,9 @@ class LinesBatch(Batch):
     def info(self) -> dict[str, Any]:
         return columns(self.trains, LINES_INFO)
 
-    def course(self, world: int) -> Course:
+    def grid(self, world: int) -> DistanceGrid:
         """A train's leg on its distance grid."""
-        return cast(Any, course_of).py_func(self.leg_table, self.trains[world].leg, None)
+        return cast(Any, grid_of).py_func(self.leg_table, self.trains[world].leg, None)
 
     def leg(self, world: int) -> Leg:
         """The line and the train of a world's episode."""
@@ -114,7 +114,7 @@ class LinesBatch(Batch):
     def trajectory(self, world: int) -> Trajectory:
         """A train's trip so far, cell by cell."""
         handles = self.state.handles[world]
-        return trajectory_of(self.leg(world), self.course(world), self.trains[world], handles)
+        return trajectory_of(self.leg(world), self.grid(world), self.trains[world], handles)
 
     def draw(self, world: int) -> Pixels:
         from ..leader.rendering import draw
@@ -125,10 +125,10 @@ class LinesBatch(Batch):
         return (self.leg_table._asdict() if self.task.invents else {}) | self.state._asdict()
 
     def upgraded(self, state: dict[str, Any]) -> dict[str, Any]:
-        return first_version(state, _FIRST_LAYOUTS)
+        return first_version(state | {"random_state": state["dice"]}, _FIRST_LAYOUTS)
 
     def _seed(self, world: int, seed: int) -> None:
-        state = self.state.dice[world]
+        state = self.state.random_state[world]
         state[0] = seed % 2**64
         state[0] = random_word(state)
 

@@ -7,7 +7,7 @@ from ...physics.line import Array
 from ...physics.records import Record, Records
 from ...physics.sketches import Dice
 from ...physics.track import GroundRecord
-from ..leader.layout import INFO, Course, Rules, Trip
+from ..leader.layout import INFO, DistanceGrid, Rules, Trip
 
 
 class Waypoint(GroundRecord):
@@ -15,7 +15,7 @@ class Waypoint(GroundRecord):
 
     free_squared: float
     """The highest squared speed with which a coasting train leaves the stage unbraked."""
-    floor_mps: float
+    least_mps: float
     """The least speed from which full power keeps the train above a crawl."""
     first_edge: int
     top_speed: float
@@ -56,7 +56,7 @@ class Steady(Record):
     squared: float
     cost: float
     """Its energy and priced time to the stop, in J for each kg of inertia."""
-    worth: float
+    costate: float
     """What a joule less of kinetic energy would cost it."""
 
 
@@ -87,20 +87,20 @@ class BatchState(NamedTuple):
     """What each train has of its own, row by row."""
 
     trains: Records
-    dice: Dice
+    random_state: Dice
     memos: Records
     steadies: Records
     handles: Array
 
 
 @pasted_kernel
-def course_of(leg_table: LegTable, leg: int, memos: Records) -> Course:
+def grid_of(leg_table: LegTable, leg: int, memos: Records) -> DistanceGrid:
     rules = leg_table.legs[leg]
     stages = leg_table.stages[rules.first_stage : rules.first_stage + rules.stages]
     cells = leg_table.cells[rules.first_cell : rules.first_cell + rules.cells]
-    return Course(leg_table.models[leg], rules, cells, stages, None, memos)
+    return DistanceGrid(leg_table.models[leg], rules, cells, stages, None, memos)
 
 
 @lean_kernel
-def stage_length(course: Course) -> float:
-    return (course.cells[-1].edge - course.cells[0].edge) / (len(course.stages) - 1)
+def stage_length(grid: DistanceGrid) -> float:
+    return (grid.cells[-1].edge - grid.cells[0].edge) / (len(grid.stages) - 1)

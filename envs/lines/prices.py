@@ -7,7 +7,7 @@ from ...physics.jit import kernel, lean_kernel
 from ...physics.motion import midway_speed
 from ...physics.records import Records
 from ...physics.sketches import Dice, chance, log_uniform, uniform
-from ..leader.layout import Course
+from ..leader.layout import DistanceGrid
 from .layout import stage_length
 
 SUPPLEMENTS = (0.02, 0.35, 1.6)
@@ -16,16 +16,16 @@ _PRICE_SPREAD = 5.0
 
 
 @kernel
-def draw_supplement(dice: Dice) -> float:
+def draw_supplement(random_state: Dice) -> float:
     least, usual, most = SUPPLEMENTS
-    if chance(dice, 0.2):
-        return log_uniform(dice, usual, most)
-    return uniform(dice, least, usual)
+    if chance(random_state, 0.2):
+        return log_uniform(random_state, usual, most)
+    return uniform(random_state, least, usual)
 
 
 @lean_kernel
-def draw_price(dice: Dice, supplement: float) -> float:
-    return likely_price(supplement) * log_uniform(dice, 1 / _PRICE_SPREAD, _PRICE_SPREAD)
+def draw_price(random_state: Dice, supplement: float) -> float:
+    return likely_price(supplement) * log_uniform(random_state, 1 / _PRICE_SPREAD, _PRICE_SPREAD)
 
 
 @lean_kernel
@@ -35,25 +35,25 @@ def likely_price(supplement: float) -> float:
 
 
 @lean_kernel
-def fill_steadies(course: Course, price: float, steadies: Records) -> None:
+def fill_steadies(grid: DistanceGrid, price: float, steadies: Records) -> None:
     """Hold the speed v at which v² r′(v) is the `price`, in W/kg, or else drive flat out."""
-    model, stages, step = course.model, course.stages, stage_length(course)
-    hold = course.rules.usual_speed
+    model, stages, step = grid.model, grid.stages, stage_length(grid)
+    hold = grid.rules.usual_speed
     for _ in range(8):
         slope = resistance_slope(model, hold) + 1e-9
         hold = hold**0.2 * (price * model.inertia / slope) ** 0.4
     stop = steadies[len(stages) - 1]
-    stop.squared, stop.cost, stop.worth, exit_ = 0.0, 0.0, 1.0, 0.0
+    stop.squared, stop.cost, stop.costate, exit_ = 0.0, 0.0, 1.0, 0.0
     for stage in range(len(stages) - 2, -1, -1):
         here, onward = stages[stage], stages[stage + 1]
         steady, after = steadies[stage], steadies[stage + 1]
-        entry = min(here.fastest_mps, max(hold, here.floor_mps))
+        entry = min(here.fastest_mps, max(hold, here.least_mps))
         midway = midway_speed(entry, exit_)
         work = (exit_**2 - entry**2) / 2 + step * resistance(model, midway, here) / model.inertia
         duration = 2 * step / (entry + exit_)
         steady.squared, steady.cost = entry**2, after.cost + max(work, 0.0) + price * duration
-        steady.worth = 1.0
+        steady.costate = 1.0
         if exit_ == onward.fastest_mps < onward.top_speed - 1e-6:  # No power is left to catch up.
             fading = resistance_slope(model, midway) / (model.inertia * midway)
-            steady.worth = max(after.worth + step * (price / midway**3 - fading), 1.0)
+            steady.costate = max(after.costate + step * (price / midway**3 - fading), 1.0)
         exit_ = entry

@@ -13,14 +13,14 @@ from ...physics import InputError, Leg
 from ...physics.forces import Model
 from ...physics.sketches import RAILWAYS
 from ..leader.actions import action_space
-from ..leader.course import require_few_stages, rule_columns
+from ..leader.grid import require_few_stages, rule_columns
 from ..leader.layout import Cell
 from ..leader.observations import BOUND
+from .discretise import BRAKING_CELLS, EXTRA_CELLS, LEAST_STAGES, LONG_STAGE_M, lay_out, stage_count
 from .layout import LegRules, LegTable, Waypoint
 from .observations import SIZE
 from .settings import LinesSettings
 from .splits import SPLITS, frozen_split
-from .survey import BRAKING_CELLS, EXTRA_CELLS, LEAST_STAGES, LONG_STAGE_M, lay_out, stage_count
 
 STRETCHES = 512
 """The most that an invented leg may have."""

@@ -9,7 +9,7 @@ import pytest
 
 from vcts.envs import LeaderEnv, LeaderSettings, LeaderTask, LinesSettings
 from vcts.envs.leader.cost_to_go import energy_to_go
-from vcts.envs.leader.course import stage_positions
+from vcts.envs.leader.grid import stage_positions
 from vcts.formats import read_line, read_train
 from vcts.physics import CRH3C, InputError, Leg, Limit, Line, Stop
 from vcts.planning.drivers import optimal

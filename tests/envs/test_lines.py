@@ -16,9 +16,9 @@ from vcts.envs import (
     RewardVector,
 )
 from vcts.envs.lines.coverage import INVENTED, beyond, coverage_of
+from vcts.envs.lines.discretise import FIRST_TRAINING_SEED
+from vcts.envs.lines.expert import Expert
 from vcts.envs.lines.splits import checksum, frozen_split
-from vcts.envs.lines.survey import FIRST_TRAINING_SEED
-from vcts.envs.lines.teacher import Teacher
 from vcts.formats import read_line, read_train
 from vcts.physics import Gradient, InputError, Leg, Limit, Line, NeutralSection, Stop, Train
 from vcts.physics.line import CrossSection, Tunnel
@@ -183,13 +183,13 @@ def test_a_priced_return_is_energy_and_time_up_to_a_constant():
 
 @pytest.mark.parametrize("objective", ["traction", "net"])
 def test_following_the_teacher_is_all_but_optimal(objective):
-    teacher = Teacher(LinesTask([HILLY], replace(PRICED, objective=objective)), 600)
-    seen, regrets = teacher.lesson(lambda _: teacher.regrets().argmin(axis=1), 3, 600)
+    expert = Expert(LinesTask([HILLY], replace(PRICED, objective=objective)), 600)
+    seen, regrets = expert.lesson(lambda _: expert.regrets().argmin(axis=1), 3, 600)
     assert seen.shape == (600, 98)
     assert (regrets.min(axis=1) == 0).all()
     ratios, energy = [], "net_kwh" if objective == "net" else "energy_kwh"
     for without_slips in range(3):  # Each has its own price.
-        run = figures(HILLY, teacher.batch.trajectory(without_slips))
+        run = figures(HILLY, expert.batch.trajectory(without_slips))
         best = figures(HILLY, optimal(HILLY, objective)(run.time_s).trajectory)
         ratios.append(getattr(run, energy) / getattr(best, energy))
     assert min(ratios) > 0.998

@@ -105,7 +105,7 @@ def test_it_drives_from_its_observations_with_no_planner(generalist):
     finally:
         sys.setprofile(None)
     assert "vcts.agents.learner" in called
-    planners = {name for name in called if name.startswith("vcts.planning") or "teacher" in name}
+    planners = {name for name in called if name.startswith("vcts.planning") or "expert" in name}
     assert planners <= {"vcts.planning.drivers.driver"}  # Which holds only the result's class.
     assert figures(HILLY, trip.trajectory).time_s == pytest.approx(930, abs=0.1)
 
@@ -212,7 +212,7 @@ def test_an_agent_learns_from_reward_on_it(tmp_path, read_rows):
         ("evaluate", ["function=nowhere.py:act"], "there is no file nowhere.py"),
         ("evaluate", ["function=math:pi"], "has no function 'pi'"),
         ("evaluate", [*ON_HILLY, "env.times=[60]"], "shorter than the fastest run"),
-        ("train", ["env.priced=false"], "The teacher needs a price on time"),
+        ("train", ["env.priced=false"], "The expert needs a price on time"),
         ("train", ["followers=2"], "simulate.py run=DIR"),
     ],
 )

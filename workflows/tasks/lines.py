@@ -18,10 +18,10 @@ from ...envs.leader.actions import action_of
 from ...envs.leader.layout import NOTCHES
 from ...envs.lines.drivers import Agent, agent_driver
 from ...envs.lines.env import LinesVectorEnv
+from ...envs.lines.expert import Expert
 from ...envs.lines.settings import LinesSettings
 from ...envs.lines.splits import Exercise, frozen_split
 from ...envs.lines.task import LinesTask
-from ...envs.lines.teacher import Teacher
 from ...physics import InputError, Leg
 from ...planning.drivers import Driver, Objective
 from ...planning.drivers.receding import HORIZON_M
@@ -57,7 +57,7 @@ def make_learner(config: LinesTrainConfig, legs: Sequence[Leg] = ()) -> Learner:
         return reward_learner(config, partial(LinesVectorEnv, task=task))
     from ...agents.imitation import Imitation
 
-    batches, (observations, actions) = Teacher(task, settings.lesson_steps).lesson, task.spaces()
+    batches, (observations, actions) = Expert(task, settings.lesson_steps).lesson, task.spaces()
     sizes = (observations.shape[0], int(actions.n))
     return Imitation(batches, *sizes, settings, config.steps, config.seed, config.device)
 

@@ -1,4 +1,4 @@
-"""The teacher: dynamic programming over speed, which knows what every notch would cost.
+"""The expert: dynamic programming over speed, which knows what every notch would cost.
 
 It labels the states of the student's own trips, as in DAgger (Ross et al. 2011), with each action's
 regret, as in AggreVaTe (Ross and Bagnell 2014). Only training uses it.
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from ...physics import InputError
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
-from ..leader.layout import NOTCHES, Course
+from ..leader.layout import NOTCHES, DistanceGrid
 from ..leader.observations import Observation
 from .batch import LinesBatch
-from .episode import Packed, above_floor
-from .layout import BatchState, LegTable, LinesTrip, course_of
+from .episode import Packed, above_least_speed
+from .layout import BatchState, LegTable, LinesTrip, grid_of
 from .task import LinesTask
 
 Singles = NDArray[np.float32]
@@ -33,14 +33,14 @@ _NEVER_J = 1e15
 _LEVELS = np.array(NOTCHES)
 
 
-class Teacher:
+class Expert:
     """Gives lessons of up to `most_steps` decisions."""
 
     def __init__(self, task: LinesTask, most_steps: int) -> None:
         settings, legs = task.settings, _legs_for(most_steps)
         if not settings.priced or settings.actions != "discrete":
             raise InputError(
-                "The teacher needs a price on time and notches: set priced=true and "
+                "The expert needs a price on time and notches: set priced=true and "
                 "actions=discrete, or choose an agent that learns from reward."
             )
         self.batch = LinesBatch(task, legs * _TRIPS, legs)
@@ -100,14 +100,14 @@ def _solve(legs: Packed, own: Packed, values: Singles) -> None:
     probe, costs = trains[:1].copy()[0], np.empty((len(NOTCHES), _TRIPS))
     for group in range(len(values)):
         trips, table = trains[group * _TRIPS : (group + 1) * _TRIPS], values[group]
-        course = course_of(leg_table, trips[0].leg, None)
-        table[len(course.stages) - 1] = 0.0
-        for stage in range(len(course.stages) - 2, 0, -1):
-            probe.stage, waypoint = stage, course.stages[stage]
-            spacing = (waypoint.fastest_mps - waypoint.floor_mps) / (_SPEEDS - 1)
+        grid = grid_of(leg_table, trips[0].leg, None)
+        table[len(grid.stages) - 1] = 0.0
+        for stage in range(len(grid.stages) - 2, 0, -1):
+            probe.stage, waypoint = stage, grid.stages[stage]
+            spacing = (waypoint.fastest_mps - waypoint.least_mps) / (_SPEEDS - 1)
             for level in range(_SPEEDS):
-                probe.speed_mps = waypoint.floor_mps + level * spacing
-                first = _fill_costs(course, probe, trips, table[stage + 1], costs)
+                probe.speed_mps = waypoint.least_mps + level * spacing
+                first = _fill_costs(grid, probe, trips, table[stage + 1], costs)
                 for trip in range(_TRIPS):
                     least = np.inf
                     for notch in range(first, len(NOTCHES)):
@@ -122,7 +122,7 @@ def _regrets(legs: Packed, own: Packed, values: Singles, moving: NDArray[np.intp
     for row, index in enumerate(moving):
         train, (group, trip) = trains[index], divmod(index, _TRIPS)
         trips, onward = trains[index - trip : index - trip + _TRIPS], values[group, train.stage + 1]
-        first = _fill_costs(course_of(leg_table, train.leg, None), train, trips, onward, costs)
+        first = _fill_costs(grid_of(leg_table, train.leg, None), train, trips, onward, costs)
         least = costs[first:, trip].min()
         for notch in range(first, len(NOTCHES)):
             regrets[row, notch] = costs[notch, trip] - least
@@ -131,19 +131,19 @@ def _regrets(legs: Packed, own: Packed, values: Singles, moving: NDArray[np.intp
 
 @tight_kernel
 def _fill_costs(
-    course: Course, train: LinesTrip, trips: Array, onward: Singles, costs: Array
+    grid: DistanceGrid, train: LinesTrip, trips: Array, onward: Singles, costs: Array
 ) -> int:
     """The cost to the stop after each notch, at each trip's price. Returns the first notch tried.
 
     Without regeneration nothing is gained by braking before protection does.
     """
-    rules = course.rules
+    rules = grid.rules
     first = 0 if rules.net else _COAST
     for notch in range(first, len(NOTCHES)):
-        passage = above_floor(course, train, _LEVELS[notch])
-        low, share = _between(course, train.stage + 1, passage.speed)
-        spent = _NEVER_J if passage.stalled else passage.objective_j
-        usual = passage.duration * rules.usual_energy / rules.usual_time
+        transition = above_least_speed(grid, train, _LEVELS[notch])
+        low, share = _between(grid, train.stage + 1, transition.speed)
+        spent = _NEVER_J if transition.stalled else transition.objective_j
+        usual = transition.duration * rules.usual_energy / rules.usual_time
         for trip in range(_TRIPS):
             later = onward[low, trip] + share * (onward[low + 1, trip] - onward[low, trip])
             costs[notch, trip] = spent + trips[trip].price * usual + later
@@ -151,9 +151,9 @@ def _fill_costs(
 
 
 @lean_kernel
-def _between(course: Course, stage: int, speed: float) -> tuple[int, float]:
+def _between(grid: DistanceGrid, stage: int, speed: float) -> tuple[int, float]:
     """The table's speed below, and the share of the way to the next in kinetic energy."""
-    floor, top = course.stages[stage].floor_mps, course.stages[stage].fastest_mps
+    floor, top = grid.stages[stage].least_mps, grid.stages[stage].fastest_mps
     spacing = (top - floor) / (_SPEEDS - 1)
     if not spacing > 0:
         return 0, 0.0

@@ -22,8 +22,8 @@ from ...physics.sketches import (
     sketch_train,
 )
 from ...physics.track import Track, mean_ground, section_index
-from ..leader.layout import Course
-from .layout import LegTable, course_of, stage_length
+from ..leader.layout import DistanceGrid
+from .layout import LegTable, grid_of, stage_length
 
 LEAST_STAGES, LONG_STAGE_M, _LONG_STAGE_S = 160, 150.0, 6.0
 BRAKING_CELLS, _SHORT_CELL_M = 5, 20.0
@@ -51,13 +51,15 @@ def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
 
 
 @kernel
-def invent(leg_table: LegTable, leg: int, dice: Dice, stretches: Records, track: Track) -> None:
+def generate(
+    leg_table: LegTable, leg: int, random_state: Dice, stretches: Records, track: Track
+) -> None:
     """Fill a row with a new `invented_leg`, whose seed it notes. The last two are scratch."""
     rules = leg_table.legs[leg]
     # Without descents no number is drawn for them, which keeps the released episodes.
-    rules.descent = rules.descent_share > 0 and chance(dice, rules.descent_share)
+    rules.descent = rules.descent_share > 0 and chance(random_state, rules.descent_share)
     while True:
-        seed = np.int64(random_word(dice) >> np.uint64(2)) + FIRST_TRAINING_SEED
+        seed = np.int64(random_word(random_state) >> np.uint64(2)) + FIRST_TRAINING_SEED
         own = np.array([seed], np.uint64)
         kind = sketch_kind(own)
         stops = np.array([0.0, sketch_length(own, kind)])
@@ -89,12 +91,12 @@ def lay_out(leg_table: LegTable, leg: int, track: Track, start: float, end: floa
         leg_table.models[leg], track, start, end, parts, short_m, stages, edges, limits
     )
 
-    course = course_of(leg_table, leg, None)
-    cells = course.cells
+    grid = grid_of(leg_table, leg, None)
+    cells = grid.cells
     for cell in range(len(cells) - 1):
         row = cells[cell]
         row.grade, row.drag, row.powered = mean_ground(track, edges[cell], edges[cell + 1])
-    ceiling = braking_curve(course.model, edges[: len(cells)], cells[:-1], limits, 1.0)
+    ceiling = braking_curve(grid.model, edges[: len(cells)], cells[:-1], limits, 1.0)
     stopping = True
     for cell in range(len(cells) - 1, -1, -1):
         if cell < len(cells) - 1:
@@ -104,13 +106,13 @@ def lay_out(leg_table: LegTable, leg: int, track: Track, start: float, end: floa
         row = cells[cell]
         row.edge, row.ceiling, row.stopping = edges[cell], ceiling[cell], stopping
 
-    slowest = _drive_fastest(course)
+    slowest = _drive_fastest(grid)
     if slowest > 0:
         rules.usual_time = stages[0].soonest_s
         rules.usual_speed = speed = (end - start) / rules.usual_time
-        rules.usual_energy = resistance(course.model, speed, LEVEL) * (end - start)
-        rules.usual_energy += course.model.inertia * speed**2 / 2
-        _look_back(course)
+        rules.usual_energy = resistance(grid.model, speed, LEVEL) * (end - start)
+        rules.usual_energy += grid.model.inertia * speed**2 / 2
+        _look_back(grid)
     return slowest
 
 
@@ -168,8 +170,8 @@ def _next_change(track: Track, section: int) -> int:
 
 
 @lean_kernel
-def _drive_fastest(course: Course) -> float:
-    cells, stages = course.cells, course.stages
+def _drive_fastest(grid: DistanceGrid) -> float:
+    cells, stages = grid.cells, grid.stages
     speed, elapsed, slowest = 0.0, 0.0, np.inf
     for stage in range(len(stages) - 1):
         stages[stage].fastest_mps, stages[stage].soonest_s = speed, elapsed
@@ -177,7 +179,7 @@ def _drive_fastest(course: Course) -> float:
             length, ceiling = cells[cell + 1].edge - cells[cell].edge, cells[cell + 1].ceiling
             entry = speed
             speed, _, _, duration = step_distance(
-                course.model, entry, 1.0, length, cells[cell], ceiling
+                grid.model, entry, 1.0, length, cells[cell], ceiling
             )
             elapsed += duration
             if speed <= entry and speed < ceiling - 1e-9:
@@ -189,12 +191,12 @@ def _drive_fastest(course: Course) -> float:
 
 
 @lean_kernel
-def _look_back(course: Course) -> None:
+def _look_back(grid: DistanceGrid) -> None:
     """From the stop backwards, sum up for each stage what lies in it and beyond it."""
-    model, cells, stages = course.model, course.cells, course.stages
-    step, crawl = stage_length(course), _CRAWL * course.rules.usual_speed
+    model, cells, stages = grid.model, grid.cells, grid.stages
+    step, crawl = stage_length(grid), _CRAWL * grid.rules.usual_speed
     stop = stages[-1]
-    stop.grade = stop.drag = stop.free_squared = stop.floor_mps = stop.top_speed = 0.0
+    stop.grade = stop.drag = stop.free_squared = stop.least_mps = stop.top_speed = 0.0
     stop.powered, stop.powered_share, stop.neutral_in, stop.neutral_for = True, 1.0, np.inf, 0.0
     floor, neutral_start, neutral_end = crawl, np.inf, np.inf
     for stage in range(len(stages) - 2, -1, -1):
@@ -216,7 +218,7 @@ def _look_back(course: Course) -> None:
         here.powered_share = powered_m / step
         here.neutral_in = (neutral_start - cells[here.first_edge].edge) / step
         here.neutral_for = (neutral_end - neutral_start) / step if neutral_end < np.inf else 0.0
-        here.floor_mps = min(floor, (1 - 1e-6) * here.fastest_mps)
+        here.least_mps = min(floor, (1 - 1e-6) * here.fastest_mps)
 
 
 @lean_kernel

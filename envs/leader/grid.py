@@ -8,7 +8,7 @@ import numpy as np
 from ...physics import InputError, Leg
 from ...physics.forces import LEVEL, Ground, resistance
 from .cost_to_go import energy_to_go, tabulate
-from .layout import Cell, CostToGo, Course, Rules, Stage, Timing
+from .layout import Cell, CostToGo, DistanceGrid, Rules, Stage, Timing
 from .observations import look_ahead
 from .reference import SPEED_LEVELS, fill_timings
 from .settings import LeaderSettings
@@ -65,7 +65,7 @@ def rule_columns(settings: LeaderSettings) -> dict[str, float]:
 
 
 @functools.lru_cache(maxsize=8)
-def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
+def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> DistanceGrid:
     """`usual_s` is a typical timetable. It sets the scale of observations and rewards."""
     positions = stage_positions(leg, settings)
     edges, grades, limits, ceiling = leg.cells(settings.cell_m, positions)
@@ -101,11 +101,11 @@ def lay_out(leg: Leg, settings: LeaderSettings, usual_s: float) -> Course:
         ahead=ahead,
     )
     timings = np.zeros((len(first), SPEED_LEVELS), Timing.layout)
-    course = Course(train.model, rules[0], cells, stages, timings, None, tuple(_UNGUIDED))
-    fill_timings(course)
+    grid = DistanceGrid(train.model, rules[0], cells, stages, timings, None, tuple(_UNGUIDED))
+    fill_timings(grid)
     if settings.reward == "guided":
-        course = course._replace(cost_to_go=tuple(tabulate(course)))
+        grid = grid._replace(cost_to_go=tuple(tabulate(grid)))
         # A unit of reward is then a per cent of the trip's energy, also on a descent.
-        least = abs(energy_to_go(course, 0, 0.0, usual_s))
+        least = abs(energy_to_go(grid, 0, 0.0, usual_s))
         rules["usual_energy"] = max(least, _LEAST_SHARE * usual_energy)
-    return course._replace(model=train.packed, rules=rules)
+    return grid._replace(model=train.packed, rules=rules)
