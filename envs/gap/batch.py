@@ -37,7 +37,7 @@ class GapBatch(Batch):
         times = []
         for world in worlds.tolist():
             generator = self.generators[world]
-            times.append(self.times[generator.integers(len(self.times))])
+            times.append(self.times[int(generator.integers(len(self.times)))])
             self.noise_seed = int(generator.integers(2**31))
         if options:
             times = self.numbers(options, "scheduled_s", worlds).tolist()
@@ -58,7 +58,8 @@ class GapBatch(Batch):
 
     def plan(self) -> Plan:
         """In a batch of one, the motion asked for so far, and then the shield's way back."""
-        return Plan(self.task.convoy.cycle_s, *self.motion.copy())
+        position_m, speed_mps = self.motion.copy()
+        return Plan(self.task.convoy.cycle_s, position_m, speed_mps)
 
     def draw(self, world: int) -> Pixels:
         from .rendering import draw

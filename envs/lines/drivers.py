@@ -26,7 +26,7 @@ def agent_driver(
 ) -> Driver:
     """`agent` drives `leg` from the observations of `vcts/Lines-v0` with these `settings`.
 
-    If they are `priced`, the timetable has to become a price. The agent then rolls out the trip at
+    If they are `priced`, the timetable has to become a price. The agent then rehearses the trip at
     several, under `timed` supervision, and drives at the one that used least energy.
 
     A `batched` agent takes observations in rows, and returns an action for each.

@@ -83,7 +83,7 @@ class Batch(ABC):
 
     def over(self, ended: Flags) -> Flags:
         """Which worlds' episodes are over, from the last step's terminations or truncations."""
-        return ended.all(axis=1) if self.agents else ended
+        return np.logical_and.reduce(ended, axis=1) if self.agents else ended
 
     def seed(self, world: int, seed: int | None, generator: np.random.Generator) -> None:
         """Give a world its random state: a `generator` made from `seed`, if there was one."""

@@ -30,9 +30,8 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         self.observation_spaces = {name: deepcopy(batch.observation_space) for name in batch.agents}
         self.action_spaces = {name: deepcopy(batch.action_space) for name in batch.agents}
         seen: Any = batch.observation_space
-        self.state_space = Box(
-            *(np.tile(x.ravel(), len(batch.agents)) for x in (seen.low, seen.high))
-        )
+        low, high = (np.tile(each.ravel(), len(batch.agents)) for each in (seen.low, seen.high))
+        self.state_space = Box(low, high)
         self._rows = {name: row for row, name in enumerate(batch.agents)}
         self._no_action = np.zeros(batch.action_space.shape or (), batch.action_space.dtype)
 

@@ -102,7 +102,7 @@ class VectorShell(VectorEnv, Generic[Family]):
     def _seeds(self, seed: Any) -> list[int | None]:
         if isinstance(seed, Integral):
             seed = range(int(seed), int(seed) + self.num_envs)
-        seeds = [None] * self.num_envs if seed is None else seed
+        seeds: Any = [None] * self.num_envs if seed is None else seed
         if np.shape(seeds) != (self.num_envs,) or not all(
             each is None or (isinstance(each, Integral) and int(each) >= 0) for each in seeds
         ):
