@@ -58,17 +58,15 @@ class Capacity:
     @cached_property
     def entries(self) -> dict[tuple[Formation, str], Headway]:
         """For each formation and each signalling that it can run under. `trains` counts units."""
-        found = {x: headways(*run, self.settings) for x, run in self.formations.items()}
+        found, entries = dict[Formation, list[Headway]](), {}
+        for formation, run in self.formations.items():
+            found[formation] = headways(*run, self.settings)
         found["virtual" if self.followers else "single"] = self.headways
-        units = 1 + len(self.followers)
-        return {
-            (formation, each.signalling): each._replace(
-                trains=1 if formation == "single" else units
-            )
-            for formation, own in found.items()
-            for each in own
-            if each.signalling in _SIGNALLINGS[formation]
-        }
+        for formation, own in found.items():
+            units = 1 if formation == "single" else 1 + len(self.followers)
+            suited = (each for each in own if each.signalling in _SIGNALLINGS[formation])
+            entries |= {(formation, x.signalling): x._replace(trains=units) for x in suited}
+        return entries
 
     def place(self, headway: Headway) -> str:
         """The stop that limits a headway, which may lie a whole block beyond the bottleneck."""

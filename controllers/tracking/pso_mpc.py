@@ -59,8 +59,8 @@ class PsoMpcSettings(QuadraticCost):
         return PsoMpc(task, self)
 
     def mpc(self, horizons: Horizons) -> MpcSettings:
-        shared = *self.weights, *horizons, self.terminal_cost
-        return MpcSettings(*shared, anticipates=self.anticipates)
+        plain = MpcSettings(*self.weights, *horizons, self.terminal_cost)
+        return replace(plain, anticipates=self.anticipates)
 
 
 PSO_MPC_V0 = PsoMpcSettings(anticipates=False)

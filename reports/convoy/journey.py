@@ -82,7 +82,7 @@ class SetJourneyResult(ConvoyResult):
         if self.stops_missed:
             place = self.calls_at[len(self.logs[0].calls) - 1].name
             return f"The journey ends at {place}, where the set has not come to rest as it should."
-        late_s, place = max(pair[::-1] for log in self.logs for pair in log.lateness)
+        late_s, place = max((x, name) for log in self.logs for name, x in log.lateness)
         if late_s > _IN_A_SET.late_s:
             return f"The set reaches {place} {late_s:.1f} s later than planned."
         return super().lateness
