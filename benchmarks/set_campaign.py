@@ -8,6 +8,7 @@ import math
 import sys
 import time
 import warnings
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from vcts.convoy import (
 )
 from vcts.physics import InputError, Leg, Train
 from vcts.physics.errors import SolverError
-from vcts.physics.forces import clip_force
+from vcts.physics.forces import LEVEL, clip_force, max_brake
 from vcts.physics.invented import RAILWAYS, invented_leg, invented_train
 from vcts.physics.track import mean_ground
 from vcts.planning.drivers import hold_coast
@@ -37,9 +38,11 @@ from .pages import publish, table
 from .set_studies import PAGE
 from .studies import FOLDER, spend
 
-SERIES = {"first": range(200), "fresh": range(1000, 1200)}
-"""Their seeds. The planner was mended on the first."""
+SERIES = {"first": range(200), "fresh": range(1000, 1200), "close": range(2000, 2100)}
+"""Their seeds."""
+_CLOSE_LEGS_M = {"metro": (400, 4000), "regional": (1500, 8000)}
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
+_PLACE_M = 0.3
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
 
 
@@ -80,6 +83,35 @@ def draw(seed: int, leg_m: tuple[float, float] | None = None) -> Case:
     return Case(kind, leg, settings, trains, str(random.choice(["traction", "net"])), supplement)
 
 
+def draw_close(seed: int) -> Case:
+    """Two metros for each regional set. Three types in four have braking data of their own."""
+    random, kind = np.random.default_rng(seed), "metro" if seed % 3 else "regional"
+    leg = invented_leg(random, kind, _CLOSE_LEGS_M[kind])
+
+    def with_brakes(train: Train) -> Train:
+        service = max_brake(train.model, 10.0, LEVEL) / train.inertia_kg
+        hardest, guaranteed, build_up_s = random.uniform((1.1, 0.75, 0.3), (1.5, 1.0, 1.5)).tolist()
+        braked = replace(
+            train, emergency_brake_mps2=hardest * service, brake_build_up_s=build_up_s,
+            guaranteed_brake=((0.0, guaranteed * service),),
+        )  # fmt: skip
+        return braked if random.random() < 0.75 else train
+
+    leg = replace(leg, train=with_brakes(leg.train))
+    others = [with_brakes(invented_train(random, kind)) for _ in range(random.integers(1, 4))]
+    trains = (leg.train, *(other if random.random() < 0.3 else leg.train for other in others))
+    disturbance = str(random.choice(["none", "none", "light", "heavy"]))
+    settings = ConvoySettings(
+        followers=len(others),
+        spacing=Spacing(float(random.choice([5, 5, 10, 30])), close=True),
+        link=Link(delay=float(random.choice([0, 0, 0.5]))),
+        disturbance=DISTURBANCES[disturbance if seed % _IN_TURN else "none"],
+        safety=Safety(margin_m=3.0),
+    )
+    supplement = math.exp(random.uniform(math.log(0.001), 0.0))
+    return Case(kind, leg, settings, trains, str(random.choice(["traction", "net"])), supplement)
+
+
 def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
     """What is wrong with a plan, by the physics' own kernels and the safety layer's own rule."""
     found = ["late"] * (plan.duration_s > scheduled_s + 0.11)
@@ -100,19 +132,20 @@ def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
         found += ["force"] * bool(np.convolve(beyond, np.ones(second) / second).max() > 0.05)
         if ahead is not None:
             gap_m = ahead.position_m - trains.members[index - 1].leg.train.length_m - x
-            least_m, most_m = trains.spacing.window_m or (trains.spacing.gap_m,) * 2
+            least_m, most_m = trains.spacing.bounds_m
             found += ["window"] * bool(gap_m.min() < least_m - 1e-6 or gap_m.max() > most_m + 1e-6)
-            states = (x, v, force, ahead.position_m, ahead.speed_mps)
-            room_m = trains.separations[index - 1].room_m(*(each[::second] for each in states))
+            rule, step = trains.separations[index - 1], 1 if trains.spacing.close else second
+            told = [np.interp(run.time_s - rule.age_s, run.time_s, row) for row in ahead.motion]
+            room_m = rule.room_m(*(each[::step] for each in (x, v, force, *told)))
             found += ["safe distance"] * bool(room_m.min() < 0)
-        ahead = run
+        ahead = trains.plan_of(plan, index)
     return sorted(set(found))
 
 
 def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, Any]:
     """Find the least time, and then the optimum for a timetable above it."""
     began = time.process_time()
-    record: dict[str, Any] = {"kind": case.kind, "elastic": bool(case.settings.spacing.window_m)}
+    record: dict[str, Any] = {"kind": case.kind, "spacing": case.settings.spacing.kind}
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             planner = SetPlanner(train_set(case.leg, case.settings, case.trains), case.objective)
@@ -123,7 +156,8 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
             plans = [plan := planner.optimum(scheduled_s)]
             record["share"] = (time.process_time() - began) / scheduled_s
             if led:
-                run = hold_coast(case.leg, case.objective)(scheduled_s).trajectory
+                leaders_s = planner.leaders_time_s(scheduled_s)
+                run = hold_coast(case.leg, case.objective)(leaders_s).trajectory
                 plans.append(planner.along(run, scheduled_s))
         except SolverError:
             return record | {"faults": ["no plan"]}
@@ -141,6 +175,9 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
         record["late_s"] = max(trip.time_s for trip in trips) - scheduled_s
         record["stop_m"] = max(abs(trip.stop_error_m) for trip in trips)
         record["interventions"] = sum(own.interventions for own in run.trains)
+        if case.settings.spacing.close:
+            missed = {"protection": record["interventions"], "place": record["stop_m"] > _PLACE_M}
+            record["faults"] += [name for name in missed if missed[name]]
     return record
 
 
@@ -151,15 +188,16 @@ def records_of(series: str) -> list[dict[str, Any]]:
     records = list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
     for seed in SERIES[series][len(records) :]:
         began, turn = time.process_time(), seed % _IN_TURN
-        records.append({"seed": seed} | attempt(draw(seed), driven=turn == 0, led=turn == 1))
+        case = draw_close(seed) if series == "close" else draw(seed)
+        records.append({"seed": seed} | attempt(case, driven=turn == 0, led=turn == 1))
         with ledger.open("a") as file:
             print(json.dumps(records[-1]), file=file)
         spend(time.process_time() - began)
     return records
 
 
-def summary(records: list[dict[str, Any]], elastic: bool) -> list[Any]:
-    records = [one for one in records if one["elastic"] == elastic]
+def summary(records: list[dict[str, Any]], spacing: str) -> list[Any]:
+    records = [one for one in records if one["spacing"] == spacing]
     able = [one for one in records if "refused" not in one]
     driven = [one for one in able if "late_s" in one]
     return [
@@ -176,11 +214,11 @@ def set_campaign(*chosen: str) -> bool:
     records = {series: records_of(series) for series in chosen or SERIES}
     if len(records) == len(SERIES):
         rows = [
-            [series, "elastic" if elastic else "constant", *summary(own, elastic)]
+            [series, spacing, *summary(own, spacing)]
             for series, own in records.items()
-            for elastic in (False, True)
+            for spacing in dict.fromkeys(one["spacing"] for one in own)
         ]
-        header = ["Seeds", "Gap", "Impassable", "Sound plans", "Planning (% of running time)"]
+        header = ["Seeds", "Spacing", "Impassable", "Sound plans", "Planning (% of running time)"]
         publish(PAGE, "campaign", table([*header, "Latest (s)", "Stop (m)"], rows))
     return not any(one.get("faults") for own in records.values() for one in own)
 

@@ -88,6 +88,13 @@ class Spacing:
         return self.close or self.window_m is not None
 
     @property
+    def bounds_m(self) -> tuple[float, float]:
+        """The least and the greatest gap that a plan may have, protection aside."""
+        if self.close or not self.constant:
+            return 0.0, np.inf
+        return self.window_m or (self.gap_m, self.gap_m)
+
+    @property
     def kind(self) -> str:
         """In words, for a message."""
         if self.own_plans:

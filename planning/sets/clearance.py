@@ -77,7 +77,7 @@ def following_speeds(
         unsafe = spare(follower, places[near], speeds) < 0
         fast = np.where(unsafe, speeds, np.inf).min(axis=0)
         near, fast = near[fast < np.inf], fast[fast < np.inf]
-        safe[near] = _highest(partial(spare, follower, places[near]), fast)
+        safe[near] = highest_speeds(partial(spare, follower, places[near]), fast)
     safe[safe == wanted] = np.inf
     before = np.searchsorted(places[1:-1], distance_m, side="right")
     return np.minimum(safe[before], safe[before + 1])
@@ -149,7 +149,9 @@ def clearance(
         return spare(distance_m, speed_mps, nearest_m - distance_m, ahead_mps)
 
     given, nudge = ahead.speed_at(nearest_m), 2.0
-    speeds = _highest(lambda v: room(v, given), 2 * given + 2 * math.sqrt(spacing.gap_m + most_m))
+    speeds = highest_speeds(
+        lambda v: room(v, given), 2 * given + 2 * math.sqrt(spacing.gap_m + most_m)
+    )
     here, faster = room(speeds, given), np.hypot(speeds, nudge)
     # Both nudged, and the follower alone, so as to stay on the side on which its speed counts.
     falling = np.maximum(here - room(faster, given), 0.01)
@@ -172,9 +174,11 @@ def _pinches_m(
     return distance_m[room_m < np.minimum(at_knots_m - BUFFER_M / 2, _PINCH_M + extra_m)]
 
 
-def _highest(room_m: Callable[[Array], Array], fast: Array) -> Array:
-    """The speeds, between a crawl and `fast`, at which the room runs out."""
-    slow, fast = np.full(len(fast), CRAWL_MPS), fast.clip(min=CRAWL_MPS)
+def highest_speeds(
+    room_m: Callable[[Array], Array], fast: Array, least_mps: float = CRAWL_MPS
+) -> Array:
+    """The speeds in m/s, between `least_mps` and `fast`, at which the room runs out."""
+    slow, fast = np.full(len(fast), least_mps), fast.clip(min=least_mps)
     for _ in range(9 if len(fast) else 0):
         speeds = (slow + fast) / 2
         clear = room_m(speeds) >= 0

@@ -16,6 +16,7 @@ from ...physics import InputError
 from ...physics.forces import resistance
 from ...physics.line import Array
 from ..separation import Separation
+from .clearance import highest_speeds
 from .motion import Motion
 from .way import Way
 
@@ -29,8 +30,9 @@ _EXTRA_MPS = 5.0  # Below this speed an extra margin fades, as standing units ha
 # A plane touches the rule at the last solution, and others where the follower closes in or falls
 # back, and brakes less or more: by how many steps of speed, and what factor on its force.
 _PROBES = ((0, 1.0), (1, 1.0), (-1, 1.0), (0, 0.5), (0, 1.3))
+_EASING_S = 4.0  # Near a standstill, no command is further ahead than the speed over this time.
 _SAME_SLOPE = 0.15
-_UNSAFE_SHARE = 0.35  # Of a first guess.
+_SLOWEST_MPS, _GENTLE_SHARE = 0.02, 0.85  # Of a first guess.
 
 
 class Moments(NamedTuple):
@@ -43,10 +45,9 @@ class Moments(NamedTuple):
 class Planes(NamedTuple):
     """At each of the `own` moments, with the train ahead at one of its own, this is not negative:
 
-        base + lead + by_own v² + by_ahead u² + by_rate a + what `advance_mps` adds
+        base + lead + by_own v² + by_ahead u² + by_rate a
 
-    The lead is how much further the train ahead has come. It is to be taken `age_s` before the
-    follower, and as the two moments drift from that, its stopping point moves at `advance_mps`.
+    The lead is how much further the train ahead has come, `age_s` before the follower's moment.
     """
 
     own: Moments
@@ -56,7 +57,6 @@ class Planes(NamedTuple):
     by_own: Array
     by_ahead: Array
     by_rate: Array
-    advance_mps: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,10 @@ class CloseRule:
         """What protection leaves between the two at the stop, as far as a plan counts on it."""
         train_set, follower = self.way.train_set, self.way.trains[0]
         ahead_m, own_m = train_set.starts_m[follower - 1 : follower + 1] + train_set.leg.length_m
-        return min(float(self._separation.room_m(own_m, 0.0, 0.0, ahead_m, 0.0)), _MOST_ROOM_M)
+        leg = train_set.members[follower].leg
+        holding_n = resistance(leg.train.model, 0.0, self.way.grounds[0, -1])
+        room_m = self._separation.room_m(own_m, 0.0, holding_n, ahead_m, 0.0)
+        return min(float(room_m), _MOST_ROOM_M)
 
     def require_room(self) -> None:
         """Refuse a gap at which protection would not let the follower reach its place."""
@@ -108,20 +111,25 @@ class CloseRule:
         return np.minimum(spare_m, ahead_m - distance_m - wider_m + _HEADWAY_SLACK_M)
 
     def breach_m(self, own: Motion, ahead: Motion) -> float:
-        """The most by which the follower is too near."""
-        return -float(self._sampled_m(own, ahead).min(initial=0.0))
+        """The most by which the follower is too near. It may use a buffer of what is in hand."""
+        return -float(self._sampled_m(own, ahead, buffers=1).min(initial=0.0))
 
-    def delay_s(self, own: Motion, ahead: Motion) -> float:
-        """About the least by which `own` must be put off to be safe for most of its time.
+    def behind(self, guess: Motion, ahead: Motion) -> Motion:
+        """A safe guess: it brakes more gently than a standing train ahead asks, and leaves later."""
+        distance_m, zero = guess.distance_m, np.zeros_like(guess.distance_m)
 
-        The last metres do not count: there a follower must brake otherwise than the train ahead.
-        """
-        soon, late = 0.0, float(ahead.clock_s[-1]) + 2 * self._separation.age_s
+        def spare_m(speeds: Array) -> Array:
+            return self.spare_m(np.array([distance_m, speeds, zero, zero + distance_m[-1], zero]))
+
+        speeds = _GENTLE_SHARE * highest_speeds(spare_m, 2 * guess.speed_mps, _SLOWEST_MPS)
+        own = Motion.through(distance_m, np.minimum(guess.speed_mps, speeds))
+        soon, late = 0.0, float(ahead.clock_s[-1]) + self._separation.age_s
+        least_m = min(self._sampled_m(own.later(late), ahead, 1).min(), 0.0)
         while late - soon > 0.2:
             middle = (soon + late) / 2
-            safe = np.quantile(self._sampled_m(own.later(middle), ahead, 1), _UNSAFE_SHARE) >= 0
+            safe = self._sampled_m(own.later(middle), ahead, 1).min() >= least_m
             soon, late = (soon, middle) if safe else (middle, late)
-        return late
+        return own.later(late)
 
     def planes(self, own: Motion, ahead: Motion, extra_m: float) -> Planes:
         """Fitted to two motions: at the knots, and wherever a cell has less room than its ends."""
@@ -131,7 +139,7 @@ class CloseRule:
         knots = np.arange(len(spare_m) - 1)
         shares = (1 + spare_m[pinched].argmin(axis=1)) / _SAMPLES_IN_A_CELL
         moments = Moments(np.append(knots, pinched), np.append(np.ones(len(knots)), shares))
-        states, rate, facing, ahead_rate = self._states(own, ahead, moments)
+        states, rate, facing = self._states(own, ahead, moments)
         values, slopes = np.split(np.array([self._plane(states, *x) for x in _PROBES]), [1], axis=1)
 
         # No plane may shut out the solution that it was fitted to, and one of each kind will do.
@@ -146,12 +154,10 @@ class CloseRule:
         )
         base = values[probe, at] - (ahead_m - own_m)
         base -= by_own * v**2 + by_ahead * u**2 + by_rate * rate[at]
-        base -= _BUFFER_SHARE * self.standing_room_m + _BUFFER_S * v
-        base -= extra_m * np.minimum(v / _EXTRA_MPS, 1)
-        advance_mps = (u * (1 + 2 * by_ahead * ahead_rate[at])).clip(min=0)
+        base -= self._buffer_m(v) + extra_m * np.minimum(v / _EXTRA_MPS, 1)
         own_at, ahead_at = (Moments(each.cell[at], each.share[at]) for each in (moments, facing))
         age_s = self._separation.age_s
-        return Planes(own_at, ahead_at, age_s, base, by_own, by_ahead, by_rate, advance_mps)
+        return Planes(own_at, ahead_at, age_s, base, by_own, by_ahead, by_rate)
 
     def _plane(self, states: Array, closing: int, braking: float) -> Array:
         """Its value at `states`, and its slopes by v², u² and force, fitted at a probe nearby."""
@@ -170,37 +176,36 @@ class CloseRule:
         slopes = slopes.clip([[-np.inf], [0], [-np.inf]], [[0], [np.inf], [0]])
         return np.array([value + (slopes * ([v**2, u**2, effort] - probe)).sum(axis=0), *slopes])
 
-    def _sampled_m(self, own: Motion, ahead: Motion, samples: int = _SAMPLES_IN_A_CELL) -> Array:
+    def _buffer_m(self, speed_mps: Array) -> Array:
+        return _BUFFER_SHARE * self.standing_room_m + _BUFFER_S * speed_mps
+
+    def _sampled_m(
+        self, own: Motion, ahead: Motion, samples: int = _SAMPLES_IN_A_CELL, buffers: int = 0
+    ) -> Array:
         """`spare_m` in a row for each of the follower's cells, which ends with the cell."""
         cell, sample = np.indices((len(own.clock_s) - 1, samples)).reshape(2, -1)
         states, *_ = self._states(own, ahead, Moments(cell, (1 + sample) / samples))
-        return self.spare_m(states).reshape(-1, samples)
+        return (self.spare_m(states) + buffers * self._buffer_m(states[1])).reshape(-1, samples)
 
-    def _states(
-        self, own: Motion, ahead: Motion, moments: Moments
-    ) -> tuple[Array, Array, Moments, Array]:
-        """The states and the follower's acceleration, and the moments and that of the other."""
+    def _states(self, own: Motion, ahead: Motion, moments: Moments) -> tuple[Array, Array, Moments]:
+        """Those of `spare_m`, the follower's acceleration, and the moments of the train ahead."""
         train_set, follower = self.way.train_set, self.way.trains[0]
         time_s, distance_m, speed_mps, rate = own.within(*moments)
         facing = Moments(*ahead.moments(time_s - self._separation.age_s))
-        _, ahead_m, ahead_mps, ahead_rate = ahead.within(*facing)
+        _, ahead_m, ahead_mps, _ = ahead.within(*facing)
         model, ground = train_set.members[follower].leg.train.model, self.way.grounds[0, moments[0]]
         effort = (
             rate + resistance.py_func(model, speed_mps, ground.view(np.recarray)) / model.inertia
         )
         # Protection goes by the higher of the force and its command, which is ahead of it.
-        effort += min(train_set.max_jerk_mps3, 10.0) * (train_set.cycle_s + train_set.lag_s)
-        return (
-            np.array([distance_m, speed_mps, effort, ahead_m, ahead_mps]),
-            rate,
-            facing,
-            ahead_rate,
-        )
+        ahead_mps2 = train_set.max_jerk_mps3 * (train_set.cycle_s + train_set.lag_s)
+        effort += np.minimum(ahead_mps2, speed_mps / _EASING_S).clip(max=1.0)
+        return np.array([distance_m, speed_mps, effort, ahead_m, ahead_mps]), rate, facing
 
 
 def staggered(ways: Sequence[Way], motions: Sequence[Motion]) -> list[Motion]:
-    """The motions, each put off until it is about safe behind the one before."""
+    """The motions, each put off until it is safe behind the one before."""
     found = [motions[0]]
     for way, own in zip(ways[1:], motions[1:], strict=True):
-        found.append(own.later(CloseRule(way).delay_s(own, found[-1])))
+        found.append(CloseRule(way).behind(own, found[-1]))
     return found

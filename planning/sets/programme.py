@@ -24,8 +24,8 @@ _STEADYING_MPS2 = 2e-4
 # Lateness is priced, not forbidden, so that an answer to an impossible timetable is the least time.
 _LATENESS_PRICE = 200.0
 _STRAYING_PRICE = 100.0  # A speed that is 1% off a wished one costs as much as 1% of the energy.
-# A stopping point that is extrapolated in time is trusted less and less, by up to this share.
-_DOUBT_SHARE, _DOUBT_S, _DOUBT_MPS2 = 0.8, 2.0, 0.3
+_DOUBT_SHARE, _DOUBT_S, _DOUBT_MPS2 = 0.7, 2.0, 0.3
+_BREACH_PRICE = 300.0  # So that planes which were fitted to a poor guess still admit an answer.
 
 _IPOPT = {
     "print_level": 0,
@@ -103,16 +103,12 @@ class SetProgramme:
         """Under close running, in place of `keep_clear`."""
         time_s, distance_m, speed, rate = own.within(*planes.own)
         ahead_s, ahead_m, ahead_mps, _ = ahead.within(*planes.ahead)
-        drift_s = time_s - planes.age_s - ahead_s
-        # It is zero so far, but for a train ahead that has yet to leave, or has arrived.
-        before_s = own.guess.within(*planes.own)[0] - planes.age_s
-        before_s -= ahead.guess.within(*planes.ahead)[0]
-        doubt_s = _DOUBT_SHARE * (casadi.hypot(drift_s, _DOUBT_S) - _DOUBT_S)
-        advance_m = planes.advance_mps * (drift_s - doubt_s)
-        advance_m -= _DOUBT_MPS2 * casadi.fmin(drift_s - before_s.clip(max=0), 0) ** 2
-        room_m = planes.base + ahead_m - distance_m + advance_m + planes.by_rate * rate
+        room_m = planes.base + ahead_m - distance_m + planes.by_rate * rate
         room_m += planes.by_own * speed**2 + planes.by_ahead * ahead_mps**2
-        self.require(0.0, room_m / (1.0 + own.guess.within(*planes.own)[2]), np.inf)
+        room_m += _advance_m(own.guess, ahead.guess, planes, time_s - planes.age_s - ahead_s)
+        breach = self.unknown([0.0], 0.0, np.inf)
+        self.cost += _BREACH_PRICE * self._scale * breach
+        self.require(0.0, room_m / (1.0 + own.guess.within(*planes.own)[2]) + breach, np.inf)
 
     def keep_windows(self, run: Run, points: Sequence[TimingPoint]) -> None:
         """Of time and speed, for a leader. To pass one of them late counts as lateness."""
@@ -153,6 +149,23 @@ class SetProgramme:
             clock = np.append(0.0, np.cumsum(seconds)) + max(end_s.item() - seconds.sum(), 0.0)
             motions.append(Motion(run.way.distance_m, clock, speeds))
         return motions, float(found[0]), work.item()
+
+
+def _advance_m(own: Motion, ahead: Motion, planes: Planes, drift_s: Expression) -> Expression:
+    """How far the place at which the train ahead could stop moves on in `drift_s`.
+
+    The moments of the two trains were at one time in the guesses, and drift apart in the answer.
+    This errs on the short side, which also keeps the answer near to the guesses.
+    """
+    ahead_s, _, speed, rate = ahead.within(*planes.ahead)
+    factor = (1 + 2 * planes.by_ahead * rate).clip(min=0)
+    # A train that has yet to leave has no past.
+    before_s = (own.within(*planes.own)[0] - planes.age_s - ahead_s).clip(max=0)
+    later_s, earlier_s = casadi.fmax(drift_s, 0), casadi.fmin(drift_s - before_s, 0)
+    later_s, far_s = (casadi.hypot(each, _DOUBT_S) - _DOUBT_S for each in (later_s, earlier_s))
+    # Later it may brake, and earlier it may not have.
+    doubt_m = speed * (_DOUBT_SHARE * factor * later_s + (1.3 - factor).clip(min=0) * far_s)
+    return speed * factor * drift_s - doubt_m - _DOUBT_MPS2 * (rate <= 0) * earlier_s**2
 
 
 def _passing(run: Run | Motion, distance_m: Array) -> tuple[Expression, Expression]:

@@ -16,7 +16,7 @@ from .way import Way
 
 PUNCTUAL_S = 0.05
 BREACH_M = 0.05
-_PASSES = 10
+_PASSES, _CLOSE_PASSES = 10, 16
 _MOST_EXTRA_M = 3.0
 # Another pass is worth its time if the last saved this share of the energy, or of the running time.
 _GAIN, _GAIN_IN_TIME = 0.01, 0.001
@@ -52,8 +52,8 @@ class Search:
         The bounds of each pass admit the answer of the last, so that it can only improve.
         """
         motions = start or self._guesses()
-        best, extra_m = None, np.zeros((len(self.ways), 3))
-        for done in range(_PASSES):
+        best, extra_m, breaches = None, np.zeros((len(self.ways), 3)), np.zeros(1)
+        for done in range(_CLOSE_PASSES if self._is_close else _PASSES):
             found = self._pass(motions, planned := bool(start or done), extra_m)
             if planned and not (found or best):
                 # Bounds that were fitted to an unsafe answer may admit none.
@@ -61,7 +61,7 @@ class Search:
             if found is None or not (self.ahead or self.ways[1:]):
                 return found or best
             motions = found.motions
-            breaches = self.breaches_m(motions)
+            before, breaches = breaches, self.breaches_m(motions)
             if breaches.max() > BREACH_M:
                 if best and (
                     (best.punctual and not self._is_close) or not self._much_better(found, best)
@@ -69,6 +69,8 @@ class Search:
                     break
                 # A large breach, or a first of the rule, comes of bounds fitted to other speeds.
                 more_m = np.minimum(1.2 * breaches + BREACH_M, max(done - 1, 1) * _MOST_EXTRA_M)
+                if self._is_close:  # Only one that does not go away as the passes settle.
+                    more_m = more_m * (before > BREACH_M) * (breaches > before / 2) / 2
                 extra_m += more_m * [bool(done), 1, 1]
             elif best is None or self._much_better(found, best):
                 best = found
