@@ -76,11 +76,14 @@ def departures(config: SimulateConfig) -> Sequence[Ready]:
             times = tuple(policy.task.times)
             planner.warn_unless_kept(times)
         elif reference.drivable:
+            planner.require_line_speed()
             times = planner.default_times(times)
         if reference.drivable and not policy and reference.driver == "optimal":
             follow = planner.optimal
         drive = leader or driver(reference.driver, leg, objective)
-        return [beside_joined(planner, follow(drive(x).trajectory, x)) for x in times]
+        runs = [drive(x if follow == planner.optimal else planner.leaders_time_s(x)) for x in times]
+        pairs = zip(runs, times, strict=True)
+        return [beside_joined(planner, follow(own.trajectory, x)) for own, x in pairs]
 
     return [
         _departure(case, trip, controller, follower)

@@ -176,15 +176,16 @@ def _leg_trip(
 ) -> SetTrip:  # fmt: skip
     """Only the optimum knows of passing points."""
     leg, objective = planner.leg, planner.objective
+    leaders_s = planner.leaders_time_s(allowed_s)
     if policy:
-        run = policy.on(leg, (allowed_s,), objective)(allowed_s).trajectory
+        run = policy.on(leg, (leaders_s,), objective)(leaders_s).trajectory
     elif driver == "optimal":
         run = drivers.optimal(leg, objective)(allowed_s).trajectory
         return (
             planner.through(passing, run, allowed_s) if passing else planner.optimal(run, allowed_s)
         )
     else:
-        run = leg.fastest if driver == "fastest" else drivers.cruise(leg)(allowed_s).trajectory
+        run = leg.fastest if driver == "fastest" else drivers.cruise(leg)(leaders_s).trajectory
     return planner.driven(run, allowed_s)
 
 

@@ -115,7 +115,7 @@ class CloseRule:
         return -float(self._sampled_m(own, ahead, buffers=1).min(initial=0.0))
 
     def behind(self, guess: Motion, ahead: Motion) -> Motion:
-        """A safe guess: it brakes more gently than a standing train ahead asks, and leaves later."""
+        """A safe guess: it brakes more gently than the stop asks of it, and leaves later."""
         distance_m, zero = guess.distance_m, np.zeros_like(guess.distance_m)
 
         def spare_m(speeds: Array) -> Array:
