@@ -8,6 +8,7 @@ import sys
 from . import (
     agent_studies,
     animation,
+    close_campaign,
     convoy_studies,
     disturbed_set,
     driver_studies,
@@ -41,6 +42,8 @@ PARTS = (
     set_studies.sets_on_real_lines,
     set_studies.set_journey,
     set_campaign.set_campaign,
+    close_campaign.least_times,
+    close_campaign.hidden_trains,
     convoy_studies.controllers,
     disturbed_set.disturbed_set,
     convoy_studies.radio,

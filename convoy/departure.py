@@ -68,7 +68,7 @@ def tasks_of(
     return [
         Task(
             legs[index], plan, index, len(legs), spacing, settings.safety.margin_m,
-            settings.max_jerk_mps3, settings.disturbance.lag_s, ceiling(legs[index]), own, *shared,
+            settings.max_jerk_mps3, settings.lag_s, ceiling(legs[index]), own, *shared,
         )
         for index, own in enumerate(seed.generate_state(len(legs)).tolist())
     ]  # fmt: skip

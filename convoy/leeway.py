@@ -8,7 +8,6 @@ from ..physics import Leg
 from ..physics.line import Array
 from ..planning.plan import Plan
 from ..simulation.bounds import separation
-from ..simulation.disturbance import Disturbance
 from ..simulation.integration import advised_room_m
 from .settings import ConvoySettings
 
@@ -24,7 +23,7 @@ def leeways(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> tuple[
     layer's room. So whatever each does within its own half, the gap holds, without any message.
     There are none without a window, or without a disturbance to make room for.
     """
-    if settings.spacing.window_m is None or settings.disturbance == Disturbance():
+    if settings.spacing.window_m is None or not settings.disturbed:
         return ()
     (least_m, most_m), time_s = settings.spacing.window_m, plan.time_s
     sampled = slice(None, None, max(round(_SAMPLE_S / plan.cycle_s), 1))

@@ -12,7 +12,8 @@ from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import acceleration
 from ..physics.records import Records
-from ..simulation.disturbance import Disturbance
+from ..simulation.bounds import extreme
+from .settings import ConvoySettings
 
 # A train that crawls out is very late for a little more drag, and stops the one behind it inside.
 _EXIT_MPS, _EXIT_PER_SPREAD_MPS = 0.5, 12.0
@@ -24,7 +25,8 @@ _SETTLING_S, _EASING_MPS3 = 2.0, 0.35
 class Momentum:
     """For the train that rolls worst, on a leg with neutral sections."""
 
-    def __init__(self, task: Task, disturbance: Disturbance) -> None:
+    def __init__(self, task: Task, settings: ConvoySettings) -> None:
+        disturbance, conditions = settings.disturbance, settings.conditions
         (edges, ceiling), leg = task.ceiling, task.leg
         self._leg, grounds = leg, leg.grounds(edges)
         if task.plan.of(task.index).speed_mps[-1] == 0:
@@ -32,9 +34,11 @@ class Momentum:
                 if end_m > task.place_m - _STOPPING_M:
                     grounds["powered"][edges[1:] > start_m] = True
                     break
-        worst = disturbance.varied(leg.train, -1, 1).model
+        worst = extreme(leg.train, settings, heavy=False, resisting=True).model
         share = (1 - 2 * disturbance.mass_spread) * disturbance.traction_share(task.index)
-        exit_mps = _EXIT_MPS + _EXIT_PER_SPREAD_MPS * disturbance.resistance_spread
+        share *= conditions.traction_factor[0] * np.divide(*conditions.mass_factor)
+        spread = disturbance.resistance_spread + max(conditions.resistance_factor[1] - 1, 0.0)
+        exit_mps = _EXIT_MPS + _EXIT_PER_SPREAD_MPS * spread
         floor = _floor(worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps)
         self._floor = np.array([edges, np.minimum(floor, ceiling)])
 

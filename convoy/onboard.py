@@ -22,6 +22,7 @@ from .settings import ConvoySettings
 _FALLBACK_MPS2 = 0.3  # After a failed solve, the train works up to this deceleration.
 _HOLDING_MPS2 = 0.15
 _PARKING_MPS, _PARKING_M = 0.03, 0.02  # A train parks when it is this slow and this near, or past.
+_INCHING_MPS, _MOST_SHORT_M = 0.25, 0.25
 
 _warm: set[tuple[type, bool, bool]] = set()
 
@@ -32,10 +33,13 @@ class Onboard:
     ) -> None:
         self._task, self._factory, self._controller = task, factory, factory(task)
         self._near_m = _PARKING_M + 2 * settings.disturbance.position_noise_m
+        # A drive that answers late cannot make up a few centimetres without overshooting.
+        hidden_s = settings.lag_s - settings.disturbance.lag_s
+        self._short_m = max(self._near_m, min(_INCHING_MPS * hidden_s, _MOST_SHORT_M))
         self._wind_mps2 = settings.disturbance.push_mps2
         # It overrules a brake, which is safe only with protection to overrule it in turn.
         needed = settings.safety.enabled and task.leg.line.neutral_sections
-        self._momentum = Momentum(task, settings.disturbance) if needed else None
+        self._momentum = Momentum(task, settings) if needed else None
         self._named = type(factory) in CONTROLLERS.values()
         self._proposal: tuple[Observation, Command] | None = None
         self.command_n = force_n
@@ -105,7 +109,7 @@ class Onboard:
         plan = task.latest_plan
         own = plan.of(task.index)
         due = bool(plan.followers or task.leeways) or seen.time_s >= plan.duration_s - 1e-9
-        if due and own.speed_mps[-1] == 0 and seen.position_m >= task.place_m - self._near_m:
+        if due and own.speed_mps[-1] == 0 and seen.position_m >= task.place_m - self._short_m:
             return True
         if ahead is None or not ahead.parked:
             return False

@@ -141,6 +141,17 @@ class ConvoySettings:
         return self.followers + 1
 
     @property
+    def disturbed(self) -> bool:
+        """Whether a train may differ from its model."""
+        hidden = not self.conditions.exact or self.truth != Truth()
+        return hidden or self.disturbance != Disturbance()
+
+    @property
+    def lag_s(self) -> float:
+        """How late a controller expects its commands to act: the mean dead time and lag."""
+        return self.disturbance.lag_s + sum(self.conditions.delay_s + self.conditions.lag_s) / 2
+
+    @property
     def advised_m(self) -> float:
         """The room that protection advises a follower to keep in hand."""
         return self.spacing.advised_m(self.safety.margin_m)

@@ -25,6 +25,16 @@ def speed_allowance_mps(settings: Settings) -> float:
     return float(0.01 + 2 * bounds.speed_noise + (late_s + bounds.cycle) * unknown_mps2)
 
 
+def least_brake_share(leg: Leg, settings: Settings) -> float:
+    """The share of its brake that the heaviest train surely has, given its drive and the rails."""
+    bounds, model = bounds_of(settings)[0], extreme(leg.train, settings, True, False).model
+    top = float(leg.track["limit"].max())
+    grips = [
+        adhesion(v) * model.weight / max(max_brake(model, v, LEVEL), 1.0) for v in (top / 2, top)
+    ]
+    return float(min(bounds.brake.low, 1.0, bounds.adhesion * min(grips)))
+
+
 def speed_ceiling(
     leg: Leg,
     settings: Settings,
@@ -37,11 +47,11 @@ def speed_ceiling(
     bounds, train = bounds_of(settings)[0], extreme(leg.train, settings, True, False)
     top, gust = float(leg.track["limit"].max()), bounds.wind
     push_n = gust * resistance_slope(train.model, top + gust) + bounds.push * train.inertia_kg
-    brakes_n = {v: max(max_brake(train.model, v, LEVEL), 1.0) for v in (top / 2, top)}
-    grips = (bounds.adhesion * adhesion(v) * train.model.weight / n for v, n in brakes_n.items())
-    brake_share *= min(bounds.brake.low, 1.0, *grips)
+    brake_share *= least_brake_share(leg, settings)
     # The curve ends in a stop, so it runs on for long enough that this does not show.
-    rate = max(min(brakes_n.values()) / train.inertia_kg, 0.05)
+    rate = max(
+        min(max_brake(train.model, v, LEVEL) for v in (top / 2, top)) / train.inertia_kg, 0.05
+    )
     beyond_m = 2 * top**2 / rate
     cell_m = max(_CELL_M, (last_m + beyond_m - first_m) / _MOST_CELLS)
     kept = math.ceil((last_m - first_m) / cell_m) + 2

@@ -39,6 +39,7 @@ class _Case:
 def departures(config: SimulateConfig) -> Sequence[Ready]:
     """One for each case, timetable and controller."""
     config = with_follower(config)
+    config.truth.warn_if_outside(config.conditions)
     run = _single_run(config)
     variants = {} if config.journey else config.variants()
     cases = [_checked(name, variant, run) for name, variant in variants.items()]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ..convoy import ConvoySettings, Disturbance, Link, train_set
+from ..convoy import ConvoySettings, Link, train_set
 from ..physics import InputError, Leg, Train
 from ..planning.drivers import Objective
 from ..planning.sets import SetPlanner
@@ -125,7 +125,7 @@ class SetTimes:
 
     def _refuse_slowdown(self, planner: SetPlanner, most: float) -> None:
         settings = self.settings
-        tried = settings.link != Link() or settings.disturbance != Disturbance()
+        tried = settings.link != Link() or settings.disturbed
         if planner.slowdown > most and not (self._may_open and (tried or most < _SLOWED)):
             raise InputError(
                 f"Protection does not allow {settings.spacing.kind} of this size at the speed of "

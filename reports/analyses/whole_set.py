@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from ...convoy import Disturbance
 from ...physics import InputError, Leg, Stop
 from ...planning.drivers import Objective, optimal
 from ..convoy.energy import Energy, percent_above
@@ -25,7 +24,7 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
     growths, extras, rows, cells = [], [], [], []
     for result in results:
         settings = result.run.settings
-        equal = settings.disturbance == Disturbance()
+        equal = not settings.disturbed
         if not (result.stop_planned and equal and settings.followers >= _LONG_SET):
             continue
         peaks = [train.max_spacing_error_m or 0.0 for train in result.figures[1:]]

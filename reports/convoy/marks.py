@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 
-from ...convoy import ConvoySettings, Disturbance, Emergency, Link
+from ...convoy import ConvoySettings, Emergency, Link
 
 _JERK_MPS3, _WINDOW_M = 0.8, 0.5
 
@@ -51,16 +51,21 @@ def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
         return safety
     window_m, disturbance = settings.spacing.window_m and _WINDOW_M, settings.disturbance
     exact = ConvoyMarks(min_gap_m=safety.min_gap_m, outside_window_m=window_m)
-    if disturbance != Disturbance():
+    if settings.disturbed:
+        ranges = settings.truth.ranges(settings.conditions)
+        (lightest, heaviest), resistance = ranges["mass_factor"], ranges["resistance_factor"][1]
+        gain = max(ranges["traction_factor"][1], ranges["brake_factor"][1]) / lightest
+        # The plan is for the model, which may need less than a hidden train does.
+        hidden_percent = round(100 * (max(heaviest, resistance, 1.0) - 1), 1)
         return replace(
             safety,
             outside_window_m=window_m,
             stop_error_m=0.3,
             arrival_error_s=2.0,
             # A set without a window to coast in has to fight every gust.
-            energy_above_plan_percent=5.0 if window_m else 10.0,
+            energy_above_plan_percent=(5.0 if window_m else 10.0) + hidden_percent,
             # The limit is on the command, so a train that is lighter than its model feels more.
-            peak_jerk_mps3=round(_JERK_MPS3 / (1 - disturbance.mass_spread), 2),
+            peak_jerk_mps3=round(_JERK_MPS3 * max(gain, 1.0) / (1 - disturbance.mass_spread), 2),
         )
     if settings.link != Link():
         exact = replace(exact, stop_error_m=0.1, mean_spacing_error_m=0.1)

@@ -199,6 +199,8 @@ def _conditions(result: ConvoyResult) -> str:
         if values != calm[name]
     ]
     said.append(f"Disturbances: {'; '.join(changed) or 'none'}.")
+    if not settings.conditions.exact:
+        said.append("Each true train is drawn from the ranges of its conditions.")
     if result.run.emergency_s is not None:
         said.append(f"Train {settings.emergency.train} makes an emergency stop.")
     return " ".join(said)
