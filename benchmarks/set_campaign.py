@@ -42,7 +42,7 @@ SERIES = {"first": range(200), "fresh": range(1000, 1200), "close": range(2000, 
 """Their seeds."""
 _CLOSE_LEGS_M = {"metro": (400, 4000), "regional": (1500, 8000)}
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
-_PLACE_M = 0.3
+_PLACE_M, _SPACING_M = 0.3, 0.05
 _IN_TURN = 5  # Of so many sets one is also driven, and one also planned behind a given run.
 
 
@@ -177,6 +177,8 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
         record["interventions"] = sum(own.interventions for own in run.trains)
         if case.settings.spacing.close:
             missed = {"protection": record["interventions"], "place": record["stop_m"] > _PLACE_M}
+            errors_m = [np.abs(run.spacing_error_m(at)).mean() for at in range(1, len(trips))]
+            missed["spacing"] = max(errors_m) > _SPACING_M
             record["faults"] += [name for name in missed if missed[name]]
     return record
 

@@ -20,9 +20,9 @@ from .clearance import highest_speeds
 from .motion import Motion
 from .way import Way
 
-# Protection's advice keeps 0.2 s in hand. A plan aims for a little more, and may miss that.
-_IN_HAND_S, _BUFFER_S = 0.2, 0.04
-_IN_HAND_SHARE, _BUFFER_SHARE, _MOST_ROOM_M = 0.25, 0.1, 8.0  # Of the room between standing units.
+# Protection's advice keeps 0.2 s in hand, and a plan one buffer more. It aims for a second one.
+_IN_HAND_S, _BUFFER_S = 0.24, 0.04
+_IN_HAND_SHARE, _BUFFER_SHARE, _MOST_ROOM_M = 0.3, 0.1, 8.0  # Of the room between standing units.
 _LEAST_ROOM_M = 0.1
 _HEADWAY_SLACK_M = 1.0  # A time headway that is kept exactly would never let a follower arrive.
 _SAMPLES_IN_A_CELL = 6
@@ -101,6 +101,8 @@ class CloseRule:
         distance_m, speed_mps, effort, ahead_m, ahead_mps = states
         ahead_start_m, start_m = train_set.starts_m[follower - 1 : follower + 1]
         force_n = effort * train_set.members[follower].leg.train.inertia_kg
+        # A controller goes by the advice of the last cycle.
+        speed_mps = speed_mps + train_set.cycle_s * effort.clip(min=0) * np.minimum(speed_mps, 1)
         room_m = self._separation.room_m(
             start_m + distance_m, speed_mps, force_n, ahead_start_m + ahead_m, ahead_mps
         )
