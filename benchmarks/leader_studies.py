@@ -1,42 +1,55 @@
 """What the leader achieves with the defaults of `train.py`."""
 
 import shutil
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from statistics import mean
 
-from vcts.conf.env_config import EnvConfig
-from vcts.conf.train_config import TrainConfig
-from vcts.envs.leader.drivers import full_power
+import numpy as np
+
+from vcts.envs import LeaderTask
+from vcts.envs.leader.batch import LeaderBatch
+from vcts.envs.leader.drivers import drive, full_power
+from vcts.envs.leader.episode import start
+from vcts.envs.leader.layout import NOTCHES
 from vcts.formats.atomic import write_text
-from vcts.planning.drivers import hold_coast
+from vcts.planning.drivers import Drive, hold_coast, optimal
 from vcts.reports import write_plot
 from vcts.reports.leader.plots import looks_of, profile_plots
-from vcts.reports.leader.results import LeaderResult
 from vcts.store.saved_run import PRETRAINED
 
-from .over_seeds import HEADER, SEEDS, cells, median_seed
+from .over_seeds import HEADER, SEEDS, cells, excesses, of_trips
 from .pages import DOCS, ROOT, headline, publish, table
-from .studies import RESULTS, study
-from .trainings import Training, configured, excess_percent, judged, task_of, trained
+from .records import found, provenance
+from .studies import RESULTS, Row, study
+from .trainings import as_typed, judged, measured, trained, unlearned
+
+
+def _line(track: str, train: str) -> str:
+    return f"env=line env.track={track} env.train={train}"
+
+
+def _real(track: str, train: str) -> str:
+    return _line(f"$TTOBENCH/{track}.json", f"$TTOBENCH/{train}.json")
+
 
 PAGE = RESULTS / "leader.md"
-AGENT = "icm_per_d3qn"
-JINAN = EnvConfig(track="jinan", train="crh3c")
-HILLY = EnvConfig(track="hilly", train="regional", supervision="timed")
-LINES = {"jinan": JINAN, "hilly": HILLY}
-
-_CASES = ROOT / "tests" / "cases"
-_FAST = replace(HILLY, train="crh3c")
-_OTHER_LEGS = {
-    "jinan_tsr": replace(JINAN, track="jinan_tsr", times=(600.0,)),
-    "metro": replace(HILLY, track="metro", train="metro"),
-    "valley": replace(HILLY, track="valley", train="freight"),
-    "fast_level.csv": replace(_FAST, track=str(_CASES / "fast_level.csv")),
-    "neutral_sections.csv": replace(
-        _FAST, track=str(_CASES / "neutral_sections.csv"), times=(640.0,)
-    ),
+JINAN, HILLY = "env=jinan", _line("hilly", "regional")
+_VIRM, _FLIRT = "NL_Intercity_VIRM6", "CH_Stadler_FLIRT_TPF"
+_LEGS = {
+    "`jinan`": JINAN,
+    "`hilly`, `regional`": HILLY,
+    "`metro`, `metro`": _line("metro", "metro"),
+    "St. Gallen to Wil, VIRM6": _real("CH_StGallen_Wil", _VIRM),
+    "St. Gallen to Wil, FLIRT": _real("CH_StGallen_Wil", _FLIRT),
 }
-_RULES = ("`full_power` under `timed` (%)", "`hold_coast` (%)")
+_OTHER_LEGS = {
+    "Wil to St. Gallen, FLIRT": f"{_real('CH_StGallen_Wil', _FLIRT)} env.reverse=true",
+    "Stadelhofen, leg 2, FLIRT": f"{_real('CH_Stadelhofen_Altstetten', _FLIRT)} env.leg=2",
+    "Yizhuang, leg 5": f"{_real('CN_Songjiazhuang_Yizhuang', 'CN_Beijing_Subway')} env.leg=5",
+    "`valley`, `freight`": _line("valley", "freight"),
+}
 
 # Lin et al. 2025, Table 3: (kWh, seconds late, stop error in m) for 840, 900, 960 and 1020 s.
 _TABLE_3 = {
@@ -50,46 +63,41 @@ _TABLE_3 = {
 }
 
 
-def defaults() -> None:
-    trips = {name: [_default(env, seed).trips for seed in SEEDS] for name, env in LINES.items()}
-    rules = {name: [excess_percent(each) for each in _rules(env)] for name, env in LINES.items()}
-    rows = [
-        [f"`{name}`", *cells(trips[name]), *(f"{each:.2f}" for each in rules[name])]
-        for name in LINES
-    ]
-    publish(PAGE, "defaults", table(["Line", *HEADER, *_RULES], rows))
+def seeds_of(words: str, seeds: Iterable[int] = SEEDS) -> list[Row]:
+    """The raw figures of `train.py WORDS` for each seed."""
+    return found(measured(words, seed) for seed in seeds)
 
-    jinan, hilly = ([trip for each in trips[name] for trip in each] for name in LINES)
-    stop_m = max(0.001, *(abs(trip.figures.stop_error_m) for trip in jinan))
-    off_s = max(0.1, *(abs(trip.arrival_error_s) for trip in jinan))
+
+def defaults() -> None:
+    runs = {name: seeds_of(words) for name, words in _LEGS.items()}
+    runs |= {name: seeds_of(words, [0]) for name, words in _OTHER_LEGS.items()}
+    legs = _LEGS | _OTHER_LEGS
+    rows = [
+        [name, spent(seeds), *cells(seeds), *_rules(legs[name]).values()]
+        for name, seeds in runs.items()
+        if seeds
+    ]
+    header = ["Leg and train", "Steps", *HEADER, "`full_power`", "`hold_coast`", "Greedy"]
+    note = provenance(row for seeds in runs.values() for row in seeds)
+    publish(PAGE, "defaults", f"{table(header, rows)}\n\n{note}")
+
+    jinan, *others = (excesses(runs[name]) for name in _LEGS)
+    means, rules = [mean(each) for each in others], [_rules(x) for x in _LEGS.values()]
+    held = [float(each["hold_coast"]) for each in rules]
     headline(
         "leader",
-        "**Learning one leg from reward.** "
-        f"On the level line `jinan`, over five seeds and four timetables, the learned leader "
-        f"uses {excess_percent(jinan):.1f}% more energy than the optimum, arrives within "
-        f"{off_s:.1f} s and stops within {stop_m:.3f} m. Two rules that "
-        f"learn nothing do no worse there: `full_power` under `timed` supervision needs "
-        f"{rules['jinan'][0]:.1f}%, and `hold_coast` {rules['jinan'][1]:.1f}%. On `hilly` "
-        f"learning pays, with {excess_percent(hilly):.1f}% against their "
-        f"{rules['hilly'][0]:.0f}% and {rules['hilly'][1]:.0f}%.",
+        "**Learning one leg from reward.** Over five seeds, the learned leader uses "
+        f"{mean(jinan):.1f}% more energy than the optimum on the level line `jinan`, where the "
+        f"rule `hold_coast` uses {held[0]:.1f}%. On four hilly and short legs, with a reward "
+        f"shaped by dynamic programming, it uses {min(means):.1f} to {max(means):.1f}%, and "
+        f"the rule {min(held[1:]):.0f} to {max(held[1:]):.0f}%.",
     )
 
 
-def other_legs() -> None:
-    rows = []
-    for name, env in _OTHER_LEGS.items():
-        (trip,) = _default(env, 0).trips
-        rows.append(
-            [
-                f"`{name}`, `{env.train}`",
-                f"{trip.leg.length_m / 1000:.1f} km in {trip.scheduled_s:g} s",
-                f"{trip.gap_percent:z.2f}",
-                f"{trip.arrival_error_s:+z.1f}",
-                *(f"{excess_percent(each):z.2f}" for each in _rules(env)),
-            ]
-        )
-    header = ["Line and train", "Leg", "Excess energy (%)", "Arrival (s)", *_RULES]
-    publish(PAGE, "other-legs", table(header, rows))
+def spent(seeds: list[Row]) -> str:
+    """The steps that the seeds took, in thousands."""
+    steps = sorted(round(int(each["steps"]), -4) // 1000 for each in seeds)
+    return " to ".join(dict.fromkeys(f"{each:,}k" for each in (steps[0], steps[-1])))
 
 
 def pretrained() -> None:
@@ -102,7 +110,8 @@ def pretrained() -> None:
 
 
 def picture() -> None:
-    trips = [*median_seed([_default(HILLY, seed) for seed in SEEDS]).trips, *_rules(HILLY)[1]]
+    run = trained(as_typed(HILLY))
+    trips = [*run.trips, *judged(run.policy.task, "hold_coast", hold_coast(run.policy.task.leg))]
     plot = profile_plots(trips, looks_of(trip.family for trip in trips))[0]
     write_plot(DOCS / "images" / "profile.png", plot)
 
@@ -111,31 +120,47 @@ def paper() -> None:
     def cell(energy_kwh: float, late_s: float, stop_m: float) -> str:
         return f"{energy_kwh:.1f} kWh, {late_s:+z.1f} s, {stop_m:.2f} m"
 
-    def measured(trips: tuple[LeaderResult, ...]) -> str:
-        return cell(
-            mean(trip.figures.energy_kwh for trip in trips),
-            max((trip.arrival_error_s for trip in trips), key=abs),
-            max(abs(trip.figures.stop_error_m) for trip in trips),
-        )
-
-    ours = [_default(JINAN, seed) for seed in SEEDS]
+    ours, times = seeds_of(JINAN), LeaderTask().times
+    energies, arrivals, stops = (
+        np.reshape(of_trips(ours, name), (len(ours), -1)).T
+        for name in ("energies_kwh", "arrivals_s", "stops_m")
+    )
+    worst = [max(each, key=abs) for each in arrivals]
+    best = found([unlearned(JINAN, "optimal", lambda task: optimal(task.leg))])
     rows = [
-        ["The optimum", *(f"{trip.optimum_objective_kwh:.1f} kWh" for trip in ours[0].trips)],
-        ["Our defaults", *map(measured, zip(*(each.trips for each in ours), strict=True))],
+        ["The optimum", *(f"{each:.1f} kWh" for each in of_trips(best, "energies_kwh"))],
+        ["Our defaults", *map(cell, energies.mean(axis=1), worst, stops.max(axis=1))],
         *(
             [f"Their Table 3, {name}", *(cell(*each) for each in figures)]
             for name, figures in _TABLE_3.items()
         ),
     ]
-    publish(PAGE, "paper", table(["", *(f"{time:g} s" for time in task_of(JINAN).times)], rows))
+    publish(PAGE, "paper", table(["", *(f"{time:g} s" for time in times)], rows))
 
 
-def _default(env: EnvConfig, seed: int) -> Training:
-    return trained(configured(env, AGENT, TrainConfig.steps, seed))
+def _rules(words: str) -> dict[str, str]:
+    """The excess energy of the drivers that learn nothing, in per cent."""
+
+    def timed(task: LeaderTask) -> LeaderTask:
+        return replace(task, settings=replace(task.settings, supervision="timed"))
+
+    rows = {
+        "full_power": unlearned(words, "full_power", lambda task: full_power(timed(task))),
+        "hold_coast": unlearned(words, "hold_coast", lambda task: hold_coast(task.leg)),
+        "greedy": words != JINAN and unlearned(words, "greedy", lambda x: partial(_greedy, x)),
+    }
+    return {name: cells([row])[0] if row else "" for name, row in rows.items()}
 
 
-def _rules(env: EnvConfig) -> list[list[LeaderResult]]:
-    """The trips of the drivers in `_RULES`."""
-    task = task_of(replace(env, supervision="timed"))
-    drivers = {"full_power": full_power(task), "hold_coast": hold_coast(task.leg)}
-    return [judged(task, name, driver) for name, driver in drivers.items()]
+def _greedy(task: LeaderTask, scheduled_s: float) -> Drive:
+    """Tries every notch on the model at each stage, and takes the one with the best reward."""
+    batch, notches = LeaderBatch(task, len(NOTCHES)), np.arange(len(NOTCHES))
+    start(batch.packed, batch.trains, best := 0, scheduled_s, batch.observations[0])
+
+    def choose(_: object) -> int:
+        nonlocal best
+        batch.trains[:] = batch.trains[best].copy()
+        best = int(batch.step(notches)[0].argmax())
+        return best
+
+    return drive(task, choose, scheduled_s)

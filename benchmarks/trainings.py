@@ -5,8 +5,10 @@ Each gives the policy that `train.py` gives for the same settings, and is kept i
 
 import hashlib
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from os.path import expandvars
 from statistics import mean
 from typing import Any
 
@@ -22,9 +24,12 @@ from vcts.store import Policy, checkpoints
 from vcts.trainers.devices import prepare_torch
 from vcts.trainers.training import train_in_memory
 from vcts.trainers.validation import LeaderValidator
-from vcts.workflows.tasks.leader import make_learner
+from vcts.workflows.cli.composition import checked, composed, composing
+from vcts.workflows.cli.overrides import as_override
+from vcts.workflows.tasks.leader import budgeted, make_learner
 
-from .studies import FOLDER, spend
+from .records import recorded
+from .studies import FOLDER, Row, spend
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,61 @@ def configured(env: EnvConfig, agent: str, steps: int, seed: int, **changes: Any
     if isinstance(AGENTS[agent], Sb3SacSettings):
         env = replace(env, actions="continuous")
     return TrainConfig(env=env, agent={"name": agent, **changes}, steps=steps, seed=seed)
+
+
+def as_typed(words: str) -> TrainConfig:
+    """The settings of `train.py WORDS followers=0`, with $TTOBENCH and the like filled in."""
+    config = settings_of("train", f"{words} followers=0")
+    return budgeted(config, task_of(config.env))
+
+
+def settings_of(workflow: str, words: str) -> Any:
+    """A workflow's dataclass, as the command line composes it."""
+    overrides = [as_override(expandvars(word), False) for word in words.split()]
+    with composing(workflow):
+        return checked(workflow, composed(workflow, overrides))
+
+
+def measured(words: str, seed: int) -> Row | None:
+    """The raw figures of the training `as_typed`, on its own running times."""
+
+    def measure() -> dict[str, object]:
+        run = trained(as_typed(f"{words} seed={seed}"))
+        return {
+            "steps": int(run.policy.history["step"][-1]),
+            **figures_of(run.trips),
+            "curiosity_share": run.curiosity_share,
+            "cpu_s": round(run.cpu_s, 1),
+        }
+
+    return recorded("leader", {"command": words, "seed": seed}, measure, at_hand(words))
+
+
+def at_hand(words: str) -> bool:
+    """False if the command needs TTOBench's files, and the variable TTOBENCH does not name them."""
+    return "$" not in expandvars(words)
+
+
+def unlearned(words: str, name: str, driver_for: Callable[[LeaderTask], Driver]) -> Row | None:
+    """The raw figures of a driver that learns nothing, on the task of the training `as_typed`."""
+
+    def measure() -> dict[str, object]:
+        task = task_of(as_typed(words).env)
+        return figures_of(judged(task, name, driver_for(task)))
+
+    return recorded("leader_rules", {"command": words, "driver": name}, measure, at_hand(words))
+
+
+def figures_of(trips: list[LeaderResult]) -> dict[str, object]:
+    """The mean excess energy, and for each trip, apart by spaces, the other figures."""
+    each = {
+        "gaps_percent": [trip.gap_percent for trip in trips],
+        "energies_kwh": [trip.figures.energy_kwh for trip in trips],
+        "arrivals_s": [trip.arrival_error_s for trip in trips],
+        "stops_m": [abs(trip.figures.stop_error_m) for trip in trips],
+    }
+    texts = {name: " ".join(f"{x:z.3f}" for x in values) for name, values in each.items()}
+    return {"gap_percent": excess_percent(trips), **texts}
 
 
 def trained(config: TrainConfig) -> Training:
@@ -98,4 +158,5 @@ def _name(config: TrainConfig) -> str:
     usual = vars(EnvConfig())
     env = {key: value for key, value in vars(config.env).items() if value != usual[key]}
     what = (env, config.agent_settings(), config.steps, config.validation_steps, config.seed)
+    what += (config.most_steps,)
     return f"{config.agent['name']}-{hashlib.sha256(repr(what).encode()).hexdigest()[:16]}"

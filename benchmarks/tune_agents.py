@@ -117,6 +117,8 @@ CONTINUOUS_PPO = Search(
     TRIALS,
 )
 """The settings that only continuous actions have. The others stay as tuned for notches."""
+BY_HAND = {"sb3_sac": {"steps_per_update": 64, "batch_size": 256, "target_share": 0.08}}
+"""Laid over the winner: three times the updates that the search could afford."""
 
 
 def search(agent: str) -> Search:
@@ -146,9 +148,11 @@ def measure(agent: str, point: Point, **env_changes: Any) -> dict[str, float]:
 if __name__ == "__main__":
     for name in PLANS:
         search(name).run(partial(measure, name))
-    winners = {name: tuned(name) for name in PLANS}
+    winners = {name: tuned(name) | BY_HAND.get(name, {}) for name in PLANS}
     winners["sb3_ppo"] |= CONTINUOUS_PPO.run(
         lambda point: measure("sb3_ppo", tuned("sb3_ppo") | point, actions="continuous")
     )
-    heading = "# Written by `python -m benchmarks.tune_agents`: each agent's best trial.\n"
+    heading = (
+        "# Written by `python -m benchmarks.tune_agents`: each agent's best trial, and `BY_HAND`.\n"
+    )
     write_text(TUNED_FILE, heading + yaml.safe_dump(winners, sort_keys=False))

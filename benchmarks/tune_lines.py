@@ -63,6 +63,18 @@ PLANS = {
     ),
 }
 
+BY_HAND = {
+    "icm_per_d3qn": {
+        "averaging": 0.98,
+        "environments": 256,
+        "gap_share": 0.6,  # At a low price, a needless brake is within the noise of the values.
+        "priority_exponent": 0.25,  # The largest errors are jumps of the potential, and stay.
+        "curiosity_period": 2,
+        "curiosity_batch_share": 0.25,
+    }
+}
+"""Laid over the winner. The search did not have these."""
+
 
 def measure(agent: str, point: Point) -> dict[str, float]:
     """The cost is the mean excess energy, in per cent."""
@@ -77,6 +89,8 @@ if __name__ == "__main__":
     tuned = {}
     for name, (start, space) in PLANS.items():
         search = Search(FOLDER / f"lines_{name}.csv", space, start, TRIALS)
-        tuned[name] = plain(start) | search.run(partial(measure, name))
-    heading = "# Written by `python -m benchmarks.tune_lines`: each agent's best trial.\n"
+        tuned[name] = plain(start) | search.run(partial(measure, name)) | BY_HAND.get(name, {})
+    heading = (
+        "# Written by `python -m benchmarks.tune_lines`: each agent's best trial, and `BY_HAND`.\n"
+    )
     write_text(TUNED_FILE, heading + yaml.safe_dump(tuned, sort_keys=False))

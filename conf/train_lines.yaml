@@ -8,5 +8,6 @@ defaults:
 
 env:
   priced: true
+  descent_share: 0.2
   weights:
     comfort: 0.0  # The benchmark judges energy alone.

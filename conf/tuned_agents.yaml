@@ -1,4 +1,4 @@
-# Written by `python -m benchmarks.tune_agents`: each agent's best trial.
+# Written by `python -m benchmarks.tune_agents`: each agent's best trial, and `BY_HAND`.
 icm_per_d3qn:
   optimizer: soap
   value_rescaling: true
@@ -78,8 +78,8 @@ sb3_sac:
   return_steps: 1
   learning_rate: 0.00471
   reward_scale: 0.103
-  steps_per_update: 192
-  batch_size: 512
-  target_share: 0.223
+  steps_per_update: 64
+  batch_size: 256
+  target_share: 0.08
   initial_temperature: 0.01
   target_spread: 0.135

@@ -1,4 +1,6 @@
-icm_per_d3qn:
+# For env.reward=guided: tuned_agents.yaml with a short horizon and a larger reward.
+# They were chosen by hand: see docs/training.md.
+icm_per_d3qn: &q
   optimizer: soap
   value_rescaling: true
   averaging: 0.95
@@ -13,3 +15,39 @@ icm_per_d3qn:
   target_period: 4
   temperature: 0.03
   curiosity_scale: 0.03
+  curiosity_period: 2
+  curiosity_batch_share: 0.25
+per_d3qn: *q
+d3qn: *q
+dqn: *q
+sb3_dqn:
+  environments: 64
+  discount: 0.7
+  return_steps: 1
+  learning_rate: 0.0082
+  reward_scale: 3.0
+  steps_per_update: 64
+  target_period: 4
+  exploration_steps: 30000
+sb3_ppo:
+  environments: 64
+  rollout_steps: 64
+  epochs: 6
+  learning_rate: 0.00273
+  discount: 0.7
+  gae_lambda: 0.657
+  reward_scale: 0.5
+  entropy_weight: 0.00518
+  initial_action: 0.309
+  initial_spread: 0.319
+sb3_sac:
+  environments: 64
+  discount: 0.7
+  return_steps: 1
+  learning_rate: 0.00471
+  reward_scale: 0.5
+  steps_per_update: 64
+  batch_size: 256
+  target_share: 0.1
+  initial_temperature: 0.01
+  target_spread: 0.135

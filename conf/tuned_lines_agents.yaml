@@ -1,4 +1,4 @@
-# Written by `python -m benchmarks.tune_lines`: each agent's best trial.
+# Written by `python -m benchmarks.tune_lines`: each agent's best trial, and `BY_HAND`.
 icm_per_d3qn:
   hidden:
   - 96
@@ -7,7 +7,7 @@ icm_per_d3qn:
   discount: 0.385
   optimizer: soap
   value_rescaling: true
-  averaging: 0.95
+  averaging: 0.98
   huber_delta: 0.1
   steps_per_update: 256
   batch_size: 512
@@ -16,6 +16,11 @@ icm_per_d3qn:
   reward_scale: 3.9
   return_steps: 10
   temperature: 0.0882
+  environments: 256
+  gap_share: 0.6
+  priority_exponent: 0.25
+  curiosity_period: 2
+  curiosity_batch_share: 0.25
 sb3_ppo:
   hidden:
   - 96

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-MOST_TIMES, VALIDATIONS = 4, 30
+MOST_TIMES, VALIDATIONS = 4, 25
 """For a budget that follows the leg: how far it may grow, and the validations in its first part."""
-_TRIPS, _USUAL_SPREAD, _ROUNDED = 6000, 0.06, 10_000
+_TRIPS, _USUAL_SPREAD, _ROUNDED = 5000, 0.06, 10_000
 _PROGRESS = 0.9
 """A training still improves if its second half has cut the best gap to this share."""
 
@@ -26,7 +26,7 @@ class Schedule(Protocol):
 def steps_for(decisions: int, shortest_s: float, longest_s: float) -> int:
     """A first budget for a leg of so many `decisions`, with running times in this range.
 
-    One running time gets 6,000 trips, and a wide range up to twice as many.
+    One running time gets 5,000 trips, and a wide range up to twice as many.
     """
     spread = math.log(longest_s / shortest_s) / _USUAL_SPREAD
     trips = _TRIPS * min(max(spread, 1.0) ** (1 / 3), 2.0)
