@@ -9,7 +9,7 @@ from dataclasses import replace
 from random import Random
 from typing import TypeVar
 
-from ...physics import Gradient, Line, Platform, Stop, Train
+from ...physics import Gradient, Limit, Line, Platform, Stop, Train
 from ...physics.forces import GRAVITY, LEVEL, available_traction, max_brake, resistance
 from ...physics.invented import invented_line, invented_train
 from ...physics.joining import cut, join_network
@@ -31,15 +31,18 @@ SHAPES: dict[str, dict[str, str]] = {
 # The least and the most stations of a track: trunks, and links between points. Others have 1 or 2.
 _STATIONS = {"t": (2, 4), "m": (0, 1), "p": (0, 2), "q": (0, 1)}
 _LEG_M = {"metro": (600.0, 1600.0), "regional": (1500.0, 4000.0)}
+_CLEARING_S = 22.0
 _T = TypeVar("_T")
 
 
-def generated_service(seed: int, shape: str | None = None, units: int | None = None) -> Service:
+def generated_service(
+    seed: int, shape: str | None = None, units: int | None = None, load: float | None = None
+) -> Service:
     """A service on a network of one of the `SHAPES`, with by default 4 to 12 units.
 
     Its unit can start, and be held, on every gradient. Some platforms hold one unit and some up to
     three. Some trips pass stations, start or end on the way, or enter late, and the frequency is at
-    times more than the line can carry.
+    times more than the line can carry. `load` sets it, as in `generated_metro`.
     """
     random = Random(seed)
     drawn, count = _choice(random, list(SHAPES)), _choice(random, range(4, 13))
@@ -49,7 +52,28 @@ def generated_service(seed: int, shape: str | None = None, units: int | None = N
     names = dict.fromkeys("".join(routes.values()))
     tracks = {name: _track(random, kind, train, _STATIONS.get(name, (1, 2))) for name in names}
     network = join_network(tracks, routes, round(random.uniform(3, 15), 1))
-    return Service(network, _trips(random, network, train, units or count), train)
+    return Service(network, _trips(random, network, train, units or count, load), train)
+
+
+def generated_metro(seed: int, units: int, load: float, train: Train | None = None) -> Service:
+    """A regular service on a trunk of 4 to 6 stations, where all platforms are alike.
+
+    At a `load` of 1, units follow at their dwell plus 22 s: about what a platform for one can take.
+    """
+    random = Random(seed)
+    routes = SHAPES[_choice(random, ("plain", "merge", "merge", "merge_and_split"))]
+    train, berths = train or _unit(random, "metro"), _choice(random, (2, 2, 2, 3))
+    limits, tracks = (Limit(0.0, round(random.uniform(60, 100), -1) / 3.6),), {}
+    for name in dict.fromkeys("".join(routes.values())):
+        track = _track(random, "metro", train, (4, 6) if name == "t" else (1, 2), berths)
+        gentle = tuple(Gradient(x, min(max(s, -0.015), 0.015)) for x, s in track.gradients)
+        tracks[name] = replace(track, limits=limits, gradients=gentle)
+    network = join_network(tracks, routes, round(random.uniform(5, 10), 1))
+    times = RunningTimes(network, train, random.uniform(5, 15))
+    dwell_s = float(round(random.uniform(20, 40)))
+    per_hour = 3600 * load / (dwell_s + _CLEARING_S)
+    trips = regular_trips(times, per_hour, 60 * units / per_hour, dwell_s)
+    return Service(network, tuple(replace(x, calls=_rounded(x.calls)) for x in trips), train)
 
 
 def _choice(random: Random, options: Sequence[_T]) -> _T:
@@ -81,15 +105,17 @@ def _level_mps2(train: Train) -> tuple[float, float]:
     return pull_n / train.inertia_kg, brake_n / train.inertia_kg
 
 
-def _track(random: Random, kind: str, train: Train, stations: tuple[int, int]) -> Line:
+def _track(
+    random: Random, kind: str, train: Train, stations: tuple[int, int], berths: int | None = None
+) -> Line:
     at_m, stops, platforms = 0.0, [], []
     for number in range(_choice(random, range(stations[0], stations[1] + 1))):
-        units = _choice(random, (1, 2, 2, 2, 3))
+        units = berths or _choice(random, (1, 2, 2, 2, 3))
         platform_m = round(units * (train.length_m + 5) + random.uniform(-5, 20))
         gap_m = random.uniform(*_LEG_M[kind]) if number else random.uniform(20, 600)
         at_m += round(gap_m) + platform_m
         stops.append(Stop(at_m, f"Station {int(random.uniform(100, 1000))}"))
-        if random.random() < 0.9:
+        if berths or random.random() < 0.9:
             platforms.append(Platform(at_m - platform_m, at_m))
     end_m = at_m + round(random.uniform(30, 700))
     # The invented line is longer, as its limits and hills change more often on a short one.
@@ -104,9 +130,12 @@ def _track(random: Random, kind: str, train: Train, stations: tuple[int, int]) -
     )
 
 
-def _trips(random: Random, network: Network, train: Train, units: int) -> tuple[Trip, ...]:
+def _trips(
+    random: Random, network: Network, train: Train, units: int, load: float | None
+) -> tuple[Trip, ...]:
     times = RunningTimes(network, train, random.uniform(5, 20))
     per_hour, dwell_s = random.uniform(20, 110), float(round(random.uniform(15, 45)))
+    per_hour = 3600 * load / (dwell_s + _CLEARING_S) if load else per_hour
     irregular, late = (random.random() < 0.5 for _ in range(2))
     trips = []
     for trip in regular_trips(times, per_hour, 60 * units / per_hour, dwell_s):
@@ -117,7 +146,10 @@ def _trips(random: Random, network: Network, train: Train, units: int) -> tuple[
             between = [stop for stop in range(first + 1, last) if random.random() < 0.6]
             own = times.calls(trip.route, [first, *between, last], dwell_s)
             calls = later(own, calls[first].arrival_s)
-        rounded = tuple(Call(stop, round(into, 1), round(out, 1)) for stop, into, out in calls)
         delay_s = round(random.uniform(0, 150), 1) if late and random.random() < 0.3 else 0.0
-        trips.append(Trip(trip.name, trip.route, rounded, delay_s))
+        trips.append(Trip(trip.name, trip.route, _rounded(calls), delay_s))
     return tuple(trips)
+
+
+def _rounded(calls: Sequence[Call]) -> tuple[Call, ...]:
+    return tuple(Call(stop, round(into, 1), round(out, 1)) for stop, into, out in calls)

@@ -1,14 +1,19 @@
 """The drivers that learn nothing. Each sets a handle's level, from what its cab knows.
 
 `flat_out` always pulls. `timetable` pulls up to a cruising speed, and coasts as soon as that
-arrives on time. `rule` also pulls only while the lateness that it saves is worth the energy, and
-does not hurry to a platform that will still be occupied.
+arrives on time. `rule` also pulls only while the lateness that it saves is worth the energy, does
+not hurry to a platform that will still be occupied, and waits at one for another unit to brake.
 """
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, astuple, dataclass
+from pathlib import Path
 
-from ...physics.forces import LEVEL, Ground, available_traction, resistance, resistance_slope
+import numpy as np
+import yaml
+
+from ...physics.forces import LEVEL, Ground, Model, available_traction, resistance, resistance_slope
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Record, Records
 from ...physics.track import section_index
@@ -16,44 +21,16 @@ from ..ato import BRAKE_SHARE, latency
 from ..braking import level_distance, level_speed, potential_at
 from ..cab import Cab, Cabs, braking_of
 from ..estimator import POSITION, SPEED, extra_force, force_gain
+from .duty import OFFER_S, OFFERS, Duty, pursue
 
 CRAWL_MPS = 2.0
 """Between stations, no unit is let fall below this speed by its own driver."""
+MOST_WANTED_MPS = 4.0
+"""`Duty.wanted` lies within this of zero."""
+TUNED_FILE = Path(__file__).with_name("tuned_rule.yaml")
 _STEPS = 8
-
-
-class Duty(Record):
-    """What a unit's cab is told, and what its driver answers. Times are on the line's clock."""
-
-    standing: bool
-    """At a platform. The fields down to `calls` are then those of the next call."""
-    ready: bool
-    """Whether the dwell is over."""
-    stop: float
-    arrival: float
-    """By the timetable."""
-    dwell: float
-    calls: int
-    """How many it has yet to make."""
-    departure: float
-    """When it expects to leave the platform where it stands, or last stood."""
-    free: float
-    """When the unit ahead expects to have made room at the stop, or minus infinity ..."""
-    sharing: bool
-    """... by standing at the same platform, rather than by leaving it."""
-    surplus: float
-    """The watts that the other units of its section regenerate, less those that they draw."""
-
-    coasting: float
-    """The seconds that it would take to the stop without pulling ..."""
-    saving: float
-    """... and how many of them 1 m/s more would save."""
-    expected: float
-    """When it expects to arrive, which it tells the unit behind."""
-    level: float
-    """The handle, from -1 to 1."""
-    hold: bool
-    """Whether to stay at the platform after the dwell."""
+_PULLING_SLOTS = 5  # A start takes about this many of `OFFERS`.
+_USUAL_MPS = 15.0  # Turns the joules that a wait saves into a change of speed.
 
 
 @dataclass(frozen=True)
@@ -69,7 +46,11 @@ class Rule:
     onward: float = 0.0
     """... and this share more for each later call ..."""
     horizon: float = 4.0
-    """... of this many at most."""
+    """... of this many at most ..."""
+    following: float = 0.0
+    """... and for each unit in its queue."""
+    buffer: float = 0.0
+    """A second in hand is worth this share of that, as the next dwell may overrun."""
     after_leaving_s: float = -math.inf
     """It aims to arrive no sooner than this after the unit ahead has cleared the platform ..."""
     after_stopping_s: float = -math.inf
@@ -78,6 +59,8 @@ class Rule:
     """The share of its cost that energy loses while other units have some to spare."""
     early_for_reuse_s: float = 0.0
     """It then also pulls to arrive this much earlier."""
+    trust: float = 0.0
+    """When it weighs a wait at a platform, it counts on this share of announced braking energy."""
 
     @property
     def packed(self) -> Records:
@@ -93,24 +76,34 @@ class RuleRow(Record):
     worth: float
     onward: float
     horizon: float
+    following: float
+    buffer: float
     after_leaving_s: float
     after_stopping_s: float
     reuse: float
     early_for_reuse_s: float
+    trust: float
 
 
-DRIVERS = {
-    "flat_out": Rule(early_s=math.inf),
-    "timetable": Rule(),
-    "rule": Rule(2.0, 0.93, 1.0, 0.3, 4.0, 8.0, 8.0, 0.5, 1.0),
-}
+TUNED = {price: Rule(**own) for price, own in yaml.safe_load(TUNED_FILE.read_bytes()).items()}
+"""`rule` by rising price in kWh a second, from `python -m benchmarks.tune_rule`."""
+
+
+def tuned_rule(price_kwh_per_s: float, tuned: Mapping[float, Rule] = TUNED) -> Rule:
+    """`rule` for a price: between two tuned ones by its logarithm, and beyond them the nearest."""
+    place, known = math.log(max(price_kwh_per_s, 1e-9)), np.log(list(tuned))
+    columns = zip(*map(astuple, tuned.values()), strict=True)
+    return Rule(*(float(np.interp(place, known, column)) for column in columns))
+
+
+DRIVERS = {"flat_out": Rule(early_s=math.inf), "timetable": Rule(), "rule": tuned_rule(0.1)}
 
 
 @tight_kernel
 def decide(
     cabs: Cabs, duties: Records, world: int, rule: RuleRow, price: float, decision: float
 ) -> None:
-    """Set the `Duty.level` of every unit of a world, for the next `decision` seconds.
+    """Set `Duty.level` and `Duty.hold` of every unit of a world, for the next `decision` seconds.
 
     `price` is that of a second of lateness, in joules.
     """
@@ -118,14 +111,42 @@ def decide(
     now = clock.cycle * cabs.bounds[0].cycle
     for index in range(clock.first, clock.last):
         cab, duty = cabs.trains[world, index], duties[world, index]
-        duty.level, duty.hold = 1.0, False
-        if cab.active and not duty.standing and rule.early_s < math.inf:
-            duty.level = _level(cabs, cab, duty, rule, price, now, decision)
+        if not cab.active:
+            continue
+        calls = 1 + rule.onward * min(max(duty.calls - 1, 0), rule.horizon)
+        worth = rule.worth * price * calls * (1 + rule.following * duty.queue)
+        worth = math.inf if rule.worth == math.inf else worth
+        if duty.standing:
+            wanted = _at_platform(cabs.models[cab.kind], duty, rule, worth)
+        else:
+            wanted = _on_the_way(cabs, cab, duty, rule, worth, now, decision)
+        duty.wanted = min(max(wanted, -MOST_WANTED_MPS), MOST_WANTED_MPS)
+        pursue(duty, duty.wanted)
 
 
 @lean_kernel
-def _level(
-    cabs: Cabs, cab: Cab, duty: Duty, rule: RuleRow, price: float, now: float, decision: float
+def _at_platform(model: Model, duty: Duty, rule: RuleRow, worth: float) -> float:
+    """What starting now saves over the best wait. `worth` is that of a second, in joules."""
+    at_once, best = _reused(model, duty, 0), math.inf
+    for wait in range(1, OFFERS - _PULLING_SLOTS + 1):
+        saved = rule.trust * (_reused(model, duty, wait) - at_once)
+        best = min(best, worth * wait * OFFER_S - saved)
+    return best / (model.inertia * _USUAL_MPS)
+
+
+@lean_kernel
+def _reused(model: Model, duty: Duty, wait: int) -> float:
+    """The joules of announced braking that a start would take, `wait` intervals from now."""
+    force, joules = min(model.traction, model.acceleration * model.inertia), 0.0
+    for slot in range(_PULLING_SLOTS):
+        watts = min(force * force / model.inertia * (slot + 0.5) * OFFER_S, model.power)
+        joules += OFFER_S * min(watts / model.traction_efficiency, duty.offers[wait + slot])
+    return joules
+
+
+@lean_kernel
+def _on_the_way(
+    cabs: Cabs, cab: Cab, duty: Duty, rule: RuleRow, worth: float, now: float, decision: float
 ) -> float:
     model, mean = cabs.models[cab.kind], cab.estimator.mean
     sections = braking_of(cabs, cab.kind)
@@ -138,32 +159,40 @@ def _level(
     speed = max(mean[SPEED] + pull * (latency(cabs) + max(pull - 0.375, 0.0) / 1.5), CRAWL_MPS)
     most = gain * max(available_traction(model, speed, ground), 1.0)
     spare = min(max(duty.surplus / (most * speed), 0.0), 1.0)
-    after = rule.after_stopping_s if duty.sharing else rule.after_leaving_s
-    due = duty.arrival - rule.early_s - spare * rule.early_for_reuse_s
-    left = max(due, duty.free + after) - now
+    soonest = duty.free + (rule.after_stopping_s if duty.sharing else rule.after_leaving_s) - now
+    left = max(duty.arrival - rule.early_s - spare * rule.early_for_reuse_s - now, soonest)
 
+    duty.gain = min(most * decision / model.inertia, MOST_WANTED_MPS)
     duty.coasting = running_time(cabs, cab, duty.stop, speed, 0.0)
-    duty.expected = now + duty.coasting
-    if duty.coasting <= left:
-        duty.saving = 0.0
-        return 0.0
+    duty.expected = max(now + duty.coasting, duty.free)
     slower = running_time(cabs, cab, duty.stop, speed - 0.5, 0.0)
     duty.saving = max(slower - duty.coasting, 1e-3) / 0.5
-    calls = 1 + rule.onward * min(duty.calls - 1, rule.horizon)
-    worth = math.inf if rule.worth == math.inf else rule.worth * price * calls
     worth *= model.traction_efficiency / max(1 - rule.reuse * spare, 0.05)
     # The saving falls with about the square of the speed, and the energy for it rises.
-    paying = speed * ((worth * duty.saving / (model.inertia * speed)) ** 0.3 - 1)
-    wanted = min((duty.coasting - left) / duty.saving, paying)
+    paying = speed * (worth * duty.saving / (model.inertia * speed)) ** 0.3
+    wanted = min((duty.coasting - left) / duty.saving, paying - speed)
+    if rule.buffer > 0:
+        in_hand = min((duty.coasting - soonest) / duty.saving, paying * rule.buffer**0.3 - speed)
+        wanted = max(wanted, in_hand)
+    # With no resistance or gradient, this would be the speed that pays best.
+    top = min(
+        (worth * max(duty.stop - mean[POSITION], 1.0) / model.inertia) ** (1 / 3), section.limit
+    )
+    if wanted < 1 and speed < top / 2 and duty.coasting > left:
+        # A little more may save nothing, as before a crest that it would crawl over anyway.
+        saved = duty.coasting - max(running_time(cabs, cab, duty.stop, 0.75 * top, 0.0), left)
+        if worth * saved > model.inertia * ((0.75 * top) ** 2 - speed * speed) / 2:
+            wanted = 0.75 * top - speed
     if wanted <= 0:
-        return 0.0
-    holding = running_time(cabs, cab, duty.stop, speed, speed)
-    duty.expected = now + max(left, min(holding, (duty.stop - mean[POSITION]) / section.limit + 20))
-    level = wanted * model.inertia / (most * decision)
+        return wanted
+    holding, top = running_time(cabs, cab, duty.stop, speed, speed), max(top, speed)
+    pulling = running_time(cabs, cab, duty.stop, top, 0.8 * top)
+    pulling += (top - speed) ** 2 * model.inertia / (2 * most * top)
+    duty.expected = now + max(left, min(pulling, duty.coasting))
     # Cruising at V pays while V² R′(V) is less than the worth of a second.
     if holding <= rule.cruise * left or speed * speed * resistance_slope(model, speed) > worth:
-        level = min(level, drag / most)
-    return min(max(level, 0.0), 1.0)
+        return min(wanted, drag * decision / model.inertia)
+    return wanted
 
 
 @tight_kernel

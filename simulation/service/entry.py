@@ -59,7 +59,8 @@ def _hinders(
         return block_start(traffic.routes[world, unit.route], its_rear + shift) - margin < front
     back = shift_to(traffic, world, there.route, unit.route, rear)
     rear += -shift if math.isnan(back) else back
-    if math.isnan(rear):  # It does not come this way.
+    # It does not come this way, or it has passed and turned off.
+    if math.isnan(rear) or its_rear > rear:
         return False
     held = traffic.crossings[world, there.lock].position if there.reserved else there.locked_to
     end = block_start(traffic.routes[world, there.route], rear) - margin
@@ -86,8 +87,9 @@ def _can_stop(worlds: Worlds, world: int, index: int, end: float) -> bool:
     cab = cabs.trains[world, index]
     kind, sections = cabs.kinds[cab.kind], braking_of(cabs, cab.kind)
     reaction = bounds.cycle + bounds.delay.high + bounds.lag.high + kind.build_up
-    speed = cab.speed + cab.speed_error + 1.5 * reaction * (cab.speed > 0 or cab.command > 0)
-    position = cab.position + cab.position_error + speed * reaction
+    speed = cab.speed + cab.speed_error + bounds.speed_noise
+    speed += 1.5 * reaction * (cab.speed > 0 or cab.command > 0)
+    position = cab.position + cab.position_error + bounds.position_noise + speed * reaction
     reach = potential_at(sections[section_index(sections, position)], cab.level, position)
     reach += level_distance(kind, cab.level, speed)
     return reach <= potential_at(sections[section_index(sections, end)], cab.level, end)

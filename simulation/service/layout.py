@@ -2,7 +2,7 @@
 
 import math
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...physics.line import Array
 from ...physics.network import Route, Service
 from ...physics.records import Record, Records
 from ...planning.service.timetable import timetabled_path
-from .drivers import Duty
+from .duty import OFFERS, Duty
 from .settings import ServiceSettings
 
 NEAR_M = 5.0
@@ -91,6 +91,11 @@ class CallRow(Record):
     arrived: float
     departed: float
     stopped: float
+    unit: int
+    ahead: int
+    """The call before it at its station by the timetable, or -1 ..."""
+    behind: int
+    """... and the one after it."""
 
 
 class Crossing(Record):
@@ -146,6 +151,8 @@ class Feeder(Record):
     drawn: float
     regenerated: float
     reused: float
+    offers: Annotated[Array, (OFFERS,)]
+    """As in `Duty`, of all its units."""
 
 
 class Tally(Record):
@@ -236,7 +243,7 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
         for stop, *times_s in trip.calls:
             at_m, platform_m = route.line.stops[stop].position_m, route.platform_m(stop) or 0.0
             station = stations.setdefault(_place_of(route, stop), len(stations))
-            calls.append((station, at_m, platform_m, *times_s, math.nan, math.nan, math.nan))
+            calls.append((station, at_m, platform_m, *times_s, *[math.nan] * 3, number, -1, -1))
         path = timetabled_path(route, trip.calls)
         first_m, last_m = path[0][0] - train.length_m, path[0][-1] + settings.margin_m + NEAR_M
         crossings += sorted(
@@ -259,7 +266,7 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
     return Traffic(
         units,
         Duty.table(len(trips)),
-        np.array(calls, CallRow.layout),
+        _linked(np.array(calls, CallRow.layout)),
         Crossing.table(
             len(crossings), position=position, points=points, way=way, approach=approach,
             turn=np.argsort(turns), turn_approach=approach[turns],
@@ -274,6 +281,15 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
         Tally.table(units=len(trips), points=len(network.points), sections=sections)[0],
         np.array([network.throw_s, train.emergency_brake_mps2 or 0.0]),
     )  # fmt: skip
+
+
+def _linked(calls: Records) -> Records:
+    """The calls, with their `ahead` and `behind`."""
+    order = np.lexsort((calls["arrival"], calls["station"]))
+    same = np.diff(calls["station"][order]) == 0
+    first, second = order[:-1][same], order[1:][same]
+    calls["behind"][first], calls["ahead"][second] = second, first
+    return calls
 
 
 def _place_of(route: Route, stop: int) -> tuple[int, float]:

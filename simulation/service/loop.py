@@ -14,8 +14,9 @@ from ...physics.records import Record, Records
 from ..ato import BRAKE_SHARE, holding_force, operate
 from ..simulator import Simulator
 from ..step import Worlds, clear, step
-from .drivers import CRAWL_MPS, decide
-from .layout import Operation, Outcome, Phase, Traffic, layout_of, operation_of
+from .announcements import announce
+from .drivers import CRAWL_MPS, RuleRow, decide
+from .layout import Operation, Outcome, Phase, RouteTrack, Traffic, layout_of, operation_of
 from .power import J_PER_KWH, meter
 from .settings import ServiceSettings
 from .signalling import is_on_route, signal
@@ -57,23 +58,18 @@ class ServiceWorlds:
         logged: int = 0,
     ) -> None:  # fmt: skip
         self.services, self.settings, legs = tuple(services), settings, []
-        self._layouts: list[Traffic] = []
+        layouts: list[Traffic] = []
         for service in services:
             service.network.require_platforms(service.train.length_m, service.trips)
-            self._layouts.append(layout_of(service, settings, len(legs)))
+            layouts.append(layout_of(service, settings, len(legs)))
             legs += [Leg(route.line, service.train) for route in service.network.routes]
-        self.traffic = Traffic(
-            *(
-                np.zeros(
-                    (worlds, *map(max, zip(*map(np.shape, tables), strict=True))), tables[0].dtype
-                )
-                for tables in zip(*self._layouts, strict=True)
-            )
-        )
+        self._layouts = Traffic(*map(_stacked, zip(*layouts, strict=True)))
+        self.traffic = Traffic(*(np.repeat(table[:1], worlds, axis=0) for table in self._layouts))
         self.traffic.tallies["outcome"] = Outcome.FINISHED
         units, relative = self.traffic.units.shape[1], settings.signalling == "coupled"
         self.simulator = Simulator(legs, settings.simulation, worlds, units, relative)
-        self.operation, cycles = operation_of(settings), logged * settings.decision_cycles
+        self.operation = np.repeat(operation_of(settings), worlds)
+        cycles = logged * settings.decision_cycles
         self.log = Log(
             Sample.table(cycles * units),
             np.zeros(2, np.int64),
@@ -91,42 +87,65 @@ class ServiceWorlds:
         """[world]: so far, the substations' kWh plus the price of lateness, for each arrival."""
         tallies = self.traffic.tallies
         spent = (tallies["drawn"] - tallies["reused"]) / J_PER_KWH
-        return (spent + self.settings.price_kwh_per_s * tallies["late"]) / tallies["arrivals"].clip(
-            1
-        )
+        return (spent + self.operation["price"] * tallies["late"]) / tallies["arrivals"].clip(1)
 
     def reset(self, world: int, service: int, seed: int) -> None:
         """Begin one of `services` anew. The seed decides the dwells and the true trains."""
-        for table, rows in zip(self.traffic, self._layouts[service], strict=True):
-            table[(world, *map(slice, rows.shape))] = rows
+        for table, layouts in zip(self.traffic, self._layouts, strict=True):
+            # NumPy copies records field by field, and bytes at once.
+            source = layouts[service : service + 1]
+            table[world : world + 1].view(np.uint8)[:] = source.view(np.uint8)
         clear(self.simulator.state, world, seed)
 
-    def advance(self, rules: Records, decisions: int = 1) -> None:
-        """Run every world for some decisions. `rules` has a `RuleRow` for each, or one for all.
+    def advance(self, rules: Records, decisions: int = 1, worlds: Records | None = None) -> None:
+        """Run `worlds`, or all, for some decisions. `rules` has a `RuleRow` for each, or just one.
 
         After each decision, the rule has written its advice for the next into `traffic.duties`.
         A caller with a driver of its own then changes `level` and `hold` there.
         """
         cycles, state = self.settings.decision_cycles, self.simulator.state
-        _advance(self.traffic, self.operation, state, self.log, rules, decisions, cycles)
+        chosen = np.arange(len(self.operation)) if worlds is None else worlds
+        _advance(self.traffic, self.operation, state, self.log, rules, chosen, decisions, cycles)
+
+
+def _stacked(tables: Sequence[Records]) -> Records:
+    """One table of each service, with room for the largest."""
+    shape = map(max, zip(*map(np.shape, tables), strict=True))
+    stack = np.zeros((len(tables), *shape), tables[0].dtype)
+    if stack.dtype == RouteTrack.layout:
+        stack["start"] = math.inf  # They are searched by it.
+    for service, table in enumerate(tables):
+        stack[(service, *map(slice, table.shape))] = table
+    return stack
 
 
 @kernel
 def _advance(
     traffic: Traffic, operations: Records, worlds: Worlds, log: Log, rules: Records,
-    decisions: int, cycles: int,
+    chosen: Records, decisions: int, cycles: int,
 ) -> None:  # fmt: skip
-    operation, decision = operations[0], cycles * worlds.cabs.bounds[0].cycle
     log.counts[:] = 0
-    for world in range(len(traffic.tallies)):
-        rule, tally = rules[world % len(rules)], traffic.tallies[world]
-        for cycle in range(decisions * cycles):
-            if tally.outcome != Outcome.RUNNING.value:
+    for world in chosen:
+        rule = rules[world % len(rules)]
+        for _ in range(decisions):
+            if traffic.tallies[world].outcome != Outcome.RUNNING.value:
                 break
+            run_decision(traffic, operations[world], worlds, log, rule, cycles, world)
+
+
+@tight_kernel
+def run_decision(
+    traffic: Traffic, operation: Operation, worlds: Worlds, log: Log, rule: RuleRow, cycles: int,
+    world: int,
+) -> None:  # fmt: skip
+    """Run a world for the `cycles` of one decision, and let the rule make the next."""
+    for _ in range(cycles):
+        if traffic.tallies[world].outcome == Outcome.RUNNING.value:
             run_cycle(traffic, operation, worlds, log, world)
-            if (cycle + 1) % cycles == 0:
-                price = operation.price * J_PER_KWH
-                decide(worlds.cabs, traffic.duties, world, rule, price, decision)
+    if rule.early_s < math.inf:
+        price, decision = operation.price * J_PER_KWH, cycles * worlds.cabs.bounds[0].cycle
+        announce(traffic, operation, worlds.cabs, world)
+        decide(worlds.cabs, traffic.duties, world, rule, price, decision)
 
 
 @tight_kernel

@@ -4,12 +4,21 @@ In each cycle, what braking units regenerate in a section feeds those that pull 
 loss on the way. The rest is burnt in resistors.
 """
 
-from ...physics.jit import tight_kernel
+from ...physics.jit import lean_kernel, tight_kernel
+from ...physics.records import Records
 from ...physics.track import section_index
 from ..step import Worlds
 from .layout import Operation, Traffic
 
 J_PER_KWH = 3.6e6
+
+
+@lean_kernel
+def section_at(tracks: Records, position: float) -> int:
+    """The section that feeds a place on the route of these `RouteTrack`s."""
+    track = tracks[section_index(tracks, position)]
+    within = int(max(position - track.start, 0.0) / track.section_length)
+    return track.section + min(within, track.sections - 1)
 
 
 @tight_kernel
@@ -22,10 +31,7 @@ def meter(traffic: Traffic, operation: Operation, worlds: Worlds, world: int) ->
     for index in range(clock.first, clock.last):
         if worlds.cabs.trains[world, index].active:
             unit, own = units[index], worlds.plant.trains[world, index]
-            tracks = traffic.routes[world, unit.route]
-            track = tracks[section_index(tracks, own.position)]
-            within = int(max(own.position - track.start, 0.0) / track.section_length)
-            unit.section = track.section + min(within, track.sections - 1)
+            unit.section = section_at(traffic.routes[world, unit.route], own.position)
             unit.drawn, unit.energy = own.energy - unit.energy, own.energy
             feeders[unit.section].drawn += max(unit.drawn, 0.0)
             feeders[unit.section].regenerated += max(-unit.drawn, 0.0)

@@ -14,14 +14,17 @@ from ...physics.records import Records
 from ...planning.formations import joined_train
 from ...planning.service.timetable import RunningTimes
 from ..bounds import scaled
-from .drivers import DRIVERS, Rule
+from .drivers import DRIVERS, Rule, tuned_rule
 from .layout import Outcome, entry_order
 from .loop import ServiceWorlds
 from .power import J_PER_KWH
 from .settings import ServiceSettings
 
 Policy = Callable[[ServiceWorlds], None]
-"""Before each decision, it writes `level` and `hold` over the advice of its attribute `rule`."""
+"""Before each decision, it writes `level` and `hold` over the advice of the driver `rule`.
+
+If it has a method `rule`, from a price to a `Rule`, that one advises it.
+"""
 Formation = Literal["single", "joined", "virtual"]
 
 _LOGGED_SAMPLES = 200_000
@@ -99,12 +102,12 @@ class ServiceRun:
 def rule_of(driver: str | Rule | Policy, price_kwh_per_s: float) -> Rule:
     """The numbers of a driver, or of the rule that advises a policy."""
     if callable(driver):
-        driver = getattr(driver, "rule", "rule")
+        return getattr(driver, "rule", tuned_rule)(price_kwh_per_s)
     if not isinstance(driver, str):
-        return driver  # pyright: ignore[reportReturnType]
+        return driver
     if driver not in DRIVERS:
         raise InputError(f"There is no driver {driver!r}: choose from {', '.join(DRIVERS)}.")
-    return DRIVERS[driver]
+    return tuned_rule(price_kwh_per_s) if driver == "rule" else DRIVERS[driver]
 
 
 def run_service(

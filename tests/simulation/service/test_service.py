@@ -18,6 +18,8 @@ from vcts.reports.service.audit import UnitRun, audit
 from vcts.simulation import CONDITIONS, Truth
 from vcts.simulation.link import Link
 from vcts.simulation.service import ServiceSettings, capacity, run_service
+from vcts.simulation.service.drivers import DRIVERS
+from vcts.simulation.service.loop import ServiceWorlds
 from vcts.simulation.settings import Safety
 
 UNIT = read_train("unit")
@@ -200,3 +202,45 @@ def test_bad_settings_are_named():
         ServiceSettings(gap_m=3.0)
     with pytest.raises(InputError, match="no driver 'quick'"):
         run_service(regular(plain(), 1, 1), EVEN, "quick")
+
+
+def test_a_world_among_other_services_runs_as_it_does_alone():
+    services = [generated_service(3, shape) for shape in ("plain", "three_branches")]
+    worlds = ServiceWorlds(services, EVEN, 2)
+    for first in (1, 0):  # The second time, each world holds the remains of the other service.
+        for world in range(2):
+            worlds.reset(world, (first + world) % 2, 5)
+        worlds.advance(DRIVERS["rule"].packed, 10**6)
+    assert worlds.costs.tolist() == [run_service(each, EVEN, "rule", 5).cost for each in services]
+
+
+def test_a_unit_that_has_turned_off_does_not_keep_the_next_from_entering():
+    service = generated_service(0, "split", units=4, load=0.3)
+    trips = regular(service.network, 20, 12, service.train).trips
+    run = run_service(service._replace(trips=trips), EVEN, "flat_out")
+    entries_s = [times_s[0] for times_s in run.arrivals_s]
+    assert entries_s == pytest.approx([trip.calls[0].arrival_s for trip in trips], abs=1)
+
+
+def test_the_rule_follows_the_price_and_beats_the_other_drivers():
+    service, late_s = regular(example_network(), 80, 20), []
+    for price in (0.03, 0.1, 0.3):
+        runs = {x: run_service(service, ServiceSettings(price_kwh_per_s=price), x) for x in DRIVERS}
+        assert min(runs, key=lambda name: runs[name].cost) == "rule"
+        late_s.append(runs["rule"].mean_late_s)
+    assert late_s == sorted(late_s, reverse=True)
+
+
+def test_announced_braking_is_what_is_then_regenerated():
+    first = Trip("first", 0, (Call(1, 0.0, 0.0), Call(2, 80.0, 80.0)))
+    waiting = Trip("waiting", 0, (Call(0, 0.0, 500.0), Call(1, 600.0, 600.0)))
+    settings, offered_kwh = replace(EVEN, section_m=5000.0), []
+    run = run_service(
+        Service(plain(), (first, waiting), UNIT),
+        settings,
+        lambda worlds: offered_kwh.append(worlds.traffic.duties["offers"][0].sum(1) * 4 / 3.6e6),
+    )
+    alone = run_service(run.service._replace(trips=(first,)), settings)
+    own, others = np.array(offered_kwh)[: round(alone.arrivals_s[0][1] / 2)].T
+    assert not own.any() and not others[:-19].any()
+    assert others[-14] == pytest.approx(0.9 * alone.regenerated_kwh, rel=0.15)

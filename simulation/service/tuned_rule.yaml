@@ -1,0 +1,1 @@
+0.1: {early_s: -0.723, cruise: 0.833, worth: 1.284, onward: 0.621, horizon: 5.168, following: 0.155, buffer: 0.136, after_leaving_s: 9.616, after_stopping_s: -3.336, reuse: 0.891, early_for_reuse_s: 2.927, trust: 0.177}
