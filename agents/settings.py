@@ -214,6 +214,57 @@ class Sb3SacSettings:
         require_positive("initial_temperature", self.initial_temperature)
 
 
+@dataclass(frozen=True)
+class EvolutionSettings:
+    """Evolution strategies on a network with one hidden layer."""
+
+    width: int = 16
+    """Of the hidden layer."""
+    pairs: int = 16
+    """Mirrored pairs of candidates in a generation."""
+    spread: float = 0.2
+    """The standard deviation of a candidate's weights around the centre."""
+    output_scale: float = 0.1
+    """The last layer's weights are this much smaller, and vary as much less."""
+    learning_rate: float = 0.03
+    """About how far a generation moves each weight, at the start of training."""
+    final_learning_rate: float = 0.003
+    """At the end of training."""
+
+    def __post_init__(self) -> None:
+        _check(self)
+
+
+@dataclass(frozen=True)
+class MappoSettings:
+    """PPO for agents that share their parameters, with a critic that also sees the others."""
+
+    hidden: tuple[int, ...] = (64, 64)
+    """The widths of the hidden layers, of the actor and of the critic."""
+    learning_rate: float = 1e-3
+    final_learning_rate: float = 1e-5
+    discount: float = 0.995
+    gae_lambda: float = 0.9
+    """λ of generalised advantage estimation."""
+    team_share: float = 0.5
+    """An agent learns from its own reward, and this share of each other agent's."""
+
+    environments: int = 32
+    """Worlds that run side by side."""
+    rollout_steps: int = 128
+    """Decisions in each world between two updates."""
+    batch_size: int = 2048
+    epochs: int = 2
+    """Passes over each rollout."""
+    clip_range: float = 0.2
+    """How far an update may move the ratio of probabilities from 1."""
+    initial_spread: float = 0.15
+    """The standard deviation of an action at the start."""
+
+    def __post_init__(self) -> None:
+        _check(self)
+
+
 Sb3Settings = Sb3DqnSettings | Sb3PpoSettings | Sb3SacSettings
 
 _SHARES = ("discount", "epsilon", "share", "exponent", "lambda", "averaging")
