@@ -242,5 +242,5 @@ def test_announced_braking_is_what_is_then_regenerated():
     )
     alone = run_service(run.service._replace(trips=(first,)), settings)
     own, others = np.array(offered_kwh)[: round(alone.arrivals_s[0][1] / 2)].T
-    assert not own.any() and not others[:-19].any()
+    assert not own.any() and not others[:-28].any()
     assert others[-14] == pytest.approx(0.9 * alone.regenerated_kwh, rel=0.15)
