@@ -14,7 +14,6 @@ from ..physics.records import Records
 from ..planning.plan import legs_of
 from ..simulation.bounds import cycles_in, scaled
 from ..simulation.integration import integration_of
-from ..simulation.radio import AHEAD
 from ..simulation.simulator import Simulator
 from .departure import factories_of, first_messages, fitted_plan, starting_state, tasks_of
 from .onboard import Onboard
@@ -61,10 +60,10 @@ class Convoy:
             )
         ]
         kinds = list(dict.fromkeys(self.legs))
-        self._simulator = Simulator(
-            kinds, settings, trains=settings.trains, parts=cycles_in(settings.cycle_s, _ROW_S),
-            integration=integration_of(self.legs, settings, reach, settings.advised_m),
-        )  # fmt: skip
+        integration = integration_of(self.legs, settings, reach, settings.advised_m)
+        parts = cycles_in(settings.cycle_s, _ROW_S)
+        self._simulator = Simulator(kinds, settings, 1, settings.trains, True, integration, parts)
+        self._tables = self._simulator.state.packed(), tuple(integration)
         seed, order = int(world_seed.generate_state(1)[0]), [*map(kinds.index, self.legs)]
         self._simulator.start_set(0, seed, order, positions, speeds, self._drawn)
         self._cabs["stop"] = [task.place_m for task in self.tasks]
@@ -76,14 +75,14 @@ class Convoy:
         self._easings = np.array([task.easing for task in self.tasks])
         self._shares = [settings.disturbance.traction_share(i) for i in range(settings.trains)]
         self._log: list[Array] = []
-        self._lost: list[Array] = []
+        self._lost_s: list[list[float]] = [[] for _ in self.legs]
         # The simulator says which cycle's message a train has. The forecasts in them stay here,
         # by the cycle after which they were sent.
         self._sent = {0: first_messages(plan, self._cabs)}
         self._cycles, self._moved_s = 0, 0.0
         self._emergency_s: float | None = None
         self._hard_stop = self.done = False
-        self._observe()
+        self._observe(self._advance([]))
         for onboard, seen in zip(self._onboard[:2], self.observations, strict=False):
             onboard.warm_up(seen)
 
@@ -135,24 +134,22 @@ class Convoy:
             else:
                 given = forces_n.get(index)
                 asked.append(onboard.command(seen, given if given is None else float(given)))
-        cabs, state, sent = self._cabs, self._simulator.state, []
-        cabs["asked"] = [command.force_n for command in asked]
-        self._lost.append(state.radio.receptions["lost"][0, :, AHEAD].copy())
-        self._simulator.step()
-        self._log.append(state.log.copy())
-        for index, passed_n in enumerate(cabs["command"].tolist()):
+        sent, after = [], self._advance([command.force_n for command in asked])
+        self._log.append(self._simulator.state.log.copy())
+        for index, before in enumerate(self._readings):
+            passed_n = after[index].passed_n
+            if before.lost:
+                self._lost_s[index].append(time_s)
             onboard, seen, command = self._onboard[index], self.observations[index], asked[index]
             onboard.command_n = seen.min_force_n if passed_n == -math.inf else passed_n
             if last:
                 forecast = command.forecast if passed_n == command.force_n else None
                 forecast = onboard.next_cycle(seen) if forecast is None else forecast
-                position_m, speed_mps, weakest = self._reports[index]
-                sent.append(
-                    Message(time_s, position_m, speed_mps, forecast, weakest, onboard.parked)
-                )
+                told = before.measured_m, before.measured_mps, forecast, self._weakest[index]
+                sent.append(Message(time_s, *told, onboard.parked))
         self._sent[self._cycles + 1] = sent
         self._cycles += 1
-        self._observe()
+        self._observe(after)
         self.done = self._has_ended()
 
     def revise(self, follower: int, plan: Plan) -> None:
@@ -188,7 +185,7 @@ class Convoy:
         now = [self._truth[["position", "speed", "force"]].tolist()]
         log, parts = np.concatenate([*self._log, now]), len(self._simulator.state.log)
         time_s = np.arange(len(log), dtype=np.float64) * (self.settings.cycle_s / parts)
-        lost, trains = np.reshape(self._lost, (-1, self.settings.trains)), []
+        trains = []
         for index, (own, onboard) in enumerate(zip(self._truth, self._onboard, strict=True)):
             trajectory = Trajectory(time_s, *log[:, index].T.copy())
             train = scaled(self._drawn[index], float(own.mass_factor), float(own.resistance_factor))
@@ -196,7 +193,7 @@ class Convoy:
                 TrainRun(
                     trajectory, train, self._place_m(index), np.array(onboard.solve_s),
                     onboard.failed_solves, self.interventions[index], onboard.diagnostics(),
-                    tuple((np.flatnonzero(lost[:, index]) * self.settings.cycle_s).tolist()),
+                    tuple(self._lost_s[index]),
                     resistance_factor(train, self.legs[index].train, trajectory),
                 )
             )  # fmt: skip
@@ -217,12 +214,15 @@ class Convoy:
         widening_m = 0.0 if self.plan.followers else spacing.wanted_m(last, last) - spacing.gap_m
         return self.tasks[train].place_m - train * float(widening_m)
 
-    def _observe(self) -> None:
-        time_s, oldest = self.time_s, self._cycles
+    def _advance(self, forces_n: list[float]) -> list[Reading]:
+        rows = readings(*self._tables, np.array(forces_n, dtype=float), self._easings)
+        return [*map(Reading._make, rows.tolist())]
+
+    def _observe(self, rows: list[Reading]) -> None:
+        time_s, oldest, self._readings = self.time_s, self._cycles, rows
         self.observations: list[Observation] = []
-        self._reports: list[tuple[float, float, float]] = []
-        for index, row in enumerate(readings(self._simulator.state.cabs, self._easings).tolist()):
-            seen = Reading(*row)
+        self._weakest: list[float] = []
+        for index, seen in enumerate(rows):
             ahead, behind, share = None, None, self._shares[index]
             if index > 0:
                 ahead = self._sent[int(seen.ahead)][index - 1]
@@ -233,7 +233,7 @@ class Convoy:
             weakest = min(share * seen.highest_gain, behind.traction_share if behind else 1.0, 1.0)
             if behind and behind.traction_share < 1 and index == 0:
                 share = min(share, _HELD_BACK * behind.traction_share / seen.gain)
-            self._reports.append((seen.measured_m, seen.measured_mps, weakest))
+            self._weakest.append(weakest)
             self.observations.append(
                 Observation(
                     time_s, seen.position_m, seen.speed_mps, seen.force_n,

@@ -18,7 +18,7 @@ from .integration import Integration
 from .plant import Plant, TrueTrain, nature_of
 from .radio import radio_of
 from .settings import Settings
-from .step import Worlds, clear, enter, exchange, follow, step
+from .step import Worlds, clear, enter, exchange, follow, step, unpacked
 
 
 class Simulator:
@@ -112,7 +112,7 @@ class Simulator:
 
     def step(self) -> None:
         """Advance every world by one cycle."""
-        _step_all(self.state, self.integration)
+        _step_all(self.state.packed(), self.integration)
 
 
 def _hardest(leg: Leg, settings: Settings) -> tuple[float, float]:
@@ -154,6 +154,7 @@ def _start_set(
 
 
 @kernel
-def _step_all(worlds: Worlds, stepped: Integration | None) -> None:
+def _step_all(packed: tuple, stepped: Integration | None) -> None:
+    worlds = unpacked(packed)
     for world in range(len(worlds.cabs.clocks)):
         step(worlds, stepped, world)

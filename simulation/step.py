@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..physics.forces import Body, Model
-from ..physics.jit import lean_kernel, tight_kernel
+from ..physics.jit import lean_kernel, pasted_kernel, tight_kernel
 from ..physics.line import Array
 from .cab import LEVELS, Cab, Cabs, Clock, Report, track_of
 from .estimator import begin, estimate
@@ -25,6 +25,16 @@ class Worlds(NamedTuple):
     cabs: Cabs
     log: Array
     """[part, train, 3]: the last cycle in parts, as `plant.move` writes it. It may be empty."""
+
+    def packed(self) -> tuple:
+        """For `unpacked`. A kernel takes plain tuples from Python many times faster."""
+        return tuple(self.plant), tuple(self.radio), tuple(self.cabs), self.log
+
+
+@pasted_kernel
+def unpacked(packed: tuple) -> Worlds:
+    """Inside a kernel, what `Worlds.packed` was made from."""
+    return Worlds(Plant(*packed[0]), Radio(*packed[1]), Cabs(*packed[2]), packed[3])
 
 
 @tight_kernel
