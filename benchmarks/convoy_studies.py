@@ -13,7 +13,7 @@ from vcts.workflows.scenario import departures
 from vcts.workflows.sets import Departure
 
 from . import moth_flame, safety_campaign
-from .pages import headline, publish, table
+from .pages import publish, table
 from .studies import (
     FOLDER,
     RESULTS,
@@ -119,13 +119,6 @@ def safety() -> None:
         for state, each in worst_cases.items()
     ]  # fmt: skip
     publish(PAGE, "safety", table(header, rows))
-    on, off, _ = worst_cases.values()
-    headline(
-        "safety",
-        f"**A safety layer for real brakes.** Of {on.episodes:,} episodes with mixed trains, hard "
-        f"stops and radio blackouts, {on.gap_breaches} broke the 100 m margin. Without the layer, "
-        f"{off.gap_breaches} of {off.episodes} did.",
-    )
 
 
 def other_papers() -> None:

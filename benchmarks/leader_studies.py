@@ -4,7 +4,6 @@ import shutil
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from statistics import mean
 
 import numpy as np
 
@@ -19,8 +18,8 @@ from vcts.reports import write_plot
 from vcts.reports.leader.plots import looks_of, profile_plots
 from vcts.store.saved_run import PRETRAINED
 
-from .over_seeds import HEADER, SEEDS, cells, excesses, of_trips
-from .pages import DOCS, ROOT, headline, publish, table
+from .over_seeds import HEADER, SEEDS, cells, of_trips
+from .pages import DOCS, ROOT, publish, table
 from .records import found, provenance
 from .studies import RESULTS, Row, study
 from .trainings import as_typed, judged, measured, trained, unlearned
@@ -80,18 +79,6 @@ def defaults() -> None:
     header = ["Leg and train", "Steps", *HEADER, "`full_power`", "`hold_coast`", "Greedy"]
     note = provenance(row for seeds in runs.values() for row in seeds)
     publish(PAGE, "defaults", f"{table(header, rows)}\n\n{note}")
-
-    jinan, *others = (excesses(runs[name]) for name in _LEGS)
-    means, rules = [mean(each) for each in others], [_rules(x) for x in _LEGS.values()]
-    held = [float(each["hold_coast"]) for each in rules]
-    headline(
-        "leader",
-        "**Learning one leg from reward.** Over five seeds, the learned leader uses "
-        f"{mean(jinan):.1f}% more energy than the optimum on the level line `jinan`, where the "
-        f"rule `hold_coast` uses {held[0]:.1f}%. On four hilly and short legs, with a reward "
-        f"shaped by dynamic programming, it uses {min(means):.1f} to {max(means):.1f}%, and "
-        f"the rule {min(held[1:]):.0f} to {max(held[1:]):.0f}%.",
-    )
 
 
 def spent(seeds: list[Row]) -> str:

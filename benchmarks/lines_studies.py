@@ -22,7 +22,7 @@ from vcts.store import load_policy
 from vcts.store.loader import SHIPPED
 from vcts.workflows.tasks.lines import make_learner, usual_candidates
 
-from .pages import ROOT, headline, publish, table
+from .pages import ROOT, publish, table
 from .records import found, provenance, recorded
 from .studies import RESULTS, Row, spend, study, ttobench
 from .trainings import settings_of
@@ -77,14 +77,6 @@ def any_line() -> None:
     header = ["Driver", *header, "Test: 95th percentile", "Planning (s)", "Unpunctual"]
     note = provenance(row for each in scores.values() for row in found(each))
     publish(PAGE, "drivers", f"{table(header, rows)}\n\n{note}")
-
-    ours, rule = ([_cell(row) for row in scores[x]] for x in ("The generalist", "hold_coast"))
-    headline(
-        "generalist",
-        f"**One policy for any line.** With no training on the line, it uses {ours[0]}% more "
-        f"energy than the optimum on the benchmark's unseen legs, where the rule `hold_coast` uses "
-        f"{rule[0]}%. On TTOBench's legs it uses {ours[2]}%, against {rule[2]}%.",
-    )
 
 
 def from_reward() -> None:

@@ -6,7 +6,7 @@ The variable TTOBENCH names a folder with TTOBench's tracks and trains.
 from collections.abc import Sequence
 from pathlib import Path
 
-from .pages import headline, publish, table
+from .pages import publish, table
 from .studies import RESULTS, column, grouped, rows_of, study, ttobench, worst
 
 PAGE = RESULTS / "sets.md"
@@ -46,14 +46,6 @@ def sets_on_real_lines() -> None:
             sweep = study(f"sets/{track}-{leg}", "simulate", *words)
             rows.append([f"`{track}`, {leg}", *_cells(sweep)])
     publish(PAGE, "real-lines", table(["Leg", *_HEADER], rows))
-    _, _, _, constant, _, elastic, saved, *_ = zip(*rows, strict=True)
-    excess, savings = max(map(float, constant + elastic)), sorted(map(float, saved))
-    headline(
-        "set",
-        f"**A set that saves energy on hills.** On {len(rows)} real legs, three trains drive "
-        f"within {excess:.1f}% of their joint optimum. Gaps that may stretch save {savings[0]:.0f} "
-        f"to {savings[-1]:.0f}% over the best plan at a constant gap.",
-    )
 
 
 def set_journey() -> None:
