@@ -98,3 +98,8 @@ gymnasium.register(
     ),
 )
 gymnasium.register("vcts/GapFollower-v0", entry_point="vcts.envs.gap.env:GapFollowerEnv")
+gymnasium.register(
+    "vcts/Drive-v0",
+    entry_point="vcts.envs.traffic.drive.env:DriveEnv",
+    vector_entry_point="vcts.envs.traffic.drive.env:DriveVectorEnv",
+)

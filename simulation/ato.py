@@ -40,7 +40,8 @@ def operate(cabs: Cabs, world: int, train: int, level: float, brake_share: float
     model, mean = cabs.models[cab.kind], cab.estimator.mean
     ground = ground_at(track_of(cabs, cab.kind), mean[POSITION] + mean[SPEED] * latency(cabs))
     next_ = predict(cabs, world, train, ground)
-    rate = min(_for_limits(cabs, cab, next_, brake_share), _for_stop(cabs, cab, next_, brake_share))
+    rate = _for_limits(cabs, cab, next_, ground.grade * model.weight / model.inertia, brake_share)
+    rate = min(rate, _for_stop(cabs, cab, next_, brake_share))
     wanted = wheel_force(model, next_.speed, ground, level)
     wanted = min(wanted, force_for_rate(cab, model, rate - next_.drift))
     last = max(cab.command, wheel_force(model, next_.speed, ground, -1.0) * bounds.mass.high)
@@ -93,6 +94,21 @@ def predict(cabs: Cabs, world: int, train: int, ground: Ground) -> Prediction:
 
 
 @lean_kernel
+def limit_margin(cabs: Cabs, cab: Cab, speed: float, drift: float, slope: float) -> float:
+    """How far below a limit a train is held, in m/s.
+
+    `drift` is its acceleration under no force, and `slope` the ground's deceleration, in m/s².
+    """
+    bounds, kind, model = cabs.bounds[0], cabs.kinds[cab.kind], cabs.models[cab.kind]
+    late = bounds.cycle + bounds.delay.high + bounds.lag.high
+    gain = cab.most_traction if drift < 0 else cab.least_brake
+    worst = -gain * drift / force_gain(cab, -drift) - slope
+    worst -= running_resistance(model, bounds, speed, False)
+    under = _UNDER_MPS + cab.speed_error + 2 * bounds.speed_noise
+    return under + max(worst, 0.0) * (late + kind.build_up * (drift > 0)) * 1.2
+
+
+@lean_kernel
 def _for_stop(cabs: Cabs, cab: Cab, next_: Prediction, share: float) -> float:
     if cab.stop == math.inf:
         return math.inf
@@ -105,18 +121,19 @@ def _for_stop(cabs: Cabs, cab: Cab, next_: Prediction, share: float) -> float:
 
 
 @lean_kernel
-def _for_limits(cabs: Cabs, cab: Cab, next_: Prediction, share: float) -> float:
-    bounds, kind, model = cabs.bounds[0], cabs.kinds[cab.kind], cabs.models[cab.kind]
+def _for_limits(cabs: Cabs, cab: Cab, next_: Prediction, slope: float, share: float) -> float:
+    bounds, kind = cabs.bounds[0], cabs.kinds[cab.kind]
     sections, error = braking_of(cabs, cab.kind), cab.position_error + bounds.position_noise
     # Protection takes the worst train for the whole of its reaction, so stay clear of that.
     late = bounds.cycle + bounds.delay.high + bounds.lag.high
     first = section_index(sections, cab.position - error)
-    limit, slope = sections[first].limit, sections[first].slope
-    gain = cab.most_traction if next_.drift < 0 else cab.least_brake
-    worst = -gain * next_.drift / force_gain(cab, -next_.drift) - slope
-    worst -= running_resistance(model, bounds, next_.speed, False)
-    under = _UNDER_MPS + cab.speed_error + 2 * bounds.speed_noise
-    under += max(worst, 0.0) * (late + kind.build_up * (next_.drift > 0)) * 1.2
+    limit, fall = sections[first].limit, 0.0
+    # It also takes the steepest fall within that reaction, for which the force must ease in time.
+    reaction = late + kind.build_up
+    seen = cab.position + error + (cab.speed + reaction) * reaction + cab.speed * late
+    for section in sections[first : section_from(sections, first, seen) + 1]:
+        fall = max(fall, slope - section.slope)
+    under = limit_margin(cabs, cab, next_.speed, next_.drift, slope)
     rate, lead = math.inf, late + kind.build_up / 2
     here, reach = cab.position + error, next_.speed + 2.0
     last = here + reach * (late + 3.0) + 2 * level_distance(kind, cab.level, reach) / share
@@ -136,7 +153,9 @@ def _for_limits(cabs: Cabs, cab: Cab, next_: Prediction, share: float) -> float:
         else:
             limit = min(limit, cab.restriction_speed)
     spare = max(limit - under, limit / 2) - next_.speed
-    return min(rate, math.sqrt(JERK_MPS3 * max(spare, 0.0)), spare / (late + bounds.cycle))
+    rate = min(rate, math.sqrt(JERK_MPS3 * max(spare, 0.0)))
+    spare -= (fall > 0) * max(cab.speed - next_.speed, 0.0)
+    return min(rate, spare / (late + bounds.cycle) - fall)
 
 
 @lean_kernel

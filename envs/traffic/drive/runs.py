@@ -1,0 +1,138 @@
+"""Any driver on any trips, all in one batch."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....physics import InputError, Trajectory
+from ....physics.line import Array
+from ....physics.records import Records
+from ....simulation.cab import Cabs
+from ...leader.actions import action_space, handle_levels
+from ...shells.batch import Worlds
+from ..guide import Guides
+from ..observations import Observation
+from .batch import DriveBatch
+from .episode import LOG, DriveTrip
+from .events import Event
+from .task import DriveTask, Instance
+
+_WORLDS = 256
+
+
+class Onboard(NamedTuple):
+    """All that a driver is given. None of it holds the truth, and each decision updates it."""
+
+    cabs: Cabs
+    guides: Guides
+    observations: Observation
+
+
+Handles = Callable[[Worlds], Array]
+"""From the worlds whose trains are under way, to their handle levels."""
+CabDriver = Callable[[Onboard], Handles]
+"""Takes over the trains of a batch, which stand at their starts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What became of one `Instance`. `decision_s` is the mean processor time in its batch."""
+
+    instance: Instance
+    trip: DriveTrip
+    truth: Records
+    """The `TrueTrain` at the end."""
+    event: Event
+    log: Array
+    """[cycle, `LOG`], or empty if it was not recorded."""
+    intervention_share: float
+    reward: float
+    decision_s: float
+
+    def column(self, name: str) -> Array:
+        """One of `LOG`."""
+        return self.log[:, LOG.index(name)]
+
+    @property
+    def trajectory(self) -> Trajectory:
+        """The true motion."""
+        return Trajectory(*self.log[:, :4].T.copy())
+
+
+def agent_handles(agent: Callable[[Any], Any], actions: str, batched: bool = True) -> CabDriver:
+    """A function from observations to `discrete` or `continuous` actions, as a driver.
+
+    A `batched` one takes observations in rows, and returns an action for each.
+    """
+
+    def take_over(onboard: Onboard) -> Handles:
+        def handles(moving: Worlds) -> Array:
+            seen = onboard.observations[moving]
+            answers = agent(seen) if batched else [agent(each) for each in seen]
+            try:
+                return handle_levels(answers, actions, len(moving))
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"The agent answered {answers!r:.60}: let it return only "
+                    f"an action of {action_space(actions)}."
+                ) from None
+
+        return handles
+
+    return take_over
+
+
+def full_power(_: Onboard) -> Handles:
+    """The driver that runs flat out."""
+    return lambda moving: np.ones(len(moving))
+
+
+def run_trips(
+    driver: CabDriver, task: DriveTask, instances: Sequence[Instance], recorded: bool = True
+) -> list[Run]:
+    """Drive each instance under the task's settings, conditions and truth.
+
+    The time for a decision includes the cab's observation and the simulation, for every driver.
+    """
+    runs = []
+    for first in range(0, len(instances), _WORLDS):
+        runs += _run_batch(driver, task, instances[first : first + _WORLDS], recorded)
+    return runs
+
+
+def start_trips(task: DriveTask, instances: Sequence[Instance], recorded: bool) -> DriveBatch:
+    """A batch whose worlds stand at the starts of these instances."""
+    own = replace(task, legs=[each.leg for each in instances], split="train", times=())
+    batch, worlds = DriveBatch(own, len(instances), recorded), np.arange(len(instances))
+    batch.generators = dict.fromkeys(worlds.tolist(), np.random.default_rng(0))
+    times, seeds = zip(*((each.scheduled_s, each.seed) for each in instances), strict=True)
+    batch.restart(worlds, {"leg": worlds, "scheduled_s": times, "truth_seed": seeds})
+    return batch
+
+
+def _run_batch(
+    driver: CabDriver, task: DriveTask, instances: Sequence[Instance], recorded: bool
+) -> list[Run]:
+    batch = start_trips(task, instances, recorded)
+    cabs, (levels, rewards) = batch.simulator.state.cabs, np.zeros((2, batch.worlds))
+    # The cab's plan at the departure is left out, as it is made before the trip.
+    began, decisions = time.process_time(), 0
+    handles = driver(Onboard(cabs, batch.guides, batch.observations))
+    while len(moving := (~batch.trips["done"]).nonzero()[0]):
+        levels[moving] = handles(moving)
+        rewards += batch.drive(levels)
+        decisions += len(moving)
+    decision_s = (time.process_time() - began) / decisions
+    shares = cabs.trains["interventions"][:, 0] / cabs.clocks["cycle"]
+    return [
+        Run(
+            instance, batch.trips[world], batch.simulator.truth[world, 0],
+            Event(*batch.events[world].tolist()),
+            batch.log(world) if recorded else np.zeros((0, len(LOG))),
+            float(shares[world]), float(rewards[world]), decision_s,
+        )
+        for world, instance in enumerate(instances)
+    ]  # fmt: skip

@@ -1,0 +1,92 @@
+"""The task of one train: where its legs come from, how far it may be from its model, the splits."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+from gymnasium.spaces import Box
+
+from ....physics import InputError, Leg
+from ....physics.errors import require_positive
+from ....simulation import CONDITIONS, Conditions, Truth
+from ....simulation.settings import SimulationSettings
+from ...leader.actions import action_space
+from ...leader.settings import LeaderSettings
+from ...lines.splits import SPLITS, frozen_split
+from ..observations import observation_space
+from ..settings import CYCLE_S, TrafficSettings
+
+_RESERVE, _RESERVE_S = 0.05, 5.0  # What a split adds to the running times of an exact train.
+
+
+@dataclass(frozen=True)
+class Instance:
+    """One trip to score a driver on. `seed` draws the true train, the weather and the events."""
+
+    leg: Leg
+    scheduled_s: float
+    seed: int = 0
+    kind: str = "own"
+    name: str = "trip"
+
+
+@cache
+def drive_split(split: str) -> tuple[Instance, ...]:
+    """The "test" or the "validation" split: the legs of `vcts/Lines-v0`, with more time."""
+    return tuple(
+        Instance(
+            each.leg, float(math.ceil((1 + _RESERVE) * each.scheduled_s + _RESERVE_S)), seed,
+            each.kind, each.name,
+        )
+        for each, seed in zip(frozen_split(split), SPLITS[split], strict=True)
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class DriveTask:
+    """Episodes draw from your own `legs` and running `times` in s, or else from a `split`.
+
+    The split "train" generates legs, each for four episodes. "validation" and "test" are frozen,
+    with their running times and true trains.
+    """
+
+    legs: Sequence[Leg] = ()
+    settings: TrafficSettings = field(default_factory=TrafficSettings)
+    conditions: Conditions = CONDITIONS["usual"]
+    truth: Truth = field(default_factory=Truth)
+    split: str = "train"
+    times: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        if self.split not in (splits := ("train", *SPLITS)):
+            raise InputError(f"split is {self.split!r}: choose one of {', '.join(splits)}.")
+        legs = (self.legs,) if isinstance(self.legs, Leg) else tuple(self.legs)
+        if legs and self.split != "train":
+            raise InputError(f"There are both legs and the split {self.split!r}: give only one.")
+        if self.times and not legs:
+            raise InputError("Running times need a line of your own: give its track and train.")
+        for time_s in self.times:
+            require_positive("A running time", time_s)
+        for leg in legs:
+            LeaderSettings(objective=self.settings.objective).require_suited(leg.train)
+        object.__setattr__(self, "legs", legs)
+
+    @cached_property
+    def instances(self) -> Sequence[Instance]:
+        """Those of a frozen split, or none."""
+        return () if self.split == "train" else drive_split(self.split)
+
+    @property
+    def known_legs(self) -> Sequence[Leg]:
+        """Your own, those of a frozen split, or none."""
+        return self.legs or [each.leg for each in self.instances]
+
+    def simulation(self) -> SimulationSettings:
+        """The simulator's settings."""
+        return SimulationSettings(CYCLE_S, self.conditions, self.truth)
+
+    def spaces(self) -> tuple[Box, Any]:
+        """Of the observations and of the actions."""
+        return observation_space(), action_space(self.settings.actions)

@@ -1,0 +1,123 @@
+"""A train's own account of its leg: the stages ahead, the advice, and when it is due."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...physics.forces import LEVEL, resistance
+from ...physics.jit import kernel, lean_kernel
+from ...physics.records import Record, Records
+from ...physics.track import ground_at
+from ...simulation.ato import Prediction, latency, predict
+from ...simulation.cab import Cabs, track_of
+from .advice import Table, solve
+from .preview import Belief, believe, bound_speeds, flat_out_s
+from .stages import Stage, stages_ahead
+
+_REVIEWS = 15  # A review is due after this share of the time left.
+
+
+class Guide(Record):
+    """One train. Times are on its world's clock."""
+
+    due_s: float
+    handle: float
+    """The level that was last asked for."""
+    belief: Belief
+    stages: int
+    at: int
+    """The stage that it is in."""
+    review_s: float
+    """When the belief, the bounds on speed and `soonest_s` are next worked out."""
+    soonest_s: float
+    """The arrival, flat out."""
+    usual_speed: float
+    """The leg's units: the mean speed of the fastest run ..."""
+    usual_energy: float
+    """... the J/kg that reach and keep that speed ..."""
+    usual_power: float
+    """... and those over the run's time."""
+    net: bool
+    """Whether the energy to save is net of regeneration."""
+
+
+class Guides(NamedTuple):
+    """Those of all trains in all worlds."""
+
+    trains: Records
+    """[world, train] of `Guide`."""
+    stages: Records
+    """[world, train, stage] of `Stage`, filled up to `Guide.stages`."""
+    advice: Table
+    """[world, train, stage, price, 3]."""
+
+
+def guides_for(worlds: int, trains: int, stages: int = 256, prices: int = 16) -> Guides:
+    """Empty tables, with room for so many stages and prices."""
+    return Guides(
+        Guide.table(worlds * trains).reshape(worlds, trains),
+        Stage.table(worlds * trains * stages).reshape(worlds, trains, stages),
+        np.zeros((worlds, trains, stages, prices, 3), np.float32),
+    )
+
+
+def lay_out(cabs: Cabs, guides: Guides, world: int, train: int, fineness: float = 1.0) -> float:
+    """Cut the way from a train to its `Cab.stop` into stages. Returns the seconds, flat out."""
+    stages = stages_ahead(cabs, cabs.trains[world, train], guides.stages.shape[2], fineness)
+    guides.stages[world, train, : len(stages)] = stages
+    guides.trains["stages"][world, train] = len(stages)
+    return begin(cabs, guides, world, train)
+
+
+def begin(cabs: Cabs, guides: Guides, world: int, train: int) -> float:
+    """Put a guide back to the first of its stages. Returns the seconds to the stop, flat out."""
+    return _begin(tuple(cabs), tuple(guides), world, train)
+
+
+def set_units(cabs: Cabs, guides: Guides, world: int, train: int, fastest_s: float) -> None:
+    """Set a guide's `usual_` fields, at the start of a leg whose fastest run takes so long."""
+    cab, guide = cabs.trains[world, train], guides.trains[world, train]
+    model, length = cabs.models[cab.kind], cab.stop - cab.position
+    guide.usual_speed = speed = length / fastest_s
+    drag = resistance.py_func(model, speed, LEVEL) / model.inertia  # pyright: ignore[reportFunctionMemberAccess]
+    guide.usual_energy = drag * length + speed**2 / 2
+    guide.usual_power = guide.usual_energy / fastest_s
+
+
+def plan(cabs: Cabs, guides: Guides, world: int, train: int, speeds: int = 24) -> None:
+    """Work out the advice for the guide's present belief, on a grid of so many speeds."""
+    own, kind = guides.trains[world, train : train + 1], cabs.trains[world, train].kind
+    stages, power = guides.stages[world, train, : own[0].stages], own[0].usual_power
+    models, beliefs = cabs.models[kind : kind + 1], own["belief"].copy()
+    solve(models, beliefs, stages, power, speeds, guides.advice[world, train])
+
+
+@lean_kernel
+def look_ahead(cabs: Cabs, guides: Guides, world: int, train: int) -> tuple[Prediction, float]:
+    """Keep a guide up to date. Returns the train when a command acts, and its time left then."""
+    cab, guide = cabs.trains[world, train], guides.trains[world, train]
+    stages = guides.stages[world, train, : guide.stages]
+    ground = ground_at(track_of(cabs, cab.kind), cab.position + cab.speed * latency(cabs))
+    next_ = predict(cabs, world, train, ground)
+    now_s = cabs.clocks[world].cycle * cabs.bounds[0].cycle + latency(cabs)
+    while guide.at < len(stages) - 2 and stages[guide.at + 1].start <= next_.position:
+        guide.at += 1
+    if now_s >= guide.review_s:
+        model, ahead = cabs.models[cab.kind], stages[guide.at :]
+        believe(cabs, cab, guide.net, guide.belief)
+        bound_speeds(cabs, cab, guide.belief, ahead)
+        left_s = flat_out_s(model, guide.belief, ahead, next_.position, next_.speed)
+        guide.soonest_s = now_s + left_s
+        # Soon after a departure the estimates change quickly.
+        since_s = (next_.position - stages[0].start + 2) / (next_.speed + 1)
+        guide.review_s = now_s + min(min(left_s, 5000.0) / _REVIEWS, since_s)
+    return next_, guide.due_s - now_s
+
+
+@kernel
+def _begin(onboard: tuple, tables: tuple, world: int, train: int) -> float:
+    cabs, guides = Cabs(*onboard), Guides(*tables)
+    guide = guides.trains[world, train]
+    guide.at, guide.review_s = 0, -np.inf
+    look_ahead(cabs, guides, world, train)
+    return guide.soonest_s - cabs.clocks[world].cycle * cabs.bounds[0].cycle

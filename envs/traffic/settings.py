@@ -1,0 +1,56 @@
+"""How driving in time is posed as a decision problem."""
+
+from dataclasses import dataclass, field
+
+from ...physics.errors import InputError, require_positive
+from ...planning.drivers import Objective
+
+CYCLE_S = 0.5
+"""The time between two commands of the ATO."""
+
+
+@dataclass(frozen=True)
+class TrafficWeights:
+    """Factors on the prices of the reward's terms `time`, `stop`, `comfort` and `protection`."""
+
+    time: float = 1.0
+    stop: float = 1.0
+    comfort: float = 1.0
+    protection: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name, weight in vars(self).items():
+            require_positive(f"weights.{name}", weight, or_zero=True)
+
+
+@dataclass(frozen=True)
+class TrafficSettings:
+    """`objective` is the energy to save: `traction` at the wheel, or `net` electrical energy."""
+
+    actions: str = "discrete"
+    """`discrete` notches, or the handle's `continuous` level from -1 to 1."""
+    decision_s: float = CYCLE_S
+    """The time between decisions, a multiple of 0.5 s."""
+    assisted_stop: bool = True
+    """The ATO brakes for the stopping point. Otherwise the agent does."""
+    advice: bool = True
+    """The observation holds the speed that the plan for the model train advises."""
+    shaping: bool = True
+    """Potential-based reward shaping, from that plan's cost to go."""
+    objective: Objective = "traction"
+    weights: TrafficWeights = field(default_factory=TrafficWeights)
+
+    def __post_init__(self) -> None:
+        choices = {"actions": ("discrete", "continuous"), "objective": ("traction", "net")}
+        for name, known in choices.items():
+            if (value := getattr(self, name)) not in known:
+                raise InputError(f"{name} is {value!r}: choose one of {', '.join(known)}.")
+        if not CYCLE_S <= self.decision_s <= 10 or self.decision_s % CYCLE_S:
+            raise InputError(
+                f"decision_s is {self.decision_s:g}: give a multiple of {CYCLE_S:g} s, up to 10."
+            )
+
+    @property
+    def cycles(self) -> int:
+        """Of the simulator, in one decision."""
+        return round(self.decision_s / CYCLE_S)

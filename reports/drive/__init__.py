@@ -1,0 +1,1 @@
+"""Drivers of trains that are not their models, against the clairvoyant optimum."""

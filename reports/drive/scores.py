@@ -1,0 +1,230 @@
+"""Scoring any driver of `vcts/Drive-v0` on many trips, and the files that record it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...envs.traffic.drive.baselines import baseline
+from ...envs.traffic.drive.optimum import Optimum, clairvoyant
+from ...envs.traffic.drive.runs import CabDriver, Run, agent_handles, run_trips
+from ...envs.traffic.drive.task import DriveTask, Instance, drive_split
+from ...simulation.conditions import DRAWN
+from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
+from ..failures import Failure, failure_columns
+from ..grouping import grouped
+from ..judge import figures
+from ..leader.results import failures_of
+
+STOP_M, ON_TIME_S = 0.3, 5.0
+"""A good trip stays within these."""
+ALL = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class DriveScore:
+    """One driver's run on one instance."""
+
+    driver: str
+    run: Run
+    optimum: Optimum
+
+    @property
+    def drivable(self) -> bool:
+        """Whether the true train reaches the stop at all, flat out."""
+        return math.isfinite(self.optimum.fastest_s)
+
+    @property
+    def keepable(self) -> bool:
+        """Whether it can keep the running time. If not, time and energy count against no driver."""
+        return bool(self.optimum.fastest_s <= self.run.trip.scheduled_s)
+
+    @property
+    def arrival_error_s(self) -> float:
+        """Positive when late. Where the time cannot be kept, against the flat-out run."""
+        trip, fastest_s = self.run.trip, self.optimum.fastest_s if self.drivable else 0.0
+        return float(trip.time_s - max(trip.scheduled_s, fastest_s))
+
+    @property
+    def on_time(self) -> bool:
+        return bool(self.run.trip.arrived) and abs(self.arrival_error_s) <= ON_TIME_S
+
+    @property
+    def stopped(self) -> bool:
+        """Within `STOP_M` of the stopping point."""
+        return bool(self.run.trip.arrived and abs(self.run.trip.stop_error_m) <= STOP_M)
+
+    @property
+    def unsafe(self) -> bool:
+        """It passed a limit, or the end of its authority."""
+        return bool(self.run.trip.overspeed_mps > 0 or self.run.trip.overrun_m > 0)
+
+    @property
+    def gap_base_kwh(self) -> float:
+        """The size of the optimum. Downhill that can vanish, so it has a floor."""
+        return max(abs(self.optimum.objective_kwh), 0.01 * self.optimum.fastest_kwh, 1e-3)
+
+    @property
+    def gap_percent(self) -> float:
+        """The energy above the optimum's, whenever the train arrived."""
+        return (
+            100
+            * float(self.run.trip.objective_kwh - self.optimum.objective_kwh)
+            / self.gap_base_kwh
+        )
+
+    @property
+    def excess_percent(self) -> float:
+        """`gap_percent`, plus what the optimum would have saved by being as late.
+
+        A run that does not arrive is charged at least the flat-out run's energy.
+        """
+        optimum, spent_kwh = self.optimum, float(self.run.trip.objective_kwh)
+        most_kwh = max(spent_kwh, optimum.fastest_objective_kwh)
+        spent_kwh += optimum.price_kwh_per_s * max(self.arrival_error_s, 0.0)
+        charged_kwh = min(spent_kwh, most_kwh) if self.run.trip.arrived else most_kwh
+        return 100 * (charged_kwh - optimum.objective_kwh) / self.gap_base_kwh
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """A stall or an overrun, of a recorded run."""
+        return failures_of(self.run.instance.leg, self.run.trajectory)
+
+
+@dataclass(frozen=True)
+class DriveSummary:
+    """One driver on one `kind` of line, or on "all". Time and energy count `keepable` trips."""
+
+    driver: str
+    kind: str
+    trips: int
+    keepable: int
+    mean_excess_percent: float
+    median_excess_percent: float
+    worst_excess_percent: float
+    on_time_percent: float
+    earliest_arrival_s: float
+    latest_arrival_s: float
+    stopped_percent: float
+    worst_stop_error_m: float
+    worst_overspeed_mps: float
+    worst_overrun_m: float
+    decision_us: float
+
+
+def score_drive(
+    agent: Callable[[Any], Any] | str,
+    task: DriveTask | None = None,
+    instances: Sequence[Instance] | None = None,
+    *,
+    name: str | None = None,
+    batched: bool = True,
+) -> list[DriveScore]:
+    """Score a function from observations to actions, or a baseline by name.
+
+    A `batched` function takes observations in rows. The `task` gives the settings, conditions and
+    truth. By default the instances are those of its split, or else of the test split.
+    """
+    task = task or DriveTask()
+    named = isinstance(agent, str)
+    driver = baseline(agent) if named else agent_handles(agent, task.settings.actions, batched)
+    instances = (task.instances or drive_split("test")) if instances is None else instances
+    return score_handles(driver, task, instances, name or (agent if named else "agent"))
+
+
+def score_handles(
+    driver: CabDriver, task: DriveTask, instances: Sequence[Instance], name: str,
+    recorded: bool = True,
+) -> list[DriveScore]:  # fmt: skip
+    """Score any driver. Without `recorded` there are no trajectories, which is quicker."""
+    optima, runs = clairvoyant(task, instances), run_trips(driver, task, instances, recorded)
+    return [DriveScore(name, *each) for each in zip(runs, optima, strict=True)]
+
+
+def summarise(scores: Sequence[DriveScore]) -> list[DriveSummary]:
+    """For each driver, all its trips and then each kind of line. Without trips a figure is NaN."""
+    summaries = []
+    for driver, own in grouped(scores, lambda score: score.driver).items():
+        kinds = grouped(own, lambda score: score.run.instance.kind)
+        for kind, trips in [(ALL, own), *(kinds.items() if len(kinds) > 1 else ())]:
+            timed, driven = [x for x in trips if x.keepable], [x for x in trips if x.drivable]
+            excess = [each.excess_percent for each in timed] or [math.nan]
+            arrivals = [each.arrival_error_s for each in timed] or [math.nan]
+            stops = [float(each.run.trip.stop_error_m) for each in driven] or [math.nan]
+            summaries.append(
+                DriveSummary(
+                    driver, kind, len(trips), len(timed),
+                    float(np.mean(excess)), float(np.median(excess)), max(excess),
+                    _percent([each.on_time for each in timed]), min(arrivals), max(arrivals),
+                    _percent([each.stopped for each in driven]), max(stops, key=abs),
+                    max(float(each.run.trip.overspeed_mps) for each in trips),
+                    max(float(each.run.trip.overrun_m) for each in trips),
+                    1e6 * float(np.mean([each.run.decision_s for each in trips])),
+                )
+            )  # fmt: skip
+    return summaries
+
+
+def _percent(flags: Sequence[bool]) -> float:
+    return 100 * sum(flags) / len(flags) if flags else math.nan
+
+
+def write_scores(
+    out: Path, scores: Sequence[DriveScore], objective: str, trajectories: bool
+) -> None:
+    """Write leader.csv, with a row for each recorded run, and classes.csv."""
+    folder = TrajectoryFolder(out) if trajectories else None
+    write_rows(out / "leader.csv", [_row(score, objective, folder) for score in scores])
+    write_rows(out / "classes.csv", [_finite(asdict(each)) for each in summarise(scores)])
+
+
+def _finite(row: dict[str, Any]) -> Row:
+    return {k: None if isinstance(x, float) and not math.isfinite(x) else x for k, x in row.items()}
+
+
+def _row(score: DriveScore, objective: str, folder: TrajectoryFolder | None) -> Row:
+    run, optimum, instance, net = score.run, score.optimum, score.run.instance, objective == "net"
+    trip, event, trajectory = run.trip, run.event, run.trajectory
+    judged, name = figures(instance.leg, trajectory), f"{instance.name} {instance.scheduled_s:g}s"
+    compared = bool(trip.arrived) and score.drivable
+    row = {
+        "driver": score.driver,
+        "scheduled_s": float(trip.scheduled_s),
+        "time_s": float(trip.time_s),
+        "stop_error_m": float(trip.stop_error_m),
+        "energy_kwh": float(trip.energy_kwh),
+        "optimum_kwh": optimum.energy_kwh if score.drivable else None,
+        "gap_percent": score.gap_percent if compared else None,
+        "overspeed_mps": float(trip.overspeed_mps),
+        "mean_jerk_mps3": judged.mean_jerk_mps3,
+        "intervention_share": run.intervention_share,
+        "trajectory": folder and folder.write(trajectory, f"{score.driver} {name}"),
+        "arrived": bool(trip.arrived),
+        "objective": objective,
+        "net_kwh": float(trip.objective_kwh) if net else judged.net_kwh,
+        "optimum_net_kwh": optimum.objective_kwh if net and score.drivable else None,
+        "gap_base_kwh": score.gap_base_kwh,
+        "optimum_trajectory": folder and folder.write(optimum.trajectory, f"optimum {name}"),
+        "excess_percent": score.excess_percent if score.keepable else None,
+        "keepable": score.keepable,
+        "fastest_s": optimum.fastest_s,
+        "overrun_m": float(trip.overrun_m),
+        "decision_us": 1e6 * run.decision_s,
+        "exercise": instance.name,
+        "kind": instance.kind,
+        "truth_seed": instance.seed,
+        **{key: float(run.truth[key]) for key in DRAWN},
+        "event_m": event.at_m,
+        "event_later_s": event.later_s if math.isfinite(event.at_m) else None,
+        "event_limit_start_m": event.limit_start,
+        "event_limit_end_m": event.limit_end,
+        "event_limit_mps": event.limit_speed,
+        "train": instance.leg.train.name,
+        **leg_columns(instance.leg),
+        **failure_columns(score.failures),
+    }
+    return _finite(row)
