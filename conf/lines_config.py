@@ -51,16 +51,7 @@ class LinesEnvConfig(LinesSettings, LegConfig):
 
     def read_legs(self) -> list[Leg]:
         """The user's own, if there are any."""
-        one = replace(part(LegConfig, self), leg=self.leg or 0, objective="traction")
-        if one == LegConfig() and self.leg is None:
-            return []
-        legs = []
-        for track in _listed(self.track):
-            for train in _listed(self.train):
-                pair = replace(one, track=track, train=train)
-                legs.append(pair.read_leg())
-                later = range(1, len(legs[-1].line.stops) - 1) if self.leg is None else ()
-                legs += [replace(pair, leg=index).read_leg() for index in later]
+        legs = every_leg(self, self.leg)
         for leg in legs:
             self.require_suited(leg.train)
         return legs
@@ -76,6 +67,21 @@ class LinesEnvConfig(LinesSettings, LegConfig):
                 name = f"{leg.line.name}, leg {leg.index}, {leg.train.name}, {time_s:g} s"
                 exercises = [*exercises, Exercise(leg, float(time_s), kind, name)]
         return exercises[: self.first]
+
+
+def every_leg(config: LegConfig, index: int | None) -> list[Leg]:
+    """Each train of `config` on each of its lines: on every leg, or on the one at `index`."""
+    one = replace(part(LegConfig, config), leg=index or 0, objective="traction")
+    if one == LegConfig() and index is None:
+        return []
+    legs = []
+    for track in _listed(config.track):
+        for train in _listed(config.train):
+            pair = replace(one, track=track, train=train)
+            legs.append(pair.read_leg())
+            later = range(1, len(legs[-1].line.stops) - 1) if index is None else ()
+            legs += [replace(pair, leg=each).read_leg() for each in later]
+    return legs
 
 
 def _listed(value: Any) -> list[Any]:

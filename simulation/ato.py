@@ -169,7 +169,7 @@ def _approach(
         return -max(_HOLDING_MPS2, min(next_.speed / cycle, kind.rates[level, 0]))
     there = next_.position + min(next_.speed * cycle, left / 2)
     at = section_index(sections, there)
-    room = potential_at(sections[section_from(sections, at, place)], level, place)
+    room = potential_at(sections[section_index(sections, place)], level, place)
     room = share * (room - potential_at(sections[at], level, there))
     curve = level_speed(kind, level, room + level_distance(kind, level, final))
     braking = (curve * curve - final * final) / (2 * (place - there))

@@ -22,6 +22,7 @@ _USES = {
     "train": ("a leader", "give it as run={}"),
     "train_lines": ("a leader", "give it as run={}"),
     "train_follower": ("a follower", "run it with simulate.py run={}"),
+    "train_drive": ("a policy for vcts/Drive-v0", "use evaluate.py env=drive run={}"),
     "train_gap": ("a gap follower", "use evaluate.py run={}"),
 }
 

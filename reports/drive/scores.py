@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from ...envs.traffic.drive.baselines import baseline
 from ...envs.traffic.drive.optimum import Optimum, clairvoyant
 from ...envs.traffic.drive.runs import CabDriver, Run, agent_handles, run_trips
-from ...envs.traffic.drive.task import DriveTask, Instance, drive_split
+from ...envs.traffic.drive.task import DriveTask, Instance
 from ...simulation.conditions import DRAWN
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..failures import Failure, failure_columns
@@ -132,7 +132,8 @@ def score_drive(
     task = task or DriveTask()
     named = isinstance(agent, str)
     driver = baseline(agent) if named else agent_handles(agent, task.settings.actions, batched)
-    instances = (task.instances or drive_split("test")) if instances is None else instances
+    if instances is None:
+        instances = task.instances or replace(task, legs=(), times=(), split="test").instances
     return score_handles(driver, task, instances, name or (agent if named else "agent"))
 
 
@@ -167,6 +168,21 @@ def summarise(scores: Sequence[DriveScore]) -> list[DriveSummary]:
                 )
             )  # fmt: skip
     return summaries
+
+
+def validation_cost(scores: Sequence[DriveScore]) -> float:
+    """What tuning and the choice of a checkpoint minimise: the mean excess, in per cent.
+
+    Each second beyond 3 off the running time adds one, and each 0.1 m beyond a good stop.
+    """
+    costs = [
+        each.excess_percent * each.keepable
+        + max(abs(each.arrival_error_s) - 3, 0.0)
+        + min(10 * max(abs(each.run.trip.stop_error_m) - STOP_M, 0.0), 1e3)
+        for each in scores
+        if each.drivable
+    ]
+    return float(np.mean(costs or 0.0))
 
 
 def _percent(flags: Sequence[bool]) -> float:

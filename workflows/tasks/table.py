@@ -92,6 +92,17 @@ TASKS = [
         by_run=False,  # Its policy is a leader too.
     ),
     TaskKind(
+        "drive",
+        "drive:RECIPE",
+        ("drive",),
+        train="drive_config:DriveTrainConfig",
+        evaluate="drive_config:DriveEvaluateConfig",
+        usage="""
+        train env=drive [conditions=usual]   (one policy for trains that are not their models)
+        evaluate env=drive run=drive [conditions=hard] [function=FILE.py:NAME]   (the test split)
+        evaluate env=drive run=drive env.track=FILE env.train=FILE [truth.mass_factor=1.1]""",
+    ),
+    TaskKind(
         "journey",
         "journey:RECIPE",
         ("journey",),

@@ -17,7 +17,7 @@ def random_levels(seed: int) -> CabDriver:
     """Holds each random level for a while. Half of them are full power, or no train would move."""
 
     def take_over(onboard: Onboard) -> Handles:
-        random, levels = np.random.default_rng(seed), np.ones(len(onboard.observations))
+        random, levels = np.random.default_rng(seed), np.ones(len(onboard.cabs.trains))
 
         def handles(moving: Worlds) -> Array:
             changed = moving[random.random(len(moving)) < 1 / _HELD]

@@ -15,6 +15,7 @@ from ...leader.actions import handle_levels
 from ...lines.prices import draw_supplement, likely_price
 from ...shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..guide import begin, guides_for, lay_out, plan, set_units
+from ..observations import Observation
 from ..rewards import JOULES_PER_KWH
 from .episode import DRIVE_INFO, LOG, DriveRules, DriveTrip, advance, pack, place
 from .events import Event, draw_event
@@ -26,24 +27,28 @@ _OBSERVE = np.zeros(0)
 _PLACEHOLDER = Leg(JINAN, CRH3C)
 
 
-def generated_leg(seed: int) -> Leg:
+def generated_leg(seed: int, longest_m: float = math.inf) -> Leg:
     """A line and a train of one of the `RAILWAYS`. The train may be too weak for the line."""
     random = np.random.default_rng(seed)
     kind = list(RAILWAYS)[random.integers(len(RAILWAYS))]
-    return Leg(invented_line(random, kind), invented_train(random, kind))
+    shortest, longest = (min(each, longest_m) for each in RAILWAYS[kind].leg_m)
+    return Leg(invented_line(random, kind, (shortest, longest)), invented_train(random, kind))
 
 
 class DriveBatch(Batch):
     """An episode draws its leg, its running time and its truth, unless the options give them.
 
-    With `recorded`, it keeps each episode's `log`.
+    With `recorded`, it keeps each episode's `log`. No generated leg is longer than `longest_m`.
     """
 
     options = ("leg", "scheduled_s", "truth_seed")
 
-    def __init__(self, task: DriveTask, worlds: int, recorded: bool = False) -> None:
+    def __init__(
+        self, task: DriveTask, worlds: int, recorded: bool = False, longest_m: float = math.inf
+    ) -> None:
         super().__init__(worlds, *task.spaces())
         settings, self.task, self._known = task.settings, task, task.known_legs
+        self._longest_m = longest_m
         self.legs = list(self._known) or [_PLACEHOLDER] * worlds
         """By the simulator's kind: the known legs, or each world's generated one."""
         self.simulator = Simulator(self.legs, task.simulation(), worlds)
@@ -81,10 +86,13 @@ class DriveBatch(Batch):
         rewards = self.drive(handle_levels(actions, self.task.settings.actions, self.worlds))
         return rewards, self.trips["done"].copy(), np.zeros(self.worlds, bool)
 
-    def drive(self, levels: Array) -> Array:
-        """The rewards for one decision at these handle levels: [world]. An ended trip stays."""
+    def drive(self, levels: Array, observed: bool = True) -> Array:
+        """The rewards for one decision at these handle levels: [world]. An ended trip stays.
+
+        Unless the trips are `observed`, that is left to `observe`.
+        """
         moving = (~self.trips["done"]).nonzero()[0]
-        rewards = self._advance(moving, levels)
+        rewards = self._advance(moving, levels, observed)
         if self._logs:
             counts = self.trips["cycles"][moving].tolist()
             for world, rows, count in zip(
@@ -95,6 +103,11 @@ class DriveBatch(Batch):
         for world in (reached & ~self.trips["done"]).nonzero()[0].tolist():
             rewards[world] += self._announce(world)
         return rewards
+
+    def observe(self, worlds: Worlds) -> Observation:
+        """What the cabs of these worlds show now: [world, column]."""
+        self._advance(worlds, _OBSERVE)
+        return self.observations[worlds]
 
     def info(self) -> dict[str, Any]:
         truth = columns(self.simulator.truth[:, 0], ("position", "speed", *DRAWN))
@@ -136,13 +149,13 @@ class DriveBatch(Batch):
             if seed >= 0:
                 self._set_leg(world, seed)
 
-    def _advance(self, worlds: Worlds, levels: Array) -> Array:
+    def _advance(self, worlds: Worlds, levels: Array, observed: bool = True) -> Array:
         packed = pack(self.simulator.state, self.guides)
         out = self.observations
-        return advance(packed, self.trips, self._rules, worlds, levels, out, self._recent)
+        return advance(packed, self.trips, self._rules, worlds, levels, observed, out, self._recent)
 
     def _set_leg(self, world: int, seed: int) -> None:
-        self.legs[world] = generated_leg(seed)
+        self.legs[world] = generated_leg(seed, self._longest_m)
         self.simulator.set_kind(world, self.legs[world])
 
     def _depart(self, world: int, given: dict[str, float]) -> None:

@@ -6,15 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....physics.jit import kernel, lean_kernel, pasted_kernel
+from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.records import Record, Records
 from ....physics.track import section_index
-from ....simulation.cab import Cabs, track_of
+from ....simulation.cab import track_of
 from ....simulation.estimator import GAIN, POSITION, RESISTANCE, WIND, force_gain
-from ....simulation.plant import Plant
-from ....simulation.radio import Radio
-from ....simulation.step import Worlds, clear, enter, step
+from ....simulation.step import Worlds, clear, enter, step, unpacked
 from ..guide import Guides
 from ..handle import set_handle
 from ..observations import Observation, observe
@@ -88,18 +86,13 @@ Packed = tuple
 
 def pack(worlds: Worlds, guides: Guides) -> Packed:
     """The simulator's state and the guides, for the kernels below."""
-    return tuple(worlds.plant), tuple(worlds.radio), tuple(worlds.cabs), worlds.log, tuple(guides)
-
-
-@pasted_kernel
-def _worlds(packed: Packed) -> Worlds:
-    return Worlds(Plant(*packed[0]), Radio(*packed[1]), Cabs(*packed[2]), packed[3])
+    return worlds.packed(), tuple(guides)
 
 
 @kernel
 def place(packed: Packed, world: int, seed: int, kind: int, start: float, stop: float) -> None:
     """Draw a world's true train, and stand it at the start of its leg."""
-    worlds = _worlds(packed)
+    worlds = unpacked(packed[0])
     clear(worlds, world, seed)
     enter(worlds, world, 0, kind, start, 0.0, worlds.cabs.models[kind], 1.0)
     cab = worlds.cabs.trains[world, 0]
@@ -109,19 +102,23 @@ def place(packed: Packed, world: int, seed: int, kind: int, start: float, stop: 
 @kernel
 def advance(
     packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Array,
-    out: Observation, log: Array,
+    observed: bool, out: Observation, log: Array,
 ) -> Array:  # fmt: skip
     """Make one decision in the `chosen` worlds, or with no `levels` only observe them.
 
     `levels`, `out` and the rewards that are returned have a row for every world. So has `log`,
-    [world, cycle, `LOG`], unless it is empty.
+    [world, cycle, `LOG`], unless it is empty. Unless it is `observed`, a trip under way is not
+    shown and earns no shaping.
     """
-    worlds, guides, rules = _worlds(packed), Guides(*packed[4]), DriveRules(*settings)
+    worlds, guides, rules = unpacked(packed[0]), Guides(*packed[1]), DriveRules(*settings)
     cabs, rewards = worlds.cabs, np.zeros(len(trips))
     for world in chosen:
         trip, guide, cost = trips[world], guides.trains[world, 0], 0.0
         if len(levels):
             cost = _decide(worlds, guides, rules, trip, world, levels[world], log)
+        if not (observed or trip.done):
+            rewards[world] = -100 * cost / trip.unit_kwh
+            continue
         advice, speed = observe(cabs, guides, world, 0, rules.advice, out[world])
         to_go = cost_to_go(trip.prices, advice, speed, trip.unit_kwh / guide.usual_energy)
         if trip.done and not trip.arrived:

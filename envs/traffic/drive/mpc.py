@@ -123,7 +123,8 @@ def follow_advice(
     level = ((soon.speed - speed) / horizon_s + drag) / rate
     level *= rate * belief.inertia / max(available_traction(model, speed, here), 1.0)
     if now.speed > now.permitted - 0.01 and soon.speed > soon.permitted - 0.01:
-        level = max(level, 1.0)  # The ATO knows best how near to the limit it can go.
+        # The ATO knows best how near to the limit it can go.
+        level = max(level, 1 + min(now.price / 2, 2.0))
 
     surplus_s = (1 - feedback.surplus) * left_s - 1.0
     surplus_s -= coast_ahead(guide, stages, next_, now.price, scratch)

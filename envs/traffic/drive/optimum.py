@@ -22,6 +22,7 @@ from ....planning.drivers.problem import RunProblem
 from ....planning.drivers.stretch import Stretch, momentum_floor
 from ..preview import Belief, full_traction
 from ..rewards import JOULES_PER_KWH
+from ..settings import TrafficSettings
 from .runs import Run, full_power, run_trips
 from .task import DriveTask, Instance
 
@@ -54,7 +55,7 @@ _known: dict[tuple[Instance, DriveTask], Optimum] = {}
 
 def clairvoyant(task: DriveTask, instances: Sequence[Instance]) -> list[Optimum]:
     """The optimum of each instance under the task's conditions and truth. They are cached."""
-    settings = replace(type(task.settings)(), objective=task.settings.objective, shaping=False)
+    settings = TrafficSettings(decision_s=5.0, objective=task.settings.objective)
     world = DriveTask((), settings, task.conditions, task.truth)
     if missing := list(dict.fromkeys(each for each in instances if (each, world) not in _known)):
         for run in run_trips(full_power, world, missing):
@@ -112,7 +113,8 @@ def least_energy(stretch: Stretch, objective: Objective, allowed_s: float) -> Tr
 
 
 def _optimum(flat_out: Run, objective: Objective) -> Optimum:
-    trip, fastest, factor = flat_out.trip, flat_out.trajectory, flat_out.truth.traction_factor
+    trip, fastest = flat_out.trip, flat_out.trajectory
+    factor = float(flat_out.truth.traction_factor)
     fastest_s = float(trip.time_s) if trip.arrived else np.inf
     spent = float(trip.energy_kwh), float(trip.objective_kwh)
     unhurried = Optimum(fastest, *spent, 0.0, fastest_s, *spent)
@@ -127,7 +129,7 @@ def _optimum(flat_out: Run, objective: Objective) -> Optimum:
         return unhurried
     best, later = (least_energy(stretch, objective, allowed_s * x) for x in (1, 1 + _LATER))
     kwh = [factor * stretch.energy_j(run, objective) / JOULES_PER_KWH for run in (best, later)]
-    price = max(kwh[0] - kwh[1], 0.0) / (_LATER * allowed_s)
+    price = float(max(kwh[0] - kwh[1], 0.0) / (_LATER * allowed_s))
     work_kwh = factor * stretch.energy_j(best, "traction") / JOULES_PER_KWH
     best.time_s[1:] += lost_s[0]
     best.time_s[-1] = max(trip.scheduled_s, best.time_s[-2])

@@ -28,7 +28,7 @@ class Onboard(NamedTuple):
 
     cabs: Cabs
     guides: Guides
-    observations: Observation
+    observe: Callable[[Worlds], Observation]
 
 
 Handles = Callable[[Worlds], Array]
@@ -50,6 +50,7 @@ class Run:
     """[cycle, `LOG`], or empty if it was not recorded."""
     intervention_share: float
     reward: float
+    """The return, without shaping."""
     decision_s: float
 
     def column(self, name: str) -> Array:
@@ -70,7 +71,7 @@ def agent_handles(agent: Callable[[Any], Any], actions: str, batched: bool = Tru
 
     def take_over(onboard: Onboard) -> Handles:
         def handles(moving: Worlds) -> Array:
-            seen = onboard.observations[moving]
+            seen = onboard.observe(moving)
             answers = agent(seen) if batched else [agent(each) for each in seen]
             try:
                 return handle_levels(answers, actions, len(moving))
@@ -95,7 +96,7 @@ def run_trips(
 ) -> list[Run]:
     """Drive each instance under the task's settings, conditions and truth.
 
-    The time for a decision includes the cab's observation and the simulation, for every driver.
+    The time for a decision includes any observation that the driver asks for.
     """
     runs = []
     for first in range(0, len(instances), _WORLDS):
@@ -106,6 +107,7 @@ def run_trips(
 def start_trips(task: DriveTask, instances: Sequence[Instance], recorded: bool) -> DriveBatch:
     """A batch whose worlds stand at the starts of these instances."""
     own = replace(task, legs=[each.leg for each in instances], split="train", times=())
+    own = replace(own, settings=replace(task.settings, shaping=False))
     batch, worlds = DriveBatch(own, len(instances), recorded), np.arange(len(instances))
     batch.generators = dict.fromkeys(worlds.tolist(), np.random.default_rng(0))
     times, seeds = zip(*((each.scheduled_s, each.seed) for each in instances), strict=True)
@@ -118,14 +120,14 @@ def _run_batch(
 ) -> list[Run]:
     batch = start_trips(task, instances, recorded)
     cabs, (levels, rewards) = batch.simulator.state.cabs, np.zeros((2, batch.worlds))
-    # The cab's plan at the departure is left out, as it is made before the trip.
-    began, decisions = time.process_time(), 0
-    handles = driver(Onboard(cabs, batch.guides, batch.observations))
+    # What is planned before the departure takes no time from a decision.
+    handles, spent_s, decisions = driver(Onboard(cabs, batch.guides, batch.observe)), 0.0, 0
     while len(moving := (~batch.trips["done"]).nonzero()[0]):
+        began = time.process_time()
         levels[moving] = handles(moving)
-        rewards += batch.drive(levels)
-        decisions += len(moving)
-    decision_s = (time.process_time() - began) / decisions
+        spent_s, decisions = spent_s + time.process_time() - began, decisions + len(moving)
+        rewards += batch.drive(levels, observed=False)
+    decision_s = spent_s / decisions
     shares = cabs.trains["interventions"][:, 0] / cabs.clocks["cycle"]
     return [
         Run(

@@ -11,13 +11,18 @@ from gymnasium.spaces import Box
 from ....physics import InputError, Leg
 from ....physics.errors import require_positive
 from ....simulation import CONDITIONS, Conditions, Truth
+from ....simulation.bounds import bounds_of
+from ....simulation.braking import braking_table
+from ....simulation.cab import Kind
 from ....simulation.settings import SimulationSettings
 from ...leader.actions import action_space
 from ...leader.settings import LeaderSettings
-from ...lines.splits import SPLITS, frozen_split
+from ...lines import splits
 from ..observations import observation_space
 from ..settings import CYCLE_S, TrafficSettings
 
+SPLITS = {name: splits.SPLITS[name] for name in ("test", "validation")}
+"""The seeds of their legs and of their true trains."""
 _RESERVE, _RESERVE_S = 0.05, 5.0  # What a split adds to the running times of an exact train.
 
 
@@ -35,12 +40,14 @@ class Instance:
 @cache
 def drive_split(split: str) -> tuple[Instance, ...]:
     """The "test" or the "validation" split: the legs of `vcts/Lines-v0`, with more time."""
+    if split not in SPLITS:
+        raise InputError(f"split is {split!r}: choose one of {', '.join(SPLITS)}.")
     return tuple(
         Instance(
             each.leg, float(math.ceil((1 + _RESERVE) * each.scheduled_s + _RESERVE_S)), seed,
             each.kind, each.name,
         )
-        for each, seed in zip(frozen_split(split), SPLITS[split], strict=True)
+        for each, seed in zip(splits.frozen_split(split), SPLITS[split], strict=True)
     )  # fmt: skip
 
 
@@ -60,8 +67,8 @@ class DriveTask:
     times: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        if self.split not in (splits := ("train", *SPLITS)):
-            raise InputError(f"split is {self.split!r}: choose one of {', '.join(splits)}.")
+        if self.split not in (known := ("train", *SPLITS)):
+            raise InputError(f"split is {self.split!r}: choose one of {', '.join(known)}.")
         legs = (self.legs,) if isinstance(self.legs, Leg) else tuple(self.legs)
         if legs and self.split != "train":
             raise InputError(f"There are both legs and the split {self.split!r}: give only one.")
@@ -75,8 +82,9 @@ class DriveTask:
 
     @cached_property
     def instances(self) -> Sequence[Instance]:
-        """Those of a frozen split, or none."""
-        return () if self.split == "train" else drive_split(self.split)
+        """Those of a frozen split, less any whose brakes are too weak for the conditions."""
+        every = () if self.split == "train" else drive_split(self.split)
+        return [each for each in every if _can_be_held(each.leg, self.simulation())]
 
     @property
     def known_legs(self) -> Sequence[Leg]:
@@ -90,3 +98,11 @@ class DriveTask:
     def spaces(self) -> tuple[Box, Any]:
         """Of the observations and of the actions."""
         return observation_space(), action_space(self.settings.actions)
+
+
+def _can_be_held(leg: Leg, settings: SimulationSettings) -> bool:
+    try:
+        braking_table(leg, bounds_of(settings), Kind.table())
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,63 @@
+"""Fine-tuning on reward: evolution strategies shift where a trained policy's thresholds lie.
+
+A candidate adds an offset to some inputs of the network. So one pass serves all candidates, and the
+search has few dimensions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .evolution import Search
+from .learner import Array, Network
+from .settings import EvolutionSettings
+
+Episodes = Callable[[Network, Array, np.random.Generator], tuple[Array, int]]
+"""From a network and offsets [pair, 2, input] to returns [pair, 2], and the steps taken.
+
+The two of a pair must meet the same episodes, which the generator draws.
+"""
+
+
+@dataclass(frozen=True)
+class FineTuningSettings:
+    """Evolution strategies on offsets to a trained network's inputs."""
+
+    pairs: int = 32
+    """Mirrored pairs of candidates in a generation."""
+    spread: float = 0.1
+    """The standard deviation of a candidate's offsets around the centre."""
+    learning_rate: float = 0.02
+    """About how far a generation moves each offset, at the start of training."""
+    final_learning_rate: float = 0.005
+    """At the end of training."""
+
+    def __post_init__(self) -> None:
+        self.search()
+
+    def search(self) -> EvolutionSettings:
+        """The same, as `Search` takes them."""
+        return EvolutionSettings(**vars(self))
+
+
+class FineTuning(Search):
+    """A `Learner` that searches offsets to the `columns` of what `start` sees."""
+
+    def __init__(
+        self, episodes: Episodes, start: Network, columns: Sequence[int],
+        settings: FineTuningSettings, total_steps: int, seed: int,
+    ) -> None:  # fmt: skip
+        self._start, self._spread = start, np.eye(start.layers[0][0].shape[1])[list(columns)]
+
+        def trial(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
+            return episodes(start, candidates @ self._spread, generator)
+
+        sizes = np.zeros(len(columns)), np.ones(len(columns))
+        super().__init__(trial, *sizes, settings.search(), total_steps, seed)
+
+    def policy(self) -> Network:
+        """`start`, with the centre's offsets taken into its first bias."""
+        (weight, bias), *rest = self._start.layers
+        shifted = bias + weight @ (self.centre @ self._spread)
+        return replace(self._start, layers=((weight, shifted), *rest))
