@@ -11,6 +11,8 @@ from .soap import Soap
 
 
 class Descent:
+    """SOAP or Adam on one module's parameters, with a learning rate that is given at each step."""
+
     def __init__(self, module: nn.Module, optimizer: str) -> None:
         self._parameters = list(module.parameters())
         self._optimizer = (
@@ -36,7 +38,9 @@ class Descent:
         self._optimizer.step()
 
     def state_dict(self) -> dict[str, Any]:
+        """The optimiser's moments, for a checkpoint."""
         return self._optimizer.state_dict()
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on with the moments of a `state_dict`."""
         self._optimizer.load_state_dict(state)

@@ -21,6 +21,7 @@ class Exploration:
         self._left = np.zeros(settings.environments, np.int64)
 
     def epsilon(self, progress: float) -> float:
+        """The chance that a random action begins. It falls linearly with `progress`, 0 to 1."""
         settings = self._settings
         done = min(progress / max(settings.exploration_share, 1e-9), 1.0)
         return settings.initial_epsilon + done * (settings.final_epsilon - settings.initial_epsilon)
@@ -33,6 +34,7 @@ class Exploration:
         return values.argmax(axis=1)
 
     def choose(self, greedy: Indices, progress: float, generator: np.random.Generator) -> Indices:
+        """The actions, [environment]: `greedy`, but where a random one begins or is held."""
         chance, action, length = generator.random((3, len(greedy)))
         begins = (self._left == 0) & (chance < self.epsilon(progress))
         self._held[begins] = self._actions * action[begins]
@@ -42,7 +44,9 @@ class Exploration:
         return np.where(exploring, self._held, greedy)
 
     def state_dict(self) -> dict[str, Any]:
+        """Each environment's held action, and the steps that it has left."""
         return {"held": self._held, "left": self._left}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on holding the actions of a `state_dict`."""
         self._held[:], self._left[:] = state["held"], state["left"]

@@ -20,6 +20,8 @@ _WARM_UP = 0.02  # The share of training over which the learning rate rises.
 
 
 class Lessons(Protocol):
+    """The source of DAgger batches: the student drives, and an expert labels its states."""
+
     def __call__(self, student: Student, seed: int, steps: int, /) -> tuple[Singles, Singles]:
         """Up to `steps` observations that `student` has met, and every action's regret in each."""
         ...
@@ -48,6 +50,7 @@ class Imitation:
         self._metrics: dict[str, float] = {}
 
     def advance(self, until_step: int) -> None:
+        """Gather and fit DAgger batches until `until_step` observations have been labelled."""
         while self.steps < min(until_step, self.total_steps):
             random = np.random.default_rng([self._seed, self.steps])
             wanted = min(self._settings.lesson_steps, self.total_steps - self.steps)
@@ -57,16 +60,20 @@ class Imitation:
             self.steps += len(seen)
 
     def policy(self) -> Network:
+        """The student as it is now, in NumPy."""
         return Network(tuple(as_arrays(self._network.layers)), "relu")
 
     def metrics(self) -> dict[str, float]:
+        """The figures of the last fit, by TensorBoard tag."""
         return self._metrics
 
     def state_dict(self) -> dict[str, Any]:
+        """The network, its optimiser and the count of steps, for a checkpoint."""
         parts = {"network": self._network, "optimizer": self._optimizer}
         return {name: part.state_dict() for name, part in parts.items()} | {"steps": self.steps}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from a `state_dict`."""
         self._network.load_state_dict(state["network"])
         self._optimizer.load_state_dict(state["optimizer"])
         self.steps = state["steps"]

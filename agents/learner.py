@@ -45,10 +45,12 @@ class Network:
         return outputs.clip(space.low, space.high)
 
     def state_dict(self) -> dict[str, Any]:
+        """The weights and the activation as plain data, which `from_state` reads."""
         return vars(self) | {"layers": [list(layer) for layer in self.layers]}
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> "Network":
+        """The network of a `state_dict`, whose weights may be arrays or tensors."""
         layers = tuple((np.asarray(weight), np.asarray(bias)) for weight, bias in state["layers"])
         return cls(layers, state["activation"], state.get("squashed", False))
 
@@ -60,9 +62,13 @@ class Learner(Protocol):
     """Its schedules run over this span, which may be lengthened on the way."""
 
     @property
-    def steps(self) -> int: ...
+    def steps(self) -> int:
+        """The environment steps taken so far."""
+        ...
 
-    def advance(self, until_step: int) -> None: ...
+    def advance(self, until_step: int) -> None:
+        """Train until `steps` reaches `until_step`, or the end of the training."""
+        ...
 
     def policy(self) -> Network:
         """A copy of the greedy policy as it stands."""
@@ -72,7 +78,9 @@ class Learner(Protocol):
         """Losses, and the mean return of the episodes since the last call."""
         ...
 
-    def state_dict(self) -> dict[str, Any]: ...
+    def state_dict(self) -> dict[str, Any]:
+        """All that is needed to go on, for a checkpoint."""
+        ...
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         """Also takes a state that has been through `without_replay`."""
@@ -89,6 +97,7 @@ def without_replay(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def require_fit(envs: VectorEnv, environments: int) -> None:
+    """Refuse a vector environment of another size, or one that does not reset on the next step."""
     if envs.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP) != AutoresetMode.NEXT_STEP:
         raise InputError("The vector environment must reset on the next step, the default.")
     if envs.num_envs != environments:
@@ -114,6 +123,7 @@ class EpisodeReturns:
             self._decisions += np.count_nonzero(decided)
 
     def add(self, rewards: np.ndarray, ended: np.ndarray) -> None:
+        """Count a step's rewards, and close the episodes that `ended`. Both are [environment]."""
         self.running += rewards
         if ended.any():
             self._sum += self.running[ended].sum()
@@ -121,6 +131,7 @@ class EpisodeReturns:
             self.running[ended] = 0.0
 
     def take(self) -> dict[str, float]:
+        """The mean return and share of interventions since the last call, by TensorBoard tag."""
         mean = {"train/return": float(self._sum / self._count)} if self._count else {}
         if self._decisions:
             mean["train/intervention_share"] = float(self._overruled / self._decisions)

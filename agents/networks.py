@@ -21,6 +21,7 @@ class Perceptron(nn.Module):
         self._direct = [tuple(layer.parameters()) for layer in self.layers]
 
     def forward(self, values: Tensor) -> Tensor:
+        """[batch, input] to [batch, output], with ReLU after all layers but the last."""
         for weight, bias in self._direct[:-1]:
             values = torch.relu_(functional.linear(values, weight, bias))
         return functional.linear(values, *self._direct[-1])
@@ -37,10 +38,12 @@ class QNetwork(Perceptron):
         _start_at_zero(self)
 
     def forward(self, values: Tensor) -> Tensor:
+        """Observations, [batch, feature], to Q-values, [batch, action]."""
         heads = super().forward(values)
         return heads if self.combine is None else heads @ self.combine
 
     def plain(self) -> Network:
+        """The same function in NumPy, with dueling heads folded into its last layer."""
         return _plain(as_arrays(self.layers), self.combine)
 
 
@@ -63,6 +66,7 @@ class DuelingNetwork(nn.Module):
         _start_at_zero(self.advantage)
 
     def forward(self, values: Tensor) -> Tensor:
+        """Q-values, [batch, action], from the streams of the value and the advantages."""
         if self.shared.layers:
             values = torch.relu_(self.shared.forward(values))
         heads = [self.value.forward(values), self.advantage.forward(values)]

@@ -56,6 +56,7 @@ class QAgent:
         self._intrinsic = self._extrinsic = 0.0
 
     def greedy(self, observations: Singles) -> Indices:
+        """The action of the highest Q-value for each row of `observations`."""
         return self._values(observations).argmax(axis=1)
 
     def act(self, observations: Singles, progress: float) -> tuple[Indices, Flags]:
@@ -66,6 +67,7 @@ class QAgent:
         return actions, actions != values.argmax(axis=1)
 
     def remember(self, step: Step) -> None:
+        """Store a step in the replay, with its rewards scaled and curiosity's bonus added."""
         rewards = step.rewards * self.settings.reward_scale
         if self.settings.curiosity:
             with torch.inference_mode():
@@ -132,10 +134,12 @@ class QAgent:
             self.replay.prioritize(batch.indices, errors.cpu().numpy())
 
     def state_dict(self) -> dict[str, Any]:
+        """The networks, optimisers, replay and random state, for a checkpoint."""
         state = {name: part.state_dict() for name, part in self._parts().items()}
         return state | {"generator": self._generator.bit_generator.state, "updates": self.updates}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from a `state_dict`, which may have had its replay dropped."""
         for name, part in self._parts().items():
             if name != "replay" or name in state:
                 part.load_state_dict(state[name])

@@ -31,6 +31,8 @@ class Step(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """Drawn transitions, one a row, with their multi-step returns and importance weights."""
+
     indices: Indices
     observations: Singles
     actions: Indices
@@ -76,9 +78,11 @@ class Replay:
 
     @property
     def empty(self) -> bool:
+        """Whether there is no transition to draw."""
         return self._tree.total == 0
 
     def add(self, step: Step) -> None:
+        """Store one step of every environment over the oldest, at the highest priority so far."""
         end = self._head + len(self._slots)
         for store, values in zip(self._steps, step, strict=True):
             store[self._head : end] = values
@@ -121,6 +125,7 @@ class Replay:
         }
 
     def successors(self, indices: Indices) -> Singles:
+        """The observations one step after these transitions: [index, feature]."""
         return self._steps.successors[indices]
 
     def prioritize(self, indices: Indices, errors: Singles) -> None:
@@ -130,10 +135,12 @@ class Replay:
         self._tree.set(indices, priorities)
 
     def state_dict(self) -> dict[str, Any]:
+        """The transitions, their priorities and the place to write next, for a checkpoint."""
         position = {"head": self._head, "highest": self._highest}
         return self._steps._asdict() | {"tree": self._tree.nodes} | position
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Fill a replay of the same capacity from a `state_dict`."""
         for name, store in self._steps._asdict().items():
             store[:] = state[name]
         self._tree.nodes[:] = state["tree"]

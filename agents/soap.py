@@ -26,6 +26,7 @@ class Soap:
         self._updates = 0
 
     def step(self, gradients: Sequence[Tensor], rate: float) -> None:
+        """Update every layer in place. `gradients` alternate between weights and biases."""
         refresh = self._updates % _REFRESH == 0
         self._updates += 1
         rate *= (1 - _MEMORY**self._updates) ** 0.5 / (1 - _MOMENTUM**self._updates)
@@ -33,9 +34,11 @@ class Soap:
             layer.step(torch.column_stack([weight, bias]).add_(_FLOOR), rate, refresh)
 
     def state_dict(self) -> dict[str, Any]:
+        """Each layer's moments and bases, and the count of updates, for a checkpoint."""
         return {"updates": self._updates, "layers": [layer.state for layer in self._layers]}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from the `state_dict` of a network of the same shape."""
         self._updates = state["updates"]
         for layer, saved in zip(self._layers, state["layers"], strict=True):
             for tensor, values in zip(layer.state, saved, strict=True):

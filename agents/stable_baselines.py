@@ -51,13 +51,16 @@ class StableBaselines:
 
     @property
     def steps(self) -> int:
+        """The environment steps taken so far."""
         return self._model.num_timesteps
 
     def advance(self, until_step: int) -> None:
+        """Train until `steps` reaches `until_step`, or the end of the training."""
         steps = min(until_step, self.total_steps) - self.steps
         self._model.learn(steps, log_interval=None, reset_num_timesteps=False)
 
     def policy(self) -> Network:
+        """The deterministic actor in NumPy, or DQN's Q-network."""
         policy = self._model.policy
         if isinstance(self._model, DQN):
             return Network(tuple(as_arrays(policy.q_net.q_net)), "relu")
@@ -68,11 +71,13 @@ class StableBaselines:
         return Network(tuple(as_arrays(layers)), "tanh")
 
     def metrics(self) -> dict[str, float]:
+        """The latest losses and the returns since the last call, by TensorBoard tag."""
         logged = self._model.logger.name_to_value.items()
         losses = {f"loss/{key.split('/')[1]}": float(each) for key, each in logged if "loss" in key}
         return losses | self._envs.returns.take()
 
     def state_dict(self) -> dict[str, Any]:
+        """The networks, optimisers and any replay as tensors and arrays: nothing pickled."""
         model = self._model
         state = {name: part.state_dict() for name, part in self._parts().items()}
         if isinstance(model, SAC) and model.log_ent_coef is not None:
@@ -83,6 +88,7 @@ class StableBaselines:
         return state | {"steps": self.steps}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from a `state_dict`, with a random state seeded from its step."""
         model = self._model
         model.num_timesteps = state["steps"]
         for name, part in self._parts().items():

@@ -27,9 +27,11 @@ class ScaledEnvs(VecEnvWrapper):
         self.returns, self._scale = EpisodeReturns(count), scale
 
     def reset(self) -> Any:
+        """The first observations, unchanged: [environment, feature]."""
         return self.venv.reset()
 
     def step_wait(self) -> Any:
+        """The step's results with scaled rewards. The returns are tallied before scaling."""
         observations, rewards, ended, infos = self.venv.step_wait()
         idle = np.False_
         if isinstance(self.venv, Sb3VecEnv):
@@ -105,17 +107,22 @@ class Sb3VecEnv(VecEnv):
         return {key: info[key][index] for key in shown} | {"episode": episode}
 
     def close(self) -> None:
+        """Release whatever the Gymnasium environment holds."""
         self._envs.close()
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        """The vector environment's attribute, repeated for each of `indices`."""
         holder = self._envs if hasattr(self._envs, attr_name) else self._envs.unwrapped
         return [getattr(holder, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        """Set it on the vector environment, and so for all, whatever the `indices`."""
         setattr(self._envs, attr_name, value)
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
+        """Call the vector environment's method once, whatever the `indices`."""
         return [getattr(self._envs, method_name)(*args, **kwargs)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        """True only of `Monitor`, for each of `indices`."""
         return [wrapper_class is Monitor for _ in self._get_indices(indices)]

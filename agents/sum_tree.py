@@ -18,12 +18,15 @@ class SumTree:
 
     @property
     def total(self) -> float:
+        """The sum of all weights."""
         return float(self.nodes[1])
 
     def get(self, indices: Indices) -> Floats:
+        """The weights at `indices`, in their shape."""
         return self.nodes[self._leaves + indices]
 
     def set(self, indices: Indices, weights: Floats) -> None:
+        """Replace the weights at `indices`, and the sums above them."""
         _set(self.nodes, indices, weights)
 
     def find(self, targets: Floats) -> Indices:

@@ -7,6 +7,8 @@ from ..planning.spacing import Spacing, usual_window_m
 
 @dataclass(frozen=True)
 class SpacingConfig(Spacing):
+    """A `Spacing` whose window may be left to follow from the gap and the fixed margin."""
+
     elastic: bool | None = None
     """Without `window_m`, let the gap vary as usual: from 150 to 400 m for 200 m."""
 

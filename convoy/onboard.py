@@ -28,6 +28,8 @@ _warm: set[tuple[type, bool, bool]] = set()
 
 
 class Onboard:
+    """Calls one train's controller, and turns its answer into the force to command, in N."""
+
     def __init__(
         self, task: Task, factory: ControllerFactory, settings: ConvoySettings, force_n: float
     ) -> None:
@@ -102,6 +104,7 @@ class Onboard:
         return np.array([(seen.position_m, after[0]), (seen.speed_mps, after[1])])
 
     def diagnostics(self) -> Diagnostics:
+        """The controller's own figures by name, if it keeps any."""
         return getattr(self._controller, "diagnostics", dict)()
 
     def _has_arrived(self, seen: Observation) -> bool:

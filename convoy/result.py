@@ -16,6 +16,8 @@ _NO_CYCLE_S = 0.001  # The shortest that the settings take.
 
 @dataclass(frozen=True, eq=False)
 class TrainRun:
+    """One train's true motion, and how its controller, its radio and its protection fared."""
+
     trajectory: Trajectory
     train: Train
     """The true train, which may differ from the leg's."""
@@ -34,6 +36,7 @@ class TrainRun:
 
 
 def resistance_factor(true: Train, model: Train, trajectory: Trajectory) -> float:
+    """The work against the true running resistance over that against the model's."""
     speeds = trajectory.speed_mps
     weights = [float(np.sum((speeds + 1e-9) ** power)) for power in (1, 2, 3)]
     true_w, model_w = (

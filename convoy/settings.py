@@ -138,6 +138,7 @@ class ConvoySettings:
 
     @property
     def trains(self) -> int:
+        """The size of the set, with its leader."""
         return self.followers + 1
 
     @property
@@ -157,6 +158,7 @@ class ConvoySettings:
         return self.spacing.advised_m(self.safety.margin_m)
 
     def require_margin(self, name: str, gap_m: float) -> None:
+        """Refuse a gap below protection's fixed margin. The error calls it `name`."""
         if gap_m < self.safety.margin_m - 1e-9:
             raise InputError(
                 f"{name} is {gap_m:g} m, below the fixed margin of {self.safety.margin_m:g} m. "

@@ -26,6 +26,7 @@ def drive_units(
     scheduled_s: float,
     plan_kwh: float,
 ) -> EmuResult:
+    """Run the method along the task's plan, and its reduced variants if `config.compare`."""
     gpc, controller = _method(task, models, config)
     run = run_units(leg, task, controller, settings)
     reduced = _reduced(task, models, log, config) if config.compare else ()

@@ -37,10 +37,12 @@ class UnitsRun:
 
     @cached_property
     def time_s(self) -> Array:
+        """The time of each row, from 0: [cycle]."""
         return self.task.plan.cycle_s * np.arange(len(self.positions_m), dtype=float)
 
     @cached_property
     def speed_errors_mps(self) -> Array:
+        """Each unit's speed less the reference: [cycle, unit]."""
         return self.speeds_mps - self.task.reference_mps(0, len(self.time_s))[:, None]
 
     @cached_property
@@ -50,9 +52,11 @@ class UnitsRun:
 
     @cached_property
     def coupler_forces_n(self) -> Array:
+        """The spring's and the damper's force together (Eq. 1): [cycle, coupler]."""
         return self.task.formation.coupler_forces_n(self.positions_m, self.speeds_mps)
 
     def trajectory(self, unit: int) -> Trajectory:
+        """One unit's motion and force, in the form of a whole train's."""
         columns = (self.positions_m, self.speeds_mps, self.forces_n)
         return Trajectory(self.time_s, *(each[:, unit] for each in columns))
 

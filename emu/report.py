@@ -41,10 +41,12 @@ _VARIANTS = {
 
 
 def emu_table(result: EmuResult) -> rich.table.Table:
+    """Each unit's figures, for the terminal."""
     return _units_table(result).for_terminal(_handover(result))
 
 
 def emu_sections(result: EmuResult) -> list[Section]:
+    """The page: the run, the variants if any were run, and the identification."""
     formation = result.run.task.formation
     train, cars = formation.train, ", ".join(map(str, formation.cars))
     about = (

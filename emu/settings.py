@@ -37,4 +37,5 @@ class EmuConfig:
                 raise InputError(f"{name} is {value:g}: give from 1 to {most:g}.")
 
     def formation(self, train: Train) -> Formation:
+        """`train` divided into these power units, with these couplers."""
         return Formation(train, self.cars, self.stiffness_n_per_m, self.damping_ns_per_m)

@@ -23,5 +23,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Replace the file as a whole, in UTF-8. What cannot be encoded is escaped."""
     with replacing(path) as file:
         file.write(text.encode(errors="backslashreplace"))

@@ -42,5 +42,6 @@ def parse_mapping(setting: str, text: str) -> dict[str, str]:
 
 
 def unquoted(text: str) -> str:
+    """`text` without one pair of quotes that encloses all of it."""
     wrapped = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
     return text[1:-1] if wrapped and text[0] not in text[1:-1] else text

@@ -26,9 +26,11 @@ class Node:
         return f"{self.parent}, {self.label}" if self.parent else self.label
 
     def error(self, problem: str) -> InputError:
+        """An error to raise, which names this value's file and place."""
         return InputError(f"{self}: {problem}")
 
     def keys(self) -> list[str]:
+        """A mapping's keys in the file's order. Any other value is refused."""
         if not isinstance(self.value, dict):
             raise self.error(f"found {show(self.value)}. Give keys with their values.")
         return list(self.value)
@@ -44,6 +46,7 @@ class Node:
         return child
 
     def entries(self, at_least: int = 0, exactly: int | None = None) -> list["Node"]:
+        """A list's values. Any other value is refused, and so is a list of the wrong length."""
         if not isinstance(self.value, list):
             raise self.error(f"found {show(self.value)}. Give a list.")
         count = len(self.value)
@@ -53,6 +56,7 @@ class Node:
         return [Node(value, f"entry {n}", self) for n, value in enumerate(self.value, 1)]
 
     def number(self) -> float:
+        """A finite number, which may be written as text. Any other value is refused."""
         value = self.value
         is_number = NUMBER.fullmatch(value.strip()) if isinstance(value, str) else False
         if (is_number or type(value) is float) and math.isfinite(number := float(value)):
@@ -62,6 +66,7 @@ class Node:
         )
 
     def positive(self, or_zero: bool = False) -> float:
+        """A finite number above zero, or also zero if `or_zero`."""
         number = self.number()
         if number < 0 or (number == 0 and not or_zero):
             wanted = "zero or more" if or_zero else "a number above zero"
@@ -69,6 +74,7 @@ class Node:
         return number
 
     def text(self) -> str:
+        """A text without its outer spaces, or a number as text."""
         if not isinstance(self.value, str | float):
             raise self.error(f"found {show(self.value)}. Give a text.")
         text = self.value.strip() if isinstance(self.value, str) else show(self.value)
@@ -147,12 +153,14 @@ def new_key(key: str, mapping: Collection[str], place: str) -> str:
 
 
 def too_deep(place: str) -> InputError:
+    """The error for nesting beyond `MAX_DEPTH` at `place`."""
     return InputError(
         f"{place}: nesting passes the limit of {MAX_DEPTH} levels. Remove the extra brackets."
     )
 
 
 def too_long(place: str, most: int = MAX_SECTIONS) -> InputError:
+    """The error for a list of more than `most` entries at `place`."""
     return InputError(
         f"{place}: more entries than the limit of {most:,} sections. Join equal sections, or "
         "keep only the part of the line that you need."

@@ -61,6 +61,7 @@ class Draft:
         _append(self.limits, Limit(start_m, speed_mps), place)
 
     def gradient(self, place: object, start_m: float, slope: float) -> None:
+        """Add one in m per m, positive uphill. Beyond 70‰ it is doubted, beyond 500‰ refused."""
         if abs(slope) > 0.07:
             found = f"{place}: a gradient of {1000 * slope:g} per mille"
             remedy = "Check the value and its unit: 1 per cent is 10 per mille."
@@ -95,6 +96,7 @@ class Draft:
         _extend(self.tunnels, Tunnel(start_m, end_m), place)
 
     def neutral_section(self, place: object, start_m: float, end_m: float) -> None:
+        """Add a stretch without power. One under 2 m or over 10 km is doubted."""
         if not 2 <= end_m - start_m <= 10_000:
             self.doubts.setdefault(
                 "neutral",

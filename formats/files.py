@@ -30,6 +30,7 @@ _WESTERN = re.compile(
 
 
 def read_bytes(file: Path) -> bytes:
+    """All of an ordinary file of up to `MAX_FILE_BYTES`, or an `InputError` that says why not."""
     try:
         if not file.is_file():
             raise InputError(f"{file} is not an ordinary file. Give the name of one.")

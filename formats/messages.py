@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 
 def show(value: object) -> str:
+    """A value as a message quotes it: at most 60 characters, and a container by its size."""
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, list | dict):
@@ -15,6 +16,7 @@ def show(value: object) -> str:
 
 
 def listing(values: Iterable[object], most: int = 12) -> str:
+    """The first `most` values with commas between them, and a count of the rest."""
     values = list(values)
     more = f" and {len(values) - most} more" if len(values) > most else ""
     return ", ".join(map(show, values[:most])) + more
@@ -26,4 +28,5 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.8) -> str | None:
 
 
 def remark(text: str) -> None:
+    """Warn the user of something in a file that does not stop its reading."""
     warnings.warn(text, stacklevel=2)

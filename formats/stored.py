@@ -46,6 +46,7 @@ _MOST = 5 * MAX_SECTIONS
 
 
 def leg_to_json(leg: Leg) -> str:
+    """One line of ASCII, with the format's name and version, that `read_leg` reads back."""
     document = {"format": FORMAT, "version": VERSION, **_fields(leg)}
     document.update(line=_fields(leg.line), train=_fields(leg.train))
     return json.dumps(document, ensure_ascii=True, default=lambda scalar: scalar.item()) + "\n"
@@ -57,10 +58,12 @@ def leg_from_json(text: str, source: str) -> Leg:
 
 
 def is_stored(root: Node) -> bool:
+    """Whether a document says that it is a stored leg."""
     return isinstance(root.value, dict) and root.value.get("format") == FORMAT
 
 
 def read_leg(root: Node) -> Leg:
+    """The leg of a stored document of any version up to this release's."""
     if not is_stored(root):
         raise root.error(f"its 'format' is not {FORMAT!r}. Restore the file that the run wrote.")
     if (version := root["version"].number()) not in range(1, VERSION + 1):

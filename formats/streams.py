@@ -25,6 +25,7 @@ class Forgiving:
         self.encoding = getattr(stream, "encoding", None) or "utf-8"
 
     def write(self, text: str) -> int:
+        """Write and flush, in characters that the stream can encode. A closed one takes all."""
         try:
             self._stream.write(text.encode(self.encoding, "plainer").decode(self.encoding))
             self._stream.flush()

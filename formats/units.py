@@ -112,11 +112,13 @@ KMH, PERMIL = SPEED["km/h"], GRADIENT["permil"]
 
 
 def find_unit(text: str, units: dict[str, Unit]) -> Unit | None:
+    """The unit that `text` spells, whatever its case, spaces and dots, or None."""
     plain = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
     return units.get(re.sub(r"[\s_·.]", "", plain))
 
 
 def require_unit(text: str, units: dict[str, Unit], place: object) -> Unit:
+    """As `find_unit`, but an unknown unit is refused with a list of the known."""
     if (unit := find_unit(text, units)) is None:
         raise InputError(
             f"{place}: unknown unit {show(text)}. Choose from {choices(units)}, and convert "
@@ -126,6 +128,7 @@ def require_unit(text: str, units: dict[str, Unit], place: object) -> Unit:
 
 
 def choices(units: dict[str, Unit]) -> str:
+    """The units' names, each once, for a message."""
     return ", ".join(dict.fromkeys(unit.name for unit in units.values()))
 
 
@@ -162,6 +165,7 @@ class Units:
             self.get(setting)
 
     def get(self, setting: str) -> Unit | None:
+        """The unit that the user gave for a quantity, or None. An unknown one is refused."""
         text = getattr(self, setting)
         if text is None:
             return None

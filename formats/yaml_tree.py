@@ -18,6 +18,7 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 
 
 def parse_yaml(text: str, source: str) -> Node:
+    """The root of the one document in `text`. Errors name `source` and the line."""
     # Text pasted from a web page is indented with no-break spaces.
     text = re.sub("[\xa0\u3000]", " ", text)
     try:

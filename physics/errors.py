@@ -20,5 +20,6 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
 
 
 def require_count(name: str, value: int, least: int, most: int) -> None:
+    """Refuse all but a whole number from `least` to `most`. The error calls it `name`."""
     if not (isinstance(value, Integral) and least <= value <= most):
         raise InputError(f"{name} is {value}: give a whole number from {least} to {most}.")

@@ -58,18 +58,22 @@ class Leg:
 
     @property
     def start_m(self) -> float:
+        """The position on the line of the stop that it leaves."""
         return float(self.line.stops[self.index].position_m)
 
     @property
     def end_m(self) -> float:
+        """The position on the line of the stop that it arrives at."""
         return float(self.line.stops[self.index + 1].position_m)
 
     @property
     def length_m(self) -> float:
+        """The distance between its two stops."""
         return self.end_m - self.start_m
 
     @property
     def usual_cell_m(self) -> float:
+        """The distance grid's default step: a 400th of the leg, and at most 20 m."""
         return min(20.0, self.length_m / 400)
 
     @cached_property
@@ -184,6 +188,7 @@ class Leg:
 
     @property
     def fastest_s(self) -> float:
+        """The minimum running time, without any supplement."""
         return float(self.fastest.time_s[-1])
 
     def require_feasible(self, scheduled_s: float) -> None:

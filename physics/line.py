@@ -44,6 +44,8 @@ class Curve(NamedTuple):
 
 
 class Tunnel(NamedTuple):
+    """The positions of its two portals."""
+
     start_m: float
     end_m: float
 
@@ -64,6 +66,8 @@ class NeutralSection(NamedTuple):
 
 
 class Stop(NamedTuple):
+    """Where a train's front comes to rest."""
+
     position_m: float
     name: str = ""
 
@@ -144,6 +148,7 @@ class Line:
 
     @property
     def start_m(self) -> float:
+        """Where the first speed limit begins."""
         return self.limits[0].start_m
 
     def altitude(self, position_m: ArrayLike) -> Array:

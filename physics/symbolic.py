@@ -22,6 +22,7 @@ _CRAWL_MPS = 1e-9
 
 
 def resistance(model: Model, speed: Expression, ground: Expression) -> Expression:
+    """Davis resistance, tunnel drag and the gradient's force, in N, at a speed in m/s."""
     a, b, c = float(model.davis_a), float(model.davis_b), float(model.davis_c)
     grade, drag, _ = _whole(ground)
     return a + speed * (b + speed * (c + drag)) + float(model.weight) * grade
@@ -30,16 +31,19 @@ def resistance(model: Model, speed: Expression, ground: Expression) -> Expressio
 def acceleration(
     model: Model, speed: Expression, ground: Expression, force: Expression
 ) -> Expression:
+    """In m/s², under a force at the wheel in N."""
     return (force - resistance(model, speed, ground)) / float(model.inertia)
 
 
 def force_for(
     model: Model, speed: Expression, ground: Expression, wanted_acceleration: Expression
 ) -> Expression:
+    """The force at the wheel, in N, that gives an acceleration in m/s²."""
     return float(model.inertia) * wanted_acceleration + resistance(model, speed, ground)
 
 
 def max_traction(model: Model, speed: Expression) -> Expression:
+    """The least of the rated force, the power over the speed and the traction curve, in N."""
     force = _rated(model.traction, model.power, speed)
     if points := int(model.traction_points):
         force = casadi.fmin(force, _on_curve(model.traction_curve[:points], speed))
@@ -47,6 +51,7 @@ def max_traction(model: Model, speed: Expression) -> Expression:
 
 
 def available_traction(model: Model, speed: Expression, ground: Expression) -> Expression:
+    """`max_traction` within the cap on acceleration, in N, and zero without power."""
     force = max_traction(model, speed)
     if np.isfinite(cap := float(model.acceleration)):
         force = casadi.fmax(casadi.fmin(force, force_for(model, speed, ground, cap)), 0.0)
@@ -54,6 +59,7 @@ def available_traction(model: Model, speed: Expression, ground: Expression) -> E
 
 
 def max_regenerative(model: Model, speed: Expression) -> Expression:
+    """The most that the electric brake gives, in N."""
     return _rated(model.regenerative, model.regenerative_power, speed)
 
 

@@ -21,6 +21,7 @@ class TimingPoint(NamedTuple):
 
     @property
     def is_stop(self) -> bool:
+        """Whether the train must be at rest here, rather than pass."""
         return self.greatest_mps == 0
 
     def __str__(self) -> str:

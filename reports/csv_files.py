@@ -27,6 +27,7 @@ def write_rows(path: Path, rows: Sequence[Row]) -> None:
 
 
 def leg_columns(leg: Leg) -> Row:
+    """The names of the line and of the leg's two stops."""
     start, end = leg.line.stops[leg.index : leg.index + 2]
     return {"line": leg.line.name, "from_stop": start.name, "to_stop": end.name}
 

@@ -21,6 +21,8 @@ STOP_BALISES_M = (2.0, 8.0, 20.0, 50.0, 100.0)
 
 
 class Interval(Record):
+    """The least and the most that a hidden quantity may be, in its own unit."""
+
     low: float
     high: float
 

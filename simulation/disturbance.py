@@ -63,6 +63,7 @@ class Disturbance:
         return self.wind_mps2 + self.acceleration_bias_mps2 + BOUND * self.acceleration_noise_mps2
 
     def traction_share(self, index: int) -> float:
+        """The share of its model's traction that the train `index` has: 1 unless given."""
         return self.traction_shares[index] if index < len(self.traction_shares) else 1.0
 
     def draw(self, model: Train, index: int, rng: np.random.Generator) -> Train:

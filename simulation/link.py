@@ -45,4 +45,5 @@ class Link:
         return cycle_s * (max(math.ceil((self.delay + self.jitter_s) / cycle_s - 1e-9), 1) + lost)
 
     def silent(self, time_s: float) -> bool:
+        """Whether `time_s` lies in a blackout."""
         return any(0 <= time_s - start_s < self.blackout_s for start_s in self.blackout_starts_s)

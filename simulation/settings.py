@@ -31,17 +31,34 @@ class Settings(Protocol):
     """What the simulator reads of a set's settings, or of `SimulationSettings`."""
 
     @property
-    def cycle_s(self) -> float: ...
+    def cycle_s(self) -> float:
+        """The time of one control cycle."""
+        ...
+
     @property
-    def conditions(self) -> Conditions: ...
+    def conditions(self) -> Conditions:
+        """The ranges that the hidden truth is drawn from."""
+        ...
+
     @property
-    def truth(self) -> Truth: ...
+    def truth(self) -> Truth:
+        """Hidden values that are fixed rather than drawn."""
+        ...
+
     @property
-    def disturbance(self) -> Disturbance: ...
+    def disturbance(self) -> Disturbance:
+        """How the true trains and their sensors differ from the model."""
+        ...
+
     @property
-    def link(self) -> Link: ...
+    def link(self) -> Link:
+        """The radio between neighbouring trains."""
+        ...
+
     @property
-    def safety(self) -> Safety: ...
+    def safety(self) -> Safety:
+        """What protection assumes, and the margin that it keeps."""
+        ...
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from ..physics import InputError
 
 
 def require_device(device: str) -> None:
+    """Refuse all but "cpu" and a "cuda" or "cuda:N" that torch finds."""
     if device == "cpu":
         return
     kind, colon, number = device.partition(":")
@@ -16,6 +17,7 @@ def require_device(device: str) -> None:
 
 
 def prepare_torch() -> None:
+    """Import torch, and hold it to one thread."""
     import torch
 
     torch.set_num_threads(1)  # Networks this small run fastest on one, and repeat exactly.

@@ -15,6 +15,7 @@ _LATER = 1.01  # Within the range of timetables that a trained leader knows.
 
 
 def follower_env(task: FollowerTask, assisted: bool) -> FollowerEnv | PsoMpcCorrection:
+    """One follower's environment, in which the agent corrects PSO-MPC if `assisted`."""
     return PsoMpcCorrection(FollowerEnv(task)) if assisted else FollowerEnv(task)
 
 
@@ -30,6 +31,7 @@ class FollowerValidator:
         self._env, self._assisted = follower_env(self._task, assisted), assisted
 
     def scores(self, network: Network) -> dict[str, float]:
+        """The return and its terms, errors of spacing and stop in m, and a `score` to maximise."""
         run = self._trip(network)
         errors = np.abs([run.spacing_error_m(index) for index in range(1, len(run.trains))])
         stops = [train.trajectory.position_m[-1] - train.place_m for train in run.trains[1:]]
@@ -47,9 +49,11 @@ class FollowerValidator:
         return {name: float(value) for name, value in scores.items()}
 
     def summary(self, scores: dict[str, float]) -> str:
+        """The mean spacing error, for the progress bar."""
         return f"best {scores['mean_spacing_error_m']:.3f} m off"
 
     def image(self, network: Network) -> np.ndarray:
+        """The set's validation trip: [height, width, 3]."""
         return draw(self._trip(network))
 
     def _trip(self, network: Network) -> ConvoyRun:

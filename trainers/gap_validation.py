@@ -21,14 +21,17 @@ class GapValidator:
         self._times = ((1 + step) * min(task.times), (1 + 2 * step) * max(task.times))
 
     def scores(self, network: Network) -> dict[str, float]:
+        """The mean saving in per cent, as the `score`, and the share of decisions shielded."""
         trips = [self._trip(network, time_s) for time_s in self._times]
         saved, shielded = np.mean([trip[1:] for trip in trips], axis=0).tolist()
         return {"score": saved, "saved_percent": saved, "shielded_share": shielded}
 
     def summary(self, scores: dict[str, float]) -> str:
+        """The saving, for the progress bar."""
         return f"best saves {scores['saved_percent']:.2f}%"
 
     def image(self, network: Network) -> np.ndarray:
+        """The speeds and the gap on the first validation trip: [height, width, 3]."""
         plan = self._trip(network, self._times[0]).plan
         return draw(self._task, self._times[0], plan, len(plan.time_s))
 

@@ -24,6 +24,7 @@ class LinesValidator:
         self._worst: Score | None = None
 
     def scores(self, network: Network) -> dict[str, float]:
+        """Figures over the validation legs. The `score` is minus the mean excess energy in %."""
         agent = partial(network.actions, space=action_space(self._settings.actions))
         scores = score_agent(agent, self._settings, self._exercises, batched=True)
         self._worst = max(scores, key=lambda score: score.gap_percent)
@@ -40,6 +41,7 @@ class LinesValidator:
         }
 
     def summary(self, scores: dict[str, float]) -> str:
+        """The mean and the worst excess energy, for the progress bar."""
         return f"best {scores['gap_percent']:+.2f}%, {scores['worst_gap_percent']:+.1f}% at worst"
 
     def image(self, network: Network) -> np.ndarray:

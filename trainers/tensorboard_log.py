@@ -30,10 +30,12 @@ class TensorBoardLog:
             self._write(summary=part)
 
     def scalars(self, values: dict[str, float], step: int) -> None:
+        """Write each value under its tag, at this training step."""
         for tag, value in values.items():
             self._write(step=step, summary=self._summary.scalar(tag, value))
 
     def image(self, tag: str, pixels: np.ndarray, step: int) -> None:
+        """Write a picture of [height, width, 3] under `tag`, at this training step."""
         self._write(step=step, summary=self._summary.image(tag, pixels, dataformats="HWC"))
 
     def _write(self, **fields: Any) -> None:

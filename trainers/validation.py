@@ -42,6 +42,7 @@ class LeaderValidator:
         self._least_kwh, self._base_kwh = PchipInterpolator(knots, values)(self._times).T
 
     def scores(self, network: Network) -> dict[str, float]:
+        """Figures of greedy trips at the validation's running times, and a `score` to maximise."""
         observations, info = self._envs.reset(options={"scheduled_s": self._times})
         terms = {term: np.zeros(_TIMETABLES) for term in REWARD_TERMS}
         ends = {key: np.zeros(_TIMETABLES) for key in ("objective_kwh", "time_s", "position_m")}
@@ -72,9 +73,11 @@ class LeaderValidator:
         return {name: float(value) for name, value in scores.items()}
 
     def summary(self, scores: dict[str, float]) -> str:
+        """The excess energy and the arrival error, for the progress bar."""
         return f"best {scores['gap_percent']:+.1f}%, {scores['arrival_error_s']:.1f} s off"
 
     def image(self, network: Network) -> np.ndarray:
+        """The speed profile beside the optimum's, at a middle running time: [height, width, 3]."""
         optimum = self._optima[_OPTIMA // 2]
         trip = drive(self._task, partial(network.actions, space=self._space), optimum.scheduled_s)
         return profile_image([replace(optimum, driver="policy", drive=trip), optimum])

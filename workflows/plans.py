@@ -180,4 +180,5 @@ def driven_trip(
 
 
 def written_trip(leg: Leg, reference: Reference, settings: ConvoySettings) -> SetTrip:
+    """The set's plan along a speed profile that the user wrote."""
     return TripPlanner(leg, settings).written(reference)

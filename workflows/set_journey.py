@@ -49,6 +49,7 @@ class SetJourney:
         cls, journey: Journey, planners: Sequence[TripPlanner], plan_trip: PlanTrip,
         delays_s: Mapping[int, float], progress: Progressing,
     ) -> "SetJourney":  # fmt: skip
+        """Share out the slack among the legs, and plan each for a punctual departure."""
         cycle_s, objective = planners[0].settings.cycle_s, planners[0].objective
         progress("Sharing out the slack", 0.0)
         bare = cls(
@@ -92,6 +93,7 @@ class JourneyDeparture:
 
     @property
     def leg(self) -> Leg:
+        """The whole journey as one leg, from its first stop to its last."""
         return self.journey.schedule.journey.whole
 
     def run(self, progress: Progressing) -> SetJourneyResult:

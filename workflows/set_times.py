@@ -64,9 +64,11 @@ class SetTimes:
         return tuple(dict.fromkeys(times))
 
     def keeps(self, scheduled_s: float) -> bool:
+        """Whether the set has a plan for this running time."""
         return self._keeps(scheduled_s, self._planner_for(scheduled_s))
 
     def refusal(self, scheduled_s: float) -> str:
+        """The message for a running time that the set cannot keep."""
         if self._planner:
             return self._planner.refusal(scheduled_s)
         return (
@@ -93,6 +95,7 @@ class SetTimes:
 
     @property
     def least_s(self) -> float:
+        """The set's minimum running time, with its reserve and its limit on jerk."""
         return self._planner.least_s if self._planner else self._retimed_s
 
     @cached_property

@@ -36,9 +36,11 @@ class Departure:
 
     @property
     def leg(self) -> Leg:
+        """The leg that the set is about to run."""
         return self.convoy.leg
 
     def run(self, progress: Progressing) -> ConvoyResult:
+        """Step the set to its end, and pair the run with what it is judged against."""
         convoy, trip = self.convoy, self.trip
         expected_s = convoy.settings.duration_s or trip.plan.duration_s
         label = f"{self.controller} {self.case} {trip.scheduled_s:g} s"
@@ -55,12 +57,17 @@ class Ready(Protocol):
     """A set that is ready for one leg or for a journey."""
 
     @property
-    def leg(self) -> Leg: ...
+    def leg(self) -> Leg:
+        """The stretch of line that the run covers, with its train."""
+        ...
 
-    def run(self, progress: Progressing) -> ConvoyResult: ...
+    def run(self, progress: Progressing) -> ConvoyResult:
+        """Drive to the end, and tell `progress` a label and the share done."""
+        ...
 
 
 def run_sets(departures: Sequence[Ready], in_lines: bool = False) -> list[ConvoyResult]:
+    """Run each in turn under one progress bar, and warn of any planned trip that is late."""
     with progressing(in_lines) as show:
         results = [
             each.run(part_of(show, at, len(departures))) for at, each in enumerate(departures)

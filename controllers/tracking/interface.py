@@ -43,6 +43,7 @@ class Task:
 
     @property
     def latest_plan(self) -> Plan:
+        """The plan in force: its last revision, if it has any."""
         return self.revisions[-1] if self.revisions else self.plan
 
     @property
@@ -51,6 +52,7 @@ class Task:
         return bool(self.leeways) and not self.revisions
 
     def length_m(self, train: int) -> float:
+        """The length of the set's train with this index. The leader is 0."""
         return float(self.lengths_m[train] if self.lengths_m else self.leg.train.length_m)
 
     @cached_property
@@ -66,6 +68,7 @@ class Task:
 
     @cached_property
     def cycle_s(self) -> float:
+        """The time between two calls of the controller."""
         return self.plan.cycle_s
 
     @cached_property
@@ -75,6 +78,7 @@ class Task:
 
     @cached_property
     def easing(self) -> Easing:
+        """How fast the force may change, and how early it must be off before a neutral section."""
         rate_n_per_s = float(self.max_jerk_mps3 * self.leg.train.inertia_kg)
         return Easing(rate_n_per_s, float(self.cycle_s + 2 * self.lag_s))
 
@@ -150,4 +154,5 @@ ControllerFactory = Callable[[Task], Controller]
 
 
 def can_lead(factory: ControllerFactory) -> bool:
+    """Whether its controllers can drive with no train ahead. A car-following law cannot."""
     return getattr(factory, "leads", True)

@@ -12,6 +12,8 @@ _NOW = Target.reader("position", "speed", "force", "demand")
 
 @dataclass(frozen=True)
 class LqrSettings(QuadraticCost):
+    """The regulator's weights. Called with a task, it makes that train's controller."""
+
     def __call__(self, task: Task) -> Controller:
         return Lqr(task, self)
 

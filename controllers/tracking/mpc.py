@@ -27,6 +27,7 @@ class QuadraticCost:
 
     @property
     def weights(self) -> Weights:
+        """Those on the position error, the speed error and the jerk, as one record."""
         return Weights(self.position_weight, self.speed_weight, self.jerk_weight)
 
 
@@ -68,6 +69,7 @@ class Mpc:
         return self.track(seen, self.guidance(seen))
 
     def track(self, seen: Observation, target: Records) -> Command:
+        """The first force, in N, of the QP that follows `target`: a row for each cycle."""
         key = (speed_band(seen.speed_mps), self.horizons)
         if key not in self._programmes:
             model, settings = error_model(self._task, key[0]), self._settings

@@ -22,6 +22,8 @@ _FAR_M = 1e4
 
 @dataclass(frozen=True)
 class NmpcSettings(MpcSettings):
+    """Those of the linear MPC, and a bound on the solver's work."""
+
     max_iterations: int = 100
     """IPOPT's limit, after which the solve counts as failed."""
 

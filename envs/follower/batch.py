@@ -34,10 +34,12 @@ class FollowerBatch(Batch):
         return self._episode
 
     def start(self, worlds: Worlds, options: Options) -> None:
+        """Build a new set, with a plan and settings that the task draws under `options`."""
         self._episode = Episode(self.task, self.trains, self.assisted, self.generators[0], options)
         self._observe(self._episode)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        """Drive the set to the next decision. Each result is [1], or [1, agent]."""
         episode, trains = self.episode, self.trains
         episode.advance(dict(zip(trains, actions[0] if self.agents else actions, strict=True)))
         self._observe(episode)
@@ -49,12 +51,15 @@ class FollowerBatch(Batch):
         )
 
     def over(self, ended: Flags) -> Flags:
+        """Whether the one world's episode has ended: [1]."""
         return ended[:, 0] if self.agents else ended  # All end together.
 
     def infos(self) -> list[dict[str, Any]]:
+        """Each driven follower's `Standing` and reward terms."""
         return [self.episode.info(train) for train in self.trains]
 
     def draw(self, world: int) -> Pixels:
+        """The set's run so far: [height, width, 3]."""
         from .rendering import draw
 
         return draw(self.episode.convoy.result())

@@ -26,6 +26,7 @@ class PsoMpcCorrection(gymnasium.ObservationWrapper, RecordConstructorArgs):
         self.observation_space = spaces(extra=1)[0]
 
     def observation(self, observation: Any) -> Features:
+        """The follower's features, and the force that PSO-MPC proposes."""
         convoy, train = self._follower.convoy, self._follower.train
         seen = convoy.observations[train]
         return with_proposal(observation, convoy.leg, seen, convoy.proposal_n(train))

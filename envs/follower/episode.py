@@ -48,12 +48,15 @@ class Episode:
         self.truncated = (convoy.done or timed_out) and not self.terminated
 
     def observation(self, train: int) -> Features:
+        """A follower's features, from what it measures and receives."""
         return features(self.convoy.tasks[train], self.convoy.observations[train])
 
     def reward(self, train: int) -> float:
+        """The sum of a follower's reward terms over the last decision."""
         return sum(self._terms[train].values())
 
     def info(self, train: int) -> dict[str, Any]:
+        """A follower's `Standing` and its reward terms, by name."""
         return self._standings[train]._asdict() | self._terms[train]
 
     def _base_n(self, train: int) -> float:

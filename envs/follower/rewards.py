@@ -26,6 +26,7 @@ class Standing(NamedTuple):
 
 
 def standing(convoy: Convoy, train: int) -> Standing:
+    """A follower's true state, and how it stands to the train ahead, in SI units."""
     pair = slice(train - 1, train + 1)
     ahead_m, position = convoy.position_m[pair].tolist()
     ahead_mps, speed = convoy.speed_mps[pair].tolist()

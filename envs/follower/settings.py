@@ -49,4 +49,5 @@ class FollowerSettings:
         return self.correction_mps3 if assisted else self.action_mps3
 
     def decision_cycles(self, cycle_s: float) -> int:
+        """The control cycles for which an action holds: at least one."""
         return max(round(self.decision_s / cycle_s), 1)

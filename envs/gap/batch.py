@@ -34,6 +34,7 @@ class GapBatch(Batch):
         """For the closed loop of the episode that began last."""
 
     def start(self, worlds: Worlds, options: Options) -> None:
+        """Put each follower at its first stop, with a running time that is drawn or given."""
         times = []
         for world in worlds.tolist():
             generator = self.generators[world]
@@ -49,6 +50,7 @@ class GapBatch(Batch):
             self.motion = self.task.twin(times[0]).motion.copy()
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        """Move each gap at its action's rate until the next decision. Each result is [world]."""
         actions, rewards = checked_actions(actions, self.worlds), np.zeros(self.worlds)
         for time_s in set(self.scheduled_s.tolist()):
             tables = self.task.course(time_s)
@@ -62,14 +64,17 @@ class GapBatch(Batch):
         return Plan(self.task.convoy.cycle_s, position_m, speed_mps)
 
     def draw(self, world: int) -> Pixels:
+        """The speeds and the gap in its window so far: [height, width, 3]."""
         from .rendering import draw
 
         return draw(self.task, self.scheduled_s[world], self.plan(), self.trips[world].cycle)
 
     def tables(self) -> dict[str, Any]:
+        """Each world's trip and running time, for a checkpoint."""
         return {"trips": self.trips, "scheduled_s": self.scheduled_s}
 
     def upgraded(self, state: dict[str, Any]) -> dict[str, Any]:
+        """An unversioned checkpoint's state, with a generator and a running time for each world."""
         # All worlds shared one generator, and `course` counted among the `times`.
         shared = np.random.PCG64()
         shared.state = state["generator"]

@@ -18,6 +18,8 @@ _HOLD, _OPEN = GAP_RATES_MPS.index(0.0), GAP_RATES_MPS.index(0.3)
 
 
 class Chosen(NamedTuple):
+    """The plan that a chooser comes to, and the energy that it saves against the constant gap."""
+
     plan: Plan
     saved_percent: float
     shielded: float

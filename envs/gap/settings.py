@@ -8,6 +8,8 @@ from ...planning.drivers import Objective
 
 @dataclass(frozen=True)
 class GapSettings:
+    """How often the agent decides, and what its reward charges for time and energy."""
+
     decision_s: float = 5.0
     """The time between decisions, rounded to whole control cycles."""
     price_share: float = 0.85

@@ -80,6 +80,7 @@ class GapTask(HoldsLeader):
         return self._elastic.behind(last, ahead)
 
     def course(self, scheduled_s: float) -> GapTables:
+        """The kernels' tables for one running time. They are laid out once."""
         if scheduled_s not in self._tables:
             trains, plan = self._elastic.train_set, self.constant(scheduled_s)
             price_w = self.settings.price_share * self._price_w(scheduled_s)

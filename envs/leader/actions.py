@@ -18,6 +18,7 @@ _WANTED = {
 
 
 def action_space(kind: str) -> Box | Discrete:
+    """An index into `NOTCHES`, or a level from -1, full brake, to 1, full traction."""
     return Discrete(len(NOTCHES)) if kind == "discrete" else Box(-1.0, 1.0, (1,), np.float32)
 
 

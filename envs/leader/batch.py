@@ -35,6 +35,7 @@ class LeaderBatch(Batch):
         self.handles = np.zeros((worlds, len(task.course.stages), 2))
 
     def start(self, worlds: Worlds, options: Options) -> None:
+        """Put each train at the first stop, with a running time that is drawn or given."""
         indices = worlds.tolist()
         times = [self.generators[world].uniform(*self.task.trained_range) for world in indices]
         if options:
@@ -44,12 +45,14 @@ class LeaderBatch(Batch):
             start(self.packed, self.trains, world, scheduled_s, self.observations[world])
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        """Drive each train over one stage, under supervision. Each result is [world]."""
         levels = handle_levels(actions, self.task.settings.actions, self.worlds)
         rewards = np.zeros(self.worlds)
         step_all(self.packed, self.trains, levels, self.handles, self.observations, rewards)
         return rewards, self.trains["done"].copy(), np.zeros(self.worlds, bool)
 
     def info(self) -> dict[str, Any]:
+        """The `INFO` columns of the trips, each [world]."""
         return columns(self.trains, INFO)
 
     def trajectory(self, world: int) -> Trajectory:
@@ -58,14 +61,17 @@ class LeaderBatch(Batch):
         return trajectory_of(task.leg, task.course, self.trains[world], self.handles[world])
 
     def draw(self, world: int) -> Pixels:
+        """The speed so far against position, under the limits: [height, width, 3]."""
         from .rendering import draw
 
         return draw(self.task.leg, self.trajectory(world), self.trains[world].scheduled_s)
 
     def tables(self) -> dict[str, Any]:
+        """Each world's trip and the handle's levels so far, for a checkpoint."""
         return {"trains": self.trains, "handles": self.handles}
 
     def upgraded(self, state: dict[str, Any]) -> dict[str, Any]:
+        """An unversioned checkpoint's state, with the fields of its trips named."""
         # It held every field as a float, and in the first release not yet the last ones.
         names = [field.partition(":")[0] for field in FIRST_TRIP.split()]
         layouts = {"trains": " ".join(names[: state["trains"].shape[1]])}

@@ -33,6 +33,8 @@ def full_power(task: LeaderTask) -> Driver:
 
 
 def random_notches(task: LeaderTask, seed: int) -> Driver:
+    """A driver that draws a notch uniformly at each stage, from the same seed on every trip."""
+
     def driver(scheduled_s: float) -> Drive:
         generator = np.random.default_rng(seed)
         kind, count = task.settings.actions, len(NOTCHES)

@@ -44,6 +44,7 @@ def _adaptive_positions(leg: Leg) -> np.ndarray:
 
 
 def require_few_stages(step_m: float | None, count: int, length_m: float) -> None:
+    """Refuse a `step_m` that divides the leg into too many decisions, and name one that will do."""
     if step_m and count > _MOST_STAGES:
         raise InputError(
             f"step_m is {step_m:g}, which makes {count} decisions on this leg: "

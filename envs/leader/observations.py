@@ -20,6 +20,7 @@ _WINDOWS = ((0, 1), (1, 4), (4, 10), (10, 25))  # in stages ahead
 
 
 def observation_size(observation: str) -> int:
+    """The number of features: the four of Eq. 4 for "paper", and otherwise all."""
     return _PAPER_SIZE if observation == "paper" else _OWN_SIZE + Stage.layout["ahead"].shape[0]
 
 

@@ -24,6 +24,7 @@ class RewardVector(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Record
         vars(self.unwrapped).update(reward_dim=self.reward_dim, reward_space=self.reward_space)
 
     def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
+        """As the environment's, with a reward of [term] in the order of `REWARD_TERMS`."""
         observation, _, terminated, truncated, info = self.env.step(action)
         reward = np.array([info[term] for term in REWARD_TERMS], np.float32)
         return observation, reward, terminated, truncated, info

@@ -63,6 +63,7 @@ class LeaderSettings:
             raise InputError(f"cell_m is {self.cell_m:g}: give 0.1 to 25 m.")
 
     def require_suited(self, train: Train) -> None:
+        """Refuse the net objective for a train that has no traction efficiency."""
         if self.objective == "net" and train.traction_efficiency is None:
             raise InputError(
                 f"objective is 'net', but train {train.name!r} has no traction efficiency: "

@@ -49,9 +49,11 @@ class LeaderTask:
 
     @cached_property
     def course(self) -> DistanceGrid:
+        """The leg's distance grid, laid out for the middle of the trained running times."""
         return lay_out(self.leg, self.settings, sum(self.trained_range) / 2)
 
     def spaces(self) -> tuple[Box, Any]:
+        """One train's observation space and action space."""
         shape = (observation_size(self.settings.observation),)
         return Box(-BOUND, BOUND, shape, np.float32), action_space(self.settings.actions)
 

@@ -63,6 +63,7 @@ class LinesBatch(Batch):
         self.packed = (tuple(self.leg_table), tuple(self.state))
 
     def seed(self, world: int, seed: int | None, generator: np.random.Generator) -> None:
+        """Set the kernels' random state of a world. Without a `seed`, one in use is kept."""
         if seed is not None or not self.begun:
             self._seed(world, int(generator.integers(2**63)) if seed is None else seed)
 
@@ -72,6 +73,7 @@ class LinesBatch(Batch):
             self._seed(world, seed + world)
 
     def start(self, worlds: Worlds, options: Options) -> None:
+        """Put each train at the start of a leg, which is drawn or named in `options`."""
         self.depart(worlds, *self._checked(worlds, options) if options else ())
 
     def depart(
@@ -87,6 +89,7 @@ class LinesBatch(Batch):
         start_all(*self.packed, self._scratch, orders, self.observations)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        """Drive each train over one stage, under supervision. Each result is [world]."""
         rewards = self.drive(handle_levels(actions, self.task.settings.actions, self.worlds))
         return rewards, self.trains["done"].copy(), np.zeros(self.worlds, bool)
 
@@ -97,6 +100,7 @@ class LinesBatch(Batch):
         return rewards
 
     def info(self) -> dict[str, Any]:
+        """The `LINES_INFO` columns of the trips, each [world]."""
         return columns(self.trains, LINES_INFO)
 
     def grid(self, world: int) -> DistanceGrid:
@@ -117,14 +121,17 @@ class LinesBatch(Batch):
         return trajectory_of(self.leg(world), self.grid(world), self.trains[world], handles)
 
     def draw(self, world: int) -> Pixels:
+        """The speed so far against position, under the limits: [height, width, 3]."""
         from ..leader.rendering import draw
 
         return draw(self.leg(world), self.trajectory(world), self.trains[world].scheduled_s)
 
     def tables(self) -> dict[str, Any]:
+        """The batch's state, and the legs too if they are generated, for a checkpoint."""
         return (self.leg_table._asdict() if self.task.invents else {}) | self.state._asdict()
 
     def upgraded(self, state: dict[str, Any]) -> dict[str, Any]:
+        """An unversioned checkpoint's state, under today's names."""
         return first_version(state | {"random_state": state["dice"]}, _FIRST_LAYOUTS)
 
     def _seed(self, world: int, seed: int) -> None:

@@ -23,6 +23,7 @@ _LEEWAY = 1.1
 
 
 def measures(leg: Leg) -> dict[str, float]:
+    """The figures of a leg and its train that are compared with the training's ranges."""
     model, mass_kg, cells = leg.train.model, leg.train.mass_kg, leg.cells()
     top_mps = float(cells.limits.max())
     speeds = np.linspace(0.0, top_mps, 12).tolist()

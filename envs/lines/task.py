@@ -53,6 +53,7 @@ class LinesTask:
 
     @property
     def invents(self) -> bool:
+        """Whether each episode has a newly generated leg, rather than one of a fixed list."""
         return not self.legs and self.split == "train"
 
     @cached_property
@@ -63,6 +64,7 @@ class LinesTask:
         )
 
     def spaces(self) -> tuple[Box, Any]:
+        """One train's observation space and action space."""
         return Box(-BOUND, BOUND, (SIZE,), np.float32), action_space(self.settings.actions)
 
     def atlas(self, trains: int) -> LegTable:

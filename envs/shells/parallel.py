@@ -36,9 +36,11 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         self._no_action = np.zeros(batch.action_space.shape or (), batch.action_space.dtype)
 
     def observation_space(self, agent: str) -> Space:
+        """The same object at every call, as PettingZoo requires."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> Space:
+        """The same object at every call, so that its seed lasts."""
         return self.action_spaces[agent]
 
     def reset(

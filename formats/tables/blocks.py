@@ -34,6 +34,7 @@ class Block:
 
     @property
     def place(self) -> str:
+        """The sheet and the header's row, for a message."""
         return f"{self.sheet.place}, row {self.header.number}"
 
     @property
@@ -47,16 +48,20 @@ class Block:
         return self.sheet.title or "".join(self.titles[-1:])
 
     def label(self, at: int) -> str:
+        """The header of the column `at`, counted from 0, or else its letters."""
         return str(self.header.cell(at)) or f"column {column_letters(at)}"
 
     def cells(self, at: int) -> list[Cell]:
+        """The filled cells of the column `at`, below the header."""
         return [cell for row in self.body if (cell := row.cell(at)) != ""]
 
     def has_figures(self, at: int) -> bool:
+        """Whether any cell of the column `at` is a figure."""
         return any(is_figure(row.cell(at)) for row in self.body)
 
 
 def find_blocks(sheet: Sheet, hints: Hints) -> list[Block]:
+    """A sheet's tables from top to bottom, each with its titles, header and body."""
     blocks: list[Block] = []
     body: list[Row] = []
     for at, row in enumerate(sheet.rows):
@@ -84,14 +89,17 @@ def find_blocks(sheet: Sheet, hints: Hints) -> list[Block]:
 
 
 def is_figure(cell: Cell) -> bool:
+    """Whether a cell is a number, or text that begins like one."""
     return not isinstance(cell, str) or bool(_FIGURE.match(cell))
 
 
 def figures(row: Row) -> int:
+    """How many of a row's cells are figures."""
     return sum(map(is_figure, row.cells))
 
 
 def filled(row: Row) -> list[Cell]:
+    """A row's cells without the empty ones."""
     return [cell for cell in row.cells if cell != ""]
 
 

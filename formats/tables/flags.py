@@ -28,6 +28,7 @@ _SIGNS = {word: way for way, words in _WAYS.items() for word in words.split()}
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as text, with single spaces and composed accents (NFC)."""
     if not isinstance(cell, str):
         return show(cell)
     return unicodedata.normalize("NFC", " ".join(cell.split()))

@@ -37,6 +37,7 @@ _LEGEND = re.compile(r"(?<![\d.])-?[012](?![\d.])|\b(?:up|down)(?:hill)?\b|ä¸Šå
 
 
 def read_gradients(spans: Spans) -> list[Piece]:
+    """A table's sections with their gradients, in m per m and positive uphill."""
     table = spans.table
     column, values = table.columns["gradient"], _slopes(table)
     is_unsigned = any(values) and not any(value and value < 0 for value in values)

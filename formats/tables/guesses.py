@@ -183,6 +183,7 @@ def _value_role(
 
 
 def counts_rows(numbers: list[float]) -> bool:
+    """Whether a column only numbers its rows: three or more, in steps of 1 from 0 or 1."""
     return (
         len(numbers) > 2 and numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
     )

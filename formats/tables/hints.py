@@ -73,6 +73,7 @@ class Hints:
         return found
 
     def title(self, text: str) -> Title:
+        """What a sheet's title says that it holds. The user's `sheets` overrule its words."""
         found = parse_title(text)
         for theirs, ours in self.sheets.items():
             if _key(theirs) == _key(text):
@@ -80,6 +81,7 @@ class Hints:
         return found
 
     def names(self, title: str) -> bool:
+        """Whether the user's `sheets` has this title."""
         return _key(title) in map(_key, self.sheets)
 
     def check_used(self, labels: list[tuple[str, str]], titles: list[str], source: str) -> None:
@@ -101,9 +103,11 @@ class Hints:
                     )
 
     def for_columns(self, more: Mapping[str, str]) -> str:
+        """The `columns` setting to paste: what was given, and `more`."""
         return _setting("columns", self.columns, more)
 
     def for_sheet(self, title: str, kind: str) -> str:
+        """The `sheets` setting to paste, so that the sheet `title` is read as `kind`."""
         return _setting("sheets", self.sheets, {title: SHEET_NAMES[kind]})
 
 

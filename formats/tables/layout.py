@@ -72,6 +72,7 @@ class SheetTable:
 
     @property
     def place(self) -> str:
+        """The sheet and the header's row, for a message."""
         return self.block.place
 
     @property
@@ -80,10 +81,12 @@ class SheetTable:
         return "end" in self.columns or "length" in self.columns
 
     def place_of(self, row: Row, role: str) -> str:
+        """The sheet, row and column of a cell, for a message."""
         label = self.columns.get(role, next(iter(self.columns.values()))).label
         return f"{self.block.sheet.place}, row {row.number}, column {show(label)}"
 
     def cell(self, row: Row, role: str) -> Cell:
+        """A row's cell in the column of this role, or "" if the table has none."""
         return row.cell(self.columns[role].at) if role in self.columns else ""
 
     def naming(self, *roles: tuple[SheetColumn, str]) -> str:

@@ -24,10 +24,13 @@ class Decorated(float):
 
 
 class Row(NamedTuple):
+    """A row's cells, and its number as the user sees it."""
+
     number: int
     cells: list[Cell]
 
     def cell(self, index: int) -> Cell:
+        """The cell at `index`, counted from 0, or "" beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
 

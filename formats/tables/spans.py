@@ -64,6 +64,7 @@ class Spans:
         return sorted((x for x in found if x.start_m < x.end_m), key=lambda x: x.start_m)
 
     def overlap(self, section: Piece, reach_m: float, otherwise: str = "") -> InputError:
+        """The error for a section that starts before `reach_m`, with its likely cause."""
         return InputError(
             f"{section.place}: the section from {show(section.start_m)} m overlaps another, which "
             f"ends at {show(reach_m)} m. Start each where the last one ends, or later."

@@ -29,6 +29,7 @@ class Station(NamedTuple):
 
 
 def read_stations(spans: Spans) -> list[Station]:
+    """A table's stations in order of position, each with the ends of its platform in m."""
     table = spans.table
     rows = zip(table.rows, _platforms(spans), _names(table), _dwells(table), strict=True)
     found = [

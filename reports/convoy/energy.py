@@ -10,20 +10,25 @@ from ..judge import Figures, figures
 
 
 class Energy(NamedTuple):
+    """The work at the wheel, and the electrical energy drawn less that regenerated."""
+
     traction_kwh: float
     net_kwh: float | None
     """None unless every train has a traction efficiency."""
 
     @classmethod
     def total(cls, parts: Iterable["Energy"]) -> "Energy":
+        """The sum over trains or legs. It has a net energy only if all of them have."""
         traction, net = zip(*parts, strict=True)
         return cls(sum(traction), None if None in net else sum(net))
 
     @classmethod
     def of(cls, trip: Figures) -> "Energy":
+        """The two energies among a trip's figures."""
         return cls(trip.energy_kwh, trip.net_kwh)
 
     def spent_kwh(self, objective: Objective) -> float:
+        """The one that `objective` counts. Traction work stands in for an unknown net energy."""
         return (
             self.net_kwh if objective == "net" and self.net_kwh is not None else self.traction_kwh
         )
@@ -59,6 +64,7 @@ class Yardsticks(NamedTuple):
 
 
 def planned_energies(train_set: TrainSet, plan: Plan) -> tuple[Energy, ...]:
+    """What each train's model spends on its part of the plan, leader first."""
     return tuple(
         Energy.of(figures(member.leg, train_set.plan_of(plan, index).trajectory(member.leg)))
         for index, member in enumerate(train_set.members)

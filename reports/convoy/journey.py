@@ -53,18 +53,22 @@ class SetJourneyResult(ConvoyResult):
 
     @property
     def complete(self) -> bool:
+        """Whether every leg was driven, and the last to its end."""
         return len(self.legs) == len(self.schedule.journey.legs) and super().complete
 
     @property
     def line(self) -> Line:
+        """The line with only the stops of this journey."""
         return replace(self.run.leg.line, stops=self.schedule.journey.stops)
 
     @property
     def calls_at(self) -> Sequence[Stop]:
+        """The journey's stops in order, from its origin."""
         return self.schedule.journey.places
 
     @property
     def arrivals(self) -> list[tuple[float, Stop]]:
+        """For each stop reached, when the set's last train arrived there, in s."""
         stops = zip(*(log.calls[1:] for log in self.logs), strict=True)
         times_s = (max(call.arrival_s for call in calls) for calls in stops)
         return list(zip(times_s, self.calls_at[1:], strict=False))
@@ -77,6 +81,7 @@ class SetJourneyResult(ConvoyResult):
 
     @property
     def lateness(self) -> str:
+        """A sentence on a missed stop or a late arrival. Empty if on time, or after a failure."""
         if self.failures:
             return ""
         if self.stops_missed:

@@ -21,6 +21,7 @@ class Measure:
 
     @property
     def is_floor(self) -> bool:
+        """Whether its limit is a least value, rather than a greatest."""
         return self.key.startswith("min_")
 
     def values(self, result: ConvoyResult) -> dict[int, float]:
@@ -29,17 +30,20 @@ class Measure:
         return {index: value for index, value in enumerate(read) if value is not None}
 
     def badness(self, value: float) -> float:
+        """A key by which the worst value is the greatest. NaN is the worst of all."""
         if math.isnan(value):
             return math.inf
         return -value if self.is_floor else self._size(value)
 
     def cell(self, value: float | None, marks: ConvoyMarks) -> Cell:
+        """A value for a table, flagged if it misses its limit."""
         limit = getattr(marks, self.key)
         if value is None or limit is None:
             return value
         return Missed(value) if exceeds(self.badness(value), self.badness(limit)) else value
 
     def mark(self, runs: Mapping[str, ConvoyResult], marks: ConvoyMarks) -> Mark | None:
+        """The criterion over every train of every run, or None without a limit or a value."""
         limit = getattr(marks, self.key)
         cases = [
             (f"{name}, train {index}", self._size(value))

@@ -33,6 +33,7 @@ def shown_trains(result: ConvoyResult) -> list[int]:
 
 
 def run_plots(result: ConvoyResult) -> list[Plot]:
+    """One run's plots, with a line for each train that is shown."""
     run = result.run
     trips = [train.trajectory for train in run.trains]
     time = trips[0].time_s
@@ -94,6 +95,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
 
 
 def window_series(result: ConvoyResult) -> list[Series]:
+    """The band of gaps that are allowed, in m against s. Empty for a set without a window."""
     if not (window_m := result.run.settings.spacing.window_m):
         return []
     time = result.run.trains[0].trajectory.time_s[[0, -1]]
@@ -105,6 +107,7 @@ def window_series(result: ConvoyResult) -> list[Series]:
 
 
 def train_looks(result: ConvoyResult) -> dict[int, Series]:
+    """An empty series for each train that is shown, by index, with its name, colour and weight."""
     shown = shown_trains(result)
     weights = np.linspace(1.7, 0.6, len(shown)) if 1 < len(shown) < 5 else [0.8] * len(shown)
     return {

@@ -37,6 +37,7 @@ Histories = Mapping[str, Mapping[str, Sequence[float]]]
 
 
 def gap_table(results: Sequence[GapResult]) -> Table:
+    """A row for each driver and running time: the follower's energy, gaps and arrival."""
     rows = [
         [
             one.driven.scheduled_s, one.driven.label, one.spent_kwh, one.saved_percent,
@@ -57,6 +58,7 @@ def gap_table(results: Sequence[GapResult]) -> Table:
 
 
 def gap_section(results: Sequence[GapResult], histories: Histories) -> Section:
+    """The table, the plots of each running time, the learning curve and the criteria."""
     blocks: list[Block] = [gap_table(results)]
     timetables = grouped(results, lambda one: one.driven.scheduled_s)
     for place, (time_s, alike) in enumerate(timetables.items()):

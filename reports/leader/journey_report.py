@@ -28,6 +28,7 @@ _ALONE = Tolerances(LATE_S, 0.1, 0.05)
 
 
 def journey_section(results: Sequence[JourneyResult]) -> Section:
+    """Tables and plots for each scheduled time, all but the first folded, and the criteria."""
     looks, blocks = looks_of(result.family for result in results), []
     for at, (scheduled_s, trips) in enumerate(_by_timetable(results).items()):
         shown = _blocks(trips, looks)

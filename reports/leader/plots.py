@@ -38,6 +38,7 @@ Looks = dict[str, Series]
 
 
 def looks_of(names: Iterable[str]) -> Looks:
+    """An empty series for each family of drivers, with its colour, style and marker."""
     families = list(dict.fromkeys(names))
     others = [family for family in families if family not in _BASELINES]
     looks = {}
@@ -112,6 +113,7 @@ def _handle(line: Series, leg: Leg, trajectory: Trajectory) -> Series:
 
 
 def energy_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
+    """Each trip's energy in kWh against its running time in s, beside the optimum's curve."""
     optima = [trips[0] for trips in grouped(results, lambda one: one.scheduled_s).values()]
     optima.sort(key=lambda result: result.scheduled_s)
     times = [result.optimum_figures.time_s for result in optima]
@@ -151,6 +153,7 @@ def gap_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
 
 
 def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
+    """Validation figures against training steps: the seeds' mean and their range."""
     curves = [curve for curve in curves if len(curve.steps)]
     if not curves:
         return []

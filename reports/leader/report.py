@@ -111,6 +111,7 @@ def _introduction(results: Sequence[LeaderResult]) -> str:
 
 
 def aims_at_the_timetable(result: LeaderResult) -> bool:
+    """Whether its driver is judged on lateness."""
     return "Late" in _aims(result)
 
 
@@ -135,6 +136,7 @@ def _marks(results: Sequence[LeaderResult]) -> list[Mark]:
 
 
 def seed_name(result: LeaderResult) -> str:
+    """The driver's family, with the training's seed if it has one."""
     return result.family if result.seed is None else f"{result.family}, seed {result.seed}"
 
 

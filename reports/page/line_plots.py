@@ -34,6 +34,7 @@ def zones_of(line: Line, start_m: float, end_m: float) -> list[tuple[str, list[t
 
 
 def zone_series(leg: Leg, start_m: float, end_m: float) -> list[Series]:
+    """Shaded zones for the tunnels and neutral sections between two positions."""
     series = []
     for kind, ends in zones_of(leg.line, start_m, end_m):
         x = np.clip(ends, start_m, end_m).ravel() / 1000
@@ -48,6 +49,7 @@ def speed_axis(speeds: Sequence[Series], limit: Series) -> Axis:
 
 
 def altitude_strip(leg: Leg) -> Strip:
+    """The leg's height profile, in m against km, to go under a plot."""
     corners = np.array([leg.start_m, *(start for start, _ in leg.line.gradients), leg.end_m])
     corners = np.unique(corners.clip(leg.start_m, leg.end_m))
     ground = Series("", corners / 1000, leg.line.altitude(corners), "area", "#8a6d3b")

@@ -23,6 +23,8 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 @dataclass(frozen=True)
 class Axis:
+    """A quantity with its unit, and how it is scaled. An end that is None follows the data."""
+
     quantity: str
     unit: str
     low: float | None = None
@@ -40,6 +42,7 @@ class Axis:
 
     @property
     def label(self) -> str:
+        """The quantity, with its unit in brackets unless the axis lists names."""
         return self.quantity if self.names else f"{self.quantity} ({self.unit})"
 
 

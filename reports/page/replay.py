@@ -22,6 +22,8 @@ _MOST_FRAMES, _FRAME_S = 6000, 0.5
 
 @dataclass(frozen=True, eq=False)
 class ReplayTrain:
+    """One train as the player shows it."""
+
     name: str
     length_m: float
     trajectory: Trajectory
@@ -44,6 +46,7 @@ class SetReplay:
     events: Sequence[tuple[float, str]] = ()
 
     def gap_m(self, follower: int) -> Array:
+        """From a follower's front to the rear of the train ahead, at each of its samples."""
         own, ahead = self.trains[follower].trajectory, self.trains[follower - 1]
         front_m = np.interp(own.time_s, ahead.trajectory.time_s, ahead.trajectory.position_m)
         return front_m - ahead.length_m - own.position_m

@@ -81,6 +81,7 @@ class Column:
     signed: bool = False
 
     def show(self, cell: Cell) -> str:
+        """A cell as text, with the column's digits and sign. None is a dash."""
         if isinstance(cell, Missed):
             return self.show(cell.value)
         if cell is None:
@@ -103,6 +104,7 @@ class Table:
     """The names of the columns that a terminal has room for, if not all."""
 
     def starts_group(self, row: int) -> bool:
+        """Whether a row of a grouped table differs in its first cell from the row above."""
         return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
 
     def texts(self, row: int) -> list[tuple[str, bool]]:
@@ -169,6 +171,7 @@ def number(value: float, digits: int, signed: bool = False) -> str:
 
 
 def with_unit(value: str | float, unit: str) -> str:
+    """Such as "12 m" or "3%"."""
     text = value if isinstance(value, str) else f"{value:g}"
     return text + unit if unit in ("%", "") else f"{text} {unit}"
 

@@ -19,6 +19,8 @@ NEAR_M = 5.0
 
 
 class Phase(IntEnum):
+    """Where a unit is in its trip, from before it enters the line until it has left."""
+
     WAITING = 0
     DWELLING = 1
     RUNNING = 2
@@ -26,6 +28,8 @@ class Phase(IntEnum):
 
 
 class Outcome(IntEnum):
+    """Whether a service still runs, and otherwise what ended it."""
+
     RUNNING = 0
     FINISHED = 1
     COLLISION = 2

@@ -53,6 +53,7 @@ class McfSettings(CarFollowingSettings):
 
     @property
     def weights(self) -> tuple[float, ...]:
+        """Of Eq. 19: on speed, spacing, control, its change and the terminal state."""
         tracking = (self.speed_weight, self.spacing_weight)
         return (*tracking, self.control_weight, self.change_weight, self.terminal_weight)
 
@@ -99,6 +100,7 @@ class Fusion:
         return self._horizon.command(seen, problem, self._theta, self._choices[step:])
 
     def diagnostics(self) -> Diagnostics:
+        """How often each model was chosen, in per cent, the count of searches and log10 of J."""
         cycles = max(self._chosen.total(), 1)
         shares = {
             f"{name}_chosen_percent": 100 * self._chosen[model] / cycles

@@ -82,6 +82,7 @@ class Horizon:
         self._given = np.array(rows[min(task.index, len(rows)) - 1], dtype=float) if rows else None
 
     def pose(self, seen: Observation) -> Problem:
+        """This cycle's problem: the state, and the train ahead and the limits at each step."""
         task, models, speed = self._task, self._task.leg.train.packed, seen.speed_mps
         if task.revisions and task.place_m != self._stopping[0, -1]:
             self._stopping = stopping_curve(task, self._settings.brake_share)
