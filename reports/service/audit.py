@@ -73,6 +73,11 @@ def audit(
     """
     legs = [Leg(route.line, train) for route in network.routes]
     rate = _hardest_mps2(train, max(float(leg.track["grade"].max()) for leg in legs))
+    # A train that is lighter than its file says may have shown that it can brake harder.
+    runs = (unit.trajectory for unit in units)
+    rate = max(
+        [rate, *(np.max(-np.diff(x.speed_mps) / np.diff(x.time_s), initial=0) for x in runs)]
+    )
     ran = [index for index, unit in enumerate(units) if len(unit.trajectory.time_s)]
     findings = [*_unarrived(network, train, units), *_on_points(network, train, units, ran, rate)]
     for index in ran:

@@ -7,7 +7,8 @@ from ...formats.gtfs.feed import clock
 from ...planning.service.conflicts import overtakings, tight_legs
 from ...planning.service.timetable import RunningTimes
 from ..grouping import grouped
-from ..page.document import Block, Fold, Section
+from ..page.document import Block, Fold, KeyFigure, Section
+from ..page.network_map import NetworkMap
 from ..page.network_replay import NetworkPlayer
 from ..page.plots import Axis
 from ..page.tables import Cell, Column, Mark, Missed, Table
@@ -20,8 +21,8 @@ _MOST_ROWS = 40
 _BALANCE_PERCENT = 0.5
 _FORMATIONS = {
     "single": "Single units",
-    "joined": "Two units joined into one train",
-    "virtual": "Units that share platforms",
+    "joined": "Two units joined",
+    "virtual": "Units sharing platforms",
 }
 _MEASURES = {  # By its column of service.csv: what it is called, and its decimals.
     "units_per_hour": ("Carried (units/h)", 1),
@@ -53,15 +54,15 @@ def service_sections(study: Study) -> list[Section]:
         Section(
             "Side by side",
             [side_by_side(study), _scope(study)],
-            _marks(results),
             failures=[each.failure for each in results if each.failure],
+            figures=[_key_figure(study, each) for each in by_driver[results[-1].driver]],
         ),
         Section("Time and distance", _first_and_folded(diagrams)),
         Section("Power", [*_first_and_folded(powers), _energies(results)]),
         Section("How a delay spreads", [*_spread(study, late[0]), *_first_and_folded(late)[1:]]),
         Section("Replay", [NetworkPlayer(replays)]),
         Section("Timetable", _timetable(study)),
-        Section("Audit", _audit(results)),
+        Section("Safety audit", _audit(results), _marks(results)),
     ]
 
 
@@ -86,16 +87,39 @@ def side_by_side(study: Study) -> Table:
     return Table("Capacity, punctuality and energy", columns, rows, grouped=True)
 
 
+def _key_figure(study: Study, result: ServiceResult) -> KeyFigure:
+    """The capacity of units that are not joined, or else what the run has carried."""
+    own = [study.capacities.get((result.signalling, x), math.nan) for x in ("virtual", "single")]
+    name, most = SIGNALLINGS[result.signalling], next(filter(math.isfinite, own), None)
+    if failure := result.run.failure:
+        return KeyFigure(name, failure.kind, f"driver {result.driver}")
+    totals = result.totals
+    note = (
+        f"{totals['mean_late_s']:,.0f} s mean delay and {totals['substation_kwh']:,.0f} kWh, "
+        f"driver {result.driver}"
+    )
+    value = Column("", digits=0).show(most or totals["units_per_hour"])
+    return KeyFigure(f"{name}: {'capacity' if most else 'carried'}", f"{value} units/h", note)
+
+
 def _scope(study: Study) -> str:
     network, trips, train = study.results[0].service
     price = study.results[0].run.settings.price_kwh_per_s
-    return (
-        f"{len(trips)} units of {train.name} ({train.length_m:g} m) run on "
-        f"{_counted(len(network.routes), 'route')} with "
-        f"{_counted(len(network.points), 'set')} of points. Capacity is measured by saturating "
-        "the line with units that drive flat out and call everywhere. The cost of a call is the "
-        f"substations' energy plus {price:g} kWh for each second of delay."
+    stations = NetworkMap(network).stations.values()
+    text = (
+        f"{_counted(len(trips), 'unit')} ({train.name}, {train.length_m:g} m) on "
+        f"{_counted(len(network.routes), 'route')} with {_counted(len(network.points), 'set')} of "
+        "points. Capacity is measured by saturating the line with units that drive flat out and "
+        "call everywhere; a dash marks a formation that does not fit the platforms or the "
+        f"signalling. The cost of a call is the substations' energy plus {price:g} kWh for each "
+        "second of delay."
     )
+    if unknown := sum(length_m is None for length_m, _ in stations):
+        text += (
+            f" Of {len(stations)} platforms, {unknown} have no known length, so each holds one "
+            "train, single or joined. For units to share them, give network.platform_m."
+        )
+    return text
 
 
 def _marks(results: Sequence[ServiceResult]) -> list[Mark]:
@@ -165,7 +189,7 @@ def _timetable(study: Study) -> list[Block]:
     ]
     columns = [Column("Route"), Column("From"), Column("To"), Column("Trips", "", 0)]
     columns += [Column("Shortest timetabled", "s", 0), Column("Least running time", "s", 1)]
-    caption = "Times run from the end of the dwell to the next arrival. These units run late."
+    caption = "From the end of a dwell to the next arrival. Units arrive late there."
     blocks: list[Block] = [
         Table("Legs whose times the train cannot keep", columns, rows, caption, grouped=True)
         if tight
