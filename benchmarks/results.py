@@ -15,6 +15,8 @@ from . import (
     journey_studies,
     leader_studies,
     lines_studies,
+    service_campaign,
+    service_studies,
     set_campaign,
     set_studies,
 )
@@ -48,6 +50,9 @@ PARTS = (
     convoy_studies.safety,
     convoy_studies.other_papers,
     gap_follower,
+    service_studies.example_capacities,
+    service_studies.peak_hours,
+    service_campaign.service_campaign,
     animation.animation,
 )
 

@@ -18,7 +18,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy
 
 from vcts.trainers.devices import prepare_torch
 
-from . import commands, journey_speed, set_speed, simulation_speed, trials
+from . import commands, journey_speed, service_speed, set_speed, simulation_speed, trials
 from .pages import DOCS, ROOT, machine, publish, table
 from .trials import Trial
 
@@ -112,6 +112,36 @@ def simulator() -> None:
     ]
     header = ["Conditions", "A train's step", "Millions a second", "At least 1"]
     publish(PAGE, "simulator", table(header, rows))
+
+
+def service() -> None:
+    hours, one = (1, 10), ("signalling=[coupled]", "drivers=[rule]")
+    times_s = [median(x) for x in interleaved(*map(service_speed.simulation, hours))]
+    sizes_mb = [service_speed.simulation(each, memory=True)(0) for each in hours]
+    costs = [service_speed.command(each, *one) for each in (1, *hours)][1:]  # After a warm-up.
+    measures = {
+        "The simulation": (times_s, "s", 2000),
+        "Its peak memory": (sizes_mb, "MB", None),
+        "The command, with its files and report": ([cost.cpu_s for cost in costs], "s", 200),
+        "The command's peak memory": ([cost.peak_mb for cost in costs], "MB", None),
+    }
+    rows = []
+    for name, ((small, large), unit, target) in measures.items():
+        pace = (
+            f"{3600 / small:,.0f}× ({target:,}×: {verdict(3600 / small >= target)})"
+            if target
+            else ""
+        )
+        growth = f"{large / small:.1f}×: {verdict(large <= 12 * small)}"
+        rows.append([name, f"{small:.3g} {unit}", pace, f"{large:.3g} {unit}", growth])
+    header = [
+        "Measure",
+        "80 units in an hour",
+        "Faster than real time",
+        "800 in ten",
+        "At most 12×",
+    ]
+    publish(PAGE, "service", table(header, rows))
 
 
 def scaling() -> None:
@@ -228,6 +258,6 @@ def sweep() -> None:
 
 if __name__ == "__main__":
     prepare_torch()
-    parts = {part.__name__: part for part in (peers, simulator, scaling, release, sweep)}
+    parts = {part.__name__: part for part in (peers, simulator, service, scaling, release, sweep)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -11,9 +11,11 @@ from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Records
 from ...physics.track import section_index
 from ..braking import level_distance
+from ..cab import Cause
 from ..step import Worlds, follow
 from .layout import NEAR_M, Operation, Phase, Switch, Traffic, Unit
 
+_HELD_MPS = 0.2
 _NOTICE_S = 4.0  # Points are asked for this long before the unit would have to brake for them.
 
 
@@ -127,9 +129,10 @@ def _is_due(
         stop = cab.stop
     notice = throw + _NOTICE_S + bounds.delay.high + bounds.lag.high + kind.build_up
     speed = cab.speed + notice / 2
-    if end >= stop + NEAR_M or end - cab.position > speed * notice + 1.5 * level_distance(
-        kind, cab.level, speed
-    ):
+    reach = speed * notice + 1.5 * level_distance(kind, cab.level, speed)
+    # With wide bounds, protection may hold a unit even further from the end of its authority.
+    held = cab.cause == Cause.AUTHORITY.value and cab.speed < _HELD_MPS
+    if (end >= stop + NEAR_M and not held) or end - cab.position > reach:
         return False
     if unit.ahead < 0:
         return True
