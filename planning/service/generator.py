@@ -36,13 +36,19 @@ _T = TypeVar("_T")
 
 
 def generated_service(
-    seed: int, shape: str | None = None, units: int | None = None, load: float | None = None
+    seed: int,
+    shape: str | None = None,
+    units: int | None = None,
+    load: float | None = None,
+    cramped: bool = False,
 ) -> Service:
     """A service on a network of one of the `SHAPES`, with by default 4 to 12 units.
 
     Its unit can start, and be held, on every gradient. Some platforms hold one unit and some up to
     three. Some trips pass stations, start or end on the way, or enter late, and the frequency is at
-    times more than the line can carry. `load` sets it, as in `generated_metro`.
+    times more than the line can carry. `load` sets it, as in `generated_metro`. A `cramped`
+    network has stations right at its points, tracks shorter than a unit, and a route that starts on
+    the trunk.
     """
     random = Random(seed)
     drawn, count = _choice(random, list(SHAPES)), _choice(random, range(4, 13))
@@ -51,6 +57,9 @@ def generated_service(
     train = _unit(random, kind)
     names = dict.fromkeys("".join(routes.values()))
     tracks = {name: _track(random, kind, train, _STATIONS.get(name, (1, 2))) for name in names}
+    if cramped:
+        tracks = {name: _cramped(random, track) for name, track in tracks.items()}
+        routes = routes | ({"T": "t"} if "t" in tracks else {})
     network = join_network(tracks, routes, round(random.uniform(3, 15), 1))
     return Service(network, _trips(random, network, train, units or count, load), train)
 
@@ -128,6 +137,17 @@ def _track(
         gradients=tuple(Gradient(x, min(max(s, -steepest), steepest)) for x, s in line.gradients),
         neutral_sections=(),  # A DC supply has none.
     )
+
+
+def _cramped(random: Random, track: Line) -> Line:
+    """The track, cut off at or near its first and last stop."""
+    near_m = (0.0, 2.0, 20.0, 60.0, 250.0)
+    before_m, beyond_m = _choice(random, near_m), _choice(random, near_m)
+    places_m = [stop.position_m for stop in track.stops] or [0.0]
+    start_m = max(places_m[0] - before_m, 0.0)
+    end_m = max(places_m[-1] + beyond_m, start_m + 10)
+    platforms = tuple(each for each in track.platforms if each.start_m >= start_m)
+    return replace(cut(track, start_m, end_m), stops=track.stops, platforms=platforms)
 
 
 def _trips(

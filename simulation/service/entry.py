@@ -33,7 +33,7 @@ def entry_berth(
         ):
             return -1.0
     until = front + cabs.bounds[0].margin
-    return berth if _lie_right(traffic, world, unit, until, worlds) else -1.0
+    return berth if _lie_right(traffic, world, index, until, worlds) else -1.0
 
 
 @lean_kernel
@@ -60,7 +60,7 @@ def _hinders(
     back = shift_to(traffic, world, there.route, unit.route, rear)
     rear += -shift if math.isnan(back) else back
     # It does not come this way, or it has passed and turned off.
-    if math.isnan(rear) or its_rear > rear:
+    if math.isnan(rear) or its_rear > rear + length:
         return False
     held = traffic.crossings[world, there.lock].position if there.reserved else there.locked_to
     end = block_start(traffic.routes[world, there.route], rear) - margin
@@ -68,15 +68,24 @@ def _hinders(
 
 
 @lean_kernel
-def _lie_right(traffic: Traffic, world: int, unit: Unit, until: float, worlds: Worlds) -> bool:
-    """Whether the points under a waiting unit lie its way. Those that are free are thrown."""
+def _lie_right(traffic: Traffic, world: int, index: int, until: float, worlds: Worlds) -> bool:
+    """Whether the points under a waiting unit lie its way. Once all are free, they are thrown.
+
+    The unit that has waited longest has them, or two would throw them to and fro for ever.
+    """
+    unit, switches = traffic.units[world, index], traffic.points[world]
     now, right = worlds.cabs.clocks[world].cycle * worlds.cabs.bounds[0].cycle, True
-    for crossing in traffic.crossings[world, unit.lock : unit.passages]:
-        points = traffic.points[world, crossing.points]
+    crossings, asked = traffic.crossings[world, unit.lock : unit.passages], unit.due + 1e-6 * index
+    for crossing in crossings:
+        points = switches[crossing.points]
+        if crossing.position < until and (points.holders or asked > points.oldest):
+            return False
+    for crossing in crossings:
+        points = switches[crossing.points]
         if crossing.position < until:
-            if not points.holders:
-                throw_to(points, crossing.way, now, traffic.network[world, 0])
-            right &= not points.holders and now >= points.ready
+            throw_to(points, crossing.way, now, traffic.network[world, 0])
+            points.next_oldest = min(points.next_oldest, asked)
+            right &= now >= points.ready
     return right
 
 

@@ -154,7 +154,9 @@ def run_cycle(traffic: Traffic, operation: Operation, worlds: Worlds, log: Log, 
     cabs, tally, clock = worlds.cabs, traffic.tallies[world], worlds.cabs.clocks[world]
     now, logged = clock.cycle * cabs.bounds[0].cycle, world == 0 and len(log.samples) > 0
     admit(traffic, operation, worlds, world, now)
-    first_sample, busy = log.counts[0], tally.gone == tally.waiting and clock.last <= tally.waiting
+    # An empty line is no deadlock while the next unit is not yet due.
+    first_sample, busy = log.counts[0], tally.gone == tally.waiting < tally.units
+    busy = busy and traffic.units[world, tally.waiting].due > now
     for index in range(clock.first, clock.last):
         cab, own = cabs.trains[world, index], worlds.plant.trains[world, index]
         if cab.active and logged:

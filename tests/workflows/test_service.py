@@ -17,9 +17,9 @@ network:
     left: left.csv
     right: y_south
     link: {length_m: 300, limits_m_kmh: [[0, 60]]}
-    east: y_east
-    west: {track: y_east, reverse: true}
-  routes: {A: [left, link, east], B: [right, link, west]}
+    "01": y_east
+    West: {track: y_east, reverse: true}
+  routes: {A: [left, link, 01], B: [right, link, West]}
 service: {per_hour: 150, minutes: 3, delays: [{unit: B1, delay_s: 20}]}
 """
 
@@ -79,7 +79,7 @@ def test_the_page_replays_a_merge_a_shared_platform_and_a_split(out, visit):
     ]
     assert page.locator("img").count() == 0
     assert EVIL[:20] in page.locator("[data-part=focus]").inner_text()
-    for event, place in (("a merge", "left, right to link"), ("a split", "link to east, west")):
+    for event, place in (("a merge", "left, right to link"), ("a split", "link to 01, West")):
         page.get_by_role("button", name=f"Go to {event}").click()
         assert place in page.locator("[data-part=focus]").input_value()
         assert page.locator("[data-part=rows] tr").count() > 0
@@ -100,14 +100,19 @@ def test_a_run_that_fails_is_named_and_has_no_figures(tmp_path, read_rows, capsy
 def test_a_feed_with_a_leg_that_is_too_short_and_an_overtaking(tmp_path, read_rows):
     texts = {
         "stops": "stop_id,stop_name,stop_lat,stop_lon\na,$x_1$,50,8\nb,<b>B,50.01,8\nc,C,50.03,8\n",
-        "trips": "route_id,service_id,trip_id\n1,s,slow\n1,s,<i>fast\n",
+        "trips": "route_id,service_id,trip_id\nLínea 7,s,slow\nLínea 7,s,<i>fast\n",
         "stop_times": "trip_id,departure_time,stop_id,stop_sequence\nslow,8:00:00,a,1\n"
         "slow,8:01:00,b,2\nslow,8:09:00,c,3\n<i>fast,8:02:00,a,1\n<i>fast,8:06:00,c,2\n",
     }
     for name, text in texts.items():
         (tmp_path / f"{name}.txt").write_text(text)
     feed = shutil.make_archive(tmp_path / "Zürich (1)", "zip", tmp_path)
-    words = [f"service.gtfs={feed}", "service.route=1", "service.start=8:00", "service.minutes=5"]
+    words = [
+        f"service.gtfs={feed}",
+        "service.route=línea 7",
+        "service.start=8:00",
+        "service.minutes=5",
+    ]
     assert main("simulate", ["scenario=service", *SHORT[:3], *words, f"out={tmp_path / 'o'}"]) == 0
     page = (tmp_path / "o" / "report.html").read_text()
     assert '<td>$x_1$</td><td>&lt;b&gt;B</td><td class="number">1</td><td class="number">60' in page

@@ -19,7 +19,7 @@ _PARAMS = "hydra.sweeper.params"
 _MAPPING = re.compile(r"\+*(env\.(?:columns|sheets))(?:\.(.+))?", re.DOTALL)
 _AS_TYPED = re.compile(r"env\.(?:uphill_flag|units\.\w+)")  # Such as 上 and ‰.
 _LISTS = {"controller", "case"}
-_RECORDS = {"env.delays", "env.temporary_limits"}
+_RECORDS = {"env.delays", "service.delays", "env.temporary_limits"}
 _NAMING_STOPS = {"env.stops", "env.delays"}
 _ITEM = re.compile(r"""'[^']*'|"[^"]*"|[^\[\]{},:\s][^\[\]{},:]*""")
 _ALIASES = {"launcher": "hydra/launcher"}
@@ -85,6 +85,9 @@ def as_override(word: str, sweep: bool) -> str:
         return f"{key}{equals}{','.join(options)}"
     if key in _LISTS and "," in value and not sweep and not value.startswith("["):
         return f"{key}=[{value}]"
+    if key == "service.route" and not sweep and value != "null":  # A name such as 01 or Línea 7.
+        names = _split(value[1:-1]) if value.startswith("[") else [unquoted(value)]
+        return f"{key}=[{','.join(map(quoted, names))}]"
     if key == "trains" and not sweep and not {"{", "]"} & set(value.removesuffix("]")):
         names = _split(value.removeprefix("[").removesuffix("]")) if value.strip("[]") else []
         return f"{key}=[{','.join(map(quoted, names))}]"

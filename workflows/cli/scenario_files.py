@@ -73,10 +73,18 @@ def _read(file: Path) -> dict[str, Any]:
     return _scalars(root.value)
 
 
-def _scalars(value: Any) -> Any:
-    """The parser leaves every scalar as text, and would have `1e3` mean what it says."""
+def _scalars(value: Any, key: str = "") -> Any:
+    """The parser leaves every scalar as text, and would have `1e3` mean what it says.
+
+    It also puts keys into lower case. The names of tracks and routes stay as they were typed.
+    """
+    if isinstance(value, dict) and key in ("tracks", "routes"):
+        own = value.values() if key == "routes" else map(_scalars, value.values())
+        return dict(zip((getattr(name, "spelt", name) for name in value), own, strict=True))
     if isinstance(value, dict):
-        return {key: _scalars(each) for key, each in value.items()}
+        return {name: _scalars(each, name) for name, each in value.items()}
+    if key == "route":
+        return value
     if isinstance(value, list):
         return [_scalars(each) for each in value]
     if not isinstance(value, str):
