@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
 from ..envs import FollowerSettings, FollowerTask
+from ..envs.follower.task import require_follower
 from ..physics import InputError, Leg
 from ..planning.drivers import Driver
 from .groups import group
@@ -38,8 +39,7 @@ class BehindLeaderConfig(TrainConfig):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.followers < 1:
-            raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
+        require_follower(self.followers)
         if self.most_steps is not None:
             raise InputError("most_steps needs an optimum to validate against: set steps instead.")
         self.convoy(self.followers)

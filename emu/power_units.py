@@ -20,7 +20,7 @@ from .task import UnitController, UnitTask
 
 _SETTLING_S = 60.0  # How long a run may outlast its plan for the train to come to rest.
 _STANDING_MPS = 0.001
-_DITHER = 0.1  # Of the handle's travel: how far each unit strays from the others in a trial.
+_DITHER = 0.1  # Of the handle's travel: how far each unit deviates from the others in a trial.
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The exceptions that a command explains in a line, without a traceback."""
 
 import math
+from collections.abc import Collection
 from numbers import Integral
 
 
@@ -17,6 +18,12 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
     if not math.isfinite(value) or value < 0 or (value == 0 and not or_zero):
         wanted = "zero or more" if or_zero else "above zero"
         raise InputError(f"{name} is {value:g}: give a finite number {wanted}.")
+
+
+def require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    """Refuse a value that is not among the `choices`, and list them."""
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}: choose one of {', '.join(choices)}.")
 
 
 def require_count(name: str, value: int, least: int, most: int) -> None:

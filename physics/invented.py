@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .errors import InputError
+from .errors import InputError, require_choice
 from .forces import GRAVITY, Model
 from .leg import Leg
 from .line import CrossSection, Curve, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
@@ -70,8 +70,7 @@ def _dice(seed: int | Generator) -> Dice:
 
 
 def _place(kind: str) -> int:
-    if kind not in RAILWAYS:
-        raise InputError(f"The kind of railway is {kind!r}: choose one of {', '.join(RAILWAYS)}.")
+    require_choice("The kind of railway", kind, RAILWAYS)
     return _KINDS.index(kind)
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from ..convoy import ConvoySettings, Link, train_set
 from ..physics import InputError, Leg, Train
 from ..planning.drivers import Objective
+from ..planning.drivers.driver import require_objective
 from ..planning.sets import SetPlanner
 from ..planning.sets.planner import lengthened_s
 from ..planning.sets.retiming import retimed_plan
@@ -34,11 +35,7 @@ class SetTimes:
         if held_back and not self.train_set.wanted_gap_is_safe:
             self.train_set = replace(self.train_set, spacing=replace(settings.spacing, close=True))
         for member in self.train_set.members:
-            if objective == "net" and member.leg.train.traction_efficiency is None:
-                raise InputError(
-                    f"objective is 'net', but train {member.leg.train.name!r} has no traction "
-                    "efficiency: add one to the train's file, or choose the objective 'traction'."
-                )
+            require_objective(objective, member.leg.train)
 
     def require_line_speed(self) -> None:
         """Before a default timetable: refuse a gap that protection allows only at lower speeds."""

@@ -33,8 +33,7 @@ class FollowerTask(HoldsLeader):
     settings: FollowerSettings = field(default_factory=FollowerSettings)
 
     def __post_init__(self) -> None:
-        if self.convoy.followers < 1:
-            raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
+        require_follower(self.convoy.followers)
         object.__setattr__(self, "times", LeaderTask(self.leg, self.times).times)
 
     def plan(self, scheduled_s: float) -> Plan:
@@ -81,3 +80,9 @@ def _first_cycle(plan: Plan, episode_s: float, stretch: int) -> int:
     interest = np.cumsum(change / change.sum() + 1 / len(change)) / 2
     middle = int(np.searchsorted(interest, (stretch + 0.5) / _STRETCHES))
     return max(middle - round(episode_s / 2 / plan.cycle_s), 0)
+
+
+def require_follower(followers: int) -> None:
+    """Refuse a set that is only its leader."""
+    if followers < 1:
+        raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")

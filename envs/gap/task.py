@@ -14,6 +14,7 @@ from ...planning.drivers import Driver, optimal
 from ...planning.sets import SetPlanner
 from ...planning.sets.planner import lengthened_s
 from ...planning.spacing import usual_window_m
+from ..follower.task import require_follower
 from ..leader.settings import LeaderSettings
 from ..leader.task import LeaderTask
 from ..shells.pickling import HoldsLeader
@@ -126,8 +127,7 @@ class GapTask(HoldsLeader):
 def with_window(convoy: ConvoySettings) -> ConvoySettings:
     """The settings with a window, if they suit a gap follower."""
     spacing = convoy.spacing
-    if convoy.followers < 1:
-        raise InputError("followers is 0, which leaves no train to learn on: give 1 or more.")
+    require_follower(convoy.followers)
     if not convoy.safety.enabled:
         raise InputError("A gap follower drives under the safety layer: leave safety.enabled on.")
     if not spacing.constant:

@@ -2,9 +2,10 @@
 
 from dataclasses import KW_ONLY, dataclass, field
 
-from ...physics.errors import InputError, require_positive
+from ...physics.errors import InputError, require_choice, require_positive
 from ...physics.train import Train
 from ...planning.drivers import Objective
+from ...planning.drivers.driver import require_objective
 
 SUPERVISIONS = ("protection", "reference", "timed")
 
@@ -55,8 +56,7 @@ class LeaderSettings:
             ("reward", ("dense", "guided", "sparse")),
             ("actions", ("discrete", "continuous")),
         ):
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} is {value!r}: choose one of {', '.join(choices)}.")
+            require_choice(name, getattr(self, name), choices)
         if self.step_m is not None and not self.step_m >= 1:
             raise InputError(f"step_m is {self.step_m:g}: give 1 m or more.")
         if self.cell_m is not None and not 0.1 <= self.cell_m <= 25:
@@ -64,8 +64,4 @@ class LeaderSettings:
 
     def require_suited(self, train: Train) -> None:
         """Refuse the net objective for a train that has no traction efficiency."""
-        if self.objective == "net" and train.traction_efficiency is None:
-            raise InputError(
-                f"objective is 'net', but train {train.name!r} has no traction efficiency: "
-                "add one to the train's file, or choose the objective 'traction'."
-            )
+        require_objective(self.objective, train)

@@ -19,7 +19,7 @@ INVENTED: Coverage = {
     "deceleration (m/s²)": (0.15, 2.2),
     "resistance at 100 km/h (N/kN)": (1.2, 13),
 }
-_LEEWAY = 1.1
+_TOLERANCE = 1.1
 
 
 def measures(leg: Leg) -> dict[str, float]:
@@ -44,7 +44,7 @@ def coverage_of(legs: Sequence[Leg]) -> Coverage:
     if not legs:
         return INVENTED
     each = np.array([list(measures(leg).values()) for leg in legs])
-    ranges = zip(each.min(axis=0) / _LEEWAY, each.max(axis=0) * _LEEWAY, strict=True)
+    ranges = zip(each.min(axis=0) / _TOLERANCE, each.max(axis=0) * _TOLERANCE, strict=True)
     return dict(zip(INVENTED, ranges, strict=True))
 
 

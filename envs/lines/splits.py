@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...physics import InputError, Leg
+from ...physics import Leg
+from ...physics.errors import require_choice
 from ...physics.invented import invented_leg
 
 SPLITS = {"test": range(200), "validation": range(200, 248), "hard": range(248, 296)}
@@ -32,8 +33,7 @@ class Exercise:
 @cache
 def frozen_split(split: str) -> tuple[Exercise, ...]:
     """The exercises of the "test", the "validation" or the "hard" split."""
-    if split not in SPLITS:
-        raise InputError(f"split is {split!r}: choose one of {', '.join(SPLITS)}.")
+    require_choice("split", split, SPLITS)
     with FILE.open(encoding="utf-8", newline="") as lines:
         rows = [row for row in csv.DictReader(lines) if int(row["seed"]) in SPLITS[split]]
     return tuple(

@@ -10,6 +10,7 @@ import numpy as np
 from gymnasium.spaces import Box
 
 from ...physics import InputError, Leg
+from ...physics.errors import require_choice
 from ...physics.forces import Model
 from ...physics.sketches import RAILWAYS
 from ..leader.actions import action_space
@@ -39,8 +40,7 @@ class LinesTask:
     split: str = "train"
 
     def __post_init__(self) -> None:
-        if self.split not in (splits := ("train", *SPLITS)):
-            raise InputError(f"split is {self.split!r}: choose one of {', '.join(splits)}.")
+        require_choice("split", self.split, ("train", *SPLITS))
         if self.legs and self.split != "train":
             raise InputError(f"There are both legs and the split {self.split!r}: give only one.")
         if not isinstance(self.settings, LinesSettings):

@@ -25,7 +25,7 @@ _BESIDE_SHAPE_M = 120.0
 _DETOUR = 1.08  # Without a shape, a station is on the way if it adds no more than this.
 
 
-class Station(NamedTuple):
+class FeedStation(NamedTuple):
     """All platforms of one station. Its coordinates are in degrees, or NaN."""
 
     key: str
@@ -34,22 +34,22 @@ class Station(NamedTuple):
     longitude: float
 
 
-class Way(NamedTuple):
+class StationPath(NamedTuple):
     """The stations that a trip calls at or passes, and the metres from each to the next."""
 
-    stations: list[Station]
+    stations: list[FeedStation]
     lengths_m: list[float]
     source: int
 
 
-def read_stations(feed: Feed, stops: Collection[str]) -> dict[str, Station]:
+def read_stations(feed: Feed, stops: Collection[str]) -> dict[str, FeedStation]:
     """The station of each of `stops`: its parent, or that of a stop of its name close by."""
     columns = ("stop_id", "stop_name?", "stop_lat?", "stop_lon?", "parent_station?")
     own = {row[0]: row for row in feed.rows("stops", *columns) if row[0] in stops}
     wanted = {row[4] for row in own.values()}
     parents = {row[0]: row for row in feed.rows("stops", *columns) if row[0] in wanted}
-    stations: dict[str, Station] = {}
-    known: dict[str, list[Station]] = defaultdict(list)
+    stations: dict[str, FeedStation] = {}
+    known: dict[str, list[FeedStation]] = defaultdict(list)
     for stop in stops:
         if stop not in own:
             raise InputError(
@@ -60,7 +60,7 @@ def read_stations(feed: Feed, stops: Collection[str]) -> dict[str, Station]:
         latitude, longitude = map(number, degrees if all(degrees) else parents_degrees)
         if not (abs(latitude) <= 90 and abs(longitude) <= 180 and (latitude or longitude)):
             latitude = longitude = math.nan
-        station = Station(parent or stop, parents_name or name or stop, latitude, longitude)
+        station = FeedStation(parent or stop, parents_name or name or stop, latitude, longitude)
         alike = known[station.name]
         same = (x for x in alike if x.key == station.key or _apart_m(x, station) < _SAME_STATION_M)
         stations[stop] = next(same, station)
@@ -79,8 +79,8 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Array]:
 
 
 def way_of(
-    trip: FeedTrip, own: Sequence[Station], others: Iterable[Station], shape: Array | None
-) -> Way:
+    trip: FeedTrip, own: Sequence[FeedStation], others: Iterable[FeedStation], shape: Array | None
+) -> StationPath:
     """`own` has the station of each of the trip's rows. Those of `others` on its way are added."""
     straight_m = np.array([_apart_m(*pair) for pair in pairwise(own)])
     others = [x for x in others if x not in own and not math.isnan(x.latitude)]
@@ -102,7 +102,9 @@ def way_of(
             "its place on the line is unknown."
         )
     ordered = sorted([*zip(along_m.tolist(), own, strict=True), *passed], key=lambda x: x[0])
-    return Way([x for _, x in ordered], np.diff([at_m for at_m, _ in ordered]).tolist(), source)
+    return StationPath(
+        [x for _, x in ordered], np.diff([at_m for at_m, _ in ordered]).tolist(), source
+    )
 
 
 def _given_m(trip: FeedTrip, straight_m: Array) -> Array | None:
@@ -120,8 +122,8 @@ def _given_m(trip: FeedTrip, straight_m: Array) -> Array | None:
 
 
 def _on_shape(
-    shape: Array, own: Sequence[Station], others: Sequence[Station]
-) -> tuple[Array, list[tuple[float, Station]]] | None:
+    shape: Array, own: Sequence[FeedStation], others: Sequence[FeedStation]
+) -> tuple[Array, list[tuple[float, FeedStation]]] | None:
     """The stops' places along a shape that may pass one twice: the nearest that keep the order."""
     places, costs, misses = [], [], []
     for station in own:
@@ -148,8 +150,8 @@ def _on_shape(
 
 
 def _on_chords(
-    own: Sequence[Station], others: Sequence[Station], along_m: Array
-) -> list[tuple[float, Station]]:
+    own: Sequence[FeedStation], others: Sequence[FeedStation], along_m: Array
+) -> list[tuple[float, FeedStation]]:
     passed = []
     for station in others:
         to_m = np.array([_apart_m(station, each) for each in own])
@@ -163,7 +165,7 @@ def _on_chords(
     return passed
 
 
-def _projected(shape: Array, station: Station) -> tuple[Array, Array]:
+def _projected(shape: Array, station: FeedStation) -> tuple[Array, Array]:
     """For each segment of a shape: how far along it comes nearest to the station, and how near."""
     steps = _offsets_m(shape[:-1], shape[1:])
     to_station = _offsets_m(shape[:-1], np.array([station[2:]]))
@@ -180,5 +182,5 @@ def _offsets_m(start: Array, end: Array) -> Array:
     return _EARTH_M * np.column_stack([north, east * np.cos(middle)])
 
 
-def _apart_m(one: Station, other: Station) -> float:
+def _apart_m(one: FeedStation, other: FeedStation) -> float:
     return float(np.hypot(*_offsets_m(np.array([one[2:]]), np.array([other[2:]]))[0]))

@@ -19,7 +19,7 @@ from ...physics.network import Network, Trip
 from ..bounds import MAX_LINE_M
 from ..messages import listing, remark
 from ..trips import Published, published_calls
-from .distances import STRAIGHT, Station, Way, read_shapes, read_stations, way_of
+from .distances import STRAIGHT, FeedStation, StationPath, read_shapes, read_stations, way_of
 from .feed import Feed, opened
 from .profile import laid_over
 from .selection import FeedTrip, Selected, Selection, select
@@ -28,7 +28,7 @@ _TO_POINTS_M = 400.0  # From a station, but at most a third of the way to the ne
 _LEAST_LEG_M = 20.0
 _OWN_TRACK = 0.2  # A way that is this much shorter or longer than the others' is not theirs.
 
-Visit = tuple[Station, int]
+Visit = tuple[FeedStation, int]
 """A station, and how often the trip has been there before: a ring ends where it began."""
 Links = dict[Visit, dict[Visit, float]]
 """The metres from each station to each of the next."""
@@ -125,7 +125,7 @@ def _linked(feed: Feed, selected: Selected) -> tuple[list[tuple[FeedTrip, _Rows]
     )
 
 
-def _once_each(trip: FeedTrip, stations: dict[str, Station]) -> FeedTrip:
+def _once_each(trip: FeedTrip, stations: dict[str, FeedStation]) -> FeedTrip:
     """Two rows in turn at one station are its arrival and its departure."""
     rows = list(trip.stop_times[:1])
     for row in trip.stop_times[1:]:
@@ -137,7 +137,7 @@ def _once_each(trip: FeedTrip, stations: dict[str, Station]) -> FeedTrip:
     return trip._replace(stop_times=tuple(rows))
 
 
-def _rows(trip: FeedTrip, stations: dict[str, Station]) -> _Rows:
+def _rows(trip: FeedTrip, stations: dict[str, FeedStation]) -> _Rows:
     visits = _visits([stations[row.stop] for row in trip.stop_times])
     rows: _Rows = []
     for visit, row in zip(visits, trip.stop_times, strict=True):
@@ -147,11 +147,11 @@ def _rows(trip: FeedTrip, stations: dict[str, Station]) -> _Rows:
     return rows
 
 
-def _visits(stations: Sequence[Station]) -> list[Visit]:
+def _visits(stations: Sequence[FeedStation]) -> list[Visit]:
     return [(station, stations[:at].count(station)) for at, station in enumerate(stations)]
 
 
-def _links(ways: Sequence[Way]) -> Links:
+def _links(ways: Sequence[StationPath]) -> Links:
     measured: dict[tuple[Visit, Visit], list[tuple[int, float]]] = defaultdict(list)
     for way in ways:
         for pair, length_m in zip(pairwise(_visits(way.stations)), way.lengths_m, strict=True):

@@ -3,10 +3,22 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from ...physics import Trajectory
+from ...physics import InputError, Train, Trajectory
 
 Objective = Literal["traction", "net"]
 """Which energy to save: traction work at the wheel, or net electrical energy."""
+
+ENERGY_NAMES = {"traction": "traction work", "net": "net electrical energy"}
+"""What reports call each objective's energy."""
+
+
+def require_objective(objective: Objective, train: Train) -> None:
+    """Refuse the net objective for a train that has no traction efficiency."""
+    if objective == "net" and train.traction_efficiency is None:
+        raise InputError(
+            f"objective is 'net', but train {train.name!r} has no traction efficiency: "
+            "add one to the train's file, or choose the objective 'traction'."
+        )
 
 
 @dataclass(frozen=True)

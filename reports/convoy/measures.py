@@ -20,7 +20,7 @@ class Measure:
     read: Callable[[ConvoyResult, TrainFigures], float | None]
 
     @property
-    def is_floor(self) -> bool:
+    def is_lower_limit(self) -> bool:
         """Whether its limit is a least value, rather than a greatest."""
         return self.key.startswith("min_")
 
@@ -33,7 +33,7 @@ class Measure:
         """A key by which the worst value is the greatest. NaN is the worst of all."""
         if math.isnan(value):
             return math.inf
-        return -value if self.is_floor else self._size(value)
+        return -value if self.is_lower_limit else self._size(value)
 
     def cell(self, value: float | None, marks: ConvoyMarks) -> Cell:
         """A value for a table, flagged if it misses its limit."""
@@ -52,7 +52,7 @@ class Measure:
         ]
         if limit is None or not cases:
             return None
-        judge = Mark.at_least if self.is_floor else Mark.at_most
+        judge = Mark.at_least if self.is_lower_limit else Mark.at_most
         return judge(self.name, limit, self.column.unit, cases)
 
     def _size(self, value: float) -> float:

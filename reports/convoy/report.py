@@ -9,6 +9,7 @@ import rich.table
 from rich.console import RenderableType
 
 from ...convoy import ConvoySettings, Disturbance
+from ...planning.drivers.driver import ENERGY_NAMES
 from ..failures import Failure, failure_alarm, failure_lines, failure_marks
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
@@ -139,7 +140,7 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
         rows.append(
             [result.scheduled_s, name, driven, least, result.excess_percent, stretched, saved]
         )
-        objectives.add("net electrical energy" if objective == "net" else "traction work")
+        objectives.add(ENERGY_NAMES[objective])
         windows |= {f"{window_m[0]:g} to {window_m[1]:g} m"} if elastic and window_m else set()
     caption = (
         f"The {' or '.join(sorted(objectives))} of all trains together. The optimum is the least "

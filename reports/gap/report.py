@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...planning.drivers.driver import ENERGY_NAMES
 from ..convoy.plots import window_series
 from ..grouping import grouped
 from ..page.document import Block, Fold, Section
@@ -47,9 +48,9 @@ def gap_table(results: Sequence[GapResult]) -> Table:
         ]
         for one in results
     ]  # fmt: skip
-    net = results[0].driven.yardsticks.objective == "net"
+    energy = ENERGY_NAMES[results[0].driven.yardsticks.objective]
     caption = (
-        f"The {'net electrical energy' if net else 'traction work'} of the last train, under "
+        f"The {energy} of the last train, under "
         "PSO-MPC and behind the same run of the trains ahead. Saved counts from the constant gap. "
         "Won is the share of what the elastic optimum saves, where that is 0.1% or more. Shielded "
         "is the share of the decisions that the shield changed."

@@ -7,6 +7,7 @@ from statistics import fmean
 from rich.console import Group
 
 from ...physics import InputError
+from ...planning.drivers.driver import ENERGY_NAMES
 from ..failures import Failure, failure_alarm, failure_lines, failure_marks
 from ..grouping import grouped
 from ..page.document import Block, Fold, KeyFigure, Section
@@ -102,7 +103,7 @@ def _introduction(results: Sequence[LeaderResult]) -> str:
     leg, (start, *calls, end) = results[0].leg, results[0].stops
     between = f" from {start.name} to {end.name}" if start.name and end.name else ""
     between += f" in {len(calls) + 1} legs" if calls else "" if between else f", leg {leg.index}"
-    energy = "net electrical energy" if results[0].objective == "net" else "traction work"
+    energy = ENERGY_NAMES[results[0].objective]
     return (
         f"Train {leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km. "
         f"The fastest run takes {results[0].fastest_s:.1f} s. "

@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import rich.table
 
+from ...planning.drivers.driver import ENERGY_NAMES
 from ..failures import Failure, failure_lines, failure_marks
 from ..grouping import grouped
 from ..leader.plots import learning_plots, looks_of
@@ -52,7 +53,7 @@ def lines_section(
         lengths = [run.exercise.leg.length_m / 1000 for run in runs]
         supplements.append(replace(looks[name], x=lengths, y=gaps, style="points"))
     excess = Axis("Excess energy", "%", log_beyond=1, least_span=2)
-    energy = "net electrical energy" if scores[0].objective == "net" else "traction work"
+    energy = ENERGY_NAMES[scores[0].objective]
     blocks: list[Block] = [
         f"Excess energy is the {energy} above the least with which the timetable can be kept.",
         _table(scores),

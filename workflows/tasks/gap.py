@@ -136,8 +136,8 @@ def compare(task: GapTask, policies: Sequence[GapPolicy], scheduled_s: float) ->
         departures.append(_departure(task, scheduled_s, OPTIMUM, best))
         notes.append((None, ""))
     driven = run_sets(departures)
-    yardsticks = driven[0], driven[-1] if best else None
-    return [GapResult(each, *yardsticks, *note) for each, note in zip(driven, notes, strict=True)]
+    ends = driven[0], driven[-1] if best else None
+    return [GapResult(each, *ends, *note) for each, note in zip(driven, notes, strict=True)]
 
 
 def _optimum(task: GapTask, scheduled_s: float) -> Plan | None:
