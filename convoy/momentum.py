@@ -7,10 +7,10 @@ import numpy as np
 from ..controllers.tracking import Observation, Task
 from ..controllers.tracking.dynamics import force_at
 from ..controllers.tracking.guidance import speed_ceiling
-from ..physics.forces import Model, available_traction
+from ..physics.braking import entry_speed
+from ..physics.forces import Model
 from ..physics.jit import kernel
 from ..physics.line import Array
-from ..physics.motion import acceleration
 from ..physics.records import Records
 from ..simulation.bounds import extreme
 from .settings import ConvoySettings
@@ -72,8 +72,6 @@ def _floor(
         ground = grounds[cell]
         exit_ = floor[cell + 1] if ground.powered else max(floor[cell + 1], least)
         if exit_ > 0:
-            force = share * available_traction(model, exit_, ground)
-            rate = acceleration(model, exit_, ground, force) - push
-            squared = exit_ * exit_ - 2 * rate * (edges[cell + 1] - edges[cell])
-            floor[cell] = math.sqrt(max(squared, 0.0))
+            length = edges[cell + 1] - edges[cell]
+            floor[cell] = entry_speed(model, exit_, length, ground, share, 1, -push)
     return floor

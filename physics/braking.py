@@ -5,16 +5,37 @@ from typing import Any
 
 import numpy as np
 
-from .forces import Model, max_brake
-from .jit import kernel
+from .forces import Ground, Model, wheel_force
+from .jit import kernel, lean_kernel
 from .line import Array
 from .motion import acceleration, midway_speed
 from .records import Records
 
 
+@kernel
 def braking_distance(speed: Any, rate: Any, final: Any = 0.0) -> Any:
     """The metres in which `rate`, in m/s², takes `speed` down to `final`, in m/s."""
     return (speed * speed - final * final) / (2 * rate)
+
+
+@lean_kernel
+def entry_speed(
+    model: Model, exit_: float, length: float, ground: Ground, level: float, rounds: int,
+    push: float = 0.0,
+) -> float:  # fmt: skip
+    """The speed from which a handle at `level` leaves `length` metres at `exit_`, in m/s.
+
+    It is a step of every backward speed curve. The forces depend on the speed that is sought, so
+    it takes up to `rounds` of them. `push` adds to the acceleration, in m/s².
+    """
+    entry = exit_
+    for _ in range(rounds):
+        midway = midway_speed(entry, exit_)
+        rate = acceleration(model, midway, ground, wheel_force(model, midway, ground, level)) + push
+        before, entry = entry, math.sqrt(max(exit_ * exit_ - 2 * rate * length, 0.0))
+        if abs(entry - before) < 1e-13:
+            break
+    return entry
 
 
 @kernel
@@ -28,14 +49,7 @@ def braking_curve(
     """
     ceiling = np.zeros(len(edges))
     for cell in range(len(grounds) - 1, -1, -1):
-        length, ground, exit_ = edges[cell + 1] - edges[cell], grounds[cell], ceiling[cell + 1]
-        entry = exit_
-        for _ in range(30):  # The forces depend on the entry speed that is being sought.
-            midway = midway_speed(entry, exit_)
-            force = -brake_share * max_brake(model, midway, ground)
-            squared = exit_ * exit_ - 2 * acceleration(model, midway, ground, force) * length
-            before, entry = entry, math.sqrt(max(squared, 0.0))
-            if abs(entry - before) < 1e-13:
-                break
+        length = edges[cell + 1] - edges[cell]
+        entry = entry_speed(model, ceiling[cell + 1], length, grounds[cell], -brake_share, 30)
         ceiling[cell] = min(entry, limits[cell], limits[max(cell - 1, 0)])
     return ceiling

@@ -18,6 +18,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..physics import Train, Trajectory
+from ..physics.braking import braking_distance
 from ..physics.errors import require_positive
 from ..physics.forces import LEVEL, max_brake, resistance
 from ..physics.line import Array
@@ -54,7 +55,7 @@ class HeadwaySettings:
         force_n = max_brake(train.model, top_mps, LEVEL) + resistance(train.model, top_mps, LEVEL)
         guaranteed = (rate for from_mps, rate in train.guaranteed_brake if from_mps < top_mps)
         rate = self.braking_mps2 or min([force_n / train.inertia_kg, *guaranteed])
-        return rate, self.block_m or 50.0 * math.ceil(top_mps**2 / (2 * rate) / 50)
+        return rate, self.block_m or 50.0 * math.ceil(braking_distance(top_mps, rate) / 50)
 
 
 class Headway(NamedTuple):
@@ -86,7 +87,7 @@ def headways(
     """
     rate, block_m = settings.braking_and_block(train, run)
     time_s, front_m, speed_mps = _resampled(run)
-    braking_m = speed_mps**2 / (2 * rate)
+    braking_m = braking_distance(speed_mps, rate)
     last_run, last_train = followers[-1] if followers else (run, train)
     _, ahead_m, ahead_mps = _resampled(last_run)
     length_m = last_train.length_m
@@ -118,7 +119,7 @@ def headways(
     needed_m = reacted_m + braking_m + settings.margin_m
     free_m = start_m + block_m * np.ceil((needed_m - start_m) / block_m - 1e-9)
     # A train that brakes harder than the assumed rate draws back the point where it would stop.
-    would_stop_m = np.minimum.accumulate((ahead_m + ahead_mps**2 / (2 * rate))[::-1])[::-1]
+    would_stop_m = np.minimum.accumulate((ahead_m + braking_distance(ahead_mps, rate))[::-1])[::-1]
     coupled_s = np.maximum(
         passes(ahead_m, reacted_m + behind_m), passes(would_stop_m, needed_m + length_m)
     )

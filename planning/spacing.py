@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..physics import InputError, Train
+from ..physics.braking import braking_distance
 from ..physics.errors import require_positive
 from ..physics.forces import LEVEL, Model, max_brake
 from ..physics.jit import kernel, lean_kernel
@@ -137,7 +138,7 @@ def usual_window_m(gap_m: float, margin_m: float) -> tuple[float, float]:
 def safe_distance_m(train: Train, margin_m: float, speed_mps: Array, ahead_mps: Array) -> Array:
     """The margin plus the relative braking distance, at each sample (Lin et al. 2025, Eq. 20)."""
     braking = _brake_rates(train.model, np.ascontiguousarray(speed_mps, dtype=float))
-    return margin_m + np.maximum(speed_mps**2 - ahead_mps**2, 0.0) / (2 * braking)
+    return margin_m + braking_distance(speed_mps, braking, ahead_mps).clip(min=0)
 
 
 @kernel

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics import Leg, Trajectory
-from ..physics.forces import Model, electrical_force, wheel_force
+from ..physics.energy import spent_j
+from ..physics.forces import Model, wheel_force
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import midway_speed
@@ -46,11 +47,9 @@ def figures(
     arrival = moving[-1] + 1 if len(moving) else 0
     time_s = float(time[min(arrival, len(time) - 1)] - time[0])
 
-    covered = np.diff(position)
-    net_kwh = None
+    model, net_kwh = leg.train.model, None
     if leg.train.traction_efficiency is not None:
-        drawn = _electrical(leg.train.model, leg.track, position, speed, force)
-        net_kwh = float(drawn @ covered) / JOULES_PER_KWH
+        net_kwh = spent_j(model, trajectory, leg.grounds(position)) / JOULES_PER_KWH
 
     # The last row's force acts for no time, so the step to it is no jerk.
     changes = np.abs(np.diff(force[:-1])) / leg.train.inertia_kg
@@ -60,7 +59,7 @@ def figures(
         time_s=time_s,
         arrived=bool(arrival < len(time)) and error_m >= -AT_STOP_M,
         stop_error_m=error_m,
-        energy_kwh=float(force[:-1].clip(min=0) @ covered) / JOULES_PER_KWH,
+        energy_kwh=spent_j(model, trajectory) / JOULES_PER_KWH,
         net_kwh=net_kwh,
         overspeed_mps=float(np.max(speed - leg.limit(position), initial=0.0)),
         mean_jerk_mps3=float(changes.sum() / time_s) if time_s else 0.0,
@@ -80,16 +79,6 @@ def columns(trajectory: Trajectory) -> Array:
         [trajectory.time_s, trajectory.position_m, trajectory.speed_mps, trajectory.force_n],
         dtype=float,
     )
-
-
-@kernel
-def _electrical(model: Model, track: Track, position: Array, speed: Array, force: Array) -> Array:
-    drawn = np.zeros(len(speed) - 1)
-    for row in range(len(drawn)):
-        midway = midway_speed(speed[row], speed[row + 1])
-        powered = mean_ground(track, position[row], position[row + 1]).powered
-        drawn[row] = electrical_force(model, midway, force[row], powered)
-    return drawn
 
 
 @kernel

@@ -7,6 +7,7 @@ bisection finds the haste with which it stays within its leeway and arrives on t
 
 import numpy as np
 
+from ...physics.braking import braking_distance
 from ...physics.forces import LEVEL, Model, max_brake, resistance
 from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
@@ -93,7 +94,7 @@ def excess(
     place, pace = planned(plan, cycle, now)
     behind, ahead = leeway[min(now, len(leeway) - 1)]
     stray = position - place
-    stopping = stray + (speed * speed - pace * pace) / (2 * braking)
+    stopping = stray + braking_distance(speed, braking, pace)
     over, under = max(stray, stopping) - share * ahead, min(stray, stopping) + share * behind
     return max(over, 0.0) if over > -under else min(under, 0.0)
 

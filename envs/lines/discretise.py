@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...physics.braking import braking_curve
-from ...physics.forces import LEVEL, Ground, Model, available_traction, max_brake, resistance
+from ...physics.braking import braking_curve, braking_distance, entry_speed
+from ...physics.forces import LEVEL, Model, max_brake, resistance
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
-from ...physics.motion import acceleration, midway_speed, step_distance
+from ...physics.motion import step_distance
 from ...physics.records import Records
 from ...physics.sketches import (
     Dice,
@@ -142,7 +142,8 @@ def _cut(
                 limit, section = track[section].limit, _next_change(track, section)
                 change = track[section].start if section < len(track) else np.inf
                 lower = track[section].limit if change < end else 0.0
-                braking_from = min(change, end) - _braking_distance(model, limit, lower)
+                rate = max_brake(model, limit, LEVEL) / model.inertia
+                braking_from = min(change, end) - braking_distance(limit, rate, lower)
             edges[count], limits[count] = at, limit
             count += 1
             departing = start + max(4 * (at - start), cell_m / 64)
@@ -151,12 +152,6 @@ def _cut(
             at = goal if at > goal - _TINY_M else at
     stages[-1].first_edge, edges[count] = count, end
     return count + 1
-
-
-@lean_kernel
-def _braking_distance(model: Model, speed: float, lower: float) -> float:
-    """About, on the level. It is negative if the second speed is the higher."""
-    return model.inertia * (speed**2 - lower**2) / (2 * max_brake(model, speed, LEVEL))
 
 
 @lean_kernel
@@ -207,7 +202,10 @@ def _look_back(grid: DistanceGrid) -> None:
             length = after.edge - row.edge
             free = min(free, after.ceiling**2 - 2 * head * model.weight / model.inertia)
             head, dragged = head + row.grade * length, dragged + row.drag * length
-            floor = max(_entry_for(model, floor, length, row), crawl)
+            entry = entry_speed(model, floor, length, row, 1.0, 1)
+            if entry > floor:
+                entry = entry_speed(model, floor, length, row, 1.0, 3)
+            floor = max(entry, crawl)
             if row.powered:
                 powered_m += length
             else:
@@ -219,16 +217,3 @@ def _look_back(grid: DistanceGrid) -> None:
         here.neutral_in = (neutral_start - cells[here.first_edge].edge) / step
         here.neutral_for = (neutral_end - neutral_start) / step if neutral_end < np.inf else 0.0
         here.least_mps = min(floor, (1 - 1e-6) * here.fastest_mps)
-
-
-@lean_kernel
-def _entry_for(model: Model, exit_: float, length: float, ground: Ground) -> float:
-    """The speed from which full power leaves a cell at `exit_`."""
-    entry = exit_
-    for _ in range(3):
-        midway = midway_speed(entry, exit_)
-        rate = acceleration(model, midway, ground, available_traction(model, midway, ground))
-        entry = math.sqrt(max(exit_**2 - 2 * rate * length, 0.0))
-        if rate >= 0:
-            break
-    return entry

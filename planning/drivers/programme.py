@@ -28,20 +28,18 @@ _FORCE_UNIT_MPS2 = 0.1  # Forces are divided by the inertia and by this, to be o
 # The price is far above what it could save.
 _LATENESS_PRICE = 1e3
 
-_IPOPT = {
+IPOPT = {
     "print_level": 0,
     "sb": "yes",
-    "tol": 1e-6,
-    "max_iter": 500,
     "nlp_scaling_method": "none",
-    "bound_relax_factor": 0.0,
     "mu_strategy": "adaptive",
     "mumps_pivot_order": 6,  # Minimum degree that sets the dense rows, those of time, aside.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "min_refinement_steps": 0,
 }
-_CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_steps": 1}
+CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_steps": 1}
+_IPOPT = IPOPT | {"tol": 1e-6, "max_iter": 500, "bound_relax_factor": 0.0}
 
 
 class RunProgramme:
@@ -102,7 +100,7 @@ class RunProgramme:
 
         constraints, (earliest, latest) = casadi.vertcat(*rows, *exact), problem.time_bounds
         options = {
-            "ipopt": _IPOPT | _CAUTIOUS if cautious else _IPOPT,
+            "ipopt": _IPOPT | CAUTIOUS if cautious else _IPOPT,
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,

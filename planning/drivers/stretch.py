@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...physics import Leg, TimingPoint, Trajectory
-from ...physics.braking import braking_curve
-from ...physics.forces import Model, available_traction, electrical_force
+from ...physics.braking import braking_curve, entry_speed
+from ...physics.energy import spent_j
+from ...physics.forces import Model, available_traction
 from ...physics.jit import kernel
 from ...physics.leg import LOST_SHARE, Cells
 from ...physics.line import Array
-from ...physics.motion import acceleration, midway_speed, step_distance
+from ...physics.motion import acceleration, step_distance
 from ...physics.records import Records
 from .driver import Objective
 
@@ -125,10 +126,7 @@ class Stretch:
 
     def energy_j(self, run: Trajectory, objective: Objective) -> float:
         """What a run over these cells costs."""
-        forces = run.force_n[:-1].clip(min=0)
-        if objective == "net":
-            forces = _electrical(self.model, self.grounds, run.speed_mps, run.force_n)
-        return float(forces @ np.diff(run.position_m))
+        return spent_j(self.model, run, self.grounds if objective == "net" else None)
 
 
 def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float) -> Trajectory:
@@ -221,19 +219,7 @@ def momentum_floor(model: Model, edges: Array, grounds: Records, least: Array) -
         pull = available_traction(model, _CREST_MPS, ground)
         if acceleration(model, _CREST_MPS, ground, pull) < 0:
             floor[cell + 1] = max(floor[cell + 1], _CREST_MPS)
-        entry = exit_ = floor[cell + 1]
-        for _ in range(8 if exit_ > 0 else 0):
-            midway = midway_speed(entry, exit_)
-            rate = acceleration(model, midway, ground, available_traction(model, midway, ground))
-            entry = math.sqrt(max(exit_ * exit_ - 2 * rate * (edges[cell + 1] - edges[cell]), 0.0))
+        length, rounds = edges[cell + 1] - edges[cell], 8 if floor[cell + 1] > 0 else 0
+        entry = entry_speed(model, floor[cell + 1], length, ground, 1.0, rounds)
         floor[cell] = max(floor[cell], entry)
     return floor
-
-
-@kernel
-def _electrical(model: Model, grounds: Records, speed: Array, force: Array) -> Array:
-    drawn = np.zeros(len(grounds))
-    for cell in range(len(drawn)):
-        midway = midway_speed(speed[cell], speed[cell + 1])
-        drawn[cell] = electrical_force(model, midway, force[cell], grounds[cell].powered)
-    return drawn

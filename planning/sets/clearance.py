@@ -43,7 +43,7 @@ def spare_m(
 def _widest_lead_m(train_set: TrainSet, cell_m: Array) -> Array:
     """How far beyond `gap_m` a follower can stay for long, in cells of this length."""
     gap_m = train_set.spacing.gap_m
-    least_m, most_m = train_set.spacing.window_m or (gap_m, gap_m)
+    least_m, most_m = train_set.spacing.bounds_m
     edge_m = _EDGE_SHARE * (most_m - least_m) + 2 * _CELL_SHARE * cell_m
     return most_m - gap_m - np.minimum(edge_m, (most_m - least_m) / 2)
 
@@ -109,7 +109,7 @@ def clearance(
     guesses tell only how fast the follower will be. `extra_m` has a margin for each `breaches_m`.
     """
     spacing, length_m = train_set.spacing, own.distance_m[-1]
-    least_m, most_m = np.subtract(spacing.window_m or (), spacing.gap_m)
+    least_m, most_m = np.subtract(spacing.bounds_m, spacing.gap_m)
     narrowing_m = np.minimum(extra_m[1:], (most_m - least_m) / 4)
     least_m, most_m = least_m + narrowing_m[0], most_m - narrowing_m[1]
 
@@ -191,7 +191,7 @@ def breaches_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -
     time_s = np.union1d(own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // len(own.clock_s)])
     time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
     (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
-    least_m, most_m = np.subtract(train_set.spacing.window_m or (), train_set.spacing.gap_m)
+    least_m, most_m = np.subtract(train_set.spacing.bounds_m, train_set.spacing.gap_m)
     room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
     near_m = -room_m[speeds > 1.5 * CRAWL_MPS].min(initial=0.0)
     # A slow train spends long in a cell, and the gap may turn anywhere in it.

@@ -113,14 +113,13 @@ class SetPlanner:
         spacing = self.train_set.spacing
         if self.slowdown < 1.02:
             return ""
-        widest_m = spacing.window_m[1] if spacing.window_m else spacing.gap_m
         way = min(self._ways, key=lambda way: way.paces.min())
         at_m = self.train_set.leg.start_m + way.survey.edges[way.paces.argmin()]
         key = "spacing.window_m" if spacing.window_m else "spacing.gap_m"
         return (
-            f" With these brakes, {widest_m:g} m is a safe distance only up to about "
-            f"{3.6 * way.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the set go "
-            "faster, and so does spacing=close, which opens the gap with speed."
+            f" With these brakes, {spacing.bounds_m[1]:g} m is a safe distance only up to "
+            f"about {3.6 * way.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the "
+            "set go faster, and so does spacing=close, which opens the gap with speed."
         )
 
     @cached_property

@@ -12,6 +12,7 @@ from ...physics.interrupts import interruptible
 from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
+from ..drivers.programme import CAUTIOUS, IPOPT
 from .clearance import Clearance
 from .close import Planes
 from .motion import Motion
@@ -27,21 +28,7 @@ _STRAYING_PRICE = 100.0  # A speed that is 1% off a wished one costs as much as 
 _DOUBT_SHARE, _DOUBT_S, _DOUBT_MPS2 = 0.7, 2.0, 0.3
 _BREACH_PRICE = 300.0  # So that planes which were fitted to a poor guess still admit an answer.
 
-_IPOPT = {
-    "print_level": 0,
-    "sb": "yes",
-    "tol": 1e-4,
-    "constr_viol_tol": 1e-6,
-    "compl_inf_tol": 1e-4,
-    "max_iter": 400,
-    "nlp_scaling_method": "none",
-    "mu_strategy": "adaptive",
-    "mumps_pivot_order": 6,
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-    "min_refinement_steps": 0,
-}
-_CAUTIOUS = {"mu_strategy": "monotone", "mumps_scaling": 77, "min_refinement_steps": 1}
+_IPOPT = IPOPT | {"tol": 1e-4, "constr_viol_tol": 1e-6, "compl_inf_tol": 1e-4, "max_iter": 400}
 
 
 class SetProgramme:
@@ -127,7 +114,7 @@ class SetProgramme:
         numbers = {name: np.concatenate(parts) for name, parts in self._numbers.items()}
         numbers["x0"][0] = max(max(run.guess.clock_s[-1] for run in self._runs) - self.due_s, 0.0)
         quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True}
-        for ipopt in (_IPOPT, _IPOPT | _CAUTIOUS):
+        for ipopt in (_IPOPT, _IPOPT | CAUTIOUS):
             solver = casadi.nlpsol(
                 "set", "ipopt", problem, quiet | {"ipopt": ipopt, "calc_lam_p": False}
             )

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...physics import InputError, Leg, Trajectory
+from ...physics.braking import entry_speed
 from ...physics.errors import require_positive
 from ...physics.forces import Model
 from ...physics.jit import kernel
 from ...physics.line import Array
-from ...physics.motion import acceleration, force_for, midway_speed
+from ...physics.motion import force_for, midway_speed
 from ...physics.records import Records
 from ..plan import Plan
 from .profiles import JERK_SHARE, integrated
@@ -174,11 +175,8 @@ def _unbraked(
     speeds = wished.copy()
     for at in range(len(grades) - 1, -1, -1):
         if rolling[at]:
-            exit_ = speeds[at + 1]
-            squared = exit_**2 - 2 * cell * acceleration(model, exit_, grades[at], 0.0)
-            speeds[at] = min(
-                wished[at], max(math.sqrt(max(squared, 0.0)), _LEAST_SHARE * wished[at])
-            )
+            coasting = entry_speed(model, speeds[at + 1], cell, grades[at], 0.0, 1)
+            speeds[at] = min(wished[at], max(coasting, _LEAST_SHARE * wished[at]))
     return speeds
 
 
