@@ -35,8 +35,10 @@ def spare_m(
     train, starts = train_set.members[follower].leg.train, train_set.starts_m
     force_n = (train.traction_power_w or np.inf) / np.maximum(speed_mps, 1e-3)
     own = (starts[follower] + distance_m, speed_mps, np.minimum(force_n, train.traction_n))
-    ahead = (starts[follower - 1] + distance_m + lead_m, ahead_mps)
-    room_m = train_set.separations[follower - 1].room_m(*own, *ahead)
+    rule = train_set.separations[follower - 1]
+    # The rule takes the train ahead as its last message had it. One cycle of that is in hand.
+    since_m = (rule.age_s - train_set.cycle_s) * ahead_mps
+    room_m = rule.room_m(*own, starts[follower - 1] + distance_m + lead_m - since_m, ahead_mps)
     return room_m - _IN_HAND_M - _IN_HAND_S * speed_mps
 
 

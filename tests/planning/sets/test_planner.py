@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from vcts.convoy import ConvoySettings, Reserve, Safety, Spacing, train_set
+from vcts.convoy import ConvoySettings, Link, Reserve, Safety, Spacing, train_set
 from vcts.formats import read_line, read_train
 from vcts.physics import (
     CRH3C,
@@ -165,6 +165,12 @@ def test_behind_a_better_brake_a_constant_gap_limits_the_speed():
     assert planner.soonest.speed_mps.max() == pytest.approx(np.sqrt(4 * 86), abs=0.4)
     with pytest.raises(InputError, match=r"safe distance only up to about 6. km/h"):
         planner.optimum(110)
+
+
+def test_a_late_radio_lowers_the_speed_at_which_a_gap_is_safe(campaign):
+    late = {"safety": Safety(ahead_brake_mps2=2.0), "link": Link(delay=1.0)}
+    planner = planner_of(leg_of(IDEAL), **late)
+    assert campaign.faults(planner.train_set, planner.soonest, planner.least_s) == []
 
 
 def test_behind_a_better_brake_an_elastic_gap_is_used_to_the_full(campaign):
