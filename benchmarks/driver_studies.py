@@ -21,7 +21,7 @@ from vcts.planning.drivers.optimal import driven, least_energy_run
 from vcts.planning.drivers.problem import RunProblem
 from vcts.planning.drivers.programme import RunProgramme
 from vcts.planning.drivers.receding import HORIZON_M
-from vcts.planning.drivers.stretch import Stretch
+from vcts.planning.drivers.run_grid import RunGrid
 from vcts.reports import figures
 from vcts.reports.leader.results import LeaderResult
 from vcts.workflows.comparison import compare
@@ -76,7 +76,7 @@ def problem_of(
     leg: Leg, objective: Objective, scheduled_s: float, cell_m: float | None = None
 ) -> RunProblem:
     points = [TimingPoint(leg.start_m), TimingPoint(leg.end_m, scheduled_s, scheduled_s)]
-    return RunProblem(Stretch.of(leg, (), scheduled_s, cell_m), objective, points)
+    return RunProblem(RunGrid.of(leg, (), scheduled_s, cell_m), objective, points)
 
 
 def attempt(seed: int) -> Attempt:
@@ -177,8 +177,8 @@ def invented_baselines() -> None:
         _, leg, objective, scheduled_s = exercise(seed)
         own = trips(leg, objective, scheduled_s, (*_RULES, "mpc"), HORIZON_M)
         problem = problem_of(leg, objective, scheduled_s)
-        stretch = problem.stretch
-        if plan := RunProgramme(stretch.model, stretch.fastest.max(), objective).plan(problem):
+        grid = problem.grid
+        if plan := RunProgramme(grid.model, grid.fastest.max(), objective).plan(problem):
             own["IPOPT"] = replace(own["mpc"], drive=Drive(driven(problem, plan)))
         for name, trip in own.items():
             results[name].append(trip)

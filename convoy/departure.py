@@ -14,8 +14,8 @@ from ..physics.records import Records
 from ..planning.plan import Plan
 from ..planning.spacing import Spacing
 from ..simulation.envelope import speed_allowance_mps, speed_ceiling
-from .leeway import leeways
 from .settings import ConvoySettings
+from .tolerances import tracking_tolerances
 
 Reach = tuple[float, float]
 """The first and the last position that any train may get to."""
@@ -64,7 +64,11 @@ def tasks_of(
     ceiling = cache(lambda leg: speed_ceiling(leg, settings, *reach, share, under_mps))
     if plan.followers and not spacing.constant:  # The plans have the last word on the gap.
         spacing = Spacing(spacing.gap_m, closing_mps2=spacing.closing_mps2)
-    shared = tuple(leg.train.length_m for leg in legs), leeways(plan, legs, settings), []
+    shared = (
+        tuple(leg.train.length_m for leg in legs),
+        tracking_tolerances(plan, legs, settings),
+        [],
+    )
     return [
         Task(
             legs[index], plan, index, len(legs), spacing, settings.safety.margin_m,

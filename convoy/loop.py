@@ -156,7 +156,7 @@ class Convoy:
         """From this cycle on, a follower goes by `plan`, which counts from time zero like the rest.
 
         Its controller holds the gap between this plan and that of the train ahead. Every train
-        knows of the change at once, and no train uses its leeway any more.
+        knows of the change at once, and no train uses its tolerance any more.
         """
         require_count("The follower", follower, 1, self.settings.followers)
         if not self.tasks[follower].spacing.constant:

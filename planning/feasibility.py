@@ -10,7 +10,7 @@ import numpy as np
 from ..physics import InputError, TimingPoint
 from ..physics.braking import braking_curve
 from .drivers.problem import cell_times
-from .drivers.stretch import Stretch
+from .drivers.run_grid import RunGrid
 from .journey import Journey, part_times
 
 _ROOM_MPS = 0.2  # So that rounding refuses nothing that can be driven.
@@ -29,9 +29,9 @@ def require_feasible(journey: Journey) -> None:
         )
 
 
-def _require_speeds(journey: Journey, stretch: Stretch, points: Sequence[TimingPoint]) -> None:
-    reached = stretch.fastest[stretch.edges_at([point.position_m for point in points])]
-    if not np.isfinite(stretch.drive(math.inf).time_s[-1]) or not stretch.fastest[1:-1].all():
+def _require_speeds(journey: Journey, grid: RunGrid, points: Sequence[TimingPoint]) -> None:
+    reached = grid.fastest[grid.edges_at([point.position_m for point in points])]
+    if not np.isfinite(grid.drive(math.inf).time_s[-1]) or not grid.fastest[1:-1].all():
         raise _refusal(
             journey,
             f"between {points[0]} and {points[-1]} a greatest speed is so low that the train "
@@ -44,7 +44,7 @@ def _require_speeds(journey: Journey, stretch: Stretch, points: Sequence[TimingP
                 f"{point} is to be passed at {3.6 * point.least_mps:g} km/h or more, but "
                 f"{3.6 * speed_mps:.1f} km/h is the most there. Lower that speed.",
             )
-    slowest_s = part_times(stretch, points, 1e-3)
+    slowest_s = part_times(grid, points, 1e-3)
     for (start, end), longest_s in zip(pairwise(points), slowest_s, strict=True):
         if (given_s := end.earliest_s - start.latest_s) > longest_s:
             raise _refusal(
@@ -73,10 +73,10 @@ def _require_times(journey: Journey, why: str = "") -> None:
 def _slowed_points(journey: Journey) -> tuple[TimingPoint, ...]:
     """With the time to stop between two passing points, a train can be fast at neither."""
     points = list(journey.timetable.points)
-    for leg, stretch in enumerate(journey.stretches):
+    for leg, grid in enumerate(journey.stretches):
         for at in range(journey.departures[leg] + 1, journey.arrivals[leg] - 1):
             start, end = points[at : at + 2]
-            part = stretch.between(*stretch.edges_at([start.position_m, end.position_m]))
+            part = grid.between(*grid.edges_at([start.position_m, end.position_m]))
             edges, _, limits, _ = part.cells
             stopping = braking_curve(part.model, edges, part.grounds, limits, 1.0)
             starting = part.drive(math.inf).speed_mps

@@ -13,7 +13,7 @@ from ..physics import InputError, Leg, Stop, Timetable, TimingPoint
 from ..physics.errors import require_positive
 from ..physics.line import Array
 from .drivers.problem import Span
-from .drivers.stretch import Stretch
+from .drivers.run_grid import RunGrid
 
 USUAL_DWELL_S = 30.0
 _USUAL_SUPPLEMENT = 0.15
@@ -131,9 +131,9 @@ class Journey:
         return slice(self.departures[leg] + 1, self.arrivals[leg])
 
     @cached_property
-    def stretches(self) -> list[Stretch]:
+    def stretches(self) -> list[RunGrid]:
         points = self.timetable.points
-        return [Stretch.of(leg, points[self.passing(at)]) for at, leg in enumerate(self.legs)]
+        return [RunGrid.of(leg, points[self.passing(at)]) for at, leg in enumerate(self.legs)]
 
     @property
     def fastest_s(self) -> float:
@@ -178,7 +178,7 @@ class Journey:
         return times_s
 
 
-def part_times(stretch: Stretch, points: Sequence[TimingPoint], wanted_mps: float) -> list[float]:
+def part_times(grid: RunGrid, points: Sequence[TimingPoint], wanted_mps: float) -> list[float]:
     """The running times between a leg's points, as near to one speed as their windows allow."""
-    edges = stretch.edges_at([point.position_m for point in points])
-    return np.diff(stretch.drive(wanted_mps).time_s[edges]).tolist()
+    edges = grid.edges_at([point.position_m for point in points])
+    return np.diff(grid.drive(wanted_mps).time_s[edges]).tolist()

@@ -12,7 +12,7 @@ from ..physics.line import Array
 from .drivers import Drive, Objective
 from .drivers.optimal import plans
 from .drivers.problem import RunProblem, Span
-from .drivers.stretch import PUNCTUAL_S, Stretch
+from .drivers.run_grid import PUNCTUAL_S, RunGrid
 from .feasibility import require_feasible
 from .journey import Journey
 
@@ -164,8 +164,8 @@ def _least_energy(
                 if start <= a and b <= arrival
             ]
             due = points[arrival]._replace(latest_s=last_chance_s[arrival])
-            stretch = Stretch.joined(journey.stretches[first : leg + 1])
-            problem = RunProblem(stretch, objective, [*points[start:arrival], due], spans)
+            grid = RunGrid.joined(journey.stretches[first : leg + 1])
+            problem = RunProblem(grid, objective, [*points[start:arrival], due], spans)
             if (found := next(plans(problem), None)) is None:
                 raise SolverError(
                     f"The solvers could not share out the slack from {points[start]} to {due}. "

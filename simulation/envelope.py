@@ -8,7 +8,7 @@ from ..physics import Leg
 from ..physics.braking import braking_curve
 from ..physics.forces import GRAVITY, LEVEL, adhesion, max_brake, resistance_slope
 from ..physics.line import Array
-from ..planning.sets.survey import lowest_limits
+from ..planning.sets.speed_bounds import lowest_limits
 from .bounds import bounds_of, extreme
 from .settings import Settings
 

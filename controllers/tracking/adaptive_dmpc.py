@@ -118,7 +118,7 @@ class AdaptiveDmpc:
         train, terms, span = task.leg.train, task.spacing.terms, settings.horizon * cycles
         rear, behind = np.full((2, span + 1), 1e9), np.zeros((2, span + 1))
         behind_weight = 0.0
-        # The leader heeds its plan alone, and so does a train that has leeway.
+        # The leader heeds its plan alone, and so does a train that has tolerance.
         if seen.ahead is not None and not task.may_stray:
             rear = neighbour_motion(task, seen, span)
             rear[0] -= task.length_m(task.index - 1)

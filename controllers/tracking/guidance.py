@@ -1,8 +1,8 @@
 """Where a train should be over the next few seconds, and the force that keeps it there.
 
 The leader's target is the plan. A follower's is the forecast of the train ahead, less the wanted
-gap. A train with leeway follows its own `Replanner` instead, for as long as the train ahead keeps
-within its leeway too. Far from its place, a train is led back gently and under the limits, so that
+gap. A train with a tracking tolerance follows its own `Replanner` instead, while the train ahead
+keeps within its own. Far from its place, a train is led back gently and under the limits, so that
 a controller only ever sees a small error.
 """
 
@@ -28,9 +28,9 @@ _NEAR_M = 0.5  # An error up to this is the controller's to remove; the rest is 
 _SETTLING_S = 2.5  # An error of 1 m makes a controller run about 1 / this faster than its target.
 _BRISK_SHARE, _SLOW_MPS = 0.4, 10.0
 _STOPPING_SHARE = 0.8  # Of the plan's last braking, for a train that is still closing up.
-# A train ahead may leave its leeway by the first distance. The second further, it is followed.
+# A train ahead may leave its tolerance by the first distance. The second further, it is followed.
 _TOLERATED_M, _TAKING_OVER_M = 4.0, 8.0
-_PLAN_SHARE, _STRAYING_M = 0.5, 0.7
+_PLAN_SHARE, _DEVIATION_M = 0.5, 0.7
 _REACTIONS = 2.0  # One is what protection allows for, and the other is for the controller.
 
 
@@ -137,13 +137,13 @@ def _along_plan(target: Records, plan: Array, cycle: float, now: int) -> None:
 
 @kernel
 def _plans_share(ahead: Array, plan: Array, cycle: float, now: int, offset: float) -> float:
-    """How much of its small strayings from the plan a train is not followed in.
+    """How much of its small deviations from the plan a train is not followed in.
 
     At a constant gap, any controller that copies them in full after a delay passes them on larger.
     """
     place, speed = planned(plan, cycle, now)
     first, faster = ahead[0, 0] + offset - place, ahead[1, 0] - speed
-    return _PLAN_SHARE * math.exp(-((first / _STRAYING_M) ** 4) - (faster / OFF_PLAN_MPS) ** 2)
+    return _PLAN_SHARE * math.exp(-((first / _DEVIATION_M) ** 4) - (faster / OFF_PLAN_MPS) ** 2)
 
 
 @kernel
@@ -166,7 +166,7 @@ def _at_wanted_gap(
 def _at_planned_gap(
     target: Records, bearings: Records, forecast: Array, sent: int, its_plan: Array, now: int
 ) -> None:
-    """Move a train's own plan along with the straying of the train ahead from its plan."""
+    """Move a train's own plan along with the deviation of the train ahead from its plan."""
     own = bearings[0]
     ahead = extend(forecast, sent, its_plan, own.cycle, now, len(target) - 1)
     followed = 1 - _plans_share(ahead, its_plan, own.cycle, now, 0.0)
@@ -180,18 +180,18 @@ def _at_planned_gap(
 @kernel
 def _within_window(
     target: Records, bearings: Records, forecast: Array, sent: int, its_plan: Array, now: int,
-    leeway: Array,
+    tolerance: Array,
 ) -> bool:  # fmt: skip
-    """Follow the train ahead only as far as it leaves its leeway. Returns whether it is within."""
+    """Follow the train ahead only as far as it leaves its tolerance. True if it is within."""
     own = bearings[0]
     ahead = extend(forecast, sent, its_plan, own.cycle, now, len(target) - 1)
-    beyond = excess(its_plan, leeway, own.cycle, now, own.braking, ahead[0, 0], ahead[1, 0], 1.0)
+    beyond = excess(its_plan, tolerance, own.cycle, now, own.braking, ahead[0, 0], ahead[1, 0], 1.0)
     followed = 1 - math.exp(-((max(abs(beyond) - _TOLERATED_M, 0.0) / _TAKING_OVER_M) ** 2))
     for step, row in enumerate(target):
         place, speed = planned(its_plan, own.cycle, now + step)
-        lag, lead = leeway[min(now + step, len(leeway) - 1)]
-        stray = ahead[0, step] - place
-        row.position += followed * (stray - min(max(stray, -lag), lead))
+        lag, lead = tolerance[min(now + step, len(tolerance) - 1)]
+        deviation = ahead[0, step] - place
+        row.position += followed * (deviation - min(max(deviation, -lag), lead))
         row.speed += followed * (matching_speed(row.speed, ahead[1, step], speed) - row.speed)
         row.furthest = ahead[0, step] - own.ahead_length - own.margin
     return followed == 0

@@ -1,7 +1,7 @@
 """A run that keeps a plan's phases, place by place, and gives up its clock.
 
 The train pulls where the plan pulls, coasts where the plan coasts, and meets each braking at
-whatever time it gets there. One number, its haste, raises or lowers the speed that it pulls up to.
+whatever time it gets there. A speed factor raises or lowers the speed that it pulls up to.
 """
 
 import math
@@ -20,7 +20,7 @@ from .interface import Task
 
 SLOW_MPS = 1.5
 """Below this planned speed, the train moves as the plan does."""
-_BRAKING_HASTE = -0.15  # At this haste a train brakes rather than run faster than its plan.
+_BRAKING_FACTOR = -0.15  # At this speed factor a train brakes rather than run faster than its plan.
 _SETTLING_S = 2.0
 _GENTLE_MPS2 = 0.15  # Any pull or braking that the plan does not have is this gentle.
 _USED_SHARE = 0.99
@@ -98,7 +98,7 @@ def _mark_phases(
 
 
 @lean_kernel
-def advance(outset: Outset, pace: Pace, haste: float, duration: float) -> Pace:
+def advance(outset: Outset, pace: Pace, factor: float, duration: float) -> Pace:
     model, way, cycle = outset.model, outset.way, outset.cycle
     at, position, speed, effort, topped = pace
     point = way[min(int(at), len(way) - 1)]
@@ -115,17 +115,17 @@ def advance(outset: Outset, pace: Pace, haste: float, duration: float) -> Pace:
 
     wanted = 0.0
     if point.pulls:
-        scale, top = 1 + max(haste, 0.0), point.top * (1 + haste)
+        scale, top = 1 + max(factor, 0.0), point.top * (1 + factor)
         aims = min(scale * planned_mps, top), min(scale * next_mps, top)
         wanted, topped = _towards(speed, *aims, duration) - coasting, False
     elif not (topped or point.brakes):
-        short = planned_mps * (1 + haste) - speed
+        short = planned_mps * (1 + factor) - speed
         topped = short <= 0
         wanted = 0.0 if topped else min(short / _SETTLING_S + 0.02, _GENTLE_MPS2)
     # It never crawls, however much time it has to lose.
     wanted = max(wanted, _towards(speed, planned_mps / 2, next_mps / 2, duration) - coasting, 0.0)
-    if haste < 0:
-        scale = _BRAKING_HASTE / haste
+    if factor < 0:
+        scale = _BRAKING_FACTOR / factor
         held = _towards(speed, scale * planned_mps, scale * next_mps, duration) - coasting
         wanted = min(wanted, max(held, -_GENTLE_MPS2))
     wanted = min(wanted, _towards(speed, highest, next_highest, duration) - coasting)

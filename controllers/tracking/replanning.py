@@ -2,7 +2,7 @@
 
 The plan suits the model. A train that rolls better would have to brake to keep to it, and one that
 rolls worse to pull where it should coast. So the train goes by `pacing` instead. Every few seconds,
-bisection finds the haste with which it stays within its leeway and arrives on time.
+bisection finds the speed factor with which it stays within its tolerance and arrives on time.
 """
 
 import numpy as np
@@ -19,14 +19,14 @@ from .interface import Observation, Task
 from .pacing import SLOW_MPS, Outset, Pace, advance, locate, waypoints
 
 _INTERVAL_S, _STEP_S, _MOST_STEPS = 3.0, 1.0, 1200  # Between two searches, and within one.
-_LEAST_HASTE, _MOST_HASTE, _HALVINGS = -0.2, 0.3, 12
-_AMENDING_HASTE = 0.05  # What a train that has coasted behind its plan counts on, to catch up.
+_LEAST_FACTOR, _MOST_FACTOR, _HALVINGS = -0.2, 0.3, 12
+_AMENDING_FACTOR = 0.05  # What a train that has coasted behind its plan counts on, to catch up.
 _JERK_SHARE = 0.95
 # A train coasts on if it will arrive within this many seconds, plus a share of the time left.
 _LATE_S, _LATE_SHARE, _EARLY_S, _EARLY_SHARE = 0.9, 0.004, 1.0, 0.02
 _ON_TIME_S = 0.1
 _WORTHWHILE_S = 0.3  # Just before the stop, no effort changes the arrival by as much as this.
-# A search aims within the first share of the leeway, and a train coasts on within the second.
+# A search aims within the first share of the tolerance, and a train coasts on within the second.
 _AIMED_SHARE, _COASTED_SHARE = 0.85, 0.95
 _GRACE_M, _RETURNING_S = 0.5, 15.0  # A train that is outside has about this long to return.
 _LEARNING_S = 30.0  # The model's resistance counts for as much as this long a run.
@@ -42,7 +42,7 @@ class Progress(Record):
     speed: float
     effort: float
     topped: bool
-    haste: float
+    factor: float
     search_due: int
     by_felt: float
     by_force: float
@@ -84,24 +84,27 @@ def braking_mps2(models: Records) -> float:
 
 @lean_kernel
 def excess(
-    plan: Array, leeway: Array, cycle: float, now: int, braking: float,
+    plan: Array, tolerance: Array, cycle: float, now: int, braking: float,
     position: float, speed: float, share: float,
 ) -> float:  # fmt: skip
-    """How far a train is ahead of a `share` of its leeway, or behind it (negative).
+    """How far a train is ahead of a `share` of its tolerance, or behind it (negative).
 
     The place at which it could stop counts as well, since the safe distance depends on it.
     """
     place, pace = planned(plan, cycle, now)
-    behind, ahead = leeway[min(now, len(leeway) - 1)]
-    stray = position - place
-    stopping = stray + braking_distance(speed, braking, pace)
-    over, under = max(stray, stopping) - share * ahead, min(stray, stopping) + share * behind
+    behind, ahead = tolerance[min(now, len(tolerance) - 1)]
+    deviation = position - place
+    stopping = deviation + braking_distance(speed, braking, pace)
+    over, under = (
+        max(deviation, stopping) - share * ahead,
+        min(deviation, stopping) + share * behind,
+    )
     return max(over, 0.0) if over > -under else min(under, 0.0)
 
 
 @kernel
 def _replan(
-    target: Records, progresses: Records, way: Records, plan: Array, leeway: Array,
+    target: Records, progresses: Records, way: Records, plan: Array, tolerance: Array,
     models: Records, track: Track, easing: Easing, now: int,
     position: float, speed: float, force: float, most: float,
     gain: float, disturbance: float, free: bool,
@@ -115,7 +118,7 @@ def _replan(
     later = Outset(*known, 0.0, drag)
     pace = Pace(so_far.at, so_far.position, so_far.speed, so_far.effort, so_far.topped)
     for _ in range(so_far.now, now):  # Cycles in which the controller was not asked.
-        pace = advance(soon, pace, so_far.haste, cycle)
+        pace = advance(soon, pace, so_far.factor, cycle)
     near = abs(position - pace.position) < _NEAR_M and abs(speed - pace.speed) < _NEAR_MPS
     point = way[min(int(pace.at), len(way) - 1)]
     coasts = pace.effort == 0 or not (point.pulls or point.brakes)
@@ -124,12 +127,14 @@ def _replan(
         at = locate(way, pace.at, position, cycle)
         pace = Pace(at, position, speed, pace.effort, pace.topped)
     if now >= so_far.search_due:
-        so_far.haste, topped = _search(later, plan, leeway, now, so_far.braking, pace, so_far.haste)
+        so_far.factor, topped = _search(
+            later, plan, tolerance, now, so_far.braking, pace, so_far.factor
+        )
         so_far.search_due = now + max(round(_INTERVAL_S / cycle), 1)
         pace = Pace(pace.at, pace.position, pace.speed, pace.effort, topped)
     for step, row in enumerate(target):
         row.position, row.speed, row.furthest = pace.position, pace.speed, np.inf
-        pace = advance(soon, pace, so_far.haste, cycle)
+        pace = advance(soon, pace, so_far.factor, cycle)
         if step == 0:
             so_far.at, so_far.position, so_far.speed, so_far.effort, so_far.topped = pace
             so_far.now = now + 1
@@ -154,28 +159,34 @@ def _learn(
 
 @kernel
 def _search(
-    outset: Outset, plan: Array, leeway: Array, now: int, braking: float, pace: Pace, haste: float
+    outset: Outset,
+    plan: Array,
+    tolerance: Array,
+    now: int,
+    braking: float,
+    pace: Pace,
+    factor: float,
 ) -> tuple[float, bool]:
-    """The haste, and whether to go without more speed until the plan pulls again.
+    """The speed factor, and whether to go without more speed until the plan pulls again.
 
-    A trial ends where it first leaves the leeway. So if no haste suits the whole run, the search
-    ends at the one that just touches the first bound in its way, like a taut string.
+    A trial ends where it first leaves the tolerance. So if no factor suits the whole run, the
+    search ends at the one that just touches the first bound in its way, like a taut string.
     """
     left_s = max(len(outset.way) - 1 - pace.at, 0.0) * outset.cycle
     pulls = outset.way[min(int(pace.at), len(outset.way) - 1)].pulls
     aimed_s = 0.0 if pulls else _LATE_SHARE * left_s / 2
     trial = Pace(pace.at, pace.position, pace.speed, pace.effort, not pulls)
-    haste = haste if pulls else 0.0
-    as_is_s = late_s = _lateness(outset, plan, leeway, now, braking, trial, haste, not pulls)
+    factor = factor if pulls else 0.0
+    as_is_s = late_s = _lateness(outset, plan, tolerance, now, braking, trial, factor, not pulls)
     in_time = -_EARLY_S - _EARLY_SHARE * left_s <= as_is_s <= _LATE_S + _LATE_SHARE * left_s
     if abs(as_is_s) < _ON_TIME_S or (in_time and not pulls):
-        return haste, not pulls
-    low, high = _LEAST_HASTE, _MOST_HASTE
+        return factor, not pulls
+    low, high = _LEAST_FACTOR, _MOST_FACTOR
     trial = Pace(pace.at, pace.position, pace.speed, pace.effort, False)
     for _ in range(_HALVINGS):
-        haste = (low + high) / 2
-        late_s = _lateness(outset, plan, leeway, now, braking, trial, haste, False)
-        low, high = (haste, high) if late_s > aimed_s else (low, haste)
+        factor = (low + high) / 2
+        late_s = _lateness(outset, plan, tolerance, now, braking, trial, factor, False)
+        low, high = (factor, high) if late_s > aimed_s else (low, factor)
     if not pulls and abs(late_s - as_is_s) < _WORTHWHILE_S:
         return 0.0, True
     return (low + high) / 2, False
@@ -183,26 +194,26 @@ def _search(
 
 @kernel
 def _lateness(
-    outset: Outset, plan: Array, leeway: Array, now: int, braking: float,
-    pace: Pace, haste: float, coasting: bool,
+    outset: Outset, plan: Array, tolerance: Array, now: int, braking: float,
+    pace: Pace, factor: float, coasting: bool,
 ) -> float:  # fmt: skip
-    """How late the train arrives. Infinite, of either sign, if it leaves its leeway first.
+    """How late the train arrives. Infinite, of either sign, if it leaves its tolerance first.
 
     A `coasting` train is on time if it can make amends from the plan's next pull on.
     """
     way, cycle = outset.way, outset.cycle
     cycles, share = max(round(_STEP_S / cycle), 1), _COASTED_SHARE if coasting else _AIMED_SHARE
-    grace = abs(excess(plan, leeway, cycle, now, braking, pace.position, pace.speed, share))
+    grace = abs(excess(plan, tolerance, cycle, now, braking, pace.position, pace.speed, share))
     amending = False
     for _ in range(_MOST_STEPS):
         if pace.at >= len(way) - 1:
             break
         if coasting and way[int(pace.at)].pulls:
-            amending, haste = True, _AMENDING_HASTE
+            amending, factor = True, _AMENDING_FACTOR
         if amending and pace.at >= now:
             return 0.0
-        pace, now = advance(outset, pace, haste, cycles * cycle), now + cycles
-        beyond = excess(plan, leeway, cycle, now, braking, pace.position, pace.speed, share)
+        pace, now = advance(outset, pace, factor, cycles * cycle), now + cycles
+        beyond = excess(plan, tolerance, cycle, now, braking, pace.position, pace.speed, share)
         grace *= 1 - cycles * cycle / _RETURNING_S
         if (-beyond if amending else abs(beyond)) > grace + _GRACE_M:
             return -beyond * np.inf

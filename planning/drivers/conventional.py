@@ -7,7 +7,7 @@ import numpy as np
 
 from ...physics import Leg, Trajectory
 from .driver import Drive, Driver, Objective
-from .stretch import EXACT_S, Stretch, is_punctual, on_time
+from .run_grid import EXACT_S, RunGrid, is_punctual, on_time
 
 _FIRST_SPEEDS, _REFINEMENTS = 8, 4
 
@@ -25,7 +25,7 @@ def cruise(leg: Leg) -> Driver:
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        return Drive(steady_run(Stretch.of(leg, (), scheduled_s), scheduled_s))
+        return Drive(steady_run(RunGrid.of(leg, (), scheduled_s), scheduled_s))
 
     return drive
 
@@ -38,23 +38,23 @@ def hold_coast(leg: Leg, objective: Objective = "traction") -> Driver:
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        return Drive(hold_coast_run(Stretch.of(leg, (), scheduled_s), objective, scheduled_s))
+        return Drive(hold_coast_run(RunGrid.of(leg, (), scheduled_s), objective, scheduled_s))
 
     return drive
 
 
-def steady_run(stretch: Stretch, scheduled_s: float) -> Trajectory:
-    mean_mps = float(np.ptp(stretch.cells.edges)) / scheduled_s
-    return on_time(lambda up: stretch.drive(mean_mps * math.exp(min(up, 20))), scheduled_s, 0.1)
+def steady_run(grid: RunGrid, scheduled_s: float) -> Trajectory:
+    mean_mps = float(np.ptp(grid.cells.edges)) / scheduled_s
+    return on_time(lambda up: grid.drive(mean_mps * math.exp(min(up, 20))), scheduled_s, 0.1)
 
 
-def hold_coast_run(stretch: Stretch, objective: Objective, scheduled_s: float) -> Trajectory:
-    edges = stretch.cells.edges
+def hold_coast_run(grid: RunGrid, objective: Objective, scheduled_s: float) -> Trajectory:
+    edges = grid.cells.edges
     mean_mps, shares = float(np.ptp(edges)) / scheduled_s, (edges - edges[0]) / np.ptp(edges)
 
     def run(hold_mps: float, held_share: float = 1.0, top_mps: float = math.inf) -> Trajectory:
         handle = np.clip((held_share - shares[:-1]) / np.diff(shares), 0, 1)
-        return stretch.drive(hold_mps, brake_above_mps=top_mps, handle=handle)
+        return grid.drive(hold_mps, brake_above_mps=top_mps, handle=handle)
 
     @cache
     def holding(hold_mps: float) -> Trajectory:
@@ -64,7 +64,7 @@ def hold_coast_run(stretch: Stretch, objective: Objective, scheduled_s: float) -
         """A hair of lateness saves energy, so the search would favour it."""
         if not is_punctual(trip, scheduled_s):
             return True, math.inf
-        return trip.time_s[-1] > scheduled_s + EXACT_S, stretch.energy_j(trip, objective)
+        return trip.time_s[-1] > scheduled_s + EXACT_S, grid.energy_j(trip, objective)
 
     def scaled(up: float) -> float:
         return mean_mps * math.exp(min(max(up, -8), 20))
@@ -73,11 +73,11 @@ def hold_coast_run(stretch: Stretch, objective: Objective, scheduled_s: float) -
     slowest = on_time(lambda up: run(scaled(up)), scheduled_s, 0.1)
     held = slowest.speed_mps[1:][slowest.force_n[:-1] > 0]
     lowest_mps = np.median(held) if len(held) else mean_mps / 4
-    speeds = np.geomspace(lowest_mps, stretch.fastest.max(), _FIRST_SPEEDS + 1)
+    speeds = np.geomspace(lowest_mps, grid.fastest.max(), _FIRST_SPEEDS + 1)
     best, ratio = min(speeds[1:], key=lambda speed: cost(holding(speed))), speeds[1] / speeds[0]
     for _ in range(_REFINEMENTS):
         ratio = math.sqrt(ratio)
         best = min(best, best / ratio, best * ratio, key=lambda speed: cost(holding(speed)))
     # Where even a crawl would roll in early, the brake must hold the train back.
     braked = on_time(lambda up: run(scaled(up) / 4, top_mps=scaled(up)), scheduled_s, 0.1)
-    return min(holding(best), slowest, braked, steady_run(stretch, scheduled_s), key=cost)
+    return min(holding(best), slowest, braked, steady_run(grid, scheduled_s), key=cost)

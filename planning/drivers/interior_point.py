@@ -58,7 +58,7 @@ def solve(
             if not np.isfinite(gap):
                 return None
             if rows.is_solved(at, price, gap):
-                inertia = float(problem.stretch.model.inertia)
+                inertia = float(problem.grid.model.inertia)
                 return RunPlan(np.sqrt(at.squared), inertia * float(at.spent.sum()), at.times)
             stiffness = price / slack
             try:
@@ -93,14 +93,14 @@ class _Constraints:
     """All constraints in one vector: a `Bound` at a time for the cells, and then those on time.
 
     A constraint on time is `least + clock @ times`. The first ones add the running time between
-    two timing points, as a `part` of the stretch.
+    two timing points, as a `part` of the grid.
     """
 
     def __init__(self, problem: RunProblem) -> None:
         self.problem, self.edges = problem, problem.point_edges
         self.lowest, self.highest = problem.squared_bounds
         self.free = self.lowest < self.highest
-        self.rates = exchange_rates(problem.stretch.model, problem.objective)
+        self.rates = exchange_rates(problem.grid.model, problem.objective)
         self.split = len(Bound) * len(problem.lengths)
 
         count, (earliest, latest) = len(problem.points), problem.time_bounds
@@ -122,7 +122,7 @@ class _Constraints:
         self.values = np.empty(len(weights))
         self.slopes = np.zeros((2, len(Bound), len(problem.lengths)))
         self.slopes[1, _SPEEDS] = np.outer([1, -1], self.free[1:])
-        self.time_price = problem.price_w / float(problem.stretch.model.inertia) * unit[-1]
+        self.time_price = problem.price_w / float(problem.grid.model.inertia) * unit[-1]
 
     def of_cells(self, vector: Array) -> Array:
         return vector[: self.split].reshape(len(Bound), -1)
@@ -132,14 +132,12 @@ class _Constraints:
 
     def linearise(self, at: _Unknowns) -> None:
         """Set `values`, their `slopes` by each cell's entry and exit, and those of its time."""
-        stretch, lengths, cells = (
-            self.problem.stretch,
+        grid, lengths, cells = (
+            self.problem.grid,
             self.problem.lengths,
             self.of_cells(self.values),
         )
-        _forces(
-            stretch.model, lengths, stretch.grounds, at.squared, *self.rates, cells, self.slopes
-        )
+        _forces(grid.model, lengths, grid.grounds, at.squared, *self.rates, cells, self.slopes)
         cells[_SPENT] -= at.spent
         margins = [at.squared - self.highest, self.lowest - at.squared]
         cells[_SPEEDS] = np.where(self.free, margins, -1.0)[:, 1:]

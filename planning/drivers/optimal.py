@@ -10,7 +10,7 @@ from ...physics.errors import SolverError
 from . import interior_point
 from .driver import Drive, Driver, Objective
 from .problem import RunPlan, RunProblem, exchange_rates
-from .stretch import PUNCTUAL_S, Stretch, splice
+from .run_grid import PUNCTUAL_S, RunGrid, splice
 
 _MARGIN_S = 5e-4  # So that the solver's tolerance does not make a train late.
 _SPEED_SLIP_MPS = 0.01
@@ -27,9 +27,9 @@ def optimal(
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        stretch = Stretch.of(leg, passing, scheduled_s)
+        grid = RunGrid.of(leg, passing, scheduled_s)
         arrival = TimingPoint(leg.end_m, scheduled_s - _MARGIN_S, scheduled_s - _MARGIN_S)
-        problem = RunProblem(stretch, objective, [TimingPoint(leg.start_m), *passing, arrival])
+        problem = RunProblem(grid, objective, [TimingPoint(leg.start_m), *passing, arrival])
         if (found := least_energy_run(problem)) is None:
             remedy = "Try a slightly different timetable."
             if passing:
@@ -45,13 +45,13 @@ def optimal(
 
 def least_energy_run(problem: RunProblem) -> tuple[str, Trajectory] | None:
     """The first solver whose plan for a leg can be driven within its windows, and that run."""
-    flat_out = problem.stretch.drive(np.inf)
+    flat_out = problem.grid.drive(np.inf)
     unsolved = ("none", flat_out) if _keeps_windows(problem, flat_out) else None
     if unsolved and flat_out.time_s[-1] > problem.points[-1].latest_s - _MARGIN_S:
         return unsolved  # There is no time to spare.
     for solver, plan in plans(problem):
         # Near a stop, making up a hair by one point may leave no way to lose it by the next.
-        for run in (driven(problem, plan), problem.stretch.follow(plan.speeds_mps)):
+        for run in (driven(problem, plan), problem.grid.follow(plan.speeds_mps)):
             if _keeps_windows(problem, run):
                 return solver, run
     return unsolved
@@ -65,8 +65,8 @@ def plans(problem: RunProblem) -> Iterator[tuple[str, RunPlan]]:
         yield "interior point", quick
     from .programme import RunProgramme  # CasADi is slow to import.
 
-    stretch = problem.stretch
-    programme = RunProgramme(stretch.model, stretch.fastest.max(), problem.objective)
+    grid = problem.grid
+    programme = RunProgramme(grid.model, grid.fastest.max(), problem.objective)
     for cautious in (False, True):
         if plan := programme.plan(problem, cautious):
             yield "IPOPT", plan
@@ -82,9 +82,9 @@ def _waits_on_the_move(problem: RunProblem, plan: RunPlan) -> bool:
 
 def driven(problem: RunProblem, plan: RunPlan) -> Trajectory:
     """A plan's forces are not quite the true ones: make up for that by each timing point."""
-    stretch, run = problem.stretch, problem.stretch.drive(np.inf)
+    grid, run = problem.grid, problem.grid.drive(np.inf)
     for (first, last), point in zip(pairwise(problem.point_edges), problem.points[1:], strict=True):
-        part, speeds = stretch.between(first, last), plan.speeds_mps[first : last + 1]
+        part, speeds = grid.between(first, last), plan.speeds_mps[first : last + 1]
         entry_mps, start_s = float(run.speed_mps[first]), float(run.time_s[first])
         wanted_s = start_s + part.follow(speeds, entry_mps).time_s[-1]
         allowed_s = min(max(wanted_s, point.earliest_s), point.latest_s) - start_s

@@ -1,4 +1,4 @@
-"""The least-energy run over a stretch, as both of its solvers take it.
+"""The least-energy run over a `RunGrid`, as both of its solvers take it.
 
 The unknowns are the squared speed at each edge, the energy spent in each cell and the time at each
 timing point. In them time is convex, and Newton's law is almost linear.
@@ -16,7 +16,7 @@ from ...physics import InputError, TimingPoint
 from ...physics.forces import Model
 from ...physics.line import Array
 from .driver import Objective
-from .stretch import Stretch
+from .run_grid import RunGrid
 
 # Where time is to spare many runs cost the same. A trace of drag picks the steadiest of them.
 # Ten times as much would bend a long descent's run, which needs almost no energy.
@@ -44,13 +44,13 @@ class RunPlan:
 
 @dataclass(frozen=True, eq=False)
 class RunProblem:
-    """The stretch begins at the first of `points`, at its earliest time, and ends at the last.
+    """The grid begins at the first of `points`, at its earliest time, and ends at the last.
 
     Where the run goes on beyond, `price_w` is what a second's delay at the last point costs, and
     `exit_worth` what a joule of kinetic energy there saves.
     """
 
-    stretch: Stretch
+    grid: RunGrid
     objective: Objective
     points: Sequence[TimingPoint]
     spans: Sequence[Span] = ()
@@ -60,18 +60,18 @@ class RunProblem:
 
     @cached_property
     def lengths(self) -> Array:
-        return np.diff(self.stretch.cells.edges)
+        return np.diff(self.grid.cells.edges)
 
     @cached_property
     def point_edges(self) -> NDArray[np.intp]:
-        return self.stretch.edges_at([point.position_m for point in self.points])
+        return self.grid.edges_at([point.position_m for point in self.points])
 
     @cached_property
     def squared_bounds(self) -> tuple[Array, Array]:
         """They are equal only where the speed is given: at the entry and at a stop."""
-        highest = self.stretch.cells.ceiling**2
+        highest = self.grid.cells.ceiling**2
         # Relative to what can be reached, which is very little in the first cells from rest.
-        lowest = (_SLOWEST * np.minimum(self.stretch.fastest, self.stretch.cells.ceiling)) ** 2
+        lowest = (_SLOWEST * np.minimum(self.grid.fastest, self.grid.cells.ceiling)) ** 2
         for point, edge in zip(self.points, self.point_edges, strict=True):
             highest[edge] = min(highest[edge], point.greatest_mps**2)
             lowest[edge] = max(lowest[edge], point.least_mps**2)
@@ -89,14 +89,14 @@ class RunProblem:
     @cached_property
     def speed_costs(self) -> Array:
         """The cost of each edge's squared speed, in J/kg."""
-        costs = np.append(0.0, self.lengths) * _STEADYING_MPS2 / self.stretch.fastest.max() ** 2
+        costs = np.append(0.0, self.lengths) * _STEADYING_MPS2 / self.grid.fastest.max() ** 2
         costs[-1] -= self.exit_worth / 2
         return costs
 
     @cached_property
     def guess_mps(self) -> Array:
         """The fastest run, slowed evenly until it takes about the time allowed."""
-        fastest, edges = np.append(self.entry_mps, self.stretch.fastest[1:]), self.point_edges
+        fastest, edges = np.append(self.entry_mps, self.grid.fastest[1:]), self.point_edges
         standing_s = sum(least_s for a, b, least_s in self.spans if edges[a] == edges[b])
         allowed_s = self.points[-1].latest_s - self.points[0].earliest_s - standing_s
         return fastest * cell_times(self.lengths, fastest).sum() / allowed_s

@@ -21,7 +21,7 @@ from ...physics.symbolic import Expression
 from ...physics.track import GroundRecord
 from .driver import Objective
 from .problem import RunPlan, RunProblem, exchange_rates
-from .stretch import Stretch
+from .run_grid import RunGrid
 
 _FORCE_UNIT_MPS2 = 0.1  # Forces are divided by the inertia and by this, to be of order one.
 # Lateness is priced, not forbidden, since rounded force limits may put a time just out of reach.
@@ -64,9 +64,9 @@ class RunProgramme:
         """The plan for bare cells of open track, between two speeds."""
         grounds = GroundRecord.table(len(cells.grades), grade=cells.grades, powered=True)
         cells = cells._replace(ceiling=np.append(cells.ceiling[:-1], exit_mps))
-        stretch = Stretch(self._model, cells, guess_mps, np.zeros_like(guess_mps), grounds)
+        grid = RunGrid(self._model, cells, guess_mps, np.zeros_like(guess_mps), grounds)
         points = [TimingPoint(cells.edges[0]), TimingPoint(cells.edges[-1], 0, allowed_s, exit_mps)]
-        return self.plan(RunProblem(stretch, self._objective, points, entry_mps=entry_mps))
+        return self.plan(RunProblem(grid, self._objective, points, entry_mps=entry_mps))
 
     @interruptible()
     def plan(self, problem: RunProblem, cautious: bool = False) -> RunPlan | None:
@@ -127,7 +127,7 @@ class RunProgramme:
     ) -> list[Expression]:
         """What must not be positive in each cell."""
         model, unit_n = self._model, float(self._model.inertia) * _FORCE_UNIT_MPS2
-        columns: Any = (problem.stretch.grounds[name].astype(float) for name in Ground._fields)
+        columns: Any = (problem.grid.grounds[name].astype(float) for name in Ground._fields)
         ground = Ground._make(map(casadi.DM, columns))
         midway = casadi.sqrt((squared[1:] + squared[:-1]) / 2)
         rate = (squared[1:] - squared[:-1]) / (2 * problem.lengths)

@@ -12,7 +12,7 @@ from . import interior_point
 from .conventional import hold_coast_run
 from .driver import Drive, Driver, Objective
 from .problem import RunPlan, RunProblem, exchange_rates
-from .stretch import PUNCTUAL_S, Stretch, is_punctual, on_time, shifted, splice
+from .run_grid import PUNCTUAL_S, RunGrid, is_punctual, on_time, shifted, splice
 
 HORIZON_M = 6000.0
 _PLANS_PER_HORIZON = 5
@@ -35,19 +35,19 @@ def mpc(leg: Leg, objective: Objective = "traction", horizon_m: float = HORIZON_
 
     def drive(scheduled_s: float) -> Drive:
         leg.require_feasible(scheduled_s)
-        stretch = Stretch.of(leg, (), scheduled_s)
-        edges, last = stretch.cells.edges, len(stretch.grounds)
+        grid = RunGrid.of(leg, (), scheduled_s)
+        edges, last = grid.cells.edges, len(grid.grounds)
 
         def edge_after(edge: int, distance_m: float, least: int) -> int:
-            return min(max(int(stretch.edges_at(edges[edge] + distance_m)), edge + least), last)
+            return min(max(int(grid.edges_at(edges[edge] + distance_m)), edge + least), last)
 
-        run, here, failures = hold_coast_run(stretch, objective, scheduled_s), 0, []
+        run, here, failures = hold_coast_run(grid, objective, scheduled_s), 0, []
         end = last if scheduled_s - leg.fastest_s < PUNCTUAL_S else 0
         while end < last:  # Once the stop is in sight, planning again would change nothing.
-            end, rest = edge_after(here, horizon_m, 2), stretch.between(here, last)
+            end, rest = edge_after(here, horizon_m, 2), grid.between(here, last)
             present = rest.follow(run.speed_mps[here:], run.speed_mps[here])
-            outlook = _Outlook(rest, objective, present, end - here, scheduled_s - run.time_s[here])
-            way = outlook.replan()
+            preview = _Preview(rest, objective, present, end - here, scheduled_s - run.time_s[here])
+            way = preview.replan()
             failures.append(way is None)
             splice(run, here, way or present)
             here = edge_after(here, horizon_m / _PLANS_PER_HORIZON, 1)
@@ -57,10 +57,10 @@ def mpc(leg: Leg, objective: Objective = "traction", horizon_m: float = HORIZON_
 
 
 @dataclass(frozen=True, eq=False)
-class _Outlook:
+class _Preview:
     """The `rest` of the leg, the `present` way to drive it, and the edge at which sight ends."""
 
-    rest: Stretch
+    rest: RunGrid
     objective: Objective
     present: Trajectory
     end: int
@@ -136,5 +136,5 @@ class _Outlook:
         return self.rest.energy_j(way, self.objective)
 
     @cached_property
-    def _far(self) -> Stretch:
+    def _far(self) -> RunGrid:
         return self.rest.between(self.end, len(self.rest.grounds))

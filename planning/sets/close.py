@@ -18,7 +18,7 @@ from ...physics.line import Array
 from ..separation import Separation
 from .clearance import highest_speeds
 from .motion import Motion
-from .way import Way
+from .set_grid import SetGrid
 
 # Protection's advice keeps 0.2 s in hand, and a plan one buffer more. It aims for a second one.
 _IN_HAND_S, _BUFFER_S = 0.24, 0.04
@@ -61,31 +61,31 @@ class Planes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CloseRule:
-    """What keeps the follower on `way` safe behind the train ahead of it."""
+    """What keeps the follower on `grid` safe behind the train ahead of it."""
 
-    way: Way
+    grid: SetGrid
 
     @property
     def _separation(self) -> Separation:
-        return self.way.train_set.separations[self.way.trains[0] - 1]
+        return self.grid.train_set.separations[self.grid.trains[0] - 1]
 
     @cached_property
     def standing_room_m(self) -> float:
         """What protection leaves between the two at the stop, as far as a plan counts on it."""
-        train_set, follower = self.way.train_set, self.way.trains[0]
+        train_set, follower = self.grid.train_set, self.grid.trains[0]
         ahead_m, own_m = train_set.starts_m[follower - 1 : follower + 1] + train_set.leg.length_m
         leg = train_set.members[follower].leg
-        holding_n = resistance(leg.train.model, 0.0, self.way.grounds[0, -1])
+        holding_n = resistance(leg.train.model, 0.0, self.grid.grounds[0, -1])
         room_m = self._separation.room_m(own_m, 0.0, holding_n, ahead_m, 0.0)
         return min(float(room_m), _MOST_ROOM_M)
 
     def require_room(self) -> None:
         """Refuse a gap at which protection would not let the follower reach its place."""
         if self.standing_room_m < _LEAST_ROOM_M:
-            gap_m = self.way.train_set.spacing.gap_m
+            gap_m = self.grid.train_set.spacing.gap_m
             nearest_m = gap_m - self.standing_room_m
             raise InputError(
-                f"spacing.gap_m is {gap_m:g} m, but protection lets train {self.way.trains[0]} "
+                f"spacing.gap_m is {gap_m:g} m, but protection lets train {self.grid.trains[0]} "
                 f"come no nearer than {nearest_m:.1f} m to a standing train: the margin, and what "
                 f"it allows for errors. Give {nearest_m + 2 * _LEAST_ROOM_M:.1f} m or more, or "
                 "lower safety.margin_m."
@@ -97,7 +97,7 @@ class CloseRule:
         The rows of `states` are its distance, speed and force per kilogram, and the distance and
         speed of the train ahead.
         """
-        train_set, follower = self.way.train_set, self.way.trains[0]
+        train_set, follower = self.grid.train_set, self.grid.trains[0]
         distance_m, speed_mps, effort, ahead_m, ahead_mps = states
         ahead_start_m, start_m = train_set.starts_m[follower - 1 : follower + 1]
         force_n = effort * train_set.members[follower].leg.train.inertia_kg
@@ -191,11 +191,14 @@ class CloseRule:
 
     def _states(self, own: Motion, ahead: Motion, moments: Moments) -> tuple[Array, Array, Moments]:
         """Those of `spare_m`, the follower's acceleration, and the moments of the train ahead."""
-        train_set, follower = self.way.train_set, self.way.trains[0]
+        train_set, follower = self.grid.train_set, self.grid.trains[0]
         time_s, distance_m, speed_mps, rate = own.within(*moments)
         facing = Moments(*ahead.moments(time_s - self._separation.age_s))
         _, ahead_m, ahead_mps, _ = ahead.within(*facing)
-        model, ground = train_set.members[follower].leg.train.model, self.way.grounds[0, moments[0]]
+        model, ground = (
+            train_set.members[follower].leg.train.model,
+            self.grid.grounds[0, moments[0]],
+        )
         effort = (
             rate + resistance.py_func(model, speed_mps, ground.view(np.recarray)) / model.inertia
         )
@@ -205,9 +208,9 @@ class CloseRule:
         return np.array([distance_m, speed_mps, effort, ahead_m, ahead_mps]), rate, facing
 
 
-def staggered(ways: Sequence[Way], motions: Sequence[Motion]) -> list[Motion]:
+def staggered(grids: Sequence[SetGrid], motions: Sequence[Motion]) -> list[Motion]:
     """The motions, each put off until it is safe behind the one before."""
     found = [motions[0]]
-    for way, own in zip(ways[1:], motions[1:], strict=True):
-        found.append(CloseRule(way).behind(own, found[-1]))
+    for grid, own in zip(grids[1:], motions[1:], strict=True):
+        found.append(CloseRule(grid).behind(own, found[-1]))
     return found

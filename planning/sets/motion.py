@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...physics import Trajectory
 from ...physics.line import Array
 from ..plan import Plan
-from .survey import passing_times
+from .speed_bounds import passing_times
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,8 +19,8 @@ from .motion import Motion
 from .profiles import integrated
 from .retiming import require_whole_leg, running_time_s
 from .search import BREACH_M, PUNCTUAL_S, Search, Solution
+from .set_grid import SetGrid, grids_of
 from .train_set import TrainSet
-from .way import Way, ways_of
 
 _GROUP = 3  # Of a long elastic set, so many trains are planned together, behind the last so many.
 _SUPPLEMENT = 0.05
@@ -42,17 +42,17 @@ class SetPlanner:
             )
         self.objective: Objective = objective
         try:
-            self._ways = ways_of(train_set)
+            self._grids = grids_of(train_set)
         except InputError:
-            self._ways = ways_of(train_set := train_set.without_reserve())
+            self._grids = grids_of(train_set := train_set.without_reserve())
             warnings.warn(
                 f"Line {train_set.leg.line.name!r}: the gradients leave the set no reserve, so its "
                 "plan uses all of the traction and the brake, and the gaps may open.",
                 stacklevel=2,
             )
         if train_set.spacing.close:
-            for way in self._ways[1:]:
-                CloseRule(way).require_room()
+            for grid in self._grids[1:]:
+                CloseRule(grid).require_room()
         self.train_set = train_set
         self._optima: dict[float, Plan | None] = {}
 
@@ -67,9 +67,9 @@ class SetPlanner:
 
         Their times count from the departure.
         """
-        ways = ways_of(self.train_set, [point.position_m for point in passing])
-        found = Search(ways, self.objective, scheduled_s, passing=passing).solve()
-        return _sampled(ways, found.motions) if found and found.punctual else None
+        grids = grids_of(self.train_set, [point.position_m for point in passing])
+        found = Search(grids, self.objective, scheduled_s, passing=passing).solve()
+        return _sampled(grids, found.motions) if found and found.punctual else None
 
     def keeps(self, scheduled_s: float) -> bool:
         require_positive("The timetable", scheduled_s)
@@ -91,7 +91,7 @@ class SetPlanner:
     @property
     def is_plain(self) -> bool:
         """Whether all trains meet the same ground throughout, and are safe at any speed."""
-        grounds = np.concatenate([way.grounds.ravel() for way in self._ways])
+        grounds = np.concatenate([grid.grounds.ravel() for grid in self._grids])
         alike = (
             not (np.ptp(grounds["grade"]) or np.ptp(grounds["drag"])) and grounds["powered"].all()
         )
@@ -100,12 +100,12 @@ class SetPlanner:
     @property
     def is_hindered(self) -> bool:
         """Whether the safe distance keeps the set below the speeds that it could reach."""
-        return any(np.isfinite(way.paces).any() for way in self._ways)
+        return any(np.isfinite(grid.paces).any() for grid in self._grids)
 
     @property
     def slowdown(self) -> float:
         """The factor by which the safe distance lengthens the fastest run."""
-        return self.flat_out_s / max(way.free_s for way in self._ways)
+        return self.flat_out_s / max(grid.free_s for grid in self._grids)
 
     @property
     def hindrance(self) -> str:
@@ -113,12 +113,12 @@ class SetPlanner:
         spacing = self.train_set.spacing
         if self.slowdown < 1.02:
             return ""
-        way = min(self._ways, key=lambda way: way.paces.min())
-        at_m = self.train_set.leg.start_m + way.survey.edges[way.paces.argmin()]
+        grid = min(self._grids, key=lambda grid: grid.paces.min())
+        at_m = self.train_set.leg.start_m + grid.speed_bounds.edges[grid.paces.argmin()]
         key = "spacing.window_m" if spacing.window_m else "spacing.gap_m"
         return (
             f" With these brakes, {spacing.bounds_m[1]:g} m is a safe distance only up to "
-            f"about {3.6 * way.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the "
+            f"about {3.6 * grid.paces.min():.0f} km/h near {at_m:.0f} m: a wider {key} lets the "
             "set go faster, and so does spacing=close, which opens the gap with speed."
         )
 
@@ -126,7 +126,7 @@ class SetPlanner:
     def soonest(self) -> Plan:
         """The plan that takes the least time."""
         if found := self._soonest:
-            return _sampled(self._ways, found.motions)
+            return _sampled(self._grids, found.motions)
         return self._rigid("least time").soonest
 
     @property
@@ -139,15 +139,15 @@ class SetPlanner:
         Where they find no plan, the leader makes room for them. The set arrives with the run, or
         by `scheduled_s` if that is later. Where it cannot, it arrives as soon as it can.
         """
-        leg, ways = self.train_set.leg, self._ways
+        leg, grids = self.train_set.leg, self._grids
         require_whole_leg(leg, run)
         due_s, wish = max(scheduled_s or 0.0, running_time_s(run)), Motion.of_run(run, leg.length_m)
         # A close follower needs time after its leader has stopped, so all are planned together.
         found = None if self._is_close else self._in_turn(due_s, 1, wish)
-        if found is None and len(ways) > 1:
-            found = Search(ways, self.objective, due_s, wish).solve()
+        if found is None and len(grids) > 1:
+            found = Search(grids, self.objective, due_s, wish).solve()
         if found and found.punctual:
-            return _sampled(ways, found.motions)
+            return _sampled(grids, found.motions)
         return self.optimum(due_s) if self.keeps(due_s) else self.soonest
 
     def behind(self, follower: int, ahead: Plan) -> Plan | None:
@@ -168,7 +168,7 @@ class SetPlanner:
                 f"m: give that of train {follower - 1}, from {start_m:.0f} to "
                 f"{start_m + length_m:.0f} m."
             )
-        front, own = self._ways[follower - 1 : follower + 1]
+        front, own = self._grids[follower - 1 : follower + 1]
         given = (front, Motion.of_run(ahead, length_m))
         found = Search([own], self.objective, ahead.duration_s, ahead=given).solve()
         if not (found and found.punctual):
@@ -187,11 +187,11 @@ class SetPlanner:
         return self.train_set.spacing.close and not self.train_set.rigid
 
     def _in_turn(self, due_s: float, size: int, wish: Motion | None = None) -> Solution | None:
-        """A few ways at a time, at a cost that grows evenly with the set. None if any is late."""
-        ways, motions, work = self._ways, list[Motion](), 0.0
-        for first in range(0, len(ways), size):
-            ahead = (ways[first - 1], motions[-1]) if first else None
-            found = Search(ways[first : first + size], self.objective, due_s, wish, ahead).solve()
+        """A few grids at a time, at a cost that grows evenly with the set. None if any is late."""
+        grids, motions, work = self._grids, list[Motion](), 0.0
+        for first in range(0, len(grids), size):
+            ahead = (grids[first - 1], motions[-1]) if first else None
+            found = Search(grids[first : first + size], self.objective, due_s, wish, ahead).solve()
             if not (found and found.punctual):
                 return None
             motions, work = [*motions, *found.motions], work + found.work
@@ -205,7 +205,7 @@ class SetPlanner:
             # From the fastest solution, the bounds between the trains admit this timetable.
             found = self._soonest and self._together(scheduled_s, self._soonest.motions)
         if found and found.punctual:
-            return _sampled(self._ways, found.motions)
+            return _sampled(self._grids, found.motions)
         if scheduled_s < self.least_s + 1:
             return self.soonest
         return self._rigid(f"plan for {scheduled_s:g} s")._optimum(scheduled_s)
@@ -217,21 +217,23 @@ class SetPlanner:
     @cached_property
     def flat_out_s(self) -> float:
         """Less than the least time, by the jerk at least."""
-        return 0.999 * max(way.survey.duration_s(way.survey.speeds(np.inf)) for way in self._ways)
+        return 0.999 * max(
+            grid.speed_bounds.duration_s(grid.speed_bounds.speeds(np.inf)) for grid in self._grids
+        )
 
     def _together(self, due_s: float, start: Sequence[Motion] = ()) -> Solution | None:
-        ways, search = self._ways, Search(self._ways, self.objective, due_s)
+        grids, search = self._grids, Search(self._grids, self.objective, due_s)
         # Trains that meet the same line have the same optimum, and need no room to differ.
         if self._is_close:
             return search.solve(start)
-        if len(ways) > 1 and not start and all(way.is_like(ways[0]) for way in ways):
-            found = replace(search, ways=ways[:1]).solve()
+        if len(grids) > 1 and not start and all(grid.is_like(grids[0]) for grid in grids):
+            found = replace(search, grids=grids[:1]).solve()
             if (
                 found
-                and search.breaches_m(motions := [*found.motions] * len(ways)).max() <= BREACH_M
+                and search.breaches_m(motions := [*found.motions] * len(grids)).max() <= BREACH_M
             ):
                 return found._replace(motions=motions)
-        if len(ways) > 2 * _GROUP and not start and due_s > self.flat_out_s:
+        if len(grids) > 2 * _GROUP and not start and due_s > self.flat_out_s:
             return self._in_turn(due_s, _GROUP) or search.solve()
         return search.solve(start)
 
@@ -255,16 +257,16 @@ def lengthened_s(least_s: float) -> float:
     return float(math.ceil(least_s * (1 + _SUPPLEMENT)))
 
 
-def _sampled(ways: Sequence[Way], motions: Sequence[Motion], samples: int = 0) -> Plan:
+def _sampled(grids: Sequence[SetGrid], motions: Sequence[Motion], samples: int = 0) -> Plan:
     """A sample a cycle, scaled to the exact distance."""
-    train_set = ways[0].train_set
+    train_set = grids[0].train_set
     cycle_s, end_s = train_set.cycle_s, max(motion.clock_s[-1] for motion in motions)
     samples = samples or max(math.ceil((end_s - PUNCTUAL_S) / cycle_s), 2) + 1
     # A train that is a trifle late is that much quicker, so as to be at rest in the last sample.
     time_s = np.linspace(0.0, max(end_s, (samples - 1) * cycle_s), samples)
     plans = []
-    for way, motion in zip(ways, motions, strict=True):
-        speeds = way.speeds_in_time(motion, time_s)
-        speeds *= way.distance_m[-1] / (speeds.sum() * cycle_s)
-        plans.append(integrated(speeds, train_set.starts_m[way.trains[0]], cycle_s))
+    for grid, motion in zip(grids, motions, strict=True):
+        speeds = grid.speeds_in_time(motion, time_s)
+        speeds *= grid.distance_m[-1] / (speeds.sum() * cycle_s)
+        plans.append(integrated(speeds, train_set.starts_m[grid.trains[0]], cycle_s))
     return replace(plans[0], followers=tuple(plans[1:]))

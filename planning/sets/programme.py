@@ -16,8 +16,8 @@ from ..drivers.programme import CAUTIOUS, IPOPT
 from .clearance import Clearance
 from .close import Planes
 from .motion import Motion
-from .run import Run
-from .way import Way
+from .run import SymbolicRun
+from .set_grid import SetGrid
 
 _COST_UNIT_MPS2 = 0.1  # Against this force over a mean cell, each knot costs about one.
 # Where time is to spare many runs cost the same. A trace of drag picks the steadiest of them.
@@ -32,9 +32,9 @@ _IPOPT = IPOPT | {"tol": 1e-4, "constr_viol_tol": 1e-6, "compl_inf_tol": 1e-4, "
 
 
 class SetProgramme:
-    """Add ways, keep them apart, and solve. All are due at `due_s`."""
+    """Add grids, keep them apart, and solve. All are due at `due_s`."""
 
-    def __init__(self, objective: Objective, due_s: float, first: Way) -> None:
+    def __init__(self, objective: Objective, due_s: float, first: SetGrid) -> None:
         self.objective: Objective = objective
         self.due_s = due_s
         self._scale = len(first.limits) / len(first.trains) / _COST_UNIT_MPS2
@@ -42,7 +42,7 @@ class SetProgramme:
         self._unknowns: list[Any] = []
         self._rows: list[Any] = []
         self._numbers: dict[str, list[Array]] = {k: [] for k in ("x0", "lbx", "ubx", "lbg", "ubg")}
-        self._runs: list[Run] = []
+        self._runs: list[SymbolicRun] = []
         self.late_s = self.unknown([0.0], 0.0, np.inf)
 
     def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression:
@@ -57,23 +57,23 @@ class SetProgramme:
             self._numbers["lbg"].append(np.broadcast_to(low, rows.numel()))
             self._numbers["ubg"].append(np.broadcast_to(high, rows.numel()))
 
-    def add(self, way: Way, guess: Motion, wish: Motion | None = None) -> Run:
-        """With a `wish`, the way's speeds stay near to it."""
-        self._runs.append(run := Run(self, way, guess))
-        length_m = way.distance_m[-1]
-        spans = np.gradient(way.distance_m) / length_m
-        steadying = _STEADYING_MPS2 * casadi.dot(spans, run.speed**2) / way.limits.max() ** 2
-        work = run.work / length_m + len(way.trains) * steadying
+    def add(self, grid: SetGrid, guess: Motion, wish: Motion | None = None) -> SymbolicRun:
+        """With a `wish`, the grid's speeds stay near to it."""
+        self._runs.append(run := SymbolicRun(self, grid, guess))
+        length_m = grid.distance_m[-1]
+        spans = np.gradient(grid.distance_m) / length_m
+        steadying = _STEADYING_MPS2 * casadi.dot(spans, run.speed**2) / grid.limits.max() ** 2
+        work = run.work / length_m + len(grid.trains) * steadying
         # Roughly what the trip costs: its greatest kinetic energy, and some resistance.
-        usual = len(way.trains) * (guess.speed_mps.max() ** 2 / 2 / length_m + 0.03)
+        usual = len(grid.trains) * (guess.speed_mps.max() ** 2 / 2 / length_m + 0.03)
         if wish is not None:
-            straying = (run.speed - wish.speed_at(way.distance_m)) * wish.clock_s[-1] / length_m
+            straying = (run.speed - wish.speed_at(grid.distance_m)) * wish.clock_s[-1] / length_m
             work += _STRAYING_PRICE * usual * casadi.dot(spans, straying**2)
         work += _LATENESS_PRICE * usual * self.late_s / guess.clock_s[-1]
         self.cost += self._scale * work
         return run
 
-    def keep_clear(self, own: Run, ahead: Run | Motion, bounds: Clearance) -> None:
+    def keep_clear(self, own: SymbolicRun, ahead: SymbolicRun | Motion, bounds: Clearance) -> None:
         """Behind a given motion, a follower that cannot keep up counts as late."""
         distance_m, nearest_m, furthest_m, base, slope = bounds
         clock, squared = _passing(own, distance_m)
@@ -86,7 +86,7 @@ class SetProgramme:
         lead_s = _passing(ahead, furthest_m[bound])[0] - clock[bound]
         self.require(0.0, lead_s + self.late_s * isinstance(ahead, Motion), np.inf)
 
-    def keep_safe(self, own: Run, ahead: Run, planes: Planes) -> None:
+    def keep_safe(self, own: SymbolicRun, ahead: SymbolicRun, planes: Planes) -> None:
         """Under close running, in place of `keep_clear`."""
         time_s, distance_m, speed, rate = own.within(*planes.own)
         ahead_s, ahead_m, ahead_mps, _ = ahead.within(*planes.ahead)
@@ -97,16 +97,16 @@ class SetProgramme:
         self.cost += _BREACH_PRICE * self._scale * breach
         self.require(0.0, room_m / (1.0 + own.guess.within(*planes.own)[2]) + breach, np.inf)
 
-    def keep_windows(self, run: Run, points: Sequence[TimingPoint]) -> None:
+    def keep_windows(self, run: SymbolicRun, points: Sequence[TimingPoint]) -> None:
         """Of time and speed, for a leader. To pass one of them late counts as lateness."""
         places_m, earliest_s, latest_s, least, greatest = np.array([x[:5] for x in points]).T
-        clock, squared = _passing(run, places_m - run.way.train_set.leg.start_m)
+        clock, squared = _passing(run, places_m - run.grid.train_set.leg.start_m)
         self.require(earliest_s, clock, np.inf)
         self.require(-np.inf, clock - self.late_s, latest_s)
         self.require(least**2, squared, greatest**2)
 
     def solve(self) -> tuple[list[Motion], float, float] | None:
-        """Each way's motion, the lateness and the work, or None if IPOPT fails."""
+        """Each grid's motion, the lateness and the work, or None if IPOPT fails."""
         for run in self._runs:
             self.require(-np.inf, run.arrival - self.late_s, self.due_s)
         unknowns = casadi.vertcat(*self._unknowns)
@@ -134,7 +134,7 @@ class SetProgramme:
             runs, *(values[at::3] for at in range(3)), strict=True
         ):
             clock = np.append(0.0, np.cumsum(seconds)) + max(end_s.item() - seconds.sum(), 0.0)
-            motions.append(Motion(run.way.distance_m, clock, speeds))
+            motions.append(Motion(run.grid.distance_m, clock, speeds))
         return motions, float(found[0]), work.item()
 
 
@@ -155,7 +155,7 @@ def _advance_m(own: Motion, ahead: Motion, planes: Planes, drift_s: Expression) 
     return speed * factor * drift_s - doubt_m - _DOUBT_MPS2 * (rate <= 0) * earlier_s**2
 
 
-def _passing(run: Run | Motion, distance_m: Array) -> tuple[Expression, Expression]:
+def _passing(run: SymbolicRun | Motion, distance_m: Array) -> tuple[Expression, Expression]:
     """The clock and the squared speed at these distances."""
     if isinstance(run, Motion):
         return (clock := run.clock_at(distance_m)), run.at_time(clock)[1] ** 2

@@ -21,7 +21,7 @@ from ...physics.motion import force_for, midway_speed
 from ...physics.records import Records
 from ..plan import Plan
 from .profiles import JERK_SHARE, integrated
-from .survey import Survey, lowest_limits, passing_times
+from .speed_bounds import SpeedBounds, lowest_limits, passing_times
 from .train_set import TrainSet
 
 _SCALES = (0.1, 4.0)
@@ -40,10 +40,10 @@ def retimed_plan(train_set: TrainSet, run: Trajectory, arrival_s: float | None =
     require_positive("The plan's arrival_s", arrival_s)
     cycle_s, window = train_set.cycle_s, 1
     while True:
-        course, grades = survey(train_set, window * cycle_s)
+        bounds, grades = discretise(train_set, window * cycle_s)
         freest = train_set.members[0].freest.model
-        speeds = retime(course, freest, grades, run, arrival_s - (window - 1) * cycle_s)
-        sharp = _each_cycle(course.edges, speeds, cycle_s)
+        speeds = retime(bounds, freest, grades, run, arrival_s - (window - 1) * cycle_s)
+        sharp = _each_cycle(bounds.edges, speeds, cycle_s)
         smooth = np.convolve(sharp, np.full(window, 1 / window))
         jerk = np.abs(np.diff(smooth, 2, prepend=0, append=0)).max() / cycle_s**2
         excess = jerk / (JERK_SHARE * train_set.max_jerk_mps3)
@@ -71,7 +71,7 @@ def require_whole_leg(leg: Leg, run: Trajectory) -> None:
         )
 
 
-def survey(train_set: TrainSet, window_s: float) -> tuple[Survey, Array]:
+def discretise(train_set: TrainSet, window_s: float) -> tuple[SpeedBounds, Array]:
     """Equal cells, each standing for all the track under the set, and a row of grades a train.
 
     The plan's speed will be averaged over `window_s`. Of a long set, the rows are an even sample.
@@ -106,17 +106,17 @@ def survey(train_set: TrainSet, window_s: float) -> tuple[Survey, Array]:
     sample = np.linspace(0, count - 1, min(count, _SAMPLED_TRAINS)).round().astype(int)
     grounds = leg.grounds(wide)
     grades = np.array([grounds["grade"][back - offset :][:cells] for offset in behind[sample]])
-    course = Survey.of(train_set, edges, limits, worst)
-    if course.passable:
-        return course, grades
+    bounds = SpeedBounds.of(train_set, edges, limits, worst)
+    if bounds.passable:
+        return bounds, grades
 
     alone = replace(train_set.without_reserve(), members=train_set.without_reserve().members[:1])
-    course = Survey.of(alone, edges, limits, {0: grounds[None, back : back + cells]})
-    if not course.passable:
+    bounds = SpeedBounds.of(alone, edges, limits, {0: grounds[None, back : back + cells]})
+    if not bounds.passable:
         raise InputError(
             f"Line {leg.line.name!r}: under the limits that hold for a set of {count}, "
             f"{leg.train.name!r} cannot pass the gradient near "
-            f"{edges[1 + np.argmin(course.speeds(course.ceiling)[1:-1])]:.0f} m. Choose fewer "
+            f"{edges[1 + np.argmin(bounds.speeds(bounds.ceiling)[1:-1])]:.0f} m. Choose fewer "
             "followers, or a train with more traction and brake."
         )
     warnings.warn(
@@ -124,25 +124,25 @@ def survey(train_set: TrainSet, window_s: float) -> tuple[Survey, Array]:
         "suits the leader alone and the gaps will open.",
         stacklevel=4,
     )
-    return course, grades
+    return bounds, grades
 
 
 def retime(
-    course: Survey, model: Model, grades: Array, run: Trajectory, duration_s: float
+    bounds: SpeedBounds, model: Model, grades: Array, run: Trajectory, duration_s: float
 ) -> Array:
     """The run's speeds, scaled by one factor to take `duration_s`, or else the least time."""
     along = (run.position_m - run.position_m[0]) / (run.position_m[-1] - run.position_m[0])
-    halves, cell_m = np.linspace(0, 1, 2 * len(course.edges) - 1), np.diff(course.edges[:2]).item()
+    halves, cell_m = np.linspace(0, 1, 2 * len(bounds.edges) - 1), np.diff(bounds.edges[:2]).item()
     wished = np.sqrt(np.interp(halves[::2], along, run.speed_mps**2))
     forces = run.force_n[np.searchsorted(along, halves[1::2]) - 1]
     rolling = forces > -_BRAKING_MPS2 * model.inertia
 
     def on_time(row: Array) -> Array:
-        (slow, fast), best = _SCALES, course.speeds(course.ceiling)
+        (slow, fast), best = _SCALES, bounds.speeds(bounds.ceiling)
         for _ in range(22):
             scale = (slow + fast) / 2
-            trial = course.speeds(_unbraked(model, cell_m, row, rolling, scale * wished))
-            if course.duration_s(trial) <= duration_s:
+            trial = bounds.speeds(_unbraked(model, cell_m, row, rolling, scale * wished))
+            if bounds.duration_s(trial) <= duration_s:
                 fast, best = scale, trial
             else:
                 slow = scale

@@ -1,4 +1,4 @@
-"""One `Way` under Newton's law, as unknowns and rows of a set's programme.
+"""One `SetGrid` under Newton's law, as unknowns and rows of a set's programme.
 
 It has a speed at every knot, a duration for every cell and an acceleration that changes evenly in
 time across it. Newton's law is then a polynomial, even at a standstill, and the limit on jerk is
@@ -22,8 +22,8 @@ from ..drivers import Objective
 from ..drivers.programme import smoothed
 from .motion import Motion, spline
 from .profiles import JERK_SHARE
+from .set_grid import SetGrid
 from .train_set import Member
-from .way import Way
 
 # A trace of discomfort keeps the force from zigzagging between knots.
 _SMOOTHING_S2_PER_M = 2e-3
@@ -38,22 +38,22 @@ class Programme(Protocol):
     def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None: ...
 
 
-class Run:
-    """The unknowns of one way, under Newton's law."""
+class SymbolicRun:
+    """The unknowns of one grid, under Newton's law."""
 
-    def __init__(self, programme: Programme, way: Way, guess: Motion) -> None:
-        self._programme, self.way, self.guess = programme, way, guess
-        lengths, seconds = np.diff(way.distance_m), np.diff(guess.clock_s)
-        highest = np.concatenate([[0.0], np.minimum(way.limits[1:], way.limits[:-1]), [0.0]])
-        fastest = way.steady(0.0).speed_mps
+    def __init__(self, programme: Programme, grid: SetGrid, guess: Motion) -> None:
+        self._programme, self.grid, self.guess = programme, grid, guess
+        lengths, seconds = np.diff(grid.distance_m), np.diff(guess.clock_s)
+        highest = np.concatenate([[0.0], np.minimum(grid.limits[1:], grid.limits[:-1]), [0.0]])
+        fastest = grid.steady(0.0).speed_mps
         self.speed = programme.unknown(
             guess.speed_mps, 0.01 * np.minimum(fastest, highest), highest
         )
         stretch = programme.unknown(
-            np.ones(len(seconds)), lengths / way.limits / seconds / 2, np.inf
+            np.ones(len(seconds)), lengths / grid.limits / seconds / 2, np.inf
         )
         self.seconds = seconds * stretch
-        self._ends = _Ends.of(way, guess)
+        self._ends = _Ends.of(grid, guess)
         self._rates = first, last = self._accelerations()
 
         entry, exit_, seconds = self.speed[:-1], self.speed[1:], self.seconds
@@ -63,17 +63,17 @@ class Run:
         programme.require(1.0, covered / lengths, 1.0)
         # Within a cell the speed is a parabola, which stays between its ends and this third point.
         inner = np.arange(1, len(lengths) - 1)
-        programme.require(0.0, (entry + first * seconds / 2)[inner], way.limits[inner])
+        programme.require(0.0, (entry + first * seconds / 2)[inner], grid.limits[inner])
         self.bulge = (first - last) * np.diff(guess.clock_s) / 2
         """At a share t of a cell's time, the speed is t (1 - t) times this above its chord."""
-        jerk, most = (last - first) / seconds, JERK_SHARE * way.train_set.max_jerk_mps3
-        short = np.flatnonzero(most * lengths / way.limits < np.ptp(self._ends.bounds))
+        jerk, most = (last - first) / seconds, JERK_SHARE * grid.train_set.max_jerk_mps3
+        short = np.flatnonzero(most * lengths / grid.limits < np.ptp(self._ends.bounds))
         programme.require(-most, jerk[short], most)
         self.work = self._work() + _SMOOTHING_S2_PER_M * casadi.dot(lengths, (last - first) ** 2)
 
     @cached_property
     def clock(self) -> Expression:
-        """Only a way that must keep clear of another has one. It may then wait before it leaves."""
+        """Only a grid that must keep clear of another has one. It may wait before it leaves."""
         clock = self._programme.unknown(self.guess.clock_s, -np.inf, np.inf)
         self._programme.require(0.0, clock[0], np.inf)
         self._programme.require(0.0, clock[1:] - clock[:-1] - self.seconds, 0.0)
@@ -86,7 +86,7 @@ class Run:
     def within(self, cell: Any, share: Array) -> tuple[Expression, ...]:
         """As `Motion.within`."""
         return spline(
-            Motion(self.way.distance_m, self.clock, self.speed), *self._rates, cell, share
+            Motion(self.grid.distance_m, self.clock, self.speed), *self._rates, cell, share
         )
 
     def _accelerations(self) -> tuple[Expression, Expression]:
@@ -103,17 +103,17 @@ class Run:
         return rate[ends.entering], rate[ends.entering + 1] - step
 
     def _work(self) -> Expression:
-        """Of all the way's trains, for each kilogram of the set's mean inertia."""
-        way, ends, train_set = self.way, self._ends, self.way.train_set
-        halves = np.diff(way.distance_m) / 2
+        """Of all the grid's trains, for each kilogram of the set's mean inertia."""
+        grid, ends, train_set = self.grid, self._ends, self.grid.train_set
+        halves = np.diff(grid.distance_m) / 2
         spans = np.bincount(np.append(ends.entering, ends.entering + 1), np.tile(halves, 2))
-        powered = np.pad(way.grounds["powered"], ((0, 0), (1, 1)), mode="edge")
+        powered = np.pad(grid.grounds["powered"], ((0, 0), (1, 1)), mode="edge")
         powered = (powered[:, 1:] & powered[:, :-1])[:, ends.knot]
         mean_kg = np.mean([member.leg.train.inertia_kg for member in train_set.members])
         total = 0.0
-        for first, trains in train_set.kinds(way.trains).items():
-            rows = np.subtract(trains, way.trains[0])
-            grounds = way.grounds[rows][:, ends.cell]
+        for first, trains in train_set.kinds(grid.trains).items():
+            rows = np.subtract(trains, grid.trains[0])
+            grounds = grid.grounds[rows][:, ends.cell]
             end = np.broadcast_to(np.arange(len(spans)), grounds.shape)
             table = [end, grounds["grade"].round(7), grounds["drag"].round(4), powered[rows]]
             # Trains of one type on the same ground have the same force.
@@ -127,11 +127,15 @@ class Run:
 
     def _spent(self, member: Member, end: Any, ground: Ground) -> Expression:
         """The energy for each metre and kilogram, at these ends of cells."""
-        programme, train, way = self._programme, member.leg.train, self.way
+        programme, train, grid = self._programme, member.leg.train, self.grid
         knot, powered = self._ends.knot[end], np.asarray(ground.powered)
         force = symbolic.force_for(train.model, self.speed[knot], ground, self._rate[end])
-        shares = (way.train_set.traction_share, way.train_set.brake_share, way.train_set.push_mps2)
-        ratings = _ratings(member, *shares, float(way.limits.max()))
+        shares = (
+            grid.train_set.traction_share,
+            grid.train_set.brake_share,
+            grid.train_set.push_mps2,
+        )
+        ratings = _ratings(member, *shares, float(grid.limits.max()))
         traction, friction, regenerative = (rating(self.speed)[knot] for rating in ratings)
 
         def handle(most: ArrayLike) -> Expression:
@@ -164,12 +168,12 @@ class _Ends(NamedTuple):
     bounds: Array
 
     @classmethod
-    def of(cls, way: Way, guess: Motion) -> "_Ends":
-        train_set, cells = way.train_set, len(way.limits)
-        trains = [train_set.members[at].leg.train for at in way.trains]
+    def of(cls, grid: SetGrid, guess: Motion) -> "_Ends":
+        train_set, cells = grid.train_set, len(grid.limits)
+        trains = [train_set.members[at].leg.train for at in grid.trains]
         weight, inertia = np.array([[each.model.weight, each.inertia_kg] for each in trains]).T
-        slopes = way.grounds["grade"] * (weight / inertia)[:, None]
-        drags = np.diff(way.grounds["drag"]) * guess.speed_mps[1:-1] ** 2 / inertia[:, None]
+        slopes = grid.grounds["grade"] * (weight / inertia)[:, None]
+        drags = np.diff(grid.grounds["drag"]) * guess.speed_mps[1:-1] ** 2 / inertia[:, None]
         steps = -np.diff(slopes) - drags
         split = (np.ptp(steps, axis=0) > _STEP_MPS2) | drags.any(axis=0)
         knot = np.repeat(np.arange(cells + 1), np.pad(1 + split, 1, constant_values=1))

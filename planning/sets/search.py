@@ -12,7 +12,7 @@ from ..drivers import Objective
 from .clearance import breaches_m, clearance
 from .close import CloseRule, staggered
 from .motion import Motion
-from .way import Way
+from .set_grid import SetGrid
 
 PUNCTUAL_S = 0.05
 BREACH_M = 0.05
@@ -23,7 +23,7 @@ _GAIN, _GAIN_IN_TIME = 0.01, 0.001
 
 
 class Solution(NamedTuple):
-    """One motion for each way."""
+    """One motion for each grid."""
 
     motions: Sequence[Motion]
     late_s: float
@@ -37,13 +37,13 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """For ways that follow one another. They start from a `wish`, which a leader stays near to."""
+    """For grids that follow one another. They start from a `wish`, which a leader stays near to."""
 
-    ways: Sequence[Way]
+    grids: Sequence[SetGrid]
     objective: Objective
     due_s: float
     wish: Motion | None = None
-    ahead: tuple[Way, Motion] | None = None
+    ahead: tuple[SetGrid, Motion] | None = None
     passing: Sequence[TimingPoint] = ()
 
     def solve(self, start: Sequence[Motion] = ()) -> Solution | None:
@@ -52,13 +52,13 @@ class Search:
         The bounds of each pass admit the answer of the last, so that it can only improve.
         """
         motions = start or self._guesses()
-        best, extra_m, breaches = None, np.zeros((len(self.ways), 3)), np.zeros(1)
+        best, extra_m, breaches = None, np.zeros((len(self.grids), 3)), np.zeros(1)
         for done in range(_CLOSE_PASSES if self._is_close else _PASSES):
             found = self._pass(motions, planned := bool(start or done), extra_m)
             if planned and not (found or best):
                 # Bounds that were fitted to an unsafe answer may admit none.
                 found = self._pass(motions, False, extra_m)
-            if found is None or not (self.ahead or self.ways[1:]):
+            if found is None or not (self.ahead or self.grids[1:]):
                 return found or best
             motions = found.motions
             before, breaches = breaches, self.breaches_m(motions)
@@ -79,49 +79,51 @@ class Search:
         return best
 
     def breaches_m(self, motions: Sequence[Motion]) -> np.ndarray:
-        """A row for each way: by how much it is not clear of the train ahead."""
+        """A row for each grid: by how much it is not clear of the train ahead."""
         fronts = [self.ahead and self.ahead[1], *motions]
-        found = np.zeros((len(self.ways), 3))
-        for row, way, own, front in zip(found, self.ways, motions, fronts, strict=False):
+        found = np.zeros((len(self.grids), 3))
+        for row, grid, own, front in zip(found, self.grids, motions, fronts, strict=False):
             if front and self._is_close:
-                row[0] = CloseRule(way).breach_m(own, front)
+                row[0] = CloseRule(grid).breach_m(own, front)
             elif front:
-                row[:] = breaches_m(way.train_set, way.trains[0], own, front)
+                row[:] = breaches_m(grid.train_set, grid.trains[0], own, front)
         return found
 
     @property
     def _is_close(self) -> bool:
-        return self.ways[0].train_set.spacing.close
+        return self.grids[0].train_set.spacing.close
 
     def _guesses(self) -> list[Motion]:
         def within(due_s: float) -> list[Motion]:
-            return [way.along(self.wish) if self.wish else way.steady(due_s) for way in self.ways]
+            return [
+                grid.along(self.wish) if self.wish else grid.steady(due_s) for grid in self.grids
+            ]
 
         if not self._is_close:
             return within(self.due_s)
-        last_leaves_s = staggered(self.ways, within(self.due_s))[-1].clock_s[0]
-        return staggered(self.ways, within(self.due_s - last_leaves_s))
+        last_leaves_s = staggered(self.grids, within(self.due_s))[-1].clock_s[0]
+        return staggered(self.grids, within(self.due_s - last_leaves_s))
 
     @interruptible()
     def _pass(
         self, guesses: Sequence[Motion], planned: bool, extra_m: np.ndarray
     ) -> Solution | None:
         from .programme import SetProgramme  # CasADi is slow to import.
-        from .run import Run
+        from .run import SymbolicRun
 
-        programme = SetProgramme(self.objective, self.due_s, self.ways[0])
-        front_way, front = self.ahead or (None, None)
+        programme = SetProgramme(self.objective, self.due_s, self.grids[0])
+        front_grid, front = self.ahead or (None, None)
         front_run = front
-        for way, guess, extra in zip(self.ways, guesses, extra_m, strict=True):
-            run = programme.add(way, guess, None if front else self.wish)
+        for grid, guess, extra in zip(self.grids, guesses, extra_m, strict=True):
+            run = programme.add(grid, guess, None if front else self.wish)
             if self.passing and not front:
                 programme.keep_windows(run, self.passing)
-            if self._is_close and front and isinstance(front_run, Run):
-                programme.keep_safe(run, front_run, CloseRule(way).planes(guess, front, extra[0]))
-            elif front_way and front and front_run:
-                pair = (way.train_set, way.trains[0], guess, front, front_way.corners_m)
+            if self._is_close and front and isinstance(front_run, SymbolicRun):
+                programme.keep_safe(run, front_run, CloseRule(grid).planes(guess, front, extra[0]))
+            elif front_grid and front and front_run:
+                pair = (grid.train_set, grid.trains[0], guess, front, front_grid.corners_m)
                 programme.keep_clear(run, front_run, clearance(*pair, planned, extra))
-            front_way, front, front_run = way, guess, run
+            front_grid, front, front_run = grid, guess, run
         found = programme.solve()
         return found and Solution(*found)
 

@@ -14,7 +14,7 @@ from vcts.convoy import (
     timed_plan,
     train_set,
 )
-from vcts.convoy.leeway import leeways
+from vcts.convoy.tolerances import tracking_tolerances
 from vcts.physics import CRH3C, Leg, Limit, Line, Stop
 from vcts.planning.sets import SetPlanner
 from vcts.reports.convoy.marks import usual_marks
@@ -67,7 +67,7 @@ def test_the_resistance_factor_is_that_of_the_true_train(plan):
 
 def test_neighbours_at_the_ends_of_their_leeways_keep_the_window_and_the_safe_distance():
     plan = timed_plan([0, 100], [10, 38], 2000.0, 0.2).spread([450.0, 950.0])
-    behind, ahead = np.transpose(leeways(plan, [LEG] * 3, HEAVY), (2, 0, 1))
+    behind, ahead = np.transpose(tracking_tolerances(plan, [LEG] * 3, HEAVY), (2, 0, 1))
     fronts = np.array([plan.of(train).position_m for train in range(3)])
     assert 395 < ((fronts + ahead)[:-1] - 200 - (fronts - behind)[1:]).max() < 400
     assert 150 < ((fronts - behind)[:-1] - 200 - (fronts + ahead)[1:]).min() < 155
@@ -75,4 +75,4 @@ def test_neighbours_at_the_ends_of_their_leeways_keep_the_window_and_the_safe_di
     told = fronts[0] - behind[0] - rule.age_s * speeds
     room_m = rule.room_m(fronts[1] + ahead[1], speeds, 0.0, told, speeds)
     assert 0 < room_m.min() < 25
-    assert leeways(plan, [LEG] * 3, replace(HEAVY, disturbance=Disturbance())) == ()
+    assert tracking_tolerances(plan, [LEG] * 3, replace(HEAVY, disturbance=Disturbance())) == ()

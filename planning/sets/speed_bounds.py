@@ -19,7 +19,7 @@ _CRAWL_MPS = 0.3  # Where a run all but stalls, the plan keeps rolling.
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SpeedBounds:
     """Speeds are at the edges."""
 
     edges: Array
@@ -31,7 +31,7 @@ class Survey:
     @classmethod
     def of(
         cls, train_set: TrainSet, edges: Array, limits: Array, grounds: Mapping[int, Records]
-    ) -> "Survey":
+    ) -> "SpeedBounds":
         """`grounds` has for each of `TrainSet.kinds` the rows of cells that its trains may meet."""
         ceiling, climbers, brakers = np.full(len(edges), np.inf), [], []
         for first, rows in grounds.items():

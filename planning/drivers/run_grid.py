@@ -27,13 +27,13 @@ _TIGHT = 0.06  # With a smaller supplement a second is dear, and the short cells
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class RunGrid:
     """The cells of a leg, of a part of it or of several legs. Speeds are in m/s, at the edges."""
 
     model: Model
     cells: Cells
     fastest: Array
-    floor: Array
+    least_mps: Array
     """The least speed that carries the train over the ramps and neutral sections ahead."""
     grounds: Records
 
@@ -41,7 +41,7 @@ class Stretch:
     def of(
         cls, leg: Leg, passing: Sequence[TimingPoint] = (), scheduled_s: float = 0.0,
         cell_m: float | None = None,
-    ) -> "Stretch":  # fmt: skip
+    ) -> "RunGrid":  # fmt: skip
         """The leg in cells of at most `cell_m`, with an edge and a window at each passing point.
 
         It has the leg's short cells, unless they put `scheduled_s`, or else the time of the
@@ -59,13 +59,13 @@ class Stretch:
         for point, edge in zip(passing, _edges_at(cells, breaks), strict=True):
             least[edge] = point.least_mps
             cells.limits[edge - 1] = min(cells.limits[edge - 1], point.greatest_mps)
-        floor = momentum_floor(model, cells.edges, grounds, least)
+        least_mps = least_speeds(model, cells.edges, grounds, least)
         ceiling = braking_curve(model, cells.edges, grounds, cells.limits, 1.0)
-        stretch = cls(model, cells._replace(ceiling=ceiling), ceiling, floor, grounds)
-        return replace(stretch, fastest=stretch.drive(ceiling).speed_mps)
+        grid = cls(model, cells._replace(ceiling=ceiling), ceiling, least_mps, grounds)
+        return replace(grid, fastest=grid.drive(ceiling).speed_mps)
 
     @classmethod
-    def joined(cls, legs: Sequence["Stretch"]) -> "Stretch":
+    def joined(cls, legs: Sequence["RunGrid"]) -> "RunGrid":
         """One leg after another. A stop is an edge whose ceiling is zero."""
 
         def at_edges(parts: list[Array]) -> Array:
@@ -80,16 +80,21 @@ class Stretch:
             np.concatenate([leg.cells.limits for leg in legs]),
             at_rest([leg.cells.ceiling for leg in legs]),
         )
-        fastest, floor = at_rest([x.fastest for x in legs]), at_rest([x.floor for x in legs])
-        return cls(legs[0].model, cells, fastest, floor, np.concatenate([x.grounds for x in legs]))
+        fastest, least_mps = (
+            at_rest([x.fastest for x in legs]),
+            at_rest([x.least_mps for x in legs]),
+        )
+        return cls(
+            legs[0].model, cells, fastest, least_mps, np.concatenate([x.grounds for x in legs])
+        )
 
-    def between(self, first: int, last: int) -> "Stretch":
+    def between(self, first: int, last: int) -> "RunGrid":
         """The part from edge `first` to edge `last`."""
         edges, grades, limits, ceiling = self.cells
         inner, outer = slice(first, last), slice(first, last + 1)
         cells = Cells(edges[outer], grades[inner], limits[inner], ceiling[outer])
-        return Stretch(
-            self.model, cells, self.fastest[outer], self.floor[outer], self.grounds[inner]
+        return RunGrid(
+            self.model, cells, self.fastest[outer], self.least_mps[outer], self.grounds[inner]
         )
 
     def edges_at(self, position_m: ArrayLike) -> NDArray[np.intp]:
@@ -109,16 +114,16 @@ class Stretch:
         full traction in each cell. If the train stalls, the times from there on are infinite.
         """
         edges, ceiling = self.cells.edges, self.cells.ceiling
-        floor = np.minimum(self.floor, ceiling)
-        wanted = np.clip(wanted_mps, floor, ceiling)
-        speeds = np.array([floor, wanted, np.clip(brake_above_mps, wanted, ceiling), ceiling])
+        least_mps = np.minimum(self.least_mps, ceiling)
+        wanted = np.clip(wanted_mps, least_mps, ceiling)
+        speeds = np.array([least_mps, wanted, np.clip(brake_above_mps, wanted, ceiling), ceiling])
         handles = np.full(len(self.grounds), handle)
         time, speed, force = _follow(self.model, edges, self.grounds, speeds, handles, entry_mps)
         return Trajectory(time, edges.copy(), speed, force)
 
     def follow(self, planned_mps: Array, entry_mps: float = 0.0) -> Trajectory:
-        """Drive a plan, which needs no floor to carry it over the ramps."""
-        return replace(self, floor=np.zeros_like(self.floor)).drive(planned_mps, entry_mps)
+        """Drive a plan, which needs no least speed to carry it over the ramps."""
+        return replace(self, least_mps=np.zeros_like(self.least_mps)).drive(planned_mps, entry_mps)
 
     def keep_time(self, planned_mps: Array, allowed_s: float, entry_mps: float = 0.0) -> Trajectory:
         """Follow a plan with a little more or less kinetic energy, so as to take `allowed_s`."""
@@ -136,21 +141,21 @@ def on_time(drive: Callable[[float], Trajectory], allowed_s: float, step: float)
     """
     runs: dict[float, Trajectory] = {}
 
-    def haste(setting: float) -> float:  # A ratio, so that a stall is finite too.
+    def earliness(setting: float) -> float:  # A ratio, so that a stall is finite too.
         if setting not in runs:
             runs[setting] = drive(setting)
         time_s = runs[setting].time_s[-1]
         return allowed_s / time_s - 1 if abs(allowed_s - time_s) > EXACT_S else 0.0
 
-    near, first = 0.0, haste(0.0)
+    near, first = 0.0, earliness(0.0)
     for doubling in range(28 if first else 0):
         far = -math.copysign(step, first) * 2**doubling
-        if haste(far) * first <= 0:
+        if earliness(far) * first <= 0:
             from scipy.optimize import brentq  # Slow to import, and most plans are on time.
 
-            root, _ = brentq(haste, near, far, xtol=1e-9 * step, full_output=True, disp=False)
+            root, _ = brentq(earliness, near, far, xtol=1e-9 * step, full_output=True, disp=False)
             found = runs[root]
-            runs.clear()  # SciPy holds `haste` in a cycle, so they would pile up for long.
+            runs.clear()  # SciPy holds `earliness` in a cycle, so they would pile up for long.
             return found
         near = far
     return runs[near]
@@ -184,7 +189,7 @@ def _edges_at(cells: Cells, position_m: ArrayLike) -> NDArray[np.intp]:
 def _follow(
     model: Model, edges: Array, grounds: Records, speeds: Array, handles: Array, entry: float
 ) -> Array:
-    floor, wanted, brake_above, ceiling = speeds[0], speeds[1], speeds[2], speeds[3]
+    least_mps, wanted, brake_above, ceiling = speeds[0], speeds[1], speeds[2], speeds[3]
     run = np.zeros((3, len(edges)))
     time, speed, force = run[0], run[1], run[2]
     speed[0] = entry
@@ -197,8 +202,8 @@ def _follow(
         if step[1] < 0 and aim < brake_above[end]:
             aim = brake_above[end]
             step = step_distance(model, entry, 0.0, length, ground, aim)
-        elif handle < 1 and (step[0] < floor[end] or step[2] < length):
-            aim = floor[end]
+        elif handle < 1 and (step[0] < least_mps[end] or step[2] < length):
+            aim = least_mps[end]
             step = step_distance(model, entry, 1.0, length, ground, aim)
         elif 0 < handle < 1:
             step = step_distance(model, entry, 1.0, length, ground, step[0])
@@ -211,15 +216,15 @@ def _follow(
 
 
 @kernel
-def momentum_floor(model: Model, edges: Array, grounds: Records, least: Array) -> Array:
+def least_speeds(model: Model, edges: Array, grounds: Records, least: Array) -> Array:
     """Full traction, integrated backwards from `least` and from wherever it could not start."""
-    floor = least.copy()
+    least_mps = least.copy()
     for cell in range(len(grounds) - 1, -1, -1):
         ground = grounds[cell]
         pull = available_traction(model, _CREST_MPS, ground)
         if acceleration(model, _CREST_MPS, ground, pull) < 0:
-            floor[cell + 1] = max(floor[cell + 1], _CREST_MPS)
-        length, rounds = edges[cell + 1] - edges[cell], 8 if floor[cell + 1] > 0 else 0
-        entry = entry_speed(model, floor[cell + 1], length, ground, 1.0, rounds)
-        floor[cell] = max(floor[cell], entry)
-    return floor
+            least_mps[cell + 1] = max(least_mps[cell + 1], _CREST_MPS)
+        length, rounds = edges[cell + 1] - edges[cell], 8 if least_mps[cell + 1] > 0 else 0
+        entry = entry_speed(model, least_mps[cell + 1], length, ground, 1.0, rounds)
+        least_mps[cell] = max(least_mps[cell], entry)
+    return least_mps

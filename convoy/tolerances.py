@@ -1,4 +1,4 @@
-"""How far each train of an elastic set may stray from its plan."""
+"""How far each train of an elastic set may deviate from its plan."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,9 @@ _ALONE_M = 1e4
 _KEPT_S = 0.15  # A coasting train drifts between two plans, so this much running is kept in hand.
 
 
-def leeways(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> tuple[Array, ...]:
+def tracking_tolerances(
+    plan: Plan, legs: Sequence[Leg], settings: ConvoySettings
+) -> tuple[Array, ...]:
     """For each train a row a cycle: the metres that it may be behind its plan, and ahead of it.
 
     Two neighbours each have half of what their planned gap leaves of the window and of the safety

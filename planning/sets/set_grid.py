@@ -14,7 +14,7 @@ from ...physics.track import changes_of, head_at
 from .clearance import following_speeds
 from .motion import Motion
 from .profiles import JERK_SHARE
-from .survey import Survey
+from .speed_bounds import SpeedBounds
 from .train_set import TrainSet
 
 _FINE_CELLS, _FINE_M = (500, 4000), 5.0
@@ -26,12 +26,12 @@ _RIPPLE_MPS = 0.01  # What a change of gradient inside a cell may do to the spee
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class SetGrid:
     """Distances count from departure, so that each train is on its own stretch of the line."""
 
     train_set: TrainSet
     trains: range
-    survey: Survey
+    speed_bounds: SpeedBounds
     distance_m: Array
     """The knots."""
     corners_m: Array
@@ -42,10 +42,10 @@ class Way:
     free_s: float
     """The time flat out, whatever the safe distance."""
     paces: Array
-    """At the survey's edges: what the widest gaps of the set allow, or infinity if any speed."""
+    """At the edges of `speed_bounds`: what the set's widest gaps allow, or else infinity."""
 
     @classmethod
-    def of(cls, train_set: TrainSet, trains: range, points_m: Sequence[float] = ()) -> "Way":
+    def of(cls, train_set: TrainSet, trains: range, points_m: Sequence[float] = ()) -> "SetGrid":
         """With a knot where the first train's front is at each of `points_m`."""
         length_m, stretches = train_set.leg.length_m, list(_restrictions(train_set, trains))
         ends = _distinct(np.array([(a, b) for a, b, *_ in stretches]).ravel(), length_m)
@@ -58,24 +58,24 @@ class Way:
         cells = int(np.clip(length_m / _FINE_M, *_FINE_CELLS))
         edges = _joined(_distinct(corners, length_m), np.linspace(0, length_m, cells + 1), 0.1)
         limits, grounds = _cells(train_set, trains, stretches, edges)
-        survey = _survey(train_set, trains, edges, limits, grounds)
-        free = survey.speeds(np.inf)
-        free_s = survey.duration_s(free)
+        speed_bounds = _speed_bounds(train_set, trains, edges, limits, grounds)
+        free = speed_bounds.speeds(np.inf)
+        free_s = speed_bounds.duration_s(free)
         safe = following_speeds(train_set, trains, edges, free, _cell_s(free_s))
         if np.isfinite(safe).any():
             limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
-            survey = _survey(train_set, trains, edges, limits, grounds)
+            speed_bounds = _speed_bounds(train_set, trains, edges, limits, grounds)
 
-        fastest = Motion.through(edges, survey.speeds(np.inf))
+        fastest = Motion.through(edges, speed_bounds.speeds(np.inf))
         knots = _knots(train_set, trains, fastest, corners)
         limits, grounds = _cells(train_set, trains, stretches, knots)
         firsts = np.searchsorted(edges, knots[:-1], side="right") - 1
         limits = np.minimum(limits, np.minimum.reduceat(safe, firsts))
-        return cls(train_set, trains, survey, knots, corners, limits, grounds, free_s, safe)
+        return cls(train_set, trains, speed_bounds, knots, corners, limits, grounds, free_s, safe)
 
-    def is_like(self, other: "Way") -> bool:
+    def is_like(self, other: "SetGrid") -> bool:
         """Whether both are for one type of train, and nothing on the line tells them apart."""
-        first, second = (way.train_set.members[way.trains[0]] for way in (self, other))
+        first, second = (grid.train_set.members[grid.trains[0]] for grid in (self, other))
         pairs = [(self.distance_m, other.distance_m), (self.limits, other.limits)]
         pairs += [(self.grounds[name], other.grounds[name]) for name in Ground._fields]
         return first.leg is second.leg and all(
@@ -84,17 +84,17 @@ class Way:
 
     def steady(self, duration_s: float) -> Motion:
         """At the lowest steady speed that takes no longer, or else flat out."""
-        survey = self.survey
+        speed_bounds = self.speed_bounds
 
         def speeds(steady_mps: float) -> Array:
-            return survey.speeds(np.minimum(steady_mps, self.paces))
+            return speed_bounds.speeds(np.minimum(steady_mps, self.paces))
 
-        slow, fast = 0.0, float(survey.ceiling.max())
+        slow, fast = 0.0, float(speed_bounds.ceiling.max())
         for _ in range(14):
             speed = (slow + fast) / 2
-            in_time = survey.duration_s(speeds(speed)) <= duration_s
+            in_time = speed_bounds.duration_s(speeds(speed)) <= duration_s
             slow, fast = (slow, speed) if in_time else (speed, fast)
-        return self.along(Motion.through(survey.edges, speeds(fast)))
+        return self.along(Motion.through(speed_bounds.edges, speeds(fast)))
 
     def along(self, motion: Motion) -> Motion:
         """Another motion's speeds at these knots."""
@@ -111,21 +111,23 @@ class Way:
         return speeds * (1 - GRAVITY * climbed / (speeds**2 + 1.0))
 
 
-def ways_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[Way]:
+def grids_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[SetGrid]:
     """One for a rigid set, or one for each train of an elastic set. The leader has `points_m`."""
     trains = range(len(train_set.members))
     if train_set.rigid:
-        return [Way.of(train_set, trains, points_m)]
-    ways = [Way.of(train_set, trains[at : at + 1], () if at else points_m) for at in trains]
-    edges = ways[0].survey.edges
-    least = np.min([x.paces[np.searchsorted(x.survey.edges[:-1], edges)] for x in ways], axis=0)
+        return [SetGrid.of(train_set, trains, points_m)]
+    grids = [SetGrid.of(train_set, trains[at : at + 1], () if at else points_m) for at in trains]
+    edges = grids[0].speed_bounds.edges
+    least = np.min(
+        [x.paces[np.searchsorted(x.speed_bounds.edges[:-1], edges)] for x in grids], axis=0
+    )
 
-    def paced(way: Way) -> Way:
+    def paced(grid: SetGrid) -> SetGrid:
         """IPOPT loses its way from a guess in which one train runs far ahead of another."""
-        paces = least[np.searchsorted(edges[:-1], way.survey.edges)]
-        return replace(way, paces=paces) if way.survey.speeds(paces)[1:-1].all() else way
+        paces = least[np.searchsorted(edges[:-1], grid.speed_bounds.edges)]
+        return replace(grid, paces=paces) if grid.speed_bounds.speeds(paces)[1:-1].all() else grid
 
-    return list(map(paced, ways))
+    return list(map(paced, grids))
 
 
 Restriction = tuple[float, float, float, int]
@@ -170,16 +172,16 @@ def _cells(
     return limits, grounds
 
 
-def _survey(
+def _speed_bounds(
     train_set: TrainSet, trains: range, edges: Array, limits: Array, grounds: Records
-) -> Survey:
-    def of(some: range) -> Survey:
+) -> SpeedBounds:
+    def of(some: range) -> SpeedBounds:
         kinds = train_set.kinds(some).items()
         rows = {first: grounds[np.subtract(alike, trains[0])] for first, alike in kinds}
-        return Survey.of(train_set, edges, limits, rows)
+        return SpeedBounds.of(train_set, edges, limits, rows)
 
-    if (survey := of(trains)).passable:
-        return survey
+    if (speed_bounds := of(trains)).passable:
+        return speed_bounds
     line = train_set.leg.line.name
     for train in trains:
         if (own := of(range(train, train + 1))).passable:
@@ -200,8 +202,9 @@ def _survey(
         )
     raise InputError(
         f"Line {line!r}: at a constant gap, a set of {len(trains)} stalls with its leader at "
-        f"{train_set.leg.start_m + edges[np.argmin(survey.speeds(np.inf)[1:])]:.0f} m, because all "
-        "must slow down while any one of them does. Try spacing=elastic, or fewer followers."
+        f"{train_set.leg.start_m + edges[np.argmin(speed_bounds.speeds(np.inf)[1:])]:.0f} m, "
+        "because all must slow down while any one of them does. Try spacing=elastic, or fewer "
+        "followers."
     )
 
 
@@ -278,7 +281,7 @@ def _above_chords(
 
 
 def _distinct(distances: Array, length_m: float) -> Array:
-    """Sorted, with both ends of the way, and without those that all but coincide."""
+    """Sorted, with both ends of the grid, and without those that all but coincide."""
     inner = np.unique(distances[(distances > _SAME_M) & (distances < length_m - _SAME_M)])
     return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > _SAME_M], [length_m]])
 
