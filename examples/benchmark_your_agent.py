@@ -18,7 +18,7 @@ from vcts.planning.drivers import hold_coast
 from vcts.reports.lines import lines_table, score_agent, score_driver
 from vcts.store import load_policy
 
-TASK = LinesTask(settings=LinesSettings(priced=True))  # A price on time, and no timetable.
+TASK = LinesTask(settings=LinesSettings(priced=True))  # The scorer reads the settings here.
 COAST, FULL_POWER = 5, 10
 
 

@@ -3,16 +3,15 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from ..envs.leader.task import LeaderTask
 from ..envs.lines.coverage import Coverage, beyond
-from ..envs.lines.drivers import agent_driver
+from ..envs.lines.drivers import LinesAgent
 from ..envs.lines.prices import SUPPLEMENTS
 from ..envs.lines.settings import LinesSettings
 from ..physics import Leg
-from ..planning.drivers import Drive, Driver, Objective
-from .policy import Policy
+from ..planning.drivers import Drive, Objective
+from .policy import Greedy, Policy
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +45,19 @@ class Generalist(Policy):
         return replace(self, task=task)
 
     def __call__(self, scheduled_s: float, /) -> Drive:
-        drive = self._driver(scheduled_s)
-        least, *_, most = SUPPLEMENTS
-        if not least <= (supplement := scheduled_s / self.task.leg.fastest_s - 1) <= most:
+        return self.agent_for(scheduled_s).drive([self.task.leg], [scheduled_s])[0]
+
+    def agent_for(self, scheduled_s: float) -> LinesAgent:
+        """What drives this leg. It warns of a running time, in s, outside its training."""
+        settings, leg, (least, *_, most) = self.settings, self.task.leg, SUPPLEMENTS
+        leg.require_feasible(scheduled_s)
+        if not least <= (supplement := scheduled_s / leg.fastest_s - 1) <= most:
             warnings.warn(
                 f"The timetable of {scheduled_s:g} s is {supplement:.1%} above the fastest run, "
                 f"outside the {least:.0%} to {most:.0%} that {self.name} was trained on. "
                 "It may use more energy.",
-                stacklevel=2,
+                stacklevel=3,
             )
-        return drive
-
-    @cached_property
-    def _driver(self) -> Driver:
-        settings, leg = self.settings, self.task.leg
         if leg.train.traction_efficiency is None:
             settings = replace(settings, objective="traction")
-        return agent_driver(leg, self.act, settings, batched=True)
+        return LinesAgent(Greedy(self.network, self._action_space), settings, batched=True)

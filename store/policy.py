@@ -15,6 +15,17 @@ from ..physics import InputError, Leg
 from ..planning.drivers import Drive, Objective
 
 
+@dataclass(frozen=True)
+class Greedy:
+    """A network as a function from observations, one or in rows, to actions in `space`."""
+
+    network: Network
+    space: Any
+
+    def __call__(self, observations: ArrayLike) -> Any:
+        return self.network.actions(observations, self.space)
+
+
 @dataclass(frozen=True, eq=False)
 class Policy:
     """A trained leader. Call it with a timetable in seconds to drive the task's leg."""

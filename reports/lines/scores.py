@@ -1,16 +1,21 @@
 """Scoring a driver on many legs, and the files that record it."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...envs.lines.drivers import Agent, agent_driver
 from ...envs.lines.settings import LinesSettings
 from ...envs.lines.splits import Exercise, frozen_split
+from ...envs.shells.statements import require_same, stated_settings
 from ...physics import Leg
 from ...planning.drivers import Drive, Driver, Objective, optimal
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
@@ -18,6 +23,7 @@ from ..failures import Failure, failure_columns
 from ..grouping import grouped
 from ..judge import Figures, figures
 from ..leader.results import failures_of, gap_base_kwh
+from .audit import audit
 
 STOP_M, EARLY_S, LATE_S = 0.05, 2.0, 1.0
 """A punctual run stays within these, and within the limits."""
@@ -26,7 +32,8 @@ ALL = "all"
 
 @dataclass(frozen=True)
 class Score:
-    """One driver's run on one exercise. `plan_s` is the processor time from leg to trajectory."""
+    """One driver's run on one exercise. `plan_s` is the processor time from leg to trajectory,
+    which legs that are driven together share evenly."""
 
     driver: str
     exercise: Exercise
@@ -35,6 +42,8 @@ class Score:
     objective: Objective
     optimum_kwh: float
     plan_s: float
+    refusal: str | None = None
+    """Why the trajectory does not add up."""
 
     @property
     def arrival_error_s(self) -> float:
@@ -49,8 +58,23 @@ class Score:
     @property
     def valid(self) -> bool:
         """It reached the stopping point within the limits, and was not late."""
-        safe = abs(self.figures.stop_error_m) <= STOP_M and self.figures.overspeed_mps <= 1e-6
-        return self.figures.arrived and safe and self.arrival_error_s <= LATE_S
+        return not (self.failed or self.unsafe or self.late)
+
+    @property
+    def failed(self) -> bool:
+        """Its trajectory was refused, or it did not come to rest at the stopping point."""
+        there = self.figures.arrived and self.figures.stop_error_m >= -STOP_M
+        return bool(self.refusal) or not there
+
+    @property
+    def unsafe(self) -> bool:
+        """It broke a limit or overran the stopping point."""
+        return self.figures.overspeed_mps > 1e-6 or self.figures.stop_error_m > STOP_M
+
+    @property
+    def late(self) -> bool:
+        """By more than `LATE_S`."""
+        return self.arrival_error_s > LATE_S
 
     @property
     def punctual(self) -> bool:
@@ -59,10 +83,17 @@ class Score:
     @property
     def gap_percent(self) -> float:
         """The excess energy. A run that is not `valid` is charged at least the fastest run's."""
-        leg, spent_kwh = self.exercise.leg, _spent_kwh(self.figures, self.objective)
-        if not self.valid:
-            spent_kwh = max(spent_kwh, _spent_kwh(figures(leg, leg.fastest), self.objective))
-        return 100 * (spent_kwh - self.optimum_kwh) / gap_base_kwh(leg, self.optimum_kwh)
+        spent = self._percent(self.figures)
+        return spent if self.valid else max(spent, self.fastest_gap_percent)
+
+    @property
+    def fastest_gap_percent(self) -> float:
+        """The excess energy of the leg's fastest run."""
+        return self._percent(figures(self.exercise.leg, self.exercise.leg.fastest))
+
+    def _percent(self, judged: Figures) -> float:
+        above_kwh = _spent_kwh(judged, self.objective) - self.optimum_kwh
+        return 100 * above_kwh / gap_base_kwh(self.exercise.leg, self.optimum_kwh)
 
 
 @dataclass(frozen=True)
@@ -91,8 +122,13 @@ def score_agent(
     name: str = "agent",
     batched: bool = False,
 ) -> list[Score]:
-    """Score a function from an observation of `vcts/Lines-v0` to an action. See `agent_driver`."""
-    settings = settings or LinesSettings()
+    """Score a function from an observation of `vcts/Lines-v0` to an action. See `agent_driver`.
+
+    Where the function states its `settings`, they are the default, and others are refused.
+    """
+    if isinstance(stated := stated_settings(agent), LinesSettings) and settings:
+        require_same(name, stated, settings, "it is scored with")
+    settings = settings or (stated if isinstance(stated, LinesSettings) else LinesSettings())
     return score_driver(
         lambda leg: agent_driver(leg, agent, settings, batched=batched),
         exercises,
@@ -108,16 +144,40 @@ def score_driver(
     name: str = "driver",
     objective: Objective = "traction",
 ) -> list[Score]:
-    """Score any kind of driver, such as `hold_coast`, by default on the test split."""
+    """Score any kind of driver, such as `hold_coast`, by default on the test split.
+
+    Each trajectory is audited. One that does not add up is named in a warning, and is not `valid`.
+    """
     scores = []
-    for exercise in frozen_split("test") if exercises is None else exercises:
-        leg, least_kwh = exercise.leg, optimum_kwh(exercise, objective)
-        began = time.process_time()
-        drive = driver_for(leg)(exercise.scheduled_s)
-        plan_s = time.process_time() - began
-        judged = figures(leg, drive.trajectory)
-        scores.append(Score(name, exercise, drive, judged, objective, least_kwh, plan_s))
+    for exercise, drive, plan_s in _drives(driver_for, exercises):
+        judged, refusal = audit(exercise.leg, drive.trajectory)
+        if refusal:
+            warnings.warn(
+                f"The run of {name} on {exercise.name} is refused: {refusal}.", stacklevel=2
+            )
+        least_kwh = optimum_kwh(exercise, objective)
+        scores.append(Score(name, exercise, drive, judged, objective, least_kwh, plan_s, refusal))
     return scores
+
+
+def _drives(
+    driver_for: Callable[[Leg], Driver], exercises: Iterable[Exercise] | None
+) -> Iterator[tuple[Exercise, Drive, float]]:
+    """Each trip and its processor time. An agent's are left to the end, and driven together."""
+    begun: list[tuple[Any, Exercise, Any, float]] = []
+    for exercise in frozen_split("test") if exercises is None else exercises:
+        began, driver = time.process_time(), driver_for(exercise.leg)
+        agent_for = getattr(driver, "agent_for", lambda _: None)
+        agent = agent_for(exercise.scheduled_s)
+        drive = None if agent else driver(exercise.scheduled_s)
+        begun.append((agent, exercise, drive, time.process_time() - began))
+    for agent, group in groupby(begun, key=itemgetter(0)):
+        _, own, drives, spent_s = zip(*group, strict=True)
+        began = time.process_time()
+        if agent:
+            drives = agent.drive([each.leg for each in own], [each.scheduled_s for each in own])
+        shared_s = (time.process_time() - began) / len(own)
+        yield from zip(own, drives, np.add(spent_s, shared_s).tolist(), strict=True)
 
 
 @lru_cache(maxsize=4096)
@@ -186,6 +246,7 @@ def write_scores(out: Path, scores: Sequence[Score], trajectories: bool = False)
             "fastest_s": exercise.leg.fastest_s,
             "train": exercise.leg.train.name,
             **leg_columns(exercise.leg),
+            "refusal": score.refusal,
             **failure_columns(score.failures),
         }
 

@@ -1,11 +1,9 @@
 """One policy for any leg: learn it, and score policies, functions and other drivers on many."""
 
-import importlib
-import runpy
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from rich.markup import escape
@@ -16,12 +14,13 @@ from ...agents.settings import ImitationSettings
 from ...conf.lines_config import LinesEvaluateConfig, LinesTrainConfig
 from ...envs.leader.actions import action_of
 from ...envs.leader.layout import NOTCHES
-from ...envs.lines.drivers import Agent, agent_driver
+from ...envs.lines.drivers import agent_driver
 from ...envs.lines.env import LinesVectorEnv
 from ...envs.lines.expert import Expert
 from ...envs.lines.settings import LinesSettings
 from ...envs.lines.splits import Exercise, frozen_split
 from ...envs.lines.task import LinesTask
+from ...envs.shells.statements import require_same, stated_settings
 from ...physics import InputError, Leg
 from ...planning.drivers import Driver, Objective
 from ...planning.drivers.receding import HORIZON_M
@@ -29,6 +28,7 @@ from ...reports.console import bars
 from ...reports.failures import failure_alarm
 from ...reports.lines.report import lines_section, lines_table, named_failures
 from ...reports.lines.scores import score_driver, write_scores
+from ...scoring.entries import named_function
 from ...store import Generalist, Policy, StoredPolicy
 from ...store.run_folder import RunFolder
 from ...store.saved_run import as_leader
@@ -81,7 +81,15 @@ def _evaluation(config: LinesEvaluateConfig, stored: Sequence[StoredPolicy]) -> 
     policies = [as_leader(each) for each in stored if "policy" in names]
     judged = policy_candidates(policies, env.objective)
     if config.function is not None:
-        agent = _function(config.function)
+        agent = named_function(config.function)
+        if (stated := stated_settings(agent)) is not None:
+            require_same(config.function, stated, env.settings(), "the keys under env give")
+        elif env.settings() == LinesSettings():
+            warnings.warn(
+                f"{config.function} does not state its settings, and is scored with "
+                "env.priced=false. If it learned with a price, give env.priced=true.",
+                stacklevel=2,
+            )
         judged[config.function] = partial(agent_driver, agent=agent, settings=env.settings())
     names = [name for name in names if name != "policy"]
     others = usual_candidates(names, env.settings(), seed, config.mpc.horizon_m)
@@ -143,23 +151,6 @@ def score_and_report(
     section = lines_section(scores, list(judged), learning_curves(policies))
     printed = *failure_alarm(named_failures(scores)), lines_table(scores)
     publish(folder, f"Drivers on {len(exercises)} exercises", [section], *printed)
-
-
-def _function(name: str) -> Agent:
-    """Only the command line can name one: no run folder's config is ever loaded for this."""
-    source, _, attribute = name.rpartition(":")
-    if source.endswith(".py"):
-        if not (file := Path(source).expanduser()).is_file():
-            raise InputError(f"function={name}: there is no file {source}. Check its name.")
-        found = runpy.run_path(str(file))
-    else:
-        try:
-            found = vars(importlib.import_module(source))
-        except (ImportError, ValueError, TypeError) as error:
-            raise InputError(f"function={name}: {error}. Write function=FILE.py:NAME.") from None
-    if not callable(agent := found.get(attribute)):
-        raise InputError(f"function={name}: {source} has no function {attribute!r}.")
-    return agent
 
 
 RECIPE = Recipe(

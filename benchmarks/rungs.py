@@ -1,0 +1,45 @@
+"""The benchmark's published results, and the tables that are built from them.
+
+`python -m benchmarks.rungs` rebuilds the tables from the committed results.
+`python -m benchmarks.rungs lines` first scores that rung's baselines and shipped policies again,
+and `python -m benchmarks.rungs lines mpc generalist sb3_ppo=SWEEP` only these entries.
+"""
+
+import sys
+
+from vcts.scoring import compare, published, score
+from vcts.scoring.results import PUBLISHED
+from vcts.scoring.rungs import RUNGS
+
+from .pages import DOCS, publish
+
+PAGE = DOCS / "benchmark.md"
+SHIPPED = {"lines": ["generalist"]}
+
+
+def table_of(rung: str) -> str:
+    return str(compare(*published(rung)))
+
+
+def tables() -> None:
+    for rung in RUNGS:
+        publish(PAGE, rung, table_of(rung))
+
+
+def rescore(rung: str, *entries: str) -> None:
+    """Each entry is one that `score` takes, or NAME=ENTRY."""
+    for each in entries or (*RUNGS[rung].baselines, *SHIPPED.get(rung, ())):
+        name, _, entry = each.partition("=")
+        score(entry or name, rung, name=name).save(PUBLISHED / rung / f"{name}.json")
+
+
+def benchmark() -> None:
+    for rung in RUNGS:
+        rescore(rung)
+    tables()
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        rescore(*sys.argv[1:])
+    tables()

@@ -1,0 +1,17 @@
+"""The table of rungs, from the simplest up."""
+
+from ..formats.typed import unknown
+from .lines import LINES
+from .rung import Rung
+
+RUNGS = {rung.name: rung for rung in (LINES,)}
+SPLITS = ("test", "validation")
+
+
+def rung_named(name: str, split: str = "test") -> Rung:
+    """A row of the table. An unknown name or split is refused."""
+    if name not in RUNGS:
+        raise unknown("rung", name, RUNGS)
+    if split not in SPLITS:
+        raise unknown("split", split, SPLITS)
+    return RUNGS[name]
