@@ -26,13 +26,14 @@ class _Family(NamedTuple):
     spaces: Callable[[Any], tuple[Box, Any]]
 
 
-_BY_WORKFLOW = {
+FAMILIES = {
     "train": _Family("vcts/Leader-v0", LeaderSettings, lambda x: LeaderTask(settings=x).spaces()),
     "train_lines": _Family("vcts/Lines-v0", LinesSettings, lambda x: LinesTask((), x).spaces()),
     "train_follower": _Family("vcts/Follower-v0", FollowerSettings, lambda _: follower_spaces()),
     "train_gap": _Family("vcts/GapFollower-v0", GapSettings, lambda _: gap_spaces()),
 }
-_ASSISTED = _Family("vcts/PsoMpcFollower-v0", FollowerSettings, lambda _: follower_spaces(extra=1))
+"""By the workflow that trains in it."""
+ASSISTED = _Family("vcts/PsoMpcFollower-v0", FollowerSettings, lambda _: follower_spaces(extra=1))
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,12 @@ class Interface:
 
 def interface_of(stored: StoredPolicy) -> Interface:
     """That of a policy of any built-in task."""
-    if (family := _BY_WORKFLOW.get(stored.workflow)) is None:
+    if (family := FAMILIES.get(stored.workflow)) is None:
         raise InputError(
             f"{stored.folder.path} holds a run of {stored.workflow!r}, whose environment is not "
             "built in: use load_stored(run).network from Python."
         )
     if stored.workflow == "train_follower" and stored.folder.config(bool, "env.assisted"):
-        family = _ASSISTED
+        family = ASSISTED
     settings = stored.folder.config(family.settings, "env")
     return Interface(family.env_id, settings, *family.spaces(settings))

@@ -11,6 +11,7 @@ from ...physics.line import Array
 from ...planning.drivers.driver import Drive, Driver
 from ..leader.actions import action_space, handle_levels
 from ..leader.observations import Observation
+from ..leader.supervision import EXACT_S
 from .batch import DRAWN, LinesBatch
 from .prices import likely_price
 from .settings import LinesSettings
@@ -20,7 +21,7 @@ Agent = Callable[[Observation], Any]
 
 # The search is in the logarithm of a price over the likely one. Tuned on the validation split.
 _FIRST, _OUTWARDS, _FURTHEST, _ROUNDS = (-0.8, 0.4), 2.0, 5.5, 6
-_LEGS_AT_ONCE = 50  # More would no longer fit the processor's cache.
+_LEGS_AT_ONCE = 100  # More would no longer fit the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ class LinesAgent:
         best = trains[each], handles[each], np.zeros(len(legs))
         for _ in range(_ROUNDS):
             prices = likely[rows] * np.exp(offsets)
-            overruled, hurried = self._roll_out(batch, rows, times_s[rows], prices)
+            bound = least[rows] if self.settings.objective == "traction" else np.inf
+            overruled, hurried = self._roll_out(batch, rows, times_s[rows], prices, bound)
             newest = np.reshape([offsets, _costs(batch), hurried], (3, -1, len(legs)))
             costs, tried = newest[1], np.concatenate([tried, newest], axis=1)
             better, worlds = costs.min(axis=0) < least, costs.argmin(axis=0) * len(legs) + each
@@ -85,15 +87,18 @@ class LinesAgent:
         return best[2]
 
     def _roll_out(
-        self, batch: LinesBatch, legs: Array, times_s: Array, prices: Array | float
-    ) -> tuple[Array, Array]:
+        self, batch: LinesBatch, legs: Array, times_s: Array, prices: Array | float,
+        bound_kwh: Array | float = np.inf,
+    ) -> tuple[Array, Array]:  # fmt: skip
         """Drive every world to its stop. Returns the share of each one's decisions that was
-        overruled, and whether it ran out of slack and had to be hurried."""
+        overruled, and whether it ran out of slack and had to be hurried.
+
+        A trip that has spent `bound_kwh` is given up, once it is hurried or can coast to the stop.
+        """
         trains, asked = batch.trains, np.zeros(batch.worlds)
         batch.depart(np.arange(batch.worlds), legs, times_s, prices)
-        done, intervened, level, slack = (
-            trains[key] for key in ("done", "intervened", "level", "slack")
-        )
+        done, level, slack, spent = (trains[x] for x in ("done", "level", "slack", "objective_kwh"))
+        intervened, lateness = trains["intervened"], trains["coast_lateness"]
         overruled, hurried = np.zeros(batch.worlds), np.zeros(batch.worlds, bool)
         while len(seen := batch.observations[moving := ~done]):
             actions = self.act(seen) if self.batched else [self.act(each) for each in seen]
@@ -101,6 +106,7 @@ class LinesAgent:
             batch.drive(asked)
             overruled += moving * intervened
             hurried |= moving & (level > np.maximum(asked, 0)) & (slack < 1)
+            done |= (spent >= bound_kwh) & (hurried | (lateness <= EXACT_S))
         return overruled / trains["stage"].clip(min=1), hurried
 
 

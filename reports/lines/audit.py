@@ -102,10 +102,8 @@ def _forces(model: Model, track: Track, edges: Array, speeds: Array) -> tuple[Ar
     needed, beyond = np.zeros(len(edges)), np.zeros(len(edges))
     for cell in range(len(edges) - 1):
         entry, exit_, length = speeds[cell], speeds[cell + 1], edges[cell + 1] - edges[cell]
-        ground, midway = (
-            mean_ground(track, edges[cell], edges[cell + 1]),
-            midway_speed(entry, exit_),
-        )
+        ground = mean_ground(track, edges[cell], edges[cell + 1])
+        midway = midway_speed(entry, exit_)
         force = force_for(model, midway, ground, (exit_**2 - entry**2) / (2 * length))
         most = 0.0
         for speed in (entry, midway, exit_):
