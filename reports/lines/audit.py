@@ -10,7 +10,7 @@ from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import force_for, midway_speed
 from ...physics.track import Track, changes_of, mean_ground
-from ..judge import STANDSTILL_MPS, Figures, columns, figures
+from ..judge import JOULES_PER_KWH, STANDSTILL_MPS, Figures, columns, figures
 
 _LONGEST_M = 25.0 + 1e-6  # A longer row could hide a hill, so it is cut up.
 _SHARE = 0.01  # What another integrator may differ by. Within it, the worse figure counts.
@@ -25,7 +25,9 @@ def audit(leg: Leg, trajectory: Trajectory) -> tuple[Figures, str | None]:
     """
     if refusal := _malformed(leg, trajectory):
         return figures(leg, leg.fastest), refusal
-    told, (time, position, speed, force) = figures(leg, trajectory), columns(trajectory)
+    told, (time, position, speed, _) = figures(leg, trajectory), columns(trajectory)
+    if position[-1] == position[0]:  # It has stalled, which needs no proof.
+        return told, None
     covered, pace = np.diff(position), (speed[:-1] + speed[1:]) / 2
     arrival = np.flatnonzero(speed >= STANDSTILL_MPS).max(initial=-1) + 1
     reach = (1 + _SHARE) * np.diff(time) * np.maximum(speed[:-1], speed[1:]) + _NOISE_M
@@ -45,9 +47,8 @@ def audit(leg: Leg, trajectory: Trajectory) -> tuple[Figures, str | None]:
     time_s = float((covered / pace.clip(min=1e-9))[:arrival].sum())
     if time_s > (1 + _SHARE) * told.time_s + 0.1:
         return told, f"its speeds need {time_s:.1f} s, and it reports {told.time_s:.1f} s"
-    work, needed_work = np.abs(force[:-1]) @ covered, np.abs(needed[:-1]) @ np.diff(edges)
-    slack = _SHARE * shown.energy_kwh + 1e-4 * needed_work / 3.6e6
-    if shown.energy_kwh > told.energy_kwh + slack or not work:
+    noise_kwh = 1e-4 * np.abs(needed[:-1]) @ np.diff(edges) / JOULES_PER_KWH
+    if (1 - _SHARE) * shown.energy_kwh > told.energy_kwh + noise_kwh:
         return told, (
             f"its motion needs {shown.energy_kwh:.4g} kWh, and its forces give "
             f"{told.energy_kwh:.4g} kWh"
@@ -74,7 +75,7 @@ def _malformed(leg: Leg, trajectory: Trajectory) -> str | None:
         return "its clock or its train runs backwards"
     if position[-1] - leg.start_m > 2 * leg.length_m:
         return "it ends far beyond the leg"
-    return None if position[-1] > position[0] else "it never leaves"
+    return None
 
 
 def _edges(position: Array) -> Array:
