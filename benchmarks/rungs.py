@@ -14,7 +14,7 @@ from vcts.scoring.rungs import RUNGS
 from .pages import DOCS, publish
 
 PAGE = DOCS / "benchmark.md"
-SHIPPED = {"lines": ["generalist"]}
+SHIPPED = {"lines": ["generalist"], "usual": ["drive"], "hard": ["drive"]}
 
 
 def table_of(rung: str) -> str:
@@ -22,7 +22,7 @@ def table_of(rung: str) -> str:
 
 
 def tables() -> None:
-    for rung in RUNGS:
+    for rung in filter(published, RUNGS):
         publish(PAGE, rung, table_of(rung))
 
 

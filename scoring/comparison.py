@@ -83,9 +83,8 @@ class Comparison:
 
 def published(rung: str) -> list[Result]:
     """Our own results on a rung's test split: its baselines, and the policies that we trained."""
-    return [
-        load_result(file) for file in sorted((PUBLISHED / rung_named(rung).name).glob("*.json"))
-    ]
+    files = (PUBLISHED / rung_named(rung).name).glob("*.json")
+    return [load_result(file) for file in sorted(files)]
 
 
 def compare(

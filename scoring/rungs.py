@@ -1,10 +1,11 @@
 """The table of rungs, from the simplest up."""
 
 from ..formats.typed import unknown
+from .drive import HARD, USUAL
 from .lines import LINES
 from .rung import Rung
 
-RUNGS = {rung.name: rung for rung in (LINES,)}
+RUNGS = {rung.name: rung for rung in (LINES, USUAL, HARD)}
 SPLITS = ("test", "validation")
 
 

@@ -13,6 +13,8 @@ from ..envs.follower.observations import spaces as follower_spaces
 from ..envs.gap.observations import spaces as gap_spaces
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.task import LinesTask
+from ..envs.traffic.drive.task import DriveTask
+from ..envs.traffic.settings import TrafficSettings
 from ..physics import InputError
 from .loader import StoredPolicy
 from .policy import Greedy
@@ -31,6 +33,7 @@ FAMILIES = {
     "train_lines": _Family("vcts/Lines-v0", LinesSettings, lambda x: LinesTask((), x).spaces()),
     "train_follower": _Family("vcts/Follower-v0", FollowerSettings, lambda _: follower_spaces()),
     "train_gap": _Family("vcts/GapFollower-v0", GapSettings, lambda _: gap_spaces()),
+    "train_drive": _Family("vcts/Drive-v0", TrafficSettings, lambda x: DriveTask((), x).spaces()),
 }
 """By the workflow that trains in it."""
 ASSISTED = _Family("vcts/PsoMpcFollower-v0", FollowerSettings, lambda _: follower_spaces(extra=1))

@@ -96,3 +96,20 @@ vcts/GapFollower-v0:
   discrete: >-
     0 returns to the constant gap. 1 to 6 let the gap grow at -3, -1, -0.3, 0, 0.3 and 1 m/s.
     7 coasts.
+
+vcts/Drive-v0:
+  symbols: >-
+    All are ratios of what the cab estimates, squashed to between -4 and 4.
+    vcts.envs.traffic.observations names each and has its formula.
+  inputs:
+    - [3, "speed, its room under the permitted speed and over the least speed", ratio]
+    - [4, "the handle, the force commanded, whether protection acts, whether there is power", ratio]
+    - [3, "the level that holds the speed, full traction, and drag", ratio]
+    - [3, "distance to the stop, the braking that it needs, and the distance close to it", ratio]
+    - [6, "estimates: traction and brake gain, resistance, gust, their doubt, latency", ratio]
+    - [6, "time left, slack twice, lateness if coasting twice, mean speed needed", ratio]
+    - [3, "if coasting: whether it crawls, how soon it brakes, its least room", ratio]
+    - [10, "if coasting for 4, 12, 35, 100 and 300 s: change of speed, and room", ratio]
+    - [10, "the plan's advice: price of time, six speeds, two costates, energy to go", ratio]
+  discrete: *notches
+  continuous: *level

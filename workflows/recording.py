@@ -10,6 +10,7 @@ import gymnasium
 import numpy as np
 
 from ..envs.leader.layout import NOTCHES
+from ..envs.lines.task import LinesTask
 from ..formats.extras import needing
 from ..physics import InputError, Leg
 from ..physics.errors import require_count
@@ -110,9 +111,12 @@ def _as_learned(run: Any) -> tuple[str, str, Any, Pilot]:
         if (config := folder.config(schema(stored.workflow))).run:
             raise InputError(f"{run} learned behind a trained leader, which no spec can hold.")
         task = config.task(folder.leg(), config.env.times, None)
+    elif stored.workflow == "train_lines":
+        task = LinesTask(folder.legs(), interface.settings)
+    elif stored.workflow == "train_drive":
+        task = folder.config(schema(stored.workflow)).task(folder.legs())
     else:
-        usual = gymnasium.make(interface.env_id).get_wrapper_attr("task")
-        task = replace(usual, legs=folder.legs(), settings=interface.settings)
+        raise InputError(f"{run} has many agents, and a Minari data set has one.")
     return stored.name, interface.env_id, task, _pilot_of(_only(entries_of(stored)))
 
 

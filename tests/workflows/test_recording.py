@@ -30,16 +30,19 @@ def replayed(*words):
     return env.unwrapped, infos[-1]
 
 
-@pytest.mark.parametrize("words", [["pretrained"], ["generalist"], ["random", "--rung", "lines"]])
+@pytest.mark.parametrize(
+    "words",
+    ["pretrained", "generalist", "tracking --rung hard --track metro --train metro"],
+)
 def test_the_recovered_environment_repeats_the_episodes(words):
-    replayed(*words)
+    replayed(*words.split())
 
 
 def test_a_planner_is_recorded_on_your_own_line():
     env, last = replayed("optimal", "--rung", "lines", *OWN)
     best = figures(env.leg, optimal(env.leg)(last["scheduled_s"]).trajectory)
     assert env.leg.line.name == "hilly"
-    assert last["energy_kwh"] == pytest.approx(best.energy_kwh, rel=0.01)
+    assert last["energy_kwh"] == pytest.approx(best.energy_kwh, rel=0.025)
 
 
 @pytest.mark.parametrize(

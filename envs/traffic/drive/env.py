@@ -11,6 +11,7 @@ from ....formats.typed import typed, unknown
 from ....physics import InputError, Leg, Trajectory
 from ....simulation import CONDITIONS, Conditions, Truth
 from ...shells.single import SingleShell
+from ...shells.specs import task_of
 from ...shells.vector import VectorShell
 from ..settings import TrafficSettings
 from .batch import DriveBatch
@@ -44,7 +45,7 @@ def task_from(
 def _chosen(task: DriveTask | None, keys: dict[str, Any]) -> DriveTask:
     if task and keys:
         raise InputError(f"There are both a task and {next(iter(keys))!r}: put that in the task.")
-    task = task or task_from(**keys)
+    task = task_of(DriveTask, task) if task else task_from(**keys)
     task.truth.warn_if_outside(task.conditions)
     return task
 
