@@ -9,6 +9,7 @@ MOVED = {
     "conf.follower_config:WORKFLOW": "store.saved_follower:WORKFLOW",
     "conf.follower_config:trains_follower": "workflows.former:trains_follower",
     "conf.overrides": "workflows.cli.overrides",
+    "conf.reference_config:Phase": "conf.reference_config:ProfilePhase",
     "conf.scenario_files": "workflows.cli.scenario_files",
     "conf.simulate_config:with_disturbance": "conf.simulate_config:with_groups",
     "conf.typed": "formats.typed",

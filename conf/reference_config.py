@@ -14,7 +14,7 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Phase:
+class ProfilePhase:
     """Change to `speed_kmh` at `rate_mps2`, then hold it for `hold_s` or `hold_m`.
 
     With `fill`, hold it for as long as makes the whole profile end at the leg's end.
@@ -45,7 +45,7 @@ class Reference:
 
     driver: Literal["optimal", "cruise", "fastest"] = "optimal"
     """Whose run the leader is asked to drive, where no profile is given."""
-    phases: tuple[Phase, ...] = ()
+    phases: tuple[ProfilePhase, ...] = ()
     points_s_kmh: Pairs = ()
     """A profile as [time, speed] pairs."""
     points_m_kmh: Pairs = ()

@@ -39,25 +39,25 @@ class Momentum:
         share *= conditions.traction_factor[0] * np.divide(*conditions.mass_factor)
         spread = disturbance.resistance_spread + max(conditions.resistance_factor[1] - 1, 0.0)
         exit_mps = _EXIT_MPS + _EXIT_PER_SPREAD_MPS * spread
-        floor = _floor(worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps)
-        self._floor = np.array([edges, np.minimum(floor, ceiling)])
+        speeds = _floor(worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps)
+        self._least = np.array([edges, np.minimum(speeds, ceiling)])
 
     def least_force_n(self, seen: Observation) -> float:
         """It gives way to the safety layer's advice, and behind a train that has parked."""
         position_m, speed_mps = seen.position_m, seen.speed_mps
         here_mps, soon_mps = (
-            speed_ceiling(self._floor, position_m + lead_s * speed_mps) for lead_s in (0, _LEAD_S)
+            speed_ceiling(self._least, position_m + lead_s * speed_mps) for lead_s in (0, _LEAD_S)
         )
-        floor_mps = max(here_mps, soon_mps)
-        if not 0 < floor_mps < seen.permitted_mps or (seen.ahead and seen.ahead.parked):
+        least_mps = max(here_mps, soon_mps)
+        if not 0 < least_mps < seen.permitted_mps or (seen.ahead and seen.ahead.parked):
             return -math.inf
-        spare_mps = speed_mps - floor_mps
+        spare_mps = speed_mps - least_mps
         if spare_mps < 0:
             return seen.max_force_n
-        # Far above the floor there is time to take the brake off again.
+        # Far above the least speed there is time to take the brake off again.
         knee = _EASING_MPS3 * _SETTLING_S
         rate = knee - math.sqrt(2 * _EASING_MPS3 * spare_mps + knee * knee)
-        rate += (soon_mps - floor_mps) / _LEAD_S
+        rate += (soon_mps - least_mps) / _LEAD_S
         felt_n = force_at(self._leg.train.packed, self._leg.track, position_m, speed_mps, rate)
         return (felt_n - seen.disturbance_n) / seen.gain
 
@@ -67,11 +67,11 @@ def _floor(
     model: Model, edges: Array, grounds: Records, share: float, push: float, least: float
 ) -> Array:
     """Backwards from the end of each section, and on to where traction makes that speed."""
-    floor = np.zeros(len(edges))
+    speeds = np.zeros(len(edges))
     for cell in range(len(grounds) - 1, -1, -1):
         ground = grounds[cell]
-        exit_ = floor[cell + 1] if ground.powered else max(floor[cell + 1], least)
+        exit_ = speeds[cell + 1] if ground.powered else max(speeds[cell + 1], least)
         if exit_ > 0:
             length = edges[cell + 1] - edges[cell]
-            floor[cell] = entry_speed(model, exit_, length, ground, share, 1, -push)
-    return floor
+            speeds[cell] = entry_speed(model, exit_, length, ground, share, 1, -push)
+    return speeds

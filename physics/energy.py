@@ -9,6 +9,8 @@ from .motion import midway_speed
 from .records import Records
 from .trajectory import Trajectory
 
+JOULES_PER_KWH = 3.6e6
+
 
 def spent_j(model: Model, run: Trajectory, grounds: Records | None = None) -> float:
     """The traction work, or given the ground between each two rows the net electrical energy."""

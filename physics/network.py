@@ -15,7 +15,7 @@ from .train import Train
 
 MAX_UNITS = 5000
 """The most trips of one service."""
-_USUAL_DWELL_S = 30.0
+USUAL_DWELL_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Route:
 
     def dwell_s(self, stop: int, given_s: float | None = None) -> float:
         """The dwell at `line.stops[stop]`: `given_s`, or else the line's, or else 30 s."""
-        usual_s = dict(self.line.dwells).get(self.line.stops[stop].position_m, _USUAL_DWELL_S)
+        usual_s = dict(self.line.dwells).get(self.line.stops[stop].position_m, USUAL_DWELL_S)
         return usual_s if given_s is None else given_s
 
     def nearest_stop(self, position_m: float) -> int:

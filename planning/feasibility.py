@@ -17,6 +17,7 @@ _ROOM_MPS = 0.2  # So that rounding refuses nothing that can be driven.
 
 
 def require_feasible(journey: Journey) -> None:
+    """Refuse a speed that cannot be had at a point, or too little time between two."""
     points = journey.timetable.points
     for leg, (first, last) in enumerate(zip(journey.departures, journey.arrivals, strict=True)):
         if last - first > 1:

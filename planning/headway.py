@@ -72,6 +72,7 @@ class Headway(NamedTuple):
 
     @property
     def trains_per_hour(self) -> float:
+        """The capacity at this headway, with every unit of a set counted."""
         return 3600 * self.trains / self.headway_s if self.headway_s else math.inf
 
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ..physics import InputError, Leg, Stop, Timetable, TimingPoint
 from ..physics.errors import require_positive
 from ..physics.line import Array
+from ..physics.network import USUAL_DWELL_S
 from .drivers.problem import Span
 from .drivers.run_grid import RunGrid
 
-USUAL_DWELL_S = 30.0
 _USUAL_SUPPLEMENT = 0.15
 _ROOM_S = 0.004  # A run that meets a passing point only just could not be planned.
 _SAME_M = 1e-6
@@ -132,6 +132,7 @@ class Journey:
 
     @cached_property
     def stretches(self) -> list[RunGrid]:
+        """Each leg's grid, with an edge at each of its passing points."""
         points = self.timetable.points
         return [RunGrid.of(leg, points[self.passing(at)]) for at, leg in enumerate(self.legs)]
 

@@ -40,10 +40,12 @@ class Plan:
 
     @property
     def duration_s(self) -> float:
+        """The time from the first sample to the last."""
         return (len(self.speed_mps) - 1) * self.cycle_s
 
     @cached_property
     def time_s(self) -> Array:
+        """The time of each sample, from 0: [cycle]."""
         return self.cycle_s * np.arange(len(self.speed_mps), dtype=np.float64)
 
     @cached_property
@@ -58,6 +60,7 @@ class Plan:
         return min(int(moving[-1]) + 1 if len(moving) else 1, len(self.speed_mps) - 1)
 
     def position_at(self, time_s: ArrayLike) -> Array:
+        """The leader's position in m. Beyond the plan's end it keeps its last speed."""
         beyond_s = np.maximum(np.subtract(time_s, self.duration_s), 0.0)
         return (
             np.interp(np.asarray(time_s), self.time_s, self.position_m)

@@ -77,6 +77,8 @@ class Pair(NamedTuple):
 
 
 class State(NamedTuple):
+    """A train's front, in m, and its speed, in m/s."""
+
     position: float
     speed: float
 
@@ -101,6 +103,7 @@ class Separation:
 
     @property
     def pair(self) -> Pair:
+        """The two trains and their tracks, as the kernels take them."""
         own, ahead = (models[0] for models in self.models)
         return Pair(self.cases[0], self.track, self.ahead_track, self.guaranteed, own, ahead)
 

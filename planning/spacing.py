@@ -112,6 +112,7 @@ class Spacing:
 
     @property
     def terms(self) -> GapTerms:
+        """The coefficients of `wanted_gap`, as the kernels take them."""
         own = self.braking_mps2 or np.inf
         ahead = self.ahead_braking_mps2 or own
         terms = self.gap_m, self.headway_s, 0.5 / own, 0.5 / ahead, self.closing_mps2

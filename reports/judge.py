@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics import Leg, Trajectory
-from ..physics.energy import spent_j
+from ..physics.energy import JOULES_PER_KWH, spent_j
 from ..physics.forces import Model, wheel_force
 from ..physics.jit import kernel
 from ..physics.line import Array
 from ..physics.motion import midway_speed
 from ..physics.track import Track, mean_ground
+from ..planning.drivers.driver import Objective
 
-JOULES_PER_KWH = 3.6e6
 STANDSTILL_MPS = 0.01
 AT_STOP_M = 5.0
 """A train that ends further from its stopping point has stalled, or overrun it."""
@@ -33,6 +33,10 @@ class Figures:
     overspeed_mps: float
     mean_jerk_mps3: float
     peak_jerk_mps3: float
+
+    def spent_kwh(self, objective: Objective) -> float:
+        """The energy that `objective` counts. Traction work stands in for an unknown net one."""
+        return self.net_kwh if objective == "net" and self.net_kwh is not None else self.energy_kwh
 
 
 def figures(

@@ -114,6 +114,7 @@ class AdaptiveDmpc:
         return Command(command_n, forecast)
 
     def problem(self, seen: Observation, target: Records) -> ForceProblem:
+        """What the swarm minimises in this cycle, from the target and both neighbours' motions."""
         task, settings, cycles = self._task, self._settings, self._cycles
         train, terms, span = task.leg.train, task.spacing.terms, settings.horizon * cycles
         rear, behind = np.full((2, span + 1), 1e9), np.zeros((2, span + 1))

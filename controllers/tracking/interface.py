@@ -48,7 +48,7 @@ class Task:
 
     @property
     def may_stray(self) -> bool:
-        """Whether the trains use their leeways. A plan that someone revises is kept to."""
+        """Whether trains use their tracking tolerances. A plan that is revised is kept to."""
         return bool(self.leeways) and not self.revisions
 
     def length_m(self, train: int) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...controllers.tracking.pso_mpc import PSO_MPC_V0
 from ...convoy import Convoy, Plan
+from ...physics.energy import JOULES_PER_KWH
 from ..shells.batch import Options
 from ..shells.single import SingleShell, Step, reset_needed
 from ..shells.specs import task_of
@@ -16,8 +17,6 @@ from ..shells.vector import VectorShell
 from .batch import GapBatch
 from .steering import spending_j
 from .task import GapTask
-
-_JOULES_PER_KWH = 3.6e6
 
 
 class GapFollowerEnv(SingleShell[GapBatch]):
@@ -98,8 +97,8 @@ class GapFollowerEnv(SingleShell[GapBatch]):
             "speed_mps": speed_mps,
             "gap_m": gap_m,
             "wanted_gap_m": wanted_m,
-            "energy_kwh": (trip.spent_j + self._overspent_j) / _JOULES_PER_KWH,
-            "saved_kwh": (trip.saved_j - self._overspent_j) / _JOULES_PER_KWH,
+            "energy_kwh": (trip.spent_j + self._overspent_j) / JOULES_PER_KWH,
+            "saved_kwh": (trip.saved_j - self._overspent_j) / JOULES_PER_KWH,
             "shielded": trip.shielded,
         }
         return {key: float(each) for key, each in figures.items()} | {

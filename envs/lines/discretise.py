@@ -193,7 +193,7 @@ def _look_back(grid: DistanceGrid) -> None:
     stop = stages[-1]
     stop.grade = stop.drag = stop.free_squared = stop.least_mps = stop.top_speed = 0.0
     stop.powered, stop.powered_share, stop.neutral_in, stop.neutral_for = True, 1.0, np.inf, 0.0
-    floor, neutral_start, neutral_end = crawl, np.inf, np.inf
+    least_mps, neutral_start, neutral_end = crawl, np.inf, np.inf
     for stage in range(len(stages) - 2, -1, -1):
         here, onward = stages[stage], stages[stage + 1]
         head, dragged, powered_m, free = 0.0, 0.0, 0.0, np.inf
@@ -202,10 +202,10 @@ def _look_back(grid: DistanceGrid) -> None:
             length = after.edge - row.edge
             free = min(free, after.ceiling**2 - 2 * head * model.weight / model.inertia)
             head, dragged = head + row.grade * length, dragged + row.drag * length
-            entry = entry_speed(model, floor, length, row, 1.0, 1)
-            if entry > floor:
-                entry = entry_speed(model, floor, length, row, 1.0, 3)
-            floor = max(entry, crawl)
+            entry = entry_speed(model, least_mps, length, row, 1.0, 1)
+            if entry > least_mps:
+                entry = entry_speed(model, least_mps, length, row, 1.0, 3)
+            least_mps = max(entry, crawl)
             if row.powered:
                 powered_m += length
             else:
@@ -216,4 +216,4 @@ def _look_back(grid: DistanceGrid) -> None:
         here.powered_share = powered_m / step
         here.neutral_in = (neutral_start - cells[here.first_edge].edge) / step
         here.neutral_for = (neutral_end - neutral_start) / step if neutral_end < np.inf else 0.0
-        here.least_mps = min(floor, (1 - 1e-6) * here.fastest_mps)
+        here.least_mps = min(least_mps, (1 - 1e-6) * here.fastest_mps)

@@ -89,10 +89,10 @@ def step_all(legs: Packed, own: Packed, levels: Array, out: Observation, rewards
 @lean_kernel
 def above_least_speed(grid: DistanceGrid, train: LinesTrip, level: float) -> Transition:
     """Drive a stage at the lowest notch from `level` up that leaves the train above a crawl."""
-    floor = grid.stages[train.stage + 1].least_mps
+    least_mps = grid.stages[train.stage + 1].least_mps
     while True:
         transition = drive_stage(grid, train, level, 1.0)
-        if level >= 1 or not (transition.stalled or transition.speed < floor):
+        if level >= 1 or not (transition.stalled or transition.speed < least_mps):
             return transition
         level = min(max(level + LOWEST_TRACTION, 0.0), 1.0)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...physics import InputError
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ..leader.layout import NOTCHES, DistanceGrid
@@ -77,7 +78,7 @@ class Expert:
         for each in (seen, regrets, owners):
             each += each[:1] * (_DEPARTURES - 1)
         usual_j = batch.leg_table.legs["usual_energy"][trains["leg"]]
-        per_cent = np.maximum(3.6e6 * np.abs(trains["objective_kwh"]), usual_j / 20) / 100
+        per_cent = np.maximum(JOULES_PER_KWH * np.abs(trains["objective_kwh"]), usual_j / 20) / 100
         kept = random.permutation(sum(map(len, owners)))[:steps]
         scaled = np.concatenate(regrets) / per_cent[np.concatenate(owners), None]
         return np.concatenate(seen)[kept], scaled[kept].astype(np.float32)
@@ -153,10 +154,10 @@ def _fill_costs(
 @lean_kernel
 def _between(grid: DistanceGrid, stage: int, speed: float) -> tuple[int, float]:
     """The table's speed below, and the share of the way to the next in kinetic energy."""
-    floor, top = grid.stages[stage].least_mps, grid.stages[stage].fastest_mps
-    spacing = (top - floor) / (_SPEEDS - 1)
+    least_mps, top = grid.stages[stage].least_mps, grid.stages[stage].fastest_mps
+    spacing = (top - least_mps) / (_SPEEDS - 1)
     if not spacing > 0:
         return 0, 0.0
-    low = min(max(int((speed - floor) / spacing), 0), _SPEEDS - 2)
-    below = floor + low * spacing
+    low = min(max(int((speed - least_mps) / spacing), 0), _SPEEDS - 2)
+    below = least_mps + low * spacing
     return low, max((speed**2 - below**2) / (spacing * (2 * below + spacing)), 0.0)

@@ -44,11 +44,13 @@ def hold_coast(leg: Leg, objective: Objective = "traction") -> Driver:
 
 
 def steady_run(grid: RunGrid, scheduled_s: float) -> Trajectory:
+    """The run at the one cruising speed that arrives after `scheduled_s`."""
     mean_mps = float(np.ptp(grid.cells.edges)) / scheduled_s
     return on_time(lambda up: grid.drive(mean_mps * math.exp(min(up, 20))), scheduled_s, 0.1)
 
 
 def hold_coast_run(grid: RunGrid, objective: Objective, scheduled_s: float) -> Trajectory:
+    """The cheapest punctual run that accelerates, holds a speed, coasts and brakes."""
     edges = grid.cells.edges
     mean_mps, shares = float(np.ptp(edges)) / scheduled_s, (edges - edges[0]) / np.ptp(edges)
 

@@ -36,6 +36,8 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RunPlan:
+    """A solver's answer: the speed at each edge, [edge], and the energy in the objective."""
+
     speeds_mps: Array
     energy_j: float
     times_s: Array
@@ -60,10 +62,12 @@ class RunProblem:
 
     @cached_property
     def lengths(self) -> Array:
+        """In m: [cell]."""
         return np.diff(self.grid.cells.edges)
 
     @cached_property
     def point_edges(self) -> NDArray[np.intp]:
+        """The index of the edge at each timing point: [point]."""
         return self.grid.edges_at([point.position_m for point in self.points])
 
     @cached_property
@@ -81,6 +85,7 @@ class RunProblem:
 
     @cached_property
     def time_bounds(self) -> tuple[Array, Array]:
+        """The earliest and the latest times in s, each [point]. The departure is fixed."""
         earliest = np.array([point.earliest_s - _ROOM_S for point in self.points])
         latest = np.array([point.latest_s + _ROOM_S for point in self.points])
         earliest[0] = latest[0] = self.points[0].earliest_s
@@ -117,6 +122,7 @@ class RunProblem:
 
 
 def cell_times(lengths: Array, speeds_mps: Array) -> Array:
+    """The seconds in each cell at constant acceleration: [cell], from speeds of [edge]."""
     return 2 * lengths / (speeds_mps[1:] + speeds_mps[:-1])
 
 

@@ -101,8 +101,8 @@ class _Preview:
         worth = float(np.clip((spent_j + price_w * delay_s) / -kinetic_j, 0.0, drawn))
 
         slack_s = max(usual.time_s[-1] - self._far.drive(np.inf, speeds[0]).time_s[-1], 0.0)
-        due_s, leeway_s = self.left_s - usual.time_s[-1], _TRADED_SLACK * slack_s
-        window = (due_s - leeway_s, due_s + leeway_s, (1 - _TRADED_SPEED) * speeds[0], speeds[0])
+        due_s, spare_s = self.left_s - usual.time_s[-1], _TRADED_SLACK * slack_s
+        window = (due_s - spare_s, due_s + spare_s, (1 - _TRADED_SPEED) * speeds[0], speeds[0])
         plan = self._solve(replace(self._problem(*window), price_w=price_w, exit_worth=worth))
         if plan is None:
             return None

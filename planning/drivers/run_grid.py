@@ -169,6 +169,7 @@ def shifted(speeds: Array, squared_mps: float) -> Array:
 
 
 def is_punctual(run: Trajectory, allowed_s: float) -> bool:
+    """Whether the run ends within `PUNCTUAL_S` of `allowed_s`, early or late."""
     return bool(abs(run.time_s[-1] - allowed_s) <= PUNCTUAL_S)
 
 

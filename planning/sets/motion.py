@@ -44,6 +44,7 @@ class Motion:
         ) / seconds
 
     def later(self, by_s: float) -> "Motion":
+        """The same run, `by_s` later on the clock."""
         return replace(self, clock_s=self.clock_s + by_s)
 
     def moments(self, time_s: Array) -> tuple[NDArray[np.intp], Array]:
@@ -62,6 +63,7 @@ class Motion:
         return distance_m, speed * (time_s < self.clock_s[-1])
 
     def speed_at(self, distance_m: Array) -> Array:
+        """In m/s, with its square interpolated linearly between the knots."""
         return np.sqrt(np.interp(distance_m, self.distance_m, self.speed_mps**2))
 
     def locate(self, distance_m: Array) -> tuple[NDArray[np.intp], Array, Array]:
@@ -73,6 +75,7 @@ class Motion:
         return cell, along, elapsed
 
     def clock_at(self, distance_m: Array) -> Array:
+        """The time in s at which it passes each distance."""
         cell, _, elapsed = self.locate(distance_m)
         return self.clock_s[cell] + elapsed * np.diff(self.clock_s)[cell]
 

@@ -72,6 +72,7 @@ class SetPlanner:
         return _sampled(grids, found.motions) if found and found.punctual else None
 
     def keeps(self, scheduled_s: float) -> bool:
+        """Whether the set has a plan for this running time. The plan is solved and kept."""
         require_positive("The timetable", scheduled_s)
         if scheduled_s not in self._optima:
             self._optima[scheduled_s] = self._optimum(scheduled_s)
@@ -131,6 +132,7 @@ class SetPlanner:
 
     @property
     def least_s(self) -> float:
+        """The set's minimum running time."""
         return self.soonest.duration_s
 
     def along(self, run: Trajectory, scheduled_s: float | None = None) -> Plan:

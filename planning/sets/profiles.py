@@ -48,5 +48,6 @@ def rounded(plan: Plan, max_jerk_mps3: float) -> Plan:
 
 
 def integrated(speeds: Array, start_m: float, cycle_s: float) -> Plan:
+    """The plan with these speeds in m/s, [cycle], and positions by the trapezoidal rule."""
     covered = np.append(0.0, np.cumsum(speeds[1:] + speeds[:-1]) * cycle_s / 2)
     return Plan(cycle_s, start_m + covered, speeds)

@@ -53,10 +53,12 @@ def retimed_plan(train_set: TrainSet, run: Trajectory, arrival_s: float | None =
 
 
 def running_time_s(run: Trajectory) -> float:
+    """The time from the run's first row until it stands for good."""
     return float(run.time_s[np.flatnonzero(run.speed_mps > 0)[-1] :][:2][-1] - run.time_s[0])
 
 
 def require_whole_leg(leg: Leg, run: Trajectory) -> None:
+    """Refuse a run that misses either stop by more than 1% of the leg and 1 m, or never moves."""
     first, last = run.position_m[0], run.position_m[-1]
     miss = max(abs(first - leg.start_m), abs(last - leg.end_m))
     if not (

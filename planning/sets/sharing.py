@@ -21,16 +21,22 @@ class LegTimes(Protocol):
     """What a set can do on one leg."""
 
     @property
-    def least_s(self) -> float: ...
+    def least_s(self) -> float:
+        """The set's minimum running time on the leg."""
+        ...
 
     @property
     def flat_out_s(self) -> float:
         """A little less than `least_s`, and quick to find."""
         ...
 
-    def keeps(self, scheduled_s: float) -> bool: ...
+    def keeps(self, scheduled_s: float) -> bool:
+        """Whether the set has a plan for this running time."""
+        ...
 
-    def require_line_speed(self) -> None: ...
+    def require_line_speed(self) -> None:
+        """Refuse a gap that protection allows only well below the line's speed."""
+        ...
 
 
 def set_schedule(
@@ -58,6 +64,7 @@ def set_schedule(
 
 
 def whole_cycles_s(duration_s: float, cycle_s: float) -> float:
+    """The duration, rounded down to whole control cycles."""
     return round(cycle_s * math.floor(duration_s / cycle_s + 1e-6), 6)
 
 

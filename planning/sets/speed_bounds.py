@@ -58,13 +58,16 @@ class SpeedBounds:
 
     @property
     def passable(self) -> bool:
+        """Whether the fastest run keeps moving between the two stops."""
         return bool(self.speeds(self.ceiling)[1:-1].all())
 
     def duration_s(self, speeds: Array) -> float:
+        """The time of a run with these speeds in m/s, [edge]. It is infinite if the run stalls."""
         return float(passing_times(self.edges, speeds)[-1]) if speeds[1:-1].all() else np.inf
 
 
 def passing_times(edges: Array, speeds: Array) -> Array:
+    """The time in s at each edge, from 0, with constant acceleration in each cell."""
     return np.append(0.0, np.cumsum(2 * np.diff(edges) / (speeds[1:] + speeds[:-1])))
 
 

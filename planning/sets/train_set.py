@@ -44,10 +44,12 @@ class TrainSet:
 
     @property
     def leg(self) -> Leg:
+        """The leader's, with its train."""
         return self.members[0].leg
 
     @property
     def elastic(self) -> bool:
+        """Whether there are followers, and their gaps may vary within a window."""
         return self.spacing.window_m is not None and len(self.members) > 1
 
     @property
@@ -101,8 +103,10 @@ class TrainSet:
         return Plan(plan.cycle_s, plan.position_m - behind_m, plan.speed_mps)
 
     def with_window(self, window_m: tuple[float, float] | None) -> "TrainSet":
+        """The same set with these least and greatest gaps, or with a constant gap for None."""
         return replace(self, spacing=replace(self.spacing, window_m=window_m))
 
     def without_reserve(self) -> "TrainSet":
+        """The same set with exact models, all of their force, and no wind."""
         exact = tuple(Member(leg, leg.train, leg.train) for leg, *_ in self.members)
         return replace(self, members=exact, traction_share=1.0, brake_share=1.0, push_mps2=0.0)

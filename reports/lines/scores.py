@@ -78,6 +78,7 @@ class Score:
 
     @property
     def punctual(self) -> bool:
+        """Whether the trip is valid, and no more than `EARLY_S` early."""
         return self.valid and self.arrival_error_s >= -EARLY_S
 
     @property
@@ -182,6 +183,7 @@ def _drives(
 
 @lru_cache(maxsize=4096)
 def optimum_kwh(exercise: Exercise, objective: Objective) -> float:
+    """The least energy for the instance: the frozen figure if it has one, or else solved now."""
     if objective == "traction" and exercise.optimum_kwh is not None:
         return exercise.optimum_kwh
     drive = optimal(exercise.leg, objective)(exercise.scheduled_s)

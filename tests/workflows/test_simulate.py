@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vcts.conf.leg_config import LegConfig
-from vcts.conf.reference_config import Phase, Reference
+from vcts.conf.reference_config import ProfilePhase, Reference
 from vcts.convoy import ConvoySettings
 from vcts.physics import CRH3C, Trajectory
 from vcts.planning.drivers import Drive
@@ -210,7 +210,7 @@ def test_three_ways_of_writing_a_profile_give_one_plan():
     leg = LegConfig(LEVEL, "crh3c").read_leg()
     # 72 km/h is reached at 0.5 m/s² after 40 s and 400 m.
     ways = [
-        {"phases": (Phase(72, 0.5, fill=True), Phase(0, 0.5))},
+        {"phases": (ProfilePhase(72, 0.5, fill=True), ProfilePhase(0, 0.5))},
         {"points_s_kmh": ((0, 0), (40, 72), (100, 72), (140, 0))},
         {"points_m_kmh": ((0, 0), (400, 72), (1600, 72), (2000, 0))},
     ]
@@ -222,7 +222,7 @@ def test_three_ways_of_writing_a_profile_give_one_plan():
 
 def test_a_drivable_profile_keeps_its_speeds_within_the_jerk_limit():
     leg, settings = LegConfig(LEVEL, "crh3c").read_leg(), ConvoySettings(max_jerk_mps3=0.2)
-    phases = (Phase(36, hold_s=5), Phase(54, 0.4), Phase(45, 0.4, hold_m=100))
+    phases = (ProfilePhase(36, hold_s=5), ProfilePhase(54, 0.4), ProfilePhase(45, 0.4, hold_m=100))
     plan = written_trip(leg, Reference(phases=phases, start_kmh=36), settings).plan
     assert plan.speed_mps[[0, -1]] == pytest.approx([10, 12.5])
     assert np.abs(np.diff(plan.speed_mps, 2)).max() / 0.1**2 <= 0.2

@@ -10,6 +10,7 @@ from ...agents.learner import Learner
 from ...conf.evaluate_config import EvaluateConfig
 from ...conf.gap_config import GapTrainConfig
 from ...conf.leg_config import LegConfig, part
+from ...conf.simulate_config import LEARNED
 from ...convoy import Convoy, Plan, train_set
 from ...envs.gap.drivers import RULES, planned_by
 from ...envs.gap.env import PlannedGapVectorEnv
@@ -33,7 +34,6 @@ from ..sets import Departure, run_sets
 from .follower import leader_in, read_line_and_leader
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
-_LEARNED = "learned"
 _ON_TERMINAL = ("Timetable", "Driver", "Energy", "Saved", "Won", "Arrival", "Stop", "Shielded")
 
 
@@ -127,7 +127,7 @@ def compare(task: GapTask, policies: Sequence[GapPolicy], scheduled_s: float) ->
     departures = [_departure(task, scheduled_s, CONSTANT, task.twin(scheduled_s))]
     notes: list[tuple[float | None, str]] = [(None, "")]
     choosers = [(name, "", rule) for name, rule in RULES.items()]
-    for name, run, choose in choosers + [(_LEARNED, each.name, each) for each in policies]:
+    for name, run, choose in choosers + [(LEARNED, each.name, each) for each in policies]:
         chosen = planned_by(choose, task, scheduled_s)
         departure = _departure(task, scheduled_s, name, chosen.plan)
         departures.append(replace(departure, case=run if policies[1:] else ""))
