@@ -29,17 +29,38 @@ def command(line: str, agent: str) -> str:
 
 
 def agents() -> None:
-    runs = {name: seeds_of(command(HILLY, name)) for name in AGENTS}
+    publish(PAGE, "agents-hilly", _side_by_side(HILLY))
+    publish(PAGE, "agents-jinan", _side_by_side(JINAN))
+
+
+def _side_by_side(line: str) -> str:
+    runs = {name: seeds_of(command(line, name)) for name in AGENTS}
     runs = {name: seeds for name, seeds in runs.items() if seeds}
     rows = []
     for (name, seeds), below in zip(runs.items(), [*list(runs)[1:], None], strict=True):
         compared = name in _PARTS and below == list(AGENTS)[list(AGENTS).index(name) + 1]
         part = [_PARTS[name], change(runs[below], seeds)] if compared else ["", ""]
         cpu_s = mean(float(each["cpu_s"]) for each in seeds)
-        rows.append([f"`{name}`", f"{_updates(name):,}", f"{cpu_s:.0f}", *cells(seeds)[:2], *part])
+        rows.append(
+            [f"`{name}`", f"{_updates(line, name):,}", f"{cpu_s:.0f}", *cells(seeds)[:2], *part]
+        )
     header = ["Agent", "Updates", "Processor (s)", *HEADER[:2], "Adds", "Change (points)"]
     note = provenance(row for seeds in runs.values() for row in seeds)
-    publish(PAGE, "agents", f"{table(header, rows)}\n\n{note}")
+    return f"{table(header, rows)}\n\n{note}"
+
+
+def supervision() -> None:
+    """What the reference system contributes to our agent."""
+    whole = command(JINAN, "icm_per_d3qn")
+    own = {
+        "protection": " env.supervision=protection",
+        "reference": "",
+        "timed": " env.supervision=timed",
+    }
+    runs = {level: seeds_of(whole + words) for level, words in own.items()}
+    rows = [[f"`{level}`", *cells(seeds)] for level, seeds in runs.items() if seeds]
+    note = provenance(row for seeds in runs.values() for row in seeds)
+    publish(PAGE, "supervision", f"{table(['Supervision', *HEADER], rows)}\n\n{note}")
 
 
 def ablation() -> None:
@@ -58,9 +79,9 @@ def ablation() -> None:
     return publish(PAGE, "ablation", f"{table(header, rows)}\n\n{note}")
 
 
-def _updates(agent: str) -> int:
+def _updates(line: str, agent: str) -> int:
     """The gradient steps of one training."""
-    settings = as_typed(command(HILLY, agent)).agent_settings()
+    settings = as_typed(command(line, agent)).agent_settings()
     if isinstance(settings, Sb3PpoSettings):
         return round(STEPS * settings.epochs // settings.batch_size, -1)
     return round((STEPS - settings.warmup_steps) // settings.steps_per_update, -1)

@@ -34,6 +34,7 @@ PARTS = (
     leader_studies.paper,
     agent_studies.agents,
     agent_studies.ablation,
+    agent_studies.supervision,
     lines_studies.generalist,
     lines_studies.any_line,
     lines_studies.from_reward,

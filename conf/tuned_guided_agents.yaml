@@ -42,12 +42,13 @@ sb3_ppo:
   initial_spread: 0.319
 sb3_sac:
   environments: 64
-  discount: 0.7
+  discount: 0.0
   return_steps: 1
-  learning_rate: 0.00471
-  reward_scale: 0.5
+  learning_rate: 0.01
+  reward_scale: 0.1
   steps_per_update: 64
   batch_size: 256
+  replay_capacity: 20000  # Or the ruinous first steps rule the critics' squared loss for good.
   target_share: 0.1
-  initial_temperature: 0.01
-  target_spread: 0.135
+  initial_temperature: 0.3  # With less entropy the actor sticks at full power.
+  target_spread: 0.2

@@ -18,6 +18,10 @@ class Schedule(Protocol):
     """
 
     @property
+    def steps(self) -> int | None:
+        """None leaves it to the learner."""
+
+    @property
     def validation_steps(self) -> int: ...
     @property
     def checkpoint_seconds(self) -> float: ...

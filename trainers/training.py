@@ -53,7 +53,7 @@ def train_to_the_end(
     folder: Path, config: Schedule, learner: Learner, validator: Validator, log: TensorBoardLog
 ) -> None:
     """Go on from the last checkpoint in `folder`, if there is one."""
-    history = History()
+    history, learner.total_steps = History(), config.steps or learner.total_steps
     if (last := folder / "checkpoints" / "last.pt").exists():
         with checkpoints.opened(last) as state:
             learner.load_state_dict(state["learner"])
@@ -98,7 +98,7 @@ def train_to_the_end(
 
 def train_in_memory(config: Schedule, learner: Learner, validator: Validator) -> History:
     """The same training as `train_to_the_end`, with nothing shown or written."""
-    history = History()
+    history, learner.total_steps = History(), config.steps or learner.total_steps
     while learner.steps < learner.total_steps:
         _round(config, learner, validator, history)
     return history

@@ -65,6 +65,12 @@ def made_with(folder: RunFolder, config: BaseTrainConfig) -> bool:
     """Whether these settings began the training in `folder`, which holds them as settled."""
     if folder.record()["workflow"] != kind_of("train", config).workflow("train"):
         return False
+    stored = folder.config(type(config))
+    if (stored.agent["name"], stored.agent_settings()) == (
+        config.agent["name"],
+        config.agent_settings(),
+    ):
+        config = replace(config, agent=stored.agent)  # An earlier release stored fewer settings.
     with warnings.catch_warnings(action="ignore"):  # They were given when the run began.
         return folder.made_with(config) or folder.made_with(
             _recipe(config).settle(config, Inputs.kept_in(folder))

@@ -47,7 +47,11 @@ class Scripted:
 
 def schedule(most_steps):
     return SimpleNamespace(
-        validation_steps=10, checkpoint_seconds=0, most_steps=most_steps, tolerance_percent=1.0
+        steps=100,
+        validation_steps=10,
+        checkpoint_seconds=0,
+        most_steps=most_steps,
+        tolerance_percent=1.0,
     )
 
 

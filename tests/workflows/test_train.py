@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,12 @@ import yaml
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import vcts.formats
+from vcts.conf.lines_config import LinesTrainConfig
 from vcts.conf.train_config import GUIDED_AGENTS, TrainConfig
 from vcts.store import load_policy
+from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
+from vcts.workflows.train import made_with
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
@@ -185,8 +189,12 @@ def test_the_first_releases_agent_keeps_its_heads_and_its_bonus():
 
 def test_a_stored_agent_gets_none_of_the_settings_tuned_since():
     config = Path(__file__).parents[1] / "released/f499dcc/runs/leader/config.yaml"
-    settings = TrainConfig(agent=yaml.safe_load(config.read_bytes())["agent"]).agent_settings()
+    stored = RunFolder(config.parent).config(TrainConfig)
+    settings = LinesTrainConfig(agent=stored.agent).agent_settings()
     assert (settings.gap_share, settings.curiosity_batch_share) == (0, 1)
+    today = replace(stored, agent=stored.agent | {"gap_share": 0.0})
+    assert made_with(RunFolder(config.parent), today)  # So that its sweep can be completed.
+    assert not made_with(RunFolder(config.parent), replace(today, seed=9))
 
 
 def test_a_negative_mass_is_refused(capsys, tmp_path):
