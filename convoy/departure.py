@@ -33,8 +33,13 @@ def fitted_plan(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> Pl
             f"The plan is for {len(plan.followers)} followers, but followers is "
             f"{settings.followers}. Make the plan with the same settings."
         )
-    if plan.followers or not (settings.followers and settings.spacing.window_m):
+    if plan.followers or not (settings.followers and settings.spacing.own_plans):
         return plan
+    if settings.spacing.close:
+        raise InputError(
+            "Under spacing=close each train needs a plan of its own, and these followers have "
+            "none. Plan the set with SetPlanner, or choose spacing=constant."
+        )
     pitches_m = [leg.train.length_m + settings.spacing.gap_m for leg in legs[:-1]]
     return plan.spread(np.cumsum(pitches_m).tolist())
 

@@ -99,7 +99,8 @@ def policy_sets(policy: Policy, settings: ConvoySettings) -> list[ConvoyResult]:
     for scheduled_s in policy.task.times:
         try:
             planner = _planner(leg, settings, (), policy.task.settings.objective)
-            trip = planner.driven(policy(scheduled_s).trajectory, scheduled_s)
+            run = policy(planner.leaders_time_s(scheduled_s)).trajectory
+            trip = planner.driven(run, scheduled_s)
             convoy = Convoy(leg, trip.plan, "pso_mpc", settings)
         except (InputError, SolverError) as error:
             warnings.warn(f"No set follows the policy at {scheduled_s:g} s. {error}", stacklevel=2)

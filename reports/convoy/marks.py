@@ -61,7 +61,8 @@ def usual_marks(settings: ConvoySettings, drivable_trip: bool) -> ConvoyMarks:
             safety,
             outside_window_m=window_m,
             stop_error_m=0.3,
-            arrival_error_s=2.0,
+            # A drive with an unknown lag takes a second or two over the last centimetres.
+            arrival_error_s=2.0 if settings.conditions.exact else exact.arrival_error_s,
             # A set without a window to coast in has to fight every gust.
             energy_above_plan_percent=(5.0 if window_m else 10.0) + hidden_percent,
             # The limit is on the command, so a train that is lighter than its model feels more.

@@ -90,6 +90,11 @@ def test_a_gap_that_is_unsafe_at_the_lines_speed_is_refused_without_a_solver(spa
         TripPlanner(LEG, replace(PAIR, spacing=spacing)).require_line_speed()
 
 
+def test_one_plan_for_all_does_not_pass_for_close_running(pair):
+    with pytest.raises(InputError, match="a plan of its own"):
+        run_convoy(LEG, replace(pair.soonest, followers=()), "mpc", PAIR)
+
+
 def test_units_cannot_stand_nearer_than_protection_allows():
     with pytest.raises(InputError, match=r"no nearer than 3.5 m .* Give 3.7 m or more"):
         SetPlanner(train_set(LEG, replace(PAIR, spacing=Spacing(3.2, close=True))))
