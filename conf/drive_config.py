@@ -93,8 +93,8 @@ class DriveTrainConfig(_World, BaseTrainConfig):  # pyright: ignore[reportIncomp
         **tuned(_AGENTS_FILE),
     }
 
-    steps: int = 2_000_000
-    validation_steps: int = 500_000
+    steps: int = 1_600_000
+    validation_steps: int = 400_000
     run: tuple[str, ...] = ()
     """The trained policy that `agent=fine_tuning` goes on from."""
     also: tuple[str, ...] = ("hard", "hard", "exact")

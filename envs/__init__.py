@@ -27,9 +27,14 @@ if TYPE_CHECKING:
     from .lines.settings import LinesSettings
     from .lines.splits import Exercise, frozen_split
     from .lines.task import LinesTask
+    from .traffic.drive.env import DriveEnv
+    from .traffic.drive.task import DriveTask
+    from .traffic.settings import TrafficSettings
 
 __all__ = [
     "AgentFollower",
+    "DriveEnv",
+    "DriveTask",
     "Exercise",
     "FollowerEnv",
     "FollowerSettings",
@@ -48,6 +53,7 @@ __all__ = [
     "PsoMpcCorrection",
     "RewardVector",
     "RewardWeights",
+    "TrafficSettings",
     "agent_driver",
     "frozen_split",
 ]
@@ -55,6 +61,8 @@ __all__ = [
 # Someone who trains a leader should not wait for these, which load the convoy and PettingZoo.
 _LATER = {
     "AgentFollower": "follower.controllers",
+    "DriveEnv": "traffic.drive.env",
+    "DriveTask": "traffic.drive.task",
     "Exercise": "lines.splits",
     "FollowerEnv": "follower.env",
     "FollowerSettings": "follower.settings",
@@ -68,6 +76,7 @@ _LATER = {
     "LinesSettings": "lines.settings",
     "LinesTask": "lines.task",
     "PsoMpcCorrection": "follower.correction",
+    "TrafficSettings": "traffic.settings",
     "agent_driver": "lines.drivers",
     "frozen_split": "lines.splits",
 }

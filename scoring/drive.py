@@ -50,7 +50,7 @@ def _figures(score: DriveScore) -> dict[str, float]:
 
 
 def _pilot(name: str, batch: DriveBatch) -> Callable[[], float]:
-    onboard = Onboard(batch.simulator.state.cabs, batch.guides, batch.observations)
+    onboard = Onboard(batch.simulator.state.cabs, batch.guides, batch.observe)
     handles = baseline(name, int(batch.trips[0].seed))(onboard)
     return lambda: float(handles(np.zeros(1, np.intp))[0])
 

@@ -155,7 +155,9 @@ def _for_limits(cabs: Cabs, cab: Cab, next_: Prediction, slope: float, share: fl
     spare = max(limit - under, limit / 2) - next_.speed
     rate = min(rate, math.sqrt(JERK_MPS3 * max(spare, 0.0)))
     spare -= (fall > 0) * max(cab.speed - next_.speed, 0.0)
-    return min(rate, spare / (late + bounds.cycle) - fall)
+    # Protection counts on the highest force that is still under way, which lags behind this one.
+    closing = late + bounds.cycle + (bounds.delay.high + bounds.lag.high) / 2
+    return min(rate, spare / closing - fall)
 
 
 @lean_kernel

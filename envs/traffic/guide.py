@@ -31,6 +31,8 @@ class Guide(Record):
     """When the belief, the bounds on speed and `soonest_s` are next worked out."""
     soonest_s: float
     """The arrival, flat out."""
+    shown_s: float
+    """When the costly columns of the observation were last filled."""
     usual_speed: float
     """The leg's units: the mean speed of the fastest run ..."""
     usual_energy: float

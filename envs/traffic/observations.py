@@ -46,6 +46,7 @@ SIZE, BOUND = len(NAMES), 4.0
 
 _STARTS = np.cumsum([0, *map(len, COLUMNS.values())]).tolist()
 _, ESTIMATES, TIMETABLE, COASTING, ADVICE, _ = _STARTS
+_STALE_SHARE, _STALE_S = 1 / 300, 2.0
 _AT_REST = 0.05  # Of the usual speed. It keeps the ratios finite at a standstill.
 
 
@@ -58,7 +59,11 @@ def observation_space() -> Box:
 def observe(
     cabs: Cabs, guides: Guides, world: int, train: int, advised: bool, out: Observation
 ) -> tuple[Advice, float]:
-    """Fill the first `SIZE` columns. Returns the advice, and the speed that it applies to."""
+    """Fill the first `SIZE` columns. Returns the advice, and the speed that it applies to.
+
+    `out` must still hold the train's last observation: far from the stop, the columns that look
+    furthest ahead are refreshed only every 2 s.
+    """
     cab, guide = cabs.trains[world, train], guides.trains[world, train]
     stages, table = guides.stages[world, train, : guide.stages], guides.advice[world, train]
     next_, left_s = look_ahead(cabs, guides, world, train)
@@ -66,17 +71,20 @@ def observe(
     unit = next_.speed + _AT_REST * guide.usual_speed
     _observe_train(cabs, cab, guide, stages, next_, advice.permitted, out)
     _observe_estimates(cabs, cab, guide, unit, out)
-    coasting_s = coast_ahead(guide, stages, next_, advice.price, out)
     slack_s, span_s = guide.due_s - guide.soonest_s, abs(left_s) + 5.0
     out[TIMETABLE] = _logarithm(span_s / 100)
     out[TIMETABLE + 1] = 3 * squashed(10 * max(slack_s, -span_s) / span_s)
     out[TIMETABLE + 2] = 2 * squashed(max(slack_s, -1e3) / 4)
-    out[TIMETABLE + 3] = 2 * squashed(20 * (coasting_s - left_s) / span_s)
-    out[TIMETABLE + 4] = 3 * squashed((coasting_s - left_s) / 2)
     needed = max(cab.stop - next_.position, 0.0) / max(left_s, 1.0)
     out[TIMETABLE + 5] = 2 * squashed(2 * (needed - next_.speed) / unit)
+    now_s = cabs.clocks[world].cycle * cabs.bounds[0].cycle
+    afresh = not 0 < now_s - guide.shown_s < min(left_s * _STALE_SHARE, _STALE_S)
+    if afresh:
+        guide.shown_s, late_s = now_s, coast_ahead(guide, stages, next_, advice.price, out) - left_s
+        out[TIMETABLE + 3] = 2 * squashed(20 * late_s / span_s)
+        out[TIMETABLE + 4] = 3 * squashed(late_s / 2)
     if advised:
-        _observe_advice(guide, stages, table, next_, left_s, advice, out)
+        _observe_advice(guide, stages, table, next_, left_s, advice, afresh, out)
     else:
         for column in range(ADVICE, SIZE):
             out[column] = 0.0
@@ -176,22 +184,23 @@ def coast_ahead(
 @lean_kernel
 def _observe_advice(
     guide: Guide, stages: Records, table: Table, next_: Prediction, left_s: float, advice: Advice,
-    out: Observation,
+    afresh: bool, out: Observation,
 ) -> None:  # fmt: skip
     at, position, speed = guide.at, next_.position, next_.speed
     per_unit = 1 / (speed + _AT_REST * guide.usual_speed)
     soon = advise(stages, table, at, position + 2 * speed, left_s - 2).speed
-    later = advise(stages, table, at, position + 10 * speed, left_s - 10).speed
-    if_late = advise(stages, table, at, position, 0.96 * left_s).speed
-    if_early = advise(stages, table, at, position, 1.04 * left_s).speed
-    out[ADVICE] = _logarithm(advice.price) / 1.5
     out[ADVICE + 1] = 3 * squashed(5 * (advice.speed - speed) * per_unit)
     out[ADVICE + 2] = 3 * squashed(30 * (soon - speed) * per_unit)
-    out[ADVICE + 3] = 3 * squashed(10 * (later - speed) * per_unit)
-    out[ADVICE + 4] = 3 * squashed(12 * (if_late - speed) * per_unit)
-    out[ADVICE + 5] = 3 * squashed(12 * (if_early - speed) * per_unit)
     out[ADVICE + 6] = 2 * squashed(30 * (advice.permitted - advice.speed) * per_unit)
-    out[ADVICE + 9] = 3 * squashed(4 * advice.energy * per_unit * per_unit) - 1
+    if afresh:
+        later = advise(stages, table, at, position + 10 * speed, left_s - 10).speed
+        if_late = advise(stages, table, at, position, 0.96 * left_s).speed
+        if_early = advise(stages, table, at, position, 1.04 * left_s).speed
+        out[ADVICE] = _logarithm(advice.price) / 1.5
+        out[ADVICE + 3] = 3 * squashed(10 * (later - speed) * per_unit)
+        out[ADVICE + 4] = 3 * squashed(12 * (if_late - speed) * per_unit)
+        out[ADVICE + 5] = 3 * squashed(12 * (if_early - speed) * per_unit)
+        out[ADVICE + 9] = 3 * squashed(4 * advice.energy * per_unit * per_unit) - 1
 
 
 @lean_kernel

@@ -1,10 +1,9 @@
 """The reward's terms. Each is a cost in kWh, and a task only chooses their prices."""
 
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.jit import lean_kernel
 from ...physics.records import Record
 from .advice import Advice
-
-JOULES_PER_KWH = 3.6e6
 
 
 class Prices(Record):

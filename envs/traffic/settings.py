@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...physics.errors import InputError, require_positive
+from ...physics.errors import InputError, require_choice, require_positive
 from ...planning.drivers import Objective
 
 CYCLE_S = 0.5
@@ -41,10 +41,8 @@ class TrafficSettings:
     weights: TrafficWeights = field(default_factory=TrafficWeights)
 
     def __post_init__(self) -> None:
-        choices = {"actions": ("discrete", "continuous"), "objective": ("traction", "net")}
-        for name, known in choices.items():
-            if (value := getattr(self, name)) not in known:
-                raise InputError(f"{name} is {value!r}: choose one of {', '.join(known)}.")
+        require_choice("actions", self.actions, ("discrete", "continuous"))
+        require_choice("objective", self.objective, ("traction", "net"))
         if not CYCLE_S <= self.decision_s <= 10 or self.decision_s % CYCLE_S:
             raise InputError(
                 f"decision_s is {self.decision_s:g}: give a multiple of {CYCLE_S:g} s, up to 10."

@@ -9,6 +9,7 @@ from typing import Any
 from rich.text import Text
 
 from ...envs.traffic.drive.task import DriveTask
+from ...planning.drivers.driver import ENERGY_NAMES
 from ...simulation import CONDITIONS
 from ...simulation.conditions import DRAWN
 from ..failures import Failure, failure_alarm, failure_lines, failure_marks
@@ -85,7 +86,7 @@ def verdicts(scores: Sequence[DriveScore]) -> list[str]:
 def _introduction(task: DriveTask) -> str:
     name = next((key for key, each in CONDITIONS.items() if each == task.conditions), "your own")
     fixed = [f"{key} {value:g}" for key, value in vars(task.truth).items() if value is not None]
-    energy = "net electrical energy" if task.settings.objective == "net" else "traction work"
+    energy = ENERGY_NAMES[task.settings.objective]
     stop = "The ATO" if task.settings.assisted_stop else "The driver"
     return (
         f"Conditions: {name}{', with the truth fixed at ' * bool(fixed)}{', '.join(fixed)}. "

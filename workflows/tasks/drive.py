@@ -22,12 +22,12 @@ from ...envs.traffic.settings import TrafficSettings
 from ...physics import InputError
 from ...reports.drive.report import drive_section, drive_terminal
 from ...reports.drive.scores import score_handles, write_scores
+from ...scoring.entries import named_function
 from ...simulation import CONDITIONS
 from ...store.loader import StoredPolicy, load_stored, require_trained, run_folder
 from ...store.run_folder import RunFolder
 from ...trainers.drive_validation import DriveValidator
 from ..comparison import learning_curves
-from .lines import _function as named_function
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
 _USUAL = ("policy", "adaptive_mpc", "tracking")

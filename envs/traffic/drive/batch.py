@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....physics import CRH3C, JINAN, InputError, Leg, Trajectory
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_count, require_positive
 from ....physics.invented import RAILWAYS, invented_line, invented_train
 from ....physics.line import Array
@@ -16,13 +17,12 @@ from ...lines.prices import draw_supplement, likely_price
 from ...shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..guide import begin, guides_for, lay_out, plan, set_units
 from ..observations import Observation
-from ..rewards import JOULES_PER_KWH
 from .episode import DRIVE_INFO, LOG, DriveRules, DriveTrip, advance, pack, place
 from .events import Event, draw_event
 from .task import DriveTask
 
 _FIRST_SEED = 2**40  # The frozen splits have small seeds, so training cannot meet their trains.
-_EPISODES_A_LEG = 4  # Generating a leg costs as much as a thousand decisions.
+_EPISODES_A_LEG = 6  # Generating a leg costs as much as a thousand decisions.
 _OBSERVE = np.zeros(0)
 _PLACEHOLDER = Leg(JINAN, CRH3C)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.records import Record, Records
@@ -16,7 +17,7 @@ from ....simulation.step import Worlds, clear, enter, step, unpacked
 from ..guide import Guides
 from ..handle import set_handle
 from ..observations import Observation, observe
-from ..rewards import JOULES_PER_KWH, Prices, arrival_cost, cost_to_go, running_cost
+from ..rewards import Prices, arrival_cost, cost_to_go, running_cost
 
 OVERLAP_M = 10.0
 """The movement authority ends this far beyond the stopping point."""

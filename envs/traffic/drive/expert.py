@@ -25,7 +25,7 @@ from ..observations import SIZE, Observation
 from ..preview import bound_speeds
 from ..stages import stages_ahead
 from .batch import DriveBatch
-from .mpc import PRICES, STAGES, AdaptiveMpc, Feedback, follow_advice
+from .mpc import PRICES, STAGES, Feedback, follow_advice
 from .optimum import true_belief
 from .task import DriveTask
 
@@ -40,6 +40,7 @@ _OWN_SHARE = 0.6
 _UNFINISHED = 0.1  # The longest trips are cut short, rather than run with few others.
 _SLIPPING, _SLIP_CHANCE, _SLIP_ENDS = 0.3, 0.02, 0.25
 _SPEEDS = 64
+_FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=0.03, grace_s=2.2)
 _COMFORT = 0.02
 
 
@@ -61,7 +62,7 @@ class Expert:
         self._others = [
             DriveBatch(replace(task, conditions=each), int((1 - own) * trips) + 1) for each in other
         ]
-        self._guides, self._feedback = guides_for(1, 1, STAGES, PRICES), AdaptiveMpc().feedback
+        self._guides, self._feedback = guides_for(1, 1, STAGES, PRICES), tuple(_FEEDBACK)
 
     def lesson(self, student: Student, seed: int, steps: int) -> tuple[Observation, Singles]:
         """Up to `steps` observations from the student's trips, and each notch's regret in each."""

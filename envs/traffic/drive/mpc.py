@@ -35,6 +35,7 @@ class Feedback(NamedTuple):
     band: float
     tolerance_s: float
     surplus: float
+    grace_s: float
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,13 @@ class AdaptiveMpc:
     """While it coasts, it accepts this much lateness before it pulls again."""
     surplus: float = 0.05
     """It brakes if coasting would arrive earlier than this share of the time left."""
+    grace_s: float = 2.0
+    """Near the stop, where a second is dear, it accepts this much lateness."""
 
     def __post_init__(self) -> None:
         require_count("adaptive_mpc.speeds", self.speeds, 4, 1024)
-        for name in ("replan_share", "fineness", "response_s", "band", "tolerance_s", "surplus"):
-            zero = name in ("band", "tolerance_s", "surplus")
+        for name in ("replan_share", "fineness", *Feedback._fields):
+            zero = name in Feedback._fields[1:]
             require_positive(f"adaptive_mpc.{name}", getattr(self, name), or_zero=zero)
         require_positive("adaptive_mpc.margin_s", abs(self.margin_s), or_zero=True)
 
@@ -126,8 +129,11 @@ def follow_advice(
         # The ATO knows best how near to the limit it can go.
         level = max(level, 1 + min(now.price / 2, 2.0))
 
-    surplus_s = (1 - feedback.surplus) * left_s - 1.0
-    surplus_s -= coast_ahead(guide, stages, next_, now.price, scratch)
+    late_s = coast_ahead(guide, stages, next_, now.price, scratch) - left_s
+    grace_s = feedback.grace_s * min(1 - left_s / guide.due_s, 1.0) ** 2
+    if not scratch[COASTING] and late_s < grace_s / (1 + (guide.handle > 0)):
+        level = min(level, 0.0) - min(grace_s, 1.0)
+    surplus_s = -late_s - feedback.surplus * left_s - 1.0
     needed = (stages[len(stages) - 1].start - next_.position) / max(left_s, 1.0)
     slower = min(speed * surplus_s / max(left_s, 1.0), speed - max(0.6 * needed, 2 * here.least))
     if scratch[COASTING] or not slower > 0:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....physics import Leg, TimingPoint, Trajectory
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import SolverError
 from ....physics.forces import Body, Model, adhesion, max_traction
 from ....physics.leg import Cells
@@ -19,9 +20,8 @@ from ....physics.records import Records
 from ....planning.drivers import Objective
 from ....planning.drivers.optimal import least_energy_run
 from ....planning.drivers.problem import RunProblem
-from ....planning.drivers.stretch import Stretch, momentum_floor
+from ....planning.drivers.run_grid import RunGrid, least_speeds
 from ..preview import Belief, full_traction
-from ..rewards import JOULES_PER_KWH
 from ..settings import TrafficSettings
 from .runs import Run, full_power, run_trips
 from .task import DriveTask, Instance
@@ -78,9 +78,9 @@ def true_belief(leg: Leg, truth: Records) -> Records:
     )
 
 
-def stretch_for(
+def grid_for(
     model: Model, belief: Belief, edges: Array, grounds: Records, ceiling: Array
-) -> Stretch:
+) -> RunGrid:
     """A believed train under a `ceiling` in m/s at the edges, which replaces its brake."""
     own = np.array([model], Model.layout)
     for name in (*(Body.layout.names or ()), "acceleration"):
@@ -93,18 +93,18 @@ def stretch_for(
         own["traction_points"] = len(speeds)
         own["traction_curve"][0, : len(speeds)] = np.transpose([speeds, np.minimum(grip, rated)])
     cells = Cells(edges, grounds["grade"].copy(), np.maximum(ceiling[:-1], ceiling[1:]), ceiling)
-    floor = momentum_floor(own[0], edges, grounds, np.zeros(len(edges)))
-    stretch = Stretch(own[0], cells, ceiling, floor, grounds)
-    return replace(stretch, fastest=stretch.drive(ceiling).speed_mps)
+    least = least_speeds(own[0], edges, grounds, np.zeros(len(edges)))
+    grid = RunGrid(own[0], cells, ceiling, least, grounds)
+    return replace(grid, fastest=grid.drive(ceiling).speed_mps)
 
 
-def least_energy(stretch: Stretch, objective: Objective, allowed_s: float) -> Trajectory:
+def least_energy(grid: RunGrid, objective: Objective, allowed_s: float) -> Trajectory:
     """The least-energy run from rest to rest, or the fastest if that takes longer."""
-    if not (fastest := stretch.drive(np.inf)).time_s[-1] < allowed_s - 0.01:
+    if not (fastest := grid.drive(np.inf)).time_s[-1] < allowed_s - 0.01:
         return fastest
-    first, last = stretch.cells.edges[[0, -1]]
+    first, last = grid.cells.edges[[0, -1]]
     points = [TimingPoint(first), TimingPoint(last, allowed_s, allowed_s)]
-    if (found := least_energy_run(RunProblem(stretch, objective, points))) is None:
+    if (found := least_energy_run(RunProblem(grid, objective, points))) is None:
         raise SolverError(
             f"The solvers found no least-energy run over {last - first:.0f} m in {allowed_s:g} s. "
             "Try a slightly different running time."
@@ -120,17 +120,17 @@ def _optimum(flat_out: Run, objective: Objective) -> Optimum:
     unhurried = Optimum(fastest, *spent, 0.0, fastest_s, *spent)
     if trip.scheduled_s <= fastest_s:
         return unhurried
-    stretch = _under(flat_out)
-    edges, own = stretch.cells.edges, stretch.drive(np.inf)
-    ends = stretch.edges_at([edges[0] + _ENDS_M, edges[-1] - _ENDS_M])
+    grid = _under(flat_out)
+    edges, own = grid.cells.edges, grid.drive(np.inf)
+    ends = grid.edges_at([edges[0] + _ENDS_M, edges[-1] - _ENDS_M])
     lost_s = np.interp(edges[ends], _to_the_stop(flat_out), fastest.time_s) - own.time_s[ends]
     allowed_s = trip.scheduled_s - lost_s[0] - (fastest_s - own.time_s[-1] - lost_s[1])
     if not own.time_s[-1] < allowed_s:
         return unhurried
-    best, later = (least_energy(stretch, objective, allowed_s * x) for x in (1, 1 + _LATER))
-    kwh = [factor * stretch.energy_j(run, objective) / JOULES_PER_KWH for run in (best, later)]
+    best, later = (least_energy(grid, objective, allowed_s * x) for x in (1, 1 + _LATER))
+    kwh = [factor * grid.energy_j(run, objective) / JOULES_PER_KWH for run in (best, later)]
     price = float(max(kwh[0] - kwh[1], 0.0) / (_LATER * allowed_s))
-    work_kwh = factor * stretch.energy_j(best, "traction") / JOULES_PER_KWH
+    work_kwh = factor * grid.energy_j(best, "traction") / JOULES_PER_KWH
     best.time_s[1:] += lost_s[0]
     best.time_s[-1] = max(trip.scheduled_s, best.time_s[-2])
     best = replace(best, force_n=factor * best.force_n)
@@ -143,7 +143,7 @@ def _to_the_stop(run: Run) -> Array:
     return leg.start_m + (position - leg.start_m) * leg.length_m / (position[-1] - leg.start_m)
 
 
-def _under(flat_out: Run) -> Stretch:
+def _under(flat_out: Run) -> RunGrid:
     """The true train, bounded by its flat-out run."""
     leg, event, truth = flat_out.instance.leg, flat_out.event, flat_out.truth
     breaks = np.append(leg.short_cell_edges(), [event.limit_start, event.limit_end])
@@ -157,7 +157,7 @@ def _under(flat_out: Run) -> Stretch:
     # Under full power, a gust must not become a bound.
     free = np.append(free, False) & np.append(False, free)
     ceiling = np.where(free, np.minimum(1.03 * reached, leg.limit(edges)), reached)
-    stretch = stretch_for(model, belief, edges, grounds, np.maximum(ceiling, reached))
+    grid = grid_for(model, belief, edges, grounds, np.maximum(ceiling, reached))
     for name in ("regenerative", "regenerative_power"):
-        stretch.model[name] *= truth.brake_factor / truth.traction_factor
-    return stretch
+        grid.model[name] *= truth.brake_factor / truth.traction_factor
+    return grid

@@ -9,7 +9,7 @@ from typing import Any
 from gymnasium.spaces import Box
 
 from ....physics import InputError, Leg
-from ....physics.errors import require_positive
+from ....physics.errors import require_choice, require_positive
 from ....simulation import CONDITIONS, Conditions, Truth
 from ....simulation.bounds import bounds_of
 from ....simulation.braking import braking_table
@@ -40,8 +40,7 @@ class Instance:
 @cache
 def drive_split(split: str) -> tuple[Instance, ...]:
     """The "test" or the "validation" split: the legs of `vcts/Lines-v0`, with more time."""
-    if split not in SPLITS:
-        raise InputError(f"split is {split!r}: choose one of {', '.join(SPLITS)}.")
+    require_choice("split", split, SPLITS)
     return tuple(
         Instance(
             each.leg, float(math.ceil((1 + _RESERVE) * each.scheduled_s + _RESERVE_S)), seed,
@@ -55,7 +54,7 @@ def drive_split(split: str) -> tuple[Instance, ...]:
 class DriveTask:
     """Episodes draw from your own `legs` and running `times` in s, or else from a `split`.
 
-    The split "train" generates legs, each for four episodes. "validation" and "test" are frozen,
+    The split "train" generates legs, each for six episodes. "validation" and "test" are frozen,
     with their running times and true trains.
     """
 
@@ -67,8 +66,7 @@ class DriveTask:
     times: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        if self.split not in (known := ("train", *SPLITS)):
-            raise InputError(f"split is {self.split!r}: choose one of {', '.join(known)}.")
+        require_choice("split", self.split, ("train", *SPLITS))
         legs = (self.legs,) if isinstance(self.legs, Leg) else tuple(self.legs)
         if legs and self.split != "train":
             raise InputError(f"There are both legs and the split {self.split!r}: give only one.")
@@ -84,7 +82,7 @@ class DriveTask:
     def instances(self) -> Sequence[Instance]:
         """Those of a frozen split, less any whose brakes are too weak for the conditions."""
         every = () if self.split == "train" else drive_split(self.split)
-        return [each for each in every if _can_be_held(each.leg, self.simulation())]
+        return [each for each in every if can_be_held(each.leg, self.simulation())]
 
     @property
     def known_legs(self) -> Sequence[Leg]:
@@ -100,7 +98,8 @@ class DriveTask:
         return observation_space(), action_space(self.settings.actions)
 
 
-def _can_be_held(leg: Leg, settings: SimulationSettings) -> bool:
+def can_be_held(leg: Leg, settings: SimulationSettings) -> bool:
+    """Whether protection can hold the weakest train within the bounds on every descent."""
     try:
         braking_table(leg, bounds_of(settings), Kind.table())
     except InputError:

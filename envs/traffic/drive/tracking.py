@@ -15,7 +15,7 @@ from ...shells.batch import Worlds
 from ..guide import guides_for, lay_out
 from ..preview import CRAWL_MPS
 from .mpc import STAGES
-from .optimum import least_energy, stretch_for
+from .optimum import grid_for, least_energy
 from .runs import Handles, Onboard
 
 _FINENESS = 3.0
@@ -51,9 +51,9 @@ class Tracking:
             edges = stages["start"].copy()
             grounds = grounds_between(cabs.tracks[kind, : cabs.kinds[kind].sections], edges)
             ceiling = np.append(0.0, stages["permitted"][1:])
-            stretch = stretch_for(cabs.models[kind], guide.belief, edges, grounds, ceiling)
+            grid = grid_for(cabs.models[kind], guide.belief, edges, grounds, ceiling)
             allowed_s = guide.due_s - 1 - min(self.margin, 1) * (guide.due_s - fastest_s)
-            run = least_energy(stretch, "net" if guide.net else "traction", allowed_s)
+            run = least_energy(grid, "net" if guide.net else "traction", allowed_s)
             left_s = np.nan_to_num(run.time_s[-1] - run.time_s + guide.due_s - 1 - allowed_s)
             left_s -= (guide.due_s - 1 - allowed_s) * (edges - edges[0]) / np.ptp(edges)
             plans[world, :, : len(edges)] = edges, run.speed_mps, left_s, run.force_n
