@@ -10,6 +10,7 @@ validation: {omitted_files: warn, unrecognized_links: warn, absolute_links: warn
 hooks:
   - docs/hooks/api.py
   - docs/hooks/settings.py
+  - docs/hooks/columns.py
   - docs/hooks/examples.py
   - docs/hooks/repository.py
 

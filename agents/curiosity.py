@@ -1,4 +1,8 @@
-"""The intrinsic curiosity module of Pathak et al. 2017 (Lin et al. 2025, Eq. 2)."""
+"""The intrinsic curiosity module of Pathak et al. 2017 (Lin et al. 2025, Eq. 2).
+
+The norm is taken between learned features, as in the paper's text, and a tanh bounds them. Its κ is
+not given: `curiosity_scale` is tuned. The bonus is fixed when a step is stored.
+"""
 
 import torch
 from torch import Tensor, nn

@@ -2,8 +2,9 @@
 
 import platform
 import re
-import textwrap
+import subprocess
 from collections.abc import Iterable, Sequence
+from functools import cache
 from os import cpu_count
 from pathlib import Path
 
@@ -19,17 +20,37 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def publish(page: Path, name: str, text: str) -> None:
+    """Replace a block. Unless its text names a commit, it gets the present one."""
     print(f"\n{text}\n", flush=True)
-    block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", re.DOTALL)
-    updated, found = block.subn(lambda at: f"{at[1]}{text}\n{at[2]}", page.read_text("utf-8"))
+    rewrite(page, name, text if "commit" in text else f"{text}\n\nWritten at commit {commit()}.")
+
+
+def rewrite(page: Path, name: str, text: str) -> None:
+    """Replace a block with exactly this text."""
+    updated, found = _block(name).subn(
+        lambda at: f"{at[1]}{text}\n{at[3]}", page.read_text("utf-8")
+    )
     if found != 1:
         raise LookupError(f"{page} needs exactly one block called {name}.")
     write_text(page, updated)
 
 
-def headline(name: str, sentences: str) -> None:
-    """One point of the README's results."""
-    publish(ROOT / "README.md", name, textwrap.fill(f"- {sentences}", 120, subsequent_indent="  "))
+def published_rows(page: Path, name: str) -> list[dict[str, str]]:
+    """The rows of a block's table, by its headers. An empty block has none."""
+    ((_, text, _),) = _block(name).findall(page.read_text("utf-8"))
+    lines = [[x.strip() for x in line.split("|")[1:-1]] for line in re.findall(r"(?m)^\|.*", text)]
+    return [dict(zip(lines[0], line, strict=True)) for line in lines[2:]]
+
+
+def _block(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(<!-- {name} -->\n)(.*?)(<!-- /{name} -->)", re.DOTALL)
+
+
+@cache
+def commit() -> str:
+    """The short name of the commit that is checked out."""
+    words = ["git", "rev-parse", "--short", "HEAD"]
+    return subprocess.run(words, cwd=ROOT, capture_output=True, text=True).stdout.strip()
 
 
 def machine() -> str:

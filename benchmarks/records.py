@@ -6,14 +6,12 @@ RECORDED_ONLY set, nothing is measured, and the tables leave out what has no row
 
 import csv
 import os
-import subprocess
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
 from pathlib import Path
 
 from vcts.reports.csv_files import write_rows
 
-from .pages import ROOT
+from .pages import commit
 from .studies import Row
 
 FOLDER = Path(__file__).with_name("results")
@@ -30,7 +28,7 @@ def recorded(
     if os.environ.get("RECORDED_ONLY") or not possible:
         return None
     figures = {x: f"{y:.5g}" if isinstance(y, float) else str(y) for x, y in measure().items()}
-    row = own | figures | {"commit": _commit()}
+    row = own | figures | {"commit": commit()}
     write_rows(FOLDER / f"{name}.csv", [*_rows(name), row])
     print(*row.values(), sep=",", flush=True)
     return row
@@ -53,9 +51,3 @@ def _rows(name: str) -> list[Row]:
     with file.open(encoding="utf-8", newline="") as lines:
         rows = list(csv.DictReader(lines))
     return [{x: y for x, y in row.items() if x != "format_version"} for row in rows]
-
-
-@cache
-def _commit() -> str:
-    words = ["git", "rev-parse", "--short", "HEAD"]
-    return subprocess.run(words, cwd=ROOT, capture_output=True, text=True).stdout.strip()

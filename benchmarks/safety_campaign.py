@@ -5,6 +5,11 @@ brake, delays of up to 2 s, lost messages, blackouts, descents and neutral secti
 mixed types at a constant or an elastic gap. Gaps and speeds are judged on the true trajectories.
 Some of the episodes run again, without the layer and with a harder stop than it was told of, to
 show that the campaign can find a breach.
+
+Sets of up to four trains of four types start under way on their leader's fastest plan, at gaps from
+105 m up, widened until they are just safe. Half are elastic, with plans that need not be safe.
+Stops are at up to 2.5 m/s², and descents of up to 30‰ lead into lower limits. It exits with 1 if
+protection let a breach through.
 """
 
 import argparse

@@ -2,6 +2,10 @@
 
 It completes their tables in benchmarks/tuning, and prints the best trials, which
 conf/scenario/metro.yaml holds. Trials drive tuning/metro.yaml, which is not reported.
+
+Each controller gets 150 trials of Optuna from its defaults, and each baseline 150 more without
+`preview_s`. The cost is the mean over the three conditions of E_v + 0.1 E_s + 0.05 × stop error, in
+m/s and m. Without preview, the best gains on position lie at the low end of their ranges.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Subtractive clustering (Chiu 1994), and the number of clusters (Li et al. 2014, Eq. 5)."""
+"""Subtractive clustering (Chiu 1994), and the number of clusters (Li et al. 2014, Eq. 5).
+
+The paper defines no memberships for Eq. 5. These are those of fuzzy c-means.
+"""
 
 import math
 from dataclasses import dataclass

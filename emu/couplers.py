@@ -2,6 +2,9 @@
 
 Couplers settle within milliseconds, so an explicit step of a control cycle would blow up. They are
 linear, though: their part of the motion is stepped exactly, and the rest by the midpoint rule.
+
+Eq. 1 has no gradient. Here each unit feels the mean grade under it, since otherwise hardly anything
+would load the couplers. The controller does not know the line.
 """
 
 from dataclasses import dataclass, replace

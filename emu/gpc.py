@@ -2,6 +2,14 @@
 
 Each unit plans the moves of its neighbourhood, takes those of the other units as they last
 announced them, and keeps its own. Moves are changes of force over the unit's inertia.
+
+The paper does not say what a unit assumes of those outside its neighbourhood. Errors and moves are
+weighted by each unit's share of the mass. Eq. 20 swaps Q and R against Eq. 13, which the code
+follows. Eq. 16's bounds on speed are left to the profile. Stiff couplers give all units nearly one
+speed, so the paper's cost barely determines which of them pulls: hence the sharing term.
+
+The horizons and the jerk weight were tuned on the reported profile, for a cycle of 0.1 s. A longer
+cycle needs other weights and PID gains. With noisy speeds, try a `noise_filter` of 0.7.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""From a running log to a set of local linear models (Li et al. 2014, section 2)."""
+"""From a running log to a set of local linear models (Li et al. 2014, section 2).
+
+Each model has a constant, which the paper's lack: otherwise a line through the origin would have to
+stand for the resistance. It counts in the switching, and drops out of GPC's increments. Where the
+units' forces cannot be told apart, they get one common effect. A cluster gets a warning and no
+model if it has under 30 rows, or if its fitted effect is not within a factor of two of what the
+mass explains.
+"""
 
 import warnings
 from dataclasses import dataclass

@@ -89,6 +89,13 @@ def _peak(values: Array) -> float:
 
 
 def _unit(result: EmuResult, index: int) -> dict[str, float | None]:
+    """A row of convoy.csv under scenario=emu: one power unit, counted from the front.
+
+    `mean_spacing_error_m`, `max_spacing_error_m`: The stretch of the coupler ahead.
+    `plan_kwh`, `mean_solve_ms`: The unit's share.
+    `max_speed_error_kmh`: The size of the largest error.
+    `handover_s`: When GPC took over from PID.
+    """
     run, formation = result.run, result.run.task.formation
     trip, errors_kmh = _judged(run, index), KMH * run.speed_errors_mps[:, index]
     stretches, forces = run.stretches_m[:, index - 1], run.coupler_forces_n[:, index - 1]
@@ -122,6 +129,10 @@ def _unit(result: EmuResult, index: int) -> dict[str, float | None]:
 
 
 def _whole(run: UnitsRun, handover_s: float | None) -> dict[str, float | None]:
+    """A row of variants.csv: the whole train under the method, or with a part left out.
+
+    `variant`: gpc, one_model, no_pid_start, no_sharing or pid_only.
+    """
     trips = [_judged(run, index) for index in range(len(run.task.formation.cars))]
     errors_kmh = KMH * run.speed_errors_mps
     return {
@@ -137,6 +148,11 @@ def _whole(run: UnitsRun, handover_s: float | None) -> dict[str, float | None]:
 
 
 def _samples(result: EmuResult) -> list[Row]:
+    """A row of tracking.csv: one cycle.
+
+    `model`: The local model that was chosen.
+    `coupler_N_n`: The force in the coupler ahead of unit N. Tension is positive.
+    """
     run = result.run
     columns = {
         "time_s": run.time_s.tolist(),
@@ -149,6 +165,10 @@ def _samples(result: EmuResult) -> list[Row]:
 
 
 def _models(models: ModelSet) -> Iterator[Row]:
+    """A row of models.csv: one local model of one unit, with its cluster's centre.
+
+    `a`, `b_N_mps_per_n`, `offset_mps`: Of v(k) = -a v(k-1) + Σ b_N F_N(k-1) + offset.
+    """
     for model, unit in np.ndindex(models.poles.shape):
         gains = models.gains[model, unit].tolist()
         yield {

@@ -1,4 +1,8 @@
-"""PID at departure, and the hand-over to GPC (Li et al. 2014, section 3.3)."""
+"""PID at departure, and the hand-over to GPC (Li et al. 2014, section 3.3).
+
+The paper does not describe its PID. GPC never hands back, and a run in which it never took over
+misses a criterion.
+"""
 
 from collections import deque
 from dataclasses import dataclass

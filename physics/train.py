@@ -1,4 +1,17 @@
-"""A train's mass, traction, brakes and running resistance, in SI units."""
+"""A train's mass, traction, brakes and running resistance, in SI units.
+
+To add a field:
+- Put it last in `Train`, with its unit at the end of its name: emu/couplers.py shares a field in
+  _kg, _n or _w among a train's units. It must be positive, unless `MAY_BE_ZERO` names it.
+- If the forces need it, add it to `Model` in forces.py, and fill it in `Train.packed` and for
+  generated trains. A limit that a train lacks is infinite.
+- Use it in its kernel and in that kernel's counterpart in symbolic.py, which the optimisers read.
+  Add it to `TABULATED` in tests/physics/test_symbolic.py, which holds the two equal.
+- Give it a key in formats/short_train.py and a range in formats/plausible.py, and raise `VERSION`
+  in formats/stored.py. Older run folders open with its default.
+- For traction or resistance, see also `resistance_slope`, simulation/disturbance.py,
+  simulation/bounds.py, planning/formations.py and planning/sets/clearance.py.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

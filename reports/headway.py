@@ -81,6 +81,16 @@ def write_headways(out: Path, capacities: Sequence[Capacity]) -> None:
     """Write headway.csv, of the runs as driven, and capacity.csv, of every formation."""
 
     def row(capacity: Capacity, each: Headway, **own: str | float) -> Row:
+        """A row of capacity.csv or headway.csv: one run of a journey under one signalling.
+
+        `formation`: In capacity.csv: single, joined or virtual. headway.csv has the run as driven.
+        `headway_s`, `units_per_hour`, `trains_per_hour`: The least headway, and what it lets
+            through.
+        `place`: The stop that limits it, or the open line.
+        `bottleneck_m`: How far the first train has cleared the line when the second comes closest
+            to braking: its rear less the margin, or under fixed block the start of the block that
+            it leaves.
+        """
         names = {"driver": capacity.driver, "scheduled_s": capacity.scheduled_s}
         found = {"signalling": each.signalling, "headway_s": each.headway_s, **own}
         return {**names, **found, "bottleneck_m": each.bottleneck_m, **capacity.more_columns}

@@ -15,7 +15,7 @@ from vcts.workflows.cli.overrides import as_override
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"(?:python (train|evaluate|simulate)\.py)((?: [^`\n]*)?)")
+COMMAND = re.compile(r"(?:python |vcts-)(train|evaluate|simulate)(?:\.py)?((?: [^`\n]*)?)")
 STAND_INS = {"scenario=NAME": "scenario=cruise"}
 
 
@@ -32,7 +32,8 @@ def examples(page):
 
 def commands():
     found = (each for page in PAGES for each in COMMAND.findall(text_of(page).replace("\\\n", "")))
-    found = (each for each in found if "--task" not in each[1])  # test_own_task.py runs those.
+    # test_own_task.py runs the first kind, and the second needs a plugin.
+    found = (each for each in found if not re.search("--task|hydra/sweeper", each[1]))
     return sorted({shlex.join([name, *shlex.split(words, comments=True)]) for name, words in found})
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Thread
 
 import pytest
+import yaml
 
 from vcts.conf.train_config import AGENTS
 from vcts.formats.typed import flattened, plain
@@ -42,6 +43,19 @@ def test_defaults_and_meanings_come_from_the_schemas(settings):
         "`true`; `false` for `dqn`"
     )
     assert set(AGENTS) <= {name for each in train for name in re.findall(r"\w+", each.table)}
+
+
+def test_columns_are_listed_from_the_code_that_writes_them():
+    layouts = list(runpy.run_path(str(ROOT / "docs" / "hooks" / "columns.py"))["layouts"]())
+    written = yaml.safe_load((ROOT / "tests/released/f499dcc/surface.yaml").read_bytes())["columns"]
+    leader = next(each for each in layouts if each.title == "leader.csv")
+    listed = {*re.findall(r"\w+", " ".join(leader.meanings)), *leader.others}
+    told_once = {"line", "from_stop", "to_stop", "format_version"}
+    assert set(written["leader"]["leader.csv"]) - listed == told_once
+    assert "energy_kwh" in leader.others and leader.meanings["`scheduled_s`"] == "The running time."
+    files = {file for tables in written.values() for file in tables if file.endswith(".csv")}
+    titles = " ".join(each.title for each in layouts).split()
+    assert files - set(titles) == set()
 
 
 def test_the_readme_lists_every_page():

@@ -2,6 +2,11 @@
 
 The model is `x(k + 1) = (A + ΔA) X(k)`, with `x = [s, v]` and `X = [s, v, u, 1]`. The nominal part
 `A X` is the physics module's step. Only the correction ΔA is learned.
+
+The matrices of Eqs. 12 and 13 cannot be read as printed, and λ is not given. Position is scaled by
+the leg's length, speed by the plan's highest and force by the train's traction, or position would
+take the whole update. Nothing is learned at a standstill, and the Kalman filter's estimate of mass
+and drag is not used.
 """
 
 import numpy as np

@@ -2,6 +2,17 @@
 
 A particle holds, for the end of each step, the force beyond the target's own. In between, that
 surplus changes at a steady rate, so the wheel force has no jumps.
+
+Where this departs from the paper, or the paper is silent:
+- The comfort term prices the jerk of the surplus, so that a plan from rest to rest can be followed.
+- There is one search a second, as published, within the 0.2 s cycle of real equipment.
+- The train behind has a quarter of the weights of the train ahead. Its pull is capped at 0.5 m and
+  0.05 m/s, and uses the gap for equal speeds. The leader ignores it, as section 2 says and Eq. 21
+  does not.
+- Speed limit and safe distance are penalties at the end of each step, so a follower that closes up
+  runs a few metres inside that distance.
+- The swarm starts around the last answer and the feed-forward. A particle moves by at most 0.5 m/s²
+  in an iteration.
 """
 
 from typing import NamedTuple

@@ -2,6 +2,9 @@
 
 The state is the error in position, speed, wheel force and command, with forces over inertia. The
 input is the change of the command in one cycle, beyond that of the feed-forward.
+
+The paper's Eqs. 16, 21 and 23 are in continuous time, and are discretised here. The offset d, which
+Eq. 9 of Wang et al. 2024 drops, is part of the feed-forward.
 """
 
 from functools import lru_cache

@@ -1,4 +1,11 @@
-"""PID on the position error, on top of the feed-forward."""
+"""PID on the position error, on top of the feed-forward.
+
+The default gains are from a grid on `jinan` at 900 s under the heavy disturbance: proportional
+gains of 0.1, 0.2 and 0.4 s⁻², damping ratios of 0.7 and 1, and an integral gain of a tenth of the
+natural frequency cubed. They have the least spacing error of those that use no more energy than
+`mpc`. The integral rests while a limit, protection or a standstill holds the train, and while the
+error is above 0.25 m.
+"""
 
 from dataclasses import dataclass
 

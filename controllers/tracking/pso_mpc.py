@@ -1,4 +1,9 @@
-"""MPC whose horizons a swarm chooses for each running phase (Lin et al. 2025, section 5.4)."""
+"""MPC whose horizons a swarm chooses for each running phase (Lin et al. 2025, section 5.4).
+
+A train that matches its model has no error to tell horizons apart by, so each roll-out starts 0.1 m
+behind and meets an unknown drag of 0.01 m/s². The search runs once for a plan, before departure,
+and is no part of the solve times.
+"""
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace

@@ -38,7 +38,18 @@ def ahead(observation: Features, kind: int, horizon_s: float) -> float:
 
 @tight_kernel
 def observe(tables: GapTables, state: GapState, out: Features) -> None:
-    """docs/follower-environments.md lists the features."""
+    """Fill `out` with 46 features. Each is asinh(value / scale), with the scale given below.
+
+    0 to 2: the gap offset, and the room to the near and the far end of the window, in m.
+    3, 4: the rate of the gap, and the speed, in m/s.
+    5, 6: the follower's force and the reference's, over the inertia.
+    7, 8: the room under the braking curve and under the safe speed, in m/s.
+    9, 10: the clock from 1 to -1, and 2 exp(-time left / 60 s), both as they are.
+
+    Seven features follow for each of `HORIZONS_S`, with means since the horizon before: the mean
+    grade; the change in the speed ahead; the reference's mean traction and brake; and, if the
+    follower coasted, its offset, the gap's rate and the least room under the braking curve.
+    """
     rules, model, reference = tables.rules[0], tables.models[0], tables.reference
     row, last, position, speed = (
         reference[state.cycle],

@@ -2,6 +2,15 @@
 
 The run is re-timed within what every train of the set can do, and its speed then averaged over a
 short window of time, which limits the jerk and keeps the distance.
+
+The steps:
+- Each limit holds until the last train has left it, and the set coasts while any train is in a
+  neutral section.
+- Acceleration and braking are cut to what the heaviest possible train manages on the worst gradient
+  under the set, less the reserve.
+- Where the run does not brake, the plan slows no faster than the train that rolls best.
+- The speed is averaged over the shortest window that keeps the jerk within 85% of its limit.
+- All speeds are scaled by the one factor that arrives on time, or else as soon as it can.
 """
 
 import math

@@ -32,7 +32,11 @@ _DEVIATIONS = {
 
 @dataclass(frozen=True)
 class CouplingFigures:
-    """One follower's. Deviations are mean sizes, over the whole run and over its last fifth."""
+    """A row of coupling.csv or speed_change.csv: one follower under one controller.
+
+    `speed_deviation_mps`, `spacing_deviation_m`: Mean sizes over the whole run.
+    `late_speed_deviation_mps`, `late_spacing_deviation_m`: The same over its last fifth.
+    """
 
     coupled_s: float | None
     """The first time at which it is within 10 m of its gap and 0.01 m/s of the speed ahead."""

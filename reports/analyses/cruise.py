@@ -23,7 +23,17 @@ _SEARCH_MS = 5.0
 
 @dataclass(frozen=True)
 class CruiseFigures:
-    """One train's row of cruise.csv. Errors are sizes; "late" is from 80 s on."""
+    """A row of cruise.csv: one train under one controller in one case.
+
+    `first_prediction_error_kmh`, `first_prediction_error_m`: The size of the first step's error.
+    `late_prediction_error_kmh`, `late_prediction_error_m`, `least_late_prediction_error_kmh`: The
+        largest and the least from 80 s on.
+    `final_speed_error_kmh`: Against the plan.
+    `settled_km`: The leader's distance when the train last was over 0.1 km/h off the plan or 1 m
+        off its gap. Empty if it still is at the end.
+    `inside_wanted_gap_m`: The most that it was closer than wanted.
+    `adaptation`, `search_ms`: Whether it was on, and the mean processor time of one search.
+    """
 
     final_speed_kmh: float
     final_speed_error_kmh: float

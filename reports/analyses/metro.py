@@ -21,7 +21,12 @@ _PAPERS_ERROR_MPS = 0.108  # Of the MPC on level track: Table II.
 
 @dataclass(frozen=True)
 class TrackingFigures:
-    """One run's row of metro.csv. The first three are the paper's E_v, E_s and E_u."""
+    """A row of metro.csv: one controller in one case.
+
+    `mean_speed_error_mps`, `mean_position_error_m`: The paper's E_v and E_s: the mean size of the
+        error over the profile's cycles.
+    `input_cost_mn2s`: Its E_u: the integral of the squared force, in MN²s.
+    """
 
     mean_speed_error_mps: float
     mean_position_error_m: float

@@ -216,6 +216,34 @@ def write_convoy(out: Path, results: Sequence[ConvoyResult]) -> None:
 
 
 def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
+    """A row of convoy.csv: one train under one controller, at one running time or on a journey.
+
+    `train`: The place in the set. Train 0 leads, and its columns of gaps are empty.
+    `plan_kwh`: The traction work of the leader's run if it drove alone.
+    `planned_kwh`: That of this train's own part in the set's plan.
+    `set_optimum_kwh`, `set_optimum_net_kwh`: Traction work and net energy of all trains under the
+        set's optimum, summed over a journey's legs. For a running time out of reach, they are for
+        the time that the set takes. Empty with an emergency stop, a gap that depends on speed, or a
+        profile that is not drivable from stop to stop.
+    `set_excess_percent`: The set's total above that, in the objective.
+    `elastic`, `elastic_optimum_kwh`: Whether the gap is elastic. If not, set_optimum_kwh within the
+        usual window.
+    `inertia_kg`, `resistance_factor`: The true train's inertia, and its resistance over its
+        model's.
+    `place_m`: Its stopping point.
+    `stop_planned`: 0 after an emergency stop, a collision or a stall, and for a run that is cut
+        short or ends at speed. Arrival and stop are then not judged.
+    `stop_delay_s`: How long after the leader it stops; on a journey, at its worst stop.
+    `min_gap_m`, `max_gap_m`: The least and the greatest gap.
+    `mean_spacing_error_m`, `max_spacing_error_m`: Of the size of the gap less the wanted gap, which
+        in an elastic or close set is the planned one.
+    `min_safety_margin_m`: The least of the gap less the safe distance.
+    `safety_layer`, `margin_m`: Whether protection was on, and the margin, which is judged either
+        way.
+    `interventions`: The cycles in which protection lowered its force.
+    `failed_solves`, `mean_solve_ms`: The cycles in which its controller failed, and the mean time
+        of one call.
+    """
     judged, own, settings = result.figures[index], result.run.trains[index], result.run.settings
     optimum, elastic = result.yardsticks.optimum, result.yardsticks.elastic
     file_name = f"convoy {result.label} {result.scheduled_s:g}s train{index}"

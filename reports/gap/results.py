@@ -65,6 +65,14 @@ def write_gap(out: Path, results: Sequence[GapResult]) -> None:
 
 
 def _row(result: GapResult) -> Row:
+    """A row of gap.csv: the last train under one driver, at one running time.
+
+    `driver`, `run`: The driver, and the folder of a learned one.
+    `spent_kwh`, `objective`: The energy, and whether it is traction work or net electrical energy.
+    `saved_kwh`, `saved_percent`: Less than at the constant gap.
+    `won_percent`: The share of the optimum's saving. Empty if that is under 0.1%.
+    `shielded_share`: The share of decisions that the shield changed.
+    """
     figures, driven = result.figures, result.driven
     return {
         "driver": result.driver,

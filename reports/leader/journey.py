@@ -20,7 +20,15 @@ from .results import LeaderResult, failures_of
 
 
 class Call(NamedTuple):
-    """A train at a stop. The energies are those of the leg that ends there."""
+    """A row of stops.csv: one train at one stop of a journey.
+
+    `arrival_s`, `departure_s`: From the journey's start. The last departure is the arrival.
+    `energy_kwh`, `net_kwh`: For the leg that ends here.
+    `due_s`, `late_s`: What lateness counts from, and the arrival less that.
+    `planned_s`, `held_s`: The arrival as planned after the delays, and the delay at this stop.
+    `stop_delay_s`: In a set, how long after the leader the train stops.
+    `driver`, `run`, `agent`, `seed`: Whose run it is. A set's driver is its controller.
+    """
 
     stop: int
     name: str
@@ -57,6 +65,10 @@ class Pass(NamedTuple):
 
     @property
     def row(self) -> Row:
+        """A row of passing.csv: one train at one passing point.
+
+        `missed_s`, `missed_mps`: By how much it missed the windows of time and speed.
+        """
         return {
             "name": self.point.name,
             "position_m": self.point.position_m,

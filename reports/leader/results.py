@@ -154,6 +154,23 @@ def _file_name(result: LeaderResult) -> str:
 
 
 def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
+    """A row of leader.csv: one driver at one running time, or on a whole journey.
+
+    `driver`: Its name. Every learned one is "policy".
+    `run`, `agent`, `seed`: Where a policy came from.
+    `scheduled_s`: The running time.
+    `objective`: The energy that is minimised and compared: traction or net.
+    `optimum_kwh`, `optimum_net_kwh`: Traction work and net energy of the optimum. On a journey it
+        suffers the same delays.
+    `gap_percent`: Excess energy, 100 (energy - the optimum's) / gap_base_kwh. It can be negative
+        for a late trip, and is empty for a stalled one.
+    `gap_base_kwh`: The size of the optimum's energy. Downhill that can vanish, so this is at least
+        1% of the fastest run's traction work, and 0.001 kWh.
+    `intervention_share`: The share of decisions that the shield or a fallback changed.
+    `trajectory`, `optimum_trajectory`: Files, relative to the run folder.
+    `undelayed_optimum_kwh`, `even_supplement_kwh`: On a journey, the optimum in the objective
+        without the delays, and with an even supplement on every leg.
+    """
     judged, optimum = result.figures, result.optimum_figures
     return {
         "driver": result.driver,
@@ -183,6 +200,19 @@ def _row(result: LeaderResult, trajectory: str, optimum_trajectory: str) -> Row:
 
 
 def _summary_row(seeds: Sequence[LeaderResult]) -> Row:
+    """A row of summary.csv: the seeds of one agent at one running time.
+
+    `gap_mean_percent`, `gap_mean_low_percent`, `gap_mean_high_percent`: The mean excess energy, and
+        its 95% interval by Student's t. Intervals are empty for a single seed.
+    `gap_iqm_percent`, `energy_iqm_kwh`: Interquartile means, without the lowest and the highest
+        quarter of the seeds, rounded down.
+    `gap_low_percent`, `gap_high_percent`: The 95% bootstrap interval of gap_iqm_percent, from
+        resamples with a fixed seed.
+    `gap_min_percent`, `gap_max_percent`: The best and the worst seed.
+    `worst_stop_error_m`, `worst_overspeed_mps`: The largest of any seed, never trimmed.
+    `earliest_arrival_s`, `latest_arrival_s`: The extremes of time_s - scheduled_s.
+    `note`: A warning that a seed has stalled, or that there are fewer than five.
+    """
     gaps = [result.gap_percent for result in seeds]
     low, high = bootstrap_interval(gaps) if len(seeds) > 1 else (None, None)
     mean_low, mean_high = mean_interval(gaps) if len(seeds) > 1 else (None, None)

@@ -99,7 +99,10 @@ class Score:
 
 @dataclass(frozen=True)
 class Summary:
-    """One driver on one `kind` of line, or on "all"."""
+    """A row of classes.csv: one driver on one kind of line, or on "all".
+
+    `mean_gap_percent`, `p95_gap_percent`, `worst_gap_percent`: Excess energy.
+    """
 
     driver: str
     kind: str

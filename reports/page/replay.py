@@ -1,4 +1,8 @@
-"""Runs of a set for the page's player, thinned to fit the page. `templates/replay.js` draws."""
+"""Runs of a set for the page's player, thinned to fit the page. `templates/replay.js` draws.
+
+A page holds a limited number of runs and trains, first the runs that miss a criterion. Between
+samples, values are interpolated. Each follower's least safety margin is always a sample.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

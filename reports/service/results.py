@@ -178,6 +178,17 @@ def write_study(out: Path, study: Study) -> None:
 
 
 def _summary(result: ServiceResult) -> Row:
+    """A row of service.csv: one run under one signalling and driver. A failed one has no figures.
+
+    `units_per_hour`: The rate at which units ended their trips.
+    `mean_late_s`, `punctual_percent`: The mean delay at arrivals, and the share within 60 s.
+    `traction_kwh`: Work at the wheel. The other energies are electrical.
+    `regenerated_kwh`, `reused_kwh`: What braking gave, and what of it reached other units.
+    `substation_kwh`, `peak_mw`: What the substations supplied, and its peak.
+    `cost`: For each arrival, the substations' kWh plus the price times the seconds late.
+    `collisions`, `least_gap_m`, `audit_findings`: From the audit of the trajectories.
+    `failure`: collision, stall or deadlock.
+    """
     totals, found, failure = result.totals, result.audit, result.run.failure
     return {
         "units": len(result.service.trips),

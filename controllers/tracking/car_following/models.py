@@ -1,6 +1,14 @@
 """The three modified car-following models. Each gives a control acceleration in m/s².
 
 `theta` holds the paper's θ1 to θ7, and `error` is the spacing less the expected spacing.
+
+That answer is the control u of Eq. 1, so it must also overcome running resistance. The paper does
+not say so, but this reading gives its late deviations for MCF-DMPC. CACC copies the control in the
+forecast that the train ahead sent a cycle earlier. IDM's highest acceleration is the larger of
+traction and brake at rest.
+
+The published parameters rely on the paper's spacing policy, whose gap grows by 76 m for each m/s.
+At a constant gap they leave a train almost undamped, so other scenarios use `calibrated` ones.
 """
 
 import numpy as np

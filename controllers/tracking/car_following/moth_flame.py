@@ -2,6 +2,13 @@
 
 The flames are the best sequences so far, in order. A moth's prediction is broken off as soon as it
 cannot become a flame, which changes no result.
+
+Readings of the paper:
+- Eq. 22: rounding inside the map would end the chaos, so it runs on real numbers, and each third of
+  its range is a model.
+- Eq. 23 is applied once, to the first population. Eq. 24 is garbled: see `flame_count`.
+- Eq. 26: a flame mutates with the chance of Eq. 25, and then so does each of its steps.
+- Eq. 27: r_s takes 256 evenly spaced values, in MFO too.
 """
 
 import math

@@ -2,6 +2,10 @@
 
 The control u is the paper's: the acceleration that the train would have without running
 resistance. The force that the gradient takes is added to it.
+
+The braking term of Eqs. 5 and 6 is never below zero. In Eq. 17 the change from the last applied
+control counts once, not in every step. Of Eq. 20, the limits on control and speed cut a model's
+answer, and the safe spacing is a steep penalty.
 """
 
 import math

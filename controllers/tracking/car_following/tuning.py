@@ -1,4 +1,8 @@
-"""Online parameter optimisation (Eqs. 29 and 30), as one small problem for each model."""
+"""Online parameter optimisation (Eqs. 29 and 30), as one small problem for each model.
+
+The paper names no solver and no bounds. This takes up to ten steps of L-BFGS-B from the last
+optimum, with θ3 between 0 and 1.
+"""
 
 import numpy as np
 
