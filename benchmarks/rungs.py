@@ -11,7 +11,7 @@ from vcts.scoring import compare, published, score
 from vcts.scoring.results import PUBLISHED
 from vcts.scoring.rungs import RUNGS
 
-from .pages import DOCS, publish
+from .pages import DOCS, rewrite
 
 PAGE = DOCS / "benchmark.md"
 SHIPPED = {"lines": ["generalist"], "usual": ["drive"], "hard": ["drive"]}
@@ -23,7 +23,8 @@ def table_of(rung: str) -> str:
 
 def tables() -> None:
     for rung in filter(published, RUNGS):
-        publish(PAGE, rung, table_of(rung))
+        print(text := table_of(rung))
+        rewrite(PAGE, rung, text)
 
 
 def rescore(rung: str, *entries: str) -> None:
