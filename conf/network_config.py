@@ -8,12 +8,13 @@ from ..formats.messages import listing, remark, show
 from ..formats.typed import typed
 from ..physics import InputError, Line
 from ..physics.errors import require_positive
-from ..physics.joining import join_network, with_platforms
+from ..physics.joining import join_network
 from ..physics.network import Network, Service, Trip
 from ..planning.service.timetable import RunningTimes, regular_trips
 from .leg_config import LegConfig
 
 _OF_A_LEG = ("leg", "times", "objective", "average_grade", "curve_constant_m")
+_MOST_MINUTES = 1440
 _OF_A_FEED = ("route", "direction", "date", "start")
 
 
@@ -88,6 +89,8 @@ class TrafficConfig:
             require_positive(f"service.{key}", getattr(self, key))
         for key in ("supplement_percent", "mean_delay_s"):
             require_positive(f"service.{key}", getattr(self, key), or_zero=True)
+        if self.minutes > _MOST_MINUTES:
+            raise InputError(f"service.minutes is {self.minutes:g}: give at most {_MOST_MINUTES}.")
         if self.gtfs is not None and self.trips is not None:
             raise InputError("service.gtfs and service.trips both give the trips: keep one.")
         given = [key for key in _OF_A_FEED if getattr(self, key) is not None]
@@ -180,9 +183,7 @@ def _joined(network: NetworkConfig, env: UnitConfig) -> Network:
         used = {name for names in routes.values() for name in names}
         if (unused := [name for name in tracks if name not in used]) and used <= tracks.keys():
             remark(f"No route runs over the tracks {listing(unused)}.")
-    if length_m := network.platform_m:
-        tracks = {name: with_platforms(track, length_m) for name, track in tracks.items()}
-    return join_network(tracks, routes, network.throw_s)
+    return join_network(tracks, routes, network.throw_s, network.platform_m)
 
 
 def _track(name: str, given: Any, env: UnitConfig) -> Line:

@@ -16,11 +16,15 @@ _SAME_STOP_M = 0.5
 
 
 def join_network(
-    tracks: Mapping[str, Line], routes: Mapping[str, Sequence[str]], throw_s: float = 8.0
+    tracks: Mapping[str, Line],
+    routes: Mapping[str, Sequence[str]],
+    throw_s: float = 8.0,
+    platform_m: float | None = None,
 ) -> Network:
     """The network whose `routes` each run over the named `tracks` in turn.
 
     Tracks that no route uses are left out. A route without any station has a stop at each end.
+    A station without a platform gets one of `platform_m`, where there is room for that.
     """
     for route, names in routes.items():
         if not names:
@@ -33,11 +37,15 @@ def join_network(
                 )
     used = [name for name in tracks if any(name in names for names in routes.values())]
     lengths = {name: tracks[name].end_m - tracks[name].start_m for name in used}
-    joined = []
+    if platform_m:
+        tracks = {name: _with_platforms(tracks[name], platform_m) for name in used}
+    joined, fed = [], {name for names in routes.values() for name in names[1:]}
     for route, names in routes.items():
         starts_m = tuple(accumulate((lengths[name] for name in names[:-1]), initial=0.0))
         line = _joined(route, [tracks[name] for name in names], starts_m)
-        joined.append(Route(route, line, tuple(map(used.index, names)), starts_m))
+        is_free = names[0] not in fed and line.stops[0].position_m <= lengths[names[0]]
+        first_m = platform_m if is_free else None
+        joined.append(Route(route, line, tuple(map(used.index, names)), starts_m, first_m))
     return Network(tuple(used), tuple(lengths.values()), tuple(joined), throw_s)
 
 
@@ -78,7 +86,7 @@ def cut(line: Line, start_m: float, end_m: float) -> NetworkTrack:
     return NetworkTrack(line.name, end_m, (), altitude_m=float(line.altitude(start_m)), **rows)
 
 
-def with_platforms(track: Line, length_m: float) -> Line:
+def _with_platforms(track: Line, length_m: float) -> Line:
     """Give each stop that has no platform one of `length_m`, as far as the track reaches."""
     platforms = {platform.end_m: platform for platform in track.platforms}
     for before_m, at_m in pairwise([track.start_m, *(stop.position_m for stop in track.stops)]):

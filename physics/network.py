@@ -29,6 +29,8 @@ class Route:
     """Indices into `Network.track_names`, in the order of travel."""
     starts_m: tuple[float, ...]
     """Where each of `tracks` begins."""
+    first_platform_m: float | None = None
+    """The length of the first stop's platform if the line gives none. It may start before 0."""
 
     def platform_m(self, stop: int) -> float | None:
         """The length of the platform behind `line.stops[stop]`, or None if the line gives none."""
@@ -36,7 +38,7 @@ class Route:
         for start_m, end_m in self.line.platforms:
             if start_m < position_m <= end_m + 1e-6:
                 return position_m - start_m
-        return None
+        return self.first_platform_m if stop == 0 else None
 
     def dwell_s(self, stop: int, given_s: float | None = None) -> float:
         """The dwell at `line.stops[stop]`: `given_s`, or else the line's, or else 30 s."""

@@ -13,7 +13,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ...physics import InputError, Limit, Line, Stop
-from ...physics.joining import join_network, with_platforms
+from ...physics.joining import join_network
 from ...physics.line import NetworkTrack
 from ...physics.network import Network, Trip
 from ..bounds import MAX_LINE_M
@@ -62,15 +62,13 @@ def read_gtfs(
         selected = select(feed, selection)
         trips, links = _linked(feed, selected)
     paths = [_path(links, [visit for visit, _ in rows]) for _, rows in trips]
-    tracks, routes = _laid(links, paths, speed_mps, platform_m or 0.0)
-    network = join_network(tracks, {name: names for name, (names, _) in routes.items()}, throw_s)
+    tracks, routes = _laid(links, paths, speed_mps)
+    over = {name: names for name, (names, _) in routes.items()}
+    if profile is not None:
+        tracks = laid_over(tracks, join_network(tracks, over), profile)
+    network = join_network(tracks, over, throw_s, platform_m)
     if max(route.line.end_m for route in network.routes) > MAX_LINE_M:
         raise InputError(f"{source}: a route is too long to be true. Check the stops' coordinates.")
-    if profile is not None:
-        tracks = laid_over(tracks, network, profile)
-    if platform_m:
-        tracks = {name: with_platforms(track, platform_m) for name, track in tracks.items()}
-    network = join_network(tracks, {name: names for name, (names, _) in routes.items()}, throw_s)
 
     visits = [visits for _, visits in routes.values()]
     found, names = [], Counter[str]()
@@ -194,7 +192,7 @@ def _is_part(path: Sequence[Visit], whole: list[Visit]) -> bool:
 
 
 def _laid(
-    links: Links, paths: Sequence[list[Visit]], speed_mps: float, lead_m: float
+    links: Links, paths: Sequence[list[Visit]], speed_mps: float
 ) -> tuple[dict[str, Line], dict[str, tuple[list[str], list[Visit]]]]:
     """The tracks by name, and the routes by name, each with its tracks and its stations."""
     used = dict.fromkeys(pair for path in paths for pair in pairwise(path))
@@ -225,7 +223,7 @@ def _laid(
     for first in dict.fromkeys(visit for pair in used for visit in pair):
         if len(before[first]) == 1 and goes_on(before[first][0]):
             continue
-        chain, at_m = [first], reach_m(first)[0] if before[first] else lead_m
+        chain, at_m = [first], reach_m(first)[0]
         if len(before[first]) == 1:
             at_m = links[before[first][0]][first] - reach_m(before[first][0])[1]
         stops = [Stop(at_m, first[0].name)]

@@ -74,7 +74,7 @@ def regular_trips(
         )
     routes = times.network.routes
     patterns = [times.calls(route, dwell_s=dwell_s) for route in range(len(routes))]
-    starts_s = _aligned(times.network, patterns)
+    starts_s = aligned_starts_s(times.network, patterns)
     trips = []
     for unit in range(max(math.ceil(units - 1e-9), 1)):
         turn, route = divmod(unit, len(routes))
@@ -95,7 +95,7 @@ def timetabled_path(route: Route, calls: Sequence[Call]) -> tuple[list[float], l
     return positions_m, times_s.tolist()
 
 
-def _aligned(network: Network, patterns: Sequence[Sequence[Call]]) -> list[float]:
+def aligned_starts_s(network: Network, patterns: Sequence[Sequence[Call]]) -> list[float]:
     """When each route's unit must start for all to reach their first shared station together."""
     paths = [timetabled_path(*each) for each in zip(network.routes, patterns, strict=True)]
     starts_s: dict[int, float] = {}

@@ -116,8 +116,8 @@ def _scope(study: Study) -> str:
     )
     if unknown := sum(length_m is None for length_m, _ in stations):
         text += (
-            f" Of {len(stations)} platforms, {unknown} have no known length, so each holds one "
-            "train, single or joined. For units to share them, give network.platform_m."
+            f" The length of {unknown} of the {len(stations)} platforms is unknown, and such a one "
+            "holds one train, single or joined. network.platform_m sets it where there is room."
         )
     return text
 
@@ -176,7 +176,8 @@ def _spread(study: Study, lateness: Block) -> list[Block]:
         f"For the knock-on delay the run is repeated with driver {first.driver} and the same "
         f"dwells, but unit {first.unit} is held at {first.station} for {first.held_s:g} s."
     )
-    return [about, plots.knock_on(study.knock_ons), lateness, Table("", columns, rows)]
+    table = Table("", columns, rows, f"Of the {_counted(len(first.added_s) - 1, 'unit')} after it.")
+    return [about, plots.knock_on(study.knock_ons), lateness, table]
 
 
 def _timetable(study: Study) -> list[Block]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...physics import InputError, Train, Trajectory
 from ...physics.line import Array
-from ...physics.network import Network, Service, Trip
+from ...physics.network import Call, Network, Service, Trip
 from ...physics.records import Records
 from ...planning.formations import joined_train
-from ...planning.service.timetable import RunningTimes
+from ...planning.service.timetable import RunningTimes, aligned_starts_s
 from ..bounds import scaled
 from .drivers import DRIVERS, Rule, tuned_rule
 from .layout import Outcome, entry_order
@@ -140,17 +140,15 @@ def capacity(
     NaN where the formation does not fit the platforms or the signalling, or if the run fails.
     """
     units = 2 if formation == "joined" else 1
-    times = RunningTimes(network, joined_train([train] * units) if units > 1 else train)
-    # Each trip has all its times in the past, so that only the dwells hold it.
+    times = RunningTimes(network, joined_train([train] * units) if units > 1 else train, 0.0)
     patterns = [times.calls(route, dwell_s=dwell_s) for route in range(len(network.routes))]
-    patterns = [
-        tuple(call._replace(arrival_s=-1e6, departure_s=call[2] - call[1] - 1e6) for call in calls)
-        for calls in patterns
-    ]
-    count = _SATURATING_UNITS
-    trips = tuple(
-        Trip(f"{n}", n % len(patterns), patterns[n % len(patterns)]) for n in range(count)
-    )
+    # Routes start so that they reach their merges together, however long their branches are.
+    starts_s = aligned_starts_s(network, patterns)
+    ends_s = np.add(starts_s, [calls[-1].departure_s for calls in patterns])
+    # Each trip has all its times in the past, so that only the dwells hold it.
+    past = [tuple(Call(x.stop, -1e6, x[2] - x[1] - 1e6) for x in calls) for calls in patterns]
+    routes = [n % len(past) for n in range(max(_SATURATING_UNITS, 24 * len(past)))]
+    trips = tuple(Trip("", route, past[route], 1e6 + starts_s[route]) for route in routes)
     try:
         network.require_platforms(times.train.length_m, trips)
     except InputError:
@@ -167,7 +165,7 @@ def capacity(
         return math.nan
     # Steady flow is from when the line has filled until the first route has no more to send.
     calls, unit = worlds.traffic.calls[0], worlds.traffic.units[0]
-    left_s = calls["departed"][unit["last_call"]]
+    left_s = calls["departed"][unit["last_call"]] - ends_s[unit["route"]]
     until_s = min(left_s[unit["route"] == route].max() for route in range(len(patterns)))
     left_s = np.sort(left_s[left_s <= until_s])
     counted = max(len(left_s) * 2 // 3 // 12 * 12, 2)  # Whole groups of up to four.
