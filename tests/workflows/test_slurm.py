@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 
-from vcts.workflows.cli import main
+from vcts.workflows.cli import launching, main
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Slurm runs on Unix")
 SLURM = ["-m", "hydra/launcher=submitit_slurm", "seed=0,1"]
@@ -106,3 +106,16 @@ def test_a_machine_without_slurm_is_told_so(monkeypatch, capsys, tmp_path):
     said = capsys.readouterr().err
     assert "srun" in said
     assert "Traceback" not in said
+
+
+def test_without_accounting_a_job_has_ended_when_it_has_left_the_queue(monkeypatch):
+    from submitit.slurm.slurm import SlurmInfoWatcher
+
+    answers = {"sacct": None, "squeue": "7_1\n17_0\n"}
+    monkeypatch.setattr(launching, "_answer", lambda program, *_: answers[program])
+    monkeypatch.setattr(launching, "_POLL_S", 0)
+    with launching._watching_the_queue():
+        watcher = SlurmInfoWatcher()
+        assert (watcher.is_done("7_0"), watcher.is_done("7_1")) == (True, False)
+        answers["squeue"] = None  # A controller that does not answer has ended no job.
+        assert not watcher.is_done("7_0")
