@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST ?= build/lowest
 PYTEST ?= --numprocesses=auto --maxprocesses=4
 
-.PHONY: install run test install-lowest test-lowest lint docs bench results
+.PHONY: install run test install-lowest test-lowest test-slurm lint docs bench results
 
 install: .venv/installed
 
@@ -28,6 +28,10 @@ install-lowest:
 
 test-lowest: install-lowest
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest $(PYTEST)
+
+# As root, with Slurm installed: benchmarks/slurm.py names the packages.
+test-slurm: install
+	$(BIN)/python -m benchmarks.slurm
 
 lint: install
 	$(BIN)/ruff check .

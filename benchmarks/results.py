@@ -15,6 +15,7 @@ from . import (
     journey_studies,
     leader_studies,
     lines_studies,
+    rungs,
     service_campaign,
     service_studies,
     set_campaign,
@@ -54,6 +55,7 @@ PARTS = (
     service_studies.example_capacities,
     service_studies.peak_hours,
     service_campaign.service_campaign,
+    rungs.benchmark,
     animation.animation,
 )
 

@@ -34,6 +34,10 @@ class Entry:
     learned: bool = True
     seed: int | None = None
 
+    def in_rows(self, observations: Any) -> Any:
+        """An action for each of the observations: [n, size]."""
+        return self.act(observations) if self.batched else [self.act(x) for x in observations]
+
 
 def entries_of(given: Any, batched: bool = False) -> list[Entry]:
     """The seeds of one method: a function, a model of Stable-Baselines3 or a stored policy, or the

@@ -23,15 +23,15 @@ class Rung:
     env_id: str
     settings: type
     """The dataclass of the environment's settings."""
-    task: Callable[[Any], Any]
-    """From such settings to the task that an entry trains on."""
+    task: Callable[[Any], Any] | None
+    """From such settings to the task that is recorded. With many agents there is none."""
     run: Callable[[Entry | str, Any, str, slice], Figures]
     """Simulates an entry or a named baseline, with these settings, on a part of a split."""
     baselines: Sequence[str]
     """The last is the quickest to run."""
     pilot: Callable[[str, Any], Callable[[], float]] | None = None
     """From a baseline's name and the batch of a single environment that has just been reset, to
-    what gives the handle's level at each decision. Without it, no baseline can be recorded."""
+    what gives the handle's level at each decision."""
     fixed: Mapping[str, Any] = field(default_factory=dict)
     """The settings that an entry may not choose."""
     forfeiting: Sequence[str] = ("unsafe", "failed")

@@ -11,6 +11,7 @@ from ..formats.typed import plain, typed
 from ..physics import InputError
 from ..physics.errors import require_count
 from ..physics.line import Array
+from ..store.environments import interface_for
 from .entries import Entry, entries_of
 from .results import Result
 from .rung import Rung
@@ -90,7 +91,7 @@ def checked_settings(rung: Rung, entries: Sequence[Entry], given: Any) -> Any:
         require_same(label, own, given or {}, "the settings given are")
         require_same(label, own, chosen, "its first seed with")
         require_same(label, own, rung.fixed, f"the rung {rung.name} has")
-    size = rung.task(chosen).spaces()[0].shape[-1]
+    size = interface_for(rung.env_id, chosen).observation_space.shape[-1]
     for each in entries:
         if each.size not in (None, size):
             raise InputError(

@@ -65,6 +65,12 @@ class Interface:
         return {"inputs": inputs, "symbols": described["symbols"], "action": described[kind]}
 
 
+def interface_for(env_id: str, settings: Any) -> Interface:
+    """That of a built-in environment with these settings."""
+    family = next(each for each in (*FAMILIES.values(), ASSISTED) if each.env_id == env_id)
+    return Interface(env_id, settings, *family.spaces(settings))
+
+
 def interface_of(stored: StoredPolicy) -> Interface:
     """That of a policy of any built-in task."""
     if (family := FAMILIES.get(stored.workflow)) is None:
@@ -74,5 +80,4 @@ def interface_of(stored: StoredPolicy) -> Interface:
         )
     if stored.workflow == "train_follower" and stored.folder.config(bool, "env.assisted"):
         family = ASSISTED
-    settings = stored.folder.config(family.settings, "env")
-    return Interface(family.env_id, settings, *family.spaces(settings))
+    return interface_for(family.env_id, stored.folder.config(family.settings, "env"))

@@ -82,12 +82,12 @@ def _free_folder(dataset_id: str) -> Any:
 
 def _on_rung(driver: Any, name: str, settings: Any) -> tuple[str, str, Any, Pilot]:
     rung = rung_named(name)
+    if rung.task is None or rung.pilot is None:
+        raise InputError(f"The rung {name} has many agents, and a Minari data set has one.")
     if not (isinstance(driver, str) and driver in rung.baselines):
         entry = _only(entries_of(driver))
         task = rung.task(checked_settings(rung, [entry], settings))
         return entry.name, rung.env_id, task, _pilot_of(entry)
-    if rung.pilot is None:
-        raise InputError(f"The baselines of {name} act inside the simulator: record a policy.")
     chosen, take_over = typed_settings(rung, driver, settings or {}), rung.pilot
 
     def pilot(env: Any) -> Callable[[Any], Any]:
@@ -127,7 +127,7 @@ def _only(found: Sequence[Any]) -> Any:
 
 
 def _pilot_of(entry: Entry) -> Pilot:
-    return lambda _: (lambda seen: entry.act(seen[None])[0]) if entry.batched else entry.act
+    return lambda _: lambda seen: entry.in_rows(seen[None])[0]
 
 
 def _episode(env: gymnasium.Env, pilot: Pilot, seed: int) -> Any:

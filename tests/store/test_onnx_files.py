@@ -12,7 +12,7 @@ from vcts.envs import LinesTask
 from vcts.physics import InputError
 from vcts.scoring import score
 from vcts.store import export_onnx, load_policy, onnx_files
-from vcts.store.environments import ASSISTED, FAMILIES, Interface
+from vcts.store.environments import ASSISTED, FAMILIES, interface_for
 from vcts.workflows.cli.tools import main
 
 onnx, onnxruntime = pytest.importorskip("onnx"), pytest.importorskip("onnxruntime")
@@ -67,7 +67,7 @@ def test_the_file_scores_as_its_run_does(tmp_path):
 
 @pytest.mark.parametrize("family", [*FAMILIES.values(), ASSISTED], ids=lambda x: x.env_id)
 def test_every_input_is_described_once(family):
-    interface = Interface(family.env_id, settings := family.settings(), *family.spaces(settings))
+    interface = interface_for(family.env_id, family.settings())
     indices = [at for each in interface.meanings()["inputs"] for at in each["indices"]]
     assert indices == list(range(interface.observation_space.shape[0]))
 
