@@ -19,7 +19,7 @@ Student = Callable[[Singles], NDArray[np.intp]]
 _WARM_UP = 0.02  # The share of training over which the learning rate rises.
 
 
-class Lessons(Protocol):
+class DaggerBatches(Protocol):
     """The source of DAgger batches: the student drives, and an expert labels its states."""
 
     def __call__(self, student: Student, seed: int, steps: int, /) -> tuple[Singles, Singles]:
@@ -28,12 +28,12 @@ class Lessons(Protocol):
 
 
 class Imitation:
-    """A step is one labelled decision. Each lesson is new and then forgotten, so a checkpoint is
+    """A step is one labelled decision. Each batch is new and then forgotten, so a checkpoint is
     small, and a resumed run is exactly the run that would have been."""
 
     def __init__(
         self,
-        lessons: Lessons,
+        batches: DaggerBatches,
         inputs: int,
         actions: int,
         settings: ImitationSettings,
@@ -41,7 +41,7 @@ class Imitation:
         seed: int,
         device: str = "cpu",
     ) -> None:
-        self._lessons, self._settings, self._device = lessons, settings, torch.device(device)
+        self._batches, self._settings, self._device = batches, settings, torch.device(device)
         self.total_steps, self._seed, self.steps = total_steps, seed, 0
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
@@ -54,8 +54,8 @@ class Imitation:
         while self.steps < min(until_step, self.total_steps):
             random = np.random.default_rng([self._seed, self.steps])
             wanted = min(self._settings.lesson_steps, self.total_steps - self.steps)
-            lesson = self._lessons(self._greedy, int(random.integers(2**63)), wanted)
-            seen, regrets = (torch.from_numpy(each).to(self._device) for each in lesson)
+            batch = self._batches(self._greedy, int(random.integers(2**63)), wanted)
+            seen, regrets = (torch.from_numpy(each).to(self._device) for each in batch)
             self._study(seen, regrets, random)
             self.steps += len(seen)
 

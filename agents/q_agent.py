@@ -12,7 +12,7 @@ from .curiosity import Curiosity
 from .descent import Descent
 from .exploration import Exploration
 from .networks import DuelingNetwork, QNetwork
-from .replay import Batch, Flags, Replay, Singles, Step
+from .replay import Flags, Minibatch, Replay, Singles, Step
 from .settings import QSettings
 from .sum_tree import Indices
 
@@ -150,7 +150,7 @@ class QAgent:
         return self.network.forward(self._tensor(observations)).cpu().numpy()
 
     @torch.no_grad()
-    def _targets(self, batch: Batch) -> Tensor:
+    def _targets(self, batch: Minibatch) -> Tensor:
         """y = r + γ Q′(s′, argmax Q(s′, ·)), with an n-step return for r. Without `double`, the
         target network Q′ also chooses the action. With `value_rescaling`, networks hold asinh Q."""
         horizons, returns, discounts = map(
@@ -174,7 +174,7 @@ class QAgent:
             max=_WIDEST_GAP
         )
 
-    def _learn_curiosity(self, batch: Batch, part: slice, rate: float) -> None:
+    def _learn_curiosity(self, batch: Minibatch, part: slice, rate: float) -> None:
         indices = np.arange(len(batch.indices))[part]
         count = max(round(self.settings.curiosity_batch_share * len(indices)), 1)
         rows = indices[np.linspace(0, len(indices), count, endpoint=False, dtype=int)]

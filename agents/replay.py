@@ -30,7 +30,7 @@ class Step(NamedTuple):
     """False where the step only reset its environment."""
 
 
-class Batch(NamedTuple):
+class Minibatch(NamedTuple):
     """Drawn transitions, one a row, with their multi-step returns and importance weights."""
 
     indices: Indices
@@ -89,7 +89,7 @@ class Replay:
         self._tree.set(self._head + self._slots, np.where(step.valid, self._highest, 0.0))
         self._head = end % len(self._steps.actions)
 
-    def sample(self, count: int, importance: float, generator: np.random.Generator) -> Batch:
+    def sample(self, count: int, importance: float, generator: np.random.Generator) -> Minibatch:
         """Draw one transition from each of `count` equal shares of the total priority."""
         steps, tree = self._steps, self._tree
         indices = tree.find((np.arange(count) + generator.random(count)) * (tree.total / count))
@@ -100,7 +100,7 @@ class Replay:
         weights = ((priorities.min() / priorities) ** importance).astype(np.float32)
         observations, horizons = steps.observations.take(indices, 0), steps.successors.take(ends, 0)
         actions = steps.actions[indices]
-        return Batch(indices, observations, actions, returns, discounts, horizons, weights)
+        return Minibatch(indices, observations, actions, returns, discounts, horizons, weights)
 
     def outcomes(self, count: int) -> tuple[Singles, Indices, Singles]:
         """The observations, actions and whole discounted returns of up to `count` evenly spread

@@ -58,7 +58,7 @@ def _cells(*words: str) -> list[object]:
         least_kwh = sum(_least_kwh(true, trip.scheduled_s) for true in legs)
         excesses.append(100 * (sum(each.energy_kwh for each in own) / least_kwh - 1))
         trips += own
-    planned_kwh = sum(each.traction_kwh for each in trip.yardsticks.planned)
+    planned_kwh = sum(each.traction_kwh for each in trip.baselines.planned)
     late_s = [each.time_s - trip.scheduled_s for each in trips]
     gaps_m = [run.gap_m(follower) for run in runs for follower in range(1, settings.trains)]
     low, high = mean_interval(excesses)

@@ -4,6 +4,7 @@ A package takes its modules along. A `module:name` is listed under the module's 
 """
 
 MOVED = {
+    "agents.replay:Batch": "agents.replay:Minibatch",
     "conf.composition": "workflows.cli.composition",
     "conf.emu_config": "emu.settings",
     "conf.follower_config:WORKFLOW": "store.saved_follower:WORKFLOW",
@@ -17,6 +18,7 @@ MOVED = {
     "controllers.emu": "emu",
     "controllers.tracking.force_search:Problem": "controllers.tracking.force_search:ForceProblem",
     "controllers.tracking.guidance:expected_motion": "controllers.tracking:expected_motion",
+    "controllers.tracking.pso_mpc:rehearse": "controllers.tracking.pso_mpc:roll_out",
     "controllers.tracking.qp:Programme": "controllers.tracking.qp:CondensedQp",
     "controllers.tracking.spacing": "planning.spacing",
     "convoy.course": "planning.sets.speed_bounds",
@@ -31,6 +33,7 @@ MOVED = {
     "convoy.safety:separation": "simulation.bounds:separation",
     "emu.start:Pid": "emu.start:UnitPid",
     "emu.start:PidSettings": "emu.start:StartSettings",
+    "emu.switching:Switch": "emu.switching:ModelSwitch",
     "envs.gap.vector": "envs.gap.env",
     "envs.leader.course": "envs.leader.grid",
     "envs.leader.layout:Course": "envs.leader.layout:DistanceGrid",

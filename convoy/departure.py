@@ -64,6 +64,7 @@ def tasks_of(
     plan: Plan, legs: Sequence[Leg], settings: ConvoySettings, reach: Reach,
     seed: np.random.SeedSequence,
 ) -> list[Task]:  # fmt: skip
+    """What each train's controller is told, leader first, each with a seed of its own."""
     under_mps = speed_allowance_mps(settings) if settings.safety.enabled else 0.0
     share, spacing = 1 - settings.reserve.brake * 0.6, settings.spacing
     ceiling = cache(lambda leg: speed_ceiling(leg, settings, *reach, share, under_mps))
@@ -86,6 +87,8 @@ def tasks_of(
 def factories_of(
     controller: str | ControllerFactory, leader: str | ControllerFactory | None, trains: int
 ) -> list[ControllerFactory]:
+    """One for each train. Unless named, the leader's is the followers', or else MPC."""
+
     def resolved(choice: str | ControllerFactory) -> ControllerFactory:
         return controller_named(choice) if isinstance(choice, str) else choice
 

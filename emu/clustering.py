@@ -19,6 +19,8 @@ _LEAST_GAIN = 0.01  # Of Q_1.
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
+    """The centres that were kept, [cluster, feature], and the index that chose their number."""
+
     centres: Array
     labels: NDArray[np.intp]
     """Each sample's nearest centre."""

@@ -40,10 +40,12 @@ class Formation:
 
     @cached_property
     def shares(self) -> Array:
+        """Each unit's share of the train's cars: [unit]."""
         return np.array(self.cars) / sum(self.cars)
 
     @cached_property
     def inertias_kg(self) -> Array:
+        """Each unit's mass with its rotating parts: [unit]."""
         return self.shares * self.train.inertia_kg
 
     @cached_property
@@ -53,6 +55,7 @@ class Formation:
 
     @cached_property
     def units(self) -> tuple[Train, ...]:
+        """Each power unit as a train of its own, scaled by its share."""
         return tuple(_part(self.train, float(share)) for share in self.shares)
 
     def stretches_m(self, positions_m: Array) -> Array:

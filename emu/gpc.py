@@ -21,7 +21,7 @@ from ..physics import InputError
 from ..physics.errors import require_count, require_positive
 from ..physics.line import Array
 from .identification import ModelSet
-from .switching import Switch
+from .switching import ModelSwitch
 from .task import UnitTask
 
 
@@ -64,11 +64,13 @@ class _Law(NamedTuple):
 
 
 class Gpc:
+    """Commands each unit's force in N, [unit], by the law of the model that fits best of late."""
+
     handover_s = 0.0
 
     def __init__(self, task: UnitTask, models: ModelSet, settings: GpcSettings) -> None:
         self._task, self._settings = task, settings
-        self.models, self.switch = models, Switch(models, settings.switching_window)
+        self.models, self.switch = models, ModelSwitch(models, settings.switching_window)
         self._laws = [
             _law(task, *model, settings) for model in zip(models.poles, models.gains, strict=True)
         ]

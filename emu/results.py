@@ -50,6 +50,7 @@ class EmuResult:
 
     @property
     def stop_planned(self) -> bool:
+        """Whether the plan ends at rest, and the run lasted to its end."""
         plan = self.run.task.plan
         return bool(plan.speed_mps[-1] == 0 and len(self.run.time_s) >= len(plan.speed_mps))
 

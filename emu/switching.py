@@ -6,7 +6,7 @@ from ..physics.line import Array
 from .identification import ModelSet
 
 
-class Switch:
+class ModelSwitch:
     """Chooses, for all units together, the model with the least recent prediction error."""
 
     def __init__(self, models: ModelSet, window: int) -> None:

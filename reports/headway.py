@@ -49,10 +49,12 @@ class Capacity:
 
     @property
     def name(self) -> str:
+        """What tables call the run: its label, or else its driver."""
         return self.label or self.driver
 
     @cached_property
     def headways(self) -> list[Headway]:
+        """The least headways of trains that all repeat this run, by signalling."""
         return headways(self.run, self.train, self.settings, self.followers)
 
     @cached_property

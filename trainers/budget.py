@@ -11,7 +11,7 @@ _PROGRESS = 0.9
 """A training still improves if its second half has cut the best gap to this share."""
 
 
-class Schedule(Protocol):
+class Intervals(Protocol):
     """How long to train, and how often to validate and to save.
 
     It may also have `most_steps` and `tolerance_percent`, which `extended` reads.
@@ -22,9 +22,14 @@ class Schedule(Protocol):
         """None leaves it to the learner."""
 
     @property
-    def validation_steps(self) -> int: ...
+    def validation_steps(self) -> int:
+        """The environment steps between two validations."""
+        ...
+
     @property
-    def checkpoint_seconds(self) -> float: ...
+    def checkpoint_seconds(self) -> float:
+        """The time on the clock between two checkpoints."""
+        ...
 
 
 def steps_for(decisions: int, shortest_s: float, longest_s: float) -> int:
@@ -37,7 +42,7 @@ def steps_for(decisions: int, shortest_s: float, longest_s: float) -> int:
     return _ROUNDED * max(round(trips * decisions / _ROUNDED), 1)
 
 
-def extended(config: Schedule, total_steps: int, history: Mapping[str, Sequence[float]]) -> int:
+def extended(config: Intervals, total_steps: int, history: Mapping[str, Sequence[float]]) -> int:
     """The budget for a training that has used its `total_steps`.
 
     It doubles, up to `config.most_steps`, if the best policy's `gap_percent` in the validation

@@ -14,7 +14,7 @@ from ..agents.learner import Learner, Network, without_replay
 from ..physics.interrupts import deferred_signals
 from ..reports.console import bars, notices
 from ..store import checkpoints
-from .budget import Schedule, extended
+from .budget import Intervals, extended
 from .tensorboard_log import TensorBoardLog
 
 _IMAGES = 5  # Over the whole run.
@@ -28,9 +28,13 @@ class Validator(Protocol):
         """Figures by name. The policy with the highest "score" is kept as the best."""
         ...
 
-    def summary(self, scores: dict[str, float]) -> str: ...
+    def summary(self, scores: dict[str, float]) -> str:
+        """A few words on the best `scores` so far, for the progress bar."""
+        ...
 
-    def image(self, network: Network) -> np.ndarray: ...
+    def image(self, network: Network) -> np.ndarray:
+        """A picture of how the network drives, for TensorBoard: [height, width, 3]."""
+        ...
 
 
 @dataclass
@@ -41,6 +45,7 @@ class History:
     best: dict[str, Any] | None = None
 
     def add(self, step: int, scores: dict[str, float], network: Network) -> None:
+        """Record a validation, and keep the network if its `score` is the highest so far."""
         if scores["score"] > max(self.scores.get("score", [-np.inf])) or self.best is None:
             self.best = {"step": step, "scores": scores, "network": network.state_dict()}
         before = len(self.scores.get("step", ()))
@@ -50,7 +55,7 @@ class History:
 
 
 def train_to_the_end(
-    folder: Path, config: Schedule, learner: Learner, validator: Validator, log: TensorBoardLog
+    folder: Path, config: Intervals, learner: Learner, validator: Validator, log: TensorBoardLog
 ) -> None:
     """Go on from the last checkpoint in `folder`, if there is one."""
     history, learner.total_steps = History(), config.steps or learner.total_steps
@@ -96,7 +101,7 @@ def train_to_the_end(
                     notices.print(f"Saved at step {learner.steps:,}. Go on with resume={folder}")
 
 
-def train_in_memory(config: Schedule, learner: Learner, validator: Validator) -> History:
+def train_in_memory(config: Intervals, learner: Learner, validator: Validator) -> History:
     """The same training as `train_to_the_end`, with nothing shown or written."""
     history, learner.total_steps = History(), config.steps or learner.total_steps
     while learner.steps < learner.total_steps:
@@ -105,7 +110,7 @@ def train_in_memory(config: Schedule, learner: Learner, validator: Validator) ->
 
 
 def _round(
-    config: Schedule, learner: Learner, validator: Validator, history: History
+    config: Intervals, learner: Learner, validator: Validator, history: History
 ) -> Network | None:
     """Train for a while. If a validation was due, return the policy that it tried."""
     validation = min(

@@ -26,7 +26,7 @@ def beside_joined(planner: TripPlanner, trip: SetTrip) -> SetTrip:
         return trip
     leg = replace(planner.leg, train=joined_train(units))
     times = {"least_s": planner.least_s, "joined_s": _alone(leg, leg.fastest, settings).duration_s}
-    return replace(trip, yardsticks=trip.yardsticks._replace(**times))
+    return replace(trip, baselines=trip.baselines._replace(**times))
 
 
 def other_formations(

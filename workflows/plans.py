@@ -17,7 +17,7 @@ from ..planning.sets import SetPlanner
 from ..planning.sets.retiming import retimed_plan, running_time_s
 from ..planning.spacing import usual_window_m
 from ..reports import figures
-from ..reports.convoy.energy import Energy, Yardsticks, planned_energies
+from ..reports.convoy.energy import Baselines, Energy, planned_energies
 from .set_times import LATE_S, SetTimes
 
 
@@ -30,7 +30,7 @@ class SetTrip:
     plan_kwh: float
     drivable: bool
     """Whether the plan goes from stop to stop within what the whole set can do."""
-    yardsticks: Yardsticks = field(default_factory=Yardsticks)
+    baselines: Baselines = field(default_factory=Baselines)
 
 
 class TripPlanner(SetTimes):
@@ -49,8 +49,8 @@ class TripPlanner(SetTimes):
             )
             return self.optimal(alone, scheduled_s)
         planned = planned_energies(self.train_set, plan)
-        yardsticks = Yardsticks(self.objective, planned, Energy.total(planned))
-        return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, yardsticks)
+        baselines = Baselines(self.objective, planned, Energy.total(planned))
+        return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, baselines)
 
     def optimal(self, alone: Trajectory, scheduled_s: float) -> SetTrip:
         """The set's own optimum. `alone` is the leader's, which stands in where it has none."""
@@ -63,8 +63,8 @@ class TripPlanner(SetTimes):
             if plan.duration_s > scheduled_s + LATE_S:
                 raise
             warnings.warn(f"The set drives its leader's optimum, re-timed. {error}", stacklevel=2)
-            yardsticks = Yardsticks(self.objective, planned_energies(self.train_set, plan))
-            return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, yardsticks)
+            baselines = Baselines(self.objective, planned_energies(self.train_set, plan))
+            return SetTrip(plan, scheduled_s, figures(self.leg, alone).energy_kwh, True, baselines)
         return self._trip(plan, alone, scheduled_s)
 
     def best(self, alone: Trajectory, scheduled_s: float) -> SetTrip:
@@ -112,17 +112,15 @@ class TripPlanner(SetTimes):
         return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, drivable=False)
 
     def _trip(self, plan: Plan, run: Trajectory, scheduled_s: float) -> SetTrip:
-        yardsticks = Yardsticks(self.objective, planned_energies(self.train_set, plan))
+        baselines = Baselines(self.objective, planned_energies(self.train_set, plan))
         try:
             if self.settings.emergency == Emergency():
-                yardsticks = self._with_optima(yardsticks, scheduled_s, plan.duration_s)
+                baselines = self._with_optima(baselines, scheduled_s, plan.duration_s)
         except SolverError as error:
             warnings.warn(f"The report goes without the set's optimum. {error}", stacklevel=3)
-        return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, True, yardsticks)
+        return SetTrip(plan, scheduled_s, figures(self.leg, run).energy_kwh, True, baselines)
 
-    def _with_optima(
-        self, yardsticks: Yardsticks, scheduled_s: float, taken_s: float
-    ) -> Yardsticks:
+    def _with_optima(self, baselines: Baselines, scheduled_s: float, taken_s: float) -> Baselines:
         """Where the timetable is out of reach, they are for the time that the set takes."""
         due_s = scheduled_s if self.keeps(scheduled_s) else max(scheduled_s, taken_s)
         planner, spacing = self._planner_for(due_s), self.settings.spacing
@@ -135,7 +133,7 @@ class TripPlanner(SetTimes):
             )
         optimum, elastic = (_least_energy(each, due_s) for each in (planner, self._elastic))
         window_m = self._elastic.train_set.spacing.window_m if self._elastic else None
-        return yardsticks._replace(optimum=optimum, elastic=elastic, window_m=window_m)
+        return baselines._replace(optimum=optimum, elastic=elastic, window_m=window_m)
 
     @cached_property
     def _elastic(self) -> SetPlanner | None:

@@ -15,7 +15,7 @@ from ..planning.formations import require_fit
 from ..planning.journey import Journey
 from ..planning.schedule import Schedule
 from ..planning.sets.sharing import set_schedule, whole_cycles_s
-from ..reports.convoy.energy import Yardsticks
+from ..reports.convoy.energy import Baselines
 from ..reports.convoy.journey import SetJourneyResult
 from ..reports.convoy.marks import ConvoyMarks
 from ..reports.convoy.results import ConvoyResult
@@ -131,7 +131,7 @@ class JourneyDeparture:
     ) -> SetJourneyResult:
         schedule, trips = self.journey.schedule, self.journey.trips
         # The optima are for the schedule, and the planned energies for the legs as driven.
-        planned = Yardsticks.total([leg.yardsticks for leg in legs]).planned
+        planned = Baselines.total([leg.baselines for leg in legs]).planned
         return SetJourneyResult(
             self.controller,
             schedule.journey.scheduled_s,
@@ -139,7 +139,7 @@ class JourneyDeparture:
             sum(trip.plan_kwh for trip in trips),
             self.case,
             self.marks,
-            Yardsticks.total([trip.yardsticks for trip in trips])._replace(planned=planned),
+            Baselines.total([trip.baselines for trip in trips])._replace(planned=planned),
             schedule=schedule,
             legs=tuple(legs),
             departures_s=tuple(departures_s),

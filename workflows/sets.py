@@ -50,7 +50,7 @@ class Departure:
                 if not convoy.done:
                     convoy.step()
         judged = (trip.scheduled_s, convoy.result(), trip.plan_kwh)
-        return ConvoyResult(self.controller, *judged, self.case, self.marks, trip.yardsticks)
+        return ConvoyResult(self.controller, *judged, self.case, self.marks, trip.baselines)
 
 
 class Ready(Protocol):
@@ -73,7 +73,7 @@ def run_sets(departures: Sequence[Ready], in_lines: bool = False) -> list[Convoy
             each.run(part_of(show, at, len(departures))) for at, each in enumerate(departures)
         ]
     for result in results:
-        if result.yardsticks.planned and result.lateness:
+        if result.baselines.planned and result.lateness:
             warnings.warn(f"{result.label}: {result.lateness}", stacklevel=2)
     return results
 

@@ -28,6 +28,8 @@ class Weights(NamedTuple):
 
 
 class ErrorModel(NamedTuple):
+    """The system x' = Ax + Bu at one speed, with a state of [4] and an input of [1]."""
+
     cycle_s: float
     response: float
     drag_per_s: float
@@ -51,10 +53,12 @@ class ErrorModel(NamedTuple):
 
 
 def speed_band(speed_mps: float) -> int:
+    """The index of the range of speeds that share one linearisation."""
     return int(speed_mps / _BAND_MPS)
 
 
 def error_model(task: Task, band: int) -> ErrorModel:
+    """The train linearised at the middle of a `speed_band`."""
     train = task.leg.train
     slope = resistance_slope(train.model, (band + 0.5) * _BAND_MPS)
     return ErrorModel(task.cycle_s, task.response, slope / train.inertia_kg)

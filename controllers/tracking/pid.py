@@ -39,10 +39,13 @@ class PidSettings:
 
 
 def preview_cycles(preview_s: float, task: Task) -> int:
+    """`preview_s` in whole control cycles, and no longer than the plan."""
     return round(min(preview_s, task.plan.duration_s) / task.cycle_s)
 
 
 class Pid:
+    """Commands a force in N: the feed-forward plus feedback, with anti-windup."""
+
     def __init__(self, task: Task, settings: PidSettings) -> None:
         self._task, self._gains = task, settings
         self._preview = preview_cycles(settings.preview_s, task)

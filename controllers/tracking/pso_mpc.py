@@ -22,7 +22,7 @@ from .swarm import Horizons, search
 PHASES = ("traction", "running", "braking")
 
 _GENTLE_SHARE = 0.2  # Of the plan's hardest acceleration or braking: less than this is running.
-# A train that is exactly the model has no error to tell horizons apart by. So a rehearsal starts
+# A train that is exactly the model has no error to tell horizons apart by. So a roll-out starts
 # this far behind its place, and meets this much resistance that the controller knows nothing of.
 _PROBE_M, _PROBE_MPS2 = 0.1, 0.01
 _NO_LIMITS = np.array([[0.0, 1.0], [1e3, 1e3]])
@@ -64,6 +64,7 @@ class PsoMpcSettings(QuadraticCost):
         return PsoMpc(task, self)
 
     def mpc(self, horizons: Horizons) -> MpcSettings:
+        """The same cost with fixed prediction and control horizons, in cycles."""
         plain = MpcSettings(*self.weights, *horizons, self.terminal_cost)
         return replace(plain, anticipates=self.anticipates)
 
@@ -77,6 +78,8 @@ _chosen: WeakKeyDictionary[Plan, dict[tuple[object, ...], list[Horizons]]] = Wea
 
 
 class PsoMpc:
+    """An `Mpc` that changes its horizons between running phases, as chosen once for a plan."""
+
     def __init__(self, task: Task, settings: PsoMpcSettings) -> None:
         known, own = _chosen.setdefault(task.plan, {}), task.plan.of(task.index)
         key = (settings, task.leg, task.max_jerk_mps3, task.lag_s)
@@ -92,6 +95,7 @@ class PsoMpc:
         return self._mpc(seen)
 
     def diagnostics(self) -> Diagnostics:
+        """The prediction and control horizons of each phase, in cycles."""
         return {
             f"{phase}_{kind}_horizon_cycles": cycles
             for phase, horizons in zip(PHASES, self._horizons, strict=True)
@@ -112,12 +116,13 @@ def phase_bounds(plan: Plan) -> list[int]:
 
 
 def choose_horizons(task: Task, settings: PsoMpcSettings, phase: int) -> Horizons:
+    """The horizons, in cycles, that the swarm finds best in a roll-out from the phase's middle."""
     rng = np.random.default_rng([settings.swarm_seed, phase])
-    cost = partial(rehearse, task, settings, sum(phase_bounds(task.plan)[phase : phase + 2]) // 2)
+    cost = partial(roll_out, task, settings, sum(phase_bounds(task.plan)[phase : phase + 2]) // 2)
     return search(cost, settings.longest_horizon, settings.particles, settings.iterations, rng)
 
 
-def rehearse(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizons) -> float:
+def roll_out(task: Task, settings: PsoMpcSettings, first: int, horizons: Horizons) -> float:
     """Eq. 27 for the MPC in closed loop with the model, along the plan from cycle `first` on."""
     plan, models, track, cycle_s = task.plan, task.leg.train.packed, task.leg.track, task.cycle_s
     cycles = min(max(round(settings.window_s / cycle_s), 1), len(plan.speed_mps) - 1)

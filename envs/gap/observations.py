@@ -27,6 +27,7 @@ _STEP_S = 2.0
 
 
 def spaces() -> "tuple[Box[Any], Discrete[Any]]":
+    """One agent's observations, [SIZE], and its choice among `GAP_RATES_MPS`."""
     return Box(-BOUND, BOUND, (SIZE,), np.float32), Discrete(len(GAP_RATES_MPS))
 
 

@@ -35,7 +35,7 @@ _LEVELS = np.array(NOTCHES)
 
 
 class Expert:
-    """Gives lessons of up to `most_steps` decisions."""
+    """Gives DAgger batches of up to `most_steps` decisions."""
 
     def __init__(self, task: LinesTask, most_steps: int) -> None:
         settings, legs = task.settings, _legs_for(most_steps)
@@ -48,7 +48,7 @@ class Expert:
         stages = self.batch.state.handles.shape[1]
         self._values = np.zeros((legs, stages, _SPEEDS, _TRIPS), np.float32)
 
-    def lesson(
+    def dagger_batch(
         self, student: Callable[[Observation], NDArray[np.intp]], seed: int, steps: int
     ) -> tuple[Observation, Singles]:
         """Up to `steps` observations from the student's trips on new legs, and for each the regret

@@ -52,6 +52,7 @@ class CouplingFigures:
 
 
 def coupling_figures(run: ConvoyRun, follower: int) -> CouplingFigures:
+    """One follower's time to couple, mean errors, search time and choice of models."""
     own = run.trains[follower]
     time_s = own.trajectory.time_s
     spacing, speed = np.abs(run.spacing_error_m(follower)), np.abs(_speed_error(run, follower))

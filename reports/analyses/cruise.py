@@ -56,6 +56,7 @@ class CruiseFigures:
 
 
 def cruise_figures(result: ConvoyResult, index: int) -> CruiseFigures:
+    """How the train `index` settles at the planned speed and gap, and predicts itself."""
     run, trip = result.run, result.figures[index].trip
     own, leader = run.trains[index].trajectory, run.trains[0].trajectory
     planned_mps = np.interp(own.time_s, run.plan.time_s, run.plan.speed_mps)
@@ -96,6 +97,7 @@ def cruise_figures(result: ConvoyResult, index: int) -> CruiseFigures:
 
 
 def cruise(results: Sequence[ConvoyResult]) -> Analysis:
+    """The section on adaptation and settling, and a row for each train of each run."""
     sets = [(one, [cruise_figures(one, i) for i in range(len(one.figures))]) for one in results]
     trains = [(one, index, own) for one, figures in sets for index, own in enumerate(figures)]
     rows = [

@@ -59,6 +59,7 @@ def tracking_errors(run: ConvoyRun) -> tuple[Array, Array, Array]:
 
 
 def tracking_figures(result: ConvoyResult) -> TrackingFigures:
+    """The leader's mean errors against its profile, its input cost and its peak forces."""
     leader, trip = result.run.trains[0], result.figures[0].trip
     _, position_m, speed_mps = tracking_errors(result.run)
     force_n = leader.trajectory.force_n[:-1]
@@ -74,6 +75,7 @@ def tracking_figures(result: ConvoyResult) -> TrackingFigures:
 
 
 def metro(results: Sequence[ConvoyResult]) -> Analysis:
+    """The section on tracking the profile, and a row for each run."""
     judged = [(result, tracking_figures(result)) for result in results]
     table = Table(
         "Tracking",

@@ -60,7 +60,7 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
     """Where trains differ from the model: each one's energy against the least that it could use."""
     least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
     for result in results:
-        run, objective = result.run, result.yardsticks.objective
+        run, objective = result.run, result.baselines.objective
         pairs = zip(run.trains, run.legs, strict=True)
         if not result.stop_planned or all(own.train == leg.train for own, leg in pairs):
             continue
@@ -107,7 +107,7 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
 
 def _part_kwh(result: ConvoyResult, train: int) -> float | None:
     """A train's part in the set's optimum: that in the plan, less its share of the plan's waste."""
-    objective, planned, optimum, *_ = result.yardsticks
+    objective, planned, optimum, *_ = result.baselines
     if optimum is None:
         return None
     parts = [each.spent_kwh(objective) for each in planned]

@@ -34,7 +34,7 @@ class Energy(NamedTuple):
         )
 
 
-class Yardsticks(NamedTuple):
+class Baselines(NamedTuple):
     """Each is for the trains' models. What a trip does not have is left empty."""
 
     objective: Objective = "traction"
@@ -51,7 +51,7 @@ class Yardsticks(NamedTuple):
     """... and that of its units joined into one train."""
 
     @classmethod
-    def total(cls, legs: Sequence["Yardsticks"]) -> "Yardsticks":
+    def total(cls, legs: Sequence["Baselines"]) -> "Baselines":
         """Of a journey. It has only what all of its legs have."""
 
         def summed(parts: Sequence[Energy | None]) -> Energy | None:

@@ -12,18 +12,18 @@ def key_figures(runs: Mapping[str, ConvoyResult]) -> list[KeyFigure]:
     name, result = next(iter(runs.items()), ("", None))
     if result is None or result.failures:
         return []
-    yardsticks, followers, found = result.yardsticks, result.figures[1:], []
+    baselines, followers, found = result.baselines, result.figures[1:], []
     if result.shares_platforms and result.stop_planned:
         delay_s = max(train.stop_delay_s for train in followers)
         note = f"{name}, at the worst stop" if len(result.calls_at) > 2 else name
         found.append(KeyFigure("Last unit stops after the first", f"{delay_s:z.1f} s", note))
-    if yardsticks.least_s and yardsticks.joined_s and result.complete:
-        slower = f"{yardsticks.least_s - yardsticks.joined_s:z.1f} s"
-        note = f"least running time {yardsticks.least_s:.1f} s against {yardsticks.joined_s:.1f} s"
+    if baselines.least_s and baselines.joined_s and result.complete:
+        slower = f"{baselines.least_s - baselines.joined_s:z.1f} s"
+        note = f"least running time {baselines.least_s:.1f} s against {baselines.joined_s:.1f} s"
         note += f", over {len(result.calls_at) - 1} legs" * (len(result.calls_at) > 2)
         found.append(KeyFigure("Slower than one joined train", slower, note))
     if result.complete:
-        spent_kwh, excess = result.energy.spent_kwh(yardsticks.objective), result.excess_percent
+        spent_kwh, excess = result.energy.spent_kwh(baselines.objective), result.excess_percent
         note = "" if excess is None else f", {number(excess, 2, True)}% against the optimum"
         found.append(KeyFigure("Energy", f"{spent_kwh:.2f} kWh", name + note))
     if followers:

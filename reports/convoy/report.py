@@ -130,7 +130,7 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
     """Each set against its optimum, and a constant gap against an elastic one."""
     rows, windows, objectives = [], set(), set()
     for name, result in zip(_controllers(results), results, strict=True):
-        objective, _, optimum, elastic, window_m, *_ = result.yardsticks
+        objective, _, optimum, elastic, window_m, *_ = result.baselines
         if optimum is None or not result.complete:
             continue
         driven, least = (each.spent_kwh(objective) for each in (result.energy, optimum))

@@ -21,7 +21,7 @@ from ..failures import (
     unsafe_start,
 )
 from ..judge import AT_STOP_M, JOULES_PER_KWH, Figures, figures
-from .energy import Energy, Yardsticks, percent_above
+from .energy import Baselines, Energy, percent_above
 from .marks import ConvoyMarks
 
 _LATE_S = 1.0
@@ -57,10 +57,11 @@ class ConvoyResult:
     plan_kwh: float
     case: str = ""
     marks: ConvoyMarks = field(default_factory=ConvoyMarks)
-    yardsticks: Yardsticks = field(default_factory=Yardsticks)
+    baselines: Baselines = field(default_factory=Baselines)
 
     @property
     def label(self) -> str:
+        """The controller and the case, as tables and legends name the run."""
         return ", ".join(filter(None, (self.controller, self.case)))
 
     @property
@@ -103,7 +104,7 @@ class ConvoyResult:
     def calls_at(self) -> Sequence[Stop]:
         """The stops at which the set is to stand. None for a profile that is not a trip."""
         leg = self.run.leg
-        return leg.line.stops[leg.index : leg.index + 2] if self.yardsticks.planned else ()
+        return leg.line.stops[leg.index : leg.index + 2] if self.baselines.planned else ()
 
     @property
     def arrivals(self) -> list[tuple[float, Stop]]:
@@ -134,7 +135,7 @@ class ConvoyResult:
 
     def planned_kwh(self, train: int) -> float:
         """The traction work of a train's own part in the plan, for the train that it truly is."""
-        run, planned = self.run, self.yardsticks.planned
+        run, planned = self.run, self.baselines.planned
         own, leg, part = run.trains[train], run.legs[train], run.plan.of(train)
         if own.train != leg.train:
             leg = replace(leg, train=own.train)
@@ -145,19 +146,19 @@ class ConvoyResult:
     def floor_kwh(self, train: int) -> float:
         """The least energy of which an excess is a share, if the plan's own is known."""
         kinetic_j = self.run.trains[train].train.inertia_kg * self.run.plan.speed_mps.max() ** 2 / 2
-        return _FLOOR_SHARE * kinetic_j / JOULES_PER_KWH if self.yardsticks.planned else 0.0
+        return _FLOOR_SHARE * kinetic_j / JOULES_PER_KWH if self.baselines.planned else 0.0
 
     def percent_above(self, energy: Energy | None, base: Energy | None) -> float | None:
         """One of the set's energies above another, in its objective."""
         if energy is None or base is None:
             return None
-        spent, least = (each.spent_kwh(self.yardsticks.objective) for each in (energy, base))
+        spent, least = (each.spent_kwh(self.baselines.objective) for each in (energy, base))
         return percent_above(spent, least, sum(map(self.floor_kwh, range(len(self.figures)))))
 
     @property
     def excess_percent(self) -> float | None:
         """The set's energy above its optimum."""
-        return self.percent_above(self.energy if self.complete else None, self.yardsticks.optimum)
+        return self.percent_above(self.energy if self.complete else None, self.baselines.optimum)
 
     @property
     def lateness(self) -> str:
@@ -245,7 +246,7 @@ def _row(result: ConvoyResult, index: int, folder: TrajectoryFolder) -> Row:
         of one call.
     """
     judged, own, settings = result.figures[index], result.run.trains[index], result.run.settings
-    optimum, elastic = result.yardsticks.optimum, result.yardsticks.elastic
+    optimum, elastic = result.baselines.optimum, result.baselines.elastic
     file_name = f"convoy {result.label} {result.scheduled_s:g}s train{index}"
     return {
         "controller": result.controller,

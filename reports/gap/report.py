@@ -16,7 +16,7 @@ from .results import CONSTANT, OPTIMUM, GapResult
 
 _WON_PERCENT = 50.0
 _TIME = Axis("Time", "s", low=0)
-_YARDSTICKS = {
+_BASELINES = {
     CONSTANT: Series("", (), (), "dashed", GREY),
     OPTIMUM: Series("", (), (), "dotted", INK),
 }
@@ -48,7 +48,7 @@ def gap_table(results: Sequence[GapResult]) -> Table:
         ]
         for one in results
     ]  # fmt: skip
-    energy = ENERGY_NAMES[results[0].driven.yardsticks.objective]
+    energy = ENERGY_NAMES[results[0].driven.baselines.objective]
     caption = (
         f"The {energy} of the last train, under "
         "PSO-MPC and behind the same run of the trains ahead. Saved counts from the constant gap. "
@@ -92,7 +92,7 @@ def _saving_plot(results: Sequence[GapResult]) -> Plot:
 
 
 def _line(result: GapResult, values: np.ndarray) -> Series:
-    look = _YARDSTICKS.get(result.driver, Series("", (), (), weight=1.5 if result.run else 0.7))
+    look = _BASELINES.get(result.driver, Series("", (), (), weight=1.5 if result.run else 0.7))
     time_s = result.driven.run.trains[-1].trajectory.time_s
     return replace(look, label=result.driven.label, x=time_s, y=values)
 

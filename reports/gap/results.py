@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..convoy.energy import Energy, percent_above
+from ..convoy.energy import percent_above
 from ..convoy.results import ConvoyResult, TrainFigures
 from ..csv_files import Row, leg_columns, write_rows
 
@@ -26,22 +26,27 @@ class GapResult:
 
     @property
     def driver(self) -> str:
+        """The name of whatever chose the gap."""
         return self.driven.controller
 
     @property
     def figures(self) -> TrainFigures:
+        """Those of the last train, whose gap was chosen."""
         return self.driven.figures[-1]
 
     @property
     def spent_kwh(self) -> float:
+        """The last train's energy, as the objective counts it."""
         return _spent_kwh(self.driven)
 
     @property
     def saved_kwh(self) -> float:
+        """How much less the last train spends than at the constant gap."""
         return _spent_kwh(self.constant) - self.spent_kwh
 
     @property
     def saved_percent(self) -> float:
+        """The saving as a share of the energy at the constant gap."""
         return self._saved_percent(self.driven)
 
     @property
@@ -57,10 +62,11 @@ class GapResult:
 
 
 def _spent_kwh(result: ConvoyResult) -> float:
-    return Energy.of(result.figures[-1].trip).spent_kwh(result.yardsticks.objective)
+    return result.figures[-1].trip.spent_kwh(result.baselines.objective)
 
 
 def write_gap(out: Path, results: Sequence[GapResult]) -> None:
+    """Write gap.csv into the folder `out`, with a row for each result."""
     write_rows(out / "gap.csv", list(map(_row, results)))
 
 
@@ -78,7 +84,7 @@ def _row(result: GapResult) -> Row:
         "driver": result.driver,
         "run": result.run,
         "scheduled_s": driven.scheduled_s,
-        "objective": driven.yardsticks.objective,
+        "objective": driven.baselines.objective,
         "spent_kwh": result.spent_kwh,
         "saved_kwh": result.saved_kwh,
         "saved_percent": result.saved_percent,

@@ -19,7 +19,7 @@ from .report import seed_name
 from .results import LeaderResult, failures_of
 
 
-class Call(NamedTuple):
+class DrivenCall(NamedTuple):
     """A row of stops.csv: one train at one stop of a journey.
 
     `arrival_s`, `departure_s`: From the journey's start. The last departure is the arrival.
@@ -56,10 +56,12 @@ class Pass(NamedTuple):
 
     @property
     def missed_s(self) -> float:
+        """How far the time of passing lies outside its window: 0 within it."""
         return max(self.point.earliest_s - self.time_s, self.time_s - self.point.latest_s, 0.0)
 
     @property
     def missed_mps(self) -> float:
+        """How far the speed lies outside the point's bounds: 0 within them."""
         point, speed_mps = self.point, self.speed_mps
         return max(point.least_mps - speed_mps, speed_mps - point.greatest_mps, 0.0)
 
@@ -95,14 +97,14 @@ class JourneyLog:
     """How far its stopping points lie short of the leader's."""
 
     @cached_property
-    def calls(self) -> list[Call]:
+    def calls(self) -> list[DrivenCall]:
         """At its start, and at the stops that it has reached."""
         schedule, journey, calls = self.schedule, self.schedule.journey, []
         net_kwh = None if journey.whole.train.traction_efficiency is None else 0.0
         for at, trip in enumerate([Figures(0.0, True, 0.0, 0.0, net_kwh, 0, 0, 0), *self.trips]):
             arrival_s = self.departures_s[at - 1] + trip.time_s if at else 0.0
             (place_m, name), due_s = journey.stops[at], float(schedule.due_s[at])
-            call = Call(
+            call = DrivenCall(
                 journey.numbers[at], name, place_m - self.behind_m + trip.stop_error_m, arrival_s,
                 [*self.departures_s, arrival_s][at], trip.energy_kwh, trip.net_kwh,
                 trip.stop_error_m, due_s, arrival_s - due_s, float(schedule.arrivals_s[at]),
@@ -123,6 +125,7 @@ class JourneyLog:
 
     @property
     def worst_stop_m(self) -> float:
+        """The stopping error of the greatest size, with its sign."""
         return max((call.stop_error_m for call in self.calls), key=abs)
 
     @property
@@ -159,22 +162,27 @@ class JourneyResult(LeaderResult):
 
     @property
     def fastest_s(self) -> float:
+        """The minimum time of the whole journey."""
         return self.schedule.journey.fastest_s
 
     @property
     def stops(self) -> Sequence[Stop]:
+        """Those at which the journey calls, from its origin."""
         return self.schedule.journey.stops
 
     @cached_property
     def undelayed_kwh(self) -> float:
-        return self._in_objective(figures(self.leg, self.undelayed))
+        """The optimum's energy had there been no delay, as the objective counts it."""
+        return figures(self.leg, self.undelayed).spent_kwh(self.objective)
 
     @cached_property
     def even_supplement_kwh(self) -> float | None:
-        return self.evenly and self._in_objective(figures(self.leg, self.evenly))
+        """The energy with the same supplement on every leg, if there is such a run."""
+        return self.evenly and figures(self.leg, self.evenly).spent_kwh(self.objective)
 
     @property
     def more_columns(self) -> Row:
+        """What a journey adds to a trip's row in the CSV file."""
         return {
             "undelayed_optimum_kwh": self.undelayed_kwh,
             "even_supplement_kwh": self.even_supplement_kwh,
@@ -182,6 +190,7 @@ class JourneyResult(LeaderResult):
 
     @cached_property
     def log(self) -> JourneyLog:
+        """The calls and passes that were driven. A leg that stalled has no call."""
         drive, legs = self.drive, self.schedule.journey.legs
         trips = [figures(x, y.trajectory) for x, y in zip(legs, drive.legs, strict=False)]
         return JourneyLog(
@@ -195,6 +204,7 @@ class JourneyResult(LeaderResult):
         return {"run": self.run, "agent": self.agent, "seed": self.seed}
 
     def capacity(self, settings: HeadwaySettings) -> Capacity:
+        """The line's capacity if every train ran as this one did."""
         line = replace(self.leg.line, stops=self.schedule.journey.places)
         trip = (self.driver, self.scheduled_s, self.drive.trajectory, line, self.leg.train)
         return Capacity(*trip, settings, label=seed_name(self), more_columns=self.origin)

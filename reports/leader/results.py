@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...physics import InputError, Leg, Stop, Trajectory
-from ...planning.drivers.driver import Drive, Objective
+from ...physics import Leg, Stop, Trajectory
+from ...planning.drivers.driver import Drive, Objective, require_objective
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..failures import Failure, failure_columns, gravest_first, overrun, stall
 from ..grouping import grouped
@@ -29,14 +29,11 @@ class LeaderResult:
     seed: int | None = None
 
     def __post_init__(self) -> None:
-        if self.objective == "net" and self.leg.train.traction_efficiency is None:
-            raise InputError(
-                f"Train {self.leg.train.name!r} has no traction efficiency, so it has no net "
-                "energy. Give it one, or choose the objective 'traction'."
-            )
+        require_objective(self.objective, self.leg.train)
 
     @cached_property
     def figures(self) -> Figures:
+        """What the driven trip measures: time, energy, stop and comfort."""
         return figures(self.leg, self.drive.trajectory)
 
     @cached_property
@@ -51,14 +48,17 @@ class LeaderResult:
 
     @cached_property
     def optimum_figures(self) -> Figures:
+        """The same measures of the optimal trip."""
         return figures(self.leg, self.optimum)
 
     @property
     def fastest_s(self) -> float:
+        """The leg's minimum running time."""
         return self.leg.fastest_s
 
     @property
     def stops(self) -> Sequence[Stop]:
+        """The two at the leg's ends."""
         return self.leg.line.stops[self.leg.index : self.leg.index + 2]
 
     @property
@@ -73,33 +73,33 @@ class LeaderResult:
 
     @property
     def objective_kwh(self) -> float:
-        return self._in_objective(self.figures)
+        """The trip's traction work or net energy, whichever is minimised."""
+        return self.figures.spent_kwh(self.objective)
 
     @property
     def optimum_objective_kwh(self) -> float:
-        return self._in_objective(self.optimum_figures)
+        """The optimum's energy, counted in the same way."""
+        return self.optimum_figures.spent_kwh(self.objective)
 
     @cached_property
     def gap_base_kwh(self) -> float:
+        """What `gap_percent` is a share of: the optimum's energy, unless that is tiny."""
         return gap_base_kwh(self.leg, self.optimum_objective_kwh)
 
     @cached_property
     def gap_percent(self) -> float:
+        """The energy spent above the optimum's, as a share of `gap_base_kwh`."""
         return 100 * (self.objective_kwh - self.optimum_objective_kwh) / self.gap_base_kwh
 
     @property
     def learned(self) -> bool:
+        """Whether a trained policy drove, rather than a baseline."""
         return self.driver == "policy"
 
     @property
     def family(self) -> str:
         """What the seeds of one agent have in common."""
         return self.agent if self.learned and self.agent else self.driver
-
-    def _in_objective(self, judged: Figures) -> float:
-        if self.objective == "net" and judged.net_kwh is not None:
-            return judged.net_kwh
-        return judged.energy_kwh
 
 
 @dataclass(frozen=True)

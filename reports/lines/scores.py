@@ -93,7 +93,7 @@ class Score:
         return self._percent(figures(self.exercise.leg, self.exercise.leg.fastest))
 
     def _percent(self, judged: Figures) -> float:
-        above_kwh = _spent_kwh(judged, self.objective) - self.optimum_kwh
+        above_kwh = judged.spent_kwh(self.objective) - self.optimum_kwh
         return 100 * above_kwh / gap_base_kwh(self.exercise.leg, self.optimum_kwh)
 
 
@@ -190,7 +190,7 @@ def optimum_kwh(exercise: Exercise, objective: Objective) -> float:
     if objective == "traction" and exercise.optimum_kwh is not None:
         return exercise.optimum_kwh
     drive = optimal(exercise.leg, objective)(exercise.scheduled_s)
-    return _spent_kwh(figures(exercise.leg, drive.trajectory), objective)
+    return figures(exercise.leg, drive.trajectory).spent_kwh(objective)
 
 
 def summarise(scores: Sequence[Score]) -> list[Summary]:
@@ -257,8 +257,3 @@ def write_scores(out: Path, scores: Sequence[Score], trajectories: bool = False)
 
     write_rows(out / "leader.csv", [row(score) for score in scores])
     write_rows(out / "classes.csv", [asdict(summary) for summary in summarise(scores)])
-
-
-def _spent_kwh(judged: Figures, objective: Objective) -> float:
-    net = objective == "net" and judged.net_kwh is not None
-    return judged.net_kwh if net else judged.energy_kwh  # pyright: ignore[reportReturnType]

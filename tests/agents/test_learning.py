@@ -14,7 +14,7 @@ from vcts.agents.exploration import Exploration
 from vcts.agents.learner import EpisodeReturns, Network
 from vcts.agents.networks import DuelingNetwork, QNetwork
 from vcts.agents.q_agent import QAgent
-from vcts.agents.replay import Batch, Step
+from vcts.agents.replay import Minibatch, Step
 from vcts.agents.settings import Sb3DqnSettings, Sb3PpoSettings, Sb3SacSettings
 from vcts.agents.stable_baselines import StableBaselines
 from vcts.agents.stable_baselines_envs import ScaledEnvs
@@ -261,7 +261,7 @@ def test_double_q_values_the_online_choice_with_the_target(double, expected):
         agent.network.layers[0].bias[:] = torch.tensor([2.0, 1.0])
         agent._target.layers[0].bias[:] = torch.tensor([10.0, 20.0])
     zero, one = np.zeros((1, 1), np.float32), np.ones(1, np.float32)
-    assert agent._targets(Batch(None, zero, None, one, one / 2, zero, one)).item() == expected
+    assert agent._targets(Minibatch(None, zero, None, one, one / 2, zero, one)).item() == expected
 
 
 def test_curiosity_fades_for_the_familiar_only():

@@ -13,7 +13,7 @@ from vcts.emu.least_squares import recursive_least_squares
 from vcts.emu.power_units import run_units, trial_log
 from vcts.emu.running_log import RunningLog
 from vcts.emu.start import SmoothStart, StartSettings
-from vcts.emu.switching import Switch
+from vcts.emu.switching import ModelSwitch
 from vcts.emu.task import UnitTask
 from vcts.physics import CRH3C, JINAN, InputError, Leg
 
@@ -127,7 +127,7 @@ def test_forces_that_do_not_explain_the_speeds_are_refused(log, factor):
 
 def test_the_switch_follows_the_model_that_drives():
     models = model_set(np.ones((2, 3)), [np.full((3, 3), RIGID * each) for each in (1, 0.5)])
-    switch, speeds, forces = Switch(models, 5), np.full(3, 50.0), np.full(3, 3e4)
+    switch, speeds, forces = ModelSwitch(models, 5), np.full(3, 50.0), np.full(3, 3e4)
     for truth in [1] * 20 + [0] * 20:
         speeds = models.predict(speeds, forces)[truth]
         switch(speeds, forces)

@@ -184,7 +184,7 @@ def test_a_priced_return_is_energy_and_time_up_to_a_constant():
 @pytest.mark.parametrize("objective", ["traction", "net"])
 def test_following_the_teacher_is_all_but_optimal(objective):
     expert = Expert(LinesTask([HILLY], replace(PRICED, objective=objective)), 600)
-    seen, regrets = expert.lesson(lambda _: expert.regrets().argmin(axis=1), 3, 600)
+    seen, regrets = expert.dagger_batch(lambda _: expert.regrets().argmin(axis=1), 3, 600)
     assert seen.shape == (600, 98)
     assert (regrets.min(axis=1) == 0).all()
     ratios, energy = [], "net_kwh" if objective == "net" else "energy_kwh"

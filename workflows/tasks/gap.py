@@ -18,7 +18,7 @@ from ...envs.gap.settings import GapSettings
 from ...envs.gap.task import GapTask
 from ...physics import InputError, Leg
 from ...physics.errors import SolverError
-from ...reports.convoy.energy import Yardsticks, planned_energies
+from ...reports.convoy.energy import Baselines, planned_energies
 from ...reports.convoy.marks import usual_marks
 from ...reports.convoy.report import convoy_sections
 from ...reports.convoy.results import write_convoy
@@ -156,8 +156,8 @@ def _departure(task: GapTask, scheduled_s: float, name: str, plan: Plan) -> Depa
     convoy = Convoy(leg, task.constant(scheduled_s), "pso_mpc", settings)
     convoy.revise(settings.followers, plan)
     planned = planned_energies(train_set(leg, settings), convoy.plan)
-    yardsticks = Yardsticks(task.settings.objective, planned)
-    trip = SetTrip(convoy.plan, scheduled_s, planned[0].traction_kwh, True, yardsticks)
+    baselines = Baselines(task.settings.objective, planned)
+    trip = SetTrip(convoy.plan, scheduled_s, planned[0].traction_kwh, True, baselines)
     # A revised plan is held to the centimetre, so the energy is judged as in a rigid set.
     rigid = replace(settings, spacing=replace(settings.spacing, window_m=None))
     return Departure(name, trip, convoy, usual_marks(rigid, drivable_trip=True))

@@ -57,7 +57,8 @@ def make_learner(config: LinesTrainConfig, legs: Sequence[Leg] = ()) -> Learner:
         return reward_learner(config, partial(LinesVectorEnv, task=task))
     from ...agents.imitation import Imitation
 
-    batches, (observations, actions) = Expert(task, settings.lesson_steps).lesson, task.spaces()
+    batches = Expert(task, settings.lesson_steps).dagger_batch
+    observations, actions = task.spaces()
     sizes = (observations.shape[0], int(actions.n))
     return Imitation(batches, *sizes, settings, config.steps, config.seed, config.device)
 

@@ -29,6 +29,8 @@ _SPIRAL_POINTS = 256  # A moth lands on one of this many points of its spiral.
 
 
 class Found(NamedTuple):
+    """A search's best sequence of models, one for each step, and its cost J."""
+
     choices: Choices
     cost: float
     history: Array

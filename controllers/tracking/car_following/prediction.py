@@ -77,6 +77,7 @@ class Problem(NamedTuple):
 
     @property
     def steps(self) -> int:
+        """The prediction horizon, in steps of `step_s`."""
         return len(self.outlook) - 1
 
 

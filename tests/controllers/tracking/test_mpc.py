@@ -5,7 +5,7 @@ import pytest
 
 from vcts.controllers.tracking import CONTROLLERS, qp
 from vcts.controllers.tracking.linear import ErrorModel, Weights, regulator
-from vcts.controllers.tracking.pso_mpc import choose_horizons, phase_bounds, rehearse
+from vcts.controllers.tracking.pso_mpc import choose_horizons, phase_bounds, roll_out
 from vcts.controllers.tracking.swarm import search
 from vcts.convoy import ConvoySettings, Disturbance, Start, run_convoy, timed_plan
 from vcts.physics import CRH3C, InputError
@@ -91,7 +91,7 @@ def test_the_phases_of_a_trip():
 @pytest.mark.parametrize(("phase", "terminal_cost"), [(0, True), (1, True), (2, True), (1, False)])
 def test_the_swarm_against_trying_every_pair_of_horizons(make_task, phase, terminal_cost):
     task, settings = make_task(TRIP, lag_s=0.4), CONTROLLERS["pso_mpc"](terminal_cost=terminal_cost)
-    cost = cache(partial(rehearse, task, settings, (200, 700, 1125)[phase]))
+    cost = cache(partial(roll_out, task, settings, (200, 700, 1125)[phase]))
     costs = [cost(pair) for pair in every_pair(20)]
     assert len(costs) == 190
     assert max(costs) > 1.1 * min(costs)
