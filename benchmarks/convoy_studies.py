@@ -56,7 +56,7 @@ def learned_set() -> None:
         [f"{scheduled_s:g} s", *_summary(each), f"{worst(each, 'set_excess_percent'):.1f}"]
         for scheduled_s, each in grouped(rows, lambda row: float(row["scheduled_s"])).items()
     ]
-    publish(PAGE, "set", table(["Timetable", *_HEADER, "Excess energy of the set (%)"], lines))
+    publish(PAGE, "set", table(["Running time", *_HEADER, "Excess energy of the set (%)"], lines))
 
 
 def controllers() -> None:
@@ -104,7 +104,7 @@ def safety() -> None:
             write_text(file, json.dumps(asdict(worst_case)))
         worst_cases[state] = safety_campaign.WorstCase(**json.loads(file.read_text()))
     header = [
-        "Safety layer",
+        "Protection",
         "Episodes",
         "With a gap under 100 m",
         "Least gap (m)",

@@ -166,7 +166,7 @@ def baselines() -> None:
         own += [trips(leg, "traction", time_s, ["mpc"], x)["mpc"] for x in (3e3, HORIZON_M, 12e3)]
         rows.append([f"`{leg.line.name}`", time_s, *(_percent(x.gap_percent) for x in own)])
     horizons = ["`mpc`, 3 km", f"`mpc`, {HORIZON_M / 1000:g} km", "`mpc`, 12 km"]
-    header = ["Line", "Timetable (s)", *(f"`{name}`" for name in _RULES), *horizons]
+    header = ["Line", "Running time (s)", *(f"`{name}`" for name in _RULES), *horizons]
     publish(PAGE, "baselines", table(header, rows))
 
 

@@ -14,7 +14,7 @@ from .pages import DOCS, publish, table
 from .studies import RESULTS, SEEDS, arrivals, column, grouped, rows_of, study, worst
 
 _PAGE = RESULTS / "gap-follower.md"
-_HEADER = ["Line", "Driver", "Energy (kWh)", "Saved (%)", "Won (%)", "Each seed", "Gap (m)"]
+_HEADER = ["Line", "Driver", "Energy (kWh)", "Saved (%)", "Of optimum (%)", "Each seed", "Gap (m)"]
 _HEADER += ["Arrival (s)", "Worst stop (m)", "Overruled (cycles)"]
 _ENV = "env=gap_follower"
 

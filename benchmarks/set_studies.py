@@ -19,7 +19,7 @@ _LEGS = {
 }
 """Each track's legs, and their timetables in seconds."""
 _HEADER = [
-    *("Timetable (s)", "Constant gap (kWh)", "Excess (%)", "Elastic gap (kWh)", "Excess (%)"),
+    *("Running time (s)", "Constant gap (kWh)", "Excess (%)", "Elastic gap (kWh)", "Excess (%)"),
     *("Elastic saves (%)", "Latest (s)", "Stop (m)"),
 ]
 

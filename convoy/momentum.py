@@ -1,4 +1,10 @@
-"""The least speed before and in a neutral section: one that carries the train out of it."""
+"""The least speed before and in a neutral section: one that carries the train out of it.
+
+It is for the worst-rolling train that the bounds allow, leaving the section at a crawl, and may
+take a gap out of its window. It gives way to protection and is off without it. It does not apply to
+a section that ends within 20 m of the stopping point. A train that an emergency stop or a blackout
+halts in a section stays there.
+"""
 
 import math
 

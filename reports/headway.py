@@ -167,7 +167,7 @@ def _verdict(capacity: Capacity) -> tuple[str, list[KeyFigure]]:
         f"{beside and ', which is '}{beside}. It is limited at {place}."
     )
     if not capacity.followers:
-        return verdict + " Trains use a platform one at a time." * (place != _OPEN_LINE), []
+        verdict += " Trains use a platform one at a time." * (place != _OPEN_LINE)
     return verdict, [KeyFigure(f"Capacity with {how}", f"{rate:.0f} units an hour", beside)]
 
 

@@ -126,7 +126,7 @@ class TripPlanner(SetTimes):
         planner, spacing = self._planner_for(due_s), self.settings.spacing
         if planner is not self._planner:
             warnings.warn(
-                f"At the speeds that {due_s:g} s needs, the safety layer asks for more than "
+                f"At the speeds that {due_s:g} s needs, protection asks for more than "
                 f"{spacing.gap_m:g} m. The gaps will open, and the followers may be late. The set "
                 f"could hold its gap in {math.ceil(self.least_s)} s.",
                 stacklevel=4,

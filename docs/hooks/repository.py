@@ -27,9 +27,11 @@ def on_config(config: Any) -> None:
 
 
 def _entry(page: Path) -> Any:
-    """A page, together with those in the folder of its name."""
-    title = page.read_text("utf-8").partition("\n")[0].removeprefix("# ")
-    below = [_uri(each) for each in sorted(page.with_suffix("").glob("*.md"))]
+    """A page, together with those in the folder of its name, in the order of its links."""
+    text, folder = page.read_text("utf-8"), page.with_suffix("")
+    title = text.partition("\n")[0].removeprefix("# ")
+    found = (*(_target(page, link) for link in LINK.findall(text)), *sorted(folder.glob("*.md")))
+    below = [_uri(each) for each in dict.fromkeys(found) if each.parent == folder]
     return {title: [{"Overview": page.name}, *below] if below else page.name}
 
 

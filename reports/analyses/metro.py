@@ -42,7 +42,7 @@ _COLUMNS = (
     Column("Position error", "m", 2),
     Column("Input cost", "MN²s", 2),
     Column("Stop", "m", 2, signed=True),
-    Column("Pull", "kN", 0),
+    Column("Traction", "kN", 0),
     Column("Brake", "kN", 0),
     Column("Rate", "kN/s", 0),
 )

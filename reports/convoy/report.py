@@ -144,7 +144,7 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
         windows |= {f"{window_m[0]:g} to {window_m[1]:g} m"} if elastic and window_m else set()
     caption = (
         f"The {' or '.join(sorted(objectives))} of all trains together. The optimum is the least "
-        "for the models of this set, its spacing and timetable, with its reserve and its limit on "
+        "for the models of this set, its spacing and running time, with its reserve and limit on "
         "jerk. Under a disturbance, the true trains may need less."
     )
     if windows:
@@ -160,7 +160,7 @@ def _energy_tables(results: Sequence[ConvoyResult]) -> list[Table]:
 
 def _title(results: Sequence[ConvoyResult]) -> str:
     guarded = all(result.run.settings.safety.enabled for result in results)
-    return "Convoy" if guarded else "Convoy (safety layer off)"
+    return "Convoy" if guarded else "Convoy (protection off)"
 
 
 def _controllers(results: Sequence[ConvoyResult]) -> list[str]:
@@ -189,7 +189,7 @@ def _conditions(result: ConvoyResult) -> str:
     said = [
         f"A leader and {followers}, {types}, on {leg.line.name}.",
         *([f"The gap is elastic, from {window_m[0]:g} to {window_m[1]:g} m."] if window_m else []),
-        f"The safety layer is {layer}; the fixed margin is {settings.safety.margin_m:g} m.",
+        f"Protection is {layer}; the fixed margin is {settings.safety.margin_m:g} m.",
         *filter(None, [result.platform_note]),
         _radio(settings),
     ]
@@ -260,7 +260,7 @@ def _details(result: ConvoyResult, marks: ConvoyMarks, plots: bool) -> list[Bloc
     trains = range(len(result.figures))
     caption = (
         "Spacing error is the mean size of the error, and safety margin the least gap beyond the "
-        "safe distance. Interventions are the safety layer's. "
+        "safe distance. Interventions are protection's. "
         f"The leader's run, driven alone, used {result.plan_kwh:.2f} kWh."
     )
     table = Table(

@@ -21,11 +21,11 @@ _BASELINES = {
     OPTIMUM: Series("", (), (), "dotted", INK),
 }
 _COLUMNS = [
-    Column("Timetable", "s"),
+    Column("Running time", "s"),
     Column("Driver"),
     Column("Energy", "kWh", 2),
     Column("Saved", "%", 2),
-    Column("Won", "%", 0),
+    Column("Of optimum", "%", 0),
     Column("Least gap", "m", 0),
     Column("Widest gap", "m", 0),
     Column("Arrival", "s", 1, signed=True),
@@ -52,8 +52,8 @@ def gap_table(results: Sequence[GapResult]) -> Table:
     caption = (
         f"The {energy} of the last train, under "
         "PSO-MPC and behind the same run of the trains ahead. Saved counts from the constant gap. "
-        "Won is the share of what the elastic optimum saves, where that is 0.1% or more. Shielded "
-        "is the share of the decisions that the shield changed."
+        "Of optimum is the share of what the elastic optimum saves, where that is 0.1% or more. "
+        "Shielded is the share of the decisions that the shield changed."
     )
     return Table("Energy of the follower", _COLUMNS, rows, caption, grouped=True).without_empty()
 
@@ -64,7 +64,7 @@ def gap_section(results: Sequence[GapResult], histories: Histories) -> Section:
     timetables = grouped(results, lambda one: one.driven.scheduled_s)
     for place, (time_s, alike) in enumerate(timetables.items()):
         plots = [gap_plot(alike), _saving_plot(alike)]
-        blocks += [Fold(f"Timetable {time_s:g} s", plots)] if place else plots
+        blocks += [Fold(f"Running time {time_s:g} s", plots)] if place else plots
     return Section("Gap follower", [*blocks, _training_plot(histories)], _marks(results))
 
 
@@ -103,7 +103,7 @@ def _training_plot(histories: Histories) -> Plot:
         Axis("Experience", "decisions", low=0),
         Axis("Saved", "%", log_beyond=3.0, least_span=1),
         [Series(name, each["step"], each["saved_percent"]) for name, each in histories.items()],
-        "On timetables that are neither trained nor reported. Logarithmic beyond 3%.",
+        "At running times that are neither trained nor reported. Logarithmic beyond 3%.",
     )
 
 

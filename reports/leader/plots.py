@@ -50,7 +50,7 @@ def looks_of(names: Iterable[str]) -> Looks:
 
 def profile_plots(results: Sequence[LeaderResult], looks: Looks) -> list[Plot]:
     """The trips to one timetable. In a crowd, the policies get a plot of their own."""
-    title = f"Timetable {results[0].scheduled_s:g} s"
+    title = f"Running time {results[0].scheduled_s:g} s"
     kinds = grouped(results, lambda result: result.learned)
     if len({result.family for result in results}) <= _CROWD or len(kinds) == 1:
         return [_profile(title, results, looks)]
@@ -66,7 +66,7 @@ def profile_image(results: Sequence[LeaderResult]) -> NDArray[np.uint8]:
 
     looks = looks_of(result.family for result in results)
     plots = [
-        _profile(f"Timetable {scheduled_s:g} s", trips, looks)
+        _profile(f"Running time {scheduled_s:g} s", trips, looks)
         for scheduled_s, trips in grouped(results, lambda result: result.scheduled_s).items()
     ]
     return np.vstack([pixels(replace(plot, strips=plot.strips[:-1]), 900) for plot in plots])
@@ -148,7 +148,7 @@ def gap_plot(results: Sequence[LeaderResult], looks: Looks) -> Plot:
         Axis("Excess energy", "%", log_beyond=1, least_span=1),
         Axis("Driver", "", names=list(families)),
         series,
-        "Each point is one driver or seed, averaged over the timetables. Logarithmic above 1%.",
+        "Each point is one driver or seed, averaged over running times. Logarithmic above 1%.",
     )
 
 
@@ -176,14 +176,14 @@ def learning_plots(curves: Sequence[LearningCurve], looks: Looks) -> list[Plot]:
             steps,
             Axis("Excess energy", "%", log_beyond=1, least_span=2),
             lines("gap_percent"),
-            f"On the validation timetables. Logarithmic above 1%.{seeds}",
+            f"At the validation running times. Logarithmic above 1%.{seeds}",
         ),
         Plot(
             "Learning: punctuality",
             steps,
             Axis("Arrival error", "s", log_beyond=1, least_span=2),
             lines("arrival_error_s"),
-            f"On the validation timetables. Logarithmic beyond 1 s.{seeds}",
+            f"At the validation running times. Logarithmic beyond 1 s.{seeds}",
         ),
     ]
 

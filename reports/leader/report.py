@@ -107,7 +107,7 @@ def _introduction(results: Sequence[LeaderResult]) -> str:
     return (
         f"Train {leg.train.name} on {leg.line.name}{between}, {leg.length_m / 1000:.4g} km. "
         f"The fastest run takes {results[0].fastest_s:.1f} s. "
-        f"Excess energy is the {energy} above the least with which the timetable can be kept."
+        f"Excess energy is the {energy} above the least that keeps the running time."
     )
 
 
@@ -218,7 +218,7 @@ def _agents_table(results: Sequence[LeaderResult]) -> Table:
         mean = Missed("stall") if any(trip.stalled for trip in trips) else fmean(gaps)
         rows.append([family, len(gaps), mean, interval, singly])
     caption = (
-        "Each seed's excess energy is its mean over the timetables. The agent's is the mean of "
+        "Each seed's excess energy is its mean over running times. The agent's is the mean of "
         "those, with Student's interval."
     )
     columns = [

@@ -55,7 +55,7 @@ def lines_section(
     excess = Axis("Excess energy", "%", log_beyond=1, least_span=2)
     energy = ENERGY_NAMES[scores[0].objective]
     blocks: list[Block] = [
-        f"Excess energy is the {energy} above the least with which the timetable can be kept.",
+        f"Excess energy is the {energy} above the least that keeps the running time.",
         _table(scores),
         Plot("Runs, from best to worst", Axis("Share of the runs", "%", 0, 100), excess, shares),
         Plot("By length", Axis("Length of the leg", "km", 0, log_beyond=1), excess, supplements),

@@ -225,6 +225,12 @@ def write_scores(out: Path, scores: Sequence[Score], trajectories: bool = False)
     folder = TrajectoryFolder(out)
 
     def row(score: Score) -> Row:
+        """A row of leader.csv under env=lines: one driver on one benchmark instance.
+
+        `exercise`, `kind`: The instance's name, and its kind of railway.
+        `punctual`: It stopped within 0.05 m, from 2 s early to 1 s late, with no overspeed.
+        `plan_s`: The processor time from leg to trajectory.
+        """
         exercise, judged = score.exercise, score.figures
         name, net = f"{score.driver} {exercise.name}", score.objective == "net"
         return {

@@ -139,7 +139,7 @@ def test_a_long_set_shows_its_worst_train_and_the_diagnostics(cruising, render):
     assert "Prediction error (m/s)" in page.text_in("text")
     assert "<i>mine</i>" in page.text_in("summary")
     assert {"Horizon", "12"} <= set(page.text_in("td"))
-    assert "The safety layer is OFF; the fixed margin is 80 m." in page.source
+    assert "Protection is OFF; the fixed margin is 80 m." in page.source
     assert "✗ -31.1" in page.text_in("mark")
 
 

@@ -98,7 +98,7 @@ def _training_section(history: dict[str, list[float]]) -> Section:
         Axis("Experience", "decisions"),
         Axis("Error", "m", low=0, log_beyond=0.01),
         [Series(label, history["step"], history[key]) for label, key in curves.items()],
-        "On a whole trip to a timetable that is neither trained nor reported.",
+        "On a whole trip in a running time that is neither trained nor reported.",
     )
     return Section("Training", [plot])
 

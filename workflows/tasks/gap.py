@@ -34,7 +34,16 @@ from ..sets import Departure, run_sets
 from .follower import leader_in, read_line_and_leader
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
-_ON_TERMINAL = ("Timetable", "Driver", "Energy", "Saved", "Won", "Arrival", "Stop", "Shielded")
+_ON_TERMINAL = (
+    "Running time",
+    "Driver",
+    "Energy",
+    "Saved",
+    "Of optimum",
+    "Arrival",
+    "Stop",
+    "Shielded",
+)
 
 
 def gap_task(
