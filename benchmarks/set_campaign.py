@@ -188,7 +188,7 @@ def records_of(series: str) -> list[dict[str, Any]]:
     FOLDER.mkdir(parents=True, exist_ok=True)
     ledger = FOLDER / f"set_campaign_{series}.jsonl"
     records = list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
-    for seed in SERIES[series][len(records) :]:
+    for seed in sorted(set(SERIES[series]) - {one["seed"] for one in records}):
         began, turn = time.process_time(), seed % _IN_TURN
         case = draw_close(seed) if series == "close" else draw(seed)
         records.append({"seed": seed} | attempt(case, driven=turn == 0, led=turn == 1))
@@ -212,16 +212,18 @@ def summary(records: list[dict[str, Any]], spacing: str) -> list[Any]:
 
 
 def set_campaign(*chosen: str) -> bool:
-    """Run these series, or else all. The table is published once all have run."""
+    """Run these series, or else all. A table is published once all of its series have run."""
     records = {series: records_of(series) for series in chosen or SERIES}
-    if len(records) == len(SERIES):
-        rows = [
-            [series, spacing, *summary(own, spacing)]
-            for series, own in records.items()
-            for spacing in dict.fromkeys(one["spacing"] for one in own)
-        ]
-        header = ["Seeds", "Spacing", "Impassable", "Sound plans", "Planning (% of running time)"]
-        publish(PAGE, "campaign", table([*header, "Latest (s)", "Stop (m)"], rows))
+    for marker, own in {"campaign": ("first", "fresh"), "close-campaign": ("close",)}.items():
+        if set(own) <= set(records):
+            rows = [
+                [series, spacing, *summary(records[series], spacing)]
+                for series in own
+                for spacing in dict.fromkeys(one["spacing"] for one in records[series])
+            ]
+            header = ["Seeds", "Spacing", "Impassable", "Sound plans"]
+            header += ["Planning (% of running time)", "Latest (s)", "Stop (m)"]
+            publish(PAGE, marker, table(header, rows))
     return not any(one.get("faults") for own in records.values() for one in own)
 
 

@@ -28,6 +28,8 @@ from .train_set import Member
 # A trace of discomfort keeps the force from zigzagging between knots.
 _SMOOTHING_S2_PER_M = 2e-3
 _STEP_MPS2 = 0.003  # Trains whose resistances step this unequally at a knot cannot all ignore it.
+# Where a cell may gain this factor in speed, its middle may ask this much beyond the rating.
+_GAINING, _SAG_MPS2 = 1.1, 0.015
 
 
 class Programme(Protocol):
@@ -69,6 +71,7 @@ class SymbolicRun:
         jerk, most = (last - first) / seconds, JERK_SHARE * grid.train_set.max_jerk_mps3
         short = np.flatnonzero(most * lengths / grid.limits < np.ptp(self._ends.bounds))
         programme.require(-most, jerk[short], most)
+        self._keep_power_midway(np.flatnonzero(fastest[1:] > _GAINING * fastest[:-1]))
         self.work = self._work() + _SMOOTHING_S2_PER_M * casadi.dot(lengths, (last - first) ** 2)
 
     @cached_property
@@ -102,6 +105,24 @@ class SymbolicRun:
         step[ends.knot[split] - 1] = 0.0
         return rate[ends.entering], rate[ends.entering + 1] - step
 
+    def _keep_power_midway(self, cells: Any) -> None:
+        """Traction that falls with speed sags below an even change of force between two knots."""
+        grid, (first, last) = self.grid, self._rates
+        rate, seconds = (first[cells] + last[cells]) / 2, self.seconds[cells]
+        speed = self.speed[cells] + seconds * (first[cells] + rate) / 4
+        for kind, trains in grid.train_set.kinds(grid.trains).items():
+            member, rows = grid.train_set.members[kind], np.subtract(trains, grid.trains[0])
+            hardest = [grid.grounds[name][rows][:, cells].max(axis=0) for name in ("grade", "drag")]
+            force = symbolic.force_for(member.leg.train.model, speed, Ground(*hardest), rate)
+            beyond = force / member.leg.train.inertia_kg - self._ratings(member)[0](speed)
+            self._programme.require(-np.inf, beyond, _SAG_MPS2)
+
+    def _ratings(self, member: Member) -> list[Callable[[Expression], Expression]]:
+        trains, top_mps = self.grid.train_set, float(self.grid.limits.max())
+        return _ratings(
+            member, trains.traction_share, trains.brake_share, trains.push_mps2, top_mps
+        )
+
     def _work(self) -> Expression:
         """Of all the grid's trains, for each kilogram of the set's mean inertia."""
         grid, ends, train_set = self.grid, self._ends, self.grid.train_set
@@ -127,16 +148,12 @@ class SymbolicRun:
 
     def _spent(self, member: Member, end: Any, ground: Ground) -> Expression:
         """The energy for each metre and kilogram, at these ends of cells."""
-        programme, train, grid = self._programme, member.leg.train, self.grid
+        programme, train = self._programme, member.leg.train
         knot, powered = self._ends.knot[end], np.asarray(ground.powered)
         force = symbolic.force_for(train.model, self.speed[knot], ground, self._rate[end])
-        shares = (
-            grid.train_set.traction_share,
-            grid.train_set.brake_share,
-            grid.train_set.push_mps2,
+        traction, friction, regenerative = (
+            rating(self.speed)[knot] for rating in self._ratings(member)
         )
-        ratings = _ratings(member, *shares, float(grid.limits.max()))
-        traction, friction, regenerative = (rating(self.speed)[knot] for rating in ratings)
 
         def handle(most: ArrayLike) -> Expression:
             return programme.unknown(np.full(len(end), 0.1), 0.0, most)

@@ -194,6 +194,14 @@ def test_a_train_under_full_power_slows_at_the_portal_of_a_narrow_tunnel(campaig
     assert campaign.faults(planner.train_set, planner.soonest, planner.least_s) == []
 
 
+def test_long_cells_do_not_ask_for_more_than_the_power_between_their_knots(campaign):
+    stops = (Stop(0.0), Stop(60e3))
+    leg = leg_of(replace(IDEAL, traction_n=1.5e5, traction_power_w=7e5), end_m=60e3, stops=stops)
+    planner = planner_of(leg, followers=0)
+    force = planner.soonest.trajectory(leg).force_n[:600]
+    assert (force - 7e5 / planner.soonest.speed_mps[1:601]).max() < 0.03 * IDEAL.inertia_kg
+
+
 def test_a_leader_meets_the_windows_of_a_passing_point():
     plan = planner_of(leg_of()).through([TimingPoint(1000.0, 100, 102, 0, 10)], 200)
     assert 99.9 < np.interp(1000, plan.position_m, plan.time_s) < 102.1
