@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,8 +15,7 @@ Trial = Callable[[Array, np.random.Generator], tuple[Array, int]]
 The two of a pair must meet the same episode, which the generator draws.
 """
 
-_MOMENTUM, _MEMORY = 0.8, 0.95
-_LARGEST_DIFFERENCE = 3.0  # In root mean squares. One freak episode must not steer a generation.
+_MOMENTUM, _MEMORY, _SMALL_VARIANCE = 0.8, 0.95, 0.01
 
 
 class Search:
@@ -45,7 +43,7 @@ class Search:
             share = max(1 - _MEMORY, 1 / self.generations)
             self._square += share * (float(np.mean(differences**2)) - self._square)
             differences /= np.sqrt(self._square) or 1.0
-            weights = differences.clip(-_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE)
+            weights = differences.clip(-settings.largest_difference, settings.largest_difference)
             # Each entry of this is about 1 in size, if the differences are noise.
             gradient = weights @ noise / np.sqrt(settings.pairs)
             self._velocity += (1 - _MOMENTUM) * (gradient - self._velocity)
@@ -88,28 +86,56 @@ class Rollouts(Protocol):
 
 
 class Evolution(Search):
-    """A `Learner` that searches the weights of `start`, a network with one hidden layer."""
+    """A `Learner` that searches the weights of `start`, a network with one hidden layer.
+
+    Given a `sample` of observations, it varies each hidden unit in the whitened inputs of those
+    that switch the unit on. Otherwise what all observations have in common would take up nearly
+    all of the variation, and a rare input none.
+    """
 
     def __init__(
         self, rollouts: Rollouts, start: Network, settings: EvolutionSettings, total_steps: int,
-        seed: int,
+        seed: int, sample: Array | None = None,
     ) -> None:  # fmt: skip
-        (weight, bias), last = start.layers
-        self._start, self._columns = start, rollouts.columns
-        parts = weight[:, rollouts.columns], bias, *last
-        self._shapes = [part.shape for part in parts]
-        sizes = [part.size for part in parts]
-        scales = np.repeat([1.0, 1.0, settings.output_scale, settings.output_scale], sizes)
-        vector = np.concatenate([part.ravel() for part in parts])
-        super().__init__(rollouts, vector, scales, settings, total_steps, seed)
+        (weight, bias), (last, last_bias) = start.layers
+        self._start, self._rollouts = start, rollouts
+        hidden = np.column_stack([weight[:, rollouts.columns], bias])
+        self._bases = np.tile(np.eye(hidden.shape[1]), (len(hidden), 1, 1))
+        for unit in range(len(hidden)):
+            if sample is not None and len(on := sample[sample @ weight[unit] + bias[unit] > 0]) > 1:
+                self._bases[unit] = _whitening(on[:, rollouts.columns])
+        self._origin = hidden, np.append(last, last_bias)
+        scales = np.repeat([1.0, settings.output_scale], [each.size for each in self._origin])
+        super().__init__(self._tried, np.zeros(len(scales)), scales, settings, total_steps, seed)
 
     def policy(self) -> Network:
         """The centre of the search, as a network on whole observations."""
-        ends = pairwise(np.cumsum([0, *map(np.prod, self._shapes)]))
-        own, bias, *last = (
-            self.centre[first:end].reshape(shape).copy()
-            for (first, end), shape in zip(ends, self._shapes, strict=True)
-        )
-        weight = np.zeros_like(self._start.layers[0][0])
-        weight[:, self._columns] = own
-        return replace(self._start, layers=((weight, bias), tuple(last)))
+        hidden, last = self._layers(self.centre)
+        weight, outputs = np.zeros_like(self._start.layers[0][0]), len(self._start.layers[1][1])
+        weight[:, self._rollouts.columns] = hidden[:, :-1]
+        output = last[:-outputs].reshape(outputs, -1), last[-outputs:]
+        return replace(self._start, layers=((weight, hidden[:, -1].copy()), output))
+
+    def _layers(self, vectors: Array) -> tuple[Array, Array]:
+        """The hidden layer [..., unit, input and bias], and the last one's numbers [..., all]."""
+        hidden, last = self._origin
+        moves = vectors[..., : hidden.size].reshape(*vectors.shape[:-1], len(hidden), 1, -1)
+        return hidden + (moves @ self._bases)[..., 0, :], last + vectors[..., hidden.size :]
+
+    def _tried(self, candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
+        hidden, last = self._layers(candidates)
+        parts = hidden[..., :-1].reshape(*last.shape[:-1], -1), hidden[..., -1], last
+        return self._rollouts(np.concatenate(parts, axis=-1), generator)
+
+
+def _whitening(inputs: Array) -> Array:
+    """Rows of weights and a bias, whose outputs are uncorrelated and have a variance of about 1.
+
+    The last is the bias alone. An input that never varies gets no weight.
+    """
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(inputs.T)))
+    variances = variances.clip(0)
+    weights = axes * (np.sqrt(variances) / (variances + _SMALL_VARIANCE)) @ axes.T
+    basis = np.eye(len(weights) + 1)
+    basis[:-1] = np.column_stack([weights, -weights @ inputs.mean(axis=0)])
+    return basis

@@ -15,7 +15,10 @@ from .settings import QSettings
 
 
 class QLearning:
-    """Trains for `total_steps` transitions in all, in as many calls to `advance` as suit."""
+    """Trains for `total_steps` transitions in all, in as many calls to `advance` as suit.
+
+    Where the environments' `info` has "active", as in `SharedAgents`, only those rows count.
+    """
 
     def __init__(
         self, envs: VectorEnv, settings: QSettings, total_steps: int, seed: int, device: str = "cpu"
@@ -28,8 +31,9 @@ class QLearning:
         self.agent = QAgent(inputs, int(actions.n), settings, seed, device)
         self.envs, self.total_steps, self.steps = envs, total_steps, 0
         self._first_action = int(actions.start)
-        self._observations = self._flat(envs.reset(seed=seed)[0])
-        self._resetting = np.zeros(envs.num_envs, bool)
+        seen, info = envs.reset(seed=seed)
+        self._observations = self._flat(seen)
+        self._resetting = ~info.get("active", np.ones(envs.num_envs, bool))
         self._idle_steps = settings.warmup_steps
         self._returns = EpisodeReturns(envs.num_envs)
 
@@ -48,8 +52,9 @@ class QLearning:
             agent.remember(step)
             self._returns.add(step.rewards, terminated | truncated)
             self._returns.add_interventions(info, step.valid)
-            self._observations, self._resetting = step.successors, terminated | truncated
-            self.steps += self.envs.num_envs
+            self._observations = step.successors
+            self._resetting = ~info.get("active", ~(terminated | truncated))
+            self.steps += int(step.valid.sum()) if "active" in info else self.envs.num_envs
             due = (self.steps - self._idle_steps) // settings.steps_per_update - agent.updates
             if due > 0 and not agent.replay.empty:
                 agent.learn(due, progress)

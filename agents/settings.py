@@ -224,6 +224,8 @@ class EvolutionSettings:
     """Mirrored pairs of candidates in a generation."""
     spread: float = 0.2
     """The standard deviation of a candidate's weights around the centre."""
+    largest_difference: float = 3.0
+    """A pair counts for at most this many root mean squares, so that no freak episode steers."""
     output_scale: float = 0.1
     """The last layer's weights are this much smaller, and vary as much less."""
     learning_rate: float = 0.03

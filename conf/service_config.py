@@ -18,6 +18,7 @@ from .network_config import NetworkConfig, TrafficConfig, UnitConfig
 from .simulate_config import disturbance_options
 from .train_config import require_seed
 
+SERVICE_DRIVERS = (*DRIVERS, "policy")
 _USUAL = ServiceSettings()
 
 
@@ -70,6 +71,8 @@ class ServiceConfig:
     service: OperationConfig = field(default_factory=OperationConfig)
     signalling: tuple[Signalling, ...] = ("fixed_block", "moving_block", "coupled")
     drivers: tuple[str, ...] = ("timetable",)
+    run: str | None = None
+    """The training of the driver `policy`: `service`, which is shipped, or a folder."""
     spacing: PlatformSpacing = field(default_factory=PlatformSpacing)
     safety: Safety = _USUAL.safety
     headway: HeadwaySettings = _USUAL.headway
@@ -86,13 +89,19 @@ class ServiceConfig:
     """The run folder, by default a new one in `runs/`."""
 
     def __post_init__(self) -> None:
+        self.require_runnable()
+        if "policy" in self.drivers and not self.run:
+            raise InputError("The driver 'policy' needs a run: add run=service or run=DIR.")
+
+    def require_runnable(self) -> None:
+        """Refuse a seed, a driver or a signalling that cannot be run."""
         require_seed(self.seed)
         for key in ("signalling", "drivers"):
             if not getattr(self, key):
                 raise InputError(f"{key} is empty: leave it out, or name at least one.")
         for name in self.drivers:
-            if name not in DRIVERS:
-                raise unknown("driver", name, DRIVERS)
+            if name not in SERVICE_DRIVERS:
+                raise unknown("driver", name, SERVICE_DRIVERS)
         for signalling in self.signalling:
             self.settings(signalling)
 

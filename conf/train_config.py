@@ -9,7 +9,9 @@ from typing import Any, ClassVar
 import yaml
 
 from ..agents.settings import (
+    EvolutionSettings,
     ImitationSettings,
+    MappoSettings,
     QSettings,
     Sb3DqnSettings,
     Sb3PpoSettings,
@@ -75,6 +77,8 @@ _ACTIONS = {
     QSettings: "discrete",
     Sb3DqnSettings: "discrete",
     Sb3SacSettings: "continuous",
+    EvolutionSettings: "continuous",
+    MappoSettings: "continuous",
 }
 """The only kind of action that an agent can take. The others take both."""
 

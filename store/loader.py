@@ -23,6 +23,7 @@ _USES = {
     "train_lines": ("a leader", "give it as run={}"),
     "train_follower": ("a follower", "run it with simulate.py run={}"),
     "train_drive": ("a policy for vcts/Drive-v0", "use evaluate.py env=drive run={}"),
+    "train_service": ("a policy for a service", "use simulate.py scenario=service run={}"),
     "train_gap": ("a gap follower", "use evaluate.py run={}"),
 }
 

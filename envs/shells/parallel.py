@@ -52,6 +52,10 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
             batch.seed(0, seed, np.random.default_rng(seed))
         batch.restart(ONLY, {key: options[key] for key in batch.options if key in options})
         observations, *_, infos = self._admit(self._results([]))
+        for number, agent in enumerate(self.possible_agents):
+            # PettingZoo's users and tests seed the spaces of the agents that are there.
+            if seed is not None and agent not in self.agents:
+                self.action_spaces[agent].seed(seed + number)
         return observations, infos
 
     def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:

@@ -22,7 +22,7 @@ _CLOSE_S, _CLEAR_S = 20.0, 60.0
 
 @tight_kernel
 def announce(traffic: Traffic, operation: Operation, cabs: Cabs, world: int) -> None:
-    """Fill in each `Duty` from `late` to `offers`."""
+    """Fill in each `Duty` from `waited` to `offers`."""
     clock, feeders = cabs.clocks[world], traffic.feeders[world]
     now = clock.cycle * cabs.bounds[0].cycle
     for section in range(traffic.tallies[world].sections):
@@ -33,6 +33,7 @@ def announce(traffic: Traffic, operation: Operation, cabs: Cabs, world: int) -> 
             unit, duty = traffic.units[world, index], traffic.duties[world, index]
             for slot in range(OFFERS):
                 duty.offers[slot] = 0.0
+            duty.waited = duty.standing * max(now - unit.ready, 0.0)
             if duty.standing:
                 duty.late = max(duty.departure, now) - traffic.calls[world, unit.call].departure
                 duty.expected = duty.arrival + duty.late

@@ -33,8 +33,10 @@ class Duty(Record):
     surplus: float
     """The watts that the other units of its section regenerate, less those that they draw."""
 
+    waited: float
+    """How long it has stood since its dwell ended. This and the next five come from `announce`."""
     late: float
-    """How late it expects to be at the stop. This and the next four come from `announce`."""
+    """How late it expects to be at the stop."""
     headway_ahead: float
     """How long after the unit before it by the timetable it expects to be there, or infinity ..."""
     headway_behind: float

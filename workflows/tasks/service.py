@@ -11,6 +11,7 @@ from ...physics.network import Service
 from ...reports.service.report import service_sections, side_by_side
 from ...reports.service.results import KnockOn, ServiceResult, Study, write_study
 from ...simulation.service import capacity, run_service
+from ...simulation.service.run import Policy
 from ...store.run_folder import RunFolder
 from .recipe import Inputs, Job, Recipe, publish
 
@@ -21,9 +22,16 @@ def _simulation(config: ServiceConfig) -> Job:
     service, clock_s, source = read_service(config.network, config.env, config.service)
     service = service._replace(trips=config.service.delayed(service.trips, config.seed))
     config.truth.warn_if_outside(config.conditions)
+    policy = None
+    if config.run is not None:
+        from ...store.loader import load_stored  # Only a policy is worth waiting for torch.
+        from ...store.saved_service import as_service_driver
+
+        policy = as_service_driver(load_stored(config.run))
+        config = replace(config, drivers=tuple(dict.fromkeys([*config.drivers, "policy"])))
 
     def work(folder: RunFolder) -> None:
-        study = replace(study_of(service, config), clock_s=clock_s)
+        study = replace(study_of(service, config, policy), clock_s=clock_s)
         write_study(folder.path, study)
         sections = service_sections(study)
         title = "A line in service" + (
@@ -35,15 +43,17 @@ def _simulation(config: ServiceConfig) -> Job:
     return Job(config, Inputs(legs), work, "service")
 
 
-def study_of(service: Service, config: ServiceConfig) -> Study:
+def study_of(service: Service, config: ServiceConfig, policy: Policy | None = None) -> Study:
     """Run every signalling with every driver. The last driver runs again with a held unit."""
     results, capacities, knock_ons = [], {}, {}
+    drivers = {name: policy if policy and name == "policy" else name for name in config.drivers}
     for signalling in dict.fromkeys(config.signalling):
         settings = config.settings(signalling)
-        for driver in dict.fromkeys(config.drivers):
+        for name, driver in drivers.items():
             run = run_service(service, settings, driver, config.seed)
-            results.append(ServiceResult(driver, config.seed, run))
-        if config.service.held_s and (found := _knock_on(results[-1], config.service.held_s)):
+            results.append(ServiceResult(name, config.seed, run))
+        held_s, last = config.service.held_s, results[-1]
+        if held_s and (found := _knock_on(last, drivers[last.driver], held_s)):
             knock_ons[signalling] = found
         formations = ("single", "joined", "virtual")[: 2 + (signalling == "coupled")]
         for formation in formations if config.service.capacity else ():
@@ -52,7 +62,7 @@ def study_of(service: Service, config: ServiceConfig) -> Study:
     return Study(results, capacities, knock_ons)
 
 
-def _knock_on(result: ServiceResult, held_s: float) -> KnockOn | None:
+def _knock_on(result: ServiceResult, driver: str | Policy, held_s: float) -> KnockOn | None:
     """Hold the unit that is a quarter through the timetable, half way along its trip."""
     (network, trips, _), usual = result.service, result.run
     unit = len(trips) // 4
@@ -60,7 +70,7 @@ def _knock_on(result: ServiceResult, held_s: float) -> KnockOn | None:
     calls[at] = calls[at]._replace(departure_s=calls[at].departure_s + held_s)
     held = (*trips[:unit], replace(trips[unit], calls=tuple(calls)), *trips[unit + 1 :])
     service = result.service._replace(trips=held)
-    run = run_service(service, usual.settings, result.driver, result.seed)
+    run = run_service(service, usual.settings, driver, result.seed)
     if usual.failure or run.failure:
         return None
     pairs = list(zip(run.arrivals_s, usual.arrivals_s, strict=True))[unit:][: _UNITS_BEHIND + 1]

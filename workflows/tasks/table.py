@@ -103,6 +103,18 @@ TASKS = [
         evaluate env=drive run=drive env.track=FILE env.train=FILE [truth.mass_factor=1.1]""",
     ),
     TaskKind(
+        "service",
+        "service_policy:RECIPE",
+        ("service",),
+        train="service_training_config:ServiceTrainConfig",
+        evaluate="service_training_config:ServiceEvaluateConfig",
+        usage="""
+        train env=service [agent=evolution]   (one policy for all units of any network)
+        train env=service run=service scenario=FILE   (go on, on your own network or feed)
+        evaluate env=service run=service [scenario=FILE]   (against the rule, on the test split)""",
+        paths=("service.gtfs", "service.trips", "network.tracks"),
+    ),
+    TaskKind(
         "journey",
         "journey:RECIPE",
         ("journey",),
@@ -163,6 +175,7 @@ TASKS = [
         simulate="service_config:ServiceConfig",
         usage="""
         simulate scenario=service [signalling=[moving_block,coupled]] [drivers=[flat_out,rule]]
+        simulate scenario=service signalling=[coupled] drivers=[rule,policy] run=service
         simulate scenario=service service.gtfs=FEED service.route=1 env.train=FILE_OR_NAME""",
         paths=("service.gtfs", "service.trips", "network.tracks"),
     ),

@@ -1,0 +1,1 @@
+"""All units of a network as agents, each of which drives itself and may wait at a platform."""

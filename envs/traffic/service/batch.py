@@ -1,0 +1,102 @@
+"""The task `service` as a batch of worlds, in each of which units enter and leave."""
+
+from typing import Any
+
+import numpy as np
+
+from ....physics.errors import require_count
+from ....physics.line import Array
+from ....simulation.service.layout import Phase
+from ...leader.actions import action_space, handle_levels
+from ...shells.batch import Batch, Flags, Options, Pixels, Worlds
+from .observations import observation_space
+from .task import Episodes, ServiceTask
+from .units import Units
+
+
+class ServiceBatch(Batch):
+    """Agent `unit_N` is the Nth unit to enter. Its reward is minus its share of the run's cost.
+
+    The options `service`, an index, and `dwell_seed` fix what an episode would draw.
+    """
+
+    options = ("service", "dwell_seed")
+
+    def __init__(self, task: ServiceTask, worlds: int) -> None:
+        require_count("worlds", worlds, 1, 2**20)
+        self.task, self.episodes = task, Episodes(task, worlds)
+        self.units = Units(self.episodes, task.driving)
+        names = [f"unit_{index}" for index in range(self.units.shape[1])]
+        super().__init__(worlds, observation_space(), action_space(task.driving.actions), names)
+        self.decision_s = task.settings.decision_cycles * task.settings.cycle_s
+        self._paid = np.zeros(self.shape)  # In kWh.
+
+    def start(self, worlds: Worlds, options: Options) -> None:
+        episodes, most = self.episodes, (len(self.task.services) - 1, 2**53)
+        for key, limit in zip(self.options, most, strict=True):
+            for value in np.ravel(options.get(key, ())).tolist():
+                require_count(f"The reset option {key!r}", value, 0, limit)
+        given = {key: self.numbers(options, key, worlds).astype(int) for key in options}
+        for row, world in enumerate(worlds.tolist()):
+            *drawn, price = episodes.drawn(self.generators[world])
+            pairs = zip(self.options, drawn, strict=True)
+            service, seed = (int(given[key][row]) if key in given else x for key, x in pairs)
+            episodes.begin(world, service, seed, price)
+        self._paid[worlds], self.units.guides.trains["stages"][worlds] = 0.0, 0
+        # An episode begins when its first unit has entered.
+        while len(worlds := worlds[~self.active()[worlds].any(axis=1) & episodes.running[worlds]]):
+            episodes.advance(episodes.rules, worlds=worlds)
+        self._observe()
+
+    def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        episodes, acting = self.episodes, self.active()
+        flat = np.reshape(actions, -1) if np.shape(actions)[:2] == self.shape else actions
+        self.units.apply(
+            handle_levels(flat, self.task.driving.actions, acting.size).reshape(self.shape)
+        )
+        episodes.advance(episodes.rules)
+        units, failed = episodes.traffic.units, episodes.failed
+        owed = np.where(acting, units["cost"] - self._paid, 0.0)
+        self._paid += owed
+        if failed.any():  # Those who were there share the rest of the charge.
+            rest = failed * (episodes.charged * episodes.planned - self._paid.sum(axis=1))
+            owed += acting * (rest / acting.sum(axis=1).clip(1))[:, None]
+        self._observe()
+        terminated = acting & ((units["phase"] == Phase.GONE) | failed[:, None])
+        return -owed / episodes.planned[:, None], terminated, np.zeros(self.shape, bool)
+
+    def active(self) -> Flags:
+        return self.units.active()
+
+    def over(self, ended: Flags) -> Flags:
+        return ~self.episodes.running
+
+    def info(self) -> dict[str, Any]:
+        """`active` is [world, agent]. The rest is [world], and the `figures` of the run so far."""
+        clocks, cycle_s = self.episodes.simulator.state.cabs.clocks, self.task.settings.cycle_s
+        return {
+            "active": self.active(),
+            "time_s": clocks["cycle"] * cycle_s,
+        } | self.episodes.figures()
+
+    def tables(self) -> dict[str, Any]:
+        own, (plant, radio, cabs, _) = self.episodes, self.episodes.simulator.state
+        parts = {
+            "traffic": own.traffic,
+            "plant": plant,
+            "radio": radio,
+            "guides": self.units.guides,
+        }
+        tables = {f"{x}_{name}": each for x in parts for name, each in parts[x]._asdict().items()}
+        tables |= {"cabs": cabs.trains, "commands": cabs.commands, "clocks": cabs.clocks}
+        drawn = {"operation": own.operation, "rules": own.rules, "planned": own.planned}
+        return tables | drawn | {"paid": self._paid}
+
+    def draw(self, world: int) -> Pixels:
+        from .rendering import draw
+
+        return draw(self.episodes, world)
+
+    def _observe(self) -> None:
+        self.units.observe(self.observations)
+        self.observations[~self.active()] = 0.0
