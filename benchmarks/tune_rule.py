@@ -1,6 +1,7 @@
 """Tunes the numbers of the driver `rule` for each price, as `train.py env=service` does a policy.
 
-It has the same search and the same networks, and for each price as many steps as a policy.
+It has the same search and the same networks, and for each price more steps than a policy has for
+both.
 `python -m benchmarks.tune_rule` rewrites `tuned_rule.yaml`. A stored policy keeps the numbers
 that it was trained on.
 """

@@ -25,7 +25,7 @@ _Q = replace(
     learning_rate=1e-3,
     return_steps=20,
 )
-_STEPS = {"mappo": 6_000_000, "icm_per_d3qn": 2_000_000}
+_STEPS = {"mappo": 2_000_000, "icm_per_d3qn": 1_000_000}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,13 +101,15 @@ class ServiceTrainConfig(ContestConfig, BaseTrainConfig):  # pyright: ignore[rep
     """With `run`, such as `run=service`, the training goes on from that policy."""
 
     agents: ClassVar[Mapping[str, Any]] = {
-        "evolution": EvolutionSettings(),
+        "evolution": EvolutionSettings(
+            spread=0.08, largest_difference=1.5, learning_rate=0.008, final_learning_rate=0.001
+        ),
         "mappo": MappoSettings(),
         "icm_per_d3qn": _Q,
     }
 
-    steps: int = 40_000_000
-    validation_steps: int = 10_000_000
+    steps: int = 16_000_000
+    validation_steps: int = 8_000_000
 
     def __post_init__(self) -> None:
         BaseTrainConfig.__post_init__(self)

@@ -1,7 +1,6 @@
 """The tasks with many agents, by name."""
 
 from collections.abc import Callable
-from pkgutil import resolve_name
 from typing import Any
 
 from gymnasium.vector import AutoresetMode
@@ -9,8 +8,9 @@ from gymnasium.vector import AutoresetMode
 from ...formats.typed import unknown
 from ..shells.parallel import ParallelShell
 from ..shells.vector import VectorShell
+from .service import env as service
 
-TEAMS = {"service": "service.env:make_batch"}
+TEAMS = {"service": service.make_batch}
 """Each task's function from a number of worlds and its own keywords to a `Batch`."""
 
 
@@ -45,4 +45,4 @@ def batch_env(
 def _maker(name: str) -> Callable[..., Any]:
     if name not in TEAMS:
         raise unknown("task", name, TEAMS)
-    return resolve_name(f"{__package__}.{TEAMS[name]}")
+    return TEAMS[name]

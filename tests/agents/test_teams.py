@@ -13,7 +13,9 @@ from vcts.agents.sharing import SharedAgents
 from vcts.envs.shells.batch import Batch
 from vcts.envs.shells.vector import VectorShell
 
-MAPPO = MappoSettings((16,), 0.01, environments=16, rollout_steps=8, batch_size=64, initial_spread=0.4)
+MAPPO = MappoSettings(
+    (16,), 0.01, environments=16, rollout_steps=8, batch_size=64, initial_spread=0.4
+)
 
 
 class Relay(Batch):

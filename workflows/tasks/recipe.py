@@ -1,13 +1,13 @@
 """What a kind of task gives `train`, `evaluate` and `simulate`, and the parts it can build on."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from gymnasium.vector import VectorEnv
 
-from ...agents.learner import Learner
+from ...agents.learner import Learner, Network
 from ...agents.settings import QSettings
 from ...conf.train_config import BaseTrainConfig
 from ...formats.atomic import replacing, write_text
@@ -135,3 +135,23 @@ def reward_learner(config: BaseTrainConfig, make_envs: Callable[[int], VectorEnv
     from ...agents.stable_baselines import StableBaselines
 
     return StableBaselines(envs, settings, *rest)
+
+
+def team_learner(
+    config: BaseTrainConfig, make_teams: Callable[[int], VectorEnv], start: Network | None = None
+) -> Learner:
+    """MAPPO, whose actor may `start` as a network, or a Q-agent that all agents of a team share.
+
+    `make_teams` takes the number of worlds, which is the agent's `environments`.
+    """
+    settings, rest = config.agent_settings(), (config.steps, config.seed, config.device)
+    teams = make_teams(settings.environments)
+    if not isinstance(settings, QSettings):
+        from ...agents.mappo import Mappo
+
+        return Mappo(teams, settings, *rest, start)
+    from ...agents.q_learning import QLearning
+    from ...agents.sharing import SharedAgents
+
+    rows = SharedAgents(teams)
+    return QLearning(rows, replace(settings, environments=rows.num_envs), *rest)

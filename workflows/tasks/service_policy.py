@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...agents.learner import Learner, Network
-from ...agents.settings import EvolutionSettings, MappoSettings
+from ...agents.settings import EvolutionSettings
 from ...conf.leg_config import part
 from ...conf.network_config import read_service
 from ...conf.service_training_config import ContestConfig, ServiceEvaluateConfig, ServiceTrainConfig
