@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..envs.leader.actions import answered_levels
 from ..envs.shells.statements import stated_settings
 from ..formats.typed import flattened
 from ..physics import InputError
@@ -33,6 +36,15 @@ class Entry:
     """Of an observation."""
     learned: bool = True
     seed: int | None = None
+
+    def checked(self, actions: str) -> Callable[[Any], Any]:
+        """`in_rows`, refusing an answer that is not one `discrete` or `continuous` action each."""
+
+        def act(observations: Any) -> Any:
+            answered_levels(answers := self.in_rows(observations), actions, len(observations))
+            return np.reshape(answers, (-1,) if actions == "discrete" else (-1, 1))
+
+        return act
 
     def in_rows(self, observations: Any) -> Any:
         """An action for each of the observations: [n, size]."""

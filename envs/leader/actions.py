@@ -46,3 +46,14 @@ def handle_levels(actions: Any, kind: str, count: int) -> Array:
     elif (levels := np.ravel(actions).astype(float)).size == count and np.isfinite(levels).all():
         return levels.clip(-1.0, 1.0)
     raise InputError(f"The actions are {actions}: give each of {count} trains {_WANTED[kind]}.")
+
+
+def answered_levels(actions: Any, kind: str, count: int) -> Array:
+    """`handle_levels` of what a user's agent has returned, which may be anything."""
+    try:
+        return handle_levels(actions, kind, count)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The agent answered {actions!r:.60}: let it return only "
+            f"an action of {action_space(kind)}."
+        ) from None

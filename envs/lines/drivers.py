@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...physics import InputError, Leg
+from ...physics import Leg
 from ...physics.line import Array
 from ...planning.drivers.driver import Drive, Driver
-from ..leader.actions import action_space, handle_levels
+from ..leader.actions import answered_levels
 from ..leader.observations import Observation
 from ..leader.supervision import EXACT_S
 from .batch import DRAWN, LinesBatch
@@ -102,7 +102,7 @@ class LinesAgent:
         overruled, hurried = np.zeros(batch.worlds), np.zeros(batch.worlds, bool)
         while len(seen := batch.observations[moving := ~done]):
             actions = self.act(seen) if self.batched else [self.act(each) for each in seen]
-            asked[moving] = _levels(actions, self.settings.actions, len(seen))
+            asked[moving] = answered_levels(actions, self.settings.actions, len(seen))
             batch.drive(asked)
             overruled += moving * intervened
             hurried |= moving & (level > np.maximum(asked, 0)) & (slack < 1)
@@ -133,16 +133,6 @@ def agent_driver(
     """
     task = LinesTask([leg], settings or LinesSettings())  # Refuses a leg that does not suit them.
     return _OnLeg(LinesAgent(agent, task.settings, batched), leg)
-
-
-def _levels(actions: Any, kind: str, count: int) -> Array:
-    try:
-        return handle_levels(actions, kind, count)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"The agent answered {actions!r:.60}: let it return only "
-            f"an action of {action_space(kind)}."
-        ) from None
 
 
 def _next_offsets(offsets: Array, costs: Array, hurried: Array) -> Array:
