@@ -14,7 +14,7 @@ from vcts.scoring.rungs import RUNGS
 from .pages import DOCS, rewrite
 
 PAGE = DOCS / "benchmark.md"
-SHIPPED = {"lines": ["generalist"], "usual": ["drive"], "hard": ["drive"]}
+SHIPPED = {"lines": ["generalist"], "usual": ["drive"], "hard": ["drive"], "service": ["service"]}
 
 
 def table_of(rung: str) -> str:

@@ -102,6 +102,8 @@ def compare(
     for each in ours:
         if each.entry == against or (baselines and each.entry in rung.baselines):
             entries.setdefault(each.entry, [each])
+    if against in rung.baselines and against not in entries:  # None is published for validation.
+        entries[against] = [score(against, rung.name, split=split)]
     whole = next((each for each in ours if each.entry == rung.baselines[-1]), None)
     whole = whole or score(rung.baselines[-1], rung.name, split=split)
     tables = {name: _completed(rung, own, whole) for name, own in entries.items()}

@@ -4,8 +4,9 @@ from ..formats.typed import unknown
 from .drive import HARD, USUAL
 from .lines import LINES
 from .rung import Rung
+from .service import SERVICE
 
-RUNGS = {rung.name: rung for rung in (LINES, USUAL, HARD)}
+RUNGS = {rung.name: rung for rung in (LINES, USUAL, HARD, SERVICE)}
 SPLITS = ("test", "validation")
 
 

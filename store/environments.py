@@ -11,9 +11,12 @@ from gymnasium.spaces import Box, Discrete
 from ..envs import FollowerSettings, GapSettings, LeaderSettings, LeaderTask
 from ..envs.follower.observations import spaces as follower_spaces
 from ..envs.gap.observations import spaces as gap_spaces
+from ..envs.leader.actions import action_space
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.task import LinesTask
 from ..envs.traffic.drive.task import DriveTask
+from ..envs.traffic.service.observations import observation_space as service_space
+from ..envs.traffic.service.task import Driving
 from ..envs.traffic.settings import TrafficSettings
 from ..physics import InputError
 from .loader import StoredPolicy
@@ -28,12 +31,17 @@ class _Family(NamedTuple):
     spaces: Callable[[Any], tuple[Box, Any]]
 
 
+def _team(observations: Box, settings: Any) -> tuple[Box, Any]:
+    return observations, action_space(settings.actions)
+
+
 FAMILIES = {
     "train": _Family("vcts/Leader-v0", LeaderSettings, lambda x: LeaderTask(settings=x).spaces()),
     "train_lines": _Family("vcts/Lines-v0", LinesSettings, lambda x: LinesTask((), x).spaces()),
     "train_follower": _Family("vcts/Follower-v0", FollowerSettings, lambda _: follower_spaces()),
     "train_gap": _Family("vcts/GapFollower-v0", GapSettings, lambda _: gap_spaces()),
     "train_drive": _Family("vcts/Drive-v0", TrafficSettings, lambda x: DriveTask((), x).spaces()),
+    "train_service": _Family("traffic/service", Driving, lambda x: _team(service_space(), x)),
 }
 """By the workflow that trains in it."""
 ASSISTED = _Family("vcts/PsoMpcFollower-v0", FollowerSettings, lambda _: follower_spaces(extra=1))
@@ -56,13 +64,15 @@ class Interface:
     def meanings(self) -> dict[str, Any]:
         """The `inputs`, each with its indices, meaning and formula, and the `action`."""
         described = yaml.safe_load(_MEANINGS.read_text("utf-8"))[self.env_id]
+        rows = [*described["inputs"], *described.get("appended", ())]
         inputs, first = [], 0
-        for count, meaning, value in described["inputs"]:
+        for count, meaning, value in rows:
             if first < self.observation_space.shape[0]:  # Some settings show only the first ones.
                 indices = list(range(first, first := first + count))
                 inputs.append({"indices": indices, "meaning": meaning, "value": value})
         kind = "discrete" if isinstance(self.action_space, Discrete) else "continuous"
-        return {"inputs": inputs, "symbols": described["symbols"], "action": described[kind]}
+        action = described["correcting" if getattr(self.settings, "correcting", False) else kind]
+        return {"inputs": inputs, "symbols": described["symbols"], "action": action}
 
 
 def interface_for(env_id: str, settings: Any) -> Interface:

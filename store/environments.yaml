@@ -97,7 +97,7 @@ vcts/GapFollower-v0:
     0 returns to the constant gap. 1 to 6 let the gap grow at -3, -1, -0.3, 0, 0.3 and 1 m/s.
     7 coasts.
 
-vcts/Drive-v0:
+vcts/Drive-v0: &drive
   symbols: >-
     All are ratios of what the cab estimates, squashed to between -4 and 4.
     vcts.envs.traffic.observations names each and has its formula.
@@ -113,3 +113,17 @@ vcts/Drive-v0:
     - [10, "the plan's advice: price of time, six speeds, two costates, energy to go", ratio]
   discrete: *notches
   continuous: *level
+
+traffic/service:
+  <<: *drive
+  symbols: >-
+    All are ratios of what the cab knows, squashed to between -4 and 4. The plan's advice is zero.
+    vcts.envs.traffic.service.observations names each and has its formula.
+  appended:
+    - [4, "the unit ahead: room to it, the gap, its speed, and the end of the authority", ratio]
+    - [3, "the headways ahead and behind, and the queue of followers", ratio]
+    - [15, "the next platform: the rule's advice, lateness and its price, room, and speed", ratio]
+    - [6, "the supply: braking power to spare now, and on offer in 0, 4, 8, 16 and 24 s", ratio]
+  correcting: >-
+    A level from -1 to 1, or notch / 5 - 1. It adds up to 40% of the unit's speed to the speed that
+    the driver `rule` wants, which is not part of this file. At a platform it holds or releases.

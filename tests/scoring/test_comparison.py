@@ -29,7 +29,9 @@ def test_the_table_in_the_manual_is_that_of_the_committed_results(rung):
     assert not any(each.counts["omitted"] for each in comparison.standings)
 
 
-@pytest.mark.parametrize(("rung", "entry"), [("lines", "generalist"), ("lines", "hold_coast")])
+@pytest.mark.parametrize(
+    ("rung", "entry"), [("lines", "generalist"), ("lines", "hold_coast"), ("service", "rule")]
+)
 def test_the_committed_results_are_those_of_this_code(rung, entry):
     """`python -m benchmarks.rungs RUNG` scores them again."""
     now, then = score(entry, rung, first=2), ours(rung, entry)

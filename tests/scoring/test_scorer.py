@@ -36,6 +36,15 @@ def test_runs_that_stall_or_are_late_are_counted_and_forfeited():
         assert compare(result, baselines=False).standings[0].counts[flag] == 1
 
 
+def test_a_function_drives_every_unit_of_a_service():
+    rule, settings = score("rule", "service", first=1), {"correcting": True}
+    mine = score(lambda seen: 0 * seen[:, 0], "service", settings=settings, batched=True, first=1)
+    assert mine.scores == pytest.approx(rule.scores, rel=0.01)
+    assert compare(mine)["<lambda>"].difference.value > 400  # It has forfeited all the others.
+    with pytest.raises(InputError, match="only an action of"):
+        score(lambda _: None, "service", settings={}, first=1)
+
+
 def test_a_model_brings_its_settings_and_its_normalisation(tmp_path):
     task = LinesTask(settings=LinesSettings(actions="continuous"), split="validation")
     envs = VecNormalize(Sb3VecEnv(gymnasium.make_vec("vcts/Lines-v0", 2, task=task)))

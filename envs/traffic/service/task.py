@@ -72,6 +72,11 @@ class ServiceTask:
         return cls(training_services(networks, units))
 
 
+def failure_cost(price_kwh_per_s: Any) -> Any:
+    """The kWh that a failed run is charged for each arrival."""
+    return _FAILED_KWH + _FAILED_S * price_kwh_per_s
+
+
 class Episodes(ServiceWorlds):
     """Worlds for a task, each with its own price and the rule for that."""
 
@@ -111,7 +116,7 @@ class Episodes(ServiceWorlds):
     @property
     def charged(self) -> Array:
         """[world]: `costs`. A failed run costs 100 kWh and an hour for each arrival."""
-        return np.where(self.failed, _FAILED_KWH + _FAILED_S * self.operation["price"], self.costs)
+        return np.where(self.failed, failure_cost(self.operation["price"]), self.costs)
 
     def figures(self) -> dict[str, Any]:
         """Of each world's run so far. `cost`, `mean_late_s` and the kWh are for each arrival."""
