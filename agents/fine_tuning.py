@@ -42,22 +42,32 @@ class FineTuningSettings:
 
 
 class FineTuning(Search):
-    """A `Learner` that searches offsets to the `columns` of what `start` sees."""
+    """A `Learner` that searches offsets to the `columns` of what `start` sees.
+
+    With `sources`, an offset also grows with each of those inputs. The episodes then get a row of
+    offsets for 1, and one for each source: [pair, 2, row, input].
+    """
 
     def __init__(
         self, episodes: Episodes, start: Network, columns: Sequence[int],
-        settings: FineTuningSettings, total_steps: int, seed: int,
+        settings: FineTuningSettings, total_steps: int, seed: int, sources: Sequence[int] = (),
     ) -> None:  # fmt: skip
         self._start, self._spread = start, np.eye(start.layers[0][0].shape[1])[list(columns)]
 
-        def trial(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
-            return episodes(start, candidates @ self._spread, generator)
+        self._sources, rows = list(sources), (1 + len(sources),) * bool(sources)
 
-        sizes = np.zeros(len(columns)), np.ones(len(columns))
+        def trial(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
+            offsets = candidates.reshape(len(candidates), 2, *rows, -1) @ self._spread
+            return episodes(start, offsets, generator)
+
+        size = len(columns) * (1 + len(sources))
+        sizes = np.zeros(size), np.ones(size)
         super().__init__(trial, *sizes, settings.search(), total_steps, seed)
 
     def policy(self) -> Network:
-        """`start`, with the centre's offsets taken into its first bias."""
+        """`start`, with the centre's offsets taken into its first layer."""
         (weight, bias), *rest = self._start.layers
-        shifted = bias + weight @ (self.centre @ self._spread)
-        return replace(self._start, layers=((weight, shifted), *rest))
+        moved = weight @ (self.centre.reshape(-1, len(self._spread)) @ self._spread).T
+        weight = weight.copy()
+        weight[:, self._sources] += moved[:, 1:]
+        return replace(self._start, layers=((weight, bias + moved[:, 0]), *rest))

@@ -50,7 +50,7 @@ class Convoy:
         self.plan = plan = fitted_plan(plan, self.legs, settings)
         factories = factories_of(controller, leader, settings.trains)
         positions, speeds = starting_state(plan, self.legs, settings)
-        plant_seed, world_seed, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
+        plant_seed, _, task_seed = np.random.SeedSequence(settings.seed).spawn(3)
         reach = positions[-1] - 10.0, max(leg.line.end_m, plan.position_m[-1], positions[0]) + 10.0
         self.tasks = tasks_of(plan, self.legs, settings, reach, task_seed)
         self._drawn = [
@@ -64,7 +64,7 @@ class Convoy:
         parts = cycles_in(settings.cycle_s, _ROW_S)
         self._simulator = Simulator(kinds, settings, 1, settings.trains, True, integration, parts)
         self._tables = self._simulator.state.packed(), tuple(integration)
-        seed, order = int(world_seed.generate_state(1)[0]), [*map(kinds.index, self.legs)]
+        seed, order = world_seed(settings.seed), [*map(kinds.index, self.legs)]
         self._simulator.start_set(0, seed, order, positions, speeds, self._drawn)
         self._cabs["stop"] = [task.place_m for task in self.tasks]
         forces_n = self.force_n.tolist()
@@ -278,6 +278,11 @@ class Convoy:
         parked = fastest == 0 and all(onboard.parked for onboard in self._onboard)
         stuck = time_s - self._moved_s > _STANDSTILL_S
         return parked or stuck or time_s > plan.duration_s + _OVERTIME_S
+
+
+def world_seed(seed: int) -> int:
+    """The simulator's seed in a set of this seed, which draws its `conditions`."""
+    return int(np.random.SeedSequence(seed).spawn(2)[1].generate_state(1)[0])
 
 
 def run_convoy(

@@ -110,6 +110,13 @@ class Simulator:
         places = np.array([positions_m, speeds_mps, shares], dtype=float)
         _start_set(self.state, world, seed, np.array(kinds), places, bases)
 
+    def tables(self) -> dict[str, Records]:
+        """By name, the arrays that stepping changes: what a checkpoint holds."""
+        plant, radio, cabs, _ = self.state
+        onboard = {"cabs": cabs.trains, "commands": cabs.commands, "clocks": cabs.clocks}
+        air = {"reports": radio.reports, "arriving": radio.arriving, "receptions": radio.receptions}
+        return onboard | air | {"truth": plant.trains, "seeds": plant.seeds}
+
     def step(self) -> None:
         """Advance every world by one cycle."""
         _step_all(self.state.packed(), self.integration)

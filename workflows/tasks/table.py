@@ -115,6 +115,16 @@ TASKS = [
         paths=("service.gtfs", "service.trips", "network.tracks"),
     ),
     TaskKind(
+        "set",
+        "coupled_set:RECIPE",
+        ("set",),
+        train="set_config:SetTrainConfig",
+        evaluate="set_config:SetEvaluateConfig",
+        usage="""
+        train env=set [followers=2]   (each unit of a set drives itself)
+        evaluate env=set run=set [conditions=usual] [env.track=FILE env.train=FILE]""",
+    ),
+    TaskKind(
         "journey",
         "journey:RECIPE",
         ("journey",),

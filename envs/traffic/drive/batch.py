@@ -17,6 +17,7 @@ from ...lines.prices import draw_supplement, likely_price
 from ...shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..guide import begin, guides_for, lay_out, plan, set_units
 from ..observations import Observation
+from ..settings import TrafficWeights
 from .episode import DRIVE_INFO, LOG, DriveRules, DriveTrip, advance, pack, place
 from .events import Event, draw_event
 from .task import DriveTask
@@ -33,6 +34,19 @@ def generated_leg(seed: int, longest_m: float = math.inf) -> Leg:
     kind = list(RAILWAYS)[random.integers(len(RAILWAYS))]
     shortest, longest = (min(each, longest_m) for each in RAILWAYS[kind].leg_m)
     return Leg(invented_line(random, kind, (shortest, longest)), invented_train(random, kind))
+
+
+def prices_of(
+    weights: TrafficWeights, unit_kwh: float, scheduled_s: float, fastest_s: float
+) -> tuple[float, ...]:
+    """A trip's `Prices`. A late second must cost more than it saves on a tight running time."""
+    percent = unit_kwh / 100
+    saved = unit_kwh / fastest_s * likely_price(max(scheduled_s / fastest_s - 1, 0.02))
+    second = 100 * percent / max(scheduled_s, fastest_s)  # One per cent over the whole trip.
+    early = 0.2 * percent
+    late, comfort = early + 3 * saved, 0.05 * second * weights.comfort
+    time, stop = weights.time, 2 * percent * weights.stop
+    return late * time, early * time, stop, comfort, 0.05 * second * weights.protection
 
 
 class DriveBatch(Batch):
@@ -192,7 +206,7 @@ class DriveBatch(Batch):
         self.trips[world] = DriveTrip.table(
             leg=leg, seed=seed, scheduled_s=scheduled_s, event_m=event.at_m, unit_kwh=unit_kwh,
             repeats=0 if known else (repeats or _EPISODES_A_LEG) - 1, unit_s=fastest_s,
-            prices=self._prices(unit_kwh, scheduled_s, fastest_s),
+            prices=prices_of(task.settings.weights, unit_kwh, scheduled_s, fastest_s),
         )[0]  # fmt: skip
         if self._logs:
             self._logs[world] = []
@@ -204,16 +218,6 @@ class DriveBatch(Batch):
         place(pack(state, self.guides), world, seed, kind, *ends)
         prepare = begin if self._planned[world] == leg else lay_out
         return prepare(state.cabs, self.guides, world, 0)
-
-    def _prices(self, unit_kwh: float, scheduled_s: float, fastest_s: float) -> tuple[float, ...]:
-        """A late second must cost more than it saves, which is much on a tight running time."""
-        weights, percent = self.task.settings.weights, unit_kwh / 100
-        saved = unit_kwh / fastest_s * likely_price(max(scheduled_s / fastest_s - 1, 0.02))
-        second = 100 * percent / max(scheduled_s, fastest_s)  # One per cent over the whole trip.
-        early = 0.2 * percent
-        late, comfort = early + 3 * saved, 0.05 * second * weights.comfort
-        time, stop = weights.time, 2 * percent * weights.stop
-        return late * time, early * time, stop, comfort, 0.05 * second * weights.protection
 
     def _announce(self, world: int) -> float:
         """Tell the cab of its event. Returns what that does to the shaping."""

@@ -1,4 +1,4 @@
-"""The compiled episode of one train in each world. It is the judge, and so sees the truth."""
+"""The compiled episode of the trains in each world. It is the judge, and so sees the truth."""
 
 import math
 from typing import NamedTuple
@@ -11,10 +11,13 @@ from ....physics.jit import kernel, lean_kernel
 from ....physics.line import Array
 from ....physics.records import Record, Records
 from ....physics.track import section_index
-from ....simulation.cab import track_of
+from ....simulation.ato import holding_force
+from ....simulation.cab import Cab, Cabs, track_of
 from ....simulation.estimator import GAIN, POSITION, RESISTANCE, WIND, force_gain
+from ....simulation.integration import Integration
+from ....simulation.plant import TrueTrain
 from ....simulation.step import Worlds, clear, enter, step, unpacked
-from ..guide import Guides
+from ..guide import Guide, Guides
 from ..handle import set_handle
 from ..observations import Observation, observe
 from ..rewards import Prices, arrival_cost, cost_to_go, running_cost
@@ -53,7 +56,12 @@ class DriveTrip(Record):
     """Beyond the end of the movement authority."""
     standing_s: float
     cycles: int
-    """Those that the last decision ran."""
+    """Those that the last decision ran ..."""
+    overruled_s: float
+    """... and the time in them that protection overruled the ATO."""
+    last_m: float
+    """The position a cycle ago, like the speed."""
+    last_mps: float
     event_m: float
     """Where the event is announced, or infinity."""
     prices: Prices
@@ -85,9 +93,12 @@ Packed = tuple
 """`pack` makes it. Numba takes plain tuples many times faster than named ones."""
 
 
-def pack(worlds: Worlds, guides: Guides) -> Packed:
-    """The simulator's state and the guides, for the kernels below."""
-    return worlds.packed(), tuple(guides)
+def pack(worlds: Worlds, guides: Guides, sets: Integration | None = None) -> Packed:
+    """The simulator's state and the guides, for the kernels below.
+
+    With `sets`, protection integrates: it has a rule for each train of a world, kind by kind.
+    """
+    return worlds.packed(), tuple(guides), sets and tuple(sets)
 
 
 @kernel
@@ -107,67 +118,104 @@ def advance(
 ) -> Array:  # fmt: skip
     """Make one decision in the `chosen` worlds, or with no `levels` only observe them.
 
-    `levels`, `out` and the rewards that are returned have a row for every world. So has `log`,
-    [world, cycle, `LOG`], unless it is empty. Unless it is `observed`, a trip under way is not
-    shown and earns no shaping.
+    `trips`, `levels`, `out` and the rewards that are returned have a row for every train, world by
+    world. So has `log`, [row, cycle, `LOG`], unless it is empty. Unless it is `observed`, a trip
+    under way is not shown and earns no shaping.
     """
     worlds, guides, rules = unpacked(packed[0]), Guides(*packed[1]), DriveRules(*settings)
-    cabs, rewards = worlds.cabs, np.zeros(len(trips))
+    cabs, rewards, trains = worlds.cabs, np.zeros(len(trips)), worlds.cabs.trains.shape[1]
     for world in chosen:
-        trip, guide, cost = trips[world], guides.trains[world, 0], 0.0
         if len(levels):
-            cost = _decide(worlds, guides, rules, trip, world, levels[world], log)
-        if not (observed or trip.done):
-            rewards[world] = -100 * cost / trip.unit_kwh
-            continue
-        advice, speed = observe(cabs, guides, world, 0, rules.advice, out[world])
-        to_go = cost_to_go(trip.prices, advice, speed, trip.unit_kwh / guide.usual_energy)
-        if trip.done and not trip.arrived:
-            cost += max(to_go, 0.0)
-        to_go = to_go if rules.shaping and not trip.done else 0.0
-        rewards[world] = 100 * (trip.to_go_kwh - to_go - cost) / trip.unit_kwh
-        trip.to_go_kwh = to_go
+            _drive(worlds, packed[2], rules, trips, world, levels, log)
+        for train in range(trains):
+            row, guide, cost = world * trains + train, guides.trains[world, train], 0.0
+            trip = trips[row]
+            if len(levels) and not trip.cycles:  # It ended before the others of its world.
+                continue
+            if len(levels):
+                own, cab = worlds.plant.trains[world, train], cabs.trains[world, train]
+                cost = _charge(own, cab, guide, trip, levels[row])
+            if not (observed or trip.done):
+                rewards[row] = -100 * cost / trip.unit_kwh
+                continue
+            advice, speed = observe(cabs, guides, world, train, rules.advice, out[row])
+            to_go = cost_to_go(trip.prices, advice, speed, trip.unit_kwh / guide.usual_energy)
+            if trip.done and not trip.arrived:
+                cost += max(to_go, 0.0)
+            to_go = to_go if rules.shaping and not trip.done else 0.0
+            rewards[row] = 100 * (trip.to_go_kwh - to_go - cost) / trip.unit_kwh
+            trip.to_go_kwh = to_go
     return rewards
 
 
 @lean_kernel
-def _decide(
-    worlds: Worlds, guides: Guides, rules: DriveRules, trip: DriveTrip, world: int, level: float,
-    log: Array,
-) -> float:  # fmt: skip
-    """Returns the cost in kWh."""
-    cabs, guide = worlds.cabs, guides.trains[world, 0]
-    cab, own, cycle = cabs.trains[world, 0], worlds.plant.trains[world, 0], cabs.bounds[0].cycle
-    track, overruled_s, trip.cycles = track_of(cabs, cab.kind), 0.0, 0
-    while trip.cycles < rules.cycles and not trip.done:
-        position, speed = own.position, own.speed
-        if len(log):
-            row, mean = log[world, trip.cycles], cab.estimator.mean
-            row[0], row[1], row[2], row[4] = trip.time_s, position, speed, own.wind_mps + own.gust
-            row[5], row[6], row[7] = mean[POSITION], mean[GAIN], force_gain(cab, -1.0)
-            row[8], row[9], row[10] = 1 + mean[RESISTANCE], mean[WIND], cab.least_brake
-        set_handle(cabs, world, 0, level, rules.assisted_stop)
-        step(worlds, None, world)
-        if len(log):
-            log[world, trip.cycles, 3] = own.force
-        trip.cycles += 1
-        overruled_s += cycle * (cab.command < cab.asked)
-        limit = track[section_index(track, own.position)].limit
-        if cab.restriction_start <= own.position < cab.restriction_end:
-            limit = min(limit, cab.restriction_speed)
-        trip.overspeed_mps = max(trip.overspeed_mps, own.speed - limit)
-        trip.standing_s = trip.standing_s + cycle if own.speed == 0 else 0.0
-        trip.arrived = own.speed == 0 and own.position > max(cab.stop - ARRIVED_M, own.origin)
-        trip.time_s += 2 * (own.position - position) / speed if trip.arrived and speed else cycle
-        overdue = trip.time_s > 120 + 2 * max(trip.scheduled_s, trip.unit_s)
-        trip.done = trip.arrived or trip.standing_s >= STALLED_S or overdue
+def _drive(
+    worlds: Worlds, sets: tuple | None, rules: DriveRules, trips: Records, world: int,
+    levels: Array, log: Array,
+) -> None:  # fmt: skip
+    """The cycles of one decision, until the last trip of the world has ended."""
+    cabs, trains = worlds.cabs, worlds.cabs.trains.shape[1]
+    for cycle in range(rules.cycles):
+        under_way = False
+        for train in range(trains):
+            row, cab = world * trains + train, cabs.trains[world, train]
+            trip, own = trips[row], worlds.plant.trains[world, train]
+            if not cycle:
+                trip.cycles, trip.overruled_s = 0, 0.0
+            if trip.done:
+                cab.asked = holding_force(cabs, cab)
+                continue
+            trip.last_m, trip.last_mps, under_way = own.position, own.speed, True
+            if len(log):
+                line, mean = log[row, cycle], cab.estimator.mean
+                line[0], line[1], line[2] = trip.time_s, own.position, own.speed
+                line[4], line[5], line[6] = own.wind_mps + own.gust, mean[POSITION], mean[GAIN]
+                line[7], line[8] = force_gain(cab, -1.0), 1 + mean[RESISTANCE]
+                line[9], line[10] = mean[WIND], cab.least_brake
+            set_handle(cabs, world, train, levels[row], rules.assisted_stop)
+        if not under_way:
+            return
+        if sets is None:
+            step(worlds, None, world)
+        else:
+            first = cabs.trains[world, 0].kind * trains
+            step(
+                worlds, Integration(sets[0][first:], sets[1], sets[2], sets[3][first:], 0.0), world
+            )
+        for train in range(trains):
+            row, own = world * trains + train, worlds.plant.trains[world, train]
+            if not trips[row].done:
+                if len(log):
+                    log[row, cycle, 3] = own.force
+                _judge(cabs, cabs.trains[world, train], own, trips[row])
 
+
+@lean_kernel
+def _judge(cabs: Cabs, cab: Cab, own: TrueTrain, trip: DriveTrip) -> None:
+    """Take in one cycle."""
+    track, cycle, speed = track_of(cabs, cab.kind), cabs.bounds[0].cycle, trip.last_mps
+    trip.cycles += 1
+    trip.overruled_s += cycle * (cab.command < cab.asked)
+    limit = track[section_index(track, own.position)].limit
+    if cab.restriction_start <= own.position < cab.restriction_end:
+        limit = min(limit, cab.restriction_speed)
+    trip.overspeed_mps = max(trip.overspeed_mps, own.speed - limit)
+    trip.standing_s = trip.standing_s + cycle if own.speed == 0 else 0.0
+    trip.arrived = own.speed == 0 and own.position > max(cab.stop - ARRIVED_M, own.origin)
+    trip.time_s += 2 * (own.position - trip.last_m) / speed if trip.arrived and speed else cycle
+    overdue = trip.time_s > 120 + 2 * max(trip.scheduled_s, trip.unit_s)
+    trip.done = trip.arrived or trip.standing_s >= STALLED_S or overdue
+
+
+@lean_kernel
+def _charge(own: TrueTrain, cab: Cab, guide: Guide, trip: DriveTrip, level: float) -> float:
+    """The cost of a decision, in kWh."""
     trip.stop_error_m = own.position - cab.stop
     trip.overrun_m = max(own.position - cab.authority, 0.0)
     joules = own.energy if guide.net else own.work
     spent, move = joules - trip.objective_kwh * JOULES_PER_KWH, level - guide.handle
     trip.energy_kwh, trip.objective_kwh = own.work / JOULES_PER_KWH, joules / JOULES_PER_KWH
-    guide.handle, cost = level, running_cost(trip.prices, spent, move, overruled_s)
+    guide.handle, cost = level, running_cost(trip.prices, spent, move, trip.overruled_s)
     if trip.arrived:
         cost += arrival_cost(trip.prices, trip.time_s - trip.scheduled_s, trip.stop_error_m)
     elif trip.done:  # Giving up must not be cheaper than driving on.

@@ -1,0 +1,1 @@
+"""The task `set`: the units of a coupled set each drive themselves over a leg."""

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pettingzoo.test import parallel_api_test, parallel_seed_test
+
+from vcts.agents.fine_tuning import FineTuning, FineTuningSettings
+from vcts.agents.learner import Network
+from vcts.convoy import Convoy, timed_plan
+from vcts.envs import traffic
+from vcts.envs.traffic.drive.task import Instance
+from vcts.envs.traffic.sets.batch import AHEAD, NAMES
+from vcts.envs.traffic.sets.runs import PairedSets, run_sets
+from vcts.envs.traffic.sets.task import SetTask
+from vcts.envs.traffic.settings import TrafficSettings
+from vcts.formats import read_train
+from vcts.physics import Gradient, InputError, Leg, Limit, Line, Stop
+from vcts.simulation import CONDITIONS
+
+SLOPES = Gradient(0, 0.0), Gradient(200, 0.025), Gradient(600, -0.02)
+LEG = Leg(Line("hump", 1300, (Stop(0), Stop(1200)), (Limit(0, 20),), SLOPES), read_train("unit"))
+TASK = SetTask([LEG], TrafficSettings(actions="continuous", decision_s=2.0), times=(130.0,))
+
+
+def test_the_parallel_form_passes_pettingzoos_tests():
+    parallel_api_test(traffic.parallel_env("set", task=TASK), num_cycles=200)
+    parallel_seed_test(lambda: traffic.parallel_env("set", task=TASK), num_cycles=30)
+
+
+def test_a_follower_at_full_power_is_held_at_the_margin_and_pays_for_the_window():
+    task = replace(TASK, conditions=CONDITIONS["hard"])
+    worlds, info = traffic.batch_env("set", 4, task=task), {}
+    worlds.reset(seed=0)
+    levels, returns = np.tile([[0.15], [1.0], [1.0]], (4, 1, 1)), np.zeros((4, 3))
+    for _ in range(40):
+        observations, rewards, _, _, info = worlds.step(levels)
+        returns += rewards
+    assert 100 <= info["least_gap_m"].min() <= info["least_gap_m"][:, 1].max() < 150
+    assert not observations[:, 0, -len(AHEAD) :].any()
+    assert (observations[:, 1, NAMES.index("gap_low")] > 1).all()
+    assert worlds.state().shape == (4, 3 * len(NAMES))
+
+
+def test_each_unit_stops_at_its_own_place_as_the_same_true_train_as_in_a_convoy():
+    task = replace(TASK, conditions=CONDITIONS["usual"])
+    batch, _ = run_sets(lambda seen: np.ones((len(seen), 1)), task, [Instance(LEG, 130, 7)], True)
+    ends_m = [batch.trajectory(0, unit).position_m[-1] for unit in range(3)]
+    assert ends_m == pytest.approx([1200, 920, 640], abs=0.3)
+    planned = Convoy(LEG, timed_plan([0, 10], [0, 1]), "pid", task.convoy(7)).result()
+    masses = [own.train.mass_kg / LEG.train.mass_kg for own in planned.trains]
+    assert masses == pytest.approx(batch.simulator.truth["mass_factor"][0])
+    assert len(set(masses)) == 3
+
+
+def test_a_short_search_learns_to_pull_less():
+    """The network's level is one input, which starts by pulling far too hard."""
+    column = NAMES.index("advised")
+    start = Network(((np.eye(len(NAMES))[[column]], np.array([1.5])),), "relu")
+    sets, instances = PairedSets(TASK, 4), [Instance(LEG, 130)]
+
+    def episodes(network, *rest):
+        return sets.returns(lambda seen: network(seen).clip(0, 1), *rest)
+
+    def score(network):
+        return run_sets(lambda seen: network(seen).clip(0, 1), TASK, instances)[1][0]
+
+    settings, sources = FineTuningSettings(4, 0.3, 0.5, 0.2), list(map(NAMES.index, AHEAD))
+    search = FineTuning(episodes, start, [column], settings, 12_000, 0, sources)
+    search.advance(12_000)
+    assert score(search.policy()) > score(start) + 5
+
+
+def test_bad_keywords_are_named():
+    with pytest.raises(InputError, match="usual"):
+        traffic.batch_env("set", conditions="usal")
+    with pytest.raises(InputError, match="needs followers"):
+        traffic.batch_env("set", followers=0)
