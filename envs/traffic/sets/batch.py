@@ -24,7 +24,7 @@ from ..drive.batch import prices_of
 from ..drive.episode import DRIVE_INFO, LOG, OVERLAP_M, DriveRules, DriveTrip, advance, pack
 from ..guide import guides_for, lay_out, plan, set_units
 from ..observations import BOUND, Observation, squashed
-from ..rewards import JOULES_PER_KWH
+from ....physics.energy import JOULES_PER_KWH
 from ..settings import TrafficSettings
 from .task import SetTask
 
