@@ -60,6 +60,11 @@ class SetTrainConfig(_Set, BaseTrainConfig):  # pyright: ignore[reportIncompatib
     run: str = "drive"
     """The policy, of a lone train or of a set, that `agent=fine_tuning` goes on from."""
 
+    @staticmethod
+    def dependent_defaults(_: Any, chosen: Mapping[str, str | None]) -> dict[str, Any]:
+        """MAPPO sets the handle's level, and not a notch."""
+        return {"env": {"actions": "continuous"}} if chosen.get("agent") == "mappo" else {}
+
 
 @dataclass(frozen=True)
 class SetEvaluateConfig(_Set, BaseEvaluateConfig):  # pyright: ignore[reportIncompatibleVariableOverride]

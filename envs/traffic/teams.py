@@ -9,8 +9,9 @@ from ...formats.typed import unknown
 from ..shells.parallel import ParallelShell
 from ..shells.vector import VectorShell
 from .service import env as service
+from .sets import batch as sets
 
-TEAMS = {"service": service.make_batch}
+TEAMS = {"set": sets.make_batch, "service": service.make_batch}
 """Each task's function from a number of worlds and its own keywords to a `Batch`."""
 
 

@@ -102,7 +102,9 @@ def _score(
         alongside = Trajectory(own.time_s, *states)
         gaps.append((own.time_s, alongside.position_m - leg.train.length_m - own.position_m))
         found.append(collision(own, alongside, gaps[-1][1]))
-    best = [figures(leg, plan.of(unit).trajectory(leg)) for unit in range(len(runs))] if plan else []
+    best = (
+        [figures(leg, plan.of(unit).trajectory(leg)) for unit in range(len(runs))] if plan else []
+    )
     spent_kwh, least_kwh = (
         sum((x.net_kwh or 0.0) if net else x.energy_kwh for x in each) for each in (judged, best)
     )

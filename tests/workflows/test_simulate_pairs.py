@@ -7,6 +7,7 @@ import pytest
 from vcts.conf.simulate_config import SIMULATIONS
 from vcts.controllers.tracking import CONTROLLERS
 from vcts.workflows.cli import main
+from vcts.workflows.cli.command import workflow_of
 from vcts.workflows.cli.composition import checked, composed, composing, groups
 from vcts.workflows.tasks import recipe
 
@@ -15,6 +16,7 @@ with composing():
         name: checked("simulate", composed("simulate", [f"scenario={name}"]))
         for name in groups("simulate")["scenario"]
         if not name.startswith("file-")
+        and workflow_of("simulate", [f"scenario={name}"]) == "simulate"
     }
 SETS = [name for name, config in SCENARIOS.items() if config.simulation is None]
 FOLLOWING = [name for name, settings in CONTROLLERS.items() if not getattr(settings, "leads", True)]

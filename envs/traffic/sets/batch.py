@@ -9,6 +9,7 @@ from gymnasium.spaces import Box
 from ....convoy.loop import world_seed
 from ....formats.typed import typed, unknown
 from ....physics import InputError, Trajectory
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_count, require_positive
 from ....physics.jit import kernel
 from ....physics.line import Array
@@ -24,7 +25,6 @@ from ..drive.batch import prices_of
 from ..drive.episode import DRIVE_INFO, LOG, OVERLAP_M, DriveRules, DriveTrip, advance, pack
 from ..guide import guides_for, lay_out, plan, set_units
 from ..observations import BOUND, Observation, squashed
-from ....physics.energy import JOULES_PER_KWH
 from ..settings import TrafficSettings
 from .task import SetTask
 
@@ -209,7 +209,7 @@ def _nearness(spare: float, span: float) -> float:
 
 
 def make_batch(worlds: int, task: SetTask | None = None, **keys: Any) -> SetBatch:
-    """It takes a `task`, or its fields and those of `TrafficSettings` as values that survive JSON."""
+    """It takes a `task`, or its fields and those of `TrafficSettings`, as plain values."""
     if task and keys:
         raise InputError(f"There are both a task and {next(iter(keys))!r}: put that in the task.")
     if isinstance(name := keys.get("conditions"), str):

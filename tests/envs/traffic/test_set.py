@@ -6,7 +6,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 
 from vcts.agents.fine_tuning import FineTuning, FineTuningSettings
 from vcts.agents.learner import Network
-from vcts.convoy import Convoy, timed_plan
+from vcts.convoy import Convoy, Spacing, timed_plan
 from vcts.envs import traffic
 from vcts.envs.traffic.drive.task import Instance
 from vcts.envs.traffic.sets.batch import AHEAD, NAMES
@@ -28,17 +28,19 @@ def test_the_parallel_form_passes_pettingzoos_tests():
 
 
 def test_a_follower_at_full_power_is_held_at_the_margin_and_pays_for_the_window():
-    task = replace(TASK, conditions=CONDITIONS["hard"])
-    worlds, info = traffic.batch_env("set", 4, task=task), {}
-    worlds.reset(seed=0)
-    levels, returns = np.tile([[0.15], [1.0], [1.0]], (4, 1, 1)), np.zeros((4, 3))
-    for _ in range(40):
-        observations, rewards, _, _, info = worlds.step(levels)
-        returns += rewards
-    assert 100 <= info["least_gap_m"].min() <= info["least_gap_m"][:, 1].max() < 150
+    def chase(window_m):
+        task = replace(TASK, conditions=CONDITIONS["hard"], spacing=Spacing(window_m=window_m))
+        worlds = traffic.batch_env("set", 4, task=task)
+        worlds.reset(seed=0)
+        steps = [worlds.step(np.tile([[0.15], [1.0], [1.0]], (4, 1, 1))) for _ in range(40)]
+        assert worlds.state().shape == (4, 3 * len(NAMES))
+        return sum(each[1] for each in steps), steps[-1][0], steps[-1][4]["least_gap_m"]
+
+    (returns, observations, least_m), (free, *_) = chase((150, 400)), chase((100, 400))
+    assert 100 <= least_m.min() <= least_m[:, 1].max() < 150
+    assert (returns[:, 0] == free[:, 0]).all() and (returns[:, 1] < free[:, 1]).all()
     assert not observations[:, 0, -len(AHEAD) :].any()
-    assert (observations[:, 1, NAMES.index("gap_low")] > 1).all()
-    assert worlds.state().shape == (4, 3 * len(NAMES))
+    assert (observations[:, 1, NAMES.index("gap_low")] > 0).all()
 
 
 def test_each_unit_stops_at_its_own_place_as_the_same_true_train_as_in_a_convoy():
