@@ -13,8 +13,8 @@ def headlines() -> None:
 
 
 def text() -> str:
-    """A point for each headline."""
-    points = (f"- {each()}" for each in (_service, _hidden_train, _close_running))
+    """A point for each headline whose table has been measured."""
+    points = (f"- {x}" for x in (_service(), _hidden_train(), _close_running()) if x)
     return "\n".join(
         textwrap.fill(each, 120, subsequent_indent="  ", break_on_hyphens=False) for each in points
     )
@@ -35,11 +35,13 @@ def _service() -> str:
 
 
 def _hidden_train() -> str:
-    groups, trips = {}, ""
-    for row in published_rows(DOCS / "results" / "drive.md", "drivers"):
+    groups, trips, page = {}, "", DOCS / "results" / "drive.md"
+    for row in published_rows(page, "drivers") if page.exists() else ():
         trips = row["Trips (keepable)"].partition(" (")[0] or trips
         groups.setdefault(trips, {})[row["Driver"].strip("`")] = row
-    usual, hard = groups["test, `usual`"], groups["test, `hard`"]
+    usual, hard = (groups.get(f"test, `{x}`", {}) for x in ("usual", "hard"))
+    if not {"policy", "adaptive_mpc"} <= usual.keys() & hard.keys():
+        return ""
     mean, worst = "Mean excess (%)", "Worst (%)"
     policy, mpc = usual["policy"], usual["adaptive_mpc"]
     return (
@@ -57,9 +59,10 @@ def _close_running() -> str:
     stops = next(row for row in published_rows(page, "hidden") if row["Run"] == "Emergency stop")
     return (
         "**[Close running](docs/results/sets.md#close-running).** Two units that start and stop "
-        f"5 m apart cover {leg['Leg (m)']} m in {leg['Pair (s)']} s. One unit alone takes "
-        f"{leg['One unit (s)']} s. In {stops['Episodes']} emergency stops during a radio blackout, "
-        f"with brakes inside known bounds, the least gap was {stops['Least gap (m)']} m."
+        f"5 m apart cover {leg['Leg (m)']} m in {leg['Pair (s)']} s. One unit alone, with no "
+        f"reserve or limit on jerk, takes {leg['One unit (s)']} s. In {stops['Episodes']} "
+        "emergency stops in a radio blackout, with brakes inside known bounds, the least gap was "
+        f"{stops['Least gap (m)']} m."
     )
 
 

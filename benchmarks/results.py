@@ -22,6 +22,7 @@ from . import (
     set_studies,
 )
 from .gap_follower import gap_follower
+from .headlines import headlines
 from .studies import FOLDER, cpu_minutes
 
 PARTS = (
@@ -57,6 +58,7 @@ PARTS = (
     service_campaign.service_campaign,
     rungs.benchmark,
     animation.animation,
+    headlines,
 )
 
 if __name__ == "__main__":
