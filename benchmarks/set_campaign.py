@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -183,19 +184,26 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
     return record
 
 
+def ledger_of(series: str) -> Path:
+    return FOLDER / f"set_campaign_{series}.jsonl"
+
+
 def records_of(series: str) -> list[dict[str, Any]]:
-    """One for each seed. Those in the ledger are not run again."""
+    """One for each seed that has run."""
+    ledger = ledger_of(series)
+    return list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
+
+
+def complete(series: str) -> None:
+    """Run the seeds that are not in its ledger."""
     FOLDER.mkdir(parents=True, exist_ok=True)
-    ledger = FOLDER / f"set_campaign_{series}.jsonl"
-    records = list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
-    for seed in sorted(set(SERIES[series]) - {one["seed"] for one in records}):
+    for seed in sorted(set(SERIES[series]) - {one["seed"] for one in records_of(series)}):
         began, turn = time.process_time(), seed % _IN_TURN
         case = draw_close(seed) if series == "close" else draw(seed)
-        records.append({"seed": seed} | attempt(case, driven=turn == 0, led=turn == 1))
-        with ledger.open("a") as file:
-            print(json.dumps(records[-1]), file=file)
+        record = {"seed": seed} | attempt(case, driven=turn == 0, led=turn == 1)
+        with ledger_of(series).open("a") as file:
+            print(json.dumps(record), file=file)
         spend(time.process_time() - began)
-    return records
 
 
 def summary(records: list[dict[str, Any]], spacing: str) -> list[Any]:
@@ -211,20 +219,26 @@ def summary(records: list[dict[str, Any]], spacing: str) -> list[Any]:
     ]
 
 
+def report() -> bool:
+    """Publish the ledgers as far as they go. Returns whether they are without a fault."""
+    rows, faulty = [], []
+    for series, seeds in SERIES.items():
+        records = records_of(series)
+        name = f"{series}, {len(records)} of {len(seeds)}"
+        spacings = dict.fromkeys(one["spacing"] for one in records)
+        rows += [[name, spacing, *summary(records, spacing)] for spacing in spacings]
+        faulty += [f"{one['seed']} ({one['faults'][0]})" for one in records if one.get("faults")]
+    header = ["Seeds run", "Spacing", "Impassable", "Sound plans", "Planning (% of running time)"]
+    text = table([*header, "Latest (s)", "Stop (m)"], rows)
+    publish(PAGE, "campaign", f"{text}\n\nSeeds with a fault: {', '.join(faulty) or 'none'}.")
+    return not faulty
+
+
 def set_campaign(*chosen: str) -> bool:
-    """Run these series, or else all. A table is published once all of its series have run."""
-    records = {series: records_of(series) for series in chosen or SERIES}
-    for marker, own in {"campaign": ("first", "fresh"), "close-campaign": ("close",)}.items():
-        if set(own) <= set(records):
-            rows = [
-                [series, spacing, *summary(records[series], spacing)]
-                for series in own
-                for spacing in dict.fromkeys(one["spacing"] for one in records[series])
-            ]
-            header = ["Seeds", "Spacing", "Impassable", "Sound plans"]
-            header += ["Planning (% of running time)", "Latest (s)", "Stop (m)"]
-            publish(PAGE, marker, table(header, rows))
-    return not any(one.get("faults") for own in records.values() for one in own)
+    """Complete these series, or else all, and report."""
+    for series in chosen or SERIES:
+        complete(series)
+    return report()
 
 
 if __name__ == "__main__":

@@ -199,9 +199,8 @@ class CloseRule:
             train_set.members[follower].leg.train.model,
             self.grid.grounds[0, moments[0]],
         )
-        effort = (
-            rate + resistance.py_func(model, speed_mps, ground.view(np.recarray)) / model.inertia
-        )
+        drag_n = resistance.py_func(model, speed_mps, ground.view(np.recarray))  # pyright: ignore[reportFunctionMemberAccess]
+        effort = rate + drag_n / model.inertia
         # Protection goes by the higher of the force and its command, which is ahead of it.
         ahead_mps2 = train_set.max_jerk_mps3 * (train_set.cycle_s + train_set.lag_s)
         effort += np.minimum(ahead_mps2, speed_mps / _EASING_S).clip(max=1.0)
