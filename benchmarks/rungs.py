@@ -10,11 +10,13 @@ import sys
 from vcts.scoring import compare, published, score
 from vcts.scoring.results import PUBLISHED
 from vcts.scoring.rungs import RUNGS
+from vcts.store.loader import SHIPPED
 
 from .pages import DOCS, rewrite
 
 PAGE = DOCS / "benchmark.md"
-SHIPPED = {"lines": ["generalist"], "usual": ["drive"], "hard": ["drive"], "service": ["service"]}
+_POLICIES = {"lines": "generalist", "usual": "drive", "hard": "drive"}
+"""Where the shipped policy is not named after its rung."""
 
 
 def table_of(rung: str) -> str:
@@ -29,7 +31,8 @@ def tables() -> None:
 
 def rescore(rung: str, *entries: str) -> None:
     """Each entry is one that `score` takes, or NAME=ENTRY."""
-    for each in entries or (*RUNGS[rung].baselines, *SHIPPED.get(rung, ())):
+    shipped = {_POLICIES.get(rung, rung)} & set(SHIPPED)
+    for each in entries or (*RUNGS[rung].baselines, *shipped):
         name, _, entry = each.partition("=")
         score(entry or name, rung, name=name).save(PUBLISHED / rung / f"{name}.json")
 

@@ -102,7 +102,7 @@ def compare(
     for each in ours:
         if each.entry == against or (baselines and each.entry in rung.baselines):
             entries.setdefault(each.entry, [each])
-    if against in rung.baselines and against not in entries:  # None is published for validation.
+    if against and against in set(rung.baselines) - set(entries):  # As on the validation split.
         entries[against] = [score(against, rung.name, split=split)]
     whole = next((each for each in ours if each.entry == rung.baselines[-1]), None)
     whole = whole or score(rung.baselines[-1], rung.name, split=split)

@@ -5,8 +5,9 @@ from .drive import HARD, USUAL
 from .lines import LINES
 from .rung import Rung
 from .service import SERVICE
+from .sets import SET
 
-RUNGS = {rung.name: rung for rung in (LINES, USUAL, HARD, SERVICE)}
+RUNGS = {rung.name: rung for rung in (LINES, USUAL, HARD, SET, SERVICE)}
 SPLITS = ("test", "validation")
 
 

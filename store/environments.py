@@ -15,8 +15,10 @@ from ..envs.leader.actions import action_space
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.task import LinesTask
 from ..envs.traffic.drive.task import DriveTask
-from ..envs.traffic.service.observations import observation_space as service_space
+from ..envs.traffic.observations import BOUND
+from ..envs.traffic.service.observations import NAMES as SERVICE_NAMES
 from ..envs.traffic.service.task import Driving
+from ..envs.traffic.sets.batch import NAMES as SET_NAMES
 from ..envs.traffic.settings import TrafficSettings
 from ..physics import InputError
 from .loader import StoredPolicy
@@ -31,8 +33,8 @@ class _Family(NamedTuple):
     spaces: Callable[[Any], tuple[Box, Any]]
 
 
-def _team(observations: Box, settings: Any) -> tuple[Box, Any]:
-    return observations, action_space(settings.actions)
+def _team(inputs: tuple[str, ...], settings: Any) -> tuple[Box, Any]:
+    return Box(-BOUND, BOUND, (len(inputs),)), action_space(settings.actions)
 
 
 FAMILIES = {
@@ -41,7 +43,8 @@ FAMILIES = {
     "train_follower": _Family("vcts/Follower-v0", FollowerSettings, lambda _: follower_spaces()),
     "train_gap": _Family("vcts/GapFollower-v0", GapSettings, lambda _: gap_spaces()),
     "train_drive": _Family("vcts/Drive-v0", TrafficSettings, lambda x: DriveTask((), x).spaces()),
-    "train_service": _Family("traffic/service", Driving, lambda x: _team(service_space(), x)),
+    "train_set": _Family("traffic/set", TrafficSettings, lambda x: _team(SET_NAMES, x)),
+    "train_service": _Family("traffic/service", Driving, lambda x: _team(SERVICE_NAMES, x)),
 }
 """By the workflow that trains in it."""
 ASSISTED = _Family("vcts/PsoMpcFollower-v0", FollowerSettings, lambda _: follower_spaces(extra=1))

@@ -114,6 +114,13 @@ vcts/Drive-v0: &drive
   discrete: *notches
   continuous: *level
 
+traffic/set:
+  <<: *drive
+  appended:
+    - [1, "how near protection's advised speed is; this and the rest are zero for the leader", ratio]
+    - [2, how near the gap will be to the low and the high end of its window in 15 s, ratio]
+    - [2, those two times the closing speed, ratio]
+
 traffic/service:
   <<: *drive
   symbols: >-

@@ -87,7 +87,7 @@ class LinesAgent:
         return best[2]
 
     def _roll_out(
-        self, batch: LinesBatch, legs: Array, times_s: Array, prices: Array | float,
+        self, batch: LinesBatch, legs: np.ndarray, times_s: Array, prices: Array | float,
         bound_kwh: Array | float = np.inf,
     ) -> tuple[Array, Array]:  # fmt: skip
         """Drive every world to its stop. Returns the share of each one's decisions that was

@@ -13,7 +13,7 @@ TRAINING_ONLY = ("reward", "weights", "shaping", "descent_share")
 def stated_settings(agent: Any) -> Any:
     """The `settings` of a function or of a method's object, else those of its module's `TASK`."""
     task = getattr(agent, "__globals__", {}).get("TASK")
-    holders = (agent, getattr(agent, "__self__", None), task)
+    holders: tuple[Any, ...] = (agent, getattr(agent, "__self__", None), task)
     return next((x.settings for x in holders if hasattr(x, "settings")), None)
 
 

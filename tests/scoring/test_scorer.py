@@ -45,6 +45,15 @@ def test_a_function_drives_every_unit_of_a_service():
         score(lambda _: None, "service", settings={}, first=1)
 
 
+def test_a_set_that_stands_still_scores_as_one_that_runs_flat_out():
+    flat_out, idle = (
+        score("full_power", "set", first=1),
+        score(lambda _: 0, "set", settings={}, first=1),
+    )
+    assert (flat_out.figures["failed"], idle.figures["failed"]) == (0, 1)
+    assert idle.scores == flat_out.scores > 5
+
+
 def test_a_model_brings_its_settings_and_its_normalisation(tmp_path):
     task = LinesTask(settings=LinesSettings(actions="continuous"), split="validation")
     envs = VecNormalize(Sb3VecEnv(gymnasium.make_vec("vcts/Lines-v0", 2, task=task)))

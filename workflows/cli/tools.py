@@ -118,7 +118,8 @@ def _record(parser: argparse.ArgumentParser, words: Sequence[str]) -> None:
     from ..recording import record
 
     legs = LinesEnvConfig(track=flags.pop("track"), train=flags.pop("train")).read_legs()
-    data = record(**flags | {"settings": _mapping(flags["settings"])}, legs=legs)
+    settings = _mapping(flags.pop("settings"))
+    data = record(**flags, settings=settings, legs=legs)
     where = Path(data.storage.data_path).parent
     tell(f"Wrote {data.total_episodes} episodes with {data.total_steps} steps to {where}")
 
