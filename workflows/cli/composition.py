@@ -68,7 +68,7 @@ def _store_defaults(store: ConfigStore, workflow: str) -> None:
             store.store(option, node, key)
     if not (_CONF / f"{workflow}.yaml").exists():
         defaults = [{key: option} for key, option in chosen.items()]
-        store.store(workflow, {"defaults": [f"{workflow}_schema", *defaults, "_self_"]})
+        store.store(workflow, {"defaults": [f"{workflow}_schema", *defaults, _DEPENDENT, "_self_"]})
 
 
 def _default(field: Field[Any]) -> Any:
