@@ -119,7 +119,7 @@ def _score(
 
 
 def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
-    """A row for each driver and leg."""
+    """Write a row for each driver and leg."""
     skipped = "failures", "gaps"
     rows = [{x: y for x, y in vars(each).items() if x not in skipped} for each in scores]
     write_rows(
@@ -163,7 +163,7 @@ def set_section(scores: Sequence[SetScore], task: SetTask) -> Section:
     marks.append(
         Mark.at_least("Gap", task.safety.margin_m, "m", ((x.leg, x.least_gap_m) for x in own))
     )
-    blocks, headline = [summary_table(scores), *_against_the_plan(scores, timed)], []
+    blocks, headline = [summary_table(scores), *against_the_plan(scores, timed)], []
     if timed:
         mean, worst = (
             np.mean([x.excess_percent for x in timed]),
@@ -187,14 +187,15 @@ def set_section(scores: Sequence[SetScore], task: SetTask) -> Section:
     return Section("Units that drive themselves", blocks, marks, failure_lines(failed), headline)
 
 
-def _against_the_plan(scores: Sequence[SetScore], own: Sequence[SetScore]) -> list[str]:
+def against_the_plan(scores: Sequence[SetScore], own: Sequence[SetScore]) -> list[str]:
+    """A sentence on `own` against the planned sets among `scores`, if there are ten pairs."""
     planned = {(x.leg, x.scheduled_s): x.excess_percent for x in scores if x.driver == PLANNED}
     pairs = [
         (x.excess_percent, planned.get((x.leg, x.scheduled_s), math.nan))
         for x in own
         if x.driver != PLANNED
     ]
-    pairs = [pair for pair in pairs if math.isfinite(pair[1])]
+    pairs = [pair for pair in pairs if math.isfinite(sum(pair))]
     if len(pairs) < 10:
         return []
     more = paired(*np.transpose(pairs))
