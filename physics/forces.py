@@ -97,6 +97,7 @@ def loaded_traction(model: Model, body: Body | Model, speed: float, ground: Grou
 
 @lean_kernel
 def max_regenerative(model: Model, speed: float) -> float:
+    """The most that the electric brake gives: its rated force, or its power over the speed."""
     return min(model.regenerative, model.regenerative_power / max(speed, 1e-9))
 
 

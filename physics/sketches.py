@@ -88,6 +88,7 @@ class Stretch(Record):
 
 @lean_kernel
 def random_word(dice: Dice) -> np.uint64:
+    """The next 64 bits of SplitMix64. It advances the state."""
     dice[0] += np.uint64(0x9E3779B97F4A7C15)
     word = (dice[0] ^ (dice[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -96,6 +97,7 @@ def random_word(dice: Dice) -> np.uint64:
 
 @tight_kernel
 def uniform(dice: Dice, low: float, high: float) -> float:
+    """A draw from [low, high), with 53 random bits."""
     return low + (high - low) * (float(random_word(dice) >> np.uint64(11)) / 2**53)
 
 
@@ -111,6 +113,7 @@ def log_uniform(dice: Dice, low: float, high: float) -> float:
 
 @lean_kernel
 def chance(dice: Dice, share: float) -> bool:
+    """True with the probability `share`."""
     return uniform(dice, 0.0, 1.0) < share
 
 
@@ -122,6 +125,7 @@ def sketch_kind(dice: Dice) -> int:
 
 @tight_kernel
 def sketch_length(dice: Dice, kind: int) -> float:
+    """A leg's length in whole metres, log-uniform in the range of this kind of railway."""
     return np.rint(log_uniform(dice, *_RAILWAYS[kind].leg_m))
 
 

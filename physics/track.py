@@ -78,11 +78,13 @@ def grade_at(track: Track, position: float) -> float:
 
 @kernel
 def mean_grade(track: Track, start: float, end: float) -> float:
+    """The gradient, in m per m, averaged while the front moves from `start` to `end`, in m."""
     return mean_ground(track, start, end).grade
 
 
 @lean_kernel
 def ground_at(track: Track, position: float) -> Ground:
+    """The gradient, tunnel drag and supply that a train has with its front at `position`, in m."""
     section = track[section_index(track, position)]
     return Ground(section.grade, section.drag, section.powered)
 
@@ -126,6 +128,7 @@ def head_at(track: Track, position_m: Array) -> Array:
 
 @lean_kernel
 def section_index(track: Track, position: float) -> int:
+    """The last section that starts at or before `position`, in m, or else the first."""
     low, high = 0, len(track)
     while high - low > 1:
         middle = (low + high) // 2

@@ -191,6 +191,7 @@ def _relative(model: Model, own: State, ahead: State) -> float:
 
 @lean_kernel
 def barrier(case: Allowances, ahead_position: float) -> float:
+    """The furthest that a follower's front may come, in m, behind a front at `ahead_position`."""
     return ahead_position - case.ahead_length - case.margin - _STEPPING_M
 
 

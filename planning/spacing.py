@@ -127,6 +127,7 @@ class Spacing:
 
 @lean_kernel
 def wanted_gap(terms: GapTerms, speed: float, ahead: float) -> float:
+    """In m: a fixed gap, a time headway, and any excess of the own braking distance."""
     braking = terms.own_braking * speed * speed - terms.ahead_braking * ahead * ahead
     return terms.gap + terms.headway * speed + max(braking, 0.0)
 

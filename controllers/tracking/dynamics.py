@@ -42,6 +42,7 @@ def force_limits(
 def limits_at(
     models: Records, track: Track, easing: Easing, position: float, speed: float
 ) -> tuple[float, float]:
+    """The least and the most force to command, in N, at a position in m and a speed in m/s."""
     return force_limits(models[0], track, easing, position, speed, ground_at(track, position))
 
 
@@ -72,4 +73,5 @@ def rate_between(
 def moved(
     models: Records, track: Track, position: float, speed: float, force: float, duration: float
 ) -> tuple[float, float]:
+    """Position in m and speed in m/s after holding `force`, in N, for `duration` seconds."""
     return step_time(models[0], track, position, speed, force, duration)

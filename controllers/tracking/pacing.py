@@ -99,6 +99,7 @@ def _mark_phases(
 
 @lean_kernel
 def advance(outset: Outset, pace: Pace, factor: float, duration: float) -> Pace:
+    """The run `duration` seconds later. A speed `factor` of 0 drives as the plan does."""
     model, way, cycle = outset.model, outset.way, outset.cycle
     at, position, speed, effort, topped = pace
     point = way[min(int(at), len(way) - 1)]

@@ -79,6 +79,7 @@ class Replanner:
 
 @kernel
 def braking_mps2(models: Records) -> float:
+    """The full brake's deceleration at rest on level track, and at least 0.05 m/s²."""
     return max(max_brake(models[0], 0.0, LEVEL) / models[0].inertia, 0.05)
 
 

@@ -17,6 +17,7 @@ UNRECORDED = np.empty((2, 0))
 
 @kernel
 def start(tables: GapTables, trips: Records, index: int, observation: Features) -> None:
+    """Put the trip `index` at rest at its first stop, and fill `observation`."""
     trip, position = trips[index], tables.reference[0].position
     force = force_for(tables.models[0], 0.0, ground_at(tables.track, position), 0.0)
     _keep(tables, trip, GapState(0, position, 0.0, force, 0.0, True), observation)

@@ -44,6 +44,7 @@ def look_ahead(grades: Array, ceilings: Array) -> Array:
 
 @lean_kernel
 def observe(grid: DistanceGrid, train: Trip, out: Observation) -> None:
+    """Fill `out`, [observation_size], with a train's features. The first four are Eq. 4."""
     rules, model, stages = grid.rules, grid.model, grid.stages
     usual, usual_s = rules.usual_speed, rules.usual_time
     stage, speed, left_s = train.stage, train.speed_mps, train.scheduled_s - train.time_s

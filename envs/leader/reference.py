@@ -33,6 +33,7 @@ class Seconds(NamedTuple):
 
 @lean_kernel
 def remaining_time(grid: DistanceGrid, stage: int, speed: float) -> Seconds:
+    """The reference system's times from the start of `stage`, interpolated at `speed` in m/s."""
     at = min(speed / grid.stages[stage].top_speed, 1.0) * (SPEED_LEVELS - 1)
     low = min(int(at), SPEED_LEVELS - 2)
     below, above, share = grid.timings[stage, low], grid.timings[stage, low + 1], at - low

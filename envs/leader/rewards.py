@@ -17,6 +17,7 @@ _BONUS, _PENALTY = 50.0, -50.0
 
 @lean_kernel
 def mean_speed_needed(grid: DistanceGrid, train: Trip) -> float:
+    """The distance left over the time left, in m/s, and at most three times the usual speed."""
     distance = grid.cells[-1].edge - train.position_m
     needed = distance / max(train.scheduled_s - train.time_s, 1e-3)
     return min(needed, 3 * grid.rules.usual_speed)

@@ -118,6 +118,7 @@ def _lateness(grid: DistanceGrid, train: Trip, transition: Transition, coasting:
 
 @lean_kernel
 def drive_stage(grid: DistanceGrid, train: Trip, level: float, share: float) -> Transition:
+    """Drive the cells of the train's stage under the permitted speed. `train` is left as it is."""
     model, cells, stage = grid.model, grid.cells, train.stage
     speed, position, duration, traction, net = train.speed_mps, 0.0, 0.0, 0.0, 0.0
     stalled = protected = limited = False

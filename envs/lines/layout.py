@@ -95,6 +95,7 @@ class BatchState(NamedTuple):
 
 @pasted_kernel
 def grid_of(leg_table: LegTable, leg: int, memos: Records) -> DistanceGrid:
+    """One leg of the table, as views that the leader's kernels take."""
     rules = leg_table.legs[leg]
     stages = leg_table.stages[rules.first_stage : rules.first_stage + rules.stages]
     cells = leg_table.cells[rules.first_cell : rules.first_cell + rules.cells]
@@ -103,4 +104,5 @@ def grid_of(leg_table: LegTable, leg: int, memos: Records) -> DistanceGrid:
 
 @lean_kernel
 def stage_length(grid: DistanceGrid) -> float:
+    """The mean distance between two decisions, in m."""
     return (grid.cells[-1].edge - grid.cells[0].edge) / (len(grid.stages) - 1)

@@ -17,6 +17,7 @@ _PRICE_SPREAD = 5.0
 
 @kernel
 def draw_supplement(random_state: Dice) -> float:
+    """A running time supplement, as a share of the fastest run. One in five is above the usual."""
     least, usual, most = SUPPLEMENTS
     if chance(random_state, 0.2):
         return log_uniform(random_state, usual, most)
@@ -25,6 +26,7 @@ def draw_supplement(random_state: Dice) -> float:
 
 @lean_kernel
 def draw_price(random_state: Dice, supplement: float) -> float:
+    """A price of time, log-uniform around the `likely_price` of this supplement."""
     return likely_price(supplement) * log_uniform(random_state, 1 / _PRICE_SPREAD, _PRICE_SPREAD)
 
 

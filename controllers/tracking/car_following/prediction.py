@@ -126,6 +126,7 @@ def predict(
 
 @kernel
 def cost(problem: Problem, theta: Array, choices: Choices) -> float:
+    """J of Eq. 19 over the whole horizon, with the model `choices[step]` in each step."""
     return predict(problem, theta, choices, np.inf, None)
 
 
