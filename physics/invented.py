@@ -10,20 +10,20 @@ from numpy.random import Generator
 
 from .errors import InputError, require_choice
 from .forces import GRAVITY, Model
-from .leg import Leg
-from .line import CrossSection, Curve, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
-from .sketches import (
+from .generation import (
     BORES_M2,
     RAILWAYS,
-    Dice,
+    RandomState,
     Range,
     Stretch,
+    generate_descent,
+    generate_kind,
+    generate_line,
+    generate_train,
     log_uniform,
-    sketch_descent,
-    sketch_kind,
-    sketch_line,
-    sketch_train,
 )
+from .leg import Leg
+from .line import CrossSection, Curve, Gradient, Limit, Line, NeutralSection, Stop, Tunnel
 from .train import Train
 
 __all__ = ["RAILWAYS", "invented_leg", "invented_line", "invented_train"]
@@ -42,10 +42,10 @@ def invented_leg(
 
     A `descent` falls nearly all the way.
     """
-    dice = _dice(seed)
-    drawn = _KINDS[sketch_kind(dice)]
+    state = _random_state(seed)
+    drawn = _KINDS[generate_kind(state)]
     while True:
-        leg = Leg(_line(dice, kind or drawn, leg_m, 1, descent), _train(dice, kind or drawn))
+        leg = Leg(_line(state, kind or drawn, leg_m, 1, descent), _train(state, kind or drawn))
         try:
             leg.require_feasible(leg.fastest_s)
         except InputError:  # It stalls, or its brakes cannot hold it.
@@ -55,17 +55,17 @@ def invented_leg(
 
 def invented_train(seed: int | Generator, kind: str) -> Train:
     """Every one has efficiencies, so it suits both objectives."""
-    return _train(_dice(seed), kind)
+    return _train(_random_state(seed), kind)
 
 
 def invented_line(
     seed: int | Generator, kind: str, leg_m: Range | None = None, legs: int = 1
 ) -> Line:
     """Hills, limits, curves, tunnels and neutral sections. A weak train may stall on it."""
-    return _line(_dice(seed), kind, leg_m, legs)
+    return _line(_random_state(seed), kind, leg_m, legs)
 
 
-def _dice(seed: int | Generator) -> Dice:
+def _random_state(seed: int | Generator) -> RandomState:
     return np.array([seed.integers(2**63) if isinstance(seed, Generator) else seed], np.uint64)
 
 
@@ -74,9 +74,9 @@ def _place(kind: str) -> int:
     return _KINDS.index(kind)
 
 
-def _train(dice: Dice, kind: str) -> Train:
+def _train(state: RandomState, kind: str) -> Train:
     models = Model.table()
-    body, model = sketch_train(dice, _place(kind), models, 0), models[0]
+    body, model = generate_train(state, _place(kind), models, 0), models[0]
 
     def given(field: str) -> Any:
         return None if math.isinf(model[field]) else float(model[field])
@@ -100,15 +100,17 @@ def _train(dice: Dice, kind: str) -> Train:
     )
 
 
-def _line(dice: Dice, kind: str, leg_m: Range | None, legs: int, descent: bool = False) -> Line:
+def _line(
+    state: RandomState, kind: str, leg_m: Range | None, legs: int, descent: bool = False
+) -> Line:
     place = _place(kind)
     shortest, longest = map(float, leg_m or RAILWAYS[kind].leg_m)
-    stops = np.cumsum([0.0, *(round(log_uniform(dice, shortest, longest)) for _ in range(legs))])
-    end_m, state, stretches = float(stops[-1]), dice[0], Stretch.table(1024)
-    while not (count := sketch_line(dice, place, stops, stretches)):
-        dice[0], stretches = state, Stretch.table(4 * len(stretches))
+    stops = np.cumsum([0.0, *(round(log_uniform(state, shortest, longest)) for _ in range(legs))])
+    end_m, before, stretches = float(stops[-1]), state[0], Stretch.table(1024)
+    while not (count := generate_line(state, place, stops, stretches)):
+        state[0], stretches = before, Stretch.table(4 * len(stretches))
     if descent:
-        sketch_descent(dice, place, stretches[:count])
+        generate_descent(state, place, stretches[:count])
 
     def runs(*fields: str) -> Iterator[tuple[Any, ...]]:
         """The start, the end and the values of each run of stretches that agree in `fields`."""

@@ -12,7 +12,7 @@ from ...physics.line import Array
 from ...physics.motion import step_time
 from ...physics.records import Records
 from .adaptive_model import AdaptiveModel, corrected
-from .force_search import ForceProblem, Stage, ramp_response, search, tabulate
+from .force_search import ForceProblem, ForceStep, ramp_response, search, tabulate
 from .guidance import Guidance
 from .interface import Command, Controller, Diagnostics, Observation, Task
 from .neighbours import neighbour_motion
@@ -126,7 +126,7 @@ class AdaptiveDmpc:
             if seen.behind is not None:
                 behind = neighbour_motion(task, seen, span, ahead=False)
                 behind_weight = settings.behind_weight
-        stages, track = Stage.table(settings.horizon), task.leg.track
+        stages, track = ForceStep.table(settings.horizon), task.leg.track
         tabulate(stages, target, rear, behind, track, terms, train.length_m, task.cycle_s, cycles)
         numbers = (
             seen.position_m, seen.speed_mps,

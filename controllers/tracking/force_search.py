@@ -34,7 +34,7 @@ _GAP_TOLERANCE_M = 0.5  # The wanted gap is also the least: a train at its place
 _OVERSPEED_S = 10.0  # 1 m/s over the limit costs as much as this many metres inside the least gap.
 
 
-class Stage(GroundRecord):
+class ForceStep(GroundRecord):
     """One step. Ground, means, `gain` and `bow` hold over all of it, the rest at its end."""
 
     place: float

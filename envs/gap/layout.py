@@ -52,7 +52,7 @@ class GapRules(Record):
     """What the reward charges for each second behind the reference, until it is made up."""
 
 
-class Reference(Record):
+class ReferenceCycle(Record):
     """One cycle at the constant gap."""
 
     position: float

@@ -12,7 +12,7 @@ from ...physics.line import Array
 from ...physics.motion import force_for, step_on
 from ...physics.records import Records
 from ...physics.track import Track, mean_ground
-from .layout import CLOSING_MPS, SPANS, GapRules, GapState, GapTables, Reference
+from .layout import CLOSING_MPS, SPANS, GapRules, GapState, GapTables, ReferenceCycle
 
 _BRAKE, _TRACTION = 0, 1
 _INSIDE_M = 2.0  # A follower steers this far clear of the window's ends and of the safe distance.
@@ -56,7 +56,7 @@ def drive(
 
 
 @lean_kernel
-def _is_beside(rules: GapRules, row: Reference, state: GapState) -> bool:
+def _is_beside(rules: GapRules, row: ReferenceCycle, state: GapState) -> bool:
     return (
         abs(row.position - state.position) < _JOINED_M
         and abs(row.speed - state.speed) < _JOINED_MPS
@@ -111,7 +111,7 @@ def _next(
 
 
 @lean_kernel
-def _approach_mps(rules: GapRules, row: Reference, distance: float, side: int) -> float:
+def _approach_mps(rules: GapRules, row: ReferenceCycle, distance: float, side: int) -> float:
     """The highest speed relative to the reference that can be shed within a distance.
 
     It knows when the reference will need all of its brake or traction, and leave none to spare.
@@ -142,7 +142,7 @@ def _highest_rate(tables: GapTables, rules: GapRules, state: GapState) -> float:
 
 
 @lean_kernel
-def safe_speed(row: Reference, offset: float) -> float:
+def safe_speed(row: ReferenceCycle, offset: float) -> float:
     """The highest speed at which the safety layer leaves a follower with this offset alone."""
     offsets, high = row.safe_offset, len(CLOSING_MPS) - 1
     while high > 1 and offsets[high - 1] > offset:

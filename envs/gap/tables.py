@@ -13,7 +13,7 @@ from ...physics.track import Track, ground_at
 from ...planning.sets import TrainSet
 from ...planning.sets.clearance import spare_m
 from ...simulation.envelope import speed_allowance_mps, speed_ceiling
-from .layout import CLOSING_MPS, SPANS, GapRules, GapTables, Reference
+from .layout import CLOSING_MPS, SPANS, GapRules, GapTables, ReferenceCycle
 from .settings import GapSettings
 from .steering import spending_j
 
@@ -61,7 +61,7 @@ def lay_out(
         price_w=price_w,
     )
     gained = np.append(0.0, force_n[:-1]) * cycle_s / inertia_kg
-    reference = Reference.table(
+    reference = ReferenceCycle.table(
         len(force_n),
         position=own.position_m,
         speed=own.speed_mps,

@@ -11,7 +11,7 @@ from ..shells.batch import Batch, Flags, Options, Pixels, Worlds, columns
 from ..shells.checkpoints import first_version
 from .actions import handle_levels
 from .episode import cell_levels, start, step_all
-from .layout import INFO, DistanceGrid, Trip
+from .layout import INFO, DistanceGrid, LeaderTrip
 from .task import LeaderTask
 
 FIRST_TRIP = (
@@ -19,7 +19,7 @@ FIRST_TRIP = (
     "energy_kwh objective_kwh intervened band_low_mps band_high_mps stage:i8 acceleration "
     "departing:? slack coast_lateness potential done:? level share cost"
 )
-"""The fields of `Trip` in a checkpoint without a version."""
+"""The fields of `LeaderTrip` in a checkpoint without a version."""
 
 
 class LeaderBatch(Batch):
@@ -31,7 +31,7 @@ class LeaderBatch(Batch):
         super().__init__(worlds, *task.spaces())
         self.task = task
         self.packed = tuple(task.course)  # A kernel takes it twice as fast without names.
-        self.trains = Trip.table(worlds)
+        self.trains = LeaderTrip.table(worlds)
         self.handles = np.zeros((worlds, len(task.course.stages), 2))
 
     def start(self, worlds: Worlds, options: Options) -> None:
@@ -78,7 +78,7 @@ class LeaderBatch(Batch):
         return first_version(state | {"begun": bool(state["generators"])}, layouts)
 
 
-def trajectory_of(leg: Leg, grid: DistanceGrid, train: Trip, handles: Array) -> Trajectory:
+def trajectory_of(leg: Leg, grid: DistanceGrid, train: LeaderTrip, handles: Array) -> Trajectory:
     """Drives the trip again, so that its steps need record only their `handles`: [stage, 2]."""
     edges, grades, ceiling = (grid.cells[key].copy() for key in ("edge", "grade", "ceiling"))
     count = int(np.searchsorted(edges, train.position_m - 1e-9))

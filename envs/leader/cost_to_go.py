@@ -10,7 +10,7 @@ import numpy as np
 from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.records import Records
-from .layout import NOTCHES, CostToGo, DistanceGrid, Trip
+from .layout import NOTCHES, CostToGo, DistanceGrid, LeaderTrip
 from .reference import CREEP_MPS
 from .supervision import drive_stage
 
@@ -24,7 +24,7 @@ def tabulate(grid: DistanceGrid) -> CostToGo:
     rules = grid.rules
     # Without regeneration nothing is gained by braking before protection does.
     levels = np.array([level for level in NOTCHES if rules.net or level >= 0])
-    outcomes = _outcomes(grid, Trip.table(), levels)
+    outcomes = _outcomes(grid, LeaderTrip.table(), levels)
     unit = rules.usual_energy / rules.usual_time
     wide = unit * np.geomspace(*_WIDEST, _PRICES)
     usual = wide[np.argmax(_solve(outcomes, wide)[0, 0] - wide * rules.usual_time)]

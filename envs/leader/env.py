@@ -12,10 +12,10 @@ from ..shells.vector import VectorShell
 from .actions import handle_level
 from .batch import LeaderBatch
 from .episode import step
-from .layout import INFO, Trip
+from .layout import INFO, LeaderTrip
 from .task import LeaderTask
 
-_info, _done = Trip.reader(*INFO), Trip.reader("done")
+_info, _done = LeaderTrip.reader(*INFO), LeaderTrip.reader("done")
 
 
 class LeaderEnv(SingleShell[LeaderBatch]):

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.records import Records
-from .layout import DistanceGrid, Trip
+from .layout import DistanceGrid, LeaderTrip
 from .observations import Observation, observe
 from .reference import consult
 from .rewards import energy_potential, mean_speed_needed, score
 from .supervision import Transition, cell_level, supervise
 
-_AT_REST = Trip.table()
+_AT_REST = LeaderTrip.table()
 
 Packed = tuple[Any, ...]
 """A `DistanceGrid` as Python hands it over, with or without its names."""
@@ -54,7 +55,7 @@ def step(
 
 @lean_kernel
 def advance(
-    grid: DistanceGrid, train: Trip, asked: float, transition: Transition, handles: Array
+    grid: DistanceGrid, train: LeaderTrip, asked: float, transition: Transition, handles: Array
 ) -> float:
     """Move the train to the end of its transition. Returns the change in its acceleration."""
     train.cost = max(train.cost, transition.limited)
@@ -65,8 +66,8 @@ def advance(
     handles[train.stage, 0], handles[train.stage, 1] = transition.level, transition.share
     train.stage += not transition.stalled
     train.time_s += transition.duration
-    train.energy_kwh += transition.traction_j / 3.6e6
-    train.objective_kwh += transition.objective_j / 3.6e6
+    train.energy_kwh += transition.traction_j / JOULES_PER_KWH
+    train.objective_kwh += transition.objective_j / JOULES_PER_KWH
     train.position_m, train.speed_mps = transition.position, transition.speed
     train.acceleration, train.level, train.share = acceleration, transition.level, transition.share
     train.intervened = transition.protected or transition.level != asked or transition.share < 1

@@ -96,7 +96,7 @@ class DistanceGrid(NamedTuple):
     """The leader's `CostToGo`, without its names."""
 
 
-class Trip(Record):
+class LeaderTrip(Record):
     """One train's state. Checkpoints hold its fields by name."""
 
     reward_stop: float
@@ -124,7 +124,7 @@ class Trip(Record):
     cost: float
 
 
-_FIELDS: Any = Trip.layout.names
+_FIELDS: Any = LeaderTrip.layout.names
 REWARD_TERMS = tuple(name for name in _FIELDS if name.startswith("reward_"))
 _REPORTED = {*_FIELDS[: _FIELDS.index("stage")], *REWARD_TERMS, "cost"}
 INFO = tuple(name for name in _FIELDS if name in _REPORTED)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...physics.forces import available_traction
 from ...physics.jit import lean_kernel
 from ...physics.line import Array
-from .layout import LOWEST_TRACTION, DistanceGrid, Stage, Trip
+from .layout import LOWEST_TRACTION, DistanceGrid, LeaderTrip, Stage
 from .reference import remaining_time
 from .rewards import mean_speed_needed
 
@@ -43,7 +43,7 @@ def look_ahead(grades: Array, ceilings: Array) -> Array:
 
 
 @lean_kernel
-def observe(grid: DistanceGrid, train: Trip, out: Observation) -> None:
+def observe(grid: DistanceGrid, train: LeaderTrip, out: Observation) -> None:
     """Fill `out`, [observation_size], with a train's features. The first four are Eq. 4."""
     rules, model, stages = grid.rules, grid.model, grid.stages
     usual, usual_s = rules.usual_speed, rules.usual_time

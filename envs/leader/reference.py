@@ -11,7 +11,7 @@ from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
 from ...physics.records import Records
-from .layout import DistanceGrid, Trip
+from .layout import DistanceGrid, LeaderTrip
 
 SPEED_LEVELS = 512
 NEVER_S = 1e6
@@ -118,7 +118,7 @@ def coasting_speed(grid: DistanceGrid, stage: int, left_s: float) -> float:
 
 
 @lean_kernel
-def consult(grid: DistanceGrid, train: Trip) -> None:
+def consult(grid: DistanceGrid, train: LeaderTrip) -> None:
     """Note the train's slack (Eq. 13), its lateness if it coasts, and its speed band (Eq. 14)."""
     stage, speed, left = train.stage, train.speed_mps, train.scheduled_s - train.time_s
     onward = remaining_time(grid, stage, speed)

@@ -7,7 +7,7 @@ the dense form, time is in seconds off the timetable and stop in thousandths of 
 from ...physics.forces import LEVEL, resistance
 from ...physics.jit import lean_kernel
 from .cost_to_go import energy_to_go
-from .layout import DistanceGrid, Trip
+from .layout import DistanceGrid, LeaderTrip
 from .reference import coasting_speed
 
 # The paper's tolerances, and our values for the constants that it leaves open.
@@ -16,7 +16,7 @@ _BONUS, _PENALTY = 50.0, -50.0
 
 
 @lean_kernel
-def mean_speed_needed(grid: DistanceGrid, train: Trip) -> float:
+def mean_speed_needed(grid: DistanceGrid, train: LeaderTrip) -> float:
     """The distance left over the time left, in m/s, and at most three times the usual speed."""
     distance = grid.cells[-1].edge - train.position_m
     needed = distance / max(train.scheduled_s - train.time_s, 1e-3)
@@ -24,7 +24,7 @@ def mean_speed_needed(grid: DistanceGrid, train: Trip) -> float:
 
 
 @lean_kernel
-def energy_potential(grid: DistanceGrid, train: Trip) -> float:
+def energy_potential(grid: DistanceGrid, train: LeaderTrip) -> float:
     """A rough guess of the energy still to be spent: the cheaper of cruising at the mean speed
     still needed, and of leaping to the speed from which coasting arrives on time.
 
@@ -44,7 +44,9 @@ def energy_potential(grid: DistanceGrid, train: Trip) -> float:
 
 
 @lean_kernel
-def score(grid: DistanceGrid, train: Trip, spent_j: float, jolt: float, potential: float) -> float:
+def score(
+    grid: DistanceGrid, train: LeaderTrip, spent_j: float, jolt: float, potential: float
+) -> float:
     """Note each term of the stage that the train has just driven, and return their sum.
 
     `potential` shapes the dense form, and is one such as `energy_potential`.

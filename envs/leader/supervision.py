@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...physics.forces import electrical_force
 from ...physics.jit import lean_kernel
 from ...physics.motion import midway_speed, step_distance
-from .layout import LOWEST_TRACTION, DistanceGrid, Trip
+from .layout import LOWEST_TRACTION, DistanceGrid, LeaderTrip
 from .reference import NEVER_S, time_to_stop
 
 EXACT_S = 0.02
@@ -34,7 +34,7 @@ class Transition(NamedTuple):
 
 
 @lean_kernel
-def supervise(grid: DistanceGrid, train: Trip, level: float) -> Transition:
+def supervise(grid: DistanceGrid, train: LeaderTrip, level: float) -> Transition:
     """Drive the train's next stage as nearly at `level` as its supervision allows."""
     asked, timed = level, grid.rules.timed
     if not grid.rules.guarded:
@@ -71,7 +71,7 @@ def cell_level(grid: DistanceGrid, stage: int, cell: int, level: float, share: f
 
 
 @lean_kernel
-def _hurry(grid: DistanceGrid, train: Trip, low: float) -> Transition:
+def _hurry(grid: DistanceGrid, train: LeaderTrip, low: float) -> Transition:
     """The minimum-time guard: the lowest level from which the arrival can still be reached."""
     high, best = 1.0, drive_stage(grid, train, 1.0, 1.0)
     for _ in range(_BISECTIONS):
@@ -87,7 +87,7 @@ def _hurry(grid: DistanceGrid, train: Trip, low: float) -> Transition:
 
 
 @lean_kernel
-def _hold_back(grid: DistanceGrid, train: Trip, level: float) -> Transition:
+def _hold_back(grid: DistanceGrid, train: LeaderTrip, level: float) -> Transition:
     """Cut traction at the point from which coasting arrives on time; without traction, brake."""
     low, high = (0.0, 1.0) if level > 0 else (-1.0, 0.0)
     best = drive_stage(grid, train, level, 1.0)
@@ -108,7 +108,9 @@ def _hold_back(grid: DistanceGrid, train: Trip, level: float) -> Transition:
 
 
 @lean_kernel
-def _lateness(grid: DistanceGrid, train: Trip, transition: Transition, coasting: bool) -> float:
+def _lateness(
+    grid: DistanceGrid, train: LeaderTrip, transition: Transition, coasting: bool
+) -> float:
     if transition.stalled:
         return NEVER_S
     allowed_s = train.scheduled_s - train.time_s - transition.duration + 2 * EXACT_S
@@ -117,7 +119,7 @@ def _lateness(grid: DistanceGrid, train: Trip, transition: Transition, coasting:
 
 
 @lean_kernel
-def drive_stage(grid: DistanceGrid, train: Trip, level: float, share: float) -> Transition:
+def drive_stage(grid: DistanceGrid, train: LeaderTrip, level: float, share: float) -> Transition:
     """Drive the cells of the train's stage under the permitted speed. `train` is left as it is."""
     model, cells, stage = grid.model, grid.cells, train.stage
     speed, position, duration, traction, net = train.speed_mps, 0.0, 0.0, 0.0, 0.0

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ...physics import InputError, Leg, Trajectory
 from ...physics.errors import require_count, require_positive
+from ...physics.generation import Stretch, random_word
 from ...physics.invented import invented_leg
 from ...physics.line import Array
-from ...physics.sketches import Stretch, random_word
 from ...physics.track import TrackSection
 from ..leader.actions import handle_levels
 from ..leader.batch import FIRST_TRIP, trajectory_of

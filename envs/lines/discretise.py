@@ -6,21 +6,21 @@ import numpy as np
 
 from ...physics.braking import braking_curve, braking_distance, entry_speed
 from ...physics.forces import LEVEL, Model, max_brake, resistance
+from ...physics.generation import (
+    RandomState,
+    chance,
+    generate_descent,
+    generate_kind,
+    generate_length,
+    generate_line,
+    generate_track,
+    generate_train,
+    random_word,
+)
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import step_distance
 from ...physics.records import Records
-from ...physics.sketches import (
-    Dice,
-    chance,
-    random_word,
-    sketch_descent,
-    sketch_kind,
-    sketch_length,
-    sketch_line,
-    sketch_track,
-    sketch_train,
-)
 from ...physics.track import Track, mean_ground, section_index
 from ..leader.layout import DistanceGrid
 from .layout import LegTable, grid_of, stage_length
@@ -52,7 +52,7 @@ def stage_count(track: Track, start: float, end: float, step_m: float) -> int:
 
 @kernel
 def generate(
-    leg_table: LegTable, leg: int, random_state: Dice, stretches: Records, track: Track
+    leg_table: LegTable, leg: int, random_state: RandomState, stretches: Records, track: Track
 ) -> None:
     """Fill a row with a new `invented_leg`, whose seed it notes. The last two are scratch."""
     rules = leg_table.legs[leg]
@@ -61,13 +61,13 @@ def generate(
     while True:
         seed = np.int64(random_word(random_state) >> np.uint64(2)) + FIRST_TRAINING_SEED
         own = np.array([seed], np.uint64)
-        kind = sketch_kind(own)
-        stops = np.array([0.0, sketch_length(own, kind)])
-        count = sketch_line(own, kind, stops, stretches)
+        kind = generate_kind(own)
+        stops = np.array([0.0, generate_length(own, kind)])
+        count = generate_line(own, kind, stops, stretches)
         if count and rules.descent:
-            sketch_descent(own, kind, stretches[:count])
-        sections = sketch_track(
-            stretches[:count], sketch_train(own, kind, leg_table.models, leg), track
+            generate_descent(own, kind, stretches[:count])
+        sections = generate_track(
+            stretches[:count], generate_train(own, kind, leg_table.models, leg), track
         )
         if count and lay_out(leg_table, leg, track[:sections], 0.0, stops[1]) > _SAFE_MPS:
             rules.seed = seed

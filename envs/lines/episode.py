@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...physics.generation import uniform
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.records import Records
-from ...physics.sketches import uniform
 from ..leader.episode import advance
 from ..leader.layout import LOWEST_TRACTION, DistanceGrid
 from ..leader.observations import Observation
@@ -30,7 +30,7 @@ _AT_REST = LinesTrip.table()
 def start_all(legs: Packed, own: Packed, scratch: Packed, orders: Array, out: Observation) -> None:
     """Start a train for each row of `orders`: its index, leg, timetable and price.
 
-    What is NaN is drawn. With `scratch` rows to sketch in, a leg that is drawn is a new one.
+    What is NaN is drawn. With `scratch` rows to generate in, a leg that is drawn is a new one.
     """
     leg_table, state = LegTable(*legs), BatchState(*own)
     for order in orders:

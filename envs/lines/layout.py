@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
+from ...physics.generation import RandomState
 from ...physics.jit import lean_kernel, pasted_kernel
 from ...physics.line import Array
 from ...physics.records import Record, Records
-from ...physics.sketches import Dice
 from ...physics.track import GroundRecord
-from ..leader.layout import INFO, DistanceGrid, Rules, Trip
+from ..leader.layout import INFO, DistanceGrid, LeaderTrip, Rules
 
 
-class Waypoint(GroundRecord):
+class DecisionPoint(GroundRecord):
     """A decision point or the stop, and the mean ground of the stage that starts at it."""
 
     free_squared: float
@@ -60,7 +60,7 @@ class Steady(Record):
     """What a joule less of kinetic energy would cost it."""
 
 
-class LinesTrip(Trip):
+class LinesTrip(LeaderTrip):
     """`price` is in usual energies for the time of the fastest run, and `watts_per_kg` is the same
     at the wheel. With a timetable they hold a guess at the price that would keep it."""
 
@@ -87,7 +87,7 @@ class BatchState(NamedTuple):
     """What each train has of its own, row by row."""
 
     trains: Records
-    random_state: Dice
+    random_state: RandomState
     memos: Records
     steadies: Records
     handles: Array

@@ -3,10 +3,10 @@
 import math
 
 from ...physics.forces import resistance, resistance_slope
+from ...physics.generation import RandomState, chance, log_uniform, uniform
 from ...physics.jit import kernel, lean_kernel
 from ...physics.motion import midway_speed
 from ...physics.records import Records
-from ...physics.sketches import Dice, chance, log_uniform, uniform
 from ..leader.layout import DistanceGrid
 from .layout import stage_length
 
@@ -16,7 +16,7 @@ _PRICE_SPREAD = 5.0
 
 
 @kernel
-def draw_supplement(random_state: Dice) -> float:
+def draw_supplement(random_state: RandomState) -> float:
     """A running time supplement, as a share of the fastest run. One in five is above the usual."""
     least, usual, most = SUPPLEMENTS
     if chance(random_state, 0.2):
@@ -25,7 +25,7 @@ def draw_supplement(random_state: Dice) -> float:
 
 
 @lean_kernel
-def draw_price(random_state: Dice, supplement: float) -> float:
+def draw_price(random_state: RandomState, supplement: float) -> float:
     """A price of time, log-uniform around the `likely_price` of this supplement."""
     return likely_price(supplement) * log_uniform(random_state, 1 / _PRICE_SPREAD, _PRICE_SPREAD)
 

@@ -12,13 +12,13 @@ from gymnasium.spaces import Box
 from ...physics import InputError, Leg
 from ...physics.errors import require_choice
 from ...physics.forces import Model
-from ...physics.sketches import RAILWAYS
+from ...physics.generation import RAILWAYS
 from ..leader.actions import action_space
 from ..leader.grid import require_few_stages, rule_columns
 from ..leader.layout import Cell
 from ..leader.observations import BOUND
 from .discretise import BRAKING_CELLS, EXTRA_CELLS, LEAST_STAGES, LONG_STAGE_M, lay_out, stage_count
-from .layout import LegRules, LegTable, Waypoint
+from .layout import DecisionPoint, LegRules, LegTable
 from .observations import SIZE
 from .settings import LinesSettings
 from .splits import SPLITS, frozen_split
@@ -116,5 +116,8 @@ class LinesTask:
         if settings.priced:
             rules["guarded"] = rules["timed"] = False
         return LegTable(
-            Model.table(len(stages)), rules, Cell.table(sum(cells)), Waypoint.table(sum(stages))
+            Model.table(len(stages)),
+            rules,
+            Cell.table(sum(cells)),
+            DecisionPoint.table(sum(stages)),
         )

@@ -3,16 +3,16 @@ import pytest
 
 from vcts.physics import Leg
 from vcts.physics.forces import Model
+from vcts.physics.generation import (
+    Stretch,
+    generate_length,
+    generate_line,
+    generate_track,
+    generate_train,
+    random_word,
+)
 from vcts.physics.invented import RAILWAYS, invented_leg, invented_line, invented_train
 from vcts.physics.line import section_at
-from vcts.physics.sketches import (
-    Stretch,
-    random_word,
-    sketch_length,
-    sketch_line,
-    sketch_track,
-    sketch_train,
-)
 from vcts.physics.track import TrackSection, head_at
 
 
@@ -33,35 +33,35 @@ def test_a_line_has_as_many_legs_as_asked_for():
     assert [stop.position_m for stop in line.stops] == list(range(0, 8000, 1000))
 
 
-def test_the_dice_are_splitmix64():
-    dice = np.array([1234567], np.uint64)  # The answers of Vigna's reference implementation.
-    assert [random_word(dice), random_word(dice)] == [6457827717110365317, 3203168211198807973]
+def test_the_random_state_is_splitmix64():
+    state = np.array([1234567], np.uint64)  # The answers of Vigna's reference implementation.
+    assert [random_word(state), random_word(state)] == [6457827717110365317, 3203168211198807973]
 
 
 @pytest.mark.parametrize("place", range(len(RAILWAYS)))
-def test_a_sketched_model_is_that_of_its_train(place):
+def test_a_generated_model_is_that_of_its_train(place):
     for seed in range(25):
-        sketched, built = Model.table(), invented_train(seed, list(RAILWAYS)[place]).packed
-        sketch_train(np.array([seed], np.uint64), place, sketched, 0)
+        generated, built = Model.table(), invented_train(seed, list(RAILWAYS)[place]).packed
+        generate_train(np.array([seed], np.uint64), place, generated, 0)
         for field in Model.layout.names:
-            hint = f"sketch_train, invented._train and Train.packed must agree on {field}"
-            np.testing.assert_allclose(sketched[field], built[field], 1e-12, err_msg=hint)
+            hint = f"generate_train, invented._train and Train.packed must agree on {field}"
+            np.testing.assert_allclose(generated[field], built[field], 1e-12, err_msg=hint)
 
 
 @pytest.mark.parametrize("place", range(len(RAILWAYS)))
-def test_a_sketched_track_is_the_one_built_from_its_line(place):
+def test_a_generated_track_is_the_one_built_from_its_line(place):
     kind = list(RAILWAYS)[place]
     stretches, track, models = Stretch.table(2000), TrackSection.table(4000), Model.table()
     for seed in range(25):
         line, train = invented_line(seed, kind), invented_train(seed, kind)
-        body = sketch_train(np.array([seed], np.uint64), place, models, 0)
-        dice = np.array([seed], np.uint64)
-        count = sketch_line(dice, place, np.array([0, sketch_length(dice, place)]), stretches)
-        sketched = track[: sketch_track(stretches[:count], body, track)]
+        body = generate_train(np.array([seed], np.uint64), place, models, 0)
+        state = np.array([seed], np.uint64)
+        count = generate_line(state, place, np.array([0, generate_length(state, place)]), stretches)
+        generated = track[: generate_track(stretches[:count], body, track)]
         built = Leg(line, train).track
-        at = np.union1d(sketched["start"], built["start"])
+        at = np.union1d(generated["start"], built["start"])
         at = at[at < line.end_m]
-        ours, theirs = (each[section_at(each["start"], at)] for each in (sketched, built))
+        ours, theirs = (each[section_at(each["start"], at)] for each in (generated, built))
         for field in ("limit", "grade", "drag", "powered"):
             np.testing.assert_allclose(ours[field], theirs[field], atol=1e-12)
-        np.testing.assert_allclose(head_at(sketched, at), head_at(built, at), atol=1e-9)
+        np.testing.assert_allclose(head_at(generated, at), head_at(built, at), atol=1e-9)

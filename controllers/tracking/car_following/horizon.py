@@ -19,8 +19,8 @@ from ..interface import Command, Observation, Task
 from ..mpc import MAX_HORIZON
 from ..neighbours import neighbour_motion
 from .models import calibrated
-from .outlook import add_limits, add_train_ahead, stopping_curve
-from .prediction import Choices, FusionWeights, Outlook, Problem, forecast
+from .prediction import Choices, FusionWeights, Preview, Problem, forecast
+from .preview import add_limits, add_train_ahead, stopping_curve
 
 
 @dataclass(frozen=True)
@@ -87,22 +87,22 @@ class Horizon:
         if task.revisions and task.place_m != self._stopping[0, -1]:
             self._stopping = stopping_curve(task, self._settings.brake_share)
         motion = neighbour_motion(task, seen, self._settings.horizon * self.cycles)
-        outlook = Outlook.table(self._settings.horizon + 1)
-        add_train_ahead(outlook, models, motion, self._length_m, task.cycle_s, self.cycles)
+        preview = Preview.table(self._settings.horizon + 1)
+        add_train_ahead(preview, models, motion, self._length_m, task.cycle_s, self.cycles)
         add_limits(
-            outlook, models, task.leg.track, task.ceiling, self._stopping, task.easing,
+            preview, models, task.leg.track, task.ceiling, self._stopping, task.easing,
             self._step_s, seen.position_m, speed, seen.permitted_mps,
             seen.max_force_n, seen.gain, self._settings.brake_share, seen.disturbance_n,
         )  # fmt: skip
         felt_n = seen.gain * seen.command_n + seen.disturbance_n
         control = _control(models, task.leg.track, seen.position_m, speed, felt_n)
-        return Problem(*self._lasting, outlook, seen.position_m, speed, control, self._change_mps2)
+        return Problem(*self._lasting, preview, seen.position_m, speed, control, self._change_mps2)
 
     def parameters(self, problem: Problem) -> Array:
         """θ1 to θ7, as given or calibrated."""
         if self._given is not None:
             return self._given
-        terms, speed = problem.wanted, problem.outlook["speed"].item(0)
+        terms, speed = problem.wanted, problem.preview["speed"].item(0)
         own = max(speed, problem.speed_mps)
         return calibrated(
             min(speed, problem.speed_mps), problem.length_m + wanted_gap(terms, speed, speed),

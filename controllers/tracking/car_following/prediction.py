@@ -29,7 +29,7 @@ _BREACH_WEIGHT = 1e4  # On each squared metre inside the safe spacing.
 _NEAR_M, _CREEP_MPS = 1.0, 0.5
 
 
-class Outlook(Record):
+class Preview(Record):
     """The train ahead at the start of a step, and the follower's own limits in that step."""
 
     rear: float
@@ -68,7 +68,7 @@ class Problem(NamedTuple):
     """From one step to the next."""
     resistance_share: float
     """How much of the running resistance is added to a model's answer."""
-    outlook: Records
+    preview: Records
     position_m: float
     speed_mps: float
     control_mps2: float
@@ -78,7 +78,7 @@ class Problem(NamedTuple):
     @property
     def steps(self) -> int:
         """The prediction horizon, in steps of `step_s`."""
-        return len(self.outlook) - 1
+        return len(self.preview) - 1
 
 
 @lean_kernel
@@ -86,7 +86,7 @@ def predict(
     problem: Problem, theta: Array, choices: Choices, bound: float, trace: Array | None
 ) -> float:
     """J of Eq. 19. Once the sum passes `bound`, it is returned unfinished."""
-    model, ahead = problem.models[0], problem.outlook
+    model, ahead = problem.models[0], problem.preview
     step_s, weights = problem.step_s, problem.weights
     position, speed, control = problem.position_m, problem.speed_mps, problem.control_mps2
     gap = wanted_gap(problem.wanted, speed, ahead[0].speed)

@@ -19,13 +19,13 @@ _STOPPING_SHARE = 0.97  # More of the brake than a plan uses, with some left to 
 
 @kernel
 def add_train_ahead(
-    outlook: Records, models: Records, motion: Array, length: float, cycle: float, cycles: int
+    preview: Records, models: Records, motion: Array, length: float, cycle: float, cycles: int
 ) -> None:
     """In steps of `cycles`, from that train's position and speed in each cycle."""
-    for step, row in enumerate(outlook):
+    for step, row in enumerate(preview):
         now = step * cycles
         row.rear, row.speed = motion[0, now] - length, motion[1, now]
-        if step < len(outlook) - 1:
+        if step < len(preview) - 1:
             span = cycles if step else 1  # The answer for step 0 is applied for one cycle only.
             rate = (motion[1, now + span] - row.speed) / (span * cycle)
             row.control = rate - acceleration(models[0], row.speed, LEVEL, 0.0)
@@ -33,7 +33,7 @@ def add_train_ahead(
 
 @kernel
 def add_limits(
-    outlook: Records, models: Records, track: Array, ceiling: Array, stopping: Array,
+    preview: Records, models: Records, track: Array, ceiling: Array, stopping: Array,
     easing: Easing, step_s: float, position: float, speed: float, permitted: float,
     most: float, gain: float, brake_share: float, disturbance: float,
 ) -> None:  # fmt: skip
@@ -42,20 +42,20 @@ def add_limits(
     They are exact for the first step, and spare each of a search's predictions the line's tables.
     """
     model, share = models[0], traction_share(models, track, easing, position, speed, most)
-    for step in range(len(outlook) - 1):
-        ground, change = ground_at(track, position), outlook[step + 1].speed - outlook[step].speed
+    for step in range(len(preview) - 1):
+        ground, change = ground_at(track, position), preview[step + 1].speed - preview[step].speed
         least, most = force_limits(model, track, easing, position, speed, ground)
         brake, traction = (
             disturbance + gain * brake_share * least,
             disturbance + gain * share * most,
         )
-        outlook[step].least = acceleration(model, speed, ground, brake)
-        outlook[step].most = acceleration(model, speed, ground, traction)
+        preview[step].least = acceleration(model, speed, ground, brake)
+        preview[step].most = acceleration(model, speed, ground, traction)
         permitted += change
         onward = position + max(speed + change / 2, speed / 2) * step_s
         allowed = min(_speed_at(ceiling, position), _speed_at(ceiling, onward))
         allowed = min(allowed, _speed_at(stopping, onward))
-        outlook[step].highest = min(allowed, permitted)
+        preview[step].highest = min(allowed, permitted)
         after = max(min(speed + change, allowed), 0.0)
         position, speed = position + (speed + after) / 2 * step_s, after
 
