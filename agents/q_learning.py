@@ -38,6 +38,7 @@ class QLearning:
         self._returns = EpisodeReturns(envs.num_envs)
 
     def advance(self, until_step: int) -> None:
+        """Act, store and update until `steps` reaches `until_step`, or the end of the training."""
         agent, settings = self.agent, self.agent.settings
         while self.steps < min(until_step, self.total_steps):
             progress = self.steps / self.total_steps
@@ -60,9 +61,11 @@ class QLearning:
                 agent.learn(due, progress)
 
     def policy(self) -> Network:
+        """The running average of the Q-network's weights, in NumPy."""
         return self.agent.averaged.plain()
 
     def metrics(self) -> dict[str, float]:
+        """Losses, exploration and the returns since the last call, by TensorBoard tag."""
         agent = self.agent
         metrics = {f"loss/{name}": value for name, value in agent.losses.items()}
         metrics["train/epsilon"] = agent.exploration.epsilon(self.steps / self.total_steps)
@@ -87,6 +90,7 @@ class QLearning:
         }
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from a `state_dict`: within the same episodes, if it holds them."""
         envs: Any = self.envs
         self.agent.load_state_dict(state["agent"])
         self.steps = state["steps"]

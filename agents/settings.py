@@ -169,9 +169,9 @@ class ImitationSettings:
     optimizer: Literal["adam", "soap"] = "soap"
     """As for the Q-agents."""
     lesson_steps: int = 100_000
-    """The most decisions in one lesson."""
+    """The most decisions in one DAgger batch."""
     epochs: int = 2
-    """Passes over each lesson."""
+    """Passes over each DAgger batch."""
     batch_size: int = 1024
     """Decisions in one gradient step."""
     worst_regret: float = 2.0

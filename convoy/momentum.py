@@ -45,7 +45,9 @@ class Momentum:
         share *= conditions.traction_factor[0] * np.divide(*conditions.mass_factor)
         spread = disturbance.resistance_spread + max(conditions.resistance_factor[1] - 1, 0.0)
         exit_mps = _EXIT_MPS + _EXIT_PER_SPREAD_MPS * spread
-        speeds = _floor(worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps)
+        speeds = _least_speeds(
+            worst, edges, grounds, max(share, 0.1), disturbance.push_mps2, exit_mps
+        )
         self._least = np.array([edges, np.minimum(speeds, ceiling)])
 
     def least_force_n(self, seen: Observation) -> float:
@@ -69,7 +71,7 @@ class Momentum:
 
 
 @kernel
-def _floor(
+def _least_speeds(
     model: Model, edges: Array, grounds: Records, share: float, push: float, least: float
 ) -> Array:
     """Backwards from the end of each section, and on to where traction makes that speed."""

@@ -106,3 +106,14 @@ def test_nothing_needs_unix_or_a_utf8_locale():
                 assert not re.fullmatch(
                     r"os\.(fork|getuid|killpg)|signal\.SIG(?!INT|TERM|_)\w+", name
                 )
+
+
+def test_every_public_function_has_a_docstring():
+    bare = [
+        f"{path.relative_to(ROOT)}:{node.name}"
+        for path, (module, *_) in SOURCES.items()
+        for node in module.body
+        if isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
+        if not ast.get_docstring(node) and "overload" not in map(ast.unparse, node.decorator_list)
+    ]
+    assert bare == []
