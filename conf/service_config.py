@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from ..formats.typed import unknown
 from ..physics import InputError
+from ..physics.errors import require_positive
 from ..planning.headway import HeadwaySettings, Signalling
 from ..simulation import Conditions, Truth
 from ..simulation.disturbance import Disturbance
@@ -46,6 +47,10 @@ class OperationConfig(TrafficConfig):
     """For the knock-on delay, a further run holds one unit this long. 0 leaves that run out."""
     capacity: bool = True
     """Whether to measure the capacity too."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("service.held_s", self.held_s, or_zero=True)
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,7 @@ class ServiceConfig:
 
     def settings(self, signalling: Signalling) -> ServiceSettings:
         """Under one signalling. Each has the name of its key here, or in `service` or `spacing`."""
-        given = vars(self.service) | vars(self.spacing) | vars(self) | {"signalling": signalling}
+        given = vars(self.service) | vars(self.spacing) | vars(self)
+        given["signalling"] = signalling
         known = (each.name for each in fields(ServiceSettings))
         return ServiceSettings(**{name: given[name] for name in known if name in given})

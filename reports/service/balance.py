@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import Leg, Trajectory
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.line import Array, section_at
 from ...physics.track import head_at
 from ...simulation.service import ServiceRun, ServiceSettings
-
-_J_PER_KWH = 3.6e6
 
 
 class Imbalance(NamedTuple):
@@ -64,7 +63,7 @@ def _mean_speed(own: Trajectory) -> Array:
 
 
 def _excess(total_kwh: float, accounted_j: float) -> float:
-    return float(100 * (total_kwh - accounted_j / _J_PER_KWH) / total_kwh) if total_kwh else 0.0
+    return float(100 * (total_kwh - accounted_j / JOULES_PER_KWH) / total_kwh) if total_kwh else 0.0
 
 
 def _is_calm(settings: ServiceSettings) -> bool:

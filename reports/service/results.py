@@ -84,6 +84,20 @@ class ServiceResult:
         totals["punctual_percent"] = 100 * np.mean(np.concatenate(self.late_s) <= PUNCTUAL_S)
         return {name: None if self.run.failure else _known(x) for name, x in totals.items()}
 
+    def units_after(self, unit: int, call: int) -> list[int]:
+        """The units that came to the place of one unit's call after it, in that order."""
+        network, trips, _ = self.service
+        at_m, since_s = self.run.stops_m[unit][call], self.run.arrivals_s[unit][call]
+        came = sorted(
+            (own.time_s[np.searchsorted(own.position_m, at_m + offset_m - 1)], other)
+            for other, (trip, own) in enumerate(zip(trips, self.run.trajectories, strict=True))
+            for start_m, end_m, offset_m in network.shared(trips[unit].route, trip.route)
+            if start_m - 1 <= at_m <= end_m + 1
+            and own.position_m[0] - 1 <= at_m + offset_m
+            and at_m + offset_m - 1 <= own.position_m[-1]
+        )
+        return [other for time_s, other in came if time_s > since_s and other != unit]
+
     @property
     def failure(self) -> str | None:
         """A sentence about what ended the run early, if anything did."""
@@ -112,7 +126,7 @@ class KnockOn(NamedTuple):
     station: str
     held_s: float
     added_s: Array
-    """For that unit and each after it, the most by which it then arrives later at any call."""
+    """For that unit and each that follows it there, the most delay added at any call."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +148,7 @@ def write_study(out: Path, study: Study) -> None:
     for result in study.results:
         (network, trips, _), run = result.service, result.run
         key = {"signalling": result.signalling, "driver": result.driver, "seed": result.seed}
-        runs.append(key | _summary(result))
+        runs.append({**key, **_summary(result)})
         for unit, (trip, own) in enumerate(zip(trips, run.trajectories, strict=True)):
             route, named = network.routes[trip.route], f"{result.signalling} {result.driver} {unit}"
             file = folder.write(own, named) if len(own.time_s) else None

@@ -73,8 +73,8 @@ def _knock_on(result: ServiceResult, driver: str | Policy, held_s: float) -> Kno
     run = run_service(service, usual.settings, driver, result.seed)
     if usual.failure or run.failure:
         return None
-    pairs = list(zip(run.arrivals_s, usual.arrivals_s, strict=True))[unit:][: _UNITS_BEHIND + 1]
-    added_s = np.array([max((later_s - own_s).max(), 0.0) for later_s, own_s in pairs])
+    behind = [unit, *result.units_after(unit, at)[:_UNITS_BEHIND]]
+    added_s = np.array([(run.arrivals_s[x] - usual.arrivals_s[x]).max() for x in behind]).clip(0)
     station = network.routes[trips[unit].route].station(calls[at].stop)
     return KnockOn(result.driver, trips[unit].name, station, held_s, added_s)
 
