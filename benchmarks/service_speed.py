@@ -5,6 +5,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
+from vcts.envs import traffic
 from vcts.formats import read_train
 from vcts.formats.network import example_network
 from vcts.physics.network import Service
@@ -34,6 +35,43 @@ def simulation(hours: int, memory: bool = False) -> Trial:
         return peak / 1e6 if memory else spent_s
 
     return trial
+
+
+def batch(worlds: int = 64, steps: int = 1500) -> Trial:
+    """The train-seconds that `service` simulates in a processor second, under random actions."""
+    envs = traffic.batch_env("service", worlds)
+
+    def trial(seed: int) -> float:
+        _, info = envs.reset(seed=seed)
+        envs.action_space.seed(seed)
+        actions = [abs(envs.action_space.sample()) for _ in range(16)]
+        began, decisions = time.process_time(), 0
+        for step in range(steps):
+            decisions += info["active"].sum()
+            *_, info = envs.step(actions[step % len(actions)])
+        return decisions * envs.decision_s / (time.process_time() - began)
+
+    return trial
+
+
+_FOLLOWERS = """
+import time
+from vcts.convoy import ConvoySettings
+from vcts.envs import FollowersParallelEnv, FollowerTask
+
+env = FollowersParallelEnv(FollowerTask(convoy=ConvoySettings(followers=8)))
+for seed in range(4):
+    env.reset(seed=seed)
+    began = time.process_time()
+    for step in range(200):
+        env.step({agent: env.action_space(agent).sample() for agent in env.agents})
+    print(200 * 9 * env.task.settings.decision_s / (time.process_time() - began))
+"""
+
+
+def followers(tree: Path) -> list[float]:
+    """As `batch`, for a leader and eight followers in another tree, after a warm-up."""
+    return [float(line) for line in commands.python(_FOLLOWERS, tree=tree).split()[1:]]
 
 
 def command(hours: int, *words: str) -> commands.Cost:

@@ -144,6 +144,21 @@ def service() -> None:
     publish(PAGE, "service", table(header, rows))
 
 
+def agents() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        theirs = service_speed.followers(commands.unpacked("f499dcc", Path(scratch)))
+    (ours,) = interleaved(service_speed.batch(), repeats=3)
+    ratio, unit = median(ours) / median(theirs), "train-s/s"
+    row = [
+        spread(ours, unit),
+        spread(theirs, unit),
+        f"{ratio:.0f}×",
+        f"100×: {verdict(ratio >= 100)}",
+    ]
+    header = ["`service`, 64 worlds", "`FollowersParallelEnv` of f499dcc, 8 followers", "Speed-up"]
+    publish(PAGE, "agents", table([*header, "Target"], [row]))
+
+
 def scaling() -> None:
     short, long = trials.rolling_leg(10), trials.rolling_leg(100)
     cases = {
@@ -258,6 +273,8 @@ def sweep() -> None:
 
 if __name__ == "__main__":
     prepare_torch()
-    parts = {part.__name__: part for part in (peers, simulator, service, scaling, release, sweep)}
+    parts = {
+        part.__name__: part for part in (peers, simulator, service, agents, scaling, release, sweep)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -62,7 +62,8 @@ class ParallelShell(ParallelEnv[str, Any, Any], Generic[Family]):
         """Returns observations, rewards, terminations, truncations and infos, by agent."""
         if not self.agents:
             raise reset_needed()
-        if set(actions) != set(self.agents):
+        # Some libraries also act for the agents that are not there.
+        if not set(self.agents) <= set(actions) <= set(self.possible_agents):
             raise InputError(
                 f"The actions are for {list(actions)}: give one each to {self.agents}."
             )

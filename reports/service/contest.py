@@ -57,12 +57,13 @@ class Standings:
         return estimate(100 * self.change(price, driver, "cost", kind) / whole)
 
 
-def write_standings(path: Path, standings: Standings) -> None:
-    """A row for each entry and instance."""
+def write_standings(path: Path, standings: Standings, **constant: str) -> None:
+    """A row of contest.csv: a driver at one price on one service, with figures for an arrival."""
     write_rows(path, [
         {"driver": x.driver, "run": x.run, "price_kwh_per_s": x.price_kwh_per_s}
         | {"instance": name, "traffic": kind}
         | {column: round(float(values[at]), 4) for column, values in x.figures.items()}
+        | constant
         for x in standings.entries
         for at, (name, kind) in enumerate(zip(standings.names, standings.kinds, strict=True))
     ])  # fmt: skip
