@@ -13,12 +13,13 @@ from .trainings import as_typed
 from .tune_agents import STEPS
 
 _PARTS = {
-    "icm_per_d3qn": "Curiosity",
-    "per_d3qn": "Prioritized replay",
-    "d3qn": "Dueling streams, double Q-learning",
+    "icm_per_d3qn": ("Curiosity", "per_d3qn"),
+    "per_d3qn": ("Prioritized replay", "d3qn"),
+    "d3qn": ("Dueling streams, double Q-learning", "dqn"),
 }
-"""What each agent adds to the next."""
+"""What each agent adds, and to which."""
 _BUDGET = f"steps={STEPS} validation_steps={STEPS // 5}"
+_UNMEASURED = "Not measured with today's settings. This page at commit f499dcc has earlier figures."
 EQUAL_UPDATES = "agent.curiosity_period=1 agent.curiosity_batch_share=0.25"
 
 
@@ -37,16 +38,18 @@ def _side_by_side(line: str) -> str:
     runs = {name: seeds_of(command(line, name)) for name in AGENTS}
     runs = {name: seeds for name, seeds in runs.items() if seeds}
     rows = []
-    for (name, seeds), below in zip(runs.items(), [*list(runs)[1:], None], strict=True):
-        compared = name in _PARTS and below == list(AGENTS)[list(AGENTS).index(name) + 1]
-        part = [_PARTS[name], change(runs[below], seeds)] if compared else ["", ""]
+    for name, seeds in runs.items():
+        adds, without = _PARTS.get(name, ("", ""))
+        part = [adds, change(runs[without], seeds) if without in runs else ""]
         cpu_s = mean(float(each["cpu_s"]) for each in seeds)
         rows.append(
             [f"`{name}`", f"{_updates(line, name):,}", f"{cpu_s:.0f}", *cells(seeds)[:2], *part]
         )
     header = ["Agent", "Updates", "Processor (s)", *HEADER[:2], "Adds", "Change (points)"]
     note = provenance(row for seeds in runs.values() for row in seeds)
-    return f"{table(header, rows)}\n\n{note}"
+    if missing := [f"`{name}`" for name in AGENTS if name not in runs]:
+        note += f" Not measured with today's settings: {', '.join(missing)}."
+    return f"{table(header, rows)}\n\n{note}" if rows else _UNMEASURED
 
 
 def supervision() -> None:
@@ -60,7 +63,8 @@ def supervision() -> None:
     runs = {level: seeds_of(whole + words) for level, words in own.items()}
     rows = [[f"`{level}`", *cells(seeds)] for level, seeds in runs.items() if seeds]
     note = provenance(row for seeds in runs.values() for row in seeds)
-    publish(PAGE, "supervision", f"{table(['Supervision', *HEADER], rows)}\n\n{note}")
+    text = f"{table(['Supervision', *HEADER], rows)}\n\n{note}"
+    publish(PAGE, "supervision", text if rows else _UNMEASURED)
 
 
 def ablation() -> None:
@@ -68,7 +72,7 @@ def ablation() -> None:
     whole = command(f"{JINAN} env.reward=sparse", "icm_per_d3qn")
     without, curious = seeds_of(f"{whole} agent.curiosity=false"), seeds_of(whole)
     if not (without and curious):
-        return publish(PAGE, "ablation", "It has not been measured with today's settings.")
+        return publish(PAGE, "ablation", _UNMEASURED)
     rows = [
         ["Off", *cells(without), ""],
         ["On", *cells(curious), change(without, curious)],

@@ -50,4 +50,5 @@ def _rows(name: str) -> list[Row]:
         return []
     with file.open(encoding="utf-8", newline="") as lines:
         rows = list(csv.DictReader(lines))
-    return [{x: y for x, y in row.items() if x != "format_version"} for row in rows]
+    # Text that begins with a minus is written behind an apostrophe, for spreadsheets.
+    return [{x: y.lstrip("'") for x, y in row.items() if x != "format_version"} for row in rows]

@@ -52,7 +52,8 @@ def charged(part: Callable[[], None]) -> Callable[[], None]:
 
 
 def cpu_minutes() -> float:
-    return sum(map(float, (FOLDER / "cpu_seconds.txt").read_text().split())) / 60
+    ledger = FOLDER / "cpu_seconds.txt"
+    return sum(map(float, ledger.read_text().split())) / 60 if ledger.exists() else 0.0
 
 
 def rows_of(sweep: Path, file: str) -> list[Row]:
