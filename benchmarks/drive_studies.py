@@ -1,6 +1,7 @@
 """`vcts/Drive-v0`: its drivers, the ways to learn it, its protection and its speed."""
 
 import csv
+import shutil
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -13,6 +14,7 @@ import numpy as np
 from vcts.conf.leg_config import LegConfig
 from vcts.envs.traffic.drive.baselines import baseline
 from vcts.envs.traffic.drive.task import DriveTask, Instance
+from vcts.formats.atomic import write_text
 from vcts.reports.drive.plots import profile_plot
 from vcts.reports.drive.scores import DriveScore, score_handles, summarise
 from vcts.reports.page.document import write_plot
@@ -23,14 +25,14 @@ from vcts.workflows.tasks.drive import Candidate, policy_candidate
 
 from . import commands
 from .drive_safety import TRUTHS, campaign
-from .pages import DOCS, publish, table
+from .pages import DOCS, ROOT, publish, table
 from .records import found, provenance, recorded
 from .studies import FOLDER, Row, ttobench
 
 PAGE = DOCS / "results" / "drive.md"
 _DRIVERS = ("policy", "adaptive_mpc", "tracking")
 _REAL_DRAWS = 3
-_FROM_REWARD = "env.decision_s=2", "steps=2000000", "validation_steps=1000000"
+_FROM_REWARD = "env.decision_s=2", "steps=1000000", "validation_steps=500000"
 LADDER = {
     "ICM-PER-D3QN": ("agent=icm_per_d3qn", *_FROM_REWARD),
     "PPO": ("agent=sb3_ppo", *_FROM_REWARD),
@@ -127,10 +129,12 @@ def drive_drivers() -> None:
     publish(PAGE, "drivers", f"{text}\n\n{provenance(rows)}")
 
 
-def _trained(name: str, seed: int) -> dict:
-    def folder(of: str) -> Path:
-        return FOLDER / "drive" / f"{list(LADDER).index(of)}_{seed}"
+def _folder(name: str, seed: int) -> Path:
+    return FOLDER / "drive" / f"{list(LADDER).index(name)}_{seed}"
 
+
+def _trained(name: str, seed: int) -> dict:
+    folder = partial(_folder, seed=seed)
     start = [f"run={folder('Imitation')}"] * ("agent=fine_tuning" in LADDER[name])
     words = "env=drive", *LADDER[name], *start, f"seed={seed}", "baselines=[]"
     cost = commands.run("train", *words, "env.split=validation", f"out={folder(name)}")
@@ -146,6 +150,17 @@ def drive_ladder(seeds: Sequence[int] = range(5), names: Sequence[str] = tuple(L
     lines = [[x["learner"], x["seed"], f"{float(x['cpu_minutes']):.1f}", *_cells(x)] for x in rows]
     text = table(["Learner", "Seed", "Training (CPU minutes)", *_HEADER], lines)
     publish(PAGE, "ladder", f"{text}\n\n{provenance(rows)}")
+
+
+def drive_policy(name: str = "Imitation") -> None:
+    """Seed 0 ships in the package. The rows of `policy` must then be measured again."""
+    run, shipped = _folder(name, 0), ROOT / "store" / "drive"
+    if not run.exists():
+        _trained(name, 0)
+    (shipped / "checkpoints").mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(run / "checkpoints" / "best.pt", shipped / "checkpoints" / "best.pt")
+    for file in ("run.json", "config.yaml"):
+        write_text(shipped / file, (run / file).read_text("utf-8").replace(f"{ROOT}/", ""))
 
 
 def drive_protection() -> None:

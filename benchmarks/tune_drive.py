@@ -34,7 +34,7 @@ SEARCHES = {
             "grace_s": FloatDistribution(0.5, 3.0),
         },
         asdict(AdaptiveMpc(0.15, 1.0, 56, 0.0, 2.0, 0.01, 0.7, 0.05, 2.0)),
-        trials=12,
+        trials=10,
     ),
     "tracking": Search(
         FOLDER / "drive_tracking.csv",
@@ -46,7 +46,7 @@ SEARCHES = {
             "margin": FloatDistribution(0.0, 0.05),
         },
         asdict(Tracking(4.0, 0.3, 0.03, 0.1, 0.0)),
-        trials=24,
+        trials=20,
     ),
 }
 

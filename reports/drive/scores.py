@@ -154,7 +154,7 @@ def summarise(scores: Sequence[DriveScore]) -> list[DriveSummary]:
         for kind, trips in [(ALL, own), *(kinds.items() if len(kinds) > 1 else ())]:
             timed, driven = [x for x in trips if x.keepable], [x for x in trips if x.drivable]
             excess = [each.excess_percent for each in timed] or [math.nan]
-            arrivals = [each.arrival_error_s for each in timed] or [math.nan]
+            arrivals = [x.arrival_error_s for x in timed if x.run.trip.arrived] or [math.nan]
             stops = [float(each.run.trip.stop_error_m) for each in driven] or [math.nan]
             summaries.append(
                 DriveSummary(
@@ -203,6 +203,12 @@ def _finite(row: dict[str, Any]) -> Row:
 
 
 def _row(score: DriveScore, objective: str, folder: TrajectoryFolder | None) -> Row:
+    """A row of leader.csv for `env=drive`: one trip's true motion, and its `truth.*` values.
+
+    `optimum_kwh`: The clairvoyant optimum.
+    `excess_percent`: `gap_percent`, with lateness charged.
+    `keepable`: 0 if the true train, whose least time is `fastest_s`, cannot be on time.
+    """
     run, optimum, instance, net = score.run, score.optimum, score.run.instance, objective == "net"
     trip, event, trajectory = run.trip, run.event, run.trajectory
     judged, name = figures(instance.leg, trajectory), f"{instance.name} {instance.scheduled_s:g}s"

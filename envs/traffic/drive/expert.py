@@ -32,7 +32,7 @@ from .task import DriveTask
 Singles = NDArray[np.float32]
 Student = Callable[[Observation], NDArray[np.intp]]
 
-_POSITION, _SPEED, _LEFT_S, _HANDLE, _RESTRICTED, _LEVEL = range(6)
+_POSITION, _SPEED, _LEFT_S, _HANDLE, _RESTRICTED, _LEVEL, _BRAKE = range(7)
 _LEVELS = np.array(NOTCHES)
 _DECISION_S = 1.0  # At least. Twice as many decisions would show nothing new.
 _USUAL_LABELS, _EVEN_LABELS = 300, 280  # Of a trip. More lie at its start and its end.
@@ -41,7 +41,9 @@ _UNFINISHED = 0.1  # The longest trips are cut short, rather than run with few o
 _SLIPPING, _SLIP_CHANCE, _SLIP_ENDS = 0.3, 0.02, 0.25
 _SPEEDS = 64
 _FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=0.03, grace_s=2.2)
-_COMFORT = 0.02
+_COMFORT = 0.05
+_SLOWED = 0.15  # Of the trips are braked to a crawl once, or the student would never meet one.
+_OWN_BRAKING_S = 200.0  # Nearer the stop, the cab knows best which braking curve it has earned.
 
 
 class Expert:
@@ -62,7 +64,7 @@ class Expert:
         self._others = [
             DriveBatch(replace(task, conditions=each), int((1 - own) * trips) + 1) for each in other
         ]
-        self._guides, self._feedback = guides_for(1, 1, STAGES, PRICES), tuple(_FEEDBACK)
+        self._guides = guides_for(1, 1, STAGES, PRICES)
 
     def lesson(self, student: Student, seed: int, steps: int) -> tuple[Observation, Singles]:
         """Up to `steps` observations from the student's trips, and each notch's regret in each."""
@@ -78,8 +80,9 @@ class Expert:
         return np.concatenate(seen)[kept], np.concatenate(regrets)[kept].astype(np.float32)
 
     def levels(self, batch: DriveBatch, owners: Worlds, states: Array) -> Array:
-        """`follow_advice` for states of the trips in `batch`, which are in order of time."""
-        cabs, own, levels = batch.simulator.state.cabs, self._guides, np.zeros((len(states), 2))
+        """For states of the trips in `batch`, in order of time: the two levels of `follow_advice`,
+        and the train's kinetic energy over the energy of its whole trip."""
+        cabs, own, levels = batch.simulator.state.cabs, self._guides, np.zeros((len(states), 3))
         trips = 2 * owners + states[:, _RESTRICTED]
         order = np.argsort(trips, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(trips[order])) + 1):
@@ -96,7 +99,12 @@ class Expert:
             _bound(tuple(cabs), world, beliefs, stages)
             models, table = cabs.models[cab[0].kind :][:1], own.advice[0, 0]
             solve(models, beliefs, stages, guide[0].usual_power, _SPEEDS, table)
-            levels[rows] = _levels(models, guide, stages, table, self._feedback, states[rows])
+            levels[rows, :2] = _levels(models, guide, stages, table, tuple(_FEEDBACK), states[rows])
+            spent = batch.simulator.truth[world, 0].work / models[0].inertia
+            levels[rows, 2] = states[rows, _SPEED] ** 2 / 2 / max(spent, 1e-3)
+        near = states[:, _LEFT_S] < _OWN_BRAKING_S
+        levels[near, 1] = states[near, _BRAKE]
+        levels[:, 0] = np.where(levels[:, 1] < 0, levels[:, 0].clip(max=0), levels[:, 0])
         return levels
 
 
@@ -110,41 +118,56 @@ def _roll_out(
     batch.restart(np.arange(count))
     onboard, tables = tuple(batch.simulator.state.cabs), tuple(batch.guides)
     slipping, slips = random.random(count) < _SLIPPING, np.full(count, np.nan)
+    slowed_s = np.where(random.random(count) < _SLOWED, random.random(count), np.inf)
+    slowed_s *= trips["scheduled_s"] / 2
     levels, samples, step_s = np.zeros(count), [], batch.task.settings.decision_s
     while len(moving := (~trips["done"]).nonzero()[0]) > _UNFINISHED * count:
         draws, seen = random.random((3, len(moving))), batch.observations[moving]
         total_s, now_s = trips["scheduled_s"][moving], trips["time_s"][moving]
         rate = _EVEN_LABELS / total_s + 15 / (abs(total_s - now_s) + 15) + 8 / (now_s + 8)
+        rate += 0.5 * (batch.simulator.cabs["speed"][moving, 0] < 1.5)
         if len(rows := (draws[0] < rate * step_s).nonzero()[0]):
-            samples.append((moving[rows], seen[rows], _states(onboard, tables, moving[rows])))
+            states = _states(onboard, tables, tuple(_FEEDBACK), moving[rows])
+            samples.append((moving[rows], seen[rows], states))
         slips[moving[draws[1] < _SLIP_ENDS]] = np.nan
         begun = moving[slipping[moving] & (draws[2] < _SLIP_CHANCE)]
         slips[begun] = random.choice((0.0, 0.0, 0.0, -0.2, 0.4, 1.0), len(begun))
         levels[moving] = _LEVELS[student(seen)]
-        batch.drive(np.where(np.isnan(slips), levels, slips))
+        slowing = trips["time_s"] > slowed_s
+        slowed_s[slowing & (batch.simulator.cabs["speed"][:, 0] < 0.8)] = np.inf
+        batch.drive(np.where(slowing, -1.0, np.where(np.isnan(slips), levels, slips)))
     owners, observations, states = map(np.concatenate, zip(*samples, strict=True))
     return owners, observations, states
 
 
 def _regrets(wanted: Array, handles: Array) -> Array:
     """[state, notch]. Traction costs Huber's loss around the wanted level, braking its distance."""
-    pull, brake = wanted[:, :1], wanted[:, 1:]
+    pull, brake, kinetic = wanted.T[:, :, None]
     off = np.abs(_LEVELS.clip(min=0) - pull)
     losses = np.where(off < 3, off**2 / 2, 3 * off - 4.5) / 2
+    # Where gravity has done most of the work, a needless pull costs much of the trip's energy.
+    losses += kinetic.clip(max=6) * (_LEVELS - pull.clip(min=0)).clip(min=0) / 2
     losses += np.where(brake < 0, 1.0, 2.0 * (_LEVELS < 0)) * np.abs(_LEVELS - brake)
     losses += _COMFORT * (_LEVELS - handles[:, None]) ** 2
     return losses - losses.min(axis=1, keepdims=True)
 
 
 @kernel
-def _states(onboard: tuple, tables: tuple, worlds: Worlds) -> Array:
-    cabs, guides, states = Cabs(*onboard), Guides(*tables), np.zeros((len(worlds), _LEVEL + 1))
+def _states(onboard: tuple, tables: tuple, gains: tuple, worlds: Worlds) -> Array:
+    scratch = np.zeros(SIZE, np.float32)
+    cabs, guides, states = Cabs(*onboard), Guides(*tables), np.zeros((len(worlds), _BRAKE + 1))
     for row, world in enumerate(worlds):
         state, guide = states[row], guides.trains[world, 0]
         next_, state[_LEFT_S] = look_ahead(cabs, guides, world, 0)
         state[_POSITION], state[_SPEED], state[_HANDLE] = next_.position, next_.speed, guide.handle
         state[_RESTRICTED] = cabs.trains[world, 0].restriction_start < np.inf
         state[_LEVEL] = guide.belief.level
+        if state[_LEFT_S] < _OWN_BRAKING_S:
+            model, stages = cabs.models[cabs.trains[world, 0].kind], guides.stages[world, 0]
+            _, state[_BRAKE] = follow_advice(
+                model, guide, stages[: guide.stages], guides.advice[world, 0], next_,
+                state[_LEFT_S], Feedback(*gains), scratch,
+            )  # fmt: skip
     return states
 
 

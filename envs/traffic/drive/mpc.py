@@ -25,7 +25,7 @@ from .runs import Handles, Onboard
 
 STAGES, PRICES = 640, 28
 _SOONEST_S = 2.0
-_BRAKING_S = 3.0  # The time in which the brake is to take off a surplus of speed.
+_BRAKING_S = 1.5  # The time in which the brake is to take off a surplus of speed.
 
 
 class Feedback(NamedTuple):
@@ -131,8 +131,12 @@ def follow_advice(
 
     late_s = coast_ahead(guide, stages, next_, now.price, scratch) - left_s
     grace_s = feedback.grace_s * min(1 - left_s / guide.due_s, 1.0) ** 2
+    if drag < 0 and guide.handle <= 0:  # Rolling downhill, a second is as dear.
+        grace_s = feedback.grace_s
     if not scratch[COASTING] and late_s < grace_s / (1 + (guide.handle > 0)):
         level = min(level, 0.0) - min(grace_s, 1.0)
+    if speed < max(here.least, stages[guide.at + 1].least) and drag > 0:
+        level = max(level, 3.0)
     surplus_s = -late_s - feedback.surplus * left_s - 1.0
     needed = (stages[len(stages) - 1].start - next_.position) / max(left_s, 1.0)
     slower = min(speed * surplus_s / max(left_s, 1.0), speed - max(0.6 * needed, 2 * here.least))
