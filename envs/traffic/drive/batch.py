@@ -42,7 +42,7 @@ def prices_of(
     """A trip's `Prices`. A late second must cost more than it saves on a tight running time."""
     percent = unit_kwh / 100
     saved = unit_kwh / fastest_s * likely_price(max(scheduled_s / fastest_s - 1, 0.02))
-    second = 100 * percent / max(scheduled_s, fastest_s)  # One per cent over the whole trip.
+    second = unit_kwh / max(scheduled_s, fastest_s)
     early = 0.2 * percent
     late, comfort = early + 3 * saved, 0.05 * second * weights.comfort
     time, stop = weights.time, 2 * percent * weights.stop

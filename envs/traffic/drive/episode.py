@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....physics.energy import JOULES_PER_KWH
-from ....physics.jit import kernel, lean_kernel
+from ....physics.jit import kernel, lean_kernel, tight_kernel
 from ....physics.line import Array
 from ....physics.records import Record, Records
 from ....physics.track import section_index
@@ -111,7 +111,6 @@ def place(packed: Packed, world: int, seed: int, kind: int, start: float, stop: 
     cab.stop, cab.authority = stop, stop + OVERLAP_M
 
 
-@kernel
 def advance(
     packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Array,
     observed: bool, out: Observation, log: Array,
@@ -122,8 +121,18 @@ def advance(
     world. So has `log`, [row, cycle, `LOG`], unless it is empty. Unless it is `observed`, a trip
     under way is not shown and earns no shaping.
     """
+    rewards = np.zeros(len(trips))
+    _advance(packed, trips, settings, chosen, levels, observed, out, log, rewards)
+    return rewards
+
+
+@tight_kernel  # Counting references to so many tables would take a good part of the time.
+def _advance(
+    packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Array,
+    observed: bool, out: Observation, log: Array, rewards: Array,
+) -> None:  # fmt: skip
     worlds, guides, rules = unpacked(packed[0]), Guides(*packed[1]), DriveRules(*settings)
-    cabs, rewards, trains = worlds.cabs, np.zeros(len(trips)), worlds.cabs.trains.shape[1]
+    cabs, trains = worlds.cabs, worlds.cabs.trains.shape[1]
     for world in chosen:
         if len(levels):
             _drive(worlds, packed[2], rules, trips, world, levels, log)
@@ -145,7 +154,6 @@ def advance(
             to_go = to_go if rules.shaping and not trip.done else 0.0
             rewards[row] = 100 * (trip.to_go_kwh - to_go - cost) / trip.unit_kwh
             trip.to_go_kwh = to_go
-    return rewards
 
 
 @lean_kernel

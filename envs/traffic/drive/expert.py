@@ -146,7 +146,7 @@ def _regrets(wanted: Array, handles: Array) -> Array:
     off = np.abs(_LEVELS.clip(min=0) - pull)
     losses = np.where(off < 3, off**2 / 2, 3 * off - 4.5) / 2
     # Where gravity has done most of the work, a needless pull costs much of the trip's energy.
-    losses += kinetic.clip(max=6) * (_LEVELS - pull.clip(min=0)).clip(min=0) / 2
+    losses += (kinetic - 1).clip(0, 6) * (_LEVELS - pull.clip(min=0)).clip(min=0) / 2
     losses += np.where(brake < 0, 1.0, 2.0 * (_LEVELS < 0)) * np.abs(_LEVELS - brake)
     losses += _COMFORT * (_LEVELS - handles[:, None]) ** 2
     return losses - losses.min(axis=1, keepdims=True)
