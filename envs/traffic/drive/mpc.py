@@ -42,23 +42,23 @@ class Feedback(NamedTuple):
 class AdaptiveMpc:
     """The defaults are tuned on the validation split, by `benchmarks.tune_drive`."""
 
-    replan_share: float = 0.15
+    replan_share: float = 0.0817
     """It solves again after this share of the time left, or of the time run if that is less."""
-    fineness: float = 1.0
+    fineness: float = 1.02
     """Its stages, over those of the cab's own plan."""
-    speeds: int = 56
+    speeds: int = 85
     """The speeds on its grid in each stage."""
-    margin_s: float = 0.0
+    margin_s: float = -0.167
     """It aims to arrive this early."""
-    response_s: float = 2.0
+    response_s: float = 1.2
     """The least time in which it closes in on the switching speed."""
-    band: float = 0.01
+    band: float = 0.0135
     """The least share of the speed over which the handle goes from coasting to full power."""
-    tolerance_s: float = 0.7
+    tolerance_s: float = 0.208
     """While it coasts, it accepts this much lateness before it pulls again."""
-    surplus: float = 0.05
+    surplus: float = 0.0356
     """It brakes if coasting would arrive earlier than this share of the time left."""
-    grace_s: float = 2.0
+    grace_s: float = 0.745
     """Near the stop, where a second is dear, it accepts this much lateness."""
 
     def __post_init__(self) -> None:

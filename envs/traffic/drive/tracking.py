@@ -25,15 +25,15 @@ _FINENESS = 3.0
 class Tracking:
     """The defaults are tuned on the validation split, by `benchmarks.tune_drive`."""
 
-    response_s: float = 4.0
+    response_s: float = 1.6
     """The time constant with which it removes an error in speed."""
-    catch_up: float = 0.3
+    catch_up: float = 0.781
     """It makes up an error in time within this share of the time left."""
-    coasting_band: float = 0.03
+    coasting_band: float = 0.00678
     """Where the plan coasts, it does not pull until it is slower by this share."""
-    braking_band: float = 0.1
+    braking_band: float = 0.382
     """It does not brake until it is faster by this share."""
-    margin: float = 0.0
+    margin: float = 0.00309
     """It plans to arrive early, by this share of the time that it has to spare."""
 
     def __post_init__(self) -> None:
