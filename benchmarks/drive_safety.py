@@ -13,6 +13,7 @@ from vcts.envs.traffic.drive.episode import OVERLAP_M
 from vcts.envs.traffic.drive.runs import Run, run_trips
 from vcts.envs.traffic.drive.task import DriveTask, Instance, can_be_held
 from vcts.envs.traffic.settings import TrafficSettings
+from vcts.physics import InputError, Leg
 from vcts.physics.line import section_at
 from vcts.physics.track import head_at
 from vcts.simulation import CONDITIONS, Truth
@@ -61,13 +62,20 @@ def imbalance_percent(run: Run) -> float:
     return float(100 * np.abs(np.cumsum(work) - lost - lifted - kinetic).max() / total)
 
 
+def _can_be_driven(leg: Leg) -> bool:
+    try:
+        return leg.fastest_s > 0
+    except InputError:
+        return False
+
+
 def campaign(driver: str, truth: Truth, episodes: int, longest_m: float = np.inf) -> dict:
     """The ATO does not help to stop, so only protection keeps the authority."""
     task = DriveTask((), TrafficSettings(assisted_stop=False), CONDITIONS["hard"], truth)
     instances, seed = [], _FIRST_SEED + 10**6 * (driver == "random")
     while len(instances) < episodes:
         leg = generated_leg(seed := seed + 1, longest_m)
-        if can_be_held(leg, task.simulation()):
+        if can_be_held(leg, task.simulation()) and _can_be_driven(leg):
             # Long enough for any train that moves at all.
             instances.append(Instance(leg, 60 + leg.length_m / 8, seed))
     figures = []

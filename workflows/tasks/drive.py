@@ -67,10 +67,11 @@ def policy_candidate(policy: StoredPolicy, task: DriveTask) -> Candidate:
 
 
 def _read(config: DriveTrainConfig) -> Inputs:
+    legs = config.env.read_legs()
     for name in config.run:
-        policy_candidate(load_stored(name), config.task(()))
+        policy_candidate(load_stored(name), config.task(legs))
     runs = {_START: run_folder(config.run[0]).path} if config.run else {}
-    return Inputs(config.env.read_legs(), runs)
+    return Inputs(legs, runs)
 
 
 def _task(config: DriveTrainConfig, inputs: Inputs) -> _Lesson:

@@ -15,6 +15,7 @@ from vcts.envs.traffic.drive.baselines import baseline
 from vcts.envs.traffic.drive.optimum import clairvoyant
 from vcts.envs.traffic.drive.runs import full_power, run_trips, start_trips
 from vcts.envs.traffic.drive.task import Instance, drive_split
+from vcts.envs.traffic.guide import plan
 from vcts.envs.traffic.observations import COLUMNS, NAMES
 from vcts.formats import read_line, read_train
 from vcts.physics import CRH3C, Gradient, InputError, Leg, Limit, Line, Stop
@@ -109,6 +110,7 @@ def test_the_switching_speeds_on_level_track_against_pontryagins_hold_speed():
     """There v² R′(v) is the price of time, and the prices rise by a constant ratio."""
     leg = Leg(Line("level", 150e3, (Stop(0), Stop(150e3)), (Limit(0, 90),)), CRH3C)
     batch = start_trips(DriveTask(conditions=CONDITIONS["exact"]), [Instance(leg, 4000)], False)
+    plan(batch.simulator.state.cabs, batch.guides, 0, 0, speeds=256)
     speeds = batch.guides.advice[0, 0, 40, :, SPEED].astype(float)
     watts = speeds**2 * (CRH3C.davis_b_ns_per_m + 2 * CRH3C.davis_c_ns2_per_m2 * speeds)
     prices = batch.guides.trains[0, 0].usual_power * np.geomspace(0.002, 150, 16)
@@ -167,7 +169,7 @@ def test_the_clairvoyant_optimum_is_the_true_trains_plus_a_small_reserve():
 
 
 def test_the_baselines_are_on_time_and_adapting_pays():
-    trips = [each for each in drive_split("test") if each.scheduled_s < 400][:8]
+    trips = [each for each in drive_split("validation") if each.scheduled_s < 400][:8]
     mpc, tracking, idle = (
         summarise(score_drive(each, instances=trips))[0]
         for each in ("adaptive_mpc", "tracking", lambda seen: np.zeros(len(seen), int))
