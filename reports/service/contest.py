@@ -125,7 +125,7 @@ def contest_section(
         f"{x.run or x.driver} at {x.price_kwh_per_s:g} kWh/s: {standings.names[at]} ended in a "
         + ("collision." if x.figures["collided"][at] else "stall or a deadlock.")
         for x in standings.entries
-        for at in np.flatnonzero(x.figures["failed"])
+        for at in np.flatnonzero(x.figures["failed"]).tolist()
     ]
     marks.append(Mark("Failed runs", "none", str(len(failures)), not failures))
     against, curves = (
