@@ -70,9 +70,9 @@ agent:
 steps: 16000000
 validation_steps: 8000000
 checkpoint_seconds: 20.0
-seed: 0
+seed: 3
 device: cpu
-out: runs/results/service/evolution_0
+out: runs/results/service/evolution_3
 resume: null
 name: service
 network:
