@@ -150,8 +150,6 @@ def test_help_and_a_refusal_wait_for_no_large_library(workflow):
     program = f"""
 import sys
 from vcts.workflows.cli import main
-
-pytestmark = pytest.mark.usefixtures("no_pictures")
 assert (main({workflow!r}, ["--help"]), main({workflow!r}, ["seed=-1"])) == (0, 2)
 print(*sys.modules)
 """
