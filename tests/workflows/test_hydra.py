@@ -10,6 +10,8 @@ import yaml
 from vcts.store.run_folder import RunFolder
 from vcts.workflows.cli import main
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 FASTEST = ["env=line", "env.track=metro", "env.train=metro", "drivers=[fastest]"]
 IN_TURN = ["-m", "hydra.launcher.n_jobs=1"]
 
