@@ -62,7 +62,7 @@ def train_to_the_end(
     if (last := folder / "checkpoints" / "last.pt").exists():
         with checkpoints.opened(last) as state:
             learner.load_state_dict(state["learner"])
-            learner.total_steps = state.get("total_steps", learner.total_steps)
+            learner.total_steps = max(state.get("total_steps", 0), learner.total_steps)
             history = History(state["history"], state["best"])
         del state
     log.begin(learner.steps)

@@ -29,7 +29,7 @@ def by_driver(read_rows):
 @pytest.fixture(scope="module")
 def trained(tmp_path_factory):
     out = tmp_path_factory.mktemp("gap") / "run"
-    quick = ["steps=16000", "validation_steps=2000", "agent.warmup_steps=1000"]
+    quick = ["steps=64000", "validation_steps=2000", "agent.warmup_steps=1000"]
     assert main("train", [*LINE, *quick, f"out={out}"]) == 0
     return out
 
