@@ -88,6 +88,7 @@ class Convoy:
 
     @property
     def time_s(self) -> float:
+        """The time since the set's departure."""
         return self._cycles * self.settings.cycle_s
 
     @property
@@ -97,6 +98,7 @@ class Convoy:
 
     @property
     def speed_mps(self) -> Array:
+        """The true speeds: [train], leader first."""
         return self._truth["speed"].copy()
 
     @property

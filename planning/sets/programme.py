@@ -46,12 +46,14 @@ class SetProgramme:
         self.late_s = self.unknown([0.0], 0.0, np.inf)
 
     def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression:
+        """New variables, as many as `guess` has values, from `low` to `high`."""
         for name, values in zip(("x0", "lbx", "ubx"), (guess, low, high), strict=True):
             self._numbers[name].append(np.broadcast_to(values, np.shape(guess)))
         self._unknowns.append(casadi.MX.sym("x", np.size(guess)))  # pyright: ignore
         return self._unknowns[-1]
 
     def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None:
+        """Add the constraints `low` ≤ `rows` ≤ `high`."""
         if rows.numel():
             self._rows.append(rows)
             self._numbers["lbg"].append(np.broadcast_to(low, rows.numel()))

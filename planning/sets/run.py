@@ -33,11 +33,17 @@ _GAINING, _SAG_MPS2 = 1.1, 0.015
 
 
 class Programme(Protocol):
+    """What a run needs of the programme that it adds itself to."""
+
     objective: Objective
 
-    def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression: ...
+    def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression:
+        """New variables, as many as `guess` has values, from `low` to `high`."""
+        ...
 
-    def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None: ...
+    def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None:
+        """Add the constraints `low` ≤ `rows` ≤ `high`."""
+        ...
 
 
 class SymbolicRun:
@@ -84,6 +90,7 @@ class SymbolicRun:
 
     @property
     def arrival(self) -> Expression:
+        """The time in s at the last knot."""
         return self.clock[-1] if "clock" in vars(self) else casadi.sum1(self.seconds)
 
     def within(self, cell: Any, share: Array) -> tuple[Expression, ...]:

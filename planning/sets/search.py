@@ -32,6 +32,7 @@ class Solution(NamedTuple):
 
     @property
     def punctual(self) -> bool:
+        """Whether it is at most `PUNCTUAL_S` late."""
         return self.late_s <= PUNCTUAL_S
 
 

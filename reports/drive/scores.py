@@ -51,6 +51,7 @@ class DriveScore:
 
     @property
     def on_time(self) -> bool:
+        """Whether it arrived within `ON_TIME_S` of its running time, early or late."""
         return bool(self.run.trip.arrived) and abs(self.arrival_error_s) <= ON_TIME_S
 
     @property

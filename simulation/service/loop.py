@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import Leg
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.jit import kernel, lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.network import Service
@@ -17,7 +18,7 @@ from ..step import Worlds, clear, step
 from .announcements import announce
 from .drivers import CRAWL_MPS, RuleRow, decide
 from .layout import Operation, Outcome, Phase, RouteTrack, Traffic, layout_of, operation_of
-from .power import J_PER_KWH, meter
+from .power import meter
 from .settings import ServiceSettings
 from .signalling import is_on_route, signal
 from .stations import admit, serve
@@ -86,7 +87,7 @@ class ServiceWorlds:
     def costs(self) -> Array:
         """[world]: so far, the substations' kWh plus the price of lateness, for each arrival."""
         tallies = self.traffic.tallies
-        spent = (tallies["drawn"] - tallies["reused"]) / J_PER_KWH
+        spent = (tallies["drawn"] - tallies["reused"]) / JOULES_PER_KWH
         return (spent + self.operation["price"] * tallies["late"]) / tallies["arrivals"].clip(1)
 
     def reset(self, world: int, service: int, seed: int) -> None:
@@ -143,7 +144,7 @@ def run_decision(
         if traffic.tallies[world].outcome == Outcome.RUNNING.value:
             run_cycle(traffic, operation, worlds, log, world)
     if rule.early_s < math.inf:
-        price, decision = operation.price * J_PER_KWH, cycles * worlds.cabs.bounds[0].cycle
+        price, decision = operation.price * JOULES_PER_KWH, cycles * worlds.cabs.bounds[0].cycle
         announce(traffic, operation, worlds.cabs, world)
         decide(worlds.cabs, traffic.duties, world, rule, price, decision)
 

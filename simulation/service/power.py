@@ -4,13 +4,12 @@ In each cycle, what braking units regenerate in a section feeds those that pull 
 loss on the way. The rest is burnt in resistors.
 """
 
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Records
 from ...physics.track import section_index
 from ..step import Worlds
 from .layout import Operation, Traffic
-
-J_PER_KWH = 3.6e6
 
 
 @lean_kernel
@@ -48,7 +47,7 @@ def meter(traffic: Traffic, operation: Operation, worlds: Worlds, world: int) ->
         if worlds.cabs.trains[world, index].active:
             unit, feeder = units[index], feeders[units[index].section]
             if unit.drawn > 0:
-                unit.cost += unit.drawn * (1 - feeder.reused / feeder.drawn) / J_PER_KWH
+                unit.cost += unit.drawn * (1 - feeder.reused / feeder.drawn) / JOULES_PER_KWH
             # A cab reads this off the line's voltage.
             others = operation.transfer * feeder.regenerated - feeder.drawn
             own = unit.drawn * (1.0 if unit.drawn > 0 else operation.transfer)

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, cast
 import numpy as np
 
 from ...physics import InputError, Train, Trajectory
+from ...physics.energy import JOULES_PER_KWH
 from ...physics.line import Array
 from ...physics.network import Call, Network, Service, Trip
 from ...physics.records import Records
@@ -17,7 +18,6 @@ from ..bounds import scaled
 from .drivers import DRIVERS, Rule, tuned_rule
 from .layout import Outcome, entry_order
 from .loop import ServiceWorlds
-from .power import J_PER_KWH
 from .settings import ServiceSettings
 
 Policy = Callable[[ServiceWorlds], None]
@@ -199,10 +199,10 @@ def _result(
         points_way=points[..., 0],
         points_unit=np.append(trips, -1)[points[..., 1]],
         mean_late_s=float(tally.late / max(tally.arrivals, 1)),
-        traction_kwh=float(truth["work"].sum() / J_PER_KWH),
-        regenerated_kwh=float(tally.regenerated / J_PER_KWH),
-        reused_kwh=float(tally.reused / J_PER_KWH),
-        substation_kwh=float((tally.drawn - tally.reused) / J_PER_KWH),
+        traction_kwh=float(truth["work"].sum() / JOULES_PER_KWH),
+        regenerated_kwh=float(tally.regenerated / JOULES_PER_KWH),
+        reused_kwh=float(tally.reused / JOULES_PER_KWH),
+        substation_kwh=float((tally.drawn - tally.reused) / JOULES_PER_KWH),
         peak_mw=float(tally.peak / 1e6),
         cost=float(worlds.costs[0]),
         failure=None if tally.outcome == Outcome.FINISHED else _failure(worlds, trips, own),

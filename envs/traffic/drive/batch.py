@@ -77,11 +77,13 @@ class DriveBatch(Batch):
         self._logs: list[list[Array]] = [[] for _ in self._recent]
 
     def seed(self, world: int, seed: int | None, generator: np.random.Generator) -> None:
+        """Give a world its random state. A `seed` also restarts its count of repeats."""
         super().seed(world, seed, generator)
         if seed is not None:
             self.trips["repeats"][world] = 0
 
     def start(self, worlds: Worlds, options: Options) -> None:
+        """Put each train at the start of a leg, drawn or named in `options`, and draw its truth."""
         given = {key: self.numbers(options, key, worlds) for key in options}
         if not self._known and given.keys() - {"truth_seed"}:
             raise InputError("The options 'leg' and 'scheduled_s' need your own legs or a split.")
@@ -97,6 +99,7 @@ class DriveBatch(Batch):
         self._advance(worlds, _OBSERVE)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
+        """Hold each handle until the next decision. Each result is [world]."""
         rewards = self.drive(handle_levels(actions, self.task.settings.actions, self.worlds))
         return rewards, self.trips["done"].copy(), np.zeros(self.worlds, bool)
 
@@ -124,6 +127,7 @@ class DriveBatch(Batch):
         return self.observations[worlds]
 
     def info(self) -> dict[str, Any]:
+        """The `DRIVE_INFO` columns, the true motion and the hidden values, each [world]."""
         truth = columns(self.simulator.truth[:, 0], ("position", "speed", *DRAWN))
         motion = {"position_m": truth.pop("position"), "speed_mps": truth.pop("speed")}
         return columns(self.trips, DRIVE_INFO) | motion | truth
@@ -146,11 +150,13 @@ class DriveBatch(Batch):
         return Trajectory(*self.log(world)[:, :4].T.copy())
 
     def draw(self, world: int) -> Pixels:
+        """The speed so far against position, under the limits: [height, width, 3]."""
         from ...leader.rendering import draw
 
         return draw(self.leg(world), self.trajectory(world), self.trips[world].scheduled_s)
 
     def tables(self) -> dict[str, Any]:
+        """The trips, their guides and the simulator's state, for a checkpoint."""
         plant, _, cabs, _ = self.simulator.state
         guides = {f"guide_{name}": table for name, table in self.guides._asdict().items()}
         own = {"trips": self.trips, "events": self.events, "planned": self._planned}

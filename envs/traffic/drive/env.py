@@ -85,5 +85,6 @@ class DriveVectorEnv(VectorShell[DriveBatch]):
         super().__init__(batch, render_mode, max_episode_steps, autoreset_mode)
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Go on from a `state_dict`, with each world on the leg that it had."""
         super().load_state_dict(state)
         self._batch.restore_legs()

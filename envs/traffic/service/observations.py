@@ -5,6 +5,7 @@ import math
 import numpy as np
 from gymnasium.spaces import Box
 
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.forces import LEVEL, available_traction
 from ....physics.jit import kernel, lean_kernel, tight_kernel
 from ....physics.records import Records
@@ -14,7 +15,6 @@ from ....simulation.cab import Cabs, braking_of, track_of
 from ....simulation.service.drivers import MOST_WANTED_MPS
 from ....simulation.service.duty import Duty
 from ....simulation.service.layout import Operation, Traffic
-from ....simulation.service.power import J_PER_KWH
 from .. import observations as lone
 from ..guide import Guides, look_ahead
 from ..observations import BOUND, Observation, observe, squashed
@@ -108,7 +108,7 @@ def observe_traffic(
     out[AHEAD + 5] = _nearness(abs(duty.headway_behind) - duty.dwell / 2, 30.0)
     out[AHEAD + 6] = duty.queue / 4
 
-    sections, price = braking_of(cabs, cab.kind), max(operation.price, 1e-3) * J_PER_KWH
+    sections, price = braking_of(cabs, cab.kind), max(operation.price, 1e-3) * JOULES_PER_KWH
     call = traffic.calls[world, min(unit.call + duty.standing, unit.last_call)]
     arrival, wanted = (
         now + duty.coasting if running else duty.expected,

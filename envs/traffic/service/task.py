@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....physics import InputError
+from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_positive
 from ....physics.line import Array
 from ....physics.network import Service
@@ -15,7 +16,6 @@ from ....simulation.service import ServiceSettings
 from ....simulation.service.drivers import TUNED, Rule, RuleRow, tuned_rule
 from ....simulation.service.layout import Outcome
 from ....simulation.service.loop import ServiceWorlds
-from ....simulation.service.power import J_PER_KWH
 from .splits import training_services
 
 Rules = tuple[tuple[float, ...], ...]
@@ -122,7 +122,7 @@ class Episodes(ServiceWorlds):
         """Of each world's run so far. `cost`, `mean_late_s` and the kWh are for each arrival."""
         tallies = self.traffic.tallies
         arrivals = tallies["arrivals"].clip(1)
-        energies = {f"{name}_kwh": tallies[name] / J_PER_KWH / arrivals for name in _ENERGIES}
+        energies = {f"{name}_kwh": tallies[name] / JOULES_PER_KWH / arrivals for name in _ENERGIES}
         return energies | {
             "cost": self.charged,
             "mean_late_s": tallies["late"] / arrivals,
