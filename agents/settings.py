@@ -246,6 +246,7 @@ class MappoSettings:
     learning_rate: float = 1e-3
     final_learning_rate: float = 1e-5
     discount: float = 0.995
+    """Of a reward, for each decision until it comes."""
     gae_lambda: float = 0.9
     """λ of generalised advantage estimation."""
     team_share: float = 0.5
@@ -256,6 +257,7 @@ class MappoSettings:
     rollout_steps: int = 128
     """Decisions in each world between two updates."""
     batch_size: int = 2048
+    """Decisions in each gradient step."""
     epochs: int = 2
     """Passes over each rollout."""
     clip_range: float = 0.2

@@ -29,6 +29,8 @@ def test_every_setting_is_listed_with_a_meaning(settings, workflow):
     assert [each.key for each in listed if not each.meaning] == [], "give each a docstring"
     with composing(workflow):
         keys = set(flattened(plain(checked(workflow, composed(workflow, [])))))
+    # A network's tracks and routes have names of the user's own.
+    keys = {re.sub(r"^(network\.(?:tracks|routes))\..*", r"\1", key) for key in keys}
     assert keys - {each.key for each in listed} <= {"agent.name"}
 
 

@@ -225,9 +225,11 @@ def test_a_unit_that_has_turned_off_does_not_keep_the_next_from_entering():
 def test_the_rule_follows_the_price_and_beats_the_other_drivers():
     service, late_s = regular(example_network(), 80, 20), []
     for price in (0.03, 0.1, 0.3):
-        runs = {x: run_service(service, ServiceSettings(price_kwh_per_s=price), x) for x in DRIVERS}
-        assert min(runs, key=lambda name: runs[name].cost) == "rule"
-        late_s.append(runs["rule"].mean_late_s)
+        settings = ServiceSettings(price_kwh_per_s=price)
+        # At a high price the drivers are closer than two draws of the dwells are.
+        runs = {x: [run_service(service, settings, x, seed) for seed in range(5)] for x in DRIVERS}
+        assert min(runs, key=lambda name: sum(run.cost for run in runs[name])) == "rule"
+        late_s.append(sum(run.mean_late_s for run in runs["rule"]))
     assert late_s == sorted(late_s, reverse=True)
 
 
