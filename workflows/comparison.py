@@ -9,6 +9,7 @@ from ..physics import Leg
 from ..planning import drivers
 from ..planning.drivers.receding import HORIZON_M
 from ..reports.leader.results import LeaderResult, LearningCurve
+from ..store.loader import StoredPolicy
 from ..store.policy import Policy
 
 
@@ -59,7 +60,7 @@ def baseline(name: str, task: LeaderTask, seed: int, horizon_m: float) -> driver
     return makers[name](task.leg)
 
 
-def learning_curves(policies: Sequence[Policy]) -> list[LearningCurve]:
+def learning_curves(policies: Sequence[Policy | StoredPolicy]) -> list[LearningCurve]:
     """The excess energy and the arrival error at each validation of their trainings."""
     columns = ("step", "gap_percent", "arrival_error_s")
     return [LearningCurve(each.agent, *(each.history[key] for key in columns)) for each in policies]

@@ -72,7 +72,9 @@ def score_agent(
     """`agent` drives every unit. `optima` has an `optimum_of` for each instance."""
     batch, _ = run_sets(agent, task, instances, recorded=True)
     return [
-        _score(name, task, each, plan, [batch.trajectory(world, x) for x in range(batch.shape[1])])
+        _score(
+            name, task, each, plan, [batch.trajectory(world, x) for x in range(task.followers + 1)]
+        )
         for world, (each, plan) in enumerate(zip(instances, optima, strict=True))
     ]
 
@@ -123,7 +125,8 @@ def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
     skipped = "failures", "gaps"
     rows = [{x: y for x, y in vars(each).items() if x not in skipped} for each in scores]
     write_rows(
-        path, [row | failure_columns(each.failures) for row, each in zip(rows, scores, strict=True)]
+        path,
+        [{**row, **failure_columns(each.failures)} for row, each in zip(rows, scores, strict=True)],
     )
 
 

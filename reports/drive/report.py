@@ -77,7 +77,7 @@ def verdicts(scores: Sequence[DriveScore]) -> list[str]:
     sentences = []
     for (one, ours), (other, theirs) in combinations(list(timed.items())[:4], 2):
         if len(ours) >= _LEAST_PAIRS:
-            more = paired(*([each.excess_percent for each in own] for own in (ours, theirs)))
+            more = paired([x.excess_percent for x in ours], [x.excess_percent for x in theirs])
             verdict = ("neither wins", f"{other} wins", f"{one} wins")[more.sign]
             sentences.append(f"Excess of {one} less that of {other}: {more} points, so {verdict}.")
     return sentences

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -114,7 +114,7 @@ def _stacked(tables: Sequence[Records]) -> Records:
     shape = map(max, zip(*map(np.shape, tables), strict=True))
     stack = np.zeros((len(tables), *shape), tables[0].dtype)
     if stack.dtype == RouteTrack.layout:
-        stack["start"] = math.inf  # They are searched by it.
+        cast(Records, stack)["start"] = math.inf  # They are searched by it.
     for service, table in enumerate(tables):
         stack[(service, *map(slice, table.shape))] = table
     return stack

@@ -112,7 +112,7 @@ def place(packed: Packed, world: int, seed: int, kind: int, start: float, stop: 
 
 
 def advance(
-    packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Array,
+    packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Records,
     observed: bool, out: Observation, log: Array,
 ) -> Array:  # fmt: skip
     """Make one decision in the `chosen` worlds, or with no `levels` only observe them.
@@ -128,7 +128,7 @@ def advance(
 
 @tight_kernel  # Counting references to so many tables would take a good part of the time.
 def _advance(
-    packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Array,
+    packed: Packed, trips: Records, settings: tuple, chosen: NDArray[np.intp], levels: Records,
     observed: bool, out: Observation, log: Array, rewards: Array,
 ) -> None:  # fmt: skip
     worlds, guides, rules = unpacked(packed[0]), Guides(*packed[1]), DriveRules(*settings)
@@ -159,7 +159,7 @@ def _advance(
 @lean_kernel
 def _drive(
     worlds: Worlds, sets: tuple | None, rules: DriveRules, trips: Records, world: int,
-    levels: Array, log: Array,
+    levels: Records, log: Array,
 ) -> None:  # fmt: skip
     """The cycles of one decision, until the last trip of the world has ended."""
     cabs, trains = worlds.cabs, worlds.cabs.trains.shape[1]

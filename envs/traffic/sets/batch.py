@@ -90,7 +90,7 @@ class SetBatch(Batch):
         acting = self.active()
         flat = np.reshape(actions, -1) if np.shape(actions)[:2] == self.shape else actions
         levels = handle_levels(flat, self.task.settings.actions, acting.size)
-        rewards = self._advance(acting.any(axis=1).nonzero()[0], levels)
+        rewards = self._advance(np.flatnonzero(acting.any(axis=1)), levels)
         for row in np.flatnonzero(acting) if self._logs else ():
             self._logs[row].append(self._recent[row, : self.trips.flat[row].cycles, :4].copy())
         return rewards * acting, acting & self.trips["done"], np.zeros(self.shape, bool)
@@ -108,7 +108,7 @@ class SetBatch(Batch):
 
     def trajectory(self, world: int, unit: int) -> Trajectory:
         """The true motion of a recorded unit so far."""
-        own, rows = self.simulator.truth[world, unit], self._logs[world * self.shape[1] + unit]
+        own, rows = self.simulator.truth[world, unit], self._logs[world * len(self.agents) + unit]
         now = self.trips[world, unit].time_s, own.position, own.speed, 0.0
         return Trajectory(*np.vstack([*rows, now]).T.copy())
 
@@ -138,7 +138,7 @@ class SetBatch(Batch):
         return rewards.reshape(self.shape) - _WINDOW_PERCENT * self.decision_s * outside_m
 
     def _depart(self, world: int, given: dict[str, float]) -> None:
-        random, task, units = self.generators[world], self.task, self.shape[1]
+        random, task, units = self.generators[world], self.task, len(self.agents)
         kind = int(given.get("leg", random.integers(len(task.known_legs))))
         leg, frozen = task.known_legs[kind], task.instances[kind] if task.instances else None
         seed = _FIRST_SEED + int(random.integers(2**52))

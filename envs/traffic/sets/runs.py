@@ -11,7 +11,7 @@ from ..drive.task import Instance
 from .batch import AHEAD, SetBatch
 from .task import SetTask
 
-Agent = Callable[[Array], Any]
+Agent = Callable[[Any], Any]
 """From observations in rows to an action for each."""
 
 
