@@ -1,5 +1,7 @@
 """How many trains the compiled step advances, under protection and automatic train operation."""
 
+import time
+
 import numpy as np
 
 from vcts.formats import read_line, read_train
@@ -11,13 +13,13 @@ from vcts.simulation.settings import SimulationSettings
 from vcts.simulation.simulator import Simulator
 from vcts.simulation.step import Worlds, step
 
-from .trials import Trial, seconds
+from .trials import Trial
 
 WORLDS, TRAINS = 64, 9
 
 
 def train_steps(conditions: str) -> Trial:
-    """Microseconds for each step of a train, in sets that drive `hilly` flat out."""
+    """The processor's microseconds for each step of a train, in sets that drive `hilly` flat out."""
     leg = Leg(read_line("hilly"), read_train("regional"))
     settings = SimulationSettings(conditions=CONDITIONS[conditions])
     simulator, cycles = Simulator([leg], settings, WORLDS, TRAINS), int(2 * leg.fastest_s)
@@ -28,7 +30,9 @@ def train_steps(conditions: str) -> Trial:
             places = leg.start_m - behind_m, np.zeros(TRAINS)
             simulator.start_set(world, WORLDS * seed + world, [0] * TRAINS, *places)
         simulator.cabs["stop"] = leg.end_m - behind_m
-        return 1e6 * seconds(lambda: _drive(simulator.state, cycles)) / (WORLDS * TRAINS * cycles)
+        began = time.process_time()
+        _drive(simulator.state, cycles)
+        return 1e6 * (time.process_time() - began) / (WORLDS * TRAINS * cycles)
 
     return trial
 
