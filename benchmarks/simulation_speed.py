@@ -19,7 +19,7 @@ WORLDS, TRAINS = 64, 9
 
 
 def train_steps(conditions: str) -> Trial:
-    """The processor's microseconds for each step of a train, in sets that drive `hilly` flat out."""
+    """Processor microseconds for a train's step, in sets that drive `hilly` flat out."""
     leg = Leg(read_line("hilly"), read_train("regional"))
     settings = SimulationSettings(conditions=CONDITIONS[conditions])
     simulator, cycles = Simulator([leg], settings, WORLDS, TRAINS), int(2 * leg.fastest_s)
