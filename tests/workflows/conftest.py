@@ -1,5 +1,7 @@
 import pytest
 
+from vcts.reports.page.drawing import svg
+from vcts.trainers.training import _IMAGES
 from vcts.workflows.cli import main
 
 
@@ -26,7 +28,10 @@ def quick_q(quick):
 def trained_run(tmp_path_factory, quick_q):
     """A finished run, under a name that Hydra's grammar would reject."""
     out = tmp_path_factory.mktemp("runs") / "线路 (1) Zürich=[a],b"
-    assert main("train", [*quick_q, f"out={out}"]) == 0
+    with pytest.MonkeyPatch.context() as patch:  # The module that asks first may draw nothing.
+        patch.setattr("vcts.trainers.training._IMAGES", _IMAGES)
+        patch.setattr("vcts.reports.page.drawing.svg", svg)
+        assert main("train", [*quick_q, f"out={out}"]) == 0
     return out
 
 
