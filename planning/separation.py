@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..physics.braking import braking_distance
 from ..physics.forces import (
     LEVEL,
     Body,
@@ -185,8 +186,8 @@ def least_room(pair: Pair, start: float, own: State, force: float, ahead: State)
 @lean_kernel
 def _relative(model: Model, own: State, ahead: State) -> float:
     """The relative braking distance of Lin et al. 2025, Eq. 20."""
-    work = max(own.speed**2 - ahead.speed**2, 0.0) * model.inertia / 2
-    return work / max(max_brake(model, own.speed, LEVEL), 1.0)
+    rate = max(max_brake(model, own.speed, LEVEL), 1.0) / model.inertia
+    return max(braking_distance(own.speed, rate, ahead.speed), 0.0)
 
 
 @lean_kernel

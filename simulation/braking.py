@@ -13,6 +13,7 @@ from typing import Annotated
 import numpy as np
 
 from ..physics import InputError, Leg
+from ..physics.braking import braking_distance
 from ..physics.forces import LEVEL, Model, adhesion, rated_brake, resistance
 from ..physics.jit import kernel, lean_kernel
 from ..physics.line import Array, section_at
@@ -74,10 +75,8 @@ def braking_table(leg: Leg, bounds: Records, kinds: Records) -> Records:
 def level_distance(kind: Kind, level: int, speed: float) -> float:
     """D(v), in metres."""
     band = min(int(speed / kind.band), BINS - 1)
-    foot = band * kind.band
-    return kind.distances[level, band] + (speed * speed - foot * foot) / (
-        2 * kind.rates[level, band]
-    )
+    within = braking_distance(speed, kind.rates[level, band], band * kind.band)
+    return kind.distances[level, band] + within
 
 
 @lean_kernel
@@ -162,7 +161,8 @@ def _fill(
         for band in range(BINS):
             kind.rates[level, band] = _SHARE * rate(gain, band, 0.0, True)
             kind.distances[level, band] = distance
-            distance += (2 * band + 1) * kind.band**2 / (2 * kind.rates[level, band])
+            low, high = band * kind.band, (band + 1) * kind.band
+            distance += braking_distance(high, kind.rates[level, band], low)
         for at in range(len(table)):
             section, share = table[at], np.inf
             for band in range(min(int(section.limit / kind.band) + 1, BINS)):

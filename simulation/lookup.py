@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..physics.braking import braking_distance
 from ..physics.forces import max_traction
 from ..physics.jit import lean_kernel
 from ..physics.track import section_index
@@ -127,11 +128,11 @@ def least_reach(cabs: Cabs, cab: Cab, strongest: float) -> float:
     if speed <= 0 or not bounds.relative:
         return position
     first, service = position - kind.length - bounds.margin, max(kind.service, strongest)
-    last = position + 2 * error + speed * speed / (2 * service)
+    last = position + 2 * error + braking_distance(speed, service)
     low, high = ground_range(track_of(cabs, cab.kind), first, last)
     gravity = model.weight / model.inertia
     climb = gravity * high.grade + high.drag * speed * speed / (model.inertia * bounds.mass.low)
     # A strong brake that makes up for a descent overdoes it.
     overdone = max(bounds.brake.high - 1, 0.0) * gravity * -low.grade
     rate = max(kind.emergency + climb, service + max(climb, overdone, 0.0))
-    return position + speed * speed / (2 * rate)
+    return position + braking_distance(speed, rate)

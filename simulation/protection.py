@@ -3,7 +3,12 @@
 A force passes only if the train, having applied it for one cycle, could still brake so as to keep
 every limit, its movement authority and its margin to the train ahead. Otherwise the highest force
 passes for which this holds, or else the full brake, which carries on the manoeuvre that was last
-shown to be safe. The braking is looked up in `lookup`, or for a `Convoy` stepped in `integration`.
+shown to be safe.
+
+The braking is looked up in `lookup`, or for a `Convoy` stepped in `integration`. Neither can stand
+in for the other: the tables keep more in hand on gradients, which would change the followers'
+released episodes and refuse the sets' plans, and stepping is too slow for a line's traffic. The gap
+follower's shield is no third: it keeps a wish inside its window, and this protection still acts.
 """
 
 import numpy as np
