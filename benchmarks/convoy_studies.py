@@ -1,32 +1,18 @@
 """The followers' published figures, and those of the other papers' experiments."""
 
-import json
-import time
 from collections.abc import Sequence
 from dataclasses import asdict
 
 from vcts.controllers.tracking import CONTROLLERS
-from vcts.formats.atomic import write_text
 from vcts.workflows.cli.composition import checked, composed, composing
 from vcts.workflows.cli.overrides import as_override
 from vcts.workflows.scenario import departures
 from vcts.workflows.sets import Departure
 
 from . import moth_flame, safety_campaign
-from .pages import publish, table
-from .studies import (
-    FOLDER,
-    RESULTS,
-    SEEDS,
-    Row,
-    arrivals,
-    column,
-    grouped,
-    rows_of,
-    spend,
-    study,
-    worst,
-)
+from .pages import table
+from .records import found, publish_from, recorded, recorded_rows
+from .studies import RESULTS, SEEDS, Row, arrivals, column, grouped, picked, rows_of, study, worst
 
 PAGE, PAPERS = RESULTS / "followers.md", RESULTS / "papers.md"
 _COMPARED = "controller=[pso_mpc,mpc,dmpc,nmpc,pid,lqr]"
@@ -40,6 +26,13 @@ _HEADER = [
     "Jerk (m/s³)",
     "Least safety margin (m)",
 ]
+_ERRORS = ("mean_spacing_error_m", "max_spacing_error_m", "stop_error_m")
+_COLUMNS = (
+    *("job", "controller", "train", "scheduled_s", "time_s", *_ERRORS, "energy_kwh", "planned_kwh"),
+    *("set_excess_percent", "peak_jerk_mps3", "min_safety_margin_m"),
+)
+_BATCH = 100
+"""Episodes of the safety campaign in one recorded row."""
 
 
 def ready_sets(*words: str) -> list[Departure]:
@@ -56,7 +49,8 @@ def learned_set() -> None:
         [f"{scheduled_s:g} s", *_summary(each), f"{worst(each, 'set_excess_percent'):.1f}"]
         for scheduled_s, each in grouped(rows, lambda row: float(row["scheduled_s"])).items()
     ]
-    publish(PAGE, "set", table(["Running time", *_HEADER, "Excess energy of the set (%)"], lines))
+    header = ["Running time", *_HEADER, "Excess energy of the set (%)"]
+    publish_from(rows, PAGE, "set", table(header, lines))
 
 
 def controllers() -> None:
@@ -96,13 +90,17 @@ def radio() -> None:
 
 
 def safety() -> None:
-    worst_cases = {}
-    for number, (state, trial) in enumerate(safety_campaign.trials().items()):
-        if not (file := FOLDER / f"safety_{number}.json").exists():
-            began, worst_case = time.process_time(), trial()["all"]
-            spend(time.process_time() - began)
-            write_text(file, json.dumps(asdict(worst_case)))
-        worst_cases[state] = safety_campaign.WorstCase(**json.loads(file.read_text()))
+    def batch(state: str, seeds: range) -> Row | None:
+        key = {"protection": state, "first_seed": seeds[0]}
+        return recorded("safety", key, lambda: asdict(trials[state](seeds)["all"]))
+
+    trials, lines, every = safety_campaign.TRIALS, [], []
+    for state, seeds in safety_campaign.seeds().items():
+        rows = found(batch(state, seeds[at : at + _BATCH]) for at in seeds[::_BATCH])
+        names = ("episodes", "gap_breaches", "speed_breaches", "neutral_breaches")
+        episodes, gaps, *others = (round(sum(column(rows, name))) for name in names)
+        lines.append([state, episodes, gaps, f"{min(column(rows, 'min_gap_m')):.1f}", *others])
+        every += rows
     header = [
         "Protection",
         "Episodes",
@@ -111,22 +109,16 @@ def safety() -> None:
         "With a limit exceeded",
         "With traction in a neutral section",
     ]
-    rows = [
-        [
-            state, each.episodes, each.gap_breaches, f"{each.min_gap_m:.1f}",
-            each.speed_breaches, each.neutral_breaches,
-        ]
-        for state, each in worst_cases.items()
-    ]  # fmt: skip
-    publish(PAGE, "safety", table(header, rows))
+    publish_from(every, PAGE, "safety", table(header, lines))
 
 
 def other_papers() -> None:
     def show(scenario: str, file: str, columns: Sequence[str], **only: str) -> None:
-        rows = rows_of(study(scenario, "simulate", f"scenario={scenario}"), f"{file}.csv")
-        rows = [row for row in rows if all(row[key] == value for key, value in only.items())]
-        lines = [[_cell(row[name]) for name in columns] for row in rows]
-        publish(PAPERS, scenario, table([f"`{name}`" for name in columns], lines))
+        def measure() -> list[dict]:
+            rows = rows_of(study(scenario, "simulate", f"scenario={scenario}"), f"{file}.csv")
+            return picked((row for row in rows if only.items() <= row.items()), *columns)
+
+        _show(scenario, recorded_rows(f"paper_{scenario}", {}, measure), columns)
 
     errors = ("first_prediction_error_kmh", "late_prediction_error_kmh")
     show(
@@ -138,11 +130,16 @@ def other_papers() -> None:
     deviations = ("controller", "train", "spacing_deviation_m", "late_spacing_deviation_m")
     show("coupling", "coupling", (*deviations, "coupled_s", "cacc_chosen_percent"))
     show("speed_change", "speed_change", deviations[:3])
-    as_published = ("controller=opo_mcf_dmpc", "controllers.opo_mcf_dmpc.single_model_start=false")
-    sweep = study("published_search", "simulate", "scenario=speed_change", *as_published)
-    deviation_m = worst(rows_of(sweep, "speed_change.csv"), "spacing_deviation_m")
+
+    def as_published() -> list[dict]:
+        words = ("controller=opo_mcf_dmpc", "controllers.opo_mcf_dmpc.single_model_start=false")
+        sweep = study("published_search", "simulate", "scenario=speed_change", *words)
+        return picked(rows_of(sweep, "speed_change.csv"), *deviations[:3])
+
+    rows = recorded_rows("paper_published_search", {}, as_published)
+    deviation_m = worst(rows, "spacing_deviation_m")
     sentence = f"With its search as published, `opo_mcf_dmpc` deviates by {deviation_m:.1f} m."
-    publish(PAPERS, "published-search", sentence)
+    publish_from(rows, PAPERS, "published-search", sentence)
     show(
         "metro",
         "metro",
@@ -155,27 +152,35 @@ def other_papers() -> None:
     )
 
     columns = ("train", "start", "search", "mean_cost", "best_cost", "worst_cost", "cpu_ms")
-    lines = [[_cell(str(getattr(row, name))) for name in columns] for row in moth_flame.compare()]
-    publish(PAPERS, "moth-flame", table([f"`{name}`" for name in columns], lines))
+    rows = recorded_rows(
+        "paper_moth_flame", {}, lambda: [x._asdict() for x in moth_flame.compare()]
+    )
+    _show("moth-flame", rows, columns)
+
+
+def _show(block: str, rows: list[Row], columns: Sequence[str]) -> None:
+    lines = [[_cell(row[name]) for name in columns] for row in rows]
+    publish_from(rows, PAPERS, block, table([f"`{name}`" for name in columns], lines))
 
 
 def _simulated(name: str, *words: str) -> list[Row]:
-    return rows_of(study(name, "simulate", *words), "convoy.csv")
+    def measure() -> list[dict]:
+        return picked(rows_of(study(name, "simulate", *words), "convoy.csv"), *_COLUMNS)
+
+    return recorded_rows("followers", {"study": name}, measure)
 
 
 def _publish(name: str, labels: list[str], groups: dict) -> None:
-    rows = [[label, *_summary(each)] for label, each in groups.items()]
-    publish(PAGE, name, table([*labels, *_HEADER], rows))
+    lines = [[label, *_summary(each)] for label, each in groups.items()]
+    rows = [row for each in groups.values() for row in each]
+    publish_from(rows, PAGE, name, table([*labels, *_HEADER], lines))
 
 
 def _summary(trains: list[Row]) -> list[str]:
     """The worst train of any run, in each figure."""
     extra = [100 * (float(row["energy_kwh"]) / float(row["planned_kwh"]) - 1) for row in trains]
     return [
-        *(
-            f"{worst(trains, name):.3f}"
-            for name in ("mean_spacing_error_m", "max_spacing_error_m", "stop_error_m")
-        ),
+        *(f"{worst(trains, name):.3f}" for name in _ERRORS),
         arrivals(trains),
         f"{max(extra):z.1f}",
         f"{worst(trains, 'peak_jerk_mps3'):.2f}",

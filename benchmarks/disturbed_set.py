@@ -1,7 +1,8 @@
 """What a disturbance costs a set, at a constant gap and with a window to coast in."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from vcts.convoy import run_convoy
 from vcts.physics import Leg
@@ -10,8 +11,9 @@ from vcts.reports import figures
 from vcts.reports.leader.seeds import mean_interval
 
 from .convoy_studies import PAGE, ready_sets
-from .pages import publish, table
-from .studies import charged
+from .pages import table
+from .records import publish_from, recorded_rows
+from .studies import Row, column, worst
 
 _SEEDS = range(5)
 _JINAN = ("scenario=jinan", "env.times=[900]")
@@ -36,41 +38,54 @@ _HEADER = [
 ]
 
 
-@charged
 def disturbed_set() -> None:
-    rows = [
-        [name, f"`{disturbance}`", *_cells(*words, f"disturbance={disturbance}")]
-        for name, words in _CASES.items()
-        for disturbance in ("light", "heavy")
+    lines, every = [], []
+    for name, words in _CASES.items():
+        for disturbance in ("light", "heavy"):
+            command = (*words, f"disturbance={disturbance}")
+            key = {"command": " ".join(command)}
+            rows = recorded_rows("disturbed_set", key, partial(_runs, *command))
+            lines.append([name, f"`{disturbance}`", *_cells(rows)])
+            every += rows
+    publish_from(every, PAGE, "disturbed-set", table(_HEADER, lines))
+
+
+def _cells(rows: list[Row]) -> list[object]:
+    excesses = column(rows, "excess_percent")
+    low, high = mean_interval(excesses)
+    return [
+        f"{float(rows[0]['planned_excess_percent']):.1f}",
+        f"{sum(excesses) / len(excesses):.1f} ({low:.1f} to {high:.1f})",
+        ", ".join(f"{each:.1f}" for each in excesses),
+        f"{worst(rows, 'stop_error_m'):.3f}",
+        f"{min(column(rows, 'earliest_s')):+z.1f} to {max(column(rows, 'latest_s')):+z.1f}",
+        f"{min(column(rows, 'min_gap_m')):.0f} to {worst(rows, 'max_gap_m'):.0f}",
+        round(sum(column(rows, "interventions"))),
     ]
-    publish(PAGE, "disturbed-set", table(_HEADER, rows))
 
 
-def _cells(*words: str) -> list[object]:
+def _runs(*words: str) -> Iterator[dict[str, float]]:
     (ready,) = ready_sets(*words)
     leg, trip, settings = ready.leg, ready.trip, ready.convoy.settings
-    runs = [run_convoy(leg, trip.plan, "pso_mpc", replace(settings, seed=seed)) for seed in _SEEDS]
-    excesses, trips = [], []
-    for run in runs:
+    planned_kwh = sum(each.traction_kwh for each in trip.baselines.planned) / settings.trains
+    for seed in _SEEDS:
+        run = run_convoy(leg, trip.plan, "pso_mpc", replace(settings, seed=seed))
         legs = [replace(leg, train=each.train) for each in run.trains]
         pairs = zip(legs, run.trains, strict=True)
         own = [figures(true, each.trajectory, each.place_m) for true, each in pairs]
         least_kwh = sum(_least_kwh(true, trip.scheduled_s) for true in legs)
-        excesses.append(100 * (sum(each.energy_kwh for each in own) / least_kwh - 1))
-        trips += own
-    planned_kwh = sum(each.traction_kwh for each in trip.baselines.planned)
-    late_s = [each.time_s - trip.scheduled_s for each in trips]
-    gaps_m = [run.gap_m(follower) for run in runs for follower in range(1, settings.trains)]
-    low, high = mean_interval(excesses)
-    return [
-        f"{100 * (planned_kwh / settings.trains / _least_kwh(leg, trip.scheduled_s) - 1):.1f}",
-        f"{sum(excesses) / len(excesses):.1f} ({low:.1f} to {high:.1f})",
-        ", ".join(f"{each:.1f}" for each in excesses),
-        f"{max(abs(each.stop_error_m) for each in trips):.3f}",
-        f"{min(late_s):+z.1f} to {max(late_s):+z.1f}",
-        f"{min(map(min, gaps_m)):.0f} to {max(map(max, gaps_m)):.0f}",
-        sum(each.interventions for run in runs for each in run.trains),
-    ]
+        gaps_m = [run.gap_m(follower) for follower in range(1, settings.trains)]
+        yield {
+            "seed": seed,
+            "planned_excess_percent": 100 * (planned_kwh / _least_kwh(leg, trip.scheduled_s) - 1),
+            "excess_percent": 100 * (sum(each.energy_kwh for each in own) / least_kwh - 1),
+            "stop_error_m": max(abs(each.stop_error_m) for each in own),
+            "earliest_s": min(each.time_s for each in own) - trip.scheduled_s,
+            "latest_s": max(each.time_s for each in own) - trip.scheduled_s,
+            "min_gap_m": min(map(min, gaps_m)),
+            "max_gap_m": max(map(max, gaps_m)),
+            "interventions": sum(each.interventions for each in run.trains),
+        }
 
 
 @cache

@@ -3,9 +3,9 @@
 import contextlib
 import math
 import time
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import median
 from typing import NamedTuple
 
@@ -26,8 +26,9 @@ from vcts.reports import figures
 from vcts.reports.leader.results import LeaderResult
 from vcts.workflows.comparison import compare
 
-from .pages import machine, publish, table
-from .studies import RESULTS, charged
+from .pages import table
+from .records import publish_from, recorded_rows
+from .studies import RESULTS, column, grouped, worst
 
 PAGE = RESULTS / "baselines.md"
 LEGS, COMPARED_LEGS = 1000, 60
@@ -116,30 +117,29 @@ def faults(leg: Leg, objective: Objective, scheduled_s: float, run: Trajectory) 
     return [name for name, failed in checks.items() if failed]
 
 
-@charged
 def optimum_campaign() -> None:
-    attempt(LEGS)  # Loads the kernels.
-    seeds = [*range(LEGS), *SLOW_ZONES]
-    attempts = list(map(attempt, seeds))
-    for seed, each in zip(seeds, attempts, strict=True):
-        if each.faults:
-            print(f"Seed {seed}: {each}")
-    rows = []
+    def measure() -> Iterator[dict[str, object]]:
+        attempt(LEGS)  # Loads the kernels.
+        for seed in (*range(LEGS), *SLOW_ZONES):
+            each = attempt(seed)
+            yield {"seed": seed, **each._asdict(), "faults": ", ".join(each.faults)}
+
+    rows, lines = recorded_rows("optimum_campaign", {}, measure), []
     for kind in (*RAILWAYS, "slow zone", "all"):
-        own = [each for each in attempts if kind in (each.kind, "all")]
-        lengths, cpu_s = [each.length_m / 1000 for each in own], [each.cpu_s for each in own]
-        rows.append(
+        own = [row for row in rows if kind in (row["kind"], "all")]
+        lengths_m, cpu_s = column(own, "length_m"), column(own, "cpu_s")
+        lines.append(
             [
                 kind.replace("_", " "),
-                f"{min(lengths):.1f} to {max(lengths):.0f}",
-                f"{sum(not each.faults for each in own)} of {len(own)}",
-                sum(each.solver == "IPOPT" for each in own),
+                f"{min(lengths_m) / 1000:.1f} to {max(lengths_m) / 1000:.0f}",
+                f"{sum(not row['faults'] for row in own)} of {len(own)}",
+                sum(row["solver"] == "IPOPT" for row in own),
                 f"{1000 * median(cpu_s):.0f}",
                 f"{1000 * max(cpu_s):.0f}",
             ]
         )
     header = ["Railway", "Length (km)", "Solved", "Needed IPOPT", "Median (ms)", "Longest (ms)"]
-    publish(PAGE, "campaign", f"{table(header, rows)}\n\nProcessor time, on {machine()}.")
+    publish_from(rows, PAGE, "campaign", table(header, lines))
 
 
 def trips(
@@ -151,28 +151,49 @@ def trips(
     return {each.driver: each for each in compare(task, (), names, task.times, 0, horizon_m)}
 
 
-def _percent(value: float, digits: int = 1) -> str:
-    return f"{value:z.{digits}f}"
-
-
-@charged
 def baselines() -> None:
-    hilly = Leg(read_line("hilly"), read_train("regional"))
-    cases = [(Leg(JINAN, CRH3C), time_s) for time_s in (840, 900, 960, 1020)]
-    cases += [(hilly, math.ceil(hilly.fastest_s * share)) for share in (1.05, 1.15, 1.3)]
-    rows = []
-    for leg, time_s in cases:
-        own = list(trips(leg, "traction", time_s, _RULES, HORIZON_M).values())
-        own += [trips(leg, "traction", time_s, ["mpc"], x)["mpc"] for x in (3e3, HORIZON_M, 12e3)]
-        rows.append([f"`{leg.line.name}`", time_s, *(_percent(x.gap_percent) for x in own)])
-    horizons = ["`mpc`, 3 km", f"`mpc`, {HORIZON_M / 1000:g} km", "`mpc`, 12 km"]
-    header = ["Line", "Running time (s)", *(f"`{name}`" for name in _RULES), *horizons]
-    publish(PAGE, "baselines", table(header, rows))
+    horizons = {f"mpc_{x / 1000:g}km": x for x in (3e3, HORIZON_M, 12e3)}
+
+    def measure() -> Iterator[dict[str, object]]:
+        hilly = Leg(read_line("hilly"), read_train("regional"))
+        cases = [(Leg(JINAN, CRH3C), time_s) for time_s in (840, 900, 960, 1020)]
+        cases += [(hilly, math.ceil(hilly.fastest_s * share)) for share in (1.05, 1.15, 1.3)]
+        for leg, time_s in cases:
+            drive = partial(trips, leg, "traction", time_s)
+            own = drive(_RULES, HORIZON_M) | {
+                x: drive(["mpc"], y)["mpc"] for x, y in horizons.items()
+            }
+            gaps = {name: each.gap_percent for name, each in own.items()}
+            yield {"line": leg.line.name, "scheduled_s": time_s, **gaps}
+
+    rows = recorded_rows("baselines", {}, measure)
+    lines = [
+        [
+            f"`{row['line']}`",
+            row["scheduled_s"],
+            *(f"{float(row[x]):z.1f}" for x in (*_RULES, *horizons)),
+        ]
+        for row in rows
+    ]
+    header = ["Line", "Running time (s)", *(f"`{name}`" for name in _RULES)]
+    header += [f"`mpc`, {x / 1000:g} km" for x in horizons.values()]
+    publish_from(rows, PAGE, "baselines", table(header, lines))
 
 
-@charged
 def invented_baselines() -> None:
-    results = defaultdict(list)
+    rows, lines = recorded_rows("generated_baselines", {}, _generated_trips), []
+    for name, own in grouped(rows, lambda row: row["driver"]).items():
+        ranks = np.percentile(column(own, "gap_percent"), [0, 50, 90, 100])
+        errors = [f"{worst(own, 'arrival_error_s'):.2f}"]
+        errors += [f"{worst(own, x):.3f}" for x in ("stop_error_m", "overspeed_mps")]
+        label = name if name == "IPOPT" else f"`{name}`"
+        lines.append([label, len(own), *(f"{x:z.2f}" for x in ranks), *errors])
+    header = ["Driver", "Legs", "Least (%)", "Median (%)", "9th decile (%)", "Most (%)"]
+    header += ["Off time (s)", "Stop error (m)", "Overspeed (m/s)"]
+    publish_from(rows, PAGE, "invented", table(header, lines))
+
+
+def _generated_trips() -> Iterator[dict[str, object]]:
     for seed in range(COMPARED_LEGS):
         _, leg, objective, scheduled_s = exercise(seed)
         own = trips(leg, objective, scheduled_s, (*_RULES, "mpc"), HORIZON_M)
@@ -181,17 +202,11 @@ def invented_baselines() -> None:
         if plan := RunProgramme(grid.model, grid.fastest.max(), objective).plan(problem):
             own["IPOPT"] = replace(own["mpc"], drive=Drive(driven(problem, plan)))
         for name, trip in own.items():
-            results[name].append(trip)
-    rows = []
-    for name, own in results.items():
-        excess = [trip.gap_percent for trip in own]
-        ranks = (_percent(x, 2) for x in np.percentile(excess, [0, 50, 90, 100]))
-        errors = [
-            f"{max(abs(trip.arrival_error_s) for trip in own):.2f}",
-            f"{max(abs(trip.figures.stop_error_m) for trip in own):.3f}",
-            f"{max(trip.figures.overspeed_mps for trip in own):.3f}",
-        ]
-        rows.append([name if name.isupper() else f"`{name}`", len(own), *ranks, *errors])
-    header = ["Driver", "Legs", "Least (%)", "Median (%)", "9th decile (%)", "Most (%)"]
-    header += ["Off time (s)", "Stop error (m)", "Overspeed (m/s)"]
-    publish(PAGE, "invented", table(header, rows))
+            yield {
+                "seed": seed,
+                "driver": name,
+                "gap_percent": trip.gap_percent,
+                "arrival_error_s": trip.arrival_error_s,
+                "stop_error_m": trip.figures.stop_error_m,
+                "overspeed_mps": trip.figures.overspeed_mps,
+            }

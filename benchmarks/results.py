@@ -23,7 +23,7 @@ from . import (
     set_campaign,
     set_studies,
 )
-from .gap_follower import gap_follower
+from .gap_follower import gap_follower, gap_picture
 from .headlines import headlines
 from .studies import FOLDER, cpu_minutes
 
@@ -61,6 +61,7 @@ PARTS = (
     convoy_studies.safety,
     convoy_studies.other_papers,
     gap_follower,
+    gap_picture,
     service_contest.service_contest,
     service_studies.example_capacities,
     service_studies.peak_hours,

@@ -15,7 +15,7 @@ protection let a breach through.
 import argparse
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import pairwise
@@ -183,14 +183,17 @@ def campaign(
     return worst | {"all": sum(worst.values(), WorstCase())}
 
 
-def trials(episodes: int = EPISODES) -> dict[str, Callable[[], dict[str, WorstCase]]]:
-    """The campaign itself, and then the two that must find breaches."""
-    some = range(min(episodes, REPEATED))
-    return {
-        "on": partial(campaign, range(episodes)),
-        "off": partial(campaign, some, layer=False),
-        "on, but stops twice as hard as allowed for": partial(campaign, some, harder=_HARDER),
-    }
+TRIALS = {
+    "on": campaign,
+    "off": partial(campaign, layer=False),
+    "on, but stops twice as hard as allowed for": partial(campaign, harder=_HARDER),
+}
+"""The campaign itself, and then the two that must find breaches."""
+
+
+def seeds(episodes: int = EPISODES) -> dict[str, range]:
+    """Those of each trial."""
+    return {name: range(episodes if name == "on" else min(episodes, REPEATED)) for name in TRIALS}
 
 
 def judge(run: ConvoyRun) -> WorstCase:
@@ -309,10 +312,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--episodes", type=int, default=EPISODES)
     breached = False
-    for layer, trial in trials(parser.parse_args().episodes).items():
+    for layer, own in seeds(parser.parse_args().episodes).items():
         print(f"\nSafety layer {layer}")
         print("controller     episodes  gap breaches  least gap m  overspeeds  worst m/s  pulls")
-        for name, worst in trial().items():
+        for name, worst in TRIALS[layer](own).items():
             print(
                 f"{name:15}{worst.episodes:8}{worst.gap_breaches:14}{worst.min_gap_m:13.2f}"
                 f"{worst.speed_breaches:12}{worst.overspeed_mps:11.3f}{worst.neutral_breaches:7}",

@@ -1,11 +1,12 @@
-"""`python -m benchmarks.service_campaign [EPISODES]`: generated services, each one audited.
+"""`python -m benchmarks.service_campaign`: generated services, each one audited.
 
 It exits with 1 if the audit finds anything with protection on, or nothing with it off.
 """
 
 import sys
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -23,7 +24,9 @@ from vcts.simulation.service import ServiceSettings, run_service
 from vcts.simulation.service.loop import ServiceWorlds
 from vcts.simulation.settings import Safety
 
-from .pages import DOCS, publish, table
+from .pages import DOCS, table
+from .records import publish_from, recorded_rows
+from .studies import worst
 
 PAGE = DOCS / "service.md"
 EPISODES = 1000
@@ -78,39 +81,44 @@ def attempt(seed: int, protected: bool = True) -> ServiceResult:
     return ServiceResult(name, seed, run)
 
 
-def service_campaign(episodes: int = EPISODES) -> bool:
-    """The table is published only for the whole campaign."""
-    rows, sound, worst = [], True, np.zeros(2)
-    for protected in (True, False):
-        tallies: dict[str, Counter[str]] = {name: Counter() for name in SIGNALLINGS}
-        for seed in range(0, episodes, 1 if protected else _UNPROTECTED_EVERY):
-            result = attempt(seed, protected)
-            kinds = {finding.kind for finding in result.audit.findings}
-            if "collision" in kinds:  # It ends the run, so that nobody arrives.
-                kinds.discard("deadlock")
-            tallies[result.signalling].update(["runs", *kinds])
-            if protected:
-                worst = np.maximum(worst, [abs(each or 0.0) for each in result.imbalance])
-            if protected and (kinds or result.failure):
-                sound = False
-                print(f"Seed {seed}: {result.failure or result.audit.findings[0]}", flush=True)
-        sound &= protected or all(len(tally) > 1 for tally in tallies.values())
-        rows += [
-            ["on" if protected else "off", SIGNALLINGS[name], *(tally[x] for x in ("runs", *KINDS))]
-            for name, tally in tallies.items()
-        ]
-    header = ["Protection", "Signalling", "Runs", *(name for name, _ in KINDS.values())]
-    text = (
-        f"{table(header, rows)}\n\nWith protection on, the largest imbalance of energy was "
-        f"{worst[0]:.3f}% at the wheel (in runs without wind) and "
-        f"{worst[1]:.3f}% at the substations."
+def service_campaign() -> bool:
+    """Whether the audits came out as they should."""
+    on, off = (
+        recorded_rows("service_campaign", {"protection": state}, partial(_audits, state == "on"))
+        for state in ("on", "off")
     )
-    if episodes == EPISODES:
-        publish(PAGE, "campaign", text)
-    else:
-        print(text)
-    return sound and bool(worst.max() <= 0.5)
+    lines, sound = [], not any(row["findings"] or row["failure"] for row in on)
+    for state, rows in (("on", on), ("off", off)):
+        for name, label in SIGNALLINGS.items():
+            own = [row["findings"].split() for row in rows if row["signalling"] == name]
+            lines.append([state, label, len(own), *(sum(x in each for each in own) for x in KINDS)])
+            sound &= state == "on" or any(own)
+    header = ["Protection", "Signalling", "Runs", *(name for name, _ in KINDS.values())]
+    wheel, supply = (worst(on, f"{x}_imbalance_percent") for x in ("wheel", "supply"))
+    text = (
+        f"{table(header, lines)}\n\nWith protection on, the largest imbalance of energy was "
+        f"{wheel:.3f}% at the wheel (in runs without wind) and {supply:.3f}% at the substations."
+    )
+    publish_from(on + off, PAGE, "campaign", text)
+    return sound and max(wheel, supply) <= 0.5
+
+
+def _audits(protected: bool) -> Iterator[dict[str, object]]:
+    for seed in range(0, EPISODES, 1 if protected else _UNPROTECTED_EVERY):
+        result = attempt(seed, protected)
+        kinds = {finding.kind for finding in result.audit.findings}
+        if "collision" in kinds:  # It ends the run, so that nobody arrives.
+            kinds.discard("deadlock")
+        wheel, supply = result.imbalance
+        yield {
+            "seed": seed,
+            "signalling": result.signalling,
+            "findings": " ".join(sorted(kinds)),
+            "failure": result.failure if protected else None,
+            "wheel_imbalance_percent": wheel,
+            "supply_imbalance_percent": supply,
+        }
 
 
 if __name__ == "__main__":
-    sys.exit(not service_campaign(*map(int, sys.argv[1:])))
+    sys.exit(not service_campaign())

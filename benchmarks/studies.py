@@ -10,10 +10,10 @@ from functools import wraps
 from pathlib import Path
 
 from . import commands
-from .pages import DOCS, ROOT
+from .pages import DOCS, ROOT, commit
 
 RESULTS = DOCS / "results"
-FOLDER = ROOT / "runs" / "results"
+FOLDER = ROOT / "runs" / "results" / (commit() if os.environ.get("MEASURE_AGAIN") else "")
 SEEDS = "seed=0,1,2,3,4"
 
 Row = dict[str, str]
@@ -63,6 +63,18 @@ def rows_of(sweep: Path, file: str) -> list[Row]:
         with path.open(encoding="utf-8", newline="") as lines:
             rows += [row | {"job": path.parent.name} for row in csv.DictReader(lines)]
     return rows
+
+
+def picked(rows: Iterable[Row], *names: str) -> list[dict[str, str | float]]:
+    """Only these columns, with numbers as numbers, which a record rounds."""
+
+    def value(text: str) -> str | float:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    return [{name: value(row[name]) for name in names} for row in rows]
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> dict[Hashable, list[Row]]:
