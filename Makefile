@@ -43,7 +43,7 @@ docs: install
 	@echo "Open build/site/index.html. To search it, run: $(BIN)/mkdocs serve"
 
 bench: install
-	$(BIN)/python -m benchmarks.speed
+	MEASURE_AGAIN=1 $(BIN)/python -m benchmarks.speed
 
 results: install
-	$(BIN)/python -m benchmarks.results
+	MEASURE_AGAIN=1 $(BIN)/python -m benchmarks.results

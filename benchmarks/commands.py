@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tarfile
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,12 +27,14 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
-def unpacked(commit: str, folder: Path) -> Path:
+@cache
+def unpacked(commit: str) -> Path:
     """The project at another commit, as a `tree` for the functions below."""
+    tree = ROOT / "build" / commit / "vcts"
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "vcts", filter="data")
-    return folder / "vcts"
+        files.extractall(tree, filter="data")
+    return tree
 
 
 def python(program: str, *words: str, tree: Path = ROOT, errors: int | None = None) -> bytes:

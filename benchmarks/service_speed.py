@@ -60,7 +60,7 @@ from vcts.convoy import ConvoySettings
 from vcts.envs import FollowersParallelEnv, FollowerTask
 
 env = FollowersParallelEnv(FollowerTask(convoy=ConvoySettings(followers=8)))
-for seed in range(4):
+for seed in (99, %d):
     env.reset(seed=seed)
     began = time.process_time()
     for step in range(200):
@@ -69,9 +69,9 @@ for seed in range(4):
 """
 
 
-def followers(tree: Path) -> list[float]:
-    """As `batch`, for a leader and eight followers in another tree, after a warm-up."""
-    return [float(line) for line in commands.python(_FOLLOWERS, tree=tree).split()[1:]]
+def followers(tree: Path) -> Trial:
+    """As `batch`, for a leader and eight followers in a tree's own process, after a warm-up."""
+    return lambda seed: float(commands.python(_FOLLOWERS % seed, tree=tree).split()[-1])
 
 
 def command(hours: int, *words: str) -> commands.Cost:

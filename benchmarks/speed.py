@@ -5,21 +5,21 @@
 
 import math
 import os
-import resource
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # Before NumPy reads them.
 
 from vcts.trainers.devices import prepare_torch
 
 from . import commands, journey_speed, service_speed, set_speed, simulation_speed, trials
-from .pages import DOCS, ROOT, machine, publish, table
+from .pages import DOCS, ROOT, machine, table
+from .records import publish_from, recorded_rows
+from .studies import Row
 from .trials import Trial
 
 PAGE = DOCS / "benchmarks.md"
@@ -29,13 +29,34 @@ RELEASE = "f499dcc"
 _WARM_UP = 99
 
 
-def interleaved(
-    *contenders: Trial, warm_up: bool = True, repeats: int = REPEATS
-) -> list[list[float]]:
-    for trial in contenders if warm_up else ():
-        trial(_WARM_UP)
-    rounds = [[trial(repeat) for trial in contenders] for repeat in range(repeats)]
-    return [list(each) for each in zip(*rounds, strict=True)]
+class Timings:
+    """The measures behind one table."""
+
+    def __init__(self, block: str) -> None:
+        self._block = block
+        self._rows: list[Row] = []
+
+    def __call__(
+        self, name: str, *makers: Callable[[], Trial], warm_up: bool = True, repeats: int = REPEATS
+    ) -> list[list[float]]:
+        """Each contender's values, from trials that take turns."""
+
+        def measure() -> Iterator[dict[str, str]]:
+            prepare_torch()
+            contenders = [make() for make in makers]
+            for trial in contenders if warm_up else ():
+                trial(_WARM_UP)
+            rounds = [[trial(repeat) for trial in contenders] for repeat in range(repeats)]
+            for values in zip(*rounds, strict=True):
+                yield {"values": " ".join(f"{x:.4g}" for x in values), "machine": machine()}
+
+        rows = recorded_rows("speed", {"table": self._block, "measure": name}, measure)
+        self._rows += rows
+        return [[float(each) for each in row["values"].split()] for row in rows]
+
+    def publish(self, header: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
+        machines = " and ".join(dict.fromkeys(row["machine"] for row in self._rows))
+        publish_from(self._rows, PAGE, self._block, f"{table(header, lines)}\n\nOn {machines}.")
 
 
 def spread(values: Sequence[float], unit: str) -> str:
@@ -52,229 +73,205 @@ def verdict(met: bool) -> str:
 
 
 def peers() -> None:
-    def row(
+    def line(
         name: str, ours: list[float], peer: str, theirs: list[float], unit: str, target: float
     ) -> list[str]:
         bounded = math.isinf(median(theirs))
         ratio = (trials.RACE_LIMIT_S if bounded else median(theirs)) / median(ours)
         shown = f"{theirs[0]:,.0f} s" if peer == "real time" else spread(theirs, unit)
         times = f"{'over ' * bounded}{ratio:,.{1 if ratio < 100 else 0}f}×"
-        return [
-            name,
-            spread(ours, unit),
-            f"{peer}: {shown}",
-            times,
-            f"{target:,g}×: {verdict(ratio >= target)}",
-        ]
+        judged = f"{target:,g}×: {verdict(ratio >= target)}"
+        return [name, spread(ours, unit), f"{peer}: {shown}", times, judged]
 
-    cartpole, single, vector, lines = interleaved(
-        trials.single_steps("CartPole-v1"),
-        trials.single_steps("vcts/Leader-v0"),
-        trials.vector_steps(256),
-        trials.vector_steps(256, "vcts/Lines-v0"),
+    def real_time(find_s: Callable[[], float]) -> Callable[[], Trial]:
+        return lambda: lambda _: find_s()
+
+    timed = Timings("peers")
+    cartpole, single, vector, lines = timed(
+        "steps",
+        partial(trials.single_steps, "CartPole-v1"),
+        partial(trials.single_steps, "vcts/Leader-v0"),
+        partial(trials.vector_steps, 256),
+        partial(trials.vector_steps, 256, "vcts/Lines-v0"),
     )
-    ours, sb3 = interleaved(trials.race("icm_per_d3qn"), trials.race("sb3_dqn"), warm_up=False)
-    mpc, nmpc = interleaved(trials.controller_step("mpc"), trials.controller_step("nmpc"))
-    trip, optimum = interleaved(trials.set_trip(2), trials.optimum(48))
-    constant, elastic = interleaved(set_speed.planning(2, elastic=False), set_speed.planning(2))
-    running = [set_speed.running_s()]
-    rows = [
-        row("A step of `vcts/Leader-v0`", single, "`CartPole-v1`", cartpole, "µs", 0.5),
-        row("A train's step, 256 at once", vector, "`CartPole-v1`", cartpole, "µs", 5),
-        row("The same in `vcts/Lines-v0`", lines, "`CartPole-v1`", cartpole, "µs", 2),
-        row("Training to within 3% on `jinan`", ours, "`sb3_dqn`", sb3, "s", 3),
-        row("A step of `mpc`", mpc, "`nmpc`", nmpc, "µs", 30),
-        row("Three trains under `mpc`", trip, "real time", [900], "s", 200),
-        row(
-            "The optimum for 48 km",
-            optimum,
-            "real time",
-            [trials.usual_s(trials.rolling_leg(48))],
-            "s",
-            2000,
-        ),
-        row("Planning three trains for 30 km", constant, "real time", running, "s", 100),
-        row("The same with an elastic gap", elastic, "real time", running, "s", 100),
-    ]
-    peak = commands.megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-    note = f"Measured on {machine()}. The process peaked at {peak:.0f} MB."
-    publish(
-        PAGE, "peers", f"{table(['Measure', 'Time', 'Peer', 'Speed-up', 'Target'], rows)}\n\n{note}"
+    racers = (partial(trials.race, agent) for agent in ("icm_per_d3qn", "sb3_dqn"))
+    ours, sb3 = timed("training", *racers, warm_up=False)
+    mpc, nmpc = timed("controllers", *(partial(trials.controller_step, x) for x in ("mpc", "nmpc")))
+    (trip,) = timed("set", partial(trials.set_trip, 2))
+    optimum, leg_s = timed(
+        "optimum",
+        partial(trials.optimum, 48),
+        real_time(lambda: trials.usual_s(trials.rolling_leg(48))),
+    )
+    constant, elastic, set_s = timed(
+        "plans",
+        partial(set_speed.planning, 2, elastic=False),
+        partial(set_speed.planning, 2),
+        real_time(set_speed.running_s),
+    )
+    timed.publish(
+        ["Measure", "Time", "Peer", "Speed-up", "Target"],
+        [
+            line("A step of `vcts/Leader-v0`", single, "`CartPole-v1`", cartpole, "µs", 0.5),
+            line("A train's step, 256 at once", vector, "`CartPole-v1`", cartpole, "µs", 5),
+            line("The same in `vcts/Lines-v0`", lines, "`CartPole-v1`", cartpole, "µs", 2),
+            line("Training to within 3% on `jinan`", ours, "`sb3_dqn`", sb3, "s", 3),
+            line("A step of `mpc`", mpc, "`nmpc`", nmpc, "µs", 30),
+            line("Three trains under `mpc`", trip, "real time", [900], "s", 200),
+            line("The optimum for 48 km", optimum, "real time", leg_s, "s", 2000),
+            line("Planning three trains for 30 km", constant, "real time", set_s, "s", 100),
+            line("The same with an elastic gap", elastic, "real time", set_s, "s", 100),
+        ],
     )
 
 
 def simulator() -> None:
-    names = "exact", "usual", "hard"
-    times = interleaved(*map(simulation_speed.train_steps, names))
-    rows = [
+    timed, names = Timings("simulator"), ("exact", "usual", "hard")
+    times = timed("steps", *(partial(simulation_speed.train_steps, name) for name in names))
+    lines = [
         [f"`{name}`", spread(each, "µs"), f"{1 / median(each):.2f}", verdict(median(each) <= 1)]
         for name, each in zip(names, times, strict=True)
     ]
-    header = ["Conditions", "A train's step", "Millions a second", "At least 1"]
-    publish(PAGE, "simulator", table(header, rows))
+    timed.publish(["Conditions", "A train's step", "Millions a second", "At least 1"], lines)
 
 
 def service() -> None:
-    hours, one = (1, 10), ("signalling=[coupled]", "drivers=[rule]")
-    times_s = [median(x) for x in interleaved(*map(service_speed.simulation, hours))]
-    sizes_mb = [service_speed.simulation(each, memory=True)(0) for each in hours]
-    costs = [service_speed.command(each, *one) for each in (1, *hours)][1:]  # After a warm-up.
-    measures = {
-        "The simulation": (times_s, "s", 2000),
-        "Its peak memory": (sizes_mb, "MB", None),
-        "The command, with its files and report": ([cost.cpu_s for cost in costs], "s", 200),
-        "The command's peak memory": ([cost.peak_mb for cost in costs], "MB", None),
-    }
-    rows = []
-    for name, ((small, large), unit, target) in measures.items():
-        pace = (
-            f"{3600 / small:,.0f}× ({target:,}×: {verdict(3600 / small >= target)})"
-            if target
-            else ""
+    @cache
+    def cost(hours: int, _: int) -> commands.Cost:
+        return service_speed.command(hours, "signalling=[coupled]", "drivers=[rule]")
+
+    def command(figure: str) -> Callable[[int], Trial]:
+        return lambda hours: lambda seed: getattr(cost(hours, seed), figure)
+
+    timed, lines = Timings("service"), []
+    for name, maker, unit, target in (
+        ("The simulation", service_speed.simulation, "s", 2000),
+        ("Its peak memory", partial(service_speed.simulation, memory=True), "MB", None),
+        ("The command, with its files and report", command("cpu_s"), "s", 200),
+        ("The command's peak memory", command("peak_mb"), "MB", None),
+    ):
+        small, large = map(
+            median,
+            timed(name, partial(maker, 1), partial(maker, 10), repeats=1 if lines else REPEATS),
         )
+        pace = target and f"{3600 / small:,.0f}× ({target:,}×: {verdict(3600 / small >= target)})"
         growth = f"{large / small:.1f}×: {verdict(large <= 12 * small)}"
-        rows.append([name, f"{small:.3g} {unit}", pace, f"{large:.3g} {unit}", growth])
-    header = [
-        "Measure",
-        "80 units in an hour",
-        "Faster than real time",
-        "800 in ten",
-        "At most 12×",
-    ]
-    publish(PAGE, "service", table(header, rows))
+        lines.append([name, f"{small:.3g} {unit}", pace or "", f"{large:.3g} {unit}", growth])
+    header = ["Measure", "80 units in an hour", "Faster than real time", "800 in ten"]
+    timed.publish([*header, "At most 12×"], lines)
 
 
-def agents() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        theirs = service_speed.followers(commands.unpacked("f499dcc", Path(scratch)))
-    (ours,) = interleaved(service_speed.batch(), repeats=3)
-    ratio, unit = median(ours) / median(theirs), "train-s/s"
-    row = [
-        spread(ours, unit),
-        spread(theirs, unit),
-        f"{ratio:.0f}×",
-        f"100×: {verdict(ratio >= 100)}",
-    ]
-    header = ["`service`, 64 worlds", "`FollowersParallelEnv` of f499dcc, 8 followers", "Speed-up"]
-    publish(PAGE, "agents", table([*header, "Target"], [row]))
+def batch() -> None:
+    timed, unit = Timings("agents"), "train-s/s"
+    ours, theirs = timed(
+        "train-seconds",
+        service_speed.batch,
+        lambda: service_speed.followers(commands.unpacked(RELEASE)),
+        repeats=3,
+    )
+    ratio = median(ours) / median(theirs)
+    judged = f"100×: {verdict(ratio >= 100)}"
+    header = ["`service`, 64 worlds", f"`FollowersParallelEnv` of {RELEASE}, 8 followers"]
+    line = [spread(ours, unit), spread(theirs, unit), f"{ratio:.0f}×", judged]
+    timed.publish([*header, "Speed-up", "Target"], [line])
 
 
 def scaling() -> None:
-    short, long = trials.rolling_leg(10), trials.rolling_leg(100)
-    cases = {
-        "The optimum, 10 and 100 km": (trials.optimum(10), trials.optimum(100)),
+    def pair(length_km: int) -> Trial:
+        leg = trials.rolling_leg(length_km)
+        return trials.set_trip(1, leg, trials.usual_s(leg))
+
+    cases: dict[str, tuple[Callable[[int], Trial], int]] = {
+        "The optimum, 10 and 100 km": (trials.optimum, 10),
         "Laying out the leader's environment and 100 trips, 10 and 100 km": (
-            trials.leader_trips(10),
-            trials.leader_trips(100),
+            trials.leader_trips,
+            10,
         ),
-        "Two trains under `mpc`, 10 and 100 km": (
-            trials.set_trip(1, short, trials.usual_s(short)),
-            trials.set_trip(1, long, trials.usual_s(long)),
-        ),
-        "`mpc` on `jinan`, 1 and 10 followers": (trials.set_trip(1), trials.set_trip(10)),
+        "Two trains under `mpc`, 10 and 100 km": (pair, 10),
+        "`mpc` on `jinan`, 1 and 10 followers": (trials.set_trip, 1),
         "Planning and driving an elastic set for 30 km, 1 and 10 followers": (
-            set_speed.planning(1, driven=True),
-            set_speed.planning(10, driven=True),
+            partial(set_speed.planning, driven=True),
+            1,
         ),
-        "A journey's optimum, 10 and 100 stops": (
-            journey_speed.optimum(10),
-            journey_speed.optimum(100),
-        ),
-        "`evaluate.py env=journey`, 10 and 100 stops": (
-            journey_speed.evaluation(10),
-            journey_speed.evaluation(100),
-        ),
+        "A journey's optimum, 10 and 100 stops": (journey_speed.optimum, 10),
+        "`evaluate.py env=journey`, 10 and 100 stops": (journey_speed.evaluation, 10),
     }
-    rows = []
-    for name, pair in cases.items():
-        small, large = interleaved(*pair)
+    timed, lines = Timings("scaling"), []
+    for name, (maker, size) in cases.items():
+        small, large = timed(name, partial(maker, size), partial(maker, 10 * size))
         ratio = median(large) / median(small)
-        rows.append(
+        lines.append(
             [name, spread(small, "s"), spread(large, "s"), f"{ratio:.1f}×", verdict(ratio <= 12)]
         )
-    publish(
-        PAGE, "scaling", table(["Work", "Small", "Ten times as much", "Cost", "At most 12×"], rows)
-    )
+    timed.publish(["Work", "Small", "Ten times as much", "Cost", "At most 12×"], lines)
 
 
 def release() -> None:
     """This tree beside the last release, each in processes of its own."""
-    with tempfile.TemporaryDirectory() as scratch:
-        trees = (ROOT, commands.unpacked(RELEASE, Path(scratch)))
-        jobs: dict[Path, tuple[Path, commands.Cost]] = {}
 
-        def both(measure: Callable[..., float], *given: Any, **how: Any) -> list[list[float]]:
-            return interleaved(*(partial(measure, *given, tree) for tree in trees), **how)
+    def trial(call: str) -> Callable[[Path], Trial]:
+        program = f"from benchmarks.trials import *; t = {call}; t({_WARM_UP}); print(t(%d))"
+        return lambda tree: lambda seed: float(commands.python(program % seed, tree=tree))
 
-        def trial(call: str, tree: Path, seed: int) -> float:
-            program = f"from benchmarks.trials import *; t = {call}; t(99); print(t({seed}))"
-            return float(commands.python(program, tree=tree))
+    def followers(tree: Path) -> Trial:
+        return lambda seed: 1e6 / service_speed.followers(tree)(seed)
 
-        def answer(word: str, code: int, tree: Path, _: int) -> float:
-            return commands.run("train", word, expected=code, tree=tree).wall_s
+    def answer(word: str, code: int) -> Callable[[Path], Trial]:
+        return lambda tree: lambda _: commands.run("train", word, expected=code, tree=tree).wall_s
 
-        def job(tree: Path, seed: int) -> float:
-            out, short = Path(tempfile.mkdtemp(dir=scratch)), ["steps=20000"] * (seed == _WARM_UP)
-            cost = commands.run(
-                "train", "env=jinan", f"seed={seed}", f"out={out}", *short, tree=tree
-            )
-            jobs[tree] = out, cost
-            return cost.wall_s
+    @cache
+    def jinan(tree: Path, seed: int) -> dict[str, float]:
+        with tempfile.TemporaryDirectory() as out:
+            words = f"seed={seed}", f"out={out}", *["steps=20000"] * (seed == _WARM_UP)
+            cost = commands.run("train", "env=jinan", *words, tree=tree)
+            size_mb = sum(file.stat().st_size for file in Path(out).rglob("*")) / 1e6
+        return cost._asdict() | {"size_mb": size_mb}
 
-        measures = [
-            (
-                "A step of `vcts/Leader-v0`",
-                both(trial, "single_steps('vcts/Leader-v0')"),
-                "µs",
-                1.1,
-            ),
-            ("A train's step, 256 at once", both(trial, "vector_steps(256)"), "µs", 1.1),
-            ("Three trains under `mpc`", both(trial, "set_trip(2)"), "s", 1.1),
-            ("`train.py --help`", both(answer, "--help", 0), "s", 1.1),
-            (
-                "Refusing a timetable that is too short",
-                both(answer, "env.times=[400]", 2),
-                "s",
-                1.1,
-            ),
-            ("`train.py env=jinan`, whole", both(job, repeats=2), "s", 1.1),
-        ]
-        sizes = [sum(file.stat().st_size for file in jobs[tree][0].rglob("*")) for tree in trees]
-    rows = []
-    for name, (ours, theirs), unit, target in measures:
+    def job(figure: str) -> Callable[[Path], Trial]:
+        return lambda tree: lambda seed: jinan(tree, seed)[figure]
+
+    timed, lines = Timings("release"), []
+    for name, maker, unit, repeats in (
+        ("A step of `vcts/Leader-v0`", trial("single_steps('vcts/Leader-v0')"), "µs", REPEATS),
+        ("A train's step, 256 at once", trial("vector_steps(256)"), "µs", REPEATS),
+        ("Three trains under `mpc`", trial("set_trip(2)"), "s", REPEATS),
+        ("A train-second of `FollowersParallelEnv`", followers, "µs", REPEATS),
+        ("`train.py --help`", answer("--help", 0), "s", REPEATS),
+        ("Refusing a timetable that is too short", answer("env.times=[400]", 2), "s", REPEATS),
+        ("`train.py env=jinan`, whole", job("wall_s"), "s", 2),
+        ("Its folder", job("size_mb"), "MB", 2),
+        ("Its peak memory", job("peak_mb"), "MB", 2),
+    ):
+        makers = partial(maker, ROOT), lambda maker=maker: maker(commands.unpacked(RELEASE))
+        ours, theirs = timed(name, *makers, repeats=repeats)
         ratio = median(ours) / median(theirs)
-        judged = f"{target:g}: {verdict(ratio <= target)}"
-        rows.append([name, spread(ours, unit), spread(theirs, unit), f"{ratio:.2f}", judged])
-    judged = f"15 MB: {verdict(sizes[0] < 15e6)}"
-    rows.append(["Its folder", *(f"{size / 1e6:.1f} MB" for size in sizes), "", judged])
-    rows.append(["Its peak memory", *(f"{jobs[tree][1].peak_mb:.0f} MB" for tree in trees), "", ""])
-    publish(PAGE, "release", table(["Measure", "This tree", RELEASE, "Ratio", "At most"], rows))
+        judged = "" if unit == "MB" else verdict(ratio <= 1.1)
+        lines.append([name, spread(ours, unit), spread(theirs, unit), f"{ratio:.2f}", judged])
+    timed.publish(["Measure", "This tree", RELEASE, "Ratio", "At most 1.1"], lines)
 
 
 def sweep() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        launchers = {"in_turn": "hydra/launcher=basic", "at_once": "hydra.launcher.n_jobs=2"}
-        words = ("-m", "seed=0,1", "followers=0")
-        in_turn, at_once = (
-            commands.run("train", *words, launcher, f"out={Path(scratch, name)}").wall_s
-            for name, launcher in launchers.items()
-        )
-        tables = [
-            [path.read_bytes() for path in sorted(Path(scratch, name).glob("*/leader.csv"))]
-            for name in launchers
-        ]
-    equal = "equal" if tables[0] == tables[1] != [] else "**different**"
-    sentence = (
-        f"Two seeds on `jinan` without followers take {in_turn:.0f} s in turn and {at_once:.0f} s "
-        f"through joblib, with {equal} results."
-    )
-    publish(PAGE, "sweep", sentence)
+    def launched(launcher: str) -> Trial:
+        def trial(_: int) -> float:
+            with tempfile.TemporaryDirectory() as out:
+                words = "-m", "seed=0,1", "followers=0", launcher, f"out={out}"
+                wall_s = commands.run("train", *words).wall_s
+                tables.add(b"".join(x.read_bytes() for x in sorted(Path(out).glob("*/leader.csv"))))
+            if len(tables) > 1 or not all(tables):
+                raise RuntimeError("The launchers give different results.")
+            return wall_s
 
+        return trial
+
+    timed, tables = Timings("sweep"), set()
+    makers = (partial(launched, x) for x in ("hydra/launcher=basic", "hydra.launcher.n_jobs=2"))
+    line = [f"{x[0]:.0f} s" for x in timed("two seeds", *makers, warm_up=False, repeats=1)]
+    timed.publish(["Two seeds on `jinan` in turn", "Through joblib, with equal results"], [line])
+
+
+PARTS = (peers, simulator, service, batch, scaling, release, sweep)
 
 if __name__ == "__main__":
-    prepare_torch()
-    parts = {
-        part.__name__: part for part in (peers, simulator, service, agents, scaling, release, sweep)
-    }
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    by_name = {part.__name__: part for part in PARTS}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
