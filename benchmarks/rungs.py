@@ -6,13 +6,14 @@ and `python -m benchmarks.rungs lines mpc generalist sb3_ppo=SWEEP` only these e
 """
 
 import sys
+from dataclasses import replace
 
 from vcts.scoring import compare, published, score
 from vcts.scoring.results import PUBLISHED
 from vcts.scoring.rungs import RUNGS
 from vcts.store.loader import SHIPPED
 
-from .pages import DOCS, rewrite
+from .pages import DOCS, commit, rewrite
 
 PAGE = DOCS / "benchmark.md"
 _POLICIES = {"lines": "generalist", "usual": "drive", "hard": "drive"}
@@ -34,7 +35,9 @@ def rescore(rung: str, *entries: str) -> None:
     shipped = {_POLICIES.get(rung, rung)} & set(SHIPPED)
     for each in entries or (*RUNGS[rung].baselines, *shipped):
         name, _, entry = each.partition("=")
-        score(entry or name, rung, name=name).save(PUBLISHED / rung / f"{name}.json")
+        result = score(entry or name, rung, name=name)
+        result = replace(result, code_version=f"{result.code_version}+{commit()}")
+        result.save(PUBLISHED / rung / f"{name}.json")
 
 
 def benchmark() -> None:
