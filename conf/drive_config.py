@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from ..agents.fine_tuning import FineTuningSettings
 from ..agents.settings import ImitationSettings
@@ -13,9 +13,10 @@ from ..envs.traffic.drive.mpc import AdaptiveMpc
 from ..envs.traffic.drive.task import SPLITS, DriveTask, Instance
 from ..envs.traffic.drive.tracking import Tracking
 from ..envs.traffic.settings import TrafficSettings
-from ..formats.typed import unknown
-from ..physics.errors import InputError, require_count, require_positive
+from ..formats.typed import named_in
+from ..physics.errors import InputError, require_positive
 from ..physics.leg import Leg
+from ..physics.ranges import NonNegative, whole
 from ..simulation import CONDITIONS, Conditions, Truth
 from .conditions_config import CONDITIONS_GROUP
 from .evaluate_config import BaseEvaluateConfig
@@ -32,25 +33,19 @@ class DriveEnvConfig(TrafficSettings, LegConfig):
     `leg`, every leg is driven, or with `times` the first."""
 
     leg: int | None = None  # pyright: ignore[reportIncompatibleVariableOverride]
-    split: str = "test"
+    split: Annotated[str, named_in("split", SPLITS)] = "test"
     """The frozen split that is scored: `test` or `validation`."""
-    supplements: tuple[float, ...] = (10.0, 20.0, 30.0)
+    supplements: tuple[NonNegative, ...] = (10.0, 20.0, 30.0)
     """Without `times`, your own legs are scored at these per cent above their fastest runs."""
-    draws: int = 1
+    draws: Annotated[int, whole(1, 10_000)] = 1
     """The true trains that are drawn for each of your own legs and running times."""
-    first: int | None = None
+    first: Annotated[int, require_positive] | None = None
     """Score only this many trips, for a quick look. In training it shortens validation too."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.split not in SPLITS:
-            raise unknown("split", self.split, SPLITS)
         if not (self.times or self.supplements):
             raise InputError("supplements is empty: give per cent, such as [10,20,30].")
-        for supplement in self.supplements:
-            require_positive("A supplement", supplement, or_zero=True)
-        require_count("draws", self.draws, 1, 10_000)
-        require_positive("first", 1 if self.first is None else self.first)
 
     def read_legs(self) -> list[Leg]:
         """The user's own, if there are any."""
@@ -97,19 +92,13 @@ class DriveTrainConfig(_World, BaseTrainConfig):  # pyright: ignore[reportIncomp
     validation_steps: int = 400_000
     run: tuple[str, ...] = ()
     """The trained policy that `agent=fine_tuning` goes on from."""
-    also: tuple[str, ...] = ("hard", "hard", "exact")
+    also: tuple[Annotated[str, named_in("conditions", CONDITIONS)], ...] = ("hard", "hard", "exact")
     """`agent=imitation` takes 40% of each batch under one of these conditions."""
-    baselines: tuple[str, ...] = ("tracking",)
+    baselines: tuple[Annotated[str, named_in("driver", BASELINES)], ...] = ("tracking",)
     """The drivers that the report compares the policy with."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for names, kind, known in (
-            (self.also, "conditions", CONDITIONS),
-            (self.baselines, "driver", BASELINES),
-        ):
-            if strange := [name for name in names if name not in known]:
-                raise unknown(kind, strange[0], known)
         if len(self.run) != isinstance(self.agent_settings(), FineTuningSettings):
             raise InputError(
                 "agent=fine_tuning goes on from one trained policy, and no other agent does: "

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from ..formats.typed import unknown
 from ..physics import InputError
-from ..physics.errors import require_positive
+from ..physics.ranges import Checked, Positive
 from ..planning.drivers.receding import HORIZON_M
 from ..planning.headway import HeadwaySettings
 from .env_config import EnvConfig
@@ -17,14 +17,11 @@ DRIVERS = ("policy", "optimal", "fastest", "cruise", "mpc", "hold_coast", "full_
 
 
 @dataclass(frozen=True)
-class MpcConfig:
+class MpcConfig(Checked, key="mpc."):
     """The settings of the driver `mpc`."""
 
-    horizon_m: float = HORIZON_M
+    horizon_m: Positive = HORIZON_M
     """How far ahead the driver `mpc` plans."""
-
-    def __post_init__(self) -> None:
-        require_positive("mpc.horizon_m", self.horizon_m)
 
 
 @dataclass(frozen=True)

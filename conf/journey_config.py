@@ -6,30 +6,27 @@ from dataclasses import dataclass
 from ..formats import read_timetable
 from ..formats.plausible import question_crawling
 from ..physics import InputError, Leg
-from ..physics.errors import require_positive
+from ..physics.ranges import Checked, NonNegative
 from ..planning.feasibility import require_feasible
 from ..planning.journey import Journey
 from .leg_config import LegConfig
 
 
 @dataclass(frozen=True)
-class Delay:
+class Delay(Checked):
     """The train is held at `stop`, by its number or its name, for `delay_s` more than planned."""
 
     stop: str
-    delay_s: float
-
-    def __post_init__(self) -> None:
-        require_positive("delay_s", self.delay_s, or_zero=True)
+    delay_s: NonNegative
 
 
 @dataclass(frozen=True, kw_only=True)
-class JourneyConfig(LegConfig):
+class JourneyConfig(Checked, LegConfig, key="env."):
     """`times` are for the whole journey, dwells included."""
 
     stops: tuple[str, ...] = ()
     """The stations to call at, by name or by number from 0 in the direction of travel."""
-    dwell_s: float | None = None
+    dwell_s: NonNegative | None = None
     """The dwell at each stop on the way. By default the timetable's, the line's, or 30 s."""
     timetable: str | None = None
     """A TTOBench journey, or a table of stations with their arrivals and departures."""
@@ -50,8 +47,6 @@ class JourneyConfig(LegConfig):
         """One for each of `times`, whether or not it can be kept."""
         if self.leg:
             raise InputError(f"env.leg is {self.leg}, but a journey has several: use env.stops.")
-        if self.dwell_s is not None:
-            require_positive("env.dwell_s", self.dwell_s, or_zero=True)
         journey = self._journey()
         if self.times and journey.timetable.points[-1].latest_s < float("inf"):
             raise InputError("env.timetable gives the last arrival already: leave out env.times.")

@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from ..agents.settings import ImitationSettings
 from ..envs.lines.settings import LinesSettings
 from ..envs.lines.splits import SPLITS, Exercise, frozen_split
-from ..formats.typed import unknown
+from ..formats.typed import named_in
 from ..physics.errors import InputError, require_positive
 from ..physics.leg import Leg
+from ..physics.ranges import NonNegative
 from .evaluate_config import EvaluateConfig
 from .leg_config import LegConfig, part
 from .train_config import AGENTS, TrainConfig, tuned
@@ -27,23 +28,17 @@ class LinesEnvConfig(LinesSettings, LegConfig):
     then drives every leg of every line, or only the one that `leg` names."""
 
     leg: int | None = None  # pyright: ignore[reportIncompatibleVariableOverride]
-    split: str = "test"
+    split: Annotated[str, named_in("split", SPLITS)] = "test"
     """The frozen split that is scored: `test`, `validation`, or the descents of `hard`."""
-    supplements: tuple[float, ...] = (7.0, 15.0, 25.0)
+    supplements: tuple[NonNegative, ...] = (7.0, 15.0, 25.0)
     """Without `times`, your own legs are scored at these per cent above their fastest runs."""
-    first: int | None = None
+    first: Annotated[int, require_positive] | None = None
     """Score only this many exercises, for a quick look. In training it shortens validation too."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.split not in SPLITS:
-            raise unknown("split", self.split, SPLITS)
         if not self.supplements:
             raise InputError("supplements is empty: give per cent, such as [7,15,25].")
-        for supplement in self.supplements:
-            require_positive("A supplement", supplement, or_zero=True)
-        if self.first is not None:
-            require_positive("first", self.first)
 
     def settings(self) -> LinesSettings:
         """Those of the environment alone."""

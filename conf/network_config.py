@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ..formats.messages import listing, remark, show
 from ..formats.typed import typed
@@ -10,62 +10,56 @@ from ..physics import InputError, Line
 from ..physics.errors import require_positive
 from ..physics.joining import join_network
 from ..physics.network import Network, Service, Trip
+from ..physics.ranges import Checked, NonNegative, Positive, between
 from ..planning.service.timetable import RunningTimes, regular_trips
 from .leg_config import LegConfig
 
 _OF_A_LEG = ("leg", "times", "objective", "average_grade", "curve_constant_m")
-_MOST_MINUTES = 1440
 _OF_A_FEED = ("route", "direction", "date", "start")
 
 
 @dataclass(frozen=True)
-class NetworkConfig:
+class NetworkConfig(Checked, key="network."):
     """Tracks join end to start, and points lie where routes meet or part."""
 
     tracks: dict[str, Any] = field(default_factory=dict, hash=False)
     """By name, whatever `env.track` takes, or keys of `env` as in `{track: FILE, path: up}`."""
     routes: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     """By its name, each route's tracks in the order of travel."""
-    throw_s: float = 8.0
+    throw_s: NonNegative = 8.0
     """The time to throw and lock a set of points, once the unit before has cleared it."""
-    platform_m: float | None = None
+    platform_m: Positive | None = None
     """The length of each platform that its file or feed does not give. Without it, one unit's."""
-
-    def __post_init__(self) -> None:
-        require_positive("network.throw_s", self.throw_s, or_zero=True)
-        if self.platform_m is not None:
-            require_positive("network.platform_m", self.platform_m)
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnitConfig(LegConfig):
+class UnitConfig(Checked, LegConfig, key="env."):
     """`track` is a plain line in place of the network, or a feed's gradients and limits."""
 
-    dwell_s: float | None = None
+    dwell_s: NonNegative | None = None
     """The mean dwell, where a timetable gives none. By default the line's, or 30 s."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if given := [key for key in _OF_A_LEG if getattr(self, key) != getattr(LegConfig, key)]:
             raise InputError(f"env.{given[0]} does not apply to a line in service: leave it out.")
-        if self.dwell_s is not None:
-            require_positive("env.dwell_s", self.dwell_s, or_zero=True)
 
 
 @dataclass(frozen=True)
-class InitialDelay:
+class InitialDelay(Checked):
     """The `unit`, by its name or its number from 0, is ready to enter `delay_s` late."""
 
     unit: str
-    delay_s: float
+    delay_s: NonNegative
 
 
 @dataclass(frozen=True)
-class TrafficConfig:
+class TrafficConfig(Checked, key="service."):
     """`per_hour` units take the routes in turn for `minutes`, unless `trips` or `gtfs` is given."""
 
-    per_hour: float = 20.0
-    minutes: float = 60.0
-    supplement_percent: float = 10.0
+    per_hour: Positive = 20.0
+    minutes: Annotated[float, between(0, 1440, "(]")] = 60.0
+    supplement_percent: NonNegative = 10.0
     """What the timetable adds to the least running time of a leg."""
     trips: str | None = None
     """A table with the columns trip, route, station, arrival, departure and delay_s."""
@@ -81,16 +75,11 @@ class TrafficConfig:
     """When the feed's window begins, by default at 08:00."""
     delays: tuple[InitialDelay, ...] = ()
     """As in `[{unit:A3,delay_s:90}]`."""
-    mean_delay_s: float = 0.0
+    mean_delay_s: NonNegative = 0.0
     """Every unit also enters late by a random time with this mean, exponentially distributed."""
 
     def __post_init__(self) -> None:
-        for key in ("per_hour", "minutes"):
-            require_positive(f"service.{key}", getattr(self, key))
-        for key in ("supplement_percent", "mean_delay_s"):
-            require_positive(f"service.{key}", getattr(self, key), or_zero=True)
-        if self.minutes > _MOST_MINUTES:
-            raise InputError(f"service.minutes is {self.minutes:g}: give at most {_MOST_MINUTES}.")
+        super().__post_init__()
         if self.gtfs is not None and self.trips is not None:
             raise InputError("service.gtfs and service.trips both give the trips: keep one.")
         given = [key for key in _OF_A_FEED if getattr(self, key) is not None]
@@ -102,7 +91,6 @@ class TrafficConfig:
         random, names = Random(seed), [trip.name for trip in trips]
         added_s = [self.mean_delay_s * random.expovariate(1.0) for _ in trips]
         for each in self.delays:
-            require_positive("A delay_s of service.delays", each.delay_s, or_zero=True)
             added_s[unit_number(each.unit, names, "service.delays")] += each.delay_s
         return tuple(replace(x, delay_s=x.delay_s + s) for x, s in zip(trips, added_s, strict=True))
 

@@ -1,12 +1,12 @@
 """A scenario's `reference`: what the leader is asked to drive."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 from ..physics import InputError, Leg
 from ..physics.errors import require_positive
+from ..physics.ranges import Checked, Finite, NonNegative, Positive
 from .leg_config import Pairs
 
 Point = tuple[float, float]
@@ -14,29 +14,26 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class ProfilePhase:
+class ProfilePhase(Checked):
     """Change to `speed_kmh` at `rate_mps2`, then hold it for `hold_s` or `hold_m`.
 
     With `fill`, hold it for as long as makes the whole profile end at the leg's end.
     """
 
-    speed_kmh: float
-    rate_mps2: float | None = None
-    hold_s: float = 0.0
-    hold_m: float = 0.0
+    speed_kmh: NonNegative
+    rate_mps2: Positive | None = None
+    hold_s: NonNegative = 0.0
+    hold_m: NonNegative = 0.0
     fill: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("speed_kmh", "hold_s", "hold_m"):
-            require_positive(name, getattr(self, name), or_zero=True)
-        if self.rate_mps2 is not None:
-            require_positive("rate_mps2", self.rate_mps2)
+        super().__post_init__()
         if (self.hold_m or self.fill) and not self.speed_kmh:
             raise InputError("A standing train covers no distance: give hold_s instead.")
 
 
 @dataclass(frozen=True)
-class Reference:
+class Reference(Checked):
     """A driver's run over the leg, or a profile: `phases`, or points in time or along the line.
 
     A profile starts at `start_m`, by default the leg's start; phases start at `start_kmh`. Without
@@ -50,11 +47,12 @@ class Reference:
     """A profile as [time, speed] pairs."""
     points_m_kmh: Pairs = ()
     """A profile as [position, speed] pairs."""
-    start_m: float | None = None
-    start_kmh: float = 0.0
+    start_m: Finite | None = None
+    start_kmh: NonNegative = 0.0
     drivable: bool = True
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if sum(map(bool, (self.phases, self.points_s_kmh, self.points_m_kmh))) > 1:
             raise InputError("Give only one of phases, points_s_kmh and points_m_kmh.")
         if self.is_profile and self.driver != "optimal":
@@ -63,9 +61,6 @@ class Reference:
             raise InputError("start_kmh is the speed before the first phase: give phases too.")
         if self.start_m is not None and not (self.phases or self.points_s_kmh):
             raise InputError("start_m is where phases or points_s_kmh start: give those too.")
-        if not math.isfinite(self.start_m or 0):
-            raise InputError(f"start_m is {self.start_m}: give a finite number.")
-        require_positive("start_kmh", self.start_kmh, or_zero=True)
         for _, speed_kmh in (*self.points_s_kmh, *self.points_m_kmh):
             require_positive("A point's speed", speed_kmh, or_zero=True)
         if sum(phase.fill for phase in self.phases) > 1:

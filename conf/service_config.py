@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ..formats.typed import unknown
 from ..physics import InputError
-from ..physics.errors import require_positive
+from ..physics.ranges import NonNegative
 from ..planning.headway import HeadwaySettings, Signalling
 from ..simulation import Conditions, Truth
 from ..simulation.disturbance import Disturbance
@@ -24,7 +24,7 @@ _USUAL = ServiceSettings()
 
 
 @dataclass(frozen=True)
-class OperationConfig(TrafficConfig):
+class OperationConfig(TrafficConfig, key="service."):
     """`per_hour` units take the routes in turn for `minutes`, unless `trips` or `gtfs` is given."""
 
     dwell_spread_s: float = _USUAL.dwell_spread_s
@@ -43,14 +43,10 @@ class OperationConfig(TrafficConfig):
     """The share of legs on which a unit makes an emergency stop."""
     decision_s: float = _USUAL.decision_s
     """The time between a driver's decisions."""
-    held_s: float = 120.0
+    held_s: NonNegative = 120.0
     """For the knock-on delay, a further run holds one unit this long. 0 leaves that run out."""
     capacity: bool = True
     """Whether to measure the capacity too."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_positive("service.held_s", self.held_s, or_zero=True)
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from ..agents.settings import EvolutionSettings, MappoSettings, QSettings
 from ..envs.traffic.service.splits import SPLITS
 from ..envs.traffic.service.task import TRAINING_CYCLE_S, Driving
-from ..formats.typed import unknown
-from ..physics.errors import InputError, require_count, require_positive
+from ..formats.typed import named_in
+from ..physics.errors import InputError, require_positive
+from ..physics.ranges import NonNegative, between, whole
 from ..planning.headway import Signalling
 from ..simulation.service import ServiceSettings
 from .evaluate_config import BaseEvaluateConfig
@@ -29,37 +30,27 @@ _STEPS = {"mappo": 2_000_000, "icm_per_d3qn": 1_000_000}
 
 
 @dataclass(frozen=True, kw_only=True)
-class ServiceEnvConfig(UnitConfig, Driving):
+class ServiceEnvConfig(UnitConfig, Driving, key="env."):
     """The networks are generated, unless a `scenario`, `env.track` or `service.gtfs` gives one."""
 
     train: Any = "unit"
     correcting: bool = True
-    prices: tuple[float, ...] = ()
+    prices: tuple[NonNegative, ...] = ()
     """In kWh a second. By default 0.1 and 0.3, or on your own line `service.price_kwh_per_s`."""
-    networks: int = 384
+    networks: Annotated[int, whole(1, 10_000)] = 384
     """Generated ones to train on."""
-    episode_units: int = 12
+    episode_units: Annotated[int, whole(1, 1000)] = 12
     """The units of a training episode. On your own line, they are consecutive trips."""
-    training_cycle_s: float = TRAINING_CYCLE_S
+    training_cycle_s: Annotated[float, between(0.05, 1, remark=" second")] = TRAINING_CYCLE_S
     """Training is quicker with a longer `cycle_s`. Validation and the report do not use it."""
-    split: str = "test"
+    split: Annotated[str, named_in("split", SPLITS)] = "test"
     """The frozen split that is scored: `test` or `validation`. On your own line, their dwells."""
-    first: int | None = None
+    first: Annotated[int, require_positive] | None = None
     """Score only this many services, for a quick look. In training it shortens validation too."""
 
     def __post_init__(self) -> None:
-        UnitConfig.__post_init__(self)
+        super().__post_init__()
         Driving.__post_init__(self)
-        if self.split not in SPLITS:
-            raise unknown("split", self.split, SPLITS)
-        for price in self.prices:
-            require_positive("A price of env.prices", price, or_zero=True)
-        require_count("env.networks", self.networks, 1, 10_000)
-        require_count("env.episode_units", self.episode_units, 1, 1000)
-        if not 0.05 <= self.training_cycle_s <= 1:
-            raise InputError("env.training_cycle_s must be from 0.05 to 1 second.")
-        if self.first is not None:
-            require_positive("env.first", self.first)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,15 @@
 """The settings of `simulate.py`. A scenario is a file that sets some of them."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Annotated, Any
 
 from ..controllers.tracking import CONTROLLERS, ControllerFactory
 from ..controllers.tracking.interface import can_lead
 from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..emu.settings import EmuConfig
-from ..formats.typed import plain, typed, unknown
+from ..formats.typed import named_in, plain, typed, unknown
 from ..physics import InputError, Train
+from ..physics.ranges import Checked
 from ..planning.headway import HeadwaySettings
 from ..reports.analyses.names import ANALYSES
 from ..reports.convoy.marks import ConvoyMarks, usual_marks
@@ -103,7 +104,10 @@ class SimulateConfig(ConvoySettings):
     marks: dict[str, Any] = field(default_factory=_automatic_marks)
     cases: dict[str, dict[str, Any]] = field(default_factory=dict)
     case: tuple[str, ...] = ()
-    analyses: tuple[str, ...] = ("string_stability", "own_optimum")
+    analyses: tuple[Annotated[str, named_in("analysis", ANALYSES)], ...] = (
+        "string_stability",
+        "own_optimum",
+    )
     simulation: str | None = None
     emu: EmuConfig = field(default_factory=EmuConfig)
     log: str | None = None
@@ -119,6 +123,7 @@ class SimulateConfig(ConvoySettings):
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
+        Checked.__post_init__(self)  # Those of the whole set follow in `settings`.
         if len(self.trains) > self.followers + 1 == ConvoySettings().trains:
             object.__setattr__(self, "followers", len(self.trains) - 1)
         self.settings()
@@ -129,9 +134,6 @@ class SimulateConfig(ConvoySettings):
                 f"followers={len(self.trains) - 1}."
             )
         self._require_journey_or_leg()
-        for name in self.analyses:
-            if name not in ANALYSES:
-                raise unknown("analysis", name, ANALYSES)
         for name in self.controllers:
             self.factory(name)
         self.chosen_marks()

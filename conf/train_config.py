@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import yaml
 
@@ -20,6 +21,7 @@ from ..agents.settings import (
 )
 from ..formats.typed import plain, typed, unknown
 from ..physics.errors import InputError, require_positive
+from ..physics.ranges import Checked, NonNegative
 from .env_config import EnvConfig
 from .groups import group
 from .spacing_config import SPACINGS, SpacingConfig
@@ -86,14 +88,14 @@ _FIRST_RELEASE_KEYS = set(takewhile(lambda key: key != "streams", vars(QSettings
 
 
 @dataclass(frozen=True)
-class _Budget:
+class _Budget(Checked):
     env: Any = None
     agent: dict[str, Any] = field(default_factory=dict)
-    steps: int = 800_000
+    steps: Annotated[int, require_positive] = 800_000
     """Steps to train on, whatever the agent."""
-    validation_steps: int = 20_000
+    validation_steps: Annotated[int, require_positive] = 20_000
     """Steps between validations."""
-    checkpoint_seconds: float = 20.0
+    checkpoint_seconds: NonNegative = 20.0
     """Time between checkpoints."""
 
 
@@ -114,10 +116,7 @@ class BaseTrainConfig(_Budget):
     """A run folder to go on with, under its own settings."""
 
     def __post_init__(self) -> None:
-        if self.steps is not None:
-            require_positive("steps", self.steps)
-        require_positive("validation_steps", self.validation_steps)
-        require_positive("checkpoint_seconds", self.checkpoint_seconds, or_zero=True)
+        super().__post_init__()
         require_seed(self.seed)
         if self.device.partition(":")[0] not in ("cpu", "cuda"):
             raise unknown("device", self.device, ("cpu", "cuda"))
@@ -161,7 +160,7 @@ class BaseTrainConfig(_Budget):
 
 @dataclass(frozen=True)
 class _Followers(_Budget):  # A base of its own keeps the released order of the arguments.
-    followers: int = 2
+    followers: Annotated[int, partial(require_positive, or_zero=True)] = 2
     """The followers in the set that is run after training."""
 
 
@@ -177,15 +176,13 @@ class TrainConfig(BaseTrainConfig, _Followers):
     _: KW_ONLY
     most_steps: int | None = None
     """The steps are doubled, up to this, while validation is above the tolerance and improves."""
-    tolerance_percent: float = 1.0
+    tolerance_percent: NonNegative = 1.0
     """Of excess energy. A leader that ends above it is reported."""
 
     def __post_init__(self) -> None:
-        require_positive("followers", self.followers, or_zero=True)
-        require_positive("tolerance_percent", self.tolerance_percent, or_zero=True)
+        super().__post_init__()
         if self.most_steps is not None and self.most_steps < (least := self.steps or 1):
             raise InputError(f"most_steps is {self.most_steps}: give {least} or more, or null.")
-        super().__post_init__()
 
     @staticmethod
     def dependent_defaults(settings: Any, chosen: Mapping[str, str | None]) -> dict[str, Any]:

@@ -2,9 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
 
 from ..physics import InputError
 from ..physics.errors import require_count, require_positive
+from ..physics.ranges import (
+    Checked,
+    Finite,
+    NonNegative,
+    PartShare,
+    Positive,
+    Share,
+    between,
+    whole,
+)
 from ..planning.spacing import Spacing
 from ..simulation.conditions import Conditions, Truth
 from ..simulation.disturbance import Disturbance
@@ -15,78 +26,58 @@ MAX_FOLLOWERS = 1000
 
 
 @dataclass(frozen=True)
-class Reserve:
+class Reserve(Checked, key="reserve."):
     """Shares of `traction` and `brake` that the plan leaves unused, besides the disturbance's."""
 
-    traction: float = 0.02
-    brake: float = 0.05
-
-    def __post_init__(self) -> None:
-        for name, share in vars(self).items():
-            if not 0 <= share < 1:
-                raise InputError(f"reserve.{name} is {share:g}: give a share from 0 to below 1.")
+    traction: PartShare = 0.02
+    brake: PartShare = 0.05
 
 
 @dataclass(frozen=True)
-class Start:
+class Start(Checked, key="start."):
     """Left empty, the set starts where and as fast as its plan does, at the wanted gaps.
 
     `positions_m` (fronts) and `speeds_mps` have one value for each train, from the leader on.
     `gaps_m`, one for each follower, may stand in for the positions.
     """
 
-    positions_m: tuple[float, ...] = ()
-    gaps_m: tuple[float, ...] = ()
-    speeds_mps: tuple[float, ...] = ()
+    positions_m: tuple[Finite, ...] = ()
+    gaps_m: tuple[Finite, ...] = ()
+    speeds_mps: tuple[NonNegative, ...] = ()
 
     def __post_init__(self) -> None:
-        for name, values in vars(self).items():
-            object.__setattr__(self, name, tuple(values))
-            if not all(map(math.isfinite, values)):
-                raise InputError(f"start.{name} is {list(values)}: give finite numbers.")
-        for speed in self.speeds_mps:
-            require_positive("One of start.speeds_mps", speed, or_zero=True)
+        super().__post_init__()
         if self.positions_m and self.gaps_m:
             raise InputError("Both start.positions_m and start.gaps_m are given: keep one of them.")
 
 
 @dataclass(frozen=True)
-class Emergency:
+class Emergency(Checked, key="emergency."):
     """`train` brakes fully and for good, at `time_s` or when it has covered `leg_share`.
 
     It slows at `brake_mps2`. Left out, it uses its file's emergency brake, or its service brake.
     """
 
-    time_s: float | None = None
-    leg_share: float | None = None
+    time_s: NonNegative | None = None
+    leg_share: Share | None = None
     train: int = 0
-    brake_mps2: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.brake_mps2 is not None:
-            require_positive("emergency.brake_mps2", self.brake_mps2)
-        if self.time_s is not None:
-            require_positive("emergency.time_s", self.time_s, or_zero=True)
-        if self.leg_share is not None and not 0 <= self.leg_share <= 1:
-            raise InputError(
-                f"emergency.leg_share is {self.leg_share:g}: give a share from 0 to 1."
-            )
+    brake_mps2: Positive | None = None
 
 
 @dataclass(frozen=True)
-class ConvoySettings:
+class ConvoySettings(Checked):
     """`max_jerk_mps3` limits the rate of every command; infinity lifts the limit.
 
     Without `duration_s` a run ends when the set has stopped, or with a plan that ends at speed.
     """
 
-    followers: int = 2
+    followers: Annotated[int, whole(0, MAX_FOLLOWERS)] = 2
     """The trains behind the leader."""
-    cycle_s: float = 0.1
+    cycle_s: Annotated[float, between(0.001, 2, remark=" seconds")] = 0.1
     """The control cycle, which is also the interval between V2V messages."""
     max_jerk_mps3: float = 0.75
-    duration_s: float | None = None
-    seed: int = 0
+    duration_s: Positive | None = None
+    seed: Annotated[int, whole(0, 2**64 - 1)] = 0
     """Seeds the true trains, noise, gusts, radio and controllers."""
     spacing: Spacing = field(default_factory=Spacing)
     link: Link = field(default_factory=Link)
@@ -99,15 +90,10 @@ class ConvoySettings:
     truth: Truth = field(default_factory=Truth)
 
     def __post_init__(self) -> None:
-        require_count("followers", self.followers, 0, MAX_FOLLOWERS)
-        require_count("seed", self.seed, 0, 2**64 - 1)
+        super().__post_init__()
         require_count("emergency.train", self.emergency.train, 0, self.followers)
-        if not 0.001 <= self.cycle_s <= 2:
-            raise InputError(f"cycle_s is {self.cycle_s:g}: give from 0.001 to 2 seconds.")
         if self.max_jerk_mps3 != math.inf:
             require_positive("max_jerk_mps3", self.max_jerk_mps3)
-        if self.duration_s is not None:
-            require_positive("duration_s", self.duration_s)
         for name, values in vars(self.start).items():
             wanted = self.followers + (name != "gaps_m")
             if values and len(values) != wanted:

@@ -9,6 +9,7 @@ would load the couplers. The controller does not know the line.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -16,27 +17,22 @@ from ..physics.errors import require_positive
 from ..physics.forces import Ground
 from ..physics.line import Array
 from ..physics.motion import acceleration
+from ..physics.ranges import Checked, NonNegative, Positive
 from ..physics.track import Track, mean_ground
 from ..physics.train import Train
 
 
 @dataclass(frozen=True)
-class Formation:
+class Formation(Checked):
     """`train` cut into units of so many `cars`, from the front.
 
     Each unit has its cars' share of the mass, the length, the resistance and every force limit.
     """
 
     train: Train
-    cars: tuple[int, ...]
-    stiffness_n_per_m: float
-    damping_ns_per_m: float
-
-    def __post_init__(self) -> None:
-        for count in self.cars:
-            require_positive("The number of cars in a unit", count)
-        require_positive("stiffness_n_per_m", self.stiffness_n_per_m)
-        require_positive("damping_ns_per_m", self.damping_ns_per_m, or_zero=True)
+    cars: tuple[Annotated[int, require_positive], ...]
+    stiffness_n_per_m: Positive
+    damping_ns_per_m: NonNegative
 
     @cached_property
     def shares(self) -> Array:

@@ -13,20 +13,20 @@ cycle needs other weights and PID gains. With noisy speeds, try a `noise_filter`
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..physics import InputError
-from ..physics.errors import require_count, require_positive
+from ..physics.errors import require_count
 from ..physics.line import Array
+from ..physics.ranges import Checked, NonNegative, Positive, between, whole
 from .identification import ModelSet
 from .switching import ModelSwitch
 from .task import UnitTask
 
 
 @dataclass(frozen=True)
-class GpcSettings:
+class GpcSettings(Checked):
     """`prediction_horizon`, `control_horizon` and `switching_window` count cycles. The units
     exchange their plans `rounds` times a cycle.
 
@@ -35,23 +35,17 @@ class GpcSettings:
     nor `noise_filter`: the double root of GPC's observer polynomial, which smooths measured speeds.
     """
 
-    prediction_horizon: int = 20
+    prediction_horizon: Annotated[int, whole(1, 200)] = 20
     control_horizon: int = 15
-    jerk_weight_s4: float = 0.001
-    sharing_weight_s2: float = 0.01
-    rounds: int = 3
-    switching_window: int = 10
-    noise_filter: float = 0.0
+    jerk_weight_s4: Positive = 0.001
+    sharing_weight_s2: NonNegative = 0.01
+    rounds: Annotated[int, whole(1, 100)] = 3
+    switching_window: Annotated[int, whole(1, 10_000)] = 10
+    noise_filter: Annotated[float, between(0, 1, "[)")] = 0.0
 
     def __post_init__(self) -> None:
-        require_count("prediction_horizon", self.prediction_horizon, 1, 200)
+        super().__post_init__()
         require_count("control_horizon", self.control_horizon, 1, self.prediction_horizon)
-        require_positive("jerk_weight_s4", self.jerk_weight_s4)
-        require_positive("sharing_weight_s2", self.sharing_weight_s2, or_zero=True)
-        require_count("rounds", self.rounds, 1, 100)
-        require_count("switching_window", self.switching_window, 1, 10_000)
-        if not 0 <= self.noise_filter < 1:
-            raise InputError(f"noise_filter is {self.noise_filter:g}: give from 0 to below 1.")
 
 
 class _Law(NamedTuple):

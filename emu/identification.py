@@ -9,12 +9,13 @@ mass explains.
 
 import warnings
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from ..physics import InputError
-from ..physics.errors import require_count
 from ..physics.line import Array
+from ..physics.ranges import Checked, between, whole
 from .clustering import cluster
 from .couplers import Formation
 from .least_squares import recursive_least_squares
@@ -29,21 +30,14 @@ _PLAUSIBLE = 2.0  # A fitted effect may be this many times more or less than the
 
 
 @dataclass(frozen=True)
-class IdentificationSettings:
+class IdentificationSettings(Checked):
     """`radius` is a cluster's reach, as a share of the log's range of forces."""
 
-    radius: float = 0.2
-    max_models: int = 10
+    radius: Annotated[float, between(0.01, 1)] = 0.2
+    max_models: Annotated[int, whole(1, 50)] = 10
     """The most local models to fit."""
-    forgetting: float = 1.0
+    forgetting: Annotated[float, between(0.9, 1)] = 1.0
     """The forgetting factor of the recursive least squares; 1 forgets nothing."""
-
-    def __post_init__(self) -> None:
-        require_count("max_models", self.max_models, 1, 50)
-        if not 0.01 <= self.radius <= 1:
-            raise InputError(f"radius is {self.radius:g}: give a share from 0.01 to 1.")
-        if not 0.9 <= self.forgetting <= 1:
-            raise InputError(f"forgetting is {self.forgetting:g}: give a factor from 0.9 to 1.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,19 @@ misses a criterion.
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from ..physics.errors import require_count, require_positive
 from ..physics.forces import LEVEL
 from ..physics.line import Array
+from ..physics.ranges import Checked, NonNegative, whole
 from .gpc import Gpc
 from .task import UnitTask
 
 
 @dataclass(frozen=True)
-class StartSettings:
+class StartSettings(Checked):
     """`proportional_per_s`, `integral_per_s2` and `derivative` are the gains from speed error to
     acceleration. `window` and `lasting` are h and τ of Eq. 23, in cycles.
 
@@ -25,18 +26,12 @@ class StartSettings:
     allows none, which leaves the choice to errors of micrometres a second.
     """
 
-    proportional_per_s: float = 5.0
-    integral_per_s2: float = 10.0
-    derivative: float = 0.1
-    window: int = 10
-    lasting: int = 20
-    tolerance_mps: float = 0.001
-
-    def __post_init__(self) -> None:
-        for name in ("proportional_per_s", "integral_per_s2", "derivative", "tolerance_mps"):
-            require_positive(name, getattr(self, name), or_zero=True)
-        require_count("window", self.window, 1, 10_000)
-        require_count("lasting", self.lasting, 1, 10_000)
+    proportional_per_s: NonNegative = 5.0
+    integral_per_s2: NonNegative = 10.0
+    derivative: NonNegative = 0.1
+    window: Annotated[int, whole(1, 10_000)] = 10
+    lasting: Annotated[int, whole(1, 10_000)] = 20
+    tolerance_mps: NonNegative = 0.001
 
 
 class UnitPid:

@@ -6,7 +6,7 @@ OmegaConf's structured configs refuse `Literal` and nested tuples, and turn tupl
 import dataclasses
 import difflib
 import types
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from ..physics.errors import InputError
@@ -46,6 +46,16 @@ def unknown(kind: str, name: Any, known: Iterable[str]) -> InputError:
     near = difflib.get_close_matches(str(name), names, n=1, cutoff=0.75)
     remedy = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(names)}."
     return InputError(f"Unknown {kind} {name!r}. {remedy}")
+
+
+def named_in(kind: str, names: Collection[str]) -> Callable[[str, Any], None]:
+    """The range of a `Checked` field that holds one of these names."""
+
+    def check(_: str, name: Any) -> None:
+        if name not in names:
+            raise unknown(kind, name, names)
+
+    return check
 
 
 def _convert(schema: Any, value: Any, key: str) -> Any:

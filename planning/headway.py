@@ -19,9 +19,9 @@ import numpy as np
 
 from ..physics import Train, Trajectory
 from ..physics.braking import braking_distance
-from ..physics.errors import require_positive
 from ..physics.forces import LEVEL, max_brake, resistance
 from ..physics.line import Array
+from ..physics.ranges import Checked, NonNegative, Positive
 
 Signalling = Literal["fixed_block", "moving_block", "coupled"]
 
@@ -31,23 +31,17 @@ _PLACES = 600
 
 
 @dataclass(frozen=True)
-class HeadwaySettings:
+class HeadwaySettings(Checked, key="headway."):
     """What the signalling assumes."""
 
-    margin_m: float = 100.0
+    margin_m: NonNegative = 100.0
     """Kept free behind the first train's rear."""
-    braking_mps2: float | None = None
+    braking_mps2: Positive | None = None
     """By default what the train can count on at the run's top speed, on level track."""
-    reaction_s: float = 2.0
+    reaction_s: NonNegative = 2.0
     """The time until the second train would brake."""
-    block_m: float | None = None
+    block_m: Positive | None = None
     """Blocks count from the first stop. By default one is the braking distance from top speed."""
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None:
-                may_be_zero = name in ("margin_m", "reaction_s")
-                require_positive(f"headway.{name}", value, or_zero=may_be_zero)
 
     def braking_and_block(self, train: Train, run: Trajectory) -> tuple[float, float]:
         """`braking_mps2` and `block_m`, or their defaults for this run."""

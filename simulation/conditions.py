@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 
 from ..physics import InputError
 from ..physics.errors import require_positive
+from ..physics.ranges import Checked, Positive, Share
 
 Range = tuple[float, float]
 
@@ -16,7 +17,7 @@ _MAY_BE_ZERO = ("delay_s", "lag_s")
 
 
 @dataclass(frozen=True)
-class Conditions:
+class Conditions(Checked, key="conditions."):
     """Each train draws its truth evenly from these ranges, and protection assumes them as bounds.
 
     `mass_factor` and `resistance_factor` multiply the model's. `wind_mps` is a steady head wind,
@@ -36,10 +37,11 @@ class Conditions:
     lag_s: Range = (0.0, 0.0)
     odometry_factor: Range = (1.0, 1.0)
     adhesion_factor: Range | None = None
-    patch_factor: float | None = None
-    events: float = 0.0
+    patch_factor: Positive | None = None
+    events: Share = 0.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name in DRAWN:
             if (ends := getattr(self, name)) is None:
                 continue
@@ -50,10 +52,6 @@ class Conditions:
                 )
             for value in ends:
                 _check(f"conditions.{name}", value)
-        if self.patch_factor is not None:
-            require_positive("conditions.patch_factor", self.patch_factor)
-        if not 0 <= self.events <= 1:
-            raise InputError(f"conditions.events is {self.events:g}: give a share from 0 to 1.")
 
     def range_of(self, name: str) -> Range:
         """One of `DRAWN`. Without a limit, the adhesion is infinite."""

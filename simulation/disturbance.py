@@ -1,18 +1,19 @@
 """How the true trains and their world differ from the controllers' model."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
 from ..physics import InputError, Train
-from ..physics.errors import require_positive
+from ..physics.ranges import Checked, NonNegative, PartShare, Positive, between
 
 BOUND = 3.0
 """Noise and gusts end at this many standard deviations. The safety layer relies on that."""
 
 
 @dataclass(frozen=True)
-class Disturbance:
+class Disturbance(Checked, key="disturbance."):
     """Each train draws its mass and resistance evenly within the shares `mass_spread` and
     `resistance_spread` of the model's.
 
@@ -25,36 +26,25 @@ class Disturbance:
     `acceleration_noise_mps2`, which it draws anew in every cycle around `acceleration_bias_mps2`.
     """
 
-    mass_spread: float = 0.0
-    resistance_spread: float = 0.0
-    davis_factors: tuple[float, ...] = (1.0, 1.0, 1.0)
-    traction_shares: tuple[float, ...] = ()
-    lag_s: float = 0.0
-    position_noise_m: float = 0.0
-    speed_noise_mps: float = 0.0
-    gust_mps: float = 0.0
-    gust_s: float = 10.0
-    wind_mps2: float = 0.0
-    wind_period_s: float = 60.0
-    acceleration_noise_mps2: float = 0.0
-    acceleration_bias_mps2: float = 0.0
+    mass_spread: PartShare = 0.0
+    resistance_spread: PartShare = 0.0
+    davis_factors: tuple[NonNegative, ...] = (1.0, 1.0, 1.0)
+    traction_shares: tuple[Annotated[float, between(0, 1, "(]")], ...] = ()
+    lag_s: NonNegative = 0.0
+    position_noise_m: NonNegative = 0.0
+    speed_noise_mps: NonNegative = 0.0
+    gust_mps: NonNegative = 0.0
+    gust_s: Positive = 10.0
+    wind_mps2: NonNegative = 0.0
+    wind_period_s: Positive = 60.0
+    acceleration_noise_mps2: NonNegative = 0.0
+    acceleration_bias_mps2: NonNegative = 0.0
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            may_be_zero = name not in ("gust_s", "wind_period_s", "traction_shares")
-            if name in ("davis_factors", "traction_shares"):
-                object.__setattr__(self, name, tuple(value))
-            for number in np.ravel(value):
-                require_positive(f"disturbance.{name}", number, or_zero=may_be_zero)
-            if name.endswith("spread") and value >= 1:
-                raise InputError(f"disturbance.{name} is {value:g}: give a share, as 0.05 for 5%.")
+        super().__post_init__()
         if len(self.davis_factors) != 3:
             raise InputError(
                 f"disturbance.davis_factors is {list(self.davis_factors)}: give three factors."
-            )
-        if max(self.traction_shares, default=1) > 1:
-            raise InputError(
-                f"disturbance.traction_shares is {list(self.traction_shares)}: give shares up to 1."
             )
 
     @property

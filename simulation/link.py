@@ -3,35 +3,23 @@
 import math
 from dataclasses import dataclass
 
-from ..physics import InputError
-from ..physics.errors import require_positive
+from ..physics.ranges import Checked, NonNegative, Share
 
 
 @dataclass(frozen=True)
-class Link:
+class Link(Checked, key="link."):
     """Each message takes `delay` seconds plus up to `jitter_s`, which also reorders them.
 
     The share `loss` is lost: independently, or in bursts that last `burst_s` on average. Nothing
     gets through that is sent within `blackout_s` after one of `blackout_starts_s`.
     """
 
-    delay: float = 0.0
-    jitter_s: float = 0.0
-    loss: float = 0.0
-    burst_s: float = 0.0
-    blackout_starts_s: tuple[float, ...] = ()
-    blackout_s: float = 10.0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "blackout_starts_s", tuple(self.blackout_starts_s))
-        for name in ("delay", "jitter_s", "burst_s", "blackout_s"):
-            require_positive(f"link.{name}", getattr(self, name), or_zero=True)
-        for start_s in self.blackout_starts_s:
-            require_positive("One of link.blackout_starts_s", start_s, or_zero=True)
-        if not 0 <= self.loss <= 1:
-            raise InputError(
-                f"link.loss is {self.loss:g}: give a share from 0 to 1, as 0.1 for 10%."
-            )
+    delay: NonNegative = 0.0
+    jitter_s: NonNegative = 0.0
+    loss: Share = 0.0
+    burst_s: NonNegative = 0.0
+    blackout_starts_s: tuple[NonNegative, ...] = ()
+    blackout_s: NonNegative = 10.0
 
     def loss_chances(self, cycle_s: float) -> tuple[float, float]:
         """Gilbert's chances of a loss after a delivery, and after a loss."""

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from ..physics.errors import require_positive
+from ..physics.ranges import Checked, NonNegative, Positive
 from .conditions import Conditions, Truth
 from .disturbance import Disturbance
 from .link import Link
 
 
 @dataclass(frozen=True)
-class Safety:
+class Safety(Checked, key="safety."):
     """`enabled` switches protection. `margin_m` is the least gap, judged either way.
 
     A follower allows for the train ahead slowing at `ahead_brake_mps2`. Left out, it allows for
@@ -18,47 +18,20 @@ class Safety:
     """
 
     enabled: bool = True
-    margin_m: float = 100.0
-    ahead_brake_mps2: float | None = None
-
-    def __post_init__(self) -> None:
-        require_positive("safety.margin_m", self.margin_m, or_zero=True)
-        if self.ahead_brake_mps2 is not None:
-            require_positive("safety.ahead_brake_mps2", self.ahead_brake_mps2)
+    margin_m: NonNegative = 100.0
+    ahead_brake_mps2: Positive | None = None
 
 
+@dataclass(frozen=True)
 class Settings(Protocol):
     """What the simulator reads of a set's settings, or of `SimulationSettings`."""
 
-    @property
-    def cycle_s(self) -> float:
-        """The time of one control cycle."""
-        ...
-
-    @property
-    def conditions(self) -> Conditions:
-        """The ranges that the hidden truth is drawn from."""
-        ...
-
-    @property
-    def truth(self) -> Truth:
-        """Hidden values that are fixed rather than drawn."""
-        ...
-
-    @property
-    def disturbance(self) -> Disturbance:
-        """How the true trains and their sensors differ from the model."""
-        ...
-
-    @property
-    def link(self) -> Link:
-        """The radio between neighbouring trains."""
-        ...
-
-    @property
-    def safety(self) -> Safety:
-        """What protection assumes, and the margin that it keeps."""
-        ...
+    cycle_s: float
+    conditions: Conditions
+    truth: Truth
+    disturbance: Disturbance
+    link: Link
+    safety: Safety
 
 
 @dataclass(frozen=True)

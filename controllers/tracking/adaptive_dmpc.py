@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from time import thread_time
+from typing import Annotated
 
 import numpy as np
 
-from ...physics import InputError
-from ...physics.errors import require_count, require_positive
 from ...physics.jit import kernel
 from ...physics.line import Array
 from ...physics.motion import step_time
+from ...physics.ranges import Checked, NonNegative, Positive, between, whole
 from ...physics.records import Records
 from .adaptive_model import AdaptiveModel, corrected
 from .force_search import ForceProblem, ForceStep, ramp_response, search, tabulate
@@ -22,7 +22,7 @@ _TOP_SPEED_MPS2 = 0.5  # Eq. 40: the furthest that a particle moves in one itera
 
 
 @dataclass(frozen=True)
-class AdaptiveDmpcSettings:
+class AdaptiveDmpcSettings(Checked):
     """The paper's Table 3. `horizon` counts steps of `step_s`, which is rounded to whole cycles.
 
     `position_weight`, `speed_weight` and `comfort_weight` price squares of m, m/s and m/s³. Errors
@@ -33,41 +33,26 @@ class AdaptiveDmpcSettings:
 
     adaptation: bool = True
     """Correct the model from the error of its last prediction."""
-    adaptation_rate: float = 0.05
-    horizon: int = 10
-    step_s: float = 1.0
-    position_weight: float = 0.1
-    speed_weight: float = 0.7
-    comfort_weight: float = 0.2
-    behind_weight: float = 0.25
-    breach_weight: float = 0.1
-    particles: int = 50
+    adaptation_rate: Annotated[float, between(0, 1, "()", ", or set adaptation=false")] = 0.05
+    horizon: Annotated[int, whole(2, 100)] = 10
+    step_s: Annotated[float, between(0, 10, "(]")] = 1.0
+    position_weight: Positive = 0.1
+    speed_weight: NonNegative = 0.7
+    comfort_weight: NonNegative = 0.2
+    behind_weight: NonNegative = 0.25
+    breach_weight: NonNegative = 0.1
+    particles: Annotated[int, whole(3, 500)] = 50
     """The size of the swarm."""
-    iterations: int = 50
+    iterations: Annotated[int, whole(1, 500)] = 50
     """The swarm's moves in one search."""
-    own_pull: float = 1.5
+    own_pull: NonNegative = 1.5
     """A particle's pull towards its own best place."""
-    swarm_pull: float = 1.5
+    swarm_pull: NonNegative = 1.5
     """Its pull towards the swarm's best place."""
-    first_inertia: float = 0.9
+    first_inertia: NonNegative = 0.9
     """The share of its velocity that it keeps in the first move."""
-    last_inertia: float = 0.1
+    last_inertia: NonNegative = 0.1
     """That share in the last move."""
-
-    def __post_init__(self) -> None:
-        require_count("horizon", self.horizon, 2, 100)
-        require_count("particles", self.particles, 3, 500)
-        require_count("iterations", self.iterations, 1, 500)
-        for name, value in vars(self).items():
-            if name.endswith(("weight", "pull", "inertia")):
-                require_positive(name, value, or_zero=name != "position_weight")
-        if not 0 < self.step_s <= 10:
-            raise InputError(f"step_s is {self.step_s:g}: give more than 0 and up to 10 seconds.")
-        if not 0 < self.adaptation_rate < 1:
-            raise InputError(
-                f"adaptation_rate is {self.adaptation_rate:g}: give a number between 0 and 1, "
-                "or set adaptation=false."
-            )
 
     def __call__(self, task: Task) -> Controller:
         return AdaptiveDmpc(task, self)

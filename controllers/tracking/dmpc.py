@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...physics.errors import require_positive
 from ...physics.jit import kernel
 from ...physics.line import Array
+from ...physics.ranges import NonNegative
 from ...physics.records import Records
 from ...planning.spacing import GapTerms, wanted_gap
 from .interface import Command, Controller, Observation, Task
@@ -18,11 +18,7 @@ _MOST_PULL_M = 0.5  # A train that has dropped far behind must not hold up the r
 class DmpcSettings(MpcSettings):
     """`behind_weight` is the cost of the error to the train behind, against 1 for the one ahead."""
 
-    behind_weight: float = 0.25
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_positive("behind_weight", self.behind_weight, or_zero=True)
+    behind_weight: NonNegative = 0.25
 
     def __call__(self, task: Task) -> Controller:
         return Dmpc(task, self)

@@ -1,8 +1,9 @@
 """Incremental MPC with fixed horizons (Lin et al. 2025, section 5.3)."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
-from ...physics.errors import require_count, require_positive
+from ...physics.ranges import Checked, NonNegative, Positive, whole
 from ...physics.records import Records
 from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
@@ -13,17 +14,12 @@ MAX_HORIZON = 500
 
 
 @dataclass(frozen=True)
-class QuadraticCost:
+class QuadraticCost(Checked):
     """`position_weight`, `speed_weight` and `jerk_weight` price squares of m, m/s and m/s³."""
 
-    position_weight: float = 1.0
-    speed_weight: float = 1.0
-    jerk_weight: float = 5.0
-
-    def __post_init__(self) -> None:
-        require_positive("position_weight", self.position_weight)
-        require_positive("speed_weight", self.speed_weight, or_zero=True)
-        require_positive("jerk_weight", self.jerk_weight)
+    position_weight: Positive = 1.0
+    speed_weight: NonNegative = 1.0
+    jerk_weight: Positive = 5.0
 
     @property
     def weights(self) -> Weights:
@@ -40,16 +36,11 @@ class MpcSettings(QuadraticCost):
     `anticipates` ramps the force before a change of gradient, and meets a limit sooner when late.
     """
 
-    horizon: int = 20
-    control_horizon: int = 10
+    horizon: Annotated[int, whole(1, MAX_HORIZON)] = 20
+    control_horizon: Annotated[int, whole(1, MAX_HORIZON)] = 10
     terminal_cost: bool = True
     hold_short: bool = False
     anticipates: bool = field(default=True, kw_only=True)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("horizon", self.horizon, 1, MAX_HORIZON)
-        require_count("control_horizon", self.control_horizon, 1, MAX_HORIZON)
 
     def __call__(self, task: Task) -> Controller:
         return Mpc(task, self)

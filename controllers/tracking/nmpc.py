@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from ...physics import Train
-from ...physics.errors import require_count
 from ...physics.forces import Ground
 from ...physics.interrupts import interruptible
+from ...physics.ranges import whole
 from .dynamics import traction_share
 from .guidance import Guidance
 from .interface import Command, Controller, Observation, Task
@@ -24,12 +24,8 @@ _FAR_M = 1e4
 class NmpcSettings(MpcSettings):
     """Those of the linear MPC, and a bound on the solver's work."""
 
-    max_iterations: int = 100
+    max_iterations: Annotated[int, whole(1, 100_000)] = 100
     """IPOPT's limit, after which the solve counts as failed."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("max_iterations", self.max_iterations, 1, 100_000)
 
     def __call__(self, task: Task) -> Controller:
         return Nmpc(task, self)

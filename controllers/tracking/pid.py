@@ -9,7 +9,7 @@ error is above 0.25 m.
 
 from dataclasses import dataclass
 
-from ...physics.errors import require_positive
+from ...physics.ranges import Checked, NonNegative
 from .guidance import Guidance
 from .interface import Controller, Observation, Task
 
@@ -17,7 +17,7 @@ _INTEGRATING_M = 0.25
 
 
 @dataclass(frozen=True)
-class PidSettings:
+class PidSettings(Checked):
     """`proportional_per_s2`, `integral_per_s3` and `derivative_per_s` are gains from position error
     to acceleration, so that they suit a train of any mass.
 
@@ -25,14 +25,10 @@ class PidSettings:
     rate limit allows.
     """
 
-    proportional_per_s2: float = 0.2
-    integral_per_s3: float = 0.009
-    derivative_per_s: float = 0.9
-    preview_s: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, gain in vars(self).items():
-            require_positive(name, gain, or_zero=True)
+    proportional_per_s2: NonNegative = 0.2
+    integral_per_s3: NonNegative = 0.009
+    derivative_per_s: NonNegative = 0.9
+    preview_s: NonNegative = 0.0
 
     def __call__(self, task: Task) -> Controller:
         return Pid(task, self)

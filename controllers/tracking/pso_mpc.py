@@ -8,11 +8,12 @@ and is no part of the solve times.
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Annotated
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...physics.errors import require_count, require_positive
+from ...physics.ranges import NonNegative, Positive, whole
 from ...planning.spacing import Spacing
 from .dynamics import force_at, limits_at, moved
 from .interface import Command, Controller, Diagnostics, Observation, Plan, Task
@@ -32,33 +33,23 @@ _NO_LIMITS = np.array([[0.0, 1.0], [1e3, 1e3]])
 class PsoMpcSettings(QuadraticCost):
     """The swarm prices a pair of horizons by Eq. 27, over `window_s` from the middle of a phase."""
 
-    longest_horizon: int = 20
+    longest_horizon: Annotated[int, whole(2, MAX_HORIZON)] = 20
     """The most cycles that the swarm may choose."""
-    particles: int = 20
+    particles: Annotated[int, whole(1, 10_000)] = 20
     """The size of the swarm."""
-    iterations: int = 20
+    iterations: Annotated[int, whole(0, 10_000)] = 20
     """The swarm's moves in one search."""
-    window_s: float = 6.0
-    swarm_speed_weight: float = 1.0
+    window_s: Positive = 6.0
+    swarm_speed_weight: NonNegative = 1.0
     """Eq. 27's weight on the squared speed error."""
-    swarm_position_weight: float = 10.0
+    swarm_position_weight: NonNegative = 10.0
     """Eq. 27's weight on the squared position error."""
-    swarm_seed: int = 0
+    swarm_seed: Annotated[int, whole(0, 2**64 - 1)] = 0
     """Seeds the swarm."""
     terminal_cost: bool = True
     """As for `mpc`."""
     anticipates: bool = True
     """As for `mpc`."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("longest_horizon", self.longest_horizon, 2, MAX_HORIZON)
-        require_count("particles", self.particles, 1, 10_000)
-        require_count("iterations", self.iterations, 0, 10_000)
-        require_count("swarm_seed", self.swarm_seed, 0, 2**64 - 1)
-        require_positive("window_s", self.window_s)
-        require_positive("swarm_speed_weight", self.swarm_speed_weight, or_zero=True)
-        require_positive("swarm_position_weight", self.swarm_position_weight, or_zero=True)
 
     def __call__(self, task: Task) -> Controller:
         return PsoMpc(task, self)

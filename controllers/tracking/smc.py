@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from ...physics.errors import require_positive
+from ...physics.ranges import Checked, NonNegative
 from .guidance import Guidance
 from .interface import Controller, Observation, Task
 from .pid import preview_cycles
 
 
 @dataclass(frozen=True)
-class SmcSettings:
+class SmcSettings(Checked):
     """The surface is `σ = speed error + slope_per_s * position error`, in m/s.
 
     The reaching law is `dσ/dt = -reaching_per_s * σ - switching_mps2 * sat(σ / boundary_mps)`.
@@ -17,15 +17,11 @@ class SmcSettings:
     `preview_s` early, as in `PidSettings`.
     """
 
-    slope_per_s: float = 0.4
-    reaching_per_s: float = 0.4
-    switching_mps2: float = 0.1
-    boundary_mps: float = 0.1
-    preview_s: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            require_positive(name, value, or_zero=True)
+    slope_per_s: NonNegative = 0.4
+    reaching_per_s: NonNegative = 0.4
+    switching_mps2: NonNegative = 0.1
+    boundary_mps: NonNegative = 0.1
+    preview_s: NonNegative = 0.0
 
     def __call__(self, task: Task) -> Controller:
         return Smc(task, self)

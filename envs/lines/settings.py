@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ...physics.errors import InputError
+from ...physics.ranges import Share
 from ..leader.settings import LeaderSettings
 
 
@@ -14,13 +15,11 @@ class LinesSettings(LeaderSettings):
     priced: bool = False
     """A price on time takes the place of the timetable."""
     _: KW_ONLY
-    descent_share: float = 0.0
+    descent_share: Share = 0.0
     """The share of generated legs that fall nearly all the way."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not 0 <= self.descent_share <= 1:
-            raise InputError(f"descent_share is {self.descent_share:g}: give a number from 0 to 1.")
         if self.observation != "full":
             raise InputError(
                 f"observation is {self.observation!r}, which shows nothing of the line ahead: "

@@ -1,8 +1,10 @@
 """How driving in time is posed as a decision problem."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
-from ...physics.errors import InputError, require_choice, require_positive
+from ...physics.errors import InputError
+from ...physics.ranges import Checked, NonNegative, one_of
 from ...planning.drivers import Objective
 
 CYCLE_S = 0.5
@@ -10,24 +12,20 @@ CYCLE_S = 0.5
 
 
 @dataclass(frozen=True)
-class TrafficWeights:
+class TrafficWeights(Checked, key="weights."):
     """Factors on the prices of the reward's terms `time`, `stop`, `comfort` and `protection`."""
 
-    time: float = 1.0
-    stop: float = 1.0
-    comfort: float = 1.0
-    protection: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name, weight in vars(self).items():
-            require_positive(f"weights.{name}", weight, or_zero=True)
+    time: NonNegative = 1.0
+    stop: NonNegative = 1.0
+    comfort: NonNegative = 1.0
+    protection: NonNegative = 1.0
 
 
 @dataclass(frozen=True)
-class TrafficSettings:
+class TrafficSettings(Checked):
     """`objective` is the energy to save: `traction` at the wheel, or `net` electrical energy."""
 
-    actions: str = "discrete"
+    actions: Annotated[str, one_of("discrete", "continuous")] = "discrete"
     """`discrete` notches, or the handle's `continuous` level from -1 to 1."""
     decision_s: float = CYCLE_S
     """The time between decisions, a multiple of 0.5 s."""
@@ -41,8 +39,7 @@ class TrafficSettings:
     weights: TrafficWeights = field(default_factory=TrafficWeights)
 
     def __post_init__(self) -> None:
-        require_choice("actions", self.actions, ("discrete", "continuous"))
-        require_choice("objective", self.objective, ("traction", "net"))
+        super().__post_init__()
         if not CYCLE_S <= self.decision_s <= 10 or self.decision_s % CYCLE_S:
             raise InputError(
                 f"decision_s is {self.decision_s:g}: give a multiple of {CYCLE_S:g} s, up to 10."

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from ....physics import InputError
-from ....physics.errors import require_count, require_positive
+from ....physics.errors import require_count
+from ....physics.ranges import NonNegative, between, whole
 from ..interface import Command, Controller, Diagnostics, Observation, Task
 from .horizon import CarFollowingSettings, Horizon
 from .models import NAMES
@@ -27,29 +27,22 @@ class McfSettings(CarFollowingSettings):
     """
 
     control_horizon: int = 5
-    speed_weight: float = 1.0
-    spacing_weight: float = 0.05
-    control_weight: float = 200.0
-    change_weight: float = 400.0
-    terminal_weight: float = 10.0
+    speed_weight: NonNegative = 1.0
+    spacing_weight: NonNegative = 0.05
+    control_weight: NonNegative = 200.0
+    change_weight: NonNegative = 400.0
+    terminal_weight: NonNegative = 10.0
     search: Literal["msmfo", "mfo"] = "msmfo"
     """The paper's multi-strategy moth-flame optimiser, or the plain one."""
-    moths: int = 50
+    moths: Annotated[int, whole(3, 1000)] = 50
     """The size of the search's population."""
-    iterations: int = 100
+    iterations: Annotated[int, whole(1, 10_000)] = 100
     """The moves in one search."""
     single_model_start: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_count("control_horizon", self.control_horizon, 1, self.horizon)
-        require_count("moths", self.moths, 3, 1000)
-        require_count("iterations", self.iterations, 1, 10_000)
-        for name, value in vars(self).items():
-            if name.endswith("_weight"):
-                require_positive(name, value, or_zero=True)
-        if self.search not in SEARCHES:
-            raise InputError(f"search is {self.search!r}: choose msmfo or mfo.")
 
     @property
     def weights(self) -> tuple[float, ...]:
@@ -65,12 +58,7 @@ class McfSettings(CarFollowingSettings):
 class OpoMcfSettings(McfSettings):
     """Before each search, every gain is optimised within a factor of `reach` of its given value."""
 
-    reach: float = 2.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not 1 <= self.reach <= 100:
-            raise InputError(f"reach is {self.reach:g}: give a factor from 1 to 100.")
+    reach: Annotated[float, between(1, 100)] = 2.0
 
     def __call__(self, task: Task) -> Controller:
         return Fusion(task, self, self.reach)

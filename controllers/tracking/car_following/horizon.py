@@ -1,16 +1,17 @@
 """From what a follower observes to the problem over its horizon, and back to a command."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from ....physics import InputError
-from ....physics.errors import require_count, require_positive
+from ....physics.errors import require_positive
 from ....physics.forces import LEVEL, available_traction, max_brake
 from ....physics.jit import kernel
 from ....physics.line import Array
 from ....physics.motion import acceleration
+from ....physics.ranges import Checked, between, whole
 from ....physics.records import Records
 from ....physics.track import Track, ground_at
 from ....planning.spacing import Spacing, wanted_gap
@@ -24,7 +25,7 @@ from .preview import add_limits, add_train_ahead, stopping_curve
 
 
 @dataclass(frozen=True)
-class CarFollowingSettings:
+class CarFollowingSettings(Checked):
     """`parameters` has a row of θ1 to θ7 for each follower; the last row serves the rest. Without
     any, they are calibrated to the train, its speed and the spacing policy as it goes.
 
@@ -34,14 +35,15 @@ class CarFollowingSettings:
     """
 
     parameters: tuple[tuple[float, ...], ...] = ()
-    step_s: float = 1.0
-    horizon: int = 60
-    brake_share: float = 1.0
+    step_s: Annotated[float, between(0, 2, "(]")] = 1.0
+    horizon: Annotated[int, whole(1, MAX_HORIZON)] = 60
+    brake_share: Annotated[float, between(0, 1, "(]")] = 1.0
     offset_resistance: bool = False
 
     leads: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for row in self.parameters:
             if len(row) != 7:
                 raise InputError(
@@ -49,11 +51,6 @@ class CarFollowingSettings:
                 )
             for number, value in enumerate(row, start=1):
                 require_positive(f"θ{number} in parameters", value, or_zero=True)
-        if not 0 < self.step_s <= 2:
-            raise InputError(f"step_s is {self.step_s:g}: give above 0 and up to 2 seconds.")
-        require_count("horizon", self.horizon, 1, MAX_HORIZON)
-        if not 0 < self.brake_share <= 1:
-            raise InputError(f"brake_share is {self.brake_share:g}: give above 0 and up to 1.")
 
 
 class Horizon:
