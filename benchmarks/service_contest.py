@@ -14,7 +14,7 @@ import numpy as np
 
 from vcts.envs.traffic.service.runs import Contest
 from vcts.envs.traffic.service.splits import frozen_services
-from vcts.reports.service.contest import Entry, Standings, contest_table, write_standings
+from vcts.reports.service.contest import Contestant, Standings, contest_table, write_standings
 from vcts.store import load_stored
 from vcts.workflows.cli import main
 
@@ -44,12 +44,12 @@ def trainings() -> None:
             raise RuntimeError(f"The training in {out} has failed.")
 
 
-def _read(folder: Path) -> tuple[list[Entry], list[Row]]:
+def _read(folder: Path) -> tuple[list[Contestant], list[Row]]:
     """The entries of a run's contest.csv, and a row of each instance."""
     with (folder / "contest.csv").open(encoding="utf-8", newline="") as lines:
         runs = grouped(csv.DictReader(lines), lambda x: (x["driver"], x["price_kwh_per_s"]))
     entries = [
-        Entry(
+        Contestant(
             first["driver"],
             float(first["price_kwh_per_s"]),
             {name: np.array(column(rows, name)) for name in _FIGURES},
@@ -65,7 +65,9 @@ def _standings(runs: Sequence[Path]) -> Standings:
     """The trainings have scored their policies and the rule. The two other drivers run here."""
     contest, (entries, rows) = Contest(frozen_services("test")), _read(runs[0])
     prices = dict.fromkeys(each.price_kwh_per_s for each in entries)
-    others = [Entry(x, p, contest.run(x, p)) for p in prices for x in ("flat_out", "timetable")]
+    others = [
+        Contestant(x, p, contest.run(x, p)) for p in prices for x in ("flat_out", "timetable")
+    ]
     entries += [each for run in runs[1:] for each in _read(run)[0] if each.run]
     names, kinds = ([row[key] for row in rows] for key in ("instance", "traffic"))
     return Standings(names, kinds, others + entries)

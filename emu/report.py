@@ -67,7 +67,7 @@ def _handover(result: EmuResult) -> str:
     return f"PID handed over to GPC after {result.handover_s:.1f} s."
 
 
-def _marks(result: EmuResult) -> list[Mark]:
+def _marks(result: EmuResult) -> list[Mark | None]:
     def cases(key: str, scale: float = 1) -> list[tuple[str, float]]:
         values = enumerate(unit[key] for unit in result.units)
         return [(f"unit {index}", scale * value) for index, value in values if value is not None]

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 Key = TypeVar("Key", bound=Hashable)
+ALL = "all"
 
 
 def grouped(results: Iterable[Result], key: Callable[[Result], Key]) -> dict[Key, list[Result]]:
@@ -13,3 +14,9 @@ def grouped(results: Iterable[Result], key: Callable[[Result], Key]) -> dict[Key
     for result in results:
         groups.setdefault(key(result), []).append(result)
     return groups
+
+
+def by_kind(results: list[Result], kind: Callable[[Result], str]) -> dict[str, list[Result]]:
+    """`ALL` the results and then, if there are several kinds, those of each."""
+    kinds = grouped(results, kind)
+    return {ALL: results} | (kinds if len(kinds) > 1 else {})

@@ -55,7 +55,7 @@ class FollowerBatch(Batch):
         return ended[:, 0] if self.agents else ended  # All end together.
 
     def infos(self) -> list[dict[str, Any]]:
-        """Each driven follower's `Standing` and reward terms."""
+        """Each driven follower's `TrueState` and reward terms."""
         return [self.episode.info(train) for train in self.trains]
 
     def draw(self, world: int) -> Pixels:

@@ -56,7 +56,7 @@ class Episode:
         return sum(self._terms[train].values())
 
     def info(self, train: int) -> dict[str, Any]:
-        """A follower's `Standing` and its reward terms, by name."""
+        """A follower's `TrueState` and its reward terms, by name."""
         return self._standings[train]._asdict() | self._terms[train]
 
     def _base_n(self, train: int) -> float:

@@ -11,7 +11,7 @@ TERMS = tuple(f"reward_{name}" for name in vars(FollowerWeights()))
 _FINE_M, _FINE_MPS = 0.1, 0.1
 
 
-class Standing(NamedTuple):
+class TrueState(NamedTuple):
     """How a follower truly stands to the train ahead. Differences are that one's less its own."""
 
     time_s: float
@@ -25,7 +25,7 @@ class Standing(NamedTuple):
     interventions: int
 
 
-def standing(convoy: Convoy, train: int) -> Standing:
+def standing(convoy: Convoy, train: int) -> TrueState:
     """A follower's true state, and how it stands to the train ahead, in SI units."""
     pair = slice(train - 1, train + 1)
     ahead_m, position = convoy.position_m[pair].tolist()
@@ -33,14 +33,14 @@ def standing(convoy: Convoy, train: int) -> Standing:
     ahead_n, force = convoy.force_n[pair].tolist()
     gap = ahead_m - convoy.legs[train - 1].train.length_m - position
     error = gap - convoy.wanted_gap_m(train)
-    return Standing(
+    return TrueState(
         convoy.time_s, position, speed, force, gap, error, ahead_mps - speed,
         max(min(ahead_n, 0.0) - force, 0.0), convoy.interventions[train],
     )  # fmt: skip
 
 
 def reward_terms(
-    convoy: Convoy, before: Standing, after: Standing, weights: FollowerWeights
+    convoy: Convoy, before: TrueState, after: TrueState, weights: FollowerWeights
 ) -> dict[str, float]:
     """Errors cost their logarithm: halving one pays the same at a metre as at a kilometre."""
     seconds, inertia_kg = after.time_s - before.time_s, convoy.leg.train.inertia_kg

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...physics.line import Array
 from ..convoy.results import ConvoyResult
 from ..page.document import Block, Section
 from ..page.plots import Axis, Plot, Series
-from ..page.tables import Column, Mark, Table
+from ..page.tables import Column, Mark, Table, columns_of
 from .analysis import Analysis
 
 COUPLED_M, COUPLED_MPS = 10.0, 0.01
@@ -21,13 +22,7 @@ LATE_SHARE = 0.2
 # What OPO-MCF-DMPC is held to: the paper's own figures, and a tenth of its time.
 _LATE_M, _CHANGING_M, _SEARCH_MS = 2.3, 1.7, 28.2
 _TUNED, _UNTUNED = "opo_mcf_dmpc", "mcf_dmpc"
-_NAMES = (Column("Train"), Column("Controller"))
-_DEVIATIONS = {
-    "speed_deviation_mps": Column("Speed", "m/s", 3),
-    "late_speed_deviation_mps": Column("Late speed", "m/s", 3),
-    "spacing_deviation_m": Column("Spacing", "m", 2),
-    "late_spacing_deviation_m": Column("Late spacing", "m", 2),
-}
+_NAMES = {Column("Train"): "train", Column("Controller"): "result.label"}
 
 
 @dataclass(frozen=True)
@@ -40,10 +35,10 @@ class CouplingFigures:
 
     coupled_s: float | None
     """The first time at which it is within 10 m of its gap and 0.01 m/s of the speed ahead."""
-    speed_deviation_mps: float
-    late_speed_deviation_mps: float
-    spacing_deviation_m: float
-    late_spacing_deviation_m: float
+    speed_deviation_mps: Annotated[float, Column("Speed", "m/s", 3)]
+    late_speed_deviation_mps: Annotated[float, Column("Late speed", "m/s", 3)]
+    spacing_deviation_m: Annotated[float, Column("Spacing", "m", 2)]
+    late_spacing_deviation_m: Annotated[float, Column("Late spacing", "m", 2)]
     search_ms: float | None
     """All its controller's time, over the number of its searches."""
     idm_chosen_percent: float | None
@@ -81,9 +76,6 @@ class _Follower:
     def name(self) -> str:
         return f"{self.result.label}, train {self.train}"
 
-    def read(self, *keys: str) -> list[float]:
-        return [getattr(self.figures, key) for key in keys]
-
 
 def coupling(results: Sequence[ConvoyResult]) -> Analysis | None:
     """For a set that starts apart."""
@@ -114,7 +106,7 @@ def _followers(results: Sequence[ConvoyResult]) -> list[_Follower]:
 
 
 def _analysis(
-    title: str, followers: Sequence[_Follower], deviations: Table, marks: list[Mark]
+    title: str, followers: Sequence[_Follower], deviations: Table, marks: list[Mark | None]
 ) -> Analysis:
     blocks: list[Block] = [deviations]
     if searching := [one for one in followers if one.figures.search_ms is not None]:
@@ -131,7 +123,7 @@ def _analysis(
     return Analysis(Section(title, blocks, marks), rows)
 
 
-def _tuning_marks(followers: Sequence[_Follower], key: str, limit_m: float) -> list[Mark]:
+def _tuning_marks(followers: Sequence[_Follower], key: str, limit_m: float) -> list[Mark | None]:
     """OPO-MCF-DMPC against the limit, and against MCF-DMPC in the same place of the same case."""
     tuned, untuned = (
         {(one.result.case, one.train): one for one in followers if one.result.controller == wanted}
@@ -139,18 +131,17 @@ def _tuning_marks(followers: Sequence[_Follower], key: str, limit_m: float) -> l
     )
     own = [(one.name, getattr(one.figures, key)) for one in tuned.values()]
     pairs = [(one, untuned[place]) for place, one in tuned.items() if place in untuned]
-    above = [(one.name, one.read(key)[0] - other.read(key)[0]) for one, other in pairs]
+    above = [
+        (one.name, getattr(one.figures, key) - getattr(other.figures, key)) for one, other in pairs
+    ]
     name = key.removesuffix("_m").replace("_", " ")
     wanted = [(f"OPO's {name}", limit_m, own), (f"OPO's {name} less MCF's", 0.0, above)]
-    return [Mark.at_most(title, limit, "m", cases) for title, limit, cases in wanted if cases]
+    return [Mark.at_most(title, limit, "m", cases) for title, limit, cases in wanted]
 
 
 def _deviations(followers: Sequence[_Follower], apart: bool = True) -> Table:
-    columns = [*_NAMES, Column("Coupled after", "s", 0), *_DEVIATIONS.values()]
-    rows = [
-        [one.train, one.result.label, _coupled_s(one) if apart else None, *one.read(*_DEVIATIONS)]
-        for one in followers
-    ]
+    columns = _NAMES | ({Column("Coupled after", "s", 0): _coupled_s} if apart else {})
+    columns |= {column: f"figures.{key}" for column, key in columns_of(CouplingFigures).items()}
     caption = (
         "The mean size of the speed difference and of the spacing error, over the whole run and "
         "over its last fifth. The paper counts trains from 1, so train 1 here is its train 2."
@@ -160,19 +151,14 @@ def _deviations(followers: Sequence[_Follower], apart: bool = True) -> Table:
             f" A train has coupled when it is first within {COUPLED_M:g} m of its gap and "
             f"{COUPLED_MPS:g} m/s of the speed ahead."
         )
-    return Table("Deviations from the train ahead", columns, rows, caption, True).without_empty()
+    return Table.of("Deviations from the train ahead", followers, columns, caption, grouped=True)
 
 
 def _choices(followers: Sequence[_Follower]) -> Table:
-    models = [Column(name.upper(), "%", 1) for name in NAMES.values()]
-    keys = [*(f"{name}_chosen_percent" for name in NAMES.values()), "search_ms"]
-    return Table(
-        "How often each model was chosen",
-        [*_NAMES, *models, Column("Search", "ms", 1)],
-        [[one.train, one.result.label, *one.read(*keys)] for one in followers],
-        "Shares of the cycles driven. Search is all the controller's time, over its searches.",
-        grouped=True,
-    )
+    models = {Column(x.upper(), "%", 1): f"figures.{x}_chosen_percent" for x in NAMES.values()}
+    columns = _NAMES | models | {Column("Search", "ms", 1): "figures.search_ms"}
+    caption = "Shares of the cycles driven. Search is all the controller's time, over its searches."
+    return Table.of("How often each model was chosen", followers, columns, caption, grouped=True)
 
 
 def _plots(followers: Sequence[_Follower]) -> list[Plot]:

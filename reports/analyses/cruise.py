@@ -10,7 +10,7 @@ from ..convoy.results import ConvoyResult
 from ..page.document import Block, Section
 from ..page.line_plots import KMH
 from ..page.plots import Axis, Plot, Series
-from ..page.tables import Cell, Column, Mark, Table
+from ..page.tables import Cases, Cell, Column, Mark, Table
 from .analysis import Analysis
 
 _LATE_S = 80.0
@@ -192,9 +192,9 @@ def _plots(results: Sequence[ConvoyResult]) -> list[Plot]:
     ]
 
 
-def _marks(trains: Sequence[tuple[str, CruiseFigures]]) -> list[Mark]:
-    def cases(read: Callable[[CruiseFigures], float | None]) -> list[tuple[str, float]]:
-        return [(name, value) for name, train in trains if (value := read(train)) is not None]
+def _marks(trains: Sequence[tuple[str, CruiseFigures]]) -> list[Mark | None]:
+    def cases(read: Callable[[CruiseFigures], float | None]) -> Cases:
+        return [(name, read(train)) for name, train in trains]
 
     def off_paper(train: CruiseFigures) -> float | None:
         first = train.first_prediction_error_kmh
@@ -211,12 +211,12 @@ def _marks(trains: Sequence[tuple[str, CruiseFigures]]) -> list[Mark]:
     first = f"First prediction error, off the paper's {_PAPERS_ERROR_KMH:g} km/h"
     later = f"Share of it left after {_LATE_S:g} s"
     final = cases(lambda one: one.final_speed_error_kmh)
-    searches = cases(lambda one: one.search_ms)
-    wanted = [
-        (Mark.at_most, first, _NEAR_KMH, "km/h", cases(off_paper)),
-        (Mark.at_most, f"{later}, with adaptation", _GONE_PERCENT, "%", adapted),
-        (Mark.at_least, f"{later}, without adaptation", _STAYS_PERCENT, "%", unadapted),
-        (Mark.at_most, "Final speed, off the plan's", _SETTLED_KMH, "km/h", final),
-        (Mark.at_most, "Processor time of one search", _SEARCH_MS, "ms", searches),
+    return [
+        Mark.at_most(first, _NEAR_KMH, "km/h", cases(off_paper)),
+        Mark.at_most(f"{later}, with adaptation", _GONE_PERCENT, "%", adapted),
+        Mark.at_least(f"{later}, without adaptation", _STAYS_PERCENT, "%", unadapted),
+        Mark.at_most("Final speed, off the plan's", _SETTLED_KMH, "km/h", final),
+        Mark.at_most(
+            "Processor time of one search", _SEARCH_MS, "ms", cases(lambda x: x.search_ms)
+        ),
     ]
-    return [judge(name, limit, unit, found) for judge, name, limit, unit, found in wanted if found]

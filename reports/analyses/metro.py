@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..grouping import grouped
 from ..page.document import Section
 from ..page.line_plots import KMH
 from ..page.plots import GREY, INK, Axis, Plot, Series, Strip
-from ..page.tables import Column, Mark, Table
+from ..page.tables import Column, Mark, Table, columns_of
 from .analysis import Analysis
 
 _PAPERS_ERROR_MPS = 0.108  # Of the MPC on level track: Table II.
@@ -28,24 +29,13 @@ class TrackingFigures:
     `input_cost_mn2s`: Its E_u: the integral of the squared force, in MN²s.
     """
 
-    mean_speed_error_mps: float
-    mean_position_error_m: float
-    input_cost_mn2s: float
-    stop_error_m: float
-    peak_traction_kn: float
-    peak_brake_kn: float
-    peak_force_rate_kn_per_s: float
-
-
-_COLUMNS = (
-    Column("Speed error", "m/s", 3),
-    Column("Position error", "m", 2),
-    Column("Input cost", "MN²s", 2),
-    Column("Stop", "m", 2, signed=True),
-    Column("Traction", "kN", 0),
-    Column("Brake", "kN", 0),
-    Column("Rate", "kN/s", 0),
-)
+    mean_speed_error_mps: Annotated[float, Column("Speed error", "m/s", 3)]
+    mean_position_error_m: Annotated[float, Column("Position error", "m", 2)]
+    input_cost_mn2s: Annotated[float, Column("Input cost", "MN²s", 2)]
+    stop_error_m: Annotated[float, Column("Stop", "m", 2, signed=True)]
+    peak_traction_kn: Annotated[float, Column("Traction", "kN", 0)]
+    peak_brake_kn: Annotated[float, Column("Brake", "kN", 0)]
+    peak_force_rate_kn_per_s: Annotated[float, Column("Rate", "kN/s", 0)]
 
 
 def tracking_errors(run: ConvoyRun) -> tuple[Array, Array, Array]:
@@ -79,7 +69,7 @@ def metro(results: Sequence[ConvoyResult]) -> Analysis:
     judged = [(result, tracking_figures(result)) for result in results]
     table = Table(
         "Tracking",
-        [Column("Case"), Column("Controller"), *_COLUMNS],
+        [Column("Case"), Column("Controller"), *columns_of(TrackingFigures)],
         [[result.case, result.controller, *astuple(figures)] for result, figures in judged],
         "Errors are mean sizes over the profile, and the input cost is the integral of the squared "
         "force. Pull, brake and rate are the peaks of the force and of its change.",
@@ -92,7 +82,7 @@ def metro(results: Sequence[ConvoyResult]) -> Analysis:
     return Analysis(Section("Tracking the profile", [table, *plots], _marks(judged)), rows)
 
 
-def _marks(judged: Sequence[tuple[ConvoyResult, TrackingFigures]]) -> list[Mark]:
+def _marks(judged: Sequence[tuple[ConvoyResult, TrackingFigures]]) -> list[Mark | None]:
     level = [
         (result.label, figures.mean_speed_error_mps)
         for result, figures in judged
@@ -103,11 +93,10 @@ def _marks(judged: Sequence[tuple[ConvoyResult, TrackingFigures]]) -> list[Mark]
         (one.label, 100 * one.figures[0].trip.peak_jerk_mps3 / one.run.settings.max_jerk_mps3)
         for one, _ in judged
     ]
-    marks = [Mark.at_most("Force rate, as a share of its limit", 100, "%", rates)]
-    if level:
-        name = "Mean speed error of the MPC on level track"
-        marks.insert(0, Mark.at_most(name, _PAPERS_ERROR_MPS, "m/s", level))
-    return marks
+    return [
+        Mark.at_most("Mean speed error of the MPC on level track", _PAPERS_ERROR_MPS, "m/s", level),
+        Mark.at_most("Force rate, as a share of its limit", 100, "%", rates),
+    ]
 
 
 def _plot(name: str, results: Sequence[ConvoyResult]) -> Plot:

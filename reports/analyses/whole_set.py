@@ -11,7 +11,7 @@ from ..convoy.results import ConvoyResult
 from ..csv_files import Row
 from ..judge import figures
 from ..page.document import Section
-from ..page.tables import Cell, Column, Mark, Missed, Table, exceeds
+from ..page.tables import Column, Mark, Table, flagged
 from .analysis import Analysis
 
 _GROWTH_M, _LAST_ABOVE_FIRST_PERCENT, _ABOVE_OWN_OPTIMUM_PERCENT = 0.02, 3.0, 15.0
@@ -37,7 +37,7 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
         extras.append((_where(result), extra))
         rows.append({**_keys(result), "peak_growth_m": growth, "last_above_first_percent": above})
         rows[-1]["unplanned_percent"] = extra
-        judged = (_cell(growth, _GROWTH_M), _cell(extra, _LAST_ABOVE_FIRST_PERCENT))
+        judged = (flagged(growth, _GROWTH_M), flagged(extra, _LAST_ABOVE_FIRST_PERCENT))
         cells.append([result.scheduled_s, result.label, *judged])
     if not rows:
         return None
@@ -87,7 +87,7 @@ def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
             rows.append({**_keys(result), "train": index, **numbers})
         if found:
             beyond, index, *kwh = max(found)
-            worst = (index or "leader", *kwh, _cell(beyond, _ABOVE_OWN_OPTIMUM_PERCENT))
+            worst = (index or "leader", *kwh, flagged(beyond, _ABOVE_OWN_OPTIMUM_PERCENT))
             cells.append([result.scheduled_s, result.label, *worst])
     if not rows:
         return None
@@ -139,7 +139,3 @@ def _keys(result: ConvoyResult) -> Row:
 
 def _where(result: ConvoyResult) -> str:
     return f"{result.label} at {result.scheduled_s:g} s"
-
-
-def _cell(value: float, limit: float) -> Cell:
-    return Missed(value) if exceeds(value, limit) else value

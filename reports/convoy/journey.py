@@ -124,6 +124,6 @@ def set_journey_section(results: Sequence[SetJourneyResult]) -> Section:
         blocks += [Fold(name, own)] if blocks else own
     logs = [replace(log, name=name) for name, result in runs.items() for log in result.logs]
     marks = journey_marks(logs, logs, _IN_A_SET)
-    if missed := [(name, one.stops_missed) for name, one in runs.items() if one.stops_missed]:
-        marks.append(Mark.at_most("Stops not reached", 0, "", missed))
+    missed = [(name, one.stops_missed or None) for name, one in runs.items()]
+    marks.append(Mark.at_most("Stops not reached", 0, "", missed))
     return Section("Journey", blocks, marks)

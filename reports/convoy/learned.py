@@ -39,7 +39,13 @@ _EXCESS_PERCENT, _ON_TIME_S, _STOP_M = 4.0, 5.0, 0.3
 
 @dataclass(frozen=True, eq=False)
 class SetScore:
-    """One driver's set on one leg. Errors are those of the unit that is furthest off."""
+    """A row of sets.csv: one driver's set on one leg.
+
+    `energy_kwh`: Of all units together, in the objective.
+    `arrival_error_s`, `stop_error_m`: Of the last unit to arrive, and of the one furthest off.
+    `least_gap_m`, `greatest_gap_m`: Between any two neighbours.
+    `failures`, `gaps`: The file has only the first failure, with its time, position and speed.
+    """
 
     driver: str
     leg: str
@@ -52,8 +58,7 @@ class SetScore:
     least_gap_m: float
     greatest_gap_m: float
     failures: tuple[Failure, ...]
-    gaps: tuple[tuple[np.ndarray, np.ndarray], ...]
-    """Each follower's times and gaps."""
+    gaps: tuple[tuple[np.ndarray, np.ndarray], ...]  # Each follower's times and gaps.
 
 
 def optimum_of(task: SetTask, instance: Instance) -> Plan | None:
@@ -93,7 +98,7 @@ def score_planned(
 def _score(
     name: str, task: SetTask, instance: Instance, plan: Plan | None, runs: Sequence[Trajectory]
 ) -> SetScore:
-    leg, due_s, net = instance.leg, instance.scheduled_s, task.settings.objective == "net"
+    leg, due_s, objective = instance.leg, instance.scheduled_s, task.settings.objective
     places_m = leg.end_m - (leg.train.length_m + task.spacing.gap_m) * np.arange(len(runs))
     judged, found, gaps = [], [], []
     for run, place_m in zip(runs, places_m.tolist(), strict=True):
@@ -107,9 +112,7 @@ def _score(
     best = (
         [figures(leg, plan.of(unit).trajectory(leg)) for unit in range(len(runs))] if plan else []
     )
-    spent_kwh, least_kwh = (
-        sum((x.net_kwh or 0.0) if net else x.energy_kwh for x in each) for each in (judged, best)
-    )
+    spent_kwh, least_kwh = (sum(x.spent_kwh(objective) for x in each) for each in (judged, best))
     failures = gravest_first(found)
     return SetScore(
         name, instance.name, due_s, spent_kwh,
@@ -123,11 +126,8 @@ def _score(
 def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
     """Write a row for each driver and leg."""
     skipped = "failures", "gaps"
-    rows = [{x: y for x, y in vars(each).items() if x not in skipped} for each in scores]
-    write_rows(
-        path,
-        [{**row, **failure_columns(each.failures)} for row, each in zip(rows, scores, strict=True)],
-    )
+    rows = ((vars(each) | failure_columns(each.failures)).items() for each in scores)
+    write_rows(path, [{key: value for key, value in row if key not in skipped} for row in rows])
 
 
 def summary_table(scores: Sequence[SetScore]) -> Table:
@@ -161,24 +161,18 @@ def set_section(scores: Sequence[SetScore], task: SetTask) -> Section:
     own = [each for each in scores if each.driver != PLANNED] or list(scores)
     timed = [each for each in own if math.isfinite(each.excess_percent)]
     failed = [(f"{each.driver}, {each.leg}", one) for each in own for one in each.failures]
-    marks = [*failure_marks(failed)]
-    marks.append(Mark.at_most("Stop error", _STOP_M, "m", ((x.leg, x.stop_error_m) for x in own)))
-    marks.append(
-        Mark.at_least("Gap", task.safety.margin_m, "m", ((x.leg, x.least_gap_m) for x in own))
-    )
     blocks, headline = [summary_table(scores), *against_the_plan(scores, timed)], []
-    if timed:
-        mean, worst = (
-            np.mean([x.excess_percent for x in timed]),
-            max(timed, key=lambda x: x.excess_percent),
-        )
-        marks.append(
-            Mark.at_most("Late", _ON_TIME_S, "s", ((x.leg, x.arrival_error_s) for x in timed))
-        )
-        if task.conditions.exact:
-            marks.append(
-                Mark.at_most("Mean excess energy", _EXCESS_PERCENT, "%", [("", float(mean))])
-            )
+    mean = float(np.mean([x.excess_percent for x in timed])) if timed else None
+    marks = [
+        *failure_marks(failed),
+        Mark.at_most("Stop error", _STOP_M, "m", ((x.leg, x.stop_error_m) for x in own)),
+        Mark.at_least("Gap", task.safety.margin_m, "m", ((x.leg, x.least_gap_m) for x in own)),
+        Mark.at_most("Late", _ON_TIME_S, "s", ((x.leg, x.arrival_error_s) for x in timed)),
+        Mark.at_most(
+            "Mean excess energy", _EXCESS_PERCENT, "%", [("", mean)] * task.conditions.exact
+        ),
+    ]
+    if worst := max(timed, key=lambda x: x.excess_percent, default=None):
         headline = [
             KeyFigure("Energy above the optimum", f"{mean:.1f}%", "in the mean"),
             KeyFigure("Worst leg", f"{worst.excess_percent:.1f}%", worst.leg),

@@ -17,7 +17,14 @@ class Measure:
     key: str
     name: str
     column: Column
-    read: Callable[[ConvoyResult, TrainFigures], float | None]
+    reader: Callable[[ConvoyResult, TrainFigures], float | None] | None = None
+    """By default, the train's or its trip's figure of the name `key`."""
+
+    def read(self, result: ConvoyResult, train: TrainFigures) -> float | None:
+        """One train's value, or None where it has none."""
+        if self.reader:
+            return self.reader(result, train)
+        return getattr(train if hasattr(train, self.key) else train.trip, self.key)
 
     @property
     def is_lower_limit(self) -> bool:
@@ -50,10 +57,8 @@ class Measure:
             for name, result in runs.items()
             for index, value in self.values(result).items()
         ]
-        if limit is None or not cases:
-            return None
         judge = Mark.at_least if self.is_lower_limit else Mark.at_most
-        return judge(self.name, limit, self.column.unit, cases)
+        return None if limit is None else judge(self.name, limit, self.column.unit, cases)
 
     def _size(self, value: float) -> float:
         return abs(value) if self.column.signed else value
@@ -87,24 +92,15 @@ def _outside_window_m(result: ConvoyResult, train: TrainFigures) -> float | None
     return max(window_m[0] - train.min_gap_m, train.max_gap_m - window_m[1], 0.0)
 
 
+def _stop_error_m(result: ConvoyResult, train: TrainFigures) -> float | None:
+    return train.trip.stop_error_m if result.stop_planned else None
+
+
 SAFETY = Measure(
-    "min_safety_margin_m",
-    "Gap beyond the safe distance",
-    Column("Safety margin", "m", 1),
-    lambda _, train: train.min_safety_margin_m,
+    "min_safety_margin_m", "Gap beyond the safe distance", Column("Safety margin", "m", 1)
 )
-SPACING = Measure(
-    "mean_spacing_error_m",
-    "Mean spacing error",
-    Column("Spacing error", "m", 4),
-    lambda _, train: train.mean_spacing_error_m,
-)
-PEAK_SPACING = Measure(
-    "max_spacing_error_m",
-    "Peak spacing error",
-    Column("Peak error", "m", 3),
-    lambda _, train: train.max_spacing_error_m,
-)
+SPACING = Measure("mean_spacing_error_m", "Mean spacing error", Column("Spacing error", "m", 4))
+PEAK_SPACING = Measure("max_spacing_error_m", "Peak spacing error", Column("Peak error", "m", 3))
 ENERGY = Measure(
     "energy_above_plan_percent",
     "Energy above the plan",
@@ -115,33 +111,18 @@ MEASURES = (
     SPACING,
     PEAK_SPACING,
     SAFETY,
-    Measure("min_gap_m", "Least gap", Column("Least gap", "m", 1), lambda _, one: one.min_gap_m),
+    Measure("min_gap_m", "Least gap", Column("Least gap", "m", 1)),
     Measure(
         "outside_window_m",
         "Gap outside its window",
         Column("Outside window", "m", 1),
         _outside_window_m,
     ),
-    Measure(
-        "stop_error_m",
-        "Stop error",
-        Column("Stop", "m", 3, signed=True),
-        lambda result, train: train.trip.stop_error_m if result.stop_planned else None,
-    ),
+    Measure("stop_error_m", "Stop error", Column("Stop", "m", 3, signed=True), _stop_error_m),
     Measure(
         "arrival_error_s", "Arrival error", Column("Arrival", "s", 1, signed=True), _arrival_error_s
     ),
     ENERGY,
-    Measure(
-        "peak_jerk_mps3",
-        "Peak jerk",
-        Column("Jerk", "m/s³", 2),
-        lambda _, train: train.trip.peak_jerk_mps3,
-    ),
-    Measure(
-        "overspeed_mps",
-        "Overspeed",
-        Column("Overspeed", "m/s", 2),
-        lambda _, train: train.trip.overspeed_mps,
-    ),
+    Measure("peak_jerk_mps3", "Peak jerk", Column("Jerk", "m/s³", 2)),
+    Measure("overspeed_mps", "Overspeed", Column("Overspeed", "m/s", 2)),
 )

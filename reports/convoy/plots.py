@@ -77,11 +77,7 @@ def run_plots(result: ConvoyResult) -> list[Plot]:
             ),
             in_time(
                 "Spacing error",
-                Axis(
-                    f"Gap less {aim} gap",
-                    "m",
-                    least_span=0.02,
-                ),
+                Axis(f"Gap less {aim} gap", "m", least_span=0.02),
                 lines(run.spacing_error_m, first=1),
             ),
             in_time(

@@ -121,8 +121,7 @@ def _section(title: str, results: Sequence[ConvoyResult], marks: ConvoyMarks) ->
             Fold(name, _details(result, marks, name in plotted), opened=name == plotted[0])
             for name, result in runs.items()
         ]
-    judged = (measure.mark(runs, marks) for measure in MEASURES)
-    criteria = [*failure_marks(_failures(runs)), *filter(None, judged)]
+    criteria = [*failure_marks(_failures(runs)), *(x.mark(runs, marks) for x in MEASURES)]
     return Section(title, blocks, criteria, figures=key_figures(runs))
 
 

@@ -9,11 +9,10 @@ from ...physics import Trajectory
 from ...physics.forces import LEVEL, resistance, resistance_slope
 from ..grouping import grouped
 from ..leader.plots import looks_of
-from ..page.line_plots import altitude_strip, limit_series, speed_axis, zone_series
+from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, zone_series
 from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series, Strip
 from .scores import DriveScore
 
-_KMH = 3.6
 _MOST_POINTS = 1500
 
 
@@ -24,7 +23,7 @@ def profile_plot(scores: Sequence[DriveScore]) -> Plot:
 
     def speeds(line: Series, trip: Trajectory) -> Series:
         every = _thinned(len(trip.time_s))
-        return replace(line, x=trip.position_m[every] / 1000, y=trip.speed_mps[every] * _KMH)
+        return replace(line, x=trip.position_m[every] / 1000, y=trip.speed_mps[every] * KMH)
 
     name = "optimum" if scores[0].keepable else "flat out"
     series = [speeds(looks[each.driver], each.run.trajectory) for each in scores]
@@ -33,7 +32,7 @@ def profile_plot(scores: Sequence[DriveScore]) -> Plot:
     others, caption = [limit, *zone_series(leg, leg.start_m, leg.end_m)], ""
     if np.isfinite(event.limit_speed):
         ends = [event.limit_start / 1000, event.limit_end / 1000]
-        others.append(Series("announced limit", ends, [event.limit_speed * _KMH] * 2, "bar", GREY))
+        others.append(Series("announced limit", ends, [event.limit_speed * KMH] * 2, "bar", GREY))
         caption = f"A limit is announced at {event.at_m / 1000:.2f} km."
     elif np.isfinite(event.at_m):
         caption = f"At {event.at_m / 1000:.2f} km the arrival is moved by {event.later_s:+.1f} s."

@@ -13,34 +13,17 @@ from ...planning.drivers.driver import ENERGY_NAMES
 from ...simulation import CONDITIONS
 from ...simulation.conditions import DRAWN
 from ..failures import Failure, failure_alarm, failure_lines, failure_marks
-from ..grouping import grouped
+from ..grouping import ALL, grouped
 from ..leader.plots import learning_plots, looks_of
 from ..leader.results import LearningCurve
 from ..page.document import Block, Fold, KeyFigure, Section
-from ..page.tables import Column, Mark, Table
+from ..page.tables import Column, Mark, Table, columns_of
 from ..statistics import paired
 from .plots import distribution_plots, estimate_plot, profile_plot
-from .scores import ALL, ON_TIME_S, STOP_M, DriveScore, summarise
+from .scores import ON_TIME_S, STOP_M, DriveScore, DriveSummary, summarise
 
 _EXCESS_PERCENT, _GOOD_PERCENT = 2.5, 99.0
 _LEAST_PAIRS, _WORST = 10, 10
-_COLUMNS = (
-    Column("Driver"),
-    Column("Lines"),
-    Column("Trips", digits=0),
-    Column("Keepable", digits=0),
-    Column("Mean excess", "%", 2),
-    Column("Median excess", "%", 2),
-    Column("Worst excess", "%", 1),
-    Column("On time", "%", 1),
-    Column("Earliest", "s", 1, signed=True),
-    Column("Latest", "s", 1, signed=True),
-    Column("Good stops", "%", 1),
-    Column("Worst stop", "m", 2, signed=True),
-    Column("Overspeed", "m/s", 2),
-    Column("Overrun", "m", 1),
-    Column("Decision", "µs", 0),
-)
 
 
 def drive_terminal(scores: Sequence[DriveScore]) -> list[Any]:
@@ -67,7 +50,7 @@ def drive_section(
     drivers = grouped(scores, lambda score: score.driver)
     blocks.append(Fold("The worst trips", [_trips_table(*each) for each in drivers.items()]))
     failed = _failures(own)
-    marks = failure_marks(failed) + _criteria(own)
+    marks = [*failure_marks(failed), *_criteria(own)]
     return Section("Drivers", blocks, marks, failure_lines(failed), _key_figures(own))
 
 
@@ -131,7 +114,9 @@ def _summary_table(scores: Sequence[DriveScore], whole_only: bool = False) -> Ta
         f"On time is within {ON_TIME_S:g} s, and a good stop within {STOP_M:g} m. An overrun "
         "passes the end of the movement authority. Decision is processor time, in one batch."
     )
-    return Table("Against the clairvoyant optimum", _COLUMNS, rows, caption, grouped=True)
+    return Table(
+        "Against the clairvoyant optimum", [*columns_of(DriveSummary)], rows, caption, grouped=True
+    )
 
 
 def _trip(shown: DriveScore, scores: Sequence[DriveScore]) -> list[Block]:
@@ -142,43 +127,34 @@ def _trip(shown: DriveScore, scores: Sequence[DriveScore]) -> list[Block]:
 
 
 def _trips_table(driver: str, scores: Sequence[DriveScore]) -> Table:
-    columns = [
-        Column("Trip"),
-        Column("Running time", "s", 0),
-        Column("Flat out", "s", 1),
-        Column("Energy", "kWh", 2),
-        Column("Optimum", "kWh", 2),
-        Column("Excess", "%", 2),
-        Column("Arrival", "s", 1, signed=True),
-        Column("Stop", "m", 2, signed=True),
-    ]
+    columns = {
+        Column("Trip"): "run.instance.name",
+        Column("Running time", "s", 0): "run.trip.scheduled_s",
+        Column("Flat out", "s", 1): "optimum.fastest_s",
+        Column("Energy", "kWh", 2): "run.trip.objective_kwh",
+        Column("Optimum", "kWh", 2): "optimum.objective_kwh",
+        Column("Excess", "%", 2): lambda x: x.excess_percent if x.keepable else None,
+        Column("Arrival", "s", 1, True): lambda x: x.run.trip.time_s - x.run.trip.scheduled_s,
+        Column("Stop", "m", 2, signed=True): "run.trip.stop_error_m",
+    }
     ranked = sorted(scores, key=lambda x: (x.on_time and x.stopped, -x.excess_percent))
-    rows = [
-        [
-            *(each.run.instance.name, each.run.trip.scheduled_s, each.optimum.fastest_s),
-            *(each.run.trip.objective_kwh, each.optimum.objective_kwh),
-            each.excess_percent if each.keepable else None,
-            *(each.run.trip.time_s - each.run.trip.scheduled_s, each.run.trip.stop_error_m),
-        ]
-        for each in ranked[:_WORST]
-    ]
-    return Table(driver, columns, rows)
+    return Table.of(driver, ranked[:_WORST], columns)
 
 
-def _criteria(scores: Sequence[DriveScore]) -> list[Mark]:
+def _criteria(scores: Sequence[DriveScore]) -> list[Mark | None]:
     whole = [each for each in summarise(scores) if each.kind == ALL]
-    marks = []
-    for judge, name, limit, unit, key in (
-        (Mark.at_most, "Mean excess energy", _EXCESS_PERCENT, "%", "mean_excess_percent"),
-        (Mark.at_least, f"Arrivals within {ON_TIME_S:g} s", _GOOD_PERCENT, "%", "on_time_percent"),
-        (Mark.at_least, f"Stops within {STOP_M:g} m", _GOOD_PERCENT, "%", "stopped_percent"),
-        (Mark.at_most, "Overspeed", 0, "m/s", "worst_overspeed_mps"),
-        (Mark.at_most, "Overrun of the authority", 0, "m", "worst_overrun_m"),
-    ):
-        cases = [(each.driver, getattr(each, key)) for each in whole]
-        if cases := [case for case in cases if not math.isnan(case[1])]:
-            marks.append(judge(name, limit, unit, cases))
-    return marks
+
+    def cases(key: str) -> list[tuple[str, float]]:
+        return [(x.driver, getattr(x, key)) for x in whole if not math.isnan(getattr(x, key))]
+
+    on_time, stopped = cases("on_time_percent"), cases("stopped_percent")
+    return [
+        Mark.at_most("Mean excess energy", _EXCESS_PERCENT, "%", cases("mean_excess_percent")),
+        Mark.at_least(f"Arrivals within {ON_TIME_S:g} s", _GOOD_PERCENT, "%", on_time),
+        Mark.at_least(f"Stops within {STOP_M:g} m", _GOOD_PERCENT, "%", stopped),
+        Mark.at_most("Overspeed", 0, "m/s", cases("worst_overspeed_mps")),
+        Mark.at_most("Overrun of the authority", 0, "m", cases("worst_overrun_m")),
+    ]
 
 
 def _key_figures(scores: Sequence[DriveScore]) -> list[KeyFigure]:

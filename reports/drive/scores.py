@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -16,13 +16,13 @@ from ...envs.traffic.drive.task import DriveTask, Instance
 from ...simulation.conditions import DRAWN
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..failures import Failure, failure_columns
-from ..grouping import grouped
+from ..grouping import by_kind, grouped
 from ..judge import figures
 from ..leader.results import failures_of
+from ..page.tables import Column
 
 STOP_M, ON_TIME_S = 0.3, 5.0
 """A good trip stays within these."""
-ALL = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +72,8 @@ class DriveScore:
     @property
     def gap_percent(self) -> float:
         """The energy above the optimum's, whenever the train arrived."""
-        return (
-            100
-            * float(self.run.trip.objective_kwh - self.optimum.objective_kwh)
-            / self.gap_base_kwh
-        )
+        above_kwh = float(self.run.trip.objective_kwh - self.optimum.objective_kwh)
+        return 100 * above_kwh / self.gap_base_kwh
 
     @property
     def excess_percent(self) -> float:
@@ -98,23 +95,29 @@ class DriveScore:
 
 @dataclass(frozen=True)
 class DriveSummary:
-    """One driver on one `kind` of line, or on "all". Time and energy count `keepable` trips."""
+    """A row of classes.csv for `env=drive`: one driver on one kind of line, or on "all".
 
-    driver: str
-    kind: str
-    trips: int
-    keepable: int
-    mean_excess_percent: float
-    median_excess_percent: float
-    worst_excess_percent: float
-    on_time_percent: float
-    earliest_arrival_s: float
-    latest_arrival_s: float
-    stopped_percent: float
-    worst_stop_error_m: float
-    worst_overspeed_mps: float
-    worst_overrun_m: float
-    decision_us: float
+    `keepable`: The trips whose running time the true train can keep. Time and energy count these.
+    `on_time_percent`, `stopped_percent`: The trips within 5 s, and the stops within 0.3 m.
+    `worst_overrun_m`: Beyond the end of the movement authority.
+    `decision_us`: The mean processor time of one decision, in a batch.
+    """
+
+    driver: Annotated[str, Column("Driver")]
+    kind: Annotated[str, Column("Lines")]
+    trips: Annotated[int, Column("Trips", digits=0)]
+    keepable: Annotated[int, Column("Keepable", digits=0)]
+    mean_excess_percent: Annotated[float, Column("Mean excess", "%", 2)]
+    median_excess_percent: Annotated[float, Column("Median excess", "%", 2)]
+    worst_excess_percent: Annotated[float, Column("Worst excess", "%", 1)]
+    on_time_percent: Annotated[float, Column("On time", "%", 1)]
+    earliest_arrival_s: Annotated[float, Column("Earliest", "s", 1, signed=True)]
+    latest_arrival_s: Annotated[float, Column("Latest", "s", 1, signed=True)]
+    stopped_percent: Annotated[float, Column("Good stops", "%", 1)]
+    worst_stop_error_m: Annotated[float, Column("Worst stop", "m", 2, signed=True)]
+    worst_overspeed_mps: Annotated[float, Column("Overspeed", "m/s", 2)]
+    worst_overrun_m: Annotated[float, Column("Overrun", "m", 1)]
+    decision_us: Annotated[float, Column("Decision", "µs", 0)]
 
 
 def score_drive(
@@ -151,8 +154,7 @@ def summarise(scores: Sequence[DriveScore]) -> list[DriveSummary]:
     """For each driver, all its trips and then each kind of line. Without trips a figure is NaN."""
     summaries = []
     for driver, own in grouped(scores, lambda score: score.driver).items():
-        kinds = grouped(own, lambda score: score.run.instance.kind)
-        for kind, trips in [(ALL, own), *(kinds.items() if len(kinds) > 1 else ())]:
+        for kind, trips in by_kind(own, lambda score: score.run.instance.kind).items():
             timed, driven = [x for x in trips if x.keepable], [x for x in trips if x.drivable]
             excess = [each.excess_percent for each in timed] or [math.nan]
             arrivals = [x.arrival_error_s for x in timed if x.run.trip.arrived] or [math.nan]

@@ -20,18 +20,18 @@ _BASELINES = {
     CONSTANT: Series("", (), (), "dashed", GREY),
     OPTIMUM: Series("", (), (), "dotted", INK),
 }
-_COLUMNS = [
-    Column("Running time", "s"),
-    Column("Driver"),
-    Column("Energy", "kWh", 2),
-    Column("Saved", "%", 2),
-    Column("Of optimum", "%", 0),
-    Column("Least gap", "m", 0),
-    Column("Widest gap", "m", 0),
-    Column("Arrival", "s", 1, signed=True),
-    Column("Stop", "m", 3, signed=True),
-    Column("Shielded", "%", 0),
-]
+_COLUMNS = {
+    Column("Running time", "s"): "driven.scheduled_s",
+    Column("Driver"): "driven.label",
+    Column("Energy", "kWh", 2): "spent_kwh",
+    Column("Saved", "%", 2): "saved_percent",
+    Column("Of optimum", "%", 0): "won_percent",
+    Column("Least gap", "m", 0): "figures.min_gap_m",
+    Column("Widest gap", "m", 0): "figures.max_gap_m",
+    Column("Arrival", "s", 1, signed=True): lambda x: x.figures.trip.time_s - x.driven.scheduled_s,
+    Column("Stop", "m", 3, signed=True): "figures.trip.stop_error_m",
+    Column("Shielded", "%", 0): lambda x: x.shielded and 100 * x.shielded,
+}
 
 Histories = Mapping[str, Mapping[str, Sequence[float]]]
 """Each learned follower's validations, under its label."""
@@ -39,15 +39,6 @@ Histories = Mapping[str, Mapping[str, Sequence[float]]]
 
 def gap_table(results: Sequence[GapResult]) -> Table:
     """A row for each driver and running time: the follower's energy, gaps and arrival."""
-    rows = [
-        [
-            one.driven.scheduled_s, one.driven.label, one.spent_kwh, one.saved_percent,
-            one.won_percent, one.figures.min_gap_m, one.figures.max_gap_m,
-            one.figures.trip.time_s - one.driven.scheduled_s, one.figures.trip.stop_error_m,
-            None if one.shielded is None else 100 * one.shielded,
-        ]
-        for one in results
-    ]  # fmt: skip
     energy = ENERGY_NAMES[results[0].driven.baselines.objective]
     caption = (
         f"The {energy} of the last train, under "
@@ -55,7 +46,11 @@ def gap_table(results: Sequence[GapResult]) -> Table:
         "Of optimum is the share of what the elastic optimum saves, where that is 0.1% or more. "
         "Shielded is the share of the decisions that the shield changed."
     )
-    return Table("Energy of the follower", _COLUMNS, rows, caption, grouped=True).without_empty()
+    brief = [column.name for column in _COLUMNS if not column.name.endswith("gap")]
+    table = Table.of(
+        "Energy of the follower", results, _COLUMNS, caption, grouped=True, brief=brief
+    )
+    return table.without_empty()
 
 
 def gap_section(results: Sequence[GapResult], histories: Histories) -> Section:
@@ -107,16 +102,15 @@ def _training_plot(histories: Histories) -> Plot:
     )
 
 
-def _marks(results: Sequence[GapResult]) -> list[Mark]:
+def _marks(results: Sequence[GapResult]) -> list[Mark | None]:
     learned = {f"{x.driven.label} at {x.driven.scheduled_s:g} s": x for x in results if x.run}
     window_m = results[0].driven.run.settings.spacing.window_m
     assert window_m
     narrowest = [(name, one.figures.min_gap_m or 0.0) for name, one in learned.items()]
     widest = [(name, one.figures.max_gap_m or 0.0) for name, one in learned.items()]
-    marks = [
+    won = [(name, one.won_percent) for name, one in learned.items()]
+    return [
+        Mark.at_least("Share of the optimum's saving", _WON_PERCENT, "%", won),
         Mark.at_least("Least gap in the window", window_m[0], "m", narrowest),
         Mark.at_most("Widest gap in the window", window_m[1], "m", widest),
     ]
-    if won := [(name, x.won_percent) for name, x in learned.items() if x.won_percent is not None]:
-        marks.insert(0, Mark.at_least("Share of the optimum's saving", _WON_PERCENT, "%", won))
-    return marks

@@ -96,7 +96,7 @@ def _misses(passed: Pass) -> bool:
     return passed.missed_s > _ALONE.window_s or passed.missed_mps > _ALONE.window_mps
 
 
-def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
+def _marks(results: Sequence[JourneyResult]) -> list[Mark | None]:
     judged = [result for result in results if result.learned] or results
     held = [x.log for x in results if x.learned or x.driver == "optimal"]
     return journey_marks([x.log for x in judged if aims_at_the_timetable(x)], held, _ALONE)
@@ -104,19 +104,15 @@ def _marks(results: Sequence[JourneyResult]) -> list[Mark]:
 
 def journey_marks(
     timed: Sequence[JourneyLog], held: Sequence[JourneyLog], tolerances: Tolerances
-) -> list[Mark]:
+) -> list[Mark | None]:
     """The criteria for the calls of the `timed` trains, and for the passes of those `held`."""
     late = [(f"{log.name} at {place}", late_s) for log in timed for place, late_s in log.lateness]
     met = [(f"{log.name} at {each.point}", each) for log in held for each in log.passes]
-    criteria = [
-        ("Later at a stop than planned", "s", late),
-        ("Outside a window of time", "s", [(where, each.missed_s) for where, each in met]),
-        ("Outside a window of speed", "m/s", [(where, each.missed_mps) for where, each in met]),
-    ]
+    in_time, in_speed = [(x, y.missed_s) for x, y in met], [(x, y.missed_mps) for x, y in met]
     return [
-        Mark.at_most(name, limit, unit, cases)
-        for (name, unit, cases), limit in zip(criteria, tolerances, strict=True)
-        if cases
+        Mark.at_most("Later at a stop than planned", tolerances.late_s, "s", late),
+        Mark.at_most("Outside a window of time", tolerances.window_s, "s", in_time),
+        Mark.at_most("Outside a window of speed", tolerances.window_mps, "m/s", in_speed),
     ]
 
 

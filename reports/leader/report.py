@@ -1,7 +1,8 @@
 """The leader's criteria and tables, and its section of the report."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
 from statistics import fmean
 
 from rich.console import Group
@@ -32,6 +33,7 @@ _MARKS: dict[str, tuple[float, str, Callable[[LeaderResult], float]]] = {
 _SAFE = ("Stop error", "Overspeed")
 _AIMS = {"policy": tuple(_MARKS), "fastest": _SAFE, "full_power": (), "random": ()}
 _SHOWN_TIMETABLES = 4
+Seeds = Sequence[LeaderResult]
 
 
 def leader_table(results: Sequence[LeaderResult]) -> Group:
@@ -69,7 +71,7 @@ def leader_section(
     # That a random driver stalls beside the others is no verdict on them.
     failed = _failures([result for result in results if _aims(result)] or results)
     blocks[:0] = failure_lines([each for each in _failures(results) if each not in failed])
-    marks = failure_marks(failed) + _marks(results)
+    marks = [*failure_marks(failed), *_marks(results)]
     return Section("Leader", blocks, marks, failure_lines(failed), _key_figures(results))
 
 
@@ -120,20 +122,14 @@ def _aims(result: LeaderResult) -> Sequence[str]:
     return _AIMS.get(result.driver, (*_SAFE, "Late", "Early"))
 
 
-def _marks(results: Sequence[LeaderResult]) -> list[Mark]:
+def _marks(results: Sequence[LeaderResult]) -> Iterator[Mark | None]:
     """Where a policy drove, the other drivers are only there to compare it with."""
     judged = [result for result in results if result.learned] or results
     several = any(len(seeds) > 1 for seeds in seed_groups(judged))
-    marks = []
+    named = [(f"{seed_name(x) if several else x.family} at {x.scheduled_s:g} s", x) for x in judged]
     for name, (limit, unit, measure) in _MARKS.items():
-        cases = [
-            (f"{seed_name(one) if several else one.family} at {one.scheduled_s:g} s", measure(one))
-            for one in judged
-            if name in _aims(one)
-        ]
-        if cases:
-            marks.append(Mark.at_most(name, limit, unit, cases))
-    return marks
+        cases = [(where, measure(one)) for where, one in named if name in _aims(one)]
+        yield Mark.at_most(name, limit, unit, cases)
 
 
 def seed_name(result: LeaderResult) -> str:
@@ -141,35 +137,47 @@ def seed_name(result: LeaderResult) -> str:
     return result.family if result.seed is None else f"{result.family}, seed {result.seed}"
 
 
-def _flagged(value: float, seeds: Sequence[LeaderResult], *names: str) -> Cell:
-    missed = any(
-        exceeds(_MARKS[name][2](result), _MARKS[name][0])
-        for result in seeds
-        for name in names
-        if name in _aims(result)
-    )
-    return Missed(value) if missed else value
+def _cell(figure: str, *criteria: str, worst: bool = False) -> Callable[[Seeds], Cell]:
+    """A figure's mean or its worst, flagged if any seed misses one of the `criteria`."""
+
+    def cell(seeds: Seeds) -> Cell:
+        if None in (values := [*map(attrgetter(figure), seeds)]):
+            return None
+        if figure in ("gap_percent", "arrival_error_s") and any(one.stalled for one in seeds):
+            return Missed("stall")
+        value = max(values, key=abs) if worst else fmean(values)
+        judged = ((one, *_MARKS[name]) for one in seeds for name in criteria if name in _aims(one))
+        missed = any(exceeds(measure(one), limit) for one, limit, _, measure in judged)
+        return Missed(value) if missed else value
+
+    return cell
 
 
 def _energy(results: Sequence[LeaderResult]) -> str:
     return "Net energy" if any(result.objective == "net" for result in results) else "Energy"
 
 
-def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = False) -> Table:
-    columns = [
-        Column("Running time", "s"),
-        Column("Driver"),
-        Column("Excess energy", "%", 2),
-        Column("Energy", "kWh", 2),
-        Column("Net energy", "kWh", 2),
-        Column("Arrival", "s", 2, signed=True),
-        Column("Stop", "m", 3, signed=True),
-        Column("Overspeed", "m/s", 2),
-        Column("Mean jerk", "m/s³", 3),
-        Column("Interventions", "%", 0),
-        Column("Run"),
-    ]
-    rows = [_row(seeds, runs) for seeds in groups]
+def _table(title: str, groups: Sequence[Seeds], runs: bool = False) -> Table:
+    def driver(seeds: Seeds) -> str:
+        return (
+            seed_name(seeds[0]) if runs else seeds[0].family + f" ×{len(seeds)}" * bool(seeds[1:])
+        )
+
+    columns: dict[Column, Callable[[Seeds], Cell]] = {
+        Column("Running time", "s"): lambda seeds: seeds[0].scheduled_s,
+        Column("Driver"): driver,
+        Column("Excess energy", "%", 2): _cell("gap_percent", "Energy above the optimum"),
+        Column("Energy", "kWh", 2): _cell("figures.energy_kwh"),
+        Column("Net energy", "kWh", 2): _cell("figures.net_kwh"),
+        Column("Arrival", "s", 2, True): _cell("arrival_error_s", "Late", "Early", worst=True),
+        Column("Stop", "m", 3, True): _cell("figures.stop_error_m", "Stop error", worst=True),
+        Column("Overspeed", "m/s", 2): _cell("figures.overspeed_mps", "Overspeed", worst=True),
+        Column("Mean jerk", "m/s³", 3): _cell("figures.mean_jerk_mps3"),
+        Column("Interventions", "%", 0): lambda x: fmean(
+            100 * y.drive.intervention_share for y in x
+        ),
+        Column("Run"): lambda seeds: seeds[0].run if runs else None,
+    }
     caption = (
         "Arrival is positive when late, and the stop when beyond the stopping point. Interventions "
         "are the share of decisions that supervision or a fallback changed."
@@ -179,32 +187,7 @@ def _table(title: str, groups: Sequence[Sequence[LeaderResult]], runs: bool = Fa
             " ×n is the mean of n seeds, with the worst arrival, stop and overspeed; "
             "✗ means that at least one of them misses the criterion."
         )
-    return Table(title, columns, rows, "" if runs else caption, grouped=True).without_empty()
-
-
-def _row(seeds: Sequence[LeaderResult], runs: bool) -> list[Cell]:
-    def typical(measure: Callable[[LeaderResult], float]) -> float:
-        return fmean(map(measure, seeds))
-
-    def worst(measure: Callable[[LeaderResult], float]) -> float:
-        return max(map(measure, seeds), key=abs)
-
-    first, stalled = seeds[0], Missed("stall") if any(one.stalled for one in seeds) else None
-    name = first.family if len(seeds) == 1 else f"{first.family} ×{len(seeds)}"
-    return [
-        first.scheduled_s,
-        seed_name(first) if runs else name,
-        stalled
-        or _flagged(typical(lambda one: one.gap_percent), seeds, "Energy above the optimum"),
-        typical(lambda one: one.figures.energy_kwh),
-        None if first.figures.net_kwh is None else typical(lambda one: one.figures.net_kwh or 0),
-        stalled or _flagged(worst(lambda one: one.arrival_error_s), seeds, "Late", "Early"),
-        _flagged(worst(lambda one: one.figures.stop_error_m), seeds, "Stop error"),
-        _flagged(worst(lambda one: one.figures.overspeed_mps), seeds, "Overspeed"),
-        typical(lambda one: one.figures.mean_jerk_mps3),
-        typical(lambda one: 100 * one.drive.intervention_share),
-        first.run if runs else None,
-    ]
+    return Table.of(title, groups, columns, caption * (not runs), grouped=True).without_empty()
 
 
 def _agents_table(results: Sequence[LeaderResult]) -> Table:

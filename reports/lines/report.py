@@ -1,42 +1,28 @@
 """The tables and plots of drivers that were scored on many legs."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 import rich.table
 
 from ...planning.drivers.driver import ENERGY_NAMES
 from ..failures import Failure, failure_lines, failure_marks
-from ..grouping import grouped
+from ..grouping import ALL, grouped
 from ..leader.plots import learning_plots, looks_of
 from ..leader.results import LearningCurve
 from ..page.document import Block, Fold, KeyFigure, Section
 from ..page.plots import Axis, Plot
-from ..page.tables import Column, Mark, Table
-from .scores import ALL, EARLY_S, LATE_S, STOP_M, Score, summarise
+from ..page.tables import Column, Mark, Table, columns_of
+from .scores import EARLY_S, LATE_S, STOP_M, Score, Summary, summarise
 
 _WORST = 10
-_COLUMNS = (
-    Column("Driver"),
-    Column("Lines"),
-    Column("Runs", digits=0),
-    Column("Mean excess", "%", 2),
-    Column("95th percentile", "%", 2),
-    Column("Worst", "%", 2),
-    Column("Punctual", "runs", 0),
-    Column("Earliest", "s", 2, signed=True),
-    Column("Latest", "s", 2, signed=True),
-    Column("Worst stop", "m", 3),
-    Column("Overspeed", "m/s", 2),
-    Column("Planning", "s", 3),
-)
 
 
 def lines_table(scores: Sequence[Score]) -> rich.table.Table:
     """Each driver by kind of line, for the terminal."""
-    names = [column.name for column in (*_COLUMNS[:7], _COLUMNS[-1])]
-    return _table(scores).only(*names).for_terminal()
+    table = _table(scores)
+    return table.only(*(x.name for x in table.columns[:7]), "Planning").for_terminal()
 
 
 def lines_section(
@@ -73,7 +59,7 @@ def lines_section(
         for each in summarise(held or scores)
         if each.kind == ALL
     ]
-    marks = failure_marks(failed) + _criteria(held)
+    marks = [*failure_marks(failed), *_criteria(held)]
     return Section("Many lines", blocks, marks, failure_lines(failed), figures)
 
 
@@ -88,33 +74,24 @@ def _table(scores: Sequence[Score]) -> Table:
         "with no overspeed. One that is late or stops short is charged the fastest run's energy. "
         "Planning is the median processor time for a leg."
     )
-    rows = [astuple(summary) for summary in summarise(scores)]
-    return Table("Excess energy by kind of line", _COLUMNS, rows, caption, grouped=True)
+    title = "Excess energy by kind of line"
+    return Table.of(title, summarise(scores), columns_of(Summary), caption, grouped=True)
 
 
 def _worst_table(driver: str, runs: Sequence[Score]) -> Table:
-    columns = [
-        Column("Instance"),
-        Column("Lines"),
-        Column("Length", "km", 1),
-        Column("Running time", "s"),
-        Column("Optimum", "kWh", 2),
-        Column("Excess energy", "%", 2),
-        Column("Arrival", "s", 2, signed=True),
-    ]
-    rows = [
-        [
-            *(run.exercise.name, run.exercise.kind, run.exercise.leg.length_m / 1000),
-            *(run.exercise.scheduled_s, run.optimum_kwh, run.gap_percent, run.arrival_error_s),
-        ]
-        for run in sorted(runs, key=lambda run: -run.gap_percent)[:_WORST]
-    ]
-    return Table(driver, columns, rows)
+    columns = {
+        Column("Instance"): "exercise.name",
+        Column("Lines"): "exercise.kind",
+        Column("Length", "km", 1): lambda run: run.exercise.leg.length_m / 1000,
+        Column("Running time", "s"): "exercise.scheduled_s",
+        Column("Optimum", "kWh", 2): "optimum_kwh",
+        Column("Excess energy", "%", 2): "gap_percent",
+        Column("Arrival", "s", 2, signed=True): "arrival_error_s",
+    }
+    return Table.of(driver, sorted(runs, key=lambda run: -run.gap_percent)[:_WORST], columns)
 
 
-def _criteria(scores: Sequence[Score]) -> list[Mark]:
-    if not scores:
-        return []
+def _criteria(scores: Sequence[Score]) -> list[Mark | None]:
     summaries = summarise(scores)
     whole = [each for each in summaries if each.kind == ALL]
     kinds = [(f"{each.driver}, {each.kind}", each.mean_gap_percent) for each in summaries]

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -20,14 +20,14 @@ from ...physics import Leg
 from ...planning.drivers import Drive, Driver, Objective, optimal
 from ..csv_files import Row, TrajectoryFolder, leg_columns, write_rows
 from ..failures import Failure, failure_columns
-from ..grouping import grouped
+from ..grouping import by_kind, grouped
 from ..judge import Figures, figures
 from ..leader.results import failures_of, gap_base_kwh
+from ..page.tables import Column
 from .audit import audit
 
 STOP_M, EARLY_S, LATE_S = 0.05, 2.0, 1.0
 """A punctual run stays within these, and within the limits."""
-ALL = "all"
 
 
 @dataclass(frozen=True)
@@ -104,18 +104,18 @@ class Summary:
     `mean_gap_percent`, `p95_gap_percent`, `worst_gap_percent`: Excess energy.
     """
 
-    driver: str
-    kind: str
-    runs: int
-    mean_gap_percent: float
-    p95_gap_percent: float
-    worst_gap_percent: float
-    punctual_runs: int
-    earliest_arrival_s: float
-    latest_arrival_s: float
-    worst_stop_error_m: float
-    worst_overspeed_mps: float
-    median_plan_s: float
+    driver: Annotated[str, Column("Driver")]
+    kind: Annotated[str, Column("Lines")]
+    runs: Annotated[int, Column("Runs", digits=0)]
+    mean_gap_percent: Annotated[float, Column("Mean excess", "%", 2)]
+    p95_gap_percent: Annotated[float, Column("95th percentile", "%", 2)]
+    worst_gap_percent: Annotated[float, Column("Worst", "%", 2)]
+    punctual_runs: Annotated[int, Column("Punctual", "runs", 0)]
+    earliest_arrival_s: Annotated[float, Column("Earliest", "s", 2, signed=True)]
+    latest_arrival_s: Annotated[float, Column("Latest", "s", 2, signed=True)]
+    worst_stop_error_m: Annotated[float, Column("Worst stop", "m", 3)]
+    worst_overspeed_mps: Annotated[float, Column("Overspeed", "m/s", 2)]
+    median_plan_s: Annotated[float, Column("Planning", "s", 3)]
 
 
 def score_agent(
@@ -195,29 +195,23 @@ def optimum_kwh(exercise: Exercise, objective: Objective) -> float:
 
 def summarise(scores: Sequence[Score]) -> list[Summary]:
     """For each driver, all its runs and then each kind of line."""
-    summaries = []
-    for driver, own in grouped(scores, lambda score: score.driver).items():
-        kinds = grouped(own, lambda score: score.exercise.kind)
-        for kind, runs in [(ALL, own), *(kinds.items() if len(kinds) > 1 else ())]:
-            gaps = np.array([run.gap_percent for run in runs])
-            arrivals = [run.arrival_error_s for run in runs]
-            summaries.append(
-                Summary(
-                    driver,
-                    kind,
-                    len(runs),
-                    float(gaps.mean()),
-                    float(np.percentile(gaps, 95)),
-                    float(gaps.max()),
-                    sum(run.punctual for run in runs),
-                    min(arrivals),
-                    max(arrivals),
-                    max(abs(run.figures.stop_error_m) for run in runs),
-                    max(run.figures.overspeed_mps for run in runs),
-                    float(np.median([run.plan_s for run in runs])),
-                )
-            )
-    return summaries
+    return [
+        _summary(driver, kind, runs)
+        for driver, own in grouped(scores, lambda score: score.driver).items()
+        for kind, runs in by_kind(own, lambda score: score.exercise.kind).items()
+    ]
+
+
+def _summary(driver: str, kind: str, runs: Sequence[Score]) -> Summary:
+    gaps, arrivals = np.array([x.gap_percent for x in runs]), [x.arrival_error_s for x in runs]
+    return Summary(
+        driver, kind, len(runs),
+        float(gaps.mean()), float(np.percentile(gaps, 95)), float(gaps.max()),
+        sum(run.punctual for run in runs), min(arrivals), max(arrivals),
+        max(abs(run.figures.stop_error_m) for run in runs),
+        max(run.figures.overspeed_mps for run in runs),
+        float(np.median([run.plan_s for run in runs])),
+    )  # fmt: skip
 
 
 def write_scores(out: Path, scores: Sequence[Score], trajectories: bool = False) -> None:

@@ -45,11 +45,15 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
-    marks: Sequence[Mark] = ()
+    marks: Sequence[Mark | None] = ()
+    """None, a criterion without cases, is dropped."""
     failures: Sequence[str] = ()
     """Sentences that come before the verdict. `marks` should have a missed one for them."""
     figures: Sequence[KeyFigure] = ()
     """Of all sections' together, the first three are shown."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "marks", [*filter(None, self.marks)])
 
 
 def write_report(
@@ -67,7 +71,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    marks = [mark for section in sections for mark in section.marks]
+    marks = [mark for section in sections for mark in section.marks if mark]
     blocks = [block for section in sections for block in _unfolded(section.blocks)]
     replays = packed([block for block in blocks if isinstance(block, Player)])
     scripts = [name for kind, name in _SCRIPTS.items() if any(isinstance(x, kind) for x in blocks)]

@@ -25,7 +25,7 @@ class ReplayUnit(NamedTuple):
     trajectory: Trajectory
 
 
-class Event(NamedTuple):
+class Moment(NamedTuple):
     """A moment worth watching, at a place on a route."""
 
     time_s: float
@@ -46,7 +46,7 @@ class NetworkReplay:
     """[time, points]: the way that each set lies, or -1 while it is thrown."""
     locked: Array
     """[time, points]: whether it is locked for a unit."""
-    events: Sequence[Event] = ()
+    events: Sequence[Moment] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def _data(name: str, run: NetworkReplay, units: Sequence[ReplayUnit], step_s: fl
     end_s = max(float(unit.trajectory.time_s[-1]) for unit in units)
     places = drawn.places()
 
-    def nearest(event: Event) -> int:
+    def nearest(event: Moment) -> int:
         track, _ = drawn.on_track(event.route, event.position_m)
         at = np.array([drawn.x_m(event.route, event.position_m), 1000 * drawn.lanes[track]])
         return int(np.argmin([np.hypot(x - at[0], 1000 * y - at[1]) for x, y, _ in places]))

@@ -1,12 +1,19 @@
 """Criteria and tables, for the page and for the terminal."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from inspect import get_annotations
+from operator import attrgetter
+from typing import Any, TypeVar
 
 import rich.box
 import rich.table
 from rich.text import Text
+
+Item = TypeVar("Item")
+Cases = Iterable[tuple[str, float | None]]
+"""Named values. None does not count."""
 
 
 @dataclass(frozen=True)
@@ -20,29 +27,19 @@ class Mark:
     where: str = ""
 
     @classmethod
-    def at_most(
-        cls, name: str, limit: float, unit: str, cases: Iterable[tuple[str, float]]
-    ) -> "Mark":
-        """Judge the highest of several (name, value) cases."""
-        return cls._worst(name, "at most", 1, limit, unit, list(cases))
+    def at_most(cls, name: str, limit: float, unit: str, cases: Cases) -> "Mark | None":
+        """Judge the highest of several (name, value) cases. Without any there is no criterion."""
+        return cls._worst(name, 1, limit, unit, cases)
 
     @classmethod
-    def at_least(
-        cls, name: str, limit: float, unit: str, cases: Iterable[tuple[str, float]]
-    ) -> "Mark":
-        """Judge the lowest of several (name, value) cases."""
-        return cls._worst(name, "at least", -1, limit, unit, list(cases))
+    def at_least(cls, name: str, limit: float, unit: str, cases: Cases) -> "Mark | None":
+        """Judge the lowest of several (name, value) cases. Without any there is no criterion."""
+        return cls._worst(name, -1, limit, unit, cases)
 
     @classmethod
-    def _worst(
-        cls,
-        name: str,
-        bound: str,
-        sign: int,
-        limit: float,
-        unit: str,
-        cases: Sequence[tuple[str, float]],
-    ) -> "Mark":
+    def _worst(cls, name: str, sign: int, limit: float, unit: str, given: Cases) -> "Mark | None":
+        if not (cases := [(where, value) for where, value in given if value is not None]):
+            return None
         where, worst = max(cases, key=lambda case: (math.isnan(case[1]), sign * case[1]))
         missed = sum(exceeds(sign * value, sign * limit) for _, value in cases)
         if missed and len(cases) > 1:
@@ -52,8 +49,8 @@ class Mark:
         digits = 3 if abs(worst) < 1 else 2 if abs(worst) < 100 else 0
         while missed and digits < 7 and round(worst, digits) == limit:
             digits += 1
-        wanted, measured = f"{bound} {with_unit(limit, unit)}", number(worst, digits)
-        return cls(name, wanted, with_unit(measured, unit), not missed, where)
+        wanted = f"at {'most' if sign > 0 else 'least'} {with_unit(limit, unit)}"
+        return cls(name, wanted, with_unit(number(worst, digits), unit), not missed, where)
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -69,6 +66,11 @@ class Missed:
 
 
 Cell = str | float | Missed | None
+
+
+def flagged(value: float, limit: float) -> Cell:
+    """The value, as `Missed` if it exceeds its limit."""
+    return Missed(value) if exceeds(value, limit) else value
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,12 @@ class Column:
         return f"{cell:g}" if self.digits is None else number(cell, self.digits, self.signed)
 
 
+def columns_of(record: type) -> dict[Column, str]:
+    """For `Table.of`: the fields that are declared as `Annotated[float, Column(...)]`."""
+    hints = get_annotations(record).items()
+    return {x: name for name, hint in hints for x in getattr(hint, "__metadata__", ())}
+
+
 @dataclass(frozen=True)
 class Table:
     """With `grouped`, a run of equal values in the first column is shown once."""
@@ -102,6 +110,16 @@ class Table:
     grouped: bool = False
     brief: Sequence[str] = ()
     """The names of the columns that a terminal has room for, if not all."""
+
+    @classmethod
+    def of(
+        cls, title: str, items: Iterable[Item],
+        columns: Mapping[Column, str | Callable[[Item], Cell]], caption: str = "", **more: Any,
+    ) -> "Table":  # fmt: skip
+        """A row for each item. Each column has the dotted name of an attribute, or a function."""
+        readers = [attrgetter(x) if isinstance(x, str) else x for x in columns.values()]
+        rows = [[read(item) for read in readers] for item in items]
+        return cls(title, list(columns), rows, caption, **more)
 
     def starts_group(self, row: int) -> bool:
         """Whether a row of a grouped table differs in its first cell from the row above."""

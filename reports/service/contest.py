@@ -8,17 +8,15 @@ import numpy as np
 
 from ...physics.line import Array
 from ..csv_files import write_rows
-from ..grouping import grouped
+from ..grouping import ALL, grouped
 from ..page.document import KeyFigure, Section
 from ..page.plots import Axis, Plot, Series
 from ..page.tables import Cell, Column, Mark, Table
 from ..statistics import Estimate, estimate
 
-ALL = "all"
-
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class Contestant:
     """One driver at one price. `figures` are those of `Episodes.figures`, each [instance].
 
     Policies with the same `driver` are the seeds of one agent, and each has its own `run`.
@@ -36,9 +34,9 @@ class Standings:
 
     names: Sequence[str]
     kinds: Sequence[str]
-    entries: Sequence[Entry]
+    entries: Sequence[Contestant]
 
-    def seeds(self) -> dict[tuple[float, str], list[Entry]]:
+    def seeds(self) -> dict[tuple[float, str], list[Contestant]]:
         """By price and driver."""
         return grouped(self.entries, lambda each: (each.price_kwh_per_s, each.driver))
 
@@ -58,7 +56,13 @@ class Standings:
 
 
 def write_standings(path: Path, standings: Standings, **constant: str) -> None:
-    """A row of contest.csv: a driver at one price on one service, with figures for an arrival."""
+    """A row of contest.csv: a driver at one price on one service, with figures for an arrival.
+
+    `cost`: In kWh: those from the substations, plus the price times the seconds late.
+    `drawn_kwh`, `reused_kwh`: What the units drew, and how much of it came from others' braking.
+    `mean_late_s`: The mean delay.
+    `failed`, `collided`: 1 after any collision, stall or deadlock, and 1 after a collision.
+    """
     write_rows(path, [
         {"driver": x.driver, "run": x.run, "price_kwh_per_s": x.price_kwh_per_s}
         | {"instance": name, "traffic": kind}
@@ -128,14 +132,12 @@ def contest_section(
         for at in np.flatnonzero(x.figures["failed"]).tolist()
     ]
     marks.append(Mark("Failed runs", "none", str(len(failures)), not failures))
-    against, curves = (
-        Axis("Cost against the rule", "%"),
-        [
-            Series(run, np.divide(own["step"], 1e6), np.negative(own["score"]))
-            for run, own in histories.items()
-            if own
-        ],
-    )
+    against = Axis("Cost against the rule", "%")
+    curves = [
+        Series(run, np.divide(own["step"], 1e6), np.negative(own["score"]))
+        for run, own in histories.items()
+        if own
+    ]
     plots = (
         Plot("Each service", Axis("Cost under the rule", "kWh", low=0), against, points),
         Plot(

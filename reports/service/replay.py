@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..page.network_replay import Event, NetworkReplay, ReplayUnit
+from ..page.network_replay import Moment, NetworkReplay, ReplayUnit
 from .audit import KINDS
 from .results import ServiceResult
 
@@ -19,7 +19,7 @@ def network_replay(result: ServiceResult) -> NetworkReplay:
         if len(trajectory.time_s) > 1
     ]
     faults = [
-        Event(x.time_s, f"the first of the {KINDS[x.kind][0].lower()}", trips[x.unit].route, x[2])
+        Moment(x.time_s, f"the first of the {KINDS[x.kind][0].lower()}", trips[x.unit].route, x[2])
         for x in result.audit.findings[:1]
     ]
     usual = (_passages(result, units, merging=True), _shared(result))
@@ -29,7 +29,7 @@ def network_replay(result: ServiceResult) -> NetworkReplay:
     return NetworkReplay(network, train.length_m, units, *states, events)
 
 
-def _passages(result: ServiceResult, units: list[ReplayUnit], merging: bool) -> list[Event]:
+def _passages(result: ServiceResult, units: list[ReplayUnit], merging: bool) -> list[Moment]:
     """Of the units that follow one of another way over points, the half that come soonest."""
     network, found = result.service.network, []
     for points in network.points:
@@ -45,17 +45,17 @@ def _passages(result: ServiceResult, units: list[ReplayUnit], merging: bool) -> 
             and run.position_m[0] < place.position_m < run.position_m[-1]
         )
         found += [
-            (time_s - first_s, Event(first_s, "a merge" if merging else "a split", *place[:2]))
+            (time_s - first_s, Moment(first_s, "a merge" if merging else "a split", *place[:2]))
             for (first_s, first), (time_s, place) in pairwise(passed)
             if first.way != place.way
         ]
     return [event for _, event in sorted(found)[: len(found) // 2 + 1]]
 
 
-def _shared(result: ServiceResult) -> Iterator[Event]:
+def _shared(result: ServiceResult) -> Iterator[Moment]:
     """Units that stop behind another at a platform."""
     (network, trips, train), run = result.service, result.run
     for trip, stops_m, arrivals_s in zip(trips, run.stops_m, run.arrivals_s, strict=True):
         for call, at_m, time_s in zip(trip.calls, stops_m, arrivals_s, strict=True):
             if network.routes[trip.route].line.stops[call.stop].position_m - at_m > train.length_m:
-                yield Event(float(time_s), "a shared platform", trip.route, float(at_m))
+                yield Moment(float(time_s), "a shared platform", trip.route, float(at_m))

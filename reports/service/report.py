@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...formats.gtfs.feed import clock
 from ...planning.service.conflicts import overtakings, tight_legs
@@ -242,7 +243,7 @@ def _shortened(table: Table) -> Table:
     if len(table.rows) <= _MOST_ROWS:
         return table
     caption = f"{table.caption} These are the first {_MOST_ROWS} of {len(table.rows)}.".strip()
-    return Table(table.title, table.columns, table.rows[:_MOST_ROWS], caption, table.grouped)
+    return replace(table, rows=table.rows[:_MOST_ROWS], caption=caption)
 
 
 def _first_and_folded(drawn: Sequence[plots.Plot]) -> list[Block]:

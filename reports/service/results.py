@@ -1,7 +1,7 @@
 """A service's runs with what is judged of them, and their CSV files."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 from ...physics.line import Array
 from ...physics.network import Service
 from ...simulation.service import ServiceRun
-from ..csv_files import Row, TrajectoryFolder, write_rows
+from ..csv_files import TrajectoryFolder, Value, write_rows
 from .audit import Audit, UnitRun, audit
 from .balance import Imbalance, imbalance
 
@@ -146,28 +146,11 @@ def write_study(out: Path, study: Study) -> None:
     """Write service.csv, units.csv, calls.csv, capacity.csv, routes.csv and the trajectories."""
     folder, runs, units, calls = TrajectoryFolder(out), [], [], []
     for result in study.results:
-        (network, trips, _), run = result.service, result.run
         key = {"signalling": result.signalling, "driver": result.driver, "seed": result.seed}
-        runs.append({**key, **_summary(result)})
-        for unit, (trip, own) in enumerate(zip(trips, run.trajectories, strict=True)):
-            route, named = network.routes[trip.route], f"{result.signalling} {result.driver} {unit}"
-            file = folder.write(own, named) if len(own.time_s) else None
-            units.append(
-                key | {"unit": unit, "route": route.name, "trajectory": file, "trip": trip.name}
-            )
-            actual = (run.arrivals_s[unit], run.departures_s[unit], run.stops_m[unit])
-            calls += [
-                key
-                | {"unit": unit, "station": route.station(call.stop)}
-                | {
-                    "timetabled_arrival_s": call.arrival_s,
-                    "timetabled_departure_s": call.departure_s,
-                }
-                | dict(
-                    zip(("arrival_s", "departure_s", "position_m"), map(_known, row), strict=True)
-                )
-                for call, *row in zip(trip.calls, *actual, strict=True)
-            ]
+        runs.append(key | _summary(result))
+        for unit in range(len(result.service.trips)):
+            units.append(key | _unit(result, unit, folder))
+            calls += [key | each for each in _calls(result, unit)]
     network = study.results[0].service.network
     tracks = [
         {"route": route.name, "track": network.track_names[track], "start_m": start_m}
@@ -179,19 +162,45 @@ def write_study(out: Path, study: Study) -> None:
         {"signalling": signalling, "formation": formation, "units_per_hour": _known(units_per_hour)}
         for (signalling, formation), units_per_hour in study.capacities.items()
     ]
-    tables = {
-        "units": units,
-        "calls": calls,
-        "routes": tracks,
-        "capacity": capacities,
-        "service": runs,
-    }
-    for name, rows in tables.items():
+    tables = {"units": units, "calls": calls, "routes": tracks, "capacity": capacities}
+    for name, rows in (tables | {"service": runs}).items():
         if rows:
             write_rows(out / f"{name}.csv", rows)
 
 
-def _summary(result: ServiceResult) -> Row:
+def _unit(result: ServiceResult, unit: int, folder: TrajectoryFolder) -> dict[str, Value]:
+    """A row of units.csv: one unit in one run of service.csv.
+
+    `unit`, `trip`: Its number from 0, and its name in the timetable.
+    `trajectory`: A file, empty if it never entered. All share one clock, in s, and count metres
+        from the start of the route. routes.csv has each track's `start_m` and `length_m` there.
+    """
+    (network, trips, _), own = result.service, result.run.trajectories[unit]
+    trip, named = trips[unit], f"{result.signalling} {result.driver} {unit}"
+    route, file = network.routes[trip.route], folder.write(own, named) if len(own.time_s) else None
+    return {"unit": unit, "route": route.name, "trajectory": file, "trip": trip.name}
+
+
+def _calls(result: ServiceResult, unit: int) -> Iterator[dict[str, Value]]:
+    """A row of calls.csv: one unit at one station, in one run of service.csv.
+
+    `arrival_s`, `departure_s`: On the run's clock, like those timetabled. Empty if it never came.
+    `position_m`: Where its front stood, from the start of its route.
+    """
+    (network, trips, _), run = result.service, result.run
+    for at, call in enumerate(trips[unit].calls):
+        yield {
+            "unit": unit,
+            "station": network.routes[trips[unit].route].station(call.stop),
+            "timetabled_arrival_s": call.arrival_s,
+            "timetabled_departure_s": call.departure_s,
+            "arrival_s": _known(run.arrivals_s[unit][at]),
+            "departure_s": _known(run.departures_s[unit][at]),
+            "position_m": _known(run.stops_m[unit][at]),
+        }
+
+
+def _summary(result: ServiceResult) -> dict[str, Value]:
     """A row of service.csv: one run under one signalling and driver. A failed one has no figures.
 
     `units_per_hour`: The rate at which units ended their trips.

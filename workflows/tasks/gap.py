@@ -34,17 +34,6 @@ from ..sets import Departure, run_sets
 from .follower import leader_in, read_line_and_leader
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
-_ON_TERMINAL = (
-    "Running time",
-    "Driver",
-    "Energy",
-    "Saved",
-    "Of optimum",
-    "Arrival",
-    "Stop",
-    "Shielded",
-)
-
 
 def gap_task(
     config: GapTrainConfig, leg: Leg, times: Sequence[float], leader: Path | None
@@ -127,7 +116,7 @@ def compare_and_report(folder: RunFolder, task: GapTask, policies: Sequence[GapP
     learned = [each.driven for each in results if each.run]
     histories = {run.label: each.history for run, each in zip(learned, policies, strict=False)}
     sections = [gap_section(results, histories), *convoy_sections(learned)]
-    table = gap_table(results).only(*_ON_TERMINAL).for_terminal()
+    table = gap_table(results).for_terminal()
     publish(folder, f"A gap follower on {task.leg.line.name}", sections, table)
 
 

@@ -26,7 +26,7 @@ from ...envs.traffic.service.task import Driving, ServiceTask, coarse
 from ...physics import InputError, Leg
 from ...physics.network import Service
 from ...reports.service.contest import (
-    Entry,
+    Contestant,
     Standings,
     contest_section,
     contest_table,
@@ -120,10 +120,12 @@ def _comparison(
     contest, entries = _contest(config, given, config.env.split), []
     for price in config.prices:
         for name in dict.fromkeys([*config.drivers, "rule"]):
-            entries += [Entry(name, price, contest.run(name, price))] if name != "policy" else []
+            entries += (
+                [Contestant(name, price, contest.run(name, price))] if name != "policy" else []
+            )
         for each in stored:
             figures = contest.run(as_service_driver(each), price)
-            entries.append(Entry(each.agent, price, figures, each.name))
+            entries.append(Contestant(each.agent, price, figures, each.name))
     names, kinds = zip(*((each.name, each.kind) for each in contest.instances), strict=True)
     standings = Standings(names, kinds, entries)
     write_standings(folder.path / "contest.csv", standings)
