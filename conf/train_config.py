@@ -74,6 +74,24 @@ OWN_LINE = {
 }
 """How `train.py env=line` poses a leg under `timed` supervision."""
 
+JINAN_AGENT = {
+    # Whole notches make the value a sawtooth in the few stages before the coast. Replay dwells on
+    # them only if priorities are steep, at first uncorrected, and not spent on ruinous trips.
+    "priority_exponent": 1.0,
+    "initial_importance_exponent": 0.0,
+    "initial_epsilon": 0.05,
+    "final_epsilon": 0.001,
+    "exploration_share": 0.3,
+    "temperature": 0.03,
+    "return_steps": 6,
+    "reward_scale": 0.3,
+    "huber_delta": 0.3,
+    "environments": 256,
+    "curiosity_period": 2,
+    "curiosity_batch_share": 0.25,
+}
+"""What `train.py env=jinan` changes of `icm_per_d3qn`. On hills it learns more slowly."""
+
 _ACTIONS = {
     ImitationSettings: "discrete",
     QSettings: "discrete",
@@ -194,6 +212,9 @@ class TrainConfig(BaseTrainConfig, _Followers):
                 defaults["env"] = OWN_LINE
         if chosen.get("agent") in GUIDED_AGENTS and settings.env.get("reward") == "guided":
             defaults["agent"] = plain(GUIDED_AGENTS[settings.agent.name])
+        posed = [settings.env.get(key) for key in ("track", "supervision", "reward")]
+        if chosen.get("agent") == "icm_per_d3qn" and posed == ["jinan", "reference", "dense"]:
+            defaults["agent"] = JINAN_AGENT
         return defaults
 
     @staticmethod

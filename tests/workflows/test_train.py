@@ -80,6 +80,15 @@ def test_an_own_line_has_its_own_defaults_and_the_user_the_last_word(
     assert shown["agent"]["discount"] == discount
 
 
+@pytest.mark.parametrize(
+    ("words", "exponent"),
+    [("", 1.0), ("agent.priority_exponent=0.7", 0.7), ("experiment=paper", 0.5), ("env=line", 0.5)],
+)
+def test_only_jinan_as_it_is_posed_has_steep_priorities(words, exponent, capsys):
+    assert main("train", [*words.split(), "--cfg", "job"]) == 0
+    assert yaml.safe_load(capsys.readouterr().out)["agent"]["priority_exponent"] == exponent
+
+
 def test_without_steps_the_budget_is_recorded_and_the_line_may_be_named_again(quick_q, tmp_path):
     words = [*quick_q, "followers=0", "steps=null", "most_steps=1600", f"out={tmp_path / 'run'}"]
     assert main("train", words) == 0
