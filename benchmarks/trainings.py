@@ -26,6 +26,7 @@ from vcts.trainers.training import train_in_memory
 from vcts.trainers.validation import LeaderValidator
 from vcts.workflows.cli.composition import checked, composed, composing
 from vcts.workflows.cli.overrides import as_override
+from vcts.workflows.comparison import leader_task
 from vcts.workflows.tasks.leader import budgeted, make_learner
 
 from .records import recorded
@@ -141,7 +142,7 @@ def excess_percent(trips: list[LeaderResult]) -> float:
 
 @cache
 def task_of(env: EnvConfig) -> LeaderTask:
-    return env.task(env.read_leg())
+    return leader_task(env, env.read_leg())
 
 
 @cache

@@ -29,6 +29,11 @@ def forwarding(module: str) -> Callable[[str], Any]:
     return find
 
 
+def former_method(path: str) -> Any:
+    """A released method that is now the function "module:name", which takes the instance first."""
+    return lambda *given, **named: resolve_name(f"vcts.{path}")(*given, **named)
+
+
 def former_offsets(module: str, record: Any) -> Callable[[str], Any]:
     """The `__getattr__` that lets `model.inertia` read the field that took the offset's place."""
     fields = {field.upper(): field for field in record.layout.names}

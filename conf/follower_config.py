@@ -1,17 +1,15 @@
 """The settings of `train.py env=follower` and `env=pso_mpc_follower`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from ..compat import former_method
 from ..convoy import ConvoySettings, Disturbance, Link, Safety, Spacing
-from ..envs import FollowerSettings, FollowerTask
+from ..envs import FollowerSettings
 from ..envs.follower.task import require_follower
-from ..physics import InputError, Leg
-from ..planning.drivers import Driver
+from ..physics import InputError
 from .groups import group
-from .journey_config import JourneyConfig
-from .leg_config import LegConfig, part
-from .simulate_config import SimulateConfig, disturbance_options
+from .leg_config import LegConfig
+from .simulate_config import disturbance_options
 from .train_config import AGENTS, TrainConfig
 
 
@@ -53,9 +51,7 @@ class BehindLeaderConfig(TrainConfig):
             disturbance=replace(self.disturbance, traction_shares=shares),
         )  # fmt: skip
 
-    def scenario(self) -> SimulateConfig:
-        """The line and the leader, as `simulate.py` would be told of them."""
-        return SimulateConfig(env=JourneyConfig(**vars(part(LegConfig, self.env))), run=self.run)
+    scenario = former_method("workflows.tasks.follower:scenario_of")
 
 
 @dataclass(frozen=True)
@@ -78,6 +74,4 @@ class FollowerTrainConfig(BehindLeaderConfig):
             )
         super().__post_init__()
 
-    def task(self, leg: Leg, times: Sequence[float], leader: Driver) -> FollowerTask:
-        """One follower behind `leader`, at these running times in s."""
-        return FollowerTask(leg, times, leader, self.convoy(1), part(FollowerSettings, self.env))
+    task = former_method("workflows.tasks.follower:follower_task")

@@ -1,17 +1,16 @@
 """The settings of `train.py env=gap_follower`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from ..agents.settings import QSettings, Sb3DqnSettings, Sb3PpoSettings
+from ..compat import former_method
 from ..envs.gap.settings import GapSettings
-from ..envs.gap.task import USUAL_TRACK, USUAL_TRAIN, GapTask, with_window
-from ..physics import InputError, Leg
-from ..planning.drivers import Driver
+from ..envs.gap.task import with_window
+from ..physics import InputError
 from .follower_config import BehindLeaderConfig
-from .leg_config import LegConfig, part
-from .simulate_config import SimulateConfig
+from .leg_config import LegConfig
 from .train_config import FAST_Q, UNTUNED
 
 # A choice shows its worth by the next braking, and differs from the next best by very little.
@@ -62,16 +61,5 @@ class GapTrainConfig(BehindLeaderConfig):
             )
         with_window(self.convoy(self.followers))
 
-    def scenario(self) -> SimulateConfig:
-        """On the usual line, unless a run or `env` names another."""
-        scenario = super().scenario()
-        env = scenario.env
-        if self.run or env.track not in (None, USUAL_TRACK):
-            return scenario
-        return replace(
-            scenario, env=replace(env, track=USUAL_TRACK, train=env.train or USUAL_TRAIN)
-        )
-
-    def task(self, leg: Leg, times: Sequence[float], leader: Driver | None) -> GapTask:
-        """At these running times in s, behind `leader` or else the set's optimum."""
-        return GapTask(leg, times, leader, self.convoy(self.followers), part(GapSettings, self.env))
+    scenario = former_method("workflows.tasks.gap:gap_scenario")
+    task = former_method("workflows.tasks.gap:posed_task")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..formats import read_timetable
 from ..formats.plausible import question_crawling
 from ..physics import InputError, Leg
+from ..physics.errors import placed
 from ..physics.ranges import Checked, NonNegative
 from ..planning.feasibility import require_feasible
 from ..planning.journey import Journey
@@ -36,11 +37,9 @@ class JourneyConfig(Checked, LegConfig, key="env."):
     def read_journeys(self) -> list[Journey]:
         """One for each of `times`, all of which can be kept."""
         journeys = self.read_unchecked()
-        try:
+        with placed(self.timetable or self._source):
             for each in journeys:
                 require_feasible(each)
-        except InputError as error:
-            raise InputError(f"{self.timetable or self._source}: {error}") from None
         return journeys
 
     def read_unchecked(self) -> list[Journey]:
@@ -75,10 +74,8 @@ class JourneyConfig(Checked, LegConfig, key="env."):
             return Journey.keeping(leg, timetable, self.dwell_s)
         names, numbers = [stop.name for stop in line.stops], tuple(range(len(line.stops)))
         stops = [_find("env.stops", stop, numbers, names, "can call at") for stop in self.stops]
-        try:
+        with placed("env.stops"):
             return Journey.calling_at(leg, stops, self.dwell_s)
-        except InputError as error:
-            raise InputError(f"env.stops: {error}") from None
 
 
 def _find(setting: str, stop: str, numbers: tuple[int, ...], names: list[str], verb: str) -> int:

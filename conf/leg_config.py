@@ -9,6 +9,7 @@ from ..formats.messages import remark
 from ..formats.plausible import question_crawling
 from ..formats.typed import typed
 from ..physics import Curve, Gradient, InputError, Leg, Limit, Line, Stop, Train, Tunnel
+from ..physics.errors import placed
 from ..physics.joining import cut
 from ..planning.drivers import Objective
 
@@ -90,12 +91,10 @@ class LegConfig:
     def read_leg(self) -> Leg:
         """The leg in the direction of travel. One on which the train stalls is refused."""
         line, train = self.read_line(), self.read_train()
-        try:
+        with placed(f"{self._source} (env.leg={self.leg})"):
             line = line.reversed() if self.reverse else line
             leg = Leg(line, train, self.leg, self.curve_constant_m, self.average_grade)
             leg.require_feasible(leg.fastest_s)  # Finds a stall while the file's name is at hand.
-        except InputError as error:
-            raise InputError(f"{self._source} (env.leg={self.leg}): {error}") from None
         question_crawling(leg)
         return leg
 
@@ -105,11 +104,9 @@ class LegConfig:
         `as_track` reads a track of a network, whose ends are no stops.
         """
         line = self._line(as_track)
-        try:
+        with placed(self._source):
             for each in self.temporary_limits:
                 line = line.with_limit(each.start_m, each.end_m, each.speed_kmh / 3.6)
-        except InputError as error:
-            raise InputError(f"{self._source}: {error}") from None
         if self.reverse and self._source.lower().endswith((".yaml", ".yml")):
             remark(
                 f"{self._source}: a path's resistance changes sign in reverse, as a gradient does. "

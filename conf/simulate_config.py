@@ -9,6 +9,7 @@ from ..convoy import DISTURBANCES, ConvoySettings, Disturbance
 from ..emu.settings import EmuConfig
 from ..formats.typed import named_in, plain, typed, unknown
 from ..physics import InputError, Train
+from ..physics.errors import placed
 from ..physics.ranges import Checked
 from ..planning.headway import HeadwaySettings
 from ..reports.analyses.names import ANALYSES
@@ -194,10 +195,8 @@ class SimulateConfig(ConvoySettings):
         """Those that `trains` names."""
         trains = []
         for place, given in enumerate(self.trains):
-            try:
+            with placed(f"In trains[{place}]"):
                 trains.append(replace(self.env, train=given).read_train())
-            except InputError as error:
-                raise InputError(f"In trains[{place}]: {error}") from None
         return tuple(trains)
 
     @property
@@ -221,11 +220,9 @@ class SimulateConfig(ConvoySettings):
             return {"": self}
         variants = {}
         for name in self.case or self.cases:
-            try:
+            with placed(f"In case {name!r}"):
                 if variant := self._variant(self.cases[name]):
                     variants[name] = variant
-            except InputError as error:
-                raise InputError(f"In case {name!r}: {error}") from None
         for name in self.controller:
             if not any(name in variant.controller for variant in variants.values()):
                 self._require_suitable(name)

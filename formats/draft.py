@@ -18,6 +18,7 @@ from ..physics import (
     Stop,
     Tunnel,
 )
+from ..physics.errors import placed
 from ..physics.line import NetworkTrack
 from .bounds import MAX_LINE_M
 from .messages import remark, show
@@ -133,7 +134,7 @@ class Draft:
             )
         for doubt in (*self.doubts.values(), *self._doubts_about_scale(end_m - start_m)):
             remark(doubt)
-        try:
+        with placed(self.source):
             return (NetworkTrack if self.as_track else Line)(
                 name,
                 end_m,
@@ -148,8 +149,6 @@ class Draft:
                 tuple(self.dwells),
                 tuple(self.platforms),
             )
-        except InputError as error:
-            raise InputError(f"{self.source}: {error}") from None
 
     def _doubts_about_scale(self, length_m: float) -> Iterator[str]:
         """A wrong unit shows in a whole column, where each single value could be right."""

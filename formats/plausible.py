@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..physics import InputError, Leg, Line, Timetable, Train
+from ..physics.errors import placed
 from ..physics.forces import GRAVITY, LEVEL, max_traction, resistance
 from .documents import Node
 from .messages import listing, remark, show
@@ -79,10 +80,8 @@ def plausible_train(root: Node, origins: Mapping[str, Node], **fields: Any) -> T
             f"{found('davis_c_ns2_per_m2')} {term.format(f'{drag:.3g}')}, where most trains "
             f"have 0.3 to 12. {_DAVIS}"
         )
-    try:
+    with placed(root):
         train = Train(**fields)
-    except InputError as error:
-        raise InputError(f"{root}: {error}") from None
     for doubt in _doubts_about(train):
         remark(f"{root}: {doubt}")
     return train

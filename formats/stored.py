@@ -10,7 +10,6 @@ from ..physics import (
     Curve,
     Dwell,
     Gradient,
-    InputError,
     Leg,
     Limit,
     Line,
@@ -20,6 +19,7 @@ from ..physics import (
     Train,
     Tunnel,
 )
+from ..physics.errors import placed
 from .bounds import MAX_LINE_M, MAX_SECTIONS
 from .documents import Node, parse_json
 from .messages import show
@@ -137,10 +137,8 @@ def _verbatim(node: Node) -> str:
 
 
 def _build(kind: type, node: Node, /, **values: Any) -> Any:
-    try:
+    with placed(node):
         return kind(**values)
-    except InputError as error:
-        raise node.error(str(error)) from None
 
 
 def _names(kind: type) -> list[str]:

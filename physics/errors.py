@@ -1,7 +1,8 @@
 """The exceptions that a command explains in a line, without a traceback."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 
 
@@ -11,6 +12,15 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The input is sound, but every way of solving it has failed."""
+
+
+@contextmanager
+def placed(place: object) -> Iterator[None]:
+    """An `InputError` from inside gets this file or setting in front of its message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:

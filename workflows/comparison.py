@@ -3,14 +3,23 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from ..envs import LeaderTask
+from ..conf.env_config import EnvConfig
+from ..conf.leg_config import part
+from ..envs import LeaderSettings, LeaderTask
 from ..envs.leader.drivers import full_power, random_notches
 from ..physics import Leg
+from ..physics.errors import placed
 from ..planning import drivers
 from ..planning.drivers.receding import HORIZON_M
 from ..reports.leader.results import LeaderResult, LearningCurve
 from ..store.loader import StoredPolicy
 from ..store.policy import Policy
+
+
+def leader_task(env: EnvConfig, leg: Leg, *times: float) -> LeaderTask:
+    """The task that `env` poses on a leg, for these running times in s or else its own."""
+    with placed("In env"):
+        return LeaderTask(leg, times or env.times, part(LeaderSettings, env))
 
 
 def planners(

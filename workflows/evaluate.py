@@ -9,9 +9,7 @@ from typing import Any
 from ..conf.evaluate_config import BaseEvaluateConfig
 from ..formats.typed import flattened
 from ..store.loader import StoredPolicy, load_stored, require_trained, training_runs
-from ..store.run_folder import RunFolder
-from .tasks.recipe import Job, Recipe
-from .tasks.table import kind_of
+from .tasks.recipe import Job, Recipe, free_kind
 
 # These do not change what is learned. The line and the train are compared as they were read.
 _SAME_AGENT = ("seed", "out", "resume", "device", "followers", "checkpoint_")
@@ -20,9 +18,7 @@ _SAME_AGENT += ("env.track", "env.train", "env.path", "env.units")
 
 def evaluate(config: BaseEvaluateConfig) -> None:
     """Write a run folder that compares the policies in `config.run` with the task's baselines."""
-    kind = kind_of("evaluate", config)
-    if config.out is not None:
-        RunFolder.at(config.out).require_free(kind.workflow("evaluate"))
+    kind = free_kind("evaluate", config)
     recipe: Recipe = kind.load_recipe()
     policies = stored_policies(config, recipe.same_agent)
     if recipe.evaluation:

@@ -21,6 +21,8 @@ from ..store import load_policy, load_stored
 from ..store.environments import interface_of
 from ..store.loader import training_runs
 from ..store.run_folder import RELEASE
+from .tasks.follower import follower_task
+from .tasks.gap import posed_task
 from .tasks.table import schema
 
 Pilot = Callable[[Any], Callable[[Any], Any]]
@@ -110,7 +112,8 @@ def _as_learned(run: Any) -> tuple[str, str, Any, Pilot]:
     elif stored.workflow in ("train_follower", "train_gap"):
         if (config := folder.config(schema(stored.workflow))).run:
             raise InputError(f"{run} learned behind a trained leader, which no spec can hold.")
-        task = config.task(folder.leg(), config.env.times, None)
+        posed = posed_task if stored.workflow == "train_gap" else follower_task
+        task = posed(config, folder.leg(), config.env.times, None)
     elif stored.workflow == "train_lines":
         task = LinesTask(folder.legs(), interface.settings)
     elif stored.workflow == "train_drive":

@@ -12,6 +12,7 @@ from ..controllers.tracking import ControllerFactory
 from ..convoy import Convoy
 from ..envs import LeaderSettings, LeaderTask
 from ..physics import InputError, Leg, Train
+from ..physics.errors import placed
 from ..planning import drivers
 from ..planning.formations import require_fit
 from ..planning.plan import legs_of
@@ -194,10 +195,8 @@ def _leg_and_trains(config: SimulateConfig, run: Path | None) -> tuple[Leg, tupl
             f"{leg.train.name!r}. Name that train first, or leave out run=."
         )
     for place, own in enumerate(legs_of(leg, len(trains), trains)):
-        try:
+        with placed(f"In trains[{place}]"):
             own.require_feasible(own.fastest_s)
-        except InputError as error:
-            raise InputError(f"In trains[{place}]: {error}") from None
     return leg, trains
 
 

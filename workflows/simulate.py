@@ -2,13 +2,10 @@
 
 from typing import Any
 
-from ..store.run_folder import RunFolder
-from .tasks.table import kind_of
+from .tasks.recipe import free_kind
 
 
 def simulate(config: Any) -> None:
     """Write a run folder for the settings of a scenario, such as a `SimulateConfig`."""
-    kind = kind_of("simulate", config)
-    if config.out is not None:
-        RunFolder.at(config.out).require_free(kind.workflow("simulate"))
+    kind = free_kind("simulate", config)
     kind.load_recipe().simulation(config).run(kind.workflow("simulate"))

@@ -15,7 +15,7 @@ from ..store.run_folder import RunFolder
 from ..trainers.devices import prepare_torch, require_device
 from ..trainers.tensorboard_log import TensorBoardLog
 from ..trainers.training import train_to_the_end
-from .tasks.recipe import Inputs, Job, Training
+from .tasks.recipe import Inputs, Job, Training, free_kind
 from .tasks.table import kind_of, schema
 
 
@@ -31,9 +31,7 @@ def train(config: BaseTrainConfig) -> None:
 
 def begin(config: BaseTrainConfig) -> None:
     """Train in a new run folder. Bad input is refused before that is made."""
-    kind, recipe = kind_of("train", config), _recipe(config)
-    if config.out is not None:
-        RunFolder.at(config.out).require_free(kind.workflow("train"))
+    kind, recipe = free_kind("train", config), _recipe(config)
     require_device(config.device)
     inputs = recipe.read(config)
     config = recipe.settle(config, inputs)

@@ -15,7 +15,7 @@ from ..shells.single import SingleShell, Step, reset_needed
 from ..shells.specs import task_of
 from ..shells.vector import VectorShell
 from .batch import GapBatch
-from .steering import spending_j
+from .tables import spending_j
 from .task import GapTask
 
 
@@ -76,8 +76,7 @@ class GapFollowerEnv(SingleShell[GapBatch]):
             convoy.step()
             rows.append((convoy.position_m[train], convoy.speed_mps[train], convoy.force_n[train]))
         driven = np.transpose(rows).copy()
-        net = tables.rules[0].net
-        return spending_j(tables.models, tables.track, driven[:2], driven[2, 1:], net)[-1]
+        return spending_j(self.task.leg, driven[:2], driven[2, 1:], tables.rules[0].net)[-1]
 
     def _info(self) -> dict[str, Any]:
         trip, rules = self._trips[0], self._tables.rules[0]

@@ -3,6 +3,9 @@
 An action passes if the follower, having driven it, can return to its reference in time and keep
 every rule on the way. Otherwise it is blended with that return, which was shown to be safe a
 decision earlier. The trip begins on the reference, so by induction it ends there.
+
+It is no protection: it shapes the plan that is asked for, inside the window and the timetable.
+Every command that follows that plan still passes `simulation.protection`.
 """
 
 from ...physics.jit import tight_kernel

@@ -7,11 +7,10 @@ import numpy as np
 from ...controllers.tracking.dynamics import Easing, force_limits
 from ...controllers.tracking.guidance import speed_ceiling
 from ...physics.forces import Model, electrical_force
-from ...physics.jit import kernel, lean_kernel, tight_kernel
+from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.line import Array
 from ...physics.motion import force_for, step_on
-from ...physics.records import Records
-from ...physics.track import Track, mean_ground
+from ...physics.track import mean_ground
 from .layout import CLOSING_MPS, SPANS, GapRules, GapState, GapTables, ReferenceCycle
 
 _BRAKE, _TRACTION = 0, 1
@@ -156,15 +155,3 @@ def safe_speed(row: ReferenceCycle, offset: float) -> float:
 def _drawn(model: Model, speed: float, force: float, powered: bool, net: bool) -> float:
     """The objective's energy for each metre."""
     return electrical_force(model, speed, force, powered) if net else max(force, 0.0)
-
-
-@kernel
-def spending_j(models: Records, track: Track, motion: Array, forces: Array, net: bool) -> Array:
-    """The objective's energy from the first sample of a motion to each."""
-    spent = np.zeros(motion.shape[1])
-    for at in range(len(spent) - 1):
-        entry, exit_ = motion[0, at], motion[0, at + 1]
-        powered, speed = mean_ground(track, entry, exit_).powered, motion[1, at : at + 2].mean()
-        drawn = _drawn(models[0], speed, forces[at], powered, net)
-        spent[at + 1] = spent[at] + drawn * (exit_ - entry)
-    return spent

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...convoy import ConvoySettings, Plan
+from ...physics import Leg
+from ...physics.energy import drawn_n
 from ...physics.forces import Model, available_traction, max_brake
 from ...physics.jit import kernel
 from ...physics.line import Array
@@ -15,7 +17,6 @@ from ...planning.sets.clearance import spare_m
 from ...simulation.envelope import speed_allowance_mps, speed_ceiling
 from .layout import CLOSING_MPS, SPANS, GapRules, GapTables, ReferenceCycle
 from .settings import GapSettings
-from .steering import spending_j
 
 _JERK_SHARE = 0.9
 _JOINED_S = 2.0  # Before the arrival, so that the follower's is its reference's.
@@ -36,7 +37,7 @@ def lay_out(
     inertia_kg, force_n = train.inertia_kg, own.trajectory(leg).force_n
     jerk_mps3 = _JERK_SHARE * min(convoy.max_jerk_mps3, 1.0)
     response_s = max(0.45 / jerk_mps3, 2 * cycle_s)
-    spent_j = spending_j(train.packed, leg.track, own.motion, force_n, net)
+    spent_j = spending_j(leg, own.motion, force_n, net)
     floor_j = _FLOOR_SHARE * inertia_kg * own.speed_mps.max() ** 2 / 2
     least_m, most_m = np.subtract(spacing.window_m or (), spacing.gap_m)
     left_m = _TRACKING_M + 10 * convoy.disturbance.position_noise_m
@@ -79,6 +80,13 @@ def lay_out(
     share = _AIM_SHARE * (1 - convoy.reserve.brake)
     aim = speed_ceiling(leg, convoy, *reach, share, train_set.under_mps)
     return GapTables(rules, train.packed, leg.track, reference, permitted, aim)
+
+
+def spending_j(leg: Leg, motion: Array, force_n: Array, net: bool) -> Array:
+    """The objective's energy from the first sample of a motion, [2, sample], to each."""
+    grounds = leg.grounds(motion[0]) if net else None
+    per_m = drawn_n(leg.train.model, motion[1], force_n, grounds, timed=True)
+    return np.append(0.0, np.cumsum(per_m * np.diff(motion[0])))
 
 
 @kernel

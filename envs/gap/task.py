@@ -20,8 +20,7 @@ from ..leader.task import LeaderTask
 from ..shells.pickling import HoldsLeader
 from .layout import GapTables
 from .settings import GapSettings
-from .steering import spending_j
-from .tables import lay_out
+from .tables import lay_out, spending_j
 
 USUAL_TRACK, USUAL_TRAIN = "hilly", "regional"
 LATER = 1.02
@@ -96,7 +95,7 @@ class GapTask(HoldsLeader):
         for time_s in (scheduled_s, LATER * scheduled_s):
             run = self._alone(time_s).trajectory
             driven = np.array([run.position_m, run.speed_mps]), run.force_n
-            spent_j.append(spending_j(leg.train.packed, leg.track, *driven, objective == "net")[-1])
+            spent_j.append(spending_j(leg, *driven, objective == "net")[-1])
         return max(spent_j[0] - spent_j[1], 0.0) / ((LATER - 1) * scheduled_s)
 
     def _within_reach(self, usual_s: float) -> float:

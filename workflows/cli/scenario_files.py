@@ -15,6 +15,7 @@ from ...formats.files import decode, read_bytes
 from ...formats.typed import plain, typed, unknown
 from ...formats.yaml_tree import parse_yaml
 from ...physics import InputError
+from ...physics.errors import placed
 from ..tasks.table import kinds
 
 _BUILT_IN = Path(__file__).parents[2] / "conf" / "scenario"
@@ -44,15 +45,13 @@ def stored_scenario(name: str) -> str:
     kind = next((row for row in rows if base in row.options), rows[0])
     schema = kind.schema("simulate")
     title = {"name": file.stem} if hasattr(schema, "name") else {}
-    try:
+    with placed(file):
         start = {} if base is None else _built_in(str(base))
         whole = settings.keys() & getattr(schema, "replaced_whole", ())
         start = {key: each for key, each in start.items() if key not in whole}
         settings = merged(with_options(schema, start) | title, with_options(schema, settings))
         settings = _beside(file, settings, {*_FILES, *(x.rpartition(".")[2] for x in kind.paths)})
         typed(schema, merged(plain(schema()), settings))
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     option = _STORED + re.sub(r"[^A-Za-z0-9_]+", "", file.stem)
     while _loaded.setdefault(option, file) != file:
         option += "_"

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 
 from ...agents.learner import Learner
 from ...conf.follower_config import BehindLeaderConfig, FollowerTrainConfig
-from ...conf.simulate_config import LEARNED
+from ...conf.journey_config import JourneyConfig
+from ...conf.leg_config import LegConfig, part
+from ...conf.simulate_config import LEARNED, SimulateConfig
 from ...convoy import Convoy
-from ...envs import FollowerTask
+from ...envs import FollowerSettings, FollowerTask
 from ...envs.follower.controllers import random_follower
-from ...physics import InputError
+from ...physics import Leg
 from ...planning.drivers import Driver, optimal
 from ...reports import Axis, Plot, Section, Series
 from ...reports.convoy.marks import usual_marks
@@ -28,24 +29,31 @@ from ..sets import Departure, run_sets
 from .recipe import Inputs, Recipe, Training, publish
 
 
-def read_line_and_leader(config: BehindLeaderConfig) -> Inputs:
+def scenario_of(config: BehindLeaderConfig) -> SimulateConfig:
+    """The line and the leader, as `simulate.py` would be told of them."""
+    return SimulateConfig(env=JourneyConfig(**vars(part(LegConfig, config.env))), run=config.run)
+
+
+def read_line_and_leader(scenario: SimulateConfig) -> Inputs:
     """The leg, and the trained leader if `run` names one."""
-    leg, leader = leg_and_run(config.scenario())
+    leg, leader = leg_and_run(scenario)
     return Inputs(leg, {LEADER: leader} if leader else {})
 
 
-def leader_in(config: BehindLeaderConfig, inputs: Inputs) -> Path | None:
-    """The folder of the trained leader, if the training has one."""
-    if config.run and LEADER not in inputs.runs:
-        raise InputError(f"The run has lost its folder {LEADER}: restore it from a copy.")
-    return inputs.runs.get(LEADER)
+def follower_task(
+    config: FollowerTrainConfig, leg: Leg, times: Sequence[float], leader: Driver | None
+) -> FollowerTask:
+    """One follower behind `leader`, at these running times in s."""
+    return FollowerTask(leg, times, leader, config.convoy(1), part(FollowerSettings, config.env))
 
 
 def _task(config: FollowerTrainConfig, inputs: Inputs) -> FollowerTask:
-    leg, leader = inputs.leg, leader_in(config, inputs)
+    leg, leader = inputs.leg, inputs.run(LEADER) if config.run else None
     policy = load_policy(leader).on(leg, config.env.times, config.env.objective) if leader else None
     driver: Driver = cache(policy or optimal(leg, config.env.objective))
-    task = config.task(leg, config.env.times or (policy.task.times if policy else ()), driver)
+    task = follower_task(
+        config, leg, config.env.times or (policy.task.times if policy else ()), driver
+    )
     # A set that cannot keep together on this line is refused before the training, not after it.
     replace(task, convoy=config.convoy(config.followers)).plan(min(task.times))
     return task
@@ -109,7 +117,7 @@ RECIPE = Recipe(
         learner=_learner,
         validator=_validator,
         comparison=_comparison,
-        read=read_line_and_leader,
+        read=lambda config: read_line_and_leader(scenario_of(config)),
         headline=("mean_spacing_error_m", "stop_error_m", "return"),
     )
 )

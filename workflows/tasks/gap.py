@@ -10,14 +10,15 @@ from ...agents.learner import Learner
 from ...conf.evaluate_config import EvaluateConfig
 from ...conf.gap_config import GapTrainConfig
 from ...conf.leg_config import LegConfig, part
-from ...conf.simulate_config import LEARNED
+from ...conf.simulate_config import LEARNED, SimulateConfig
 from ...convoy import Convoy, Plan, train_set
 from ...envs.gap.drivers import RULES, planned_by
 from ...envs.gap.env import PlannedGapVectorEnv
 from ...envs.gap.settings import GapSettings
-from ...envs.gap.task import GapTask
+from ...envs.gap.task import USUAL_TRACK, USUAL_TRAIN, GapTask
 from ...physics import InputError, Leg
 from ...physics.errors import SolverError
+from ...planning.drivers import Driver
 from ...reports.convoy.energy import Baselines, planned_energies
 from ...reports.convoy.marks import usual_marks
 from ...reports.convoy.report import convoy_sections
@@ -26,13 +27,29 @@ from ...reports.gap.report import gap_section, gap_table
 from ...reports.gap.results import CONSTANT, OPTIMUM, GapResult, write_gap
 from ...store import StoredPolicy
 from ...store.run_folder import RunFolder
-from ...store.saved_follower import GapPolicy, as_gap_follower
+from ...store.saved_follower import LEADER, GapPolicy, as_gap_follower
 from ...store.saved_run import drives_any_leg, load_policy
 from ...trainers.gap_validation import GapValidator, training_times
 from ..plans import SetTrip
 from ..sets import Departure, run_sets
-from .follower import leader_in, read_line_and_leader
+from .follower import read_line_and_leader, scenario_of
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
+
+
+def gap_scenario(config: GapTrainConfig) -> SimulateConfig:
+    """On the usual line, unless a run or `env` names another."""
+    env = (scenario := scenario_of(config)).env
+    if config.run or env.track not in (None, USUAL_TRACK):
+        return scenario
+    return replace(scenario, env=replace(env, track=USUAL_TRACK, train=env.train or USUAL_TRAIN))
+
+
+def posed_task(
+    config: GapTrainConfig, leg: Leg, times: Sequence[float], leader: Driver | None
+) -> GapTask:
+    """At these running times in s, behind `leader` or else the set's optimum."""
+    convoy = config.convoy(config.followers)
+    return GapTask(leg, times, leader, convoy, part(GapSettings, config.env))
 
 
 def gap_task(
@@ -42,14 +59,15 @@ def gap_task(
     policy = load_policy(leader).on(leg, times, config.env.objective) if leader else None
     if policy and not times and not drives_any_leg(Path(str(leader))):
         times = policy.task.times
-    task = config.task(leg, times, cache(policy) if policy else None)
+    task = posed_task(config, leg, times, cache(policy) if policy else None)
     for time_s in task.times:
         task.constant(time_s)
     return task
 
 
 def _task(config: GapTrainConfig, inputs: Inputs) -> GapTask:
-    return gap_task(config, inputs.leg, config.env.times, leader_in(config, inputs))
+    leader = inputs.run(LEADER) if config.run else None
+    return gap_task(config, inputs.leg, config.env.times, leader)
 
 
 def _learner(config: GapTrainConfig, task: GapTask) -> Learner:
@@ -88,7 +106,8 @@ def _evaluation(config: EvaluateConfig, stored: Sequence[StoredPolicy]) -> Job:
     at_home = replace(asked, times=(), objective=LegConfig().objective) == LegConfig()
     leg = first.leg() if at_home else asked.read_leg()
     if leg == first.leg():
-        times, leader = asked.times or learned.env.times, leader_in(learned, Inputs.kept_in(first))
+        times = asked.times or learned.env.times
+        leader = Inputs.kept_in(first).run(LEADER) if learned.run else None
     else:
         times, leader = asked.times, None
         warnings.warn(
@@ -167,7 +186,7 @@ RECIPE = Recipe(
         learner=_learner,
         validator=lambda _, task: GapValidator(task),
         comparison=_comparison,
-        read=read_line_and_leader,
+        read=lambda config: read_line_and_leader(gap_scenario(config)),
         headline=("saved_percent", "shielded_share"),
     ),
     _evaluation,

@@ -23,7 +23,7 @@ from ...reports.leader.results import write_leader
 from ...store import Generalist, Policy, StoredPolicy
 from ...store.run_folder import RunFolder
 from ...store.saved_run import as_leader
-from ..comparison import baseline
+from ..comparison import baseline, leader_task
 from ..progress import progressing
 from .recipe import Inputs, Job, Recipe, publish
 
@@ -44,7 +44,9 @@ def _evaluation(config: JourneyEvaluateConfig, stored: Sequence[StoredPolicy]) -
     env, policies, seed = config.env, [as_leader(each) for each in stored], config.seed_for(stored)
     journeys = env.read_journeys()
     first, delays_s = journeys[0], env.delays_s(journeys[0])
-    env.task(first.legs[0], first.legs[0].fastest_s)  # Refuses an objective that does not suit.
+    leader_task(
+        env, first.legs[0], first.legs[0].fastest_s
+    )  # Refuses an objective that does not suit.
 
     @cache
     def optimally(leg: Leg, allowed_s: float, passing: tuple[TimingPoint, ...]) -> Drive:
@@ -115,7 +117,7 @@ def _candidates(
 ) -> Iterator[_Candidate]:
     def unlearned(name: str) -> DriveLeg:
         def drive(leg: Leg, allowed_s: float, _: object) -> Drive:
-            task = config.env.task(leg, allowed_s)
+            task = leader_task(config.env, leg, allowed_s)
             return baseline(name, task, seed, config.mpc.horizon_m)(allowed_s)
 
         return drive

@@ -23,7 +23,7 @@ from ...store.run_folder import RunFolder
 from ...store.saved_run import as_leader
 from ...trainers.budget import MOST_TIMES, VALIDATIONS, steps_for
 from ...trainers.training import Validator
-from ..comparison import compare, learning_curves
+from ..comparison import compare, leader_task, learning_curves
 from ..sets import policy_sets, times_for_set
 from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
@@ -32,12 +32,12 @@ _AFTER_TRAINING = ("policy", "optimal", "full_power", "random", "hold_coast")
 
 def _settle(config: TrainConfig, inputs: Inputs) -> TrainConfig:
     """The default running times are lengthened to what the set can keep, and the budget is set."""
-    task = config.env.task(inputs.leg)
+    task = leader_task(config.env, inputs.leg)
     if config.followers:
         times = times_for_set(task, _set_of(config), given=bool(config.env.times))
         if times != task.times:
             config = replace(config, env=replace(config.env, times=times))
-    return budgeted(config, config.env.task(inputs.leg))
+    return budgeted(config, leader_task(config.env, inputs.leg))
 
 
 def budgeted(config: TrainConfig, task: LeaderTask) -> TrainConfig:
@@ -126,7 +126,7 @@ def _task_of(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
     unnamed = bool(policies) and replace(env, times=()) == EnvConfig()
     policies = [policy for policy in policies if not isinstance(policy, Generalist)]
     if not policies:
-        return LeaderTask() if unnamed else env.task(env.read_leg())
+        return LeaderTask() if unnamed else leader_task(env, env.read_leg())
     first = policies[0]
     for policy in policies:
         other_leg = policy.task.leg != first.task.leg
@@ -136,7 +136,7 @@ def _task_of(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
                 f"{'line, leg or train' if other_leg else 'objective'}: evaluate them separately."
             )
     if not unnamed:
-        asked = env.task(env.read_leg()) if env.track else None
+        asked = leader_task(env, env.read_leg()) if env.track else None
         # What `train.py env=line` chooses by itself need not be repeated.
         own = {key: getattr(first.task.settings, key) for key in OWN_LINE}
         settings = asked and replace(asked.settings, **own)
@@ -150,7 +150,7 @@ def _task_of(env: EnvConfig, policies: list[Policy]) -> LeaderTask:
 
 RECIPE = Recipe(
     Training(
-        task=lambda config, inputs: config.env.task(inputs.leg),
+        task=lambda config, inputs: leader_task(config.env, inputs.leg),
         learner=make_learner,
         validator=_validator,
         comparison=_comparison,

@@ -17,6 +17,7 @@ from ...reports.console import results as terminal
 from ...store.loader import StoredPolicy
 from ...store.run_folder import RunFolder
 from ...trainers.training import Validator
+from .table import TaskKind, kind_of
 
 _OF_A_POLICY = ("config.yaml", "leg.json", "checkpoints/best.pt", "run.json")
 
@@ -38,6 +39,12 @@ class Inputs:
         if not isinstance(self.legs, Leg):
             raise InputError("The run has lost its leg.json: restore it from a copy.")
         return self.legs
+
+    def run(self, name: str) -> Path:
+        """The folder of one of `runs`."""
+        if name not in self.runs:
+            raise InputError(f"The run has lost its folder {name}: restore it from a copy.")
+        return self.runs[name]
 
     def keep_in(self, folder: RunFolder) -> None:
         """Write the runs and the texts. `RunFolder.running` writes the legs."""
@@ -114,6 +121,14 @@ class Recipe:
     simulation: Callable[[Any], Job] | None = None
     same_agent: tuple[str, ...] = ()
     """Runs that differ only in their seed and these settings are summed up as one agent's."""
+
+
+def free_kind(command: str, config: Any) -> TaskKind:
+    """The row of these settings, if their `out` is free. That is refused before any slow work."""
+    kind = kind_of(command, config)
+    if config.out is not None:
+        RunFolder.at(config.out).require_free(kind.workflow(command))
+    return kind
 
 
 def publish(folder: RunFolder, title: str, sections: Sequence[Section], *printed: Any) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...conf.network_config import read_service
+from ...conf.network_config import ReadService, read_service
 from ...conf.service_config import ServiceConfig
 from ...physics import Leg
 from ...physics.network import Service
@@ -18,9 +18,16 @@ from .recipe import Inputs, Job, Recipe, publish
 _UNITS_BEHIND = 40
 
 
+def read_traffic(config: ServiceConfig) -> tuple[ReadService, list[Leg]]:
+    """The user's service with its initial delays, and a leg of each route for the run folder."""
+    read = read_service(config.network, config.env, config.service)
+    network, trips, train = read.service
+    service = read.service._replace(trips=config.service.delayed(trips, config.seed))
+    return read._replace(service=service), [Leg(route.line, train) for route in network.routes]
+
+
 def _simulation(config: ServiceConfig) -> Job:
-    service, clock_s, source = read_service(config.network, config.env, config.service)
-    service = service._replace(trips=config.service.delayed(service.trips, config.seed))
+    (service, clock_s, source), legs = read_traffic(config)
     config.truth.warn_if_outside(config.conditions)
     policy = None
     if config.run is not None:
@@ -34,12 +41,9 @@ def _simulation(config: ServiceConfig) -> Job:
         study = replace(study_of(service, config, policy), clock_s=clock_s)
         write_study(folder.path, study)
         sections = service_sections(study)
-        title = "A line in service" + (
-            f": {name}" if (name := source or config.name) != "service" else ""
-        )
+        title = f"A line in service: {source or config.name}".removesuffix(": service")
         publish(folder, title, sections, side_by_side(study).for_terminal(), *sections[0].failures)
 
-    legs = [Leg(route.line, service.train) for route in service.network.routes]
     return Job(config, Inputs(legs), work, "service")
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from ...agents.learner import Learner, Network
 from ...agents.settings import EvolutionSettings
 from ...conf.leg_config import part
-from ...conf.network_config import read_service
 from ...conf.service_training_config import ContestConfig, ServiceEvaluateConfig, ServiceTrainConfig
 from ...envs.traffic import batch_env
 from ...envs.traffic.service.observations import AHEAD
@@ -23,7 +22,7 @@ from ...envs.traffic.service.splits import (
     windows,
 )
 from ...envs.traffic.service.task import Driving, ServiceTask, coarse
-from ...physics import InputError, Leg
+from ...physics import InputError
 from ...physics.network import Service
 from ...reports.service.contest import (
     Contestant,
@@ -37,6 +36,7 @@ from ...store.run_folder import RunFolder
 from ...store.saved_service import as_service_driver, service_from_json, service_to_json
 from ...trainers.service_validation import ServiceValidator
 from .recipe import Inputs, Job, Recipe, Training, publish, team_learner
+from .service import read_traffic
 
 _START, _SERVICE = "start", "service.json"
 
@@ -52,9 +52,7 @@ def _read_line(config: ContestConfig) -> Inputs:
     config.truth.warn_if_outside(config.conditions)
     if not config.own_line:
         return Inputs()
-    service = read_service(config.network, config.env, config.service).service
-    service = service._replace(trips=config.service.delayed(service.trips, config.seed))
-    legs = [Leg(route.line, service.train) for route in service.network.routes]
+    (service, *_), legs = read_traffic(config)
     return Inputs(legs, texts={_SERVICE: service_to_json(service)})
 
 
@@ -76,9 +74,8 @@ def _settle(config: ServiceTrainConfig, inputs: Inputs) -> ServiceTrainConfig:
 def _given(config: ContestConfig, inputs: Inputs) -> Given:
     legs: Any = inputs.legs
     service = service_from_json(inputs.texts.get(_SERVICE, ""), legs) if config.own_line else None
-    if isinstance(config, ServiceTrainConfig) and config.run and _START not in inputs.runs:
-        raise InputError(f"The run has lost its folder {_START}: restore it from a copy.")
-    return Given(service, load_stored(inputs.runs[_START]).network if inputs.runs else None)
+    goes_on = isinstance(config, ServiceTrainConfig) and config.run
+    return Given(service, load_stored(inputs.run(_START)).network if goes_on else None)
 
 
 def _learner(config: ServiceTrainConfig, given: Given) -> Learner:
@@ -120,9 +117,8 @@ def _comparison(
     contest, entries = _contest(config, given, config.env.split), []
     for price in config.prices:
         for name in dict.fromkeys([*config.drivers, "rule"]):
-            entries += (
-                [Contestant(name, price, contest.run(name, price))] if name != "policy" else []
-            )
+            if name != "policy":
+                entries.append(Contestant(name, price, contest.run(name, price)))
         for each in stored:
             figures = contest.run(as_service_driver(each), price)
             entries.append(Contestant(each.agent, price, figures, each.name))
