@@ -3,13 +3,12 @@
 It goes on where it was interrupted, and exits with 1 if a plan has a fault.
 """
 
-import json
 import math
 import sys
 import time
 import warnings
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,12 +34,20 @@ from vcts.planning.spacing import usual_window_m
 from vcts.reports import figures
 from vcts.reports.convoy.energy import Energy, planned_energies
 
-from .pages import publish, table
+from .pages import table
+from .records import found, publish_from, recorded
 from .set_studies import PAGE
-from .studies import FOLDER, spend
+from .studies import Row, column, grouped, spend
 
-SERIES = {"first": range(200), "fresh": range(1000, 1200), "close": range(2000, 2100)}
+SERIES = {
+    "first": range(200),
+    "hard": (1031, 1079, 1191),
+    "fresh": range(2000, 2200),
+    "close": range(2000, 2100),
+}
 """Their seeds."""
+_COLUMNS = ["kind", "spacing", "faults", "share", "late_s", "stop_m", "interventions", "cpu_s"]
+_COLUMNS += ["refused"]
 _CLOSE_LEGS_M = {"metro": (400, 4000), "regional": (1500, 8000)}
 _BEATEN = 0.01  # No other plan may save this share of the optimum's traction work.
 _PLACE_M, _SPACING_M = 0.3, 0.05
@@ -115,14 +122,14 @@ def draw_close(seed: int) -> Case:
 
 def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
     """What is wrong with a plan, by the physics' own kernels and the safety layer's own rule."""
-    found = ["late"] * (plan.duration_s > scheduled_s + 0.11)
+    seen = ["late"] * (plan.duration_s > scheduled_s + 0.11)
     second, ahead = round(1 / plan.cycle_s), None
     for index, (leg, *_) in enumerate(trains.members):
         run = trains.plan_of(plan, index).trajectory(leg)
         x, v, force = run.position_m, run.speed_mps, run.force_n
         places = trains.starts_m[index] + np.array([0, leg.length_m])
-        found += ["stop"] * bool(np.abs(x[[0, -1]] - places).max() > 1e-3 or v[0] or v[-1])
-        found += ["overspeed"] * bool((v > leg.limit(x)).any())
+        seen += ["stop"] * bool(np.abs(x[[0, -1]] - places).max() > 1e-3 or v[0] or v[-1])
+        seen += ["overspeed"] * bool((v > leg.limit(x)).any())
         moving = np.flatnonzero((v[1:] > 0) & (v[:-1] > 0))
         beyond = np.zeros(len(x) + second)
         for at in moving[::2]:
@@ -130,17 +137,17 @@ def faults(trains: TrainSet, plan: Plan, scheduled_s: float) -> list[str]:
             possible = clip_force(leg.train.packed[0], (v[at] + v[at + 1]) / 2, ground, force[at])
             beyond[at : at + 2] = abs(force[at] - possible) / leg.train.inertia_kg
         # A cycle in which the gradient steps may ask too much, but hardly for a second on end.
-        found += ["force"] * bool(np.convolve(beyond, np.ones(second) / second).max() > 0.05)
+        seen += ["force"] * bool(np.convolve(beyond, np.ones(second) / second).max() > 0.05)
         if ahead is not None:
             gap_m = ahead.position_m - trains.members[index - 1].leg.train.length_m - x
             least_m, most_m = trains.spacing.bounds_m
-            found += ["window"] * bool(gap_m.min() < least_m - 1e-6 or gap_m.max() > most_m + 1e-6)
+            seen += ["window"] * bool(gap_m.min() < least_m - 1e-6 or gap_m.max() > most_m + 1e-6)
             rule, step = trains.separations[index - 1], 1 if trains.spacing.close else second
             told = [np.interp(run.time_s - rule.age_s, run.time_s, row) for row in ahead.motion]
             room_m = rule.room_m(*(each[::step] for each in (x, v, force, *told)))
-            found += ["safe distance"] * bool(room_m.min() < 0)
+            seen += ["safe distance"] * bool(room_m.min() < 0)
         ahead = trains.plan_of(plan, index)
-    return sorted(set(found))
+    return sorted(set(seen))
 
 
 def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, Any]:
@@ -184,61 +191,49 @@ def attempt(case: Case, driven: bool = False, led: bool = False) -> dict[str, An
     return record
 
 
-def ledger_of(series: str) -> Path:
-    return FOLDER / f"set_campaign_{series}.jsonl"
+def measured(series: str, seed: int) -> dict[str, Any]:
+    """One seed's row."""
+    began, turn = time.process_time(), seed % _IN_TURN
+    case = draw_close(seed) if series == "close" else draw(seed)
+    record = attempt(case, driven=turn == 0, led=turn == 1)
+    spend(cpu_s := time.process_time() - began)
+    record |= {"faults": "; ".join(record.get("faults", [])), "cpu_s": round(cpu_s, 1)}
+    return {name: record.get(name) for name in _COLUMNS}
 
 
-def records_of(series: str) -> list[dict[str, Any]]:
-    """One for each seed that has run."""
-    ledger = ledger_of(series)
-    return list(map(json.loads, ledger.read_text().splitlines() if ledger.exists() else []))
-
-
-def complete(series: str) -> None:
-    """Run the seeds that are not in its ledger."""
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    for seed in sorted(set(SERIES[series]) - {one["seed"] for one in records_of(series)}):
-        began, turn = time.process_time(), seed % _IN_TURN
-        case = draw_close(seed) if series == "close" else draw(seed)
-        record = {"seed": seed} | attempt(case, driven=turn == 0, led=turn == 1)
-        with ledger_of(series).open("a") as file:
-            print(json.dumps(record), file=file)
-        spend(time.process_time() - began)
-
-
-def summary(records: list[dict[str, Any]], spacing: str) -> list[Any]:
-    records = [one for one in records if one["spacing"] == spacing]
-    able = [one for one in records if "refused" not in one]
-    driven = [one for one in able if "late_s" in one]
+def summary(rows: list[Row]) -> list[Any]:
+    able = [row for row in rows if not row["refused"]]
     return [
-        len(records) - len(able),
-        f"{sum(not one['faults'] for one in able)} of {len(able)}",
-        f"{100 * max(one.get('share', 0) for one in able):.2f}",
-        f"{max(one['late_s'] for one in driven):+z.1f}",
-        f"{max(one['stop_m'] for one in driven):.3f}",
+        len(rows) - len(able),
+        f"{sum(not row['faults'] for row in able)} of {len(able)}",
+        f"{100 * max(column(able, 'share'), default=math.nan):.2f}",
+        *(
+            format(max(driven), form) if (driven := column(able, name)) else ""
+            for name, form in (("late_s", "+z.1f"), ("stop_m", ".3f"))
+        ),
     ]
 
 
-def report() -> bool:
-    """Publish the ledgers as far as they go. Returns whether they are without a fault."""
-    rows, faulty = [], []
-    for series, seeds in SERIES.items():
-        records = records_of(series)
-        name = f"{series}, {len(records)} of {len(seeds)}"
-        spacings = dict.fromkeys(one["spacing"] for one in records)
-        rows += [[name, spacing, *summary(records, spacing)] for spacing in spacings]
-        faulty += [f"{one['seed']} ({one['faults'][0]})" for one in records if one.get("faults")]
-    header = ["Seeds run", "Spacing", "Impassable", "Sound plans", "Planning (% of running time)"]
-    text = table([*header, "Latest (s)", "Stop (m)"], rows)
-    publish(PAGE, "campaign", f"{text}\n\nSeeds with a fault: {', '.join(faulty) or 'none'}.")
-    return not faulty
-
-
 def set_campaign(*chosen: str) -> bool:
-    """Complete these series, or else all, and report."""
-    for series in chosen or SERIES:
-        complete(series)
-    return report()
+    """Complete these series, or else all, and publish. Returns whether no plan has a fault."""
+    rows, lines = list[Row](), []
+    for series, seeds in SERIES.items():
+        wanted = series in (chosen or SERIES)
+        own = found(
+            recorded(
+                "set_campaign", {"series": series, "seed": x}, partial(measured, series, x), wanted
+            )
+            for x in seeds
+        )
+        name, rows = f"{series}, {len(own)} of {len(seeds)}", rows + own
+        by_spacing = grouped(own, lambda row: row["spacing"])
+        lines += [[name, spacing, *summary(some)] for spacing, some in by_spacing.items()]
+    faulty = [f"{row['seed']} ({row['faults']})" for row in rows if row["faults"]]
+    header = ["Seeds run", "Spacing", "Impassable", "Sound plans", "Planning (% of running time)"]
+    text = table([*header, "Latest (s)", "Stop (m)"], lines)
+    text += f"\n\nSeeds with a fault: {', '.join(faulty) or 'none'}."
+    publish_from(rows, PAGE, "campaign", text)
+    return not faulty
 
 
 if __name__ == "__main__":

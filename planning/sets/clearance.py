@@ -16,7 +16,7 @@ _IN_HAND_M, _IN_HAND_S = 2.0, 0.2
 BUFFER_M = 2.0
 CRAWL_MPS = 1.0
 """A train may always creep: from a gap that is just the margin, it could not leave otherwise."""
-_SAMPLE_M, _GAP_SAMPLE_S = 25.0, 1.0
+_SAMPLE_M, _GAP_SAMPLE_S = 25.0, 0.25
 _SAMPLES_IN_A_CELL, _PINCH_M = 5, 20.0
 _FIRST_ROOM_M, _EDGE_SHARE = 60.0, 0.025
 # Of the top speed: all places are tried at the first, and those with little room at the second.
@@ -173,7 +173,26 @@ def _pinches_m(
     (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
     room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
     at_knots_m = room_m[:, [0, -1]].min(axis=1, keepdims=True)
-    return distance_m[room_m < np.minimum(at_knots_m - BUFFER_M / 2, _PINCH_M + extra_m)]
+    pinched = room_m < np.minimum(at_knots_m - BUFFER_M / 2, _PINCH_M + extra_m)
+    checked_m, room_m = _checked(train_set, follower, own, ahead)
+    # And where the gap turns outside its window.
+    sampled_m, beyond_m = _outside_m(train_set, own, ahead)
+    worst_m = beyond_m.max(axis=0)
+    turns = worst_m[1:-1] > np.maximum(worst_m[:-2], worst_m[2:]).clip(min=0)
+    return np.concatenate([distance_m[pinched], checked_m[room_m < 0], sampled_m[1:-1][turns]])
+
+
+def _checked(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> tuple[Array, Array]:
+    """Distances at the knots of both and between them, unless it creeps, and `spare_m` there."""
+    time_s = np.union1d(
+        own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // (2 * len(own.clock_s))]
+    )
+    time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
+    time_s = time_s[own.at_time(time_s)[1] > 1.5 * CRAWL_MPS]
+    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
+    return distance_m, spare_m(
+        train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps
+    )
 
 
 def highest_speeds(
@@ -190,13 +209,14 @@ def highest_speeds(
 
 def breaches_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> Array:
     """The most by which a gap is too short for the safety layer, below its window, and above."""
-    time_s = np.union1d(own.clock_s, ahead.clock_s[:: 1 + len(ahead.clock_s) // len(own.clock_s)])
-    time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
-    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
+    near_m = -_checked(train_set, follower, own, ahead)[1].min(initial=0.0)
+    return np.append(near_m, _outside_m(train_set, own, ahead)[1].max(axis=1, initial=0.0))
+
+
+def _outside_m(train_set: TrainSet, own: Motion, ahead: Motion) -> tuple[Array, Array]:
+    """Distances, and by how much the gap there is below its window and above it: [2, distance]."""
     least_m, most_m = np.subtract(train_set.spacing.bounds_m, train_set.spacing.gap_m)
-    room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
-    near_m = -room_m[speeds > 1.5 * CRAWL_MPS].min(initial=0.0)
     # A slow train spends long in a cell, and the gap may turn anywhere in it.
-    time_s = np.append(time_s, np.arange(0.0, time_s.max(), _GAP_SAMPLE_S))
-    lead_m = ahead.at_time(time_s)[0] - own.at_time(time_s)[0]
-    return np.maximum([near_m, least_m - lead_m.min(), lead_m.max() - most_m], 0.0)
+    time_s = np.arange(0.0, max(own.clock_s[-1], ahead.clock_s[-1]), _GAP_SAMPLE_S)
+    lead_m = ahead.at_time(time_s)[0] - (distance_m := own.at_time(time_s)[0])
+    return distance_m, np.array([least_m - lead_m, lead_m - most_m])

@@ -1,21 +1,19 @@
 """The least-energy motion of a set, as a nonlinear programme for IPOPT."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import casadi
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...physics import TimingPoint
-from ...physics.interrupts import interruptible
 from ...physics.line import Array
 from ...physics.symbolic import Expression
 from ..drivers import Objective
-from ..drivers.programme import CAUTIOUS, IPOPT
+from ..drivers.programme import IPOPT
 from .clearance import Clearance
 from .close import Planes
 from .motion import Motion
+from .nlp import Nlp
 from .run import SymbolicRun
 from .set_grid import SetGrid
 
@@ -27,41 +25,30 @@ _LATENESS_PRICE = 200.0
 _STRAYING_PRICE = 100.0  # A speed that is 1% off a wished one costs as much as 1% of the energy.
 _DOUBT_SHARE, _DOUBT_S, _DOUBT_MPS2 = 0.7, 2.0, 0.3
 _BREACH_PRICE = 300.0  # So that planes which were fitted to a poor guess still admit an answer.
+_BREACH_S = 30.0  # The lateness that costs as much as breaking one bound by 1 s, or by 0.5 m/s.
 
 _IPOPT = IPOPT | {"tol": 1e-4, "constr_viol_tol": 1e-6, "compl_inf_tol": 1e-4, "max_iter": 400}
+# Bounds between trains are only fitted, so the last digits of such an answer are not worth a wait.
+_FITTED = {"tol": 1e-2, "constr_viol_tol": 1e-5, "compl_inf_tol": 1e-3, "mumps_mem_percent": 100}
 
 
-class SetProgramme:
-    """Add grids, keep them apart, and solve. All are due at `due_s`."""
+class SetProgramme(Nlp):
+    """Add grids, keep them apart, and solve. All are due at `due_s`; `late_s` is a guess."""
 
-    def __init__(self, objective: Objective, due_s: float, first: SetGrid) -> None:
-        self.objective: Objective = objective
+    def __init__(
+        self, objective: Objective, due_s: float, first: SetGrid, late_s: float, last: Nlp | None
+    ) -> None:
+        super().__init__(last)
+        self._objective: Objective = objective
         self.due_s = due_s
         self._scale = len(first.limits) / len(first.trains) / _COST_UNIT_MPS2
-        self.cost: Expression = 0.0
-        self._unknowns: list[Any] = []
-        self._rows: list[Any] = []
-        self._numbers: dict[str, list[Array]] = {k: [] for k in ("x0", "lbx", "ubx", "lbg", "ubg")}
         self._runs: list[SymbolicRun] = []
-        self.late_s = self.unknown([0.0], 0.0, np.inf)
-
-    def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression:
-        """New variables, as many as `guess` has values, from `low` to `high`."""
-        for name, values in zip(("x0", "lbx", "ubx"), (guess, low, high), strict=True):
-            self._numbers[name].append(np.broadcast_to(values, np.shape(guess)))
-        self._unknowns.append(casadi.MX.sym("x", np.size(guess)))  # pyright: ignore
-        return self._unknowns[-1]
-
-    def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None:
-        """Add the constraints `low` ≤ `rows` ≤ `high`."""
-        if rows.numel():
-            self._rows.append(rows)
-            self._numbers["lbg"].append(np.broadcast_to(low, rows.numel()))
-            self._numbers["ubg"].append(np.broadcast_to(high, rows.numel()))
+        self._ipopt, self._second_price = dict(_IPOPT), 0.0
+        self.late_s = self.unknown([late_s], 0.0, np.inf, anew=True)
 
     def add(self, grid: SetGrid, guess: Motion, wish: Motion | None = None) -> SymbolicRun:
         """With a `wish`, the grid's speeds stay near to it."""
-        self._runs.append(run := SymbolicRun(self, grid, guess))
+        self._runs.append(run := SymbolicRun(self, self._objective, grid, guess))
         length_m = grid.distance_m[-1]
         spans = np.gradient(grid.distance_m) / length_m
         steadying = _STEADYING_MPS2 * casadi.dot(spans, run.speed**2) / grid.limits.max() ** 2
@@ -71,22 +58,32 @@ class SetProgramme:
         if wish is not None:
             straying = (run.speed - wish.speed_at(grid.distance_m)) * wish.clock_s[-1] / length_m
             work += _STRAYING_PRICE * usual * casadi.dot(spans, straying**2)
-        work += _LATENESS_PRICE * usual * self.late_s / guess.clock_s[-1]
-        self.cost += self._scale * work
+        price = _LATENESS_PRICE * usual / guess.clock_s[-1]
+        self.cost += self._scale * (work + price * self.late_s)
+        self._second_price += self._scale * price
         return run
 
     def keep_clear(self, own: SymbolicRun, ahead: SymbolicRun | Motion, bounds: Clearance) -> None:
-        """Behind a given motion, a follower that cannot keep up counts as late."""
+        """Behind a given motion, a follower that cannot keep up counts as late.
+
+        The bounds may be broken at a price, so that there is an answer to fit better ones to.
+        """
         distance_m, nearest_m, furthest_m, base, slope = bounds
         clock, squared = _passing(own, distance_m)
         ahead_clock, ahead_squared = _passing(ahead, nearest_m)
-        self.require(0.0, (clock - ahead_clock)[np.flatnonzero(nearest_m > 0)], np.inf)
+        paid = self.unknown(np.zeros(len(distance_m)), 0.0, np.inf, anew=True)
+        self.cost += casadi.sum1(paid)
+        breach = paid / (_BREACH_S * self._second_price)
+        self._ipopt |= _FITTED
+        left = np.flatnonzero(nearest_m > 0)
+        self.require(0.0, (clock - ahead_clock + breach)[left], np.inf, distance_m[left])
         moving = np.arange(1, len(distance_m) - 1)
-        scale = 1 / (10.0 + own.guess.speed_at(distance_m))
-        self.require(0.0, (scale * (base + slope * ahead_squared - squared))[moving], np.inf)
+        room = (base + slope * ahead_squared - squared) / (10.0 + own.guess.speed_at(distance_m))
+        self.require(0.0, (room + breach)[moving], np.inf, distance_m[moving])
         bound = np.flatnonzero(furthest_m < distance_m[-1])
-        lead_s = _passing(ahead, furthest_m[bound])[0] - clock[bound]
-        self.require(0.0, lead_s + self.late_s * isinstance(ahead, Motion), np.inf)
+        lead_s = _passing(ahead, furthest_m[bound])[0] - (clock - breach)[bound]
+        lead_s += self.late_s * isinstance(ahead, Motion)
+        self.require(0.0, lead_s, np.inf, distance_m[bound])
 
     def keep_safe(self, own: SymbolicRun, ahead: SymbolicRun, planes: Planes) -> None:
         """Under close running, in place of `keep_clear`."""
@@ -98,6 +95,24 @@ class SetProgramme:
         breach = self.unknown([0.0], 0.0, np.inf)
         self.cost += _BREACH_PRICE * self._scale * breach
         self.require(0.0, room_m / (1.0 + own.guess.within(*planes.own)[2]) + breach, np.inf)
+
+    def expect_lateness(self) -> None:
+        """Scale the cost for that: IPOPT is quickest with multipliers near 1."""
+        self._ipopt["obj_scaling_factor"] = 4 / _LATENESS_PRICE
+
+    def hold(self, firmness: float) -> None:
+        """Keep all speeds near their guesses.
+
+        To be 1 m/s off for 1 s costs as much as a lateness of `firmness` seconds.
+        """
+        for run in self._runs:
+            seconds, (first, last) = np.diff(run.guess.clock_s), run.guess.rates
+            change = run.speed - run.guess.speed_mps
+            midway = (change[1:] + change[:-1]) / 2 + (run.bulge - (first - last) * seconds / 2) / 4
+            squares = (change[1:] ** 2 + 4 * midway**2 + change[:-1] ** 2) / 6
+            self.cost += (
+                firmness * self._second_price / len(self._runs) * casadi.dot(seconds, squares)
+            )
 
     def keep_windows(self, run: SymbolicRun, points: Sequence[TimingPoint]) -> None:
         """Of time and speed, for a leader. To pass one of them late counts as lateness."""
@@ -111,33 +126,19 @@ class SetProgramme:
         """Each grid's motion, the lateness and the work, or None if IPOPT fails."""
         for run in self._runs:
             self.require(-np.inf, run.arrival - self.late_s, self.due_s)
-        unknowns = casadi.vertcat(*self._unknowns)
-        problem = {"x": unknowns, "f": self.cost, "g": casadi.vertcat(*self._rows)}
-        numbers = {name: np.concatenate(parts) for name, parts in self._numbers.items()}
-        numbers["x0"][0] = max(max(run.guess.clock_s[-1] for run in self._runs) - self.due_s, 0.0)
-        quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True}
-        for ipopt in (_IPOPT, _IPOPT | CAUTIOUS):
-            solver = casadi.nlpsol(
-                "set", "ipopt", problem, quiet | {"ipopt": ipopt, "calc_lam_p": False}
-            )
-            with interruptible():  # Or Ctrl-C would lead to the second attempt.
-                found = solver(**numbers)["x"]
-            if solver.stats()["success"]:
-                return self._read(unknowns, found)
-        return None
-
-    def _read(self, unknowns: Expression, found: Any) -> tuple[list[Motion], float, float]:
         runs = self._runs
         wanted = [each for run in runs for each in (run.speed, run.seconds, run.arrival)]
-        read: Any = casadi.Function("read", [unknowns], [sum(run.work for run in runs), *wanted])
-        work, *values = (each.full().ravel() for each in read(found))
+        wanted = [self.late_s, sum(run.work for run in runs), *wanted]
+        if not (found := self.minimise(self._ipopt, wanted)):
+            return None
+        late_s, work, *values = found
         motions = []
         for run, speeds, seconds, end_s in zip(
             runs, *(values[at::3] for at in range(3)), strict=True
         ):
             clock = np.append(0.0, np.cumsum(seconds)) + max(end_s.item() - seconds.sum(), 0.0)
             motions.append(Motion(run.grid.distance_m, clock, speeds))
-        return motions, float(found[0]), work.item()
+        return motions, late_s.item(), work.item()
 
 
 def _advance_m(own: Motion, ahead: Motion, planes: Planes, drift_s: Expression) -> Expression:

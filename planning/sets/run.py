@@ -8,7 +8,7 @@ exact. A train's forces are shares of what it has, so that their limits are mere
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
@@ -21,6 +21,7 @@ from ...physics.symbolic import Expression
 from ..drivers import Objective
 from ..drivers.programme import smoothed
 from .motion import Motion, spline
+from .nlp import Nlp
 from .profiles import JERK_SHARE
 from .set_grid import SetGrid
 from .train_set import Member
@@ -32,33 +33,20 @@ _STEP_MPS2 = 0.003  # Trains whose resistances step this unequally at a knot can
 _GAINING, _SAG_MPS2 = 1.1, 0.015
 
 
-class Programme(Protocol):
-    """What a run needs of the programme that it adds itself to."""
-
-    objective: Objective
-
-    def unknown(self, guess: ArrayLike, low: ArrayLike, high: ArrayLike) -> Expression:
-        """New variables, as many as `guess` has values, from `low` to `high`."""
-        ...
-
-    def require(self, low: ArrayLike, rows: Expression, high: ArrayLike) -> None:
-        """Add the constraints `low` ≤ `rows` ≤ `high`."""
-        ...
-
-
 class SymbolicRun:
     """The unknowns of one grid, under Newton's law."""
 
-    def __init__(self, programme: Programme, grid: SetGrid, guess: Motion) -> None:
+    def __init__(self, programme: Nlp, objective: Objective, grid: SetGrid, guess: Motion) -> None:
         self._programme, self.grid, self.guess = programme, grid, guess
+        self._net = objective == "net"
         lengths, seconds = np.diff(grid.distance_m), np.diff(guess.clock_s)
         highest = np.concatenate([[0.0], np.minimum(grid.limits[1:], grid.limits[:-1]), [0.0]])
-        fastest = grid.steady(0.0).speed_mps
+        fastest = grid.fastest.speed_mps
         self.speed = programme.unknown(
             guess.speed_mps, 0.01 * np.minimum(fastest, highest), highest
         )
         stretch = programme.unknown(
-            np.ones(len(seconds)), lengths / grid.limits / seconds / 2, np.inf
+            np.ones(len(seconds)), lengths / grid.limits / seconds / 2, np.inf, anew=True
         )
         self.seconds = seconds * stretch
         self._ends = _Ends.of(grid, guess)
@@ -77,7 +65,8 @@ class SymbolicRun:
         jerk, most = (last - first) / seconds, JERK_SHARE * grid.train_set.max_jerk_mps3
         short = np.flatnonzero(most * lengths / grid.limits < np.ptp(self._ends.bounds))
         programme.require(-most, jerk[short], most)
-        self._keep_power_midway(np.flatnonzero(fastest[1:] > _GAINING * fastest[:-1]))
+        speeds = np.array([fastest, guess.speed_mps])
+        self._keep_power_midway(np.flatnonzero((speeds[:, 1:] > _GAINING * speeds[:, :-1]).any(0)))
         self.work = self._work() + _SMOOTHING_S2_PER_M * casadi.dot(lengths, (last - first) ** 2)
 
     @cached_property
@@ -122,7 +111,7 @@ class SymbolicRun:
             hardest = [grid.grounds[name][rows][:, cells].max(axis=0) for name in ("grade", "drag")]
             force = symbolic.force_for(member.leg.train.model, speed, Ground(*hardest), rate)
             beyond = force / member.leg.train.inertia_kg - self._ratings(member)[0](speed)
-            self._programme.require(-np.inf, beyond, _SAG_MPS2)
+            self._programme.require(-np.inf, beyond, _SAG_MPS2, cells)
 
     def _ratings(self, member: Member) -> list[Callable[[Expression], Expression]]:
         trains, top_mps = self.grid.train_set, float(self.grid.limits.max())
@@ -165,7 +154,7 @@ class SymbolicRun:
         def handle(most: ArrayLike) -> Expression:
             return programme.unknown(np.full(len(end), 0.1), 0.0, most)
 
-        pull, net = traction * handle(powered), programme.objective == "net"
+        pull, net = traction * handle(powered), self._net
         if net and train.regenerative_n and train.regenerative_efficiency:
             returned = regenerative * handle(powered)
             brake = friction * handle(1.0) + returned
@@ -222,7 +211,13 @@ class _Ends(NamedTuple):
             np.maximum(low[cell], low[before] + step),
             np.minimum(high[cell], high[before] + step),
         )
-        bounds = np.array([low, high])
+        # A force takes time to meet a step that the plan does not follow, half of it on each side.
+        half, coasting = steps * split / 2, -slopes[:, 1:]
+        lowest = np.minimum(np.minimum(-down - half, -down / 2), coasting).max(axis=0)
+        highest = np.maximum(np.maximum(up - half, up / 2), coasting).min(axis=0)
+        lowest, highest = np.pad([lowest, highest], ((0, 0), (1, 1)))[:, knot]
+        inner = np.pad(split, 1)[knot]
+        bounds = np.where(inner, [np.maximum(low, lowest), np.minimum(high, highest)], [low, high])
         bounds[:, [0, -1]] = 0.0
         return cls(knot, cell, entering, steps, bounds)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,8 @@ class SetGrid:
     """The time flat out, whatever the safe distance."""
     paces: Array
     """At the edges of `speed_bounds`: what the set's widest gaps allow, or else infinity."""
+    abreast: Array | float = np.inf
+    """At the same edges: the highest speeds that all trains of an elastic set can share."""
 
     @classmethod
     def of(cls, train_set: TrainSet, trains: range, points_m: Sequence[float] = ()) -> "SetGrid":
@@ -66,12 +69,18 @@ class SetGrid:
             limits = np.minimum(limits, np.minimum(safe[1:], safe[:-1]))
             speed_bounds = _speed_bounds(train_set, trains, edges, limits, grounds)
 
-        fastest = Motion.through(edges, speed_bounds.speeds(np.inf))
-        knots = _knots(train_set, trains, fastest, corners)
-        limits, grounds = _cells(train_set, trains, stretches, knots)
-        firsts = np.searchsorted(edges, knots[:-1], side="right") - 1
-        limits = np.minimum(limits, np.minimum.reduceat(safe, firsts))
-        return cls(train_set, trains, speed_bounds, knots, corners, limits, grounds, free_s, safe)
+        knots = _knots(train_set, trains, speed_bounds, np.inf, corners)
+        cells = _safe_cells(train_set, trains, knots, edges, safe)
+        return cls(train_set, trains, speed_bounds, knots, corners, *cells, free_s, safe)
+
+    def kept_to(self, abreast: Array, paces: Array) -> "SetGrid":
+        """With the knots of a run at these speeds: a fast train behind a slow one needs more."""
+        train_set, trains, bounds = self.train_set, self.trains, self.speed_bounds
+        knots = _knots(train_set, trains, bounds, abreast, self.corners_m)
+        limits, grounds = _safe_cells(train_set, trains, knots, bounds.edges, self.paces)
+        return replace(
+            self, distance_m=knots, limits=limits, grounds=grounds, paces=paces, abreast=abreast
+        )
 
     def is_like(self, other: "SetGrid") -> bool:
         """Whether both are for one type of train, and nothing on the line tells them apart."""
@@ -82,12 +91,18 @@ class SetGrid:
             a.shape == b.shape and np.allclose(a, b) for a, b in pairs
         )
 
+    @cached_property
+    def fastest(self) -> Motion:
+        """Flat out, as far as the safe distance allows."""
+        bounds = self.speed_bounds
+        return self.along(Motion.through(bounds.edges, bounds.speeds(self.paces)))
+
     def steady(self, duration_s: float) -> Motion:
         """At the lowest steady speed that takes no longer, or else flat out."""
-        speed_bounds = self.speed_bounds
+        speed_bounds, highest = self.speed_bounds, np.minimum(self.paces, self.abreast)
 
         def speeds(steady_mps: float) -> Array:
-            return speed_bounds.speeds(np.minimum(steady_mps, self.paces))
+            return speed_bounds.speeds(np.minimum(steady_mps, highest))
 
         slow, fast = 0.0, float(speed_bounds.ceiling.max())
         for _ in range(14):
@@ -95,6 +110,12 @@ class SetGrid:
             in_time = speed_bounds.duration_s(speeds(speed)) <= duration_s
             slow, fast = (slow, speed) if in_time else (speed, fast)
         return self.along(Motion.through(speed_bounds.edges, speeds(fast)))
+
+    def near(self, motion: Motion) -> Motion:
+        """Another motion's speeds, as far as the whole set can reach them."""
+        bounds = self.speed_bounds
+        speeds = bounds.speeds(np.minimum(motion.speed_at(bounds.edges), self.abreast))
+        return self.along(Motion.through(bounds.edges, speeds) if speeds[1:-1].all() else motion)
 
     def along(self, motion: Motion) -> Motion:
         """Another motion's speeds at these knots."""
@@ -117,17 +138,28 @@ def grids_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[SetGri
     if train_set.rigid:
         return [SetGrid.of(train_set, trains, points_m)]
     grids = [SetGrid.of(train_set, trains[at : at + 1], () if at else points_m) for at in trains]
-    edges = grids[0].speed_bounds.edges
+    if not train_set.elastic:
+        return grids
+    # IPOPT loses its way from a guess in which one train runs far ahead of another.
+    abreast = paces = _least(grids, [grid.paces for grid in grids])
+    for _ in range(2):  # Where one train is held back, another may be slow to recover.
+        own = [grid.speed_bounds.speeds(x) for grid, x in zip(grids, abreast, strict=True)]
+        abreast = _least(grids, own)
+    return list(map(SetGrid.kept_to, grids, abreast, paces))
+
+
+def _least(grids: Sequence[SetGrid], speeds: Sequence[Array]) -> list[Array]:
+    """At each grid's edges the least of all `speeds`, or its own if it would stall with those."""
+    edges = [grid.speed_bounds.edges for grid in grids]
     least = np.min(
-        [x.paces[np.searchsorted(x.speed_bounds.edges[:-1], edges)] for x in grids], axis=0
+        [own[np.searchsorted(x[:-1], edges[0])] for x, own in zip(edges, speeds, strict=True)],
+        axis=0,
     )
-
-    def paced(grid: SetGrid) -> SetGrid:
-        """IPOPT loses its way from a guess in which one train runs far ahead of another."""
-        paces = least[np.searchsorted(edges[:-1], grid.speed_bounds.edges)]
-        return replace(grid, paces=paces) if grid.speed_bounds.speeds(paces)[1:-1].all() else grid
-
-    return list(map(paced, grids))
+    shared = [least[np.searchsorted(edges[0][:-1], x)] for x in edges]
+    return [
+        new if grid.speed_bounds.speeds(new)[1:-1].all() else own
+        for grid, new, own in zip(grids, shared, speeds, strict=True)
+    ]
 
 
 Restriction = tuple[float, float, float, int]
@@ -172,6 +204,15 @@ def _cells(
     return limits, grounds
 
 
+def _safe_cells(
+    train_set: TrainSet, trains: range, knots: Array, edges: Array, safe: Array
+) -> tuple[Array, Records]:
+    """With no limit above the `safe` speeds at `edges`."""
+    limits, grounds = _cells(train_set, trains, list(_restrictions(train_set, trains)), knots)
+    firsts = np.searchsorted(edges, knots[:-1], side="right") - 1
+    return np.minimum(limits, np.minimum.reduceat(safe, firsts)), grounds
+
+
 def _speed_bounds(
     train_set: TrainSet, trains: range, edges: Array, limits: Array, grounds: Records
 ) -> SpeedBounds:
@@ -212,8 +253,11 @@ def _cell_s(total_s: float) -> float:
     return min(_CELL_S * math.sqrt(total_s), total_s / 30)
 
 
-def _knots(train_set: TrainSet, trains: range, fastest: Motion, corners: Array) -> Array:
+def _knots(
+    train_set: TrainSet, trains: range, bounds: SpeedBounds, highest: Array | float, corners: Array
+) -> Array:
     """They depend on the fastest run and not on the timetable, so that the least time is one."""
+    fastest = Motion.through(bounds.edges, bounds.speeds(highest))
     length_m, total_s = float(fastest.distance_m[-1]), float(fastest.clock_s[-1])
     cell_s = _cell_s(total_s)
     rates = np.abs(fastest.rates[0])

@@ -23,7 +23,9 @@ from vcts.physics import (
 from vcts.physics.errors import SolverError
 from vcts.physics.line import CrossSection
 from vcts.planning.drivers import cruise, optimal
-from vcts.planning.sets import SetPlanner
+from vcts.planning.sets import SetPlanner, search
+from vcts.planning.sets.clearance import clearance
+from vcts.planning.sets.motion import Motion
 from vcts.planning.sets.programme import SetProgramme
 from vcts.reports import figures
 from vcts.reports.convoy.energy import Energy, planned_energies
@@ -200,6 +202,55 @@ def test_long_cells_do_not_ask_for_more_than_the_power_between_their_knots(campa
     planner = planner_of(leg, followers=0)
     force = planner.soonest.trajectory(leg).force_n[:600]
     assert (force - 7e5 / planner.soonest.speed_mps[1:601]).max() < 0.03 * IDEAL.inertia_kg
+
+
+def test_braking_at_the_cap_eases_where_a_follower_enters_a_climb():
+    train = replace(IDEAL, brake_n=2e5, max_deceleration_mps2=1.0)
+    leg = leg_of(train, gradients=(Gradient(0.0, -0.03), Gradient(1600.0, 0.03)))
+    plan = planner_of(leg).soonest
+    braking = -np.diff(plan.speed_mps) / plan.cycle_s
+    # The follower is 300 m behind. Its force has 0.6 m/s² to rise, half of it after the step.
+    assert braking[np.searchsorted(plan.position_m, 1900.0)] < 1 - 0.25 < 0.9 < braking.max()
+
+
+def test_a_fast_train_is_given_the_knots_and_the_guess_of_its_slow_follower():
+    slow = replace(IDEAL, name="slow", traction_power_w=1e5)
+    leg = leg_of(IDEAL, gradients=(Gradient(0.0, 0.02),))
+    fast, last = (grid.steady(0) for grid in planner_of(leg, (IDEAL, slow), spacing=ELASTIC)._grids)
+    assert fast.clock_s[-1] == pytest.approx(last.clock_s[-1], rel=0.01)
+    assert np.diff(fast.clock_s).max() < 1.2 * np.diff(last.clock_s).max()
+
+
+def test_bounds_that_admit_no_answer_still_lead_to_a_plan(campaign, monkeypatch):
+    def crossed_at_first(*given):
+        bounds = clearance(*given)
+        if not given[5]:
+            bounds.furthest_m[20] = bounds.nearest_m[20] - 5
+        return bounds
+
+    monkeypatch.setattr(search, "clearance", crossed_at_first)
+    planner = planner_of(leg_of(gradients=HUMP), spacing=ELASTIC)
+    plan = planner.optimum(170)
+    assert plan.followers and campaign.faults(planner.train_set, plan, 170) == []
+
+
+def test_a_gap_that_leaves_its_window_between_two_knots_is_bounded_there(over_the_hump):
+    knots = np.array([0.0, 500.0, 1500.0, 2000.0])
+    ahead = Motion.through(knots, np.array([0.0, 10.0, 10.0, 0.0]))
+    own = replace(ahead, speed_mps=np.array([0.0, 14.0, 6.0, 0.0]))
+    bounds = clearance(over_the_hump.train_set, 1, own, ahead, knots[:0], True, np.zeros(3))
+    # It gains 4 t (1 - t / 100) m on the train ahead, which is 100 m at half time.
+    assert np.abs(bounds.distance_m - 1100).min() < 3
+
+
+def test_a_held_pass_stays_near_the_last_answer(over_the_hump):
+    passes = search.Search(over_the_hump._grids, "traction", 170)
+    guesses = passes._guesses()
+    moves = [
+        np.abs(found.motions[0].speed_mps - guesses[0].speed_mps).mean()
+        for found in (passes._pass(guesses, False, np.zeros((2, 3)), None, x) for x in (0, 0.3))
+    ]
+    assert moves[1] < moves[0] / 3
 
 
 def test_a_leader_meets_the_windows_of_a_passing_point():
