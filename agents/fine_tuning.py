@@ -13,11 +13,9 @@ from .evolution import Search
 from .learner import Array, Network
 from .settings import EvolutionSettings
 
-Episodes = Callable[[Network, Array, np.random.Generator], tuple[Array, int]]
-"""From a network and offsets [pair, 2, input] to returns [pair, 2], and the steps taken.
-
-The two of a pair must meet the same episodes, which the generator draws.
-"""
+Episodes = Callable[[Network, Array, Sequence[int], np.random.Generator], tuple[Array, int]]
+"""From a network, offsets [pair, 2, term, input] and their sources, to returns [pair, 2] and the
+steps taken. The two of a pair must meet the same episodes, which the generator draws."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +42,7 @@ class FineTuningSettings:
 class FineTuning(Search):
     """A `Learner` that searches offsets to the `columns` of what `start` sees.
 
-    With `sources`, an offset also grows with each of those inputs. The episodes then get a row of
-    offsets for 1, and one for each source: [pair, 2, row, input].
+    An offset has a constant term, and one that grows with each of the inputs `sources`.
     """
 
     def __init__(
@@ -53,12 +50,11 @@ class FineTuning(Search):
         settings: FineTuningSettings, total_steps: int, seed: int, sources: Sequence[int] = (),
     ) -> None:  # fmt: skip
         self._start, self._spread = start, np.eye(start.layers[0][0].shape[1])[list(columns)]
-
-        self._sources, rows = list(sources), (1 + len(sources),) * bool(sources)
+        self._sources = list(sources)
 
         def trial(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
-            offsets = candidates.reshape(len(candidates), 2, *rows, -1) @ self._spread
-            return episodes(start, offsets, generator)
+            offsets = candidates.reshape(len(candidates), 2, -1, len(columns)) @ self._spread
+            return episodes(start, offsets, self._sources, generator)
 
         size = len(columns) * (1 + len(sources))
         sizes = np.zeros(size), np.ones(size)

@@ -6,16 +6,22 @@ from typing import Any, Protocol
 import numpy as np
 import torch
 from numpy.typing import NDArray
+from scipy.linalg import block_diag
 from torch import Tensor
 
 from .descent import Descent
-from .learner import Network, as_arrays
+from .learner import Array, Network, as_arrays
 from .networks import Perceptron
 from .settings import ImitationSettings
 
 Singles = NDArray[np.float32]
 Student = Callable[[Singles], NDArray[np.intp]]
 
+Vetoes = tuple[Array, Array, Array]
+"""Weights [veto, input] and biases [veto], and the actions [veto, action] that each rules out
+where weights @ observation + bias > 0."""
+
+_VETO = 1e4  # Far more than any two logits differ by.
 _WARM_UP = 0.02  # The share of training over which the learning rate rises.
 
 
@@ -40,7 +46,9 @@ class Imitation:
         total_steps: int,
         seed: int,
         device: str = "cpu",
+        vetoes: Vetoes | None = None,
     ) -> None:
+        self._vetoes = vetoes or (np.zeros((0, inputs)), np.zeros(0), np.zeros((0, actions)))
         self._batches, self._settings, self._device = batches, settings, torch.device(device)
         self.total_steps, self._seed, self.steps = total_steps, seed, 0
         with torch.random.fork_rng(devices=[]):
@@ -60,8 +68,15 @@ class Imitation:
             self.steps += len(seen)
 
     def policy(self) -> Network:
-        """The student as it is now, in NumPy."""
-        return Network(tuple(as_arrays(self._network.layers)), "relu")
+        """The student as it is now, in NumPy. Each veto is one more unit in each hidden layer."""
+        weights, biases, actions = self._vetoes
+        (first, first_bias), *middle, (last, last_bias) = as_arrays(self._network.layers)
+        layers = (
+            (np.vstack([first, weights]), np.append(first_bias, biases)),
+            *((block_diag(x, np.eye(len(biases))), np.append(y, 0 * biases)) for x, y in middle),
+            (np.hstack([last, -_VETO * actions.T]), last_bias),
+        )
+        return Network(layers, "relu")
 
     def metrics(self) -> dict[str, float]:
         """The figures of the last fit, by TensorBoard tag."""
@@ -81,7 +96,9 @@ class Imitation:
     @torch.inference_mode()
     def _greedy(self, observations: Singles) -> NDArray[np.intp]:
         logits = self._network.forward(torch.from_numpy(observations).to(self._device))
-        return logits.cpu().numpy().argmax(axis=1)
+        weights, biases, actions = self._vetoes
+        vetoed = np.maximum(observations @ weights.T + biases, 0.0) @ actions
+        return (logits.cpu().numpy() - _VETO * vetoed).argmax(axis=1)
 
     def _study(self, observations: Tensor, regrets: Tensor, random: np.random.Generator) -> None:
         settings, count = self._settings, len(observations)

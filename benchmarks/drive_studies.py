@@ -19,25 +19,37 @@ from vcts.reports.drive.plots import profile_plot
 from vcts.reports.drive.scores import DriveScore, score_handles, summarise
 from vcts.reports.page.document import write_plot
 from vcts.reports.statistics import paired
+from vcts.scoring import score
+from vcts.scoring.results import PUBLISHED
 from vcts.simulation import CONDITIONS
+from vcts.store import checkpoints
 from vcts.store.loader import load_stored
 from vcts.workflows.tasks.drive import Candidate, policy_candidate
 
 from . import commands
 from .drive_safety import TRUTHS, campaign
-from .pages import DOCS, ROOT, publish, table
-from .records import found, provenance, recorded
+from .pages import DOCS, ROOT, table
+from .records import found, publish_from, recorded
 from .studies import FOLDER, Row, ttobench
 
 PAGE = DOCS / "results" / "drive.md"
-_DRIVERS = ("policy", "adaptive_mpc", "tracking")
+SEEDS = range(5)
+_DRIVERS = ("policy", "adaptive_mpc", "advice", "tracking")
 _REAL_DRAWS = 3
-_FROM_REWARD = "env.decision_s=2", "steps=1000000", "validation_steps=500000"
+_BEST = "checkpoints/best.pt"
+_LADDER_FIGURES = (
+    "steps",
+    "cpu_minutes",
+    "mean_excess_percent",
+    "on_time_percent",
+    "stopped_percent",
+)
+_FROM_REWARD = "env.decision_s=2", "steps=500000", "validation_steps=500000", "env.first=4"
 LADDER = {
     "ICM-PER-D3QN": ("agent=icm_per_d3qn", *_FROM_REWARD),
     "PPO": ("agent=sb3_ppo", *_FROM_REWARD),
     "Imitation": (),
-    "Imitation, fine-tuned": ("agent=fine_tuning", "steps=3000000", "validation_steps=1000000"),
+    "Fine-tuned": ("agent=fine_tuning", "steps=2000000", "validation_steps=2000000", "env.first=4"),
 }
 """What each way to learn adds to `train.py env=drive`."""
 
@@ -79,31 +91,28 @@ def _figures(driver: str, trips: str, conditions: str) -> dict:
     del summary["driver"], summary["kind"]
     return {"count": summary.pop("trips"), **summary} | {
         "mean_gap_percent": float(np.mean([each.gap_percent for each in timed])),
+        "mean_arrival_s": float(np.mean([x.arrival_error_s for x in timed if x.run.trip.arrived])),
         "excess_percent": " ".join(f"{each.excess_percent:.2f}" for each in timed),
     }
 
 
-def _less(row: Row, other: Row) -> str:
-    ours, theirs = (np.array(each["excess_percent"].split(), float) for each in (row, other))
-    return format(paired(ours, theirs), "+z.2f") if row is not other else ""
+def _excess(row: Row) -> np.ndarray:
+    return np.array(row["excess_percent"].split(), float)
 
 
 def _cells(row: Row) -> list[str]:
-    value = {
-        key: float(text)
-        for key, text in row.items()
-        if key.endswith(("percent", "_s", "_m")) and " " not in text
-    }
+    def value(name: str, form: str) -> str:
+        return format(float(row[name]), form)
+
     return [
-        f"{value['mean_excess_percent']:.2f}",
-        f"{value['worst_excess_percent']:.0f}",
-        f"{value['on_time_percent']:.1f}",
-        f"{value['earliest_arrival_s']:+z.1f} to {value['latest_arrival_s']:+z.1f}",
-        f"{value['stopped_percent']:.1f}",
+        value("mean_excess_percent", ".2f"),
+        value("median_excess_percent", ".2f"),
+        value("worst_excess_percent", ".0f"),
+        value("on_time_percent", ".1f"),
+        f"{value('earliest_arrival_s', '+z.1f')} to {value('latest_arrival_s', '+z.1f')}",
+        value("stopped_percent", ".1f"),
+        value("worst_overspeed_mps", "g"),
     ]
-
-
-_HEADER = "Mean excess (%)", "Worst (%)", "Within 5 s (%)", "Arrival (s)", "Within 0.3 m (%)"
 
 
 def drive_drivers() -> None:
@@ -118,49 +127,87 @@ def drive_drivers() -> None:
         )  # fmt: skip
         mpc = next((row for row in own if row["driver"] == "adaptive_mpc"), None)
         for row in own:
+            less = paired(_excess(row), _excess(mpc)) if mpc and row is not mpc else None
             lines.append([
                 f"{trips}, `{conditions}` ({row['keepable']} of {row['count']})" * (row is own[0]),
-                f"`{row['driver']}`", *_cells(row), f"{float(row['worst_overspeed_mps']):g}",
-                _less(row, mpc) if mpc else "", f"{float(row['decision_us']):.1f}",
+                f"`{row['driver']}`", *_cells(row), format(less, "+z.2f") if less else "",
+                f"{float(row['decision_us']):.1f}",
             ])  # fmt: skip
         rows += own
-    last = "Overspeed (m/s)", "Excess less the MPC's", "Decision (µs)"
-    text = table(["Trips (keepable)", "Driver", *_HEADER, *last], lines)
-    publish(PAGE, "drivers", f"{text}\n\n{provenance(rows)}")
-
-
-def _folder(name: str, seed: int) -> Path:
-    return FOLDER / "drive" / f"{list(LADDER).index(name)}_{seed}"
-
-
-def _trained(name: str, seed: int) -> dict:
-    folder = partial(_folder, seed=seed)
-    start = [f"run={folder('Imitation')}"] * ("agent=fine_tuning" in LADDER[name])
-    words = "env=drive", *LADDER[name], *start, f"seed={seed}", "baselines=[]"
-    cost = commands.run("train", *words, "env.split=validation", f"out={folder(name)}")
-    return {"cpu_minutes": cost.cpu_s / 60} | _figures(str(folder(name)), "test", "usual")
-
-
-def drive_ladder(seeds: Sequence[int] = range(5), names: Sequence[str] = tuple(LADDER)) -> None:
-    rows = found(
-        recorded("drive_ladder", {"learner": name, "seed": seed}, partial(_trained, name, seed))
-        for name in names
-        for seed in seeds
+    header = (
+        *("Trips (keepable)", "Driver", "Mean excess (%)", "Median (%)", "Worst (%)"),
+        *("Within 5 s (%)", "Arrival (s)", "Within 0.3 m (%)", "Overspeed (m/s)"),
+        *("Excess less the MPC's", "Decision (µs)"),
     )
-    lines = [[x["learner"], x["seed"], f"{float(x['cpu_minutes']):.1f}", *_cells(x)] for x in rows]
-    text = table(["Learner", "Seed", "Training (CPU minutes)", *_HEADER], lines)
-    publish(PAGE, "ladder", f"{text}\n\n{provenance(rows)}")
+    publish_from(rows, PAGE, "drivers", table(header, lines))
 
 
-def drive_policy(name: str = "Imitation") -> None:
-    """Seed 0 ships in the package. The rows of `policy` must then be measured again."""
-    run, shipped = _folder(name, 0), ROOT / "store" / "drive"
-    if not run.exists():
-        _trained(name, 0)
-    (shipped / "checkpoints").mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(run / "checkpoints" / "best.pt", shipped / "checkpoints" / "best.pt")
-    for file in ("run.json", "config.yaml"):
-        write_text(shipped / file, (run / file).read_text("utf-8").replace(f"{ROOT}/", ""))
+def trained(name: str, seed: int, *words: str) -> tuple[Path, float]:
+    """The folder of a training, which is run unless it has finished, and its processor seconds.
+
+    It neither scores nor reports on the test split. Its record holds only relative paths.
+    """
+    folder = FOLDER / "traffic" / name / str(seed)
+    if not (ledger := folder.with_suffix(".cpu_s")).exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        rest = f"seed={seed}", "env.split=validation", f"out={folder.relative_to(ROOT)}"
+        write_text(ledger, str(commands.run("train", *words, *rest).cpu_s))
+    return folder, float(ledger.read_text("utf-8"))
+
+
+def ship_best(name: str, runs: Sequence[Path], rungs: Sequence[str]) -> None:
+    """Ship the run that is best on validation, and publish all of them on these rungs."""
+
+    def validated(run: Path) -> float:
+        with checkpoints.opened(run / _BEST) as state:
+            return state["scores"]["score"]
+
+    best = max(runs, key=validated)
+    for file in (_BEST, "run.json", "config.yaml"):
+        shutil.copyfile(best / file, ROOT / "store" / name / file)
+    for rung in rungs:
+        score(list(runs), rung, name=name).save(PUBLISHED / rung / f"{name}.json")
+
+
+def _learned(name: str, seed: int) -> tuple[Path, float]:
+    words = ["env=drive", "baselines=[]", *LADDER[name]]
+    if "agent=fine_tuning" in words:
+        words.append(f"run={_learned('Imitation', seed)[0].relative_to(ROOT)}")
+    return trained(name.lower(), seed, *words)
+
+
+def _ladder_row(name: str, seed: int) -> dict:
+    folder, cpu_s = _learned(name, seed)
+    own = {"steps": load_stored(folder).folder.config(int, "steps"), "cpu_minutes": cpu_s / 60}
+    return own | _figures(str(folder), "test", "usual")
+
+
+def drive_ladder() -> None:
+    lines, every = [], []
+    for name in LADDER:
+        rows = found(
+            recorded("drive_ladder", {"learner": name, "seed": x}, partial(_ladder_row, name, x))
+            for x in SEEDS
+        )
+        figures = {key: np.array([x[key] for x in rows], float) for key in _LADDER_FIGURES}
+        steps, minutes, means, on_time, stopped = figures.values()
+        lines.append([
+            name, f"{steps.mean():,.0f}", f"{minutes.mean():.1f}",
+            ", ".join(f"{each:.2f}" if each < 10 else f"{each:.0f}" for each in means),
+            f"{np.median([*map(_excess, rows)]):.2f}", f"{on_time.mean():.1f}",
+            f"{stopped.mean():.1f}",
+        ])  # fmt: skip
+        every += rows
+    header = (
+        *("Learner", "Steps", "CPU minutes", "Mean excess of each seed (%)", "Median (%)"),
+        *("Within 5 s (%)", "Within 0.3 m (%)"),
+    )
+    publish_from(every, PAGE, "ladder", table(header, lines))
+
+
+def drive_policy() -> None:
+    """The rows of `policy`, and all that starts from it, must then be measured again."""
+    ship_best("drive", [_learned("Imitation", seed)[0] for seed in SEEDS], ["usual", "hard"])
 
 
 def drive_protection() -> None:
@@ -183,7 +230,7 @@ def drive_protection() -> None:
     ]
     last = "Overspeeds (worst)", "Overruns (worst)", "Worst energy imbalance (%)"
     text = table(["Truth", "Actions", "Episodes", *last], lines)
-    publish(PAGE, "protection", f"{text}\n\n{provenance(rows)}")
+    publish_from(rows, PAGE, "protection", text)
 
 
 def _throughput(worlds: int) -> dict:
@@ -201,13 +248,13 @@ def _throughput(worlds: int) -> dict:
 def drive_speed() -> None:
     for row in found([recorded("drive_speed", {"worlds": 256}, partial(_throughput, 256))]):
         rate = f"{float(row['decisions_per_s']):,.0f} decisions a second of processor time"
-        publish(
-            PAGE, "speed", f"256 environments make {rate}, resets included. {provenance([row])}"
-        )
+        publish_from([row], PAGE, "speed", f"256 environments make {rate}, resets included.")
 
 
 def drive_picture() -> None:
     leg = LegConfig("hilly", "regional").read_leg()
     trip = [Instance(leg, round(1.2 * leg.fastest_s), name="hilly")]
-    scores = [replace(_scores(x, DriveTask(), trip)[0], driver=x) for x in _DRIVERS]
+    scores = [
+        replace(_scores(x, DriveTask(), trip)[0], driver=x) for x in _DRIVERS if x != "advice"
+    ]
     write_plot(DOCS / "images" / "drive.png", profile_plot(scores), 700)

@@ -31,9 +31,9 @@ SEARCHES = {
             "band": _ratio(0.002, 0.02),
             "tolerance_s": FloatDistribution(0.2, 2.0),
             "surplus": _ratio(0.02, 0.1),
-            "grace_s": FloatDistribution(0.5, 3.0),
+            "grace_s": FloatDistribution(1.0, 4.0),
         },
-        asdict(AdaptiveMpc(0.15, 1.0, 56, 0.0, 2.0, 0.01, 0.7, 0.05, 2.0)),
+        asdict(AdaptiveMpc(0.0817, 1.02, 85, 0.0, 1.2, 0.0135, 0.208, 0.0356, 3.5)),
         trials=10,
     ),
     "tracking": Search(

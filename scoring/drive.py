@@ -7,7 +7,7 @@ import numpy as np
 
 from ..envs.traffic.drive.baselines import BASELINES, baseline
 from ..envs.traffic.drive.batch import DriveBatch
-from ..envs.traffic.drive.runs import Onboard, agent_handles
+from ..envs.traffic.drive.runs import CabView, agent_handles
 from ..envs.traffic.drive.task import DriveTask
 from ..envs.traffic.settings import TrafficSettings
 from ..reports.drive.scores import ON_TIME_S, DriveScore, score_handles
@@ -50,7 +50,7 @@ def _figures(score: DriveScore) -> dict[str, float]:
 
 
 def _pilot(name: str, batch: DriveBatch) -> Callable[[], float]:
-    onboard = Onboard(batch.simulator.state.cabs, batch.guides, batch.observe)
+    onboard = CabView(batch.simulator.state.cabs, batch.guides, batch.observe)
     handles = baseline(name, int(batch.trips[0].seed))(onboard)
     return lambda: float(handles(np.zeros(1, np.intp))[0])
 

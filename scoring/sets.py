@@ -13,6 +13,7 @@ from .entries import Entry
 from .rung import Figures, Rung
 
 _LATE_S = 5.0
+_OUTSIDE_M = 1.0, 50.0  # A gap this far outside its window is charged from nothing to the forfeit.
 
 
 @cache
@@ -41,10 +42,14 @@ def _run(entry: Entry | str, settings: TrafficSettings, split: str, part: slice)
 
 def _figures(own: SetScore, flat_out: SetScore, task: SetTask) -> dict[str, float]:
     """A late second is charged the mean saving of a second since the flat-out run. The least
-    energy is convex in the running time, so that is more than it saves."""
+    energy is convex in the running time, so that is more than it saves. A metre outside the
+    window is charged far more than a wider window would save."""
     forfeit, supplement_s = flat_out.excess_percent, max(-flat_out.arrival_error_s, 1.0)
+    low, high = task.window_m
+    outside = np.interp(max(low - own.least_gap_m, own.greatest_gap_m - high), _OUTSIDE_M, (0, 1))
+    charged = max(own.arrival_error_s, 0.0) / supplement_s + float(outside)
     return {
-        "score": own.excess_percent + forfeit * max(own.arrival_error_s, 0.0) / supplement_s,
+        "score": own.excess_percent + forfeit * charged,
         "forfeit": forfeit,
         "late": own.arrival_error_s > _LATE_S,
         "unsafe": own.least_gap_m < task.safety.margin_m,
@@ -59,7 +64,7 @@ def _figures(own: SetScore, flat_out: SetScore, task: SetTask) -> dict[str, floa
 
 SET = Rung(
     "set",
-    "traction energy above the elastic optimum, with lateness charged, in %",
+    "traction energy above the elastic optimum, with lateness and leaving the window charged, in %",
     "traffic/set",
     TrafficSettings,
     None,

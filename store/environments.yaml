@@ -103,23 +103,24 @@ vcts/Drive-v0: &drive
     vcts.envs.traffic.observations names each and has its formula.
   inputs:
     - [3, "speed, its room under the permitted speed and over the least speed", ratio]
-    - [4, "the handle, the force commanded, whether protection acts, whether there is power", ratio]
+    - [3, "the handle, the force commanded, and whether protection acts", ratio]
     - [3, "the level that holds the speed, full traction, and drag", ratio]
     - [3, "distance to the stop, the braking that it needs, and the distance close to it", ratio]
     - [6, "estimates: traction and brake gain, resistance, gust, their doubt, latency", ratio]
     - [6, "time left, slack twice, lateness if coasting twice, mean speed needed", ratio]
     - [3, "if coasting: whether it crawls, how soon it brakes, its least room", ratio]
     - [10, "if coasting for 4, 12, 35, 100 and 300 s: change of speed, and room", ratio]
-    - [10, "the plan's advice: price of time, six speeds, two costates, energy to go", ratio]
+    - [10, "the plan's advice: price of time, five speeds, a level, two costates, energy to go", ratio]
+    - [1, "1 if the train must pull against stalling, -1 if it can coast to the stop, else 0", flag]
   discrete: *notches
   continuous: *level
 
 traffic/set:
   <<: *drive
   appended:
-    - [1, "how near protection's advised speed is; this and the rest are zero for the leader", ratio]
-    - [2, how near the gap will be to the low and the high end of its window in 15 s, ratio]
-    - [2, those two times the closing speed, ratio]
+    - [1, "how near protection's advised speed is; without a neighbour each is zero", ratio]
+    - [3, "the gap ahead in 10 s: how near its window's ends, and the time to lose for it", ratio]
+    - [3, the same for the unit behind, ratio]
 
 traffic/service:
   <<: *drive

@@ -8,8 +8,7 @@ import numpy as np
 from ..agents.learner import Network
 from ..envs.leader.actions import action_space
 from ..envs.traffic.drive.task import Instance
-from ..envs.traffic.sets.batch import SetBatch
-from ..envs.traffic.sets.runs import run_sets
+from ..envs.traffic.sets.batch import SetBatch, run_sets
 from ..envs.traffic.sets.task import SetTask
 
 

@@ -1,5 +1,6 @@
 """A train's own account of its leg: the stages ahead, the advice, and when it is due."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from ...simulation.ato import Prediction, latency, predict
 from ...simulation.cab import Cabs, track_of
 from .advice import Table, solve
 from .preview import Belief, believe, bound_speeds, flat_out_s
-from .stages import Stage, stages_ahead
+from .stages import WayStage, stages_ahead
 
 _REVIEWS = 15  # A review is due after this share of the time left.
+_ROLLING_MPS2 = 0.005  # A train that coasts with less acceleration may, in truth, be slowing.
 
 
 class Guide(Record):
@@ -33,12 +35,19 @@ class Guide(Record):
     """The arrival, flat out."""
     shown_s: float
     """When the costly columns of the observation were last filled."""
+    coasting_late_s: float
+    """How late coasting from then on would arrive. It is infinite if the train would crawl."""
     usual_speed: float
     """The leg's units: the mean speed of the fastest run ..."""
     usual_energy: float
     """... the J/kg that reach and keep that speed ..."""
     usual_power: float
     """... and those over the run's time."""
+    gap_low: float
+    """In a set, the ATO keeps the gaps between this and `gap_high`, in metres."""
+    gap_high: float
+    waiting: bool
+    """In a set, the ATO holds the unit at its start."""
     net: bool
     """Whether the energy to save is net of regeneration."""
 
@@ -49,7 +58,7 @@ class Guides(NamedTuple):
     trains: Records
     """[world, train] of `Guide`."""
     stages: Records
-    """[world, train, stage] of `Stage`, filled up to `Guide.stages`."""
+    """[world, train, stage] of `WayStage`, filled up to `Guide.stages`."""
     advice: Table
     """[world, train, stage, price, 3]."""
 
@@ -58,7 +67,7 @@ def guides_for(worlds: int, trains: int, stages: int = 256, prices: int = 16) ->
     """Empty tables, with room for so many stages and prices."""
     return Guides(
         Guide.table(worlds * trains).reshape(worlds, trains),
-        Stage.table(worlds * trains * stages).reshape(worlds, trains, stages),
+        WayStage.table(worlds * trains * stages).reshape(worlds, trains, stages),
         np.zeros((worlds, trains, stages, prices, 3), np.float32),
     )
 
@@ -114,6 +123,25 @@ def look_ahead(cabs: Cabs, guides: Guides, world: int, train: int) -> tuple[Pred
         since_s = (next_.position - stages[0].start + 2) / (next_.speed + 1)
         guide.review_s = now_s + min(min(left_s, 5000.0) / _REVIEWS, since_s)
     return next_, guide.due_s - now_s
+
+
+@lean_kernel
+def accepted_late_s(guide: Guide, left_s: float, grace_s: float) -> float:
+    """How late a coasting arrival may be before it is worth pulling: up to `grace_s`.
+
+    A second costs far more to make up at speed, or near the stop, than in the first pull. So that
+    pull aims to be on time, and later ones only keep within the grace.
+    """
+    run = math.sqrt(min(max(1 - left_s / guide.due_s, 0.0), 1.0))
+    return grace_s * (0.85 * run if guide.handle > 0 else (1 + run) / 2)
+
+
+@lean_kernel
+def stalling(guide: Guide, stages: Records, speed: float) -> bool:
+    """Whether a train is below its least speed, where it would not gather speed by coasting."""
+    here, after, belief = stages[guide.at], stages[guide.at + 1], guide.belief
+    slowing = resistance(belief, speed, here) > -_ROLLING_MPS2 * belief.inertia
+    return speed < max(here.least, after.least) and slowing
 
 
 @kernel

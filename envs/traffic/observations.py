@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
-from ...physics.forces import LEVEL, available_traction, resistance, resistance_slope
+from ...physics.forces import LEVEL, Model, available_traction, resistance, resistance_slope
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Records
 from ...simulation.ato import Prediction, latency
@@ -14,7 +14,7 @@ from ...simulation.braking import level_rate
 from ...simulation.cab import Cab, Cabs
 from ...simulation.estimator import BIAS, RESISTANCE, force_gain
 from .advice import Advice, Table, advise
-from .guide import Guide, Guides, look_ahead
+from .guide import Guide, Guides, accepted_late_s, look_ahead, stalling
 from .preview import CRAWL_MPS, full_traction
 
 Observation = NDArray[np.float32]
@@ -24,7 +24,7 @@ WINDOWS_S = (4.0, 12.0, 35.0, 100.0, 300.0)
 
 COLUMNS = {
     "train": (
-        *("speed", "below_permitted", "above_least", "handle", "force", "protected", "powered"),
+        *("speed", "below_permitted", "above_least", "handle", "force", "protected"),
         *("holding_level", "traction", "drag", "distance", "braking_needed", "distance_near"),
     ),
     "estimates": ("gain", "brake_gain", "resistance", "gust", "doubt", "latency"),
@@ -37,15 +37,19 @@ COLUMNS = {
     ),
     "advice": (
         *("price", "advised", "advised_near", "advised_later", "advised_if_late"),
-        *("advised_if_early", "advised_below_permitted", "costate", "least_costate", "energy"),
+        *("advised_level", "advised_below_permitted", "costate", "least_costate", "energy"),
     ),
+    "guard": ("pull",),
 }
 """By group, in order. Tasks with many trains append theirs."""
 NAMES = tuple(name for group in COLUMNS.values() for name in group)
 SIZE, BOUND = len(NAMES), 4.0
 
 _STARTS = np.cumsum([0, *map(len, COLUMNS.values())]).tolist()
-_, ESTIMATES, TIMETABLE, COASTING, ADVICE, _ = _STARTS
+_, ESTIMATES, TIMETABLE, COASTING, ADVICE, GUARD, _ = _STARTS
+GRACE_S = 3.5
+"""The column `pull` is -1 while coasting arrives within `accepted_late_s` of this. It is 1 while
+the train is `stalling`, and otherwise 0."""
 _STALE_SHARE, _STALE_S = 1 / 300, 2.0
 _AT_REST = 0.05  # Of the usual speed. It keeps the ratios finite at a standstill.
 
@@ -80,11 +84,17 @@ def observe(
     now_s = cabs.clocks[world].cycle * cabs.bounds[0].cycle
     afresh = not 0 < now_s - guide.shown_s < min(left_s * _STALE_SHARE, _STALE_S)
     if afresh:
-        guide.shown_s, late_s = now_s, coast_ahead(guide, stages, next_, advice.price, out) - left_s
+        late_s = coast_ahead(guide, stages, next_, advice.price, out)[0] - left_s
+        guide.shown_s = now_s
+        guide.coasting_late_s = math.inf if out[COASTING] else late_s
         out[TIMETABLE + 3] = 2 * squashed(20 * late_s / span_s)
         out[TIMETABLE + 4] = 3 * squashed(late_s / 2)
     if advised:
-        _observe_advice(guide, stages, table, next_, left_s, advice, afresh, out)
+        _observe_advice(
+            cabs.models[cab.kind], guide, stages, table, next_, left_s, advice, afresh, out
+        )
+        in_time = guide.coasting_late_s < accepted_late_s(guide, left_s, GRACE_S)
+        out[GUARD] = 1.0 if stalling(guide, stages, next_.speed) else -1.0 * in_time
     else:
         for column in range(ADVICE, SIZE):
             out[column] = 0.0
@@ -105,14 +115,14 @@ def _observe_train(
     out[2] = 2.5 * squashed(3 * (speed - max(here.least, after.least)) / unit) - 1.5
     out[3] = 2 * guide.handle
     out[4] = 3 * squashed(max(cab.command / max(available_traction(model, speed, LEVEL), 1), -9))
-    out[5], out[6] = cab.cause != 0, here.powered
-    out[7] = 4 * squashed(resistance(belief, speed, here) / traction)
-    out[8] = _logarithm(50 * traction / (belief.inertia * unit))
-    out[9] = _logarithm(500 * resistance(belief, speed, LEVEL) / (belief.inertia * unit))
-    out[10] = _logarithm(left / (60 * guide.usual_speed))
+    out[5] = cab.cause != 0
+    out[6] = 4 * squashed(resistance(belief, speed, here) / traction)
+    out[7] = _logarithm(50 * traction / (belief.inertia * unit))
+    out[8] = _logarithm(500 * resistance(belief, speed, LEVEL) / (belief.inertia * unit))
+    out[9] = _logarithm(left / (60 * guide.usual_speed))
     rate = level_rate(cabs.kinds[cab.kind], cab.level, speed)
-    out[11] = 3 * squashed(speed * speed / (2 * max(left, 0.01) * rate))
-    out[12] = 2 - 2 * squashed(max(left, -5.0) / 5)
+    out[10] = 3 * squashed(speed * speed / (2 * max(left, 0.01) * rate))
+    out[11] = 2 - 2 * squashed(max(left, -5.0) / 5)
 
 
 @lean_kernel
@@ -130,8 +140,9 @@ def _observe_estimates(cabs: Cabs, cab: Cab, guide: Guide, unit: float, out: Obs
 @tight_kernel
 def coast_ahead(
     guide: Guide, stages: Records, next_: Prediction, price: float, out: Observation
-) -> float:
-    """Coast to the stop, and fill the columns that tell how it goes. Returns the seconds.
+) -> tuple[float, float]:
+    """Coast to the stop, and fill the columns that tell how it goes. Returns the seconds, and the
+    lowest speed before the ATO first brakes.
 
     A train that falls to its least speed is taken to crawl the rest of the way.
     """
@@ -141,6 +152,7 @@ def coast_ahead(
     at, last, squared, elapsed, crawls = guide.at, len(stages) - 1, own, 0.0, False
     # Of one more joule now: the time's worth that it has saved so far, and what is left of it.
     saved, kept, least_costate, brakes_s, nearest, room = 0.0, 1.0, 1.0, math.inf, math.inf, 0.0
+    slowest = speed
     for window in range(len(WINDOWS_S) + 1):
         end = next_.position + unit * WINDOWS_S[window] if window < len(WINDOWS_S) else math.inf
         lowest = math.inf
@@ -167,8 +179,9 @@ def coast_ahead(
                 least_costate = min(least_costate, saved + kept)
                 if room < 0:
                     brakes_s, kept = elapsed + part * length * pace, kept * belief.recovery
-                elif after.permitted >= here.permitted:
-                    nearest = min(nearest, room)
+                else:
+                    slowest = min(slowest, speed)
+                    nearest = min(nearest, room) if after.permitted >= here.permitted else nearest
             elapsed, lowest = elapsed + length * pace, min(lowest, room)
             position, at = after.start, at + 1
         if window < len(WINDOWS_S):
@@ -178,29 +191,36 @@ def coast_ahead(
     out[COASTING + 2] = 2 * squashed(8 * min(nearest * per_unit, 1e3)) - 1
     out[ADVICE + 7] = 2 * squashed(3 * (saved + kept - 1))
     out[ADVICE + 8] = 3 * squashed(20 * (least_costate - 1))
-    return elapsed
+    return elapsed, slowest
 
 
 @lean_kernel
 def _observe_advice(
-    guide: Guide, stages: Records, table: Table, next_: Prediction, left_s: float, advice: Advice,
-    afresh: bool, out: Observation,
+    model: Model, guide: Guide, stages: Records, table: Table, next_: Prediction, left_s: float,
+    advice: Advice, afresh: bool, out: Observation,
 ) -> None:  # fmt: skip
     at, position, speed = guide.at, next_.position, next_.speed
     per_unit = 1 / (speed + _AT_REST * guide.usual_speed)
     soon = advise(stages, table, at, position + 2 * speed, left_s - 2).speed
     out[ADVICE + 1] = 3 * squashed(5 * (advice.speed - speed) * per_unit)
     out[ADVICE + 2] = 3 * squashed(30 * (soon - speed) * per_unit)
+    force = guide.belief.inertia * (soon - speed) / 2 + resistance(guide.belief, speed, stages[at])
+    out[ADVICE + 5] = 3 * squashed(force / max(available_traction(model, speed, LEVEL), 1.0))
     out[ADVICE + 6] = 2 * squashed(30 * (advice.permitted - advice.speed) * per_unit)
     if afresh:
         later = advise(stages, table, at, position + 10 * speed, left_s - 10).speed
         if_late = advise(stages, table, at, position, 0.96 * left_s).speed
-        if_early = advise(stages, table, at, position, 1.04 * left_s).speed
         out[ADVICE] = _logarithm(advice.price) / 1.5
         out[ADVICE + 3] = 3 * squashed(10 * (later - speed) * per_unit)
         out[ADVICE + 4] = 3 * squashed(12 * (if_late - speed) * per_unit)
-        out[ADVICE + 5] = 3 * squashed(12 * (if_early - speed) * per_unit)
         out[ADVICE + 9] = 3 * squashed(4 * advice.energy * per_unit * per_unit) - 1
+
+
+@lean_kernel
+def gap_ahead(cabs: Cabs, cab: Cab) -> float:
+    """The metres to the rear of the train ahead as last heard, or without one infinity."""
+    rear = cab.heard.position + cab.shift - cabs.kinds[cab.kind].length
+    return rear - cab.position if cab.ahead >= 0 else math.inf
 
 
 @lean_kernel

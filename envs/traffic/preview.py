@@ -92,7 +92,7 @@ def cross(
 
 @tight_kernel
 def bound_speeds(cabs: Cabs, cab: Cab, belief: Belief, stages: Records) -> None:
-    """Fill in `Stage.permitted` and `Stage.least`, backwards from the stop."""
+    """Fill in `WayStage.permitted` and `WayStage.least`, backwards from the stop."""
     model, kind, sections = cabs.models[cab.kind], cabs.kinds[cab.kind], braking_of(cabs, cab.kind)
     level, last = belief.level, len(stages) - 1
     stages[last].permitted = stages[last].least = reach = least = 0.0

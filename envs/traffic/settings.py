@@ -1,6 +1,6 @@
 """How driving in time is posed as a decision problem."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 from ...physics.errors import InputError
@@ -30,7 +30,7 @@ class TrafficSettings(Checked):
     decision_s: float = CYCLE_S
     """The time between decisions, a multiple of 0.5 s."""
     assisted_stop: bool = True
-    """The ATO brakes for the stopping point. Otherwise the agent does."""
+    """The ATO brakes for the stopping point, and for a set's gaps. Otherwise the agent does."""
     advice: bool = True
     """The observation holds the speed that the plan for the model train advises."""
     shaping: bool = True
@@ -44,6 +44,11 @@ class TrafficSettings(Checked):
             raise InputError(
                 f"decision_s is {self.decision_s:g}: give a multiple of {CYCLE_S:g} s, up to 10."
             )
+
+    @property
+    def unshaped(self) -> "TrafficSettings":
+        """The same without shaping, so that a return is minus the trip's cost."""
+        return replace(self, shaping=False)
 
     @property
     def cycles(self) -> int:

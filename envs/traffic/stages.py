@@ -14,7 +14,7 @@ _SPEED_RATIO = 1.13  # Between the ends of a stage beside a stop or a lower limi
 _SLOWEST_MPS, _SHORTEST_M = 1.0, 0.1
 
 
-class Stage(GroundRecord):
+class WayStage(GroundRecord):
     """From `start` to the next stage. The last row is the stop. In metres and m/s."""
 
     start: float
@@ -26,7 +26,7 @@ class Stage(GroundRecord):
 
 
 def stages_ahead(cabs: Cabs, cab: Cab, most: int, fineness: float = 1.0) -> Records:
-    """At most `most` `Stage`s from a train to its stop, with their grounds and limits.
+    """At most `most` `WayStage`s from a train to its stop, with their grounds and limits.
 
     `fineness` multiplies their number, as far as `most` allows.
     """
@@ -58,7 +58,7 @@ def stages_ahead(cabs: Cabs, cab: Cab, most: int, fineness: float = 1.0) -> Reco
     else:
         edges = edges[np.linspace(0, len(edges) - 1, most).round().astype(int)]
     edges = np.append(first, edges[1:] if len(edges) > 1 else edges)
-    stages, grounds = Stage.table(len(edges), start=edges), grounds_between(track, edges)
+    stages, grounds = WayStage.table(len(edges), start=edges), grounds_between(track, edges)
     for name in grounds.dtype.names:
         stages[name][:-1] = grounds[name]
     stages["limit"][:-1] = limits[section_at(knots, edges[:-1] + _SHORTEST_M)]

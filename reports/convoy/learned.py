@@ -10,7 +10,8 @@ import numpy as np
 
 from ...convoy import run_convoy, train_set
 from ...envs.traffic.drive.task import Instance
-from ...envs.traffic.sets.runs import Agent, run_sets
+from ...envs.traffic.drive.trips import Agent
+from ...envs.traffic.sets.batch import run_sets
 from ...envs.traffic.sets.task import SetTask
 from ...physics import InputError, Trajectory
 from ...planning.plan import Plan
@@ -34,7 +35,7 @@ from ..page.tables import Column, Mark, Table
 from ..statistics import paired
 
 PLANNED = "pso_mpc"
-_EXCESS_PERCENT, _ON_TIME_S, _STOP_M = 4.0, 5.0, 0.3
+_EXCESS_PERCENT, _ON_TIME_S, _STOP_M, _OUTSIDE_M = 4.0, 5.0, 0.3, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,8 +151,7 @@ def summary_table(scores: Sequence[SetScore]) -> Table:
     )
     caption = (
         "Excess is the energy above the elastic optimum of the model trains, on the legs where "
-        "that keeps the running time. The optimum keeps its gaps in the window; a policy pays for "
-        "leaving it, but may."
+        "that keeps the running time. Lateness and leaving the window are not charged."
     )
     return Table("Sets", header, rows, caption)
 
@@ -163,10 +163,13 @@ def set_section(scores: Sequence[SetScore], task: SetTask) -> Section:
     failed = [(f"{each.driver}, {each.leg}", one) for each in own for one in each.failures]
     blocks, headline = [summary_table(scores), *against_the_plan(scores, timed)], []
     mean = float(np.mean([x.excess_percent for x in timed])) if timed else None
+    low, high = task.window_m
+    outside = ((x.leg, max(low - x.least_gap_m, x.greatest_gap_m - high, 0.0)) for x in own)
     marks = [
         *failure_marks(failed),
         Mark.at_most("Stop error", _STOP_M, "m", ((x.leg, x.stop_error_m) for x in own)),
         Mark.at_least("Gap", task.safety.margin_m, "m", ((x.leg, x.least_gap_m) for x in own)),
+        Mark.at_most("Gap outside its window", _OUTSIDE_M, "m", outside),
         Mark.at_most("Late", _ON_TIME_S, "s", ((x.leg, x.arrival_error_s) for x in timed)),
         Mark.at_most(
             "Mean excess energy", _EXCESS_PERCENT, "%", [("", mean)] * task.conditions.exact

@@ -38,7 +38,7 @@ env:
   - 20.0
   - 30.0
   draws: 1
-  first: null
+  first: 8
 agent:
   name: imitation
   hidden:
@@ -53,12 +53,12 @@ agent:
   worst_regret: 2.0
   temperature: 0.012
   likeness_weight: 0.012
-steps: 1600000
-validation_steps: 400000
+steps: 1000000
+validation_steps: 1000000
 checkpoint_seconds: 20.0
 seed: 0
 device: cpu
-out: runs/results/drive/2_0
+out: runs/drive
 resume: null
 conditions:
   mass_factor:

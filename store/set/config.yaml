@@ -38,14 +38,14 @@ env:
   - 20.0
   - 30.0
   draws: 1
-  first: null
+  first: 2
 agent:
   name: fine_tuning
   pairs: 16
   spread: 1.0
   learning_rate: 0.6
   final_learning_rate: 0.2
-steps: 3000000
+steps: 500000
 validation_steps: 500000
 checkpoint_seconds: 20.0
 seed: 0

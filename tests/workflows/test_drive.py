@@ -28,7 +28,7 @@ def test_the_shipped_policy_and_the_baselines_on_a_heavy_train(tmp_path, read_ro
             max(float(row["scheduled_s"]), float(row["fastest_s"])), abs=3
         )
         assert abs(float(row["stop_error_m"])) < 0.3 and row["mass_factor"] == "1.12"
-    assert all(0 < float(row["excess_percent"]) < 8 for row in rows[:4:2])
+    assert all(0 < float(row["excess_percent"]) < 4 for row in rows[:4:2])
     assert not any(row["excess_percent"] for row in rows[1::2])
     assert "cannot keep the running time on 1 of 2" in (tmp_path / "report.html").read_text("utf-8")
 

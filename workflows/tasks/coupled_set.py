@@ -13,8 +13,8 @@ from ...agents.learner import Learner, Network
 from ...conf.set_config import SetEvaluateConfig, SetTrainConfig
 from ...envs.leader.actions import action_space
 from ...envs.traffic import batch_env
-from ...envs.traffic.sets.batch import AHEAD, NAMES
-from ...envs.traffic.sets.runs import PairedSets
+from ...envs.traffic.sets.batch import NAMES, SetBatch
+from ...envs.traffic.sets.neighbours import NEIGHBOURS
 from ...envs.traffic.sets.task import SetTask
 from ...envs.traffic.settings import TrafficSettings
 from ...physics import InputError
@@ -26,7 +26,7 @@ from ...trainers.set_validation import SetValidator
 from .recipe import Inputs, Job, Recipe, Training, publish, team_learner
 
 _START = "start"
-_TUNED = [NAMES.index(name) for name in ("advised", "advised_near", "advised_later")]
+_TUNED = [NAMES.index(name) for name in ("advised", "advised_near", "advised_level")]
 
 
 class _Given(NamedTuple):
@@ -68,12 +68,12 @@ def _learner(config: SetTrainConfig, given: _Given) -> Learner:
         return team_learner(config, partial(batch_env, "set", task=task))
     if given.start is None:
         raise InputError(f"The run has lost its folder {_START}: restore it from a copy.")
-    sets, actions = PairedSets(task, settings.pairs), action_space(task.settings.actions)
+    sets = SetBatch(replace(task, settings=task.settings.unshaped), 2 * settings.pairs)
 
     def episodes(network: Network, *rest: Any) -> tuple[Any, int]:
-        return sets.returns(partial(network.actions, space=actions), *rest)
+        return sets.paired_returns(partial(network.actions, space=sets.action_space), *rest)
 
-    start, sources = in_every_cab(load_stored(given.start), task)[0], map(NAMES.index, AHEAD)
+    start, sources = in_every_cab(load_stored(given.start), task)[0], map(NAMES.index, NEIGHBOURS)
     return FineTuning(episodes, start, _TUNED, settings, config.steps, config.seed, [*sources])
 
 

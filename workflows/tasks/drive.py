@@ -12,9 +12,9 @@ from ...agents.learner import Learner, Network
 from ...agents.settings import ImitationSettings
 from ...conf.drive_config import DriveEvaluateConfig, DriveTrainConfig
 from ...envs.traffic.drive.baselines import baseline
+from ...envs.traffic.drive.batch import DriveBatch
 from ...envs.traffic.drive.env import DriveVectorEnv
-from ...envs.traffic.drive.expert import Expert
-from ...envs.traffic.drive.pairs import PairedTrips
+from ...envs.traffic.drive.expert import DriveExpert, vetoes
 from ...envs.traffic.drive.runs import CabDriver, agent_handles, start_trips
 from ...envs.traffic.drive.task import DriveTask, Instance
 from ...envs.traffic.observations import COLUMNS, NAMES
@@ -32,6 +32,8 @@ from .recipe import Inputs, Job, Recipe, Training, publish, reward_learner
 
 _USUAL = ("policy", "adaptive_mpc", "tracking")
 _START = "start"
+_TRIPS = 2  # Of each candidate in fine-tuning.
+_LONGEST_M = 15e3  # A longer trip costs more, and tells no more.
 _TUNED_COLUMNS = [NAMES.index(name) for name in COLUMNS["timetable"] + COLUMNS["advice"]]
 
 
@@ -85,21 +87,22 @@ def _learner(config: DriveTrainConfig, lesson: _Lesson) -> Learner:
     if isinstance(settings, ImitationSettings):
         from ...agents.imitation import Imitation
 
-        expert = Expert(task, settings.lesson_steps, [CONDITIONS[name] for name in config.also])
+        expert = DriveExpert(task, settings.lesson_steps, [CONDITIONS[x] for x in config.also])
         sizes = observations.shape[0], int(actions.n)
-        return Imitation(expert.lesson, *sizes, settings, *rest, config.device)
+        return Imitation(expert.lesson, *sizes, settings, *rest, config.device, vetoes())
     if not isinstance(settings, FineTuningSettings):
         return reward_learner(config, partial(DriveVectorEnv, task=task))
     if lesson.start is None:
         raise InputError(f"The run has lost its folder {_START}: restore it from a copy.")
-    start, trips = load_stored(lesson.start), PairedTrips(task, settings.pairs)
+    start, unshaped = load_stored(lesson.start), replace(task, settings=task.settings.unshaped)
+    trips = DriveBatch(unshaped, 2 * settings.pairs * _TRIPS, longest_m=_LONGEST_M)
     if (own := start.folder.config(TrafficSettings, "env").actions) != task.settings.actions:
         raise InputError(
             f"The policy in {config.run[0]} takes {own} actions: set env.actions={own}."
         )
 
     def episodes(network: Network, *rest: Any) -> tuple[Any, int]:
-        return trips.returns(partial(network.actions, space=actions), *rest)
+        return trips.paired_returns(partial(network.actions, space=actions), *rest)
 
     network = start.network_for(observations, actions)
     return FineTuning(episodes, network, _TUNED_COLUMNS, settings, *rest)

@@ -5,18 +5,18 @@ import numpy as np
 from ....formats.typed import unknown
 from ....physics.line import Array
 from ...shells.batch import Worlds
-from .mpc import AdaptiveMpc
-from .runs import CabDriver, Handles, Onboard, full_power
+from .mpc import AdaptiveMpc, first_advice
+from .runs import CabDriver, CabView, Handles, full_power
 from .tracking import Tracking
 
-BASELINES = ("adaptive_mpc", "tracking", "full_power", "random")
+BASELINES = ("adaptive_mpc", "advice", "tracking", "full_power", "random")
 _HELD = 8  # Decisions, in the mean.
 
 
 def random_levels(seed: int) -> CabDriver:
     """Holds each random level for a while. Half of them are full power, or no train would move."""
 
-    def take_over(onboard: Onboard) -> Handles:
+    def take_over(onboard: CabView) -> Handles:
         random, levels = np.random.default_rng(seed), np.ones(len(onboard.cabs.trains))
 
         def handles(moving: Worlds) -> Array:
@@ -33,5 +33,5 @@ def baseline(name: str, seed: int = 0) -> CabDriver:
     """One of `BASELINES`, with its default settings."""
     if name not in BASELINES:
         raise unknown("driver", name, BASELINES)
-    drivers = AdaptiveMpc(), Tracking(), full_power, random_levels(seed)
+    drivers = AdaptiveMpc(), first_advice, Tracking(), full_power, random_levels(seed)
     return drivers[BASELINES.index(name)]

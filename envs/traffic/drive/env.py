@@ -1,18 +1,17 @@
 """`vcts/Drive-v0`, for one train and for many."""
 
 from collections.abc import Sequence
-from dataclasses import is_dataclass
 from typing import Any
 
 from gymnasium.vector import AutoresetMode
 
 from ....formats import read_line, read_train
-from ....formats.typed import typed, unknown
+from ....formats.typed import typed
 from ....physics import InputError, Leg, Trajectory
-from ....simulation import CONDITIONS, Conditions, Truth
+from ....simulation import Truth
 from ...shells.single import SingleShell
-from ...shells.specs import task_of
 from ...shells.vector import VectorShell
+from ..keywords import conditions_of, task_or_keys
 from ..settings import TrafficSettings
 from .batch import DriveBatch
 from .task import DriveTask
@@ -26,10 +25,6 @@ def task_from(
 
     Without `leg`, episodes draw from all the legs of `track`.
     """
-    if isinstance(conditions, str):
-        if conditions not in CONDITIONS:
-            raise unknown("conditions", conditions, CONDITIONS)
-        conditions = CONDITIONS[conditions]
     legs = []
     if track is not None or train is not None or leg is not None:
         if track is None or train is None:
@@ -37,15 +32,13 @@ def task_from(
         line, model = read_line(track), read_train(train)
         indices = range(len(line.stops) - 1) if leg is None else [leg]
         legs = [Leg(line, model, index) for index in indices]
-    given = (Conditions, conditions, "conditions"), (Truth, truth or {}, "truth")
-    ranges, fixed = (each if is_dataclass(each) else typed(x, each, key) for x, each, key in given)
-    return DriveTask(legs, typed(TrafficSettings, settings), ranges, fixed, split, tuple(times))  # pyright: ignore[reportArgumentType]
+    fixed = truth if isinstance(truth, Truth) else typed(Truth, truth or {}, "truth")
+    own = typed(TrafficSettings, settings)
+    return DriveTask(legs, own, conditions_of(conditions), fixed, split, tuple(times))
 
 
 def _chosen(task: DriveTask | None, keys: dict[str, Any]) -> DriveTask:
-    if task and keys:
-        raise InputError(f"There are both a task and {next(iter(keys))!r}: put that in the task.")
-    task = task_of(DriveTask, task) if task else task_from(**keys)
+    task = task_or_keys(DriveTask, task, keys, task_from)
     task.truth.warn_if_outside(task.conditions)
     return task
 

@@ -18,7 +18,7 @@ from ....simulation.integration import Integration
 from ....simulation.plant import TrueTrain
 from ....simulation.step import Worlds, clear, enter, step, unpacked
 from ..guide import Guide, Guides
-from ..handle import set_handle
+from ..handle import keep_window, set_handle
 from ..observations import Observation, observe
 from ..rewards import Prices, arrival_cost, cost_to_go, running_cost
 
@@ -135,7 +135,7 @@ def _advance(
     cabs, trains = worlds.cabs, worlds.cabs.trains.shape[1]
     for world in chosen:
         if len(levels):
-            _drive(worlds, packed[2], rules, trips, world, levels, log)
+            _drive(worlds, packed[2], guides, rules, trips, world, levels, log)
         for train in range(trains):
             row, guide, cost = world * trains + train, guides.trains[world, train], 0.0
             trip = trips[row]
@@ -158,8 +158,8 @@ def _advance(
 
 @lean_kernel
 def _drive(
-    worlds: Worlds, sets: tuple | None, rules: DriveRules, trips: Records, world: int,
-    levels: Records, log: Array,
+    worlds: Worlds, sets: tuple | None, guides: Guides, rules: DriveRules, trips: Records,
+    world: int, levels: Records, log: Array,
 ) -> None:  # fmt: skip
     """The cycles of one decision, until the last trip of the world has ended."""
     cabs, trains = worlds.cabs, worlds.cabs.trains.shape[1]
@@ -181,6 +181,8 @@ def _drive(
                 line[7], line[8] = force_gain(cab, -1.0), 1 + mean[RESISTANCE]
                 line[9], line[10] = mean[WIND], cab.least_brake
             set_handle(cabs, world, train, levels[row], rules.assisted_stop)
+            if sets is not None and rules.assisted_stop:
+                keep_window(cabs, worlds.radio, guides, world, train)
         if not under_way:
             return
         if sets is None:

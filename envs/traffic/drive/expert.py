@@ -21,7 +21,7 @@ from ...leader.layout import NOTCHES
 from ...shells.batch import Worlds
 from ..advice import Table, solve
 from ..guide import Guides, guides_for, look_ahead
-from ..observations import SIZE, Observation
+from ..observations import GRACE_S, NAMES, SIZE, Observation
 from ..preview import bound_speeds
 from ..stages import stages_ahead
 from .batch import DriveBatch
@@ -40,13 +40,25 @@ _OWN_SHARE = 0.6
 _UNFINISHED = 0.1  # The longest trips are cut short, rather than run with few others.
 _SLIPPING, _SLIP_CHANCE, _SLIP_ENDS = 0.3, 0.02, 0.25
 _SPEEDS = 64
-_FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=0.03, grace_s=2.2)
+_FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=0.03, grace_s=GRACE_S)
 _COMFORT = 0.05
 _SLOWED = 0.15  # Of the trips are braked to a crawl once, or the student would never meet one.
 _OWN_BRAKING_S = 200.0  # Nearer the stop, the cab knows best which braking curve it has earned.
 
 
-class Expert:
+def vetoes() -> tuple[Array, Array, Array]:
+    """What a student may never do, whatever it has learned: weights [veto, column], biases [veto]
+    and the notches [veto, notch] that are ruled out where weights @ observation + bias > 0.
+
+    A stalling train pulls in full, one that can coast to the stop does not pull, and one below its
+    least speed does not brake.
+    """
+    pull, above_least = np.eye(SIZE)[[NAMES.index("pull"), NAMES.index("above_least")]]
+    notches = np.array([_LEVELS < 1, _LEVELS > 0, _LEVELS < 0], float)
+    return np.array([pull, -pull, -above_least]), np.array([-0.5, -0.5, -1.5]), notches
+
+
+class DriveExpert:
     """Labels batches of up to `most_steps` decisions, partly under `other` conditions."""
 
     def __init__(self, task: DriveTask, most_steps: int, other: Sequence[Conditions] = ()) -> None:
@@ -113,15 +125,13 @@ def _roll_out(
 ) -> tuple[Worlds, Observation, Array]:
     """One new trip in each world. Returns a sample of the decisions: worlds, views and states."""
     count, trips = batch.worlds, batch.trips
-    for world, seed in enumerate(random.integers(2**62, size=count).tolist()):
-        batch.seed(world, seed, np.random.default_rng(seed))
-    batch.restart(np.arange(count))
+    batch.start_from(random.integers(2**62, size=count).tolist())
     onboard, tables = tuple(batch.simulator.state.cabs), tuple(batch.guides)
     slipping, slips = random.random(count) < _SLIPPING, np.full(count, np.nan)
     slowed_s = np.where(random.random(count) < _SLOWED, random.random(count), np.inf)
     slowed_s *= trips["scheduled_s"] / 2
     levels, samples, step_s = np.zeros(count), [], batch.task.settings.decision_s
-    while len(moving := (~trips["done"]).nonzero()[0]) > _UNFINISHED * count:
+    while len(moving := batch.moving()) > _UNFINISHED * count:
         draws, seen = random.random((3, len(moving))), batch.observations[moving]
         total_s, now_s = trips["scheduled_s"][moving], trips["time_s"][moving]
         rate = _EVEN_LABELS / total_s + 15 / (abs(total_s - now_s) + 15) + 8 / (now_s + 8)

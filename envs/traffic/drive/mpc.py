@@ -5,6 +5,7 @@ Each solution is a feedback law, so between two of them a gust or a lost second 
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,10 @@ from ....simulation.ato import Prediction
 from ....simulation.cab import Cabs
 from ...shells.batch import Worlds
 from ..advice import Table, advise
-from ..guide import Guide, Guides, guides_for, lay_out, look_ahead, plan
+from ..guide import Guide, Guides, accepted_late_s, guides_for, lay_out, look_ahead, plan, stalling
 from ..observations import COASTING, SIZE, Observation, coast_ahead
 from ..preview import full_traction
-from .runs import Handles, Onboard
+from .runs import CabView, Handles
 
 STAGES, PRICES = 640, 28
 _SOONEST_S = 2.0
@@ -48,7 +49,7 @@ class AdaptiveMpc:
     """Its stages, over those of the cab's own plan."""
     speeds: int = 85
     """The speeds on its grid in each stage."""
-    margin_s: float = -0.167
+    margin_s: float = 0.0
     """It aims to arrive this early."""
     response_s: float = 1.2
     """The least time in which it closes in on the switching speed."""
@@ -58,8 +59,8 @@ class AdaptiveMpc:
     """While it coasts, it accepts this much lateness before it pulls again."""
     surplus: float = 0.0356
     """It brakes if coasting would arrive earlier than this share of the time left."""
-    grace_s: float = 0.745
-    """Near the stop, where a second is dear, it accepts this much lateness."""
+    grace_s: float = 3.5
+    """It accepts up to this much lateness, rather than pull again where a second is dear."""
 
     def __post_init__(self) -> None:
         require_count("adaptive_mpc.speeds", self.speeds, 4, 1024)
@@ -73,7 +74,7 @@ class AdaptiveMpc:
         """A `Feedback` as a plain tuple, for kernels."""
         return tuple(float(getattr(self, name)) for name in Feedback._fields)
 
-    def __call__(self, onboard: Onboard) -> Handles:
+    def __call__(self, onboard: CabView) -> Handles:
         cabs, told = onboard.cabs, onboard.guides.trains[:, 0]
         own = guides_for(len(told), 1, STAGES, PRICES)
         own.trains[:, 0] = told
@@ -96,6 +97,14 @@ class AdaptiveMpc:
             return _levels(*packed, feedback, moving)
 
         return handles
+
+
+def first_advice(onboard: CabView) -> Handles:
+    """The driver `advice`: the same feedback law, on the plan that the observation holds.
+
+    It neither learns nor solves again, so it shows what each of those adds.
+    """
+    return partial(_levels, tuple(onboard.cabs), tuple(onboard.guides), AdaptiveMpc().feedback)
 
 
 @tight_kernel
@@ -129,17 +138,17 @@ def follow_advice(
         # The ATO knows best how near to the limit it can go.
         level = max(level, 1 + min(now.price / 2, 2.0))
 
-    late_s = coast_ahead(guide, stages, next_, now.price, scratch) - left_s
-    grace_s = feedback.grace_s * min(1 - left_s / guide.due_s, 1.0) ** 2
-    if drag < 0 and guide.handle <= 0:  # Rolling downhill, a second is as dear.
-        grace_s = feedback.grace_s
-    if not scratch[COASTING] and late_s < grace_s / (1 + (guide.handle > 0)):
+    coasting_s, slowest = coast_ahead(guide, stages, next_, now.price, scratch)
+    late_s = coasting_s - left_s
+    grace_s = accepted_late_s(guide, left_s, feedback.grace_s)
+    if not scratch[COASTING] and late_s < grace_s:
         level = min(level, 0.0) - min(grace_s, 1.0)
-    if speed < max(here.least, stages[guide.at + 1].least) and drag > 0:
+    if stalling(guide, stages, speed):
         level = max(level, 3.0)
     surplus_s = -late_s - feedback.surplus * left_s - 1.0
     needed = (stages[len(stages) - 1].start - next_.position) / max(left_s, 1.0)
-    slower = min(speed * surplus_s / max(left_s, 1.0), speed - max(0.6 * needed, 2 * here.least))
+    # What is braked away before a crest is missed on it.
+    slower = min(speed * surplus_s / max(left_s, 1.0), slowest - max(0.6 * needed, 2 * here.least))
     if scratch[COASTING] or not slower > 0:
         return level, 0.0
     brake = slower / _BRAKING_S * belief.inertia / max(max_brake(model, speed, here), 1.0)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....physics import InputError, Trajectory
+from ....physics import Trajectory
 from ....physics.line import Array
 from ....physics.records import Records
 from ....simulation.cab import Cabs
-from ...leader.actions import action_space, handle_levels
+from ...leader.actions import answered_levels
 from ...shells.batch import Worlds
 from ..guide import Guides
 from ..observations import Observation
@@ -23,7 +23,7 @@ from .task import DriveTask, Instance
 _WORLDS = 256
 
 
-class Onboard(NamedTuple):
+class CabView(NamedTuple):
     """All that a driver is given. None of it holds the truth, and each decision updates it."""
 
     cabs: Cabs
@@ -33,7 +33,7 @@ class Onboard(NamedTuple):
 
 Handles = Callable[[Worlds], Array]
 """From the worlds whose trains are under way, to their handle levels."""
-CabDriver = Callable[[Onboard], Handles]
+CabDriver = Callable[[CabView], Handles]
 """Takes over the trains of a batch, which stand at their starts."""
 
 
@@ -69,24 +69,18 @@ def agent_handles(agent: Callable[[Any], Any], actions: str, batched: bool = Tru
     A `batched` one takes observations in rows, and returns an action for each.
     """
 
-    def take_over(onboard: Onboard) -> Handles:
+    def take_over(onboard: CabView) -> Handles:
         def handles(moving: Worlds) -> Array:
             seen = onboard.observe(moving)
             answers = agent(seen) if batched else [agent(each) for each in seen]
-            try:
-                return handle_levels(answers, actions, len(moving))
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"The agent answered {answers!r:.60}: let it return only "
-                    f"an action of {action_space(actions)}."
-                ) from None
+            return answered_levels(answers, actions, len(moving))
 
         return handles
 
     return take_over
 
 
-def full_power(_: Onboard) -> Handles:
+def full_power(_: CabView) -> Handles:
     """The driver that runs flat out."""
     return lambda moving: np.ones(len(moving))
 
@@ -107,11 +101,9 @@ def run_trips(
 def start_trips(task: DriveTask, instances: Sequence[Instance], recorded: bool) -> DriveBatch:
     """A batch whose worlds stand at the starts of these instances."""
     own = replace(task, legs=[each.leg for each in instances], split="train", times=())
-    own = replace(own, settings=replace(task.settings, shaping=False))
-    batch, worlds = DriveBatch(own, len(instances), recorded), np.arange(len(instances))
-    batch.generators = dict.fromkeys(worlds.tolist(), np.random.default_rng(0))
-    times, seeds = zip(*((each.scheduled_s, each.seed) for each in instances), strict=True)
-    batch.restart(worlds, {"leg": worlds, "scheduled_s": times, "truth_seed": seeds})
+    own = replace(own, settings=task.settings.unshaped)
+    batch = DriveBatch(own, len(instances), recorded)
+    batch.start_on(instances)
     return batch
 
 
@@ -121,8 +113,8 @@ def _run_batch(
     batch = start_trips(task, instances, recorded)
     cabs, (levels, rewards) = batch.simulator.state.cabs, np.zeros((2, batch.worlds))
     # What is planned before the departure takes no time from a decision.
-    handles, spent_s, decisions = driver(Onboard(cabs, batch.guides, batch.observe)), 0.0, 0
-    while len(moving := (~batch.trips["done"]).nonzero()[0]):
+    handles, spent_s, decisions = driver(CabView(cabs, batch.guides, batch.observe)), 0.0, 0
+    while len(moving := batch.moving()):
         began = time.process_time()
         levels[moving] = handles(moving)
         spent_s, decisions = spent_s + time.process_time() - began, decisions + len(moving)

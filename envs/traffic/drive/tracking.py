@@ -16,7 +16,7 @@ from ..guide import guides_for, lay_out
 from ..preview import CRAWL_MPS
 from .mpc import STAGES
 from .optimum import grid_for, least_energy
-from .runs import Handles, Onboard
+from .runs import CabView, Handles
 
 _FINENESS = 3.0
 
@@ -41,7 +41,7 @@ class Tracking:
             zero = name not in ("response_s", "catch_up")
             require_positive(f"tracking.{name}", value, or_zero=zero)
 
-    def __call__(self, onboard: Onboard) -> Handles:
+    def __call__(self, onboard: CabView) -> Handles:
         cabs, told = onboard.cabs, onboard.guides.trains[:, 0]
         own, plans = guides_for(1, 1, STAGES, 2), np.full((len(told), 4, STAGES), np.inf)
         for world, guide in enumerate(told):

@@ -8,6 +8,7 @@ from itertools import count, islice
 
 from ....convoy import ConvoySettings, Link, Safety, Spacing
 from ....physics import InputError, Leg
+from ....physics.errors import require_choice
 from ....simulation import Conditions, Truth
 from ....simulation.settings import SimulationSettings
 from ..drive.batch import generated_leg
@@ -49,11 +50,16 @@ class SetTask:
     link: Link = field(default_factory=Link)
 
     def __post_init__(self) -> None:
-        if self.split not in (splits := ("train", *SPLITS)):
-            raise InputError(f"split is {self.split!r}: choose one of {', '.join(splits)}.")
+        require_choice("split", self.split, ("train", *SPLITS))
         if self.spacing.window_m is None or not self.followers:
             raise InputError("This task needs followers, and spacing.window_m for their gaps.")
         self.convoy(0)  # Its checks hold here too.
+
+    @property
+    def window_m(self) -> tuple[float, float]:
+        """The least and the greatest gap."""
+        low, high = self.spacing.window_m or (0.0, math.inf)
+        return float(low), float(high)
 
     @cached_property
     def instances(self) -> Sequence[Instance]:

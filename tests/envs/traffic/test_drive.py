@@ -9,11 +9,14 @@ from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env
 
 from benchmarks.drive_safety import campaign, imbalance_percent, overspeed_mps
+from vcts.agents.imitation import Imitation
+from vcts.agents.settings import ImitationSettings
 from vcts.envs import DriveEnv, DriveTask, TrafficSettings
 from vcts.envs.traffic.advice import SPEED
 from vcts.envs.traffic.drive.baselines import baseline
+from vcts.envs.traffic.drive.expert import vetoes
 from vcts.envs.traffic.drive.optimum import clairvoyant
-from vcts.envs.traffic.drive.runs import full_power, run_trips, start_trips
+from vcts.envs.traffic.drive.runs import agent_handles, full_power, run_trips, start_trips
 from vcts.envs.traffic.drive.task import Instance, drive_split
 from vcts.envs.traffic.guide import plan
 from vcts.envs.traffic.observations import COLUMNS, NAMES
@@ -117,6 +120,20 @@ def test_the_switching_speeds_on_level_track_against_pontryagins_hold_speed():
     held = (speeds > 20) & (speeds < 80)
     assert held.sum() >= 4
     assert watts[held] / CRH3C.inertia_kg == pytest.approx(prices[held], rel=0.06)
+
+
+@pytest.mark.parametrize("favourite", [0, 5, 10])
+def test_whatever_notch_a_student_has_learned_its_vetoes_bring_it_to_the_stop(favourite):
+    """It would brake, coast or pull all the way. The leg needs no traction after its crest."""
+    slopes = Gradient(0, 0.004), Gradient(30, -0.02)
+    leg = Leg(Line("brow", 200, (Stop(0), Stop(200)), (Limit(0, 15),), slopes), METRO.train)
+    student = Imitation(None, len(NAMES), 11, ImitationSettings((4, 4)), 1, 0, vetoes=vetoes())
+    network = student.policy()
+    network.layers[-1][1][favourite] += 100
+    driver = agent_handles(lambda seen: network(seen).argmax(axis=1), "discrete")
+    (run,) = run_trips(driver, DriveTask(), [Instance(leg, 300)])
+    assert run.trip.arrived and abs(run.trip.stop_error_m) < 0.3
+    assert run.column("force_n")[run.column("position_m") > 60].max() < 0.01 * leg.train.mass_kg
 
 
 def test_the_ato_needs_no_protection_where_the_gradient_falls():

@@ -9,8 +9,8 @@ from vcts.agents.learner import Network
 from vcts.convoy import Convoy, Spacing, timed_plan
 from vcts.envs import traffic
 from vcts.envs.traffic.drive.task import Instance
-from vcts.envs.traffic.sets.batch import AHEAD, NAMES
-from vcts.envs.traffic.sets.runs import PairedSets, run_sets
+from vcts.envs.traffic.sets.batch import NAMES, SetBatch, run_sets
+from vcts.envs.traffic.sets.neighbours import NEIGHBOURS
 from vcts.envs.traffic.sets.task import SetTask
 from vcts.envs.traffic.settings import TrafficSettings
 from vcts.formats import read_train
@@ -27,9 +27,37 @@ def test_the_parallel_form_passes_pettingzoos_tests():
     parallel_seed_test(lambda: traffic.parallel_env("set", task=TASK), num_cycles=30)
 
 
-def test_a_follower_at_full_power_is_held_at_the_margin_and_pays_for_the_window():
+@pytest.mark.parametrize("levels", [(0.15, 1.0, 1.0), (1.0, 1.0, 0.15)])
+def test_the_ato_keeps_the_window_whoever_hurries(levels):
+    def gaps_m(assisted):
+        task = replace(TASK, settings=replace(TASK.settings, assisted_stop=assisted))
+        worlds = traffic.batch_env("set", task=task)
+        worlds.reset(seed=0)
+        info = [worlds.step(np.reshape(levels, (1, 3, 1))) for _ in range(40)][-1][4]
+        return info["least_gap_m"].min(), info["greatest_gap_m"].max()
+
+    (least, greatest), unassisted = gaps_m(True), gaps_m(False)
+    assert 150 <= least < greatest <= 400
+    assert unassisted[0] < 150 or unassisted[1] > 400
+
+
+def test_units_share_out_the_time_that_a_crest_ahead_will_take_from_their_gaps():
+    def departed(*slopes):
+        leg = Leg(Line("crest", 3500, (Stop(0), Stop(3500)), (Limit(0, 25),), slopes), LEG.train)
+        batch = SetBatch(replace(TASK, legs=[leg]), 1)
+        batch.start_on([Instance(leg, 330)])
+        return batch
+
+    crest = departed(Gradient(0, 0.0), Gradient(1500, 0.012), Gradient(2300, -0.012))
+    leader_s, middle_s, last_s = crest.guides.trains["due_s"][0]
+    assert leader_s + 3 < middle_s < last_s - 3 and abs(middle_s - 330) < 5
+    assert not departed().gaps["lag"].any()
+
+
+def test_unassisted_a_follower_at_full_power_is_held_at_the_margin_and_pays_for_the_window():
     def chase(window_m):
         task = replace(TASK, conditions=CONDITIONS["hard"], spacing=Spacing(window_m=window_m))
+        task = replace(task, settings=replace(task.settings.unshaped, assisted_stop=False))
         worlds = traffic.batch_env("set", 4, task=task)
         worlds.reset(seed=0)
         steps = [worlds.step(np.tile([[0.15], [1.0], [1.0]], (4, 1, 1))) for _ in range(40)]
@@ -39,7 +67,9 @@ def test_a_follower_at_full_power_is_held_at_the_margin_and_pays_for_the_window(
     (returns, observations, least_m), (free, *_) = chase((150, 400)), chase((100, 400))
     assert 100 <= least_m.min() <= least_m[:, 1].max() < 150
     assert (returns[:, 0] == free[:, 0]).all() and (returns[:, 1] < free[:, 1]).all()
-    assert not observations[:, 0, -len(AHEAD) :].any()
+    assert not observations[:, 0, -len(NEIGHBOURS) : -3].any()
+    assert not observations[:, 2, -3:].any()
+    assert (observations[:, 0, NAMES.index("behind_low")] > 0).all()
     assert (observations[:, 1, NAMES.index("gap_low")] > 0).all()
 
 
@@ -58,15 +88,18 @@ def test_a_short_search_learns_to_pull_less():
     """The network's level is one input, which starts by pulling far too hard."""
     column = NAMES.index("advised")
     start = Network(((np.eye(len(NAMES))[[column]], np.array([1.5])),), "relu")
-    sets, instances = PairedSets(TASK, 4), [Instance(LEG, 130)]
+    sets, instances = (
+        SetBatch(replace(TASK, settings=TASK.settings.unshaped), 8),
+        [Instance(LEG, 130)],
+    )
 
     def episodes(network, *rest):
-        return sets.returns(lambda seen: network(seen).clip(0, 1), *rest)
+        return sets.paired_returns(lambda seen: network(seen).clip(0, 1), *rest)
 
     def score(network):
         return run_sets(lambda seen: network(seen).clip(0, 1), TASK, instances)[1][0]
 
-    settings, sources = FineTuningSettings(4, 0.3, 0.5, 0.2), list(map(NAMES.index, AHEAD))
+    settings, sources = FineTuningSettings(4, 0.3, 0.5, 0.2), list(map(NAMES.index, NEIGHBOURS))
     search = FineTuning(episodes, start, [column], settings, 12_000, 0, sources)
     search.advance(12_000)
     assert score(search.policy()) > score(start) + 5
