@@ -12,6 +12,7 @@ from ..simulation.disturbance import Disturbance
 from ..simulation.link import Link
 from ..simulation.service import ServiceSettings
 from ..simulation.service.drivers import DRIVERS
+from ..simulation.service.settings import Operating
 from ..simulation.settings import Safety
 from .conditions_config import CONDITIONS_GROUP
 from .groups import group
@@ -24,25 +25,9 @@ _USUAL = ServiceSettings()
 
 
 @dataclass(frozen=True)
-class OperationConfig(TrafficConfig, key="service."):
+class OperationConfig(Operating, TrafficConfig, key="service."):
     """`per_hour` units take the routes in turn for `minutes`, unless `trips` or `gtfs` is given."""
 
-    dwell_spread_s: float = _USUAL.dwell_spread_s
-    """The standard deviation of a dwell, which is lognormal."""
-    price_kwh_per_s: float = _USUAL.price_kwh_per_s
-    """What a second of delay at a station costs."""
-    order: str = _USUAL.order
-    """Who goes first at a merge: first_come, or timetable."""
-    patience_s: float = _USUAL.patience_s
-    """In the timetable's order, a unit waits this long for one that is late."""
-    section_m: float = _USUAL.section_m
-    """Each track is fed in equal sections of about this length."""
-    transfer_efficiency: float = _USUAL.transfer_efficiency
-    """The share of regenerated energy that reaches another unit in the section."""
-    emergency_share: float = _USUAL.emergency_share
-    """The share of legs on which a unit makes an emergency stop."""
-    decision_s: float = _USUAL.decision_s
-    """The time between a driver's decisions."""
     held_s: NonNegative = 120.0
     """For the knock-on delay, a further run holds one unit this long. 0 leaves that run out."""
     capacity: bool = True

@@ -20,7 +20,12 @@ _NAMES = (Column("Running time", "s"), Column("Controller"))
 
 
 def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
-    """Whether errors and energy grow along a long set of equal trains."""
+    """A row of string_stability.csv: whether errors and energy grow along one long, equal set.
+
+    `peak_growth_m`: The most that a follower's peak spacing error exceeds that of any ahead.
+    `last_above_first_percent`: The last train's traction work above the leader's.
+    `unplanned_percent`: The same, beyond what their plans differ by.
+    """
     growths, extras, rows, cells = [], [], [], []
     for result in results:
         settings = result.run.settings
@@ -57,7 +62,13 @@ def string_stability(results: Sequence[ConvoyResult]) -> Analysis | None:
 
 
 def own_optimum(results: Sequence[ConvoyResult]) -> Analysis | None:
-    """Where trains differ from the model: each one's energy against the least that it could use."""
+    """A row of own_optimum.csv: one train that differs from its model, in one run.
+
+    `mass_kg`, `optimum_kwh`: Its true mass, and the least energy with which it could run alone.
+    `gap_percent`: Its energy above that, in the objective.
+    `coupling_cost_kwh`: What its model needs in the set's optimum beyond what it needs alone.
+    `beyond_coupling_percent`: Its energy above the sum of both.
+    """
     least_kwh, gaps, rows, cells = cache(_least_kwh), [], [], []
     for result in results:
         run, objective = result.run, result.baselines.objective

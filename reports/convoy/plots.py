@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...physics.line import Array
-from ..page.line_plots import KMH, limit_series, speed_axis, zone_series
+from ..page.line_plots import KMH, speed_profile, speed_series
 from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series
 from ..page.tables import with_unit
 from .measures import ENERGY, PEAK_SPACING, SAFETY, SPACING
@@ -115,26 +115,17 @@ def train_looks(result: ConvoyResult) -> dict[int, Series]:
 def _profile_plot(result: ConvoyResult) -> Plot:
     run = result.run
     trips = [train.trajectory for train in run.trains]
-    series = [
-        replace(look, x=trips[index].position_m / 1000, y=trips[index].speed_mps * KMH)
-        for index, look in train_looks(result).items()
-    ]
+    series = [speed_series(look, trips[index]) for index, look in train_looks(result).items()]
     name = "leader's plan" if run.plan.followers else "plan"
     plan = Series(name, run.plan.position_m / 1000, run.plan.speed_mps * KMH, "dotted", INK)
     start_m = float(trips[-1].position_m[0])
     end_m = max(trips[0].position_m[-1], run.plan.position_m[-1], start_m + 1)
-    limit = limit_series(run.leg, start_m, end_m)
-    return Plot(
-        "Speed",
-        Axis("Position", "km", start_m / 1000, end_m / 1000),
-        speed_axis([*series, plan], limit),
-        [*series, plan, limit, *zone_series(run.leg, start_m, end_m)],
-        places=[
-            (position_m / 1000, name)
-            for position_m, name in result.line.stops
-            if name and run.leg.start_m <= position_m <= min(run.leg.end_m, end_m + 1)
-        ],
-    )
+    places = [
+        (position_m / 1000, name)
+        for position_m, name in result.line.stops
+        if name and run.leg.start_m <= position_m <= min(run.leg.end_m, end_m + 1)
+    ]
+    return speed_profile("Speed", run.leg, [*series, plan], (start_m, end_m), places=places)
 
 
 def diagnostic_plots(result: ConvoyResult) -> list[Plot]:

@@ -9,7 +9,7 @@ from ...physics import Trajectory
 from ...physics.forces import LEVEL, resistance, resistance_slope
 from ..grouping import grouped
 from ..leader.plots import looks_of
-from ..page.line_plots import KMH, altitude_strip, limit_series, speed_axis, zone_series
+from ..page.line_plots import KMH, altitude_strip, speed_profile, speed_series
 from ..page.plots import GREY, INK, PALETTE, Axis, Plot, Series, Strip
 from .scores import DriveScore
 
@@ -22,29 +22,21 @@ def profile_plot(scores: Sequence[DriveScore]) -> Plot:
     leg, event = run.instance.leg, run.event
 
     def speeds(line: Series, trip: Trajectory) -> Series:
-        every = _thinned(len(trip.time_s))
-        return replace(line, x=trip.position_m[every] / 1000, y=trip.speed_mps[every] * KMH)
+        return speed_series(line, trip, _thinned(len(trip.time_s)))
 
     name = "optimum" if scores[0].keepable else "flat out"
     series = [speeds(looks[each.driver], each.run.trajectory) for each in scores]
     series.append(speeds(Series(name, (), (), "dashed", INK), scores[0].optimum.trajectory))
-    limit = limit_series(leg, leg.start_m, leg.end_m)
-    others, caption = [limit, *zone_series(leg, leg.start_m, leg.end_m)], ""
+    others, caption = [], ""
     if np.isfinite(event.limit_speed):
         ends = [event.limit_start / 1000, event.limit_end / 1000]
         others.append(Series("announced limit", ends, [event.limit_speed * KMH] * 2, "bar", GREY))
         caption = f"A limit is announced at {event.at_m / 1000:.2f} km."
     elif np.isfinite(event.at_m):
         caption = f"At {event.at_m / 1000:.2f} km the arrival is moved by {event.later_s:+.1f} s."
-    return Plot(
-        f"{run.instance.name}, in {run.trip.scheduled_s:.0f} s",
-        Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
-        speed_axis(series, limit),
-        series + others,
-        caption,
-        [altitude_strip(leg)],
-        wide=True,
-    )
+    title, strips = f"{run.instance.name}, in {run.trip.scheduled_s:.0f} s", [altitude_strip(leg)]
+    plot = speed_profile(title, leg, series, caption=caption, strips=strips, wide=True)
+    return replace(plot, series=[*plot.series, *others])
 
 
 def estimate_plot(score: DriveScore) -> Plot:

@@ -211,6 +211,9 @@ def _row(score: DriveScore, objective: str, folder: TrajectoryFolder | None) -> 
     `optimum_kwh`: The clairvoyant optimum.
     `excess_percent`: `gap_percent`, with lateness charged.
     `keepable`: 0 if the true train, whose least time is `fastest_s`, cannot be on time.
+    `event_m`, `event_later_s`: Where an event was announced, and by how much it moved the arrival.
+    `event_limit_start_m`, `event_limit_end_m`, `event_limit_mps`: The limit that it announced.
+    `overrun_m`, `decision_us`: Beyond the movement authority; processor time of one decision.
     """
     run, optimum, instance, net = score.run, score.optimum, score.run.instance, objective == "net"
     trip, event, trajectory = run.trip, run.event, run.trajectory

@@ -9,15 +9,7 @@ from numpy.typing import NDArray
 from ...physics import Leg, Trajectory
 from ..grouping import grouped
 from ..judge import handle_levels
-from ..page.line_plots import (
-    KMH,
-    altitude_strip,
-    limit_series,
-    speed_axis,
-    staircase,
-    stop_places,
-    zone_series,
-)
+from ..page.line_plots import altitude_strip, speed_profile, speed_series, staircase, stop_places
 from ..page.plots import GREY, INK, MARKERS, PALETTE, Axis, Plot, Series, Strip, Style, look
 from .results import LeaderResult, LearningCurve, seed_gaps, seed_groups
 from .seeds import mean_interval
@@ -83,28 +75,17 @@ def _profile(title: str, results: Sequence[LeaderResult], looks: Looks) -> Plot:
         median = ranked.pop(len(ranked) // 2)
         line = looks[median.family]
         faint = replace(line, label="", style="faint")
-        speeds += [_speed(faint, result.drive.trajectory) for result in ranked]
-        speeds.append(_speed(line, median.drive.trajectory))
+        speeds += [speed_series(faint, result.drive.trajectory) for result in ranked]
+        speeds.append(speed_series(line, median.drive.trajectory))
         handles.append(_handle(line, leg, median.drive.trajectory))
         several |= bool(ranked)
-    limit = limit_series(leg, leg.start_m, leg.end_m)
-    speeds.append(_speed(best, optimum))
-    return Plot(
-        title,
-        Axis("Position", "km", leg.start_m / 1000, leg.end_m / 1000),
-        speed_axis(speeds, limit),
-        [*speeds, limit, *zone_series(leg, leg.start_m, leg.end_m)],
-        "Of each agent's seeds, the one with the median energy is bold and has its handle shown."
-        if several
-        else "",
-        [altitude_strip(leg), Strip(Axis("Handle", "share of full"), handles, lanes=True)],
-        stop_places(results[0].stops),
-        wide=True,
+    speeds.append(speed_series(best, optimum))
+    bold = "Of each agent's seeds, the one with the median energy is bold and has its handle shown."
+    strips = [altitude_strip(leg), Strip(Axis("Handle", "share of full"), handles, lanes=True)]
+    places = stop_places(results[0].stops)
+    return speed_profile(
+        title, leg, speeds, caption=bold * several, strips=strips, places=places, wide=True
     )
-
-
-def _speed(line: Series, trajectory: Trajectory) -> Series:
-    return replace(line, x=trajectory.position_m / 1000, y=trajectory.speed_mps * KMH)
 
 
 def _handle(line: Series, leg: Leg, trajectory: Trajectory) -> Series:

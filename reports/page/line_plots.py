@@ -1,13 +1,15 @@
 """The line as the backdrop of a plot, in km and km/h."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...physics import Leg, Line, Stop
+from ...physics import Leg, Line, Stop, Trajectory
 from ...physics.line import Array
 from ...physics.track import changes_of
-from .plots import GREY, PALETTE, Axis, Series, Strip
+from .plots import GREY, PALETTE, Axis, Plot, Series, Strip
 
 KMH = 3.6
 _MOST_PLACES = 15
@@ -46,6 +48,25 @@ def speed_axis(speeds: Sequence[Series], limit: Series) -> Axis:
     """Up to the limit, unless it lies so far above the trains that they would be squeezed."""
     *tops, highest = (float(np.nanmax(np.asarray(one.y))) for one in (*speeds, limit))
     return Axis("Speed", "km/h", 0, 1.08 * max(*tops, min(highest, 2.2 * max(tops))))
+
+
+def speed_series(look: Series, run: Trajectory, rows: Any = ...) -> Series:
+    """Some rows of a run, in km/h against km, in the look of an empty series."""
+    return replace(look, x=run.position_m[rows] / 1000, y=run.speed_mps[rows] * KMH)
+
+
+def speed_profile(
+    title: str, leg: Leg, speeds: Sequence[Series], span_m: tuple[float, float] | None = None,
+    **more: Any,
+) -> Plot:  # fmt: skip
+    """`speeds` under the limit, and with the zones, of the leg or of another span of its line."""
+    start_m, end_m = span_m or (leg.start_m, leg.end_m)
+    limit, x = (
+        limit_series(leg, start_m, end_m),
+        Axis("Position", "km", start_m / 1000, end_m / 1000),
+    )
+    series = [*speeds, limit, *zone_series(leg, start_m, end_m)]
+    return Plot(title, x, speed_axis(speeds, limit), series, **more)
 
 
 def altitude_strip(leg: Leg) -> Strip:

@@ -158,14 +158,22 @@ def write_study(out: Path, study: Study) -> None:
         for route in network.routes
         for track, start_m in zip(route.tracks, route.starts_m, strict=True)
     ]
-    capacities = [
-        {"signalling": signalling, "formation": formation, "units_per_hour": _known(units_per_hour)}
-        for (signalling, formation), units_per_hour in study.capacities.items()
-    ]
-    tables = {"units": units, "calls": calls, "routes": tracks, "capacity": capacities}
+    tables = {"units": units, "calls": calls, "routes": tracks, "capacity": _capacities(study)}
     for name, rows in (tables | {"service": runs}).items():
         if rows:
             write_rows(out / f"{name}.csv", rows)
+
+
+def _capacities(study: Study) -> list[dict[str, Value]]:
+    """A row of capacity.csv for a service: one formation under one signalling.
+
+    `formation`: single, joined (two units as one train) or virtual (units share platforms).
+    `units_per_hour`: What the saturated line carries. Empty if the formation does not fit.
+    """
+    return [
+        {"signalling": signalling, "formation": formation, "units_per_hour": _known(units_per_hour)}
+        for (signalling, formation), units_per_hour in study.capacities.items()
+    ]
 
 
 def _unit(result: ServiceResult, unit: int, folder: TrajectoryFolder) -> dict[str, Value]:

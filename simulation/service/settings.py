@@ -1,10 +1,10 @@
 """How a line in service is run."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Literal
 
 from ...physics import InputError
-from ...physics.errors import require_positive
+from ...physics.ranges import Checked, NonNegative, Positive, Share
 from ...planning.headway import HeadwaySettings, Signalling
 from ..settings import Safety, SimulationSettings
 
@@ -12,46 +12,41 @@ Order = Literal["first_come", "timetable"]
 
 
 @dataclass(frozen=True)
-class ServiceSettings(SimulationSettings):
+class Operating(Checked, key="service."):
+    """How a line is run, whatever its signalling: the keys under `service`."""
+
+    dwell_spread_s: NonNegative = 8.0
+    """The standard deviation of a dwell, which is lognormal around the timetable's."""
+    price_kwh_per_s: NonNegative = 0.1
+    """What a second of lateness at a call costs."""
+    order: Order = "first_come"
+    """Who goes first at a merge."""
+    patience_s: NonNegative = 60.0
+    """In the timetable's order, a unit waits this long for one that is late."""
+    section_m: Positive = 2500.0
+    """Each track is fed in equal sections of about this length."""
+    transfer_efficiency: Share = 0.9
+    """The share of regenerated energy that reaches another unit in the section."""
+    emergency_share: Share = 0.0
+    """The share of legs on which a unit makes an emergency stop, at a random moment."""
+    decision_s: Positive = 2.0
+    """The time between a driver's decisions."""
+
+
+@dataclass(frozen=True)
+class ServiceSettings(Operating, SimulationSettings):
     """`safety.margin_m` holds between coupled units, and `headway.margin_m` otherwise."""
 
     safety: Safety = field(default_factory=lambda: Safety(margin_m=3.0))
     headway: HeadwaySettings = field(default_factory=lambda: HeadwaySettings(margin_m=30.0))
     signalling: Signalling = "coupled"
-    order: Order = "first_come"
-    """Who goes first at a merge."""
-    patience_s: float = 60.0
-    """In the timetable's order, a unit waits this long for one that is late."""
     gap_m: float = 5.0
     """Between coupled units at one platform."""
     share_platforms: bool = True
     """Whether coupled units stand at a platform together, where it is long enough."""
-    dwell_spread_s: float = 8.0
-    """The standard deviation of a dwell, which is lognormal around the timetable's."""
-    price_kwh_per_s: float = 0.1
-    """What a second of lateness at a call costs."""
-    section_m: float = 2500.0
-    """Each track is fed in equal sections of about this length."""
-    transfer_efficiency: float = 0.9
-    """The share of regenerated energy that reaches another unit in the section."""
-    decision_s: float = 2.0
-    """The time between a driver's decisions."""
-    emergency_share: float = 0.0
-    """The share of legs on which a unit makes an emergency stop, at a random moment."""
 
     def __post_init__(self) -> None:
-        for name, known in (("signalling", Signalling), ("order", Order)):
-            if getattr(self, name) not in get_args(known):
-                raise InputError(
-                    f"{name} is {getattr(self, name)!r}: choose from {', '.join(get_args(known))}."
-                )
-        for name in ("patience_s", "dwell_spread_s", "price_kwh_per_s"):
-            require_positive(f"service.{name}", getattr(self, name), or_zero=True)
-        for name in ("section_m", "decision_s"):
-            require_positive(f"service.{name}", getattr(self, name))
-        for name in ("transfer_efficiency", "emergency_share"):
-            if not 0 <= (share := getattr(self, name)) <= 1:
-                raise InputError(f"service.{name} is {share:g}: give a share from 0 to 1.")
+        super().__post_init__()
         if not 0.05 <= self.cycle_s <= 1:
             raise InputError(f"cycle_s is {self.cycle_s:g}: give a service from 0.05 to 1 second.")
         if self.signalling == "coupled" and not self.gap_m >= self.safety.margin_m + 0.5:
