@@ -196,7 +196,7 @@ def test_the_timetable_driver_is_on_time_on_little_more_than_the_optimum():
 
 
 def test_bad_settings_are_named():
-    with pytest.raises(InputError, match="signalling is 'etcs': choose from fixed_block"):
+    with pytest.raises(InputError, match="signalling is 'etcs': choose one of fixed_block"):
         ServiceSettings(signalling="etcs")
     with pytest.raises(InputError, match=r"spacing\.gap_m is 3 m"):
         ServiceSettings(gap_m=3.0)
