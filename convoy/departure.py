@@ -12,7 +12,6 @@ from ..physics import InputError, Leg
 from ..physics.line import Array
 from ..physics.records import Records
 from ..planning.plan import Plan
-from ..planning.spacing import Spacing
 from ..simulation.envelope import speed_allowance_mps, speed_ceiling
 from .settings import ConvoySettings
 from .tolerances import tracking_tolerances
@@ -33,6 +32,7 @@ def fitted_plan(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> Pl
             f"The plan is for {len(plan.followers)} followers, but followers is "
             f"{settings.followers}. Make the plan with the same settings."
         )
+    plan = plan.for_set(settings.spacing, [leg.train.length_m for leg in legs])
     if plan.followers or not (settings.followers and settings.spacing.own_plans):
         return plan
     if settings.spacing.close:
@@ -40,8 +40,7 @@ def fitted_plan(plan: Plan, legs: Sequence[Leg], settings: ConvoySettings) -> Pl
             "Under spacing=close each train needs a plan of its own, and these followers have "
             "none. Plan the set with SetPlanner, or choose spacing=constant."
         )
-    pitches_m = [leg.train.length_m + settings.spacing.gap_m for leg in legs[:-1]]
-    return plan.spread(np.cumsum(pitches_m).tolist())
+    return plan.spread()
 
 
 def starting_state(
@@ -51,9 +50,10 @@ def starting_state(
     start, lengths = settings.start, np.array([leg.train.length_m for leg in legs[:-1]])
     fronts, speeds = np.transpose([plan.of(train).motion[:, 0] for train in range(len(legs))])
     speeds = np.array(start.speeds_mps or speeds, dtype=float)
-    if start.gaps_m or not plan.followers:
-        gaps = np.array(start.gaps_m or settings.spacing.wanted_m(speeds[1:], speeds[:-1]))
-        fronts = fronts[0] - np.append(0.0, np.cumsum(gaps + lengths))
+    wanted_m = [
+        plan.wanted_gap_m(at, 0.0, speeds[at], speeds[at - 1]) for at in range(1, len(legs))
+    ]
+    fronts = fronts[0] - np.append(0.0, np.cumsum(np.add(start.gaps_m or wanted_m, lengths)))
     positions = np.array(start.positions_m or fronts, dtype=float)
     for follower, gap_m in enumerate(-np.diff(positions) - lengths, start=1):
         settings.require_margin(f"The starting gap ahead of train {follower}", gap_m)
@@ -66,18 +66,12 @@ def tasks_of(
 ) -> list[Task]:  # fmt: skip
     """What each train's controller is told, leader first, each with a seed of its own."""
     under_mps = speed_allowance_mps(settings) if settings.safety.enabled else 0.0
-    share, spacing = 1 - settings.reserve.brake * 0.6, settings.spacing
+    share = 1 - settings.reserve.brake * 0.6
     ceiling = cache(lambda leg: speed_ceiling(leg, settings, *reach, share, under_mps))
-    if plan.followers and not spacing.constant:  # The plans have the last word on the gap.
-        spacing = Spacing(spacing.gap_m, closing_mps2=spacing.closing_mps2)
-    shared = (
-        tuple(leg.train.length_m for leg in legs),
-        tracking_tolerances(plan, legs, settings),
-        [],
-    )
+    shared = plan.lengths_m, tracking_tolerances(plan, legs, settings), []
     return [
         Task(
-            legs[index], plan, index, len(legs), spacing, settings.safety.margin_m,
+            legs[index], plan, index, len(legs), plan.spacing, settings.safety.margin_m,
             settings.max_jerk_mps3, settings.lag_s, ceiling(legs[index]), own, *shared,
         )
         for index, own in enumerate(seed.generate_state(len(legs)).tolist())

@@ -166,21 +166,15 @@ class Convoy:
                 "A revised plan sets the gap, so it cannot also depend on speed: leave out "
                 "spacing.headway_s and spacing.braking_mps2."
             )
-        whole = self.plan
-        if not whole.followers:
-            whole = whole.spread([task.offset_m for task in self.tasks[1:]])
-        followers = list(whole.followers)
+        followers = list(self.plan.spread().followers)
         followers[follower - 1] = followers[follower - 1].continued_by(plan, self._cycles)
-        self.plan = replace(whole, followers=tuple(followers))
+        self.plan = replace(self.plan, followers=tuple(followers))
         self.tasks[0].revisions[:] = [self.plan]
 
     def wanted_gap_m(self, follower: int) -> float:
         """The planned gap if each train has a plan of its own, or else the spacing policy's."""
-        if self.plan.followers:
-            length_m = self.legs[follower - 1].train.length_m
-            return float(self.plan.gap_m(follower, length_m, self.time_s))
         ahead_mps, own_mps = self.speed_mps[follower - 1 : follower + 1].tolist()
-        return float(self.settings.spacing.wanted_m(own_mps, ahead_mps))
+        return float(self.plan.wanted_gap_m(follower, self.time_s, own_mps, ahead_mps))
 
     def result(self) -> ConvoyRun:
         """The run so far."""
@@ -212,8 +206,8 @@ class Convoy:
         return self._simulator.truth[0]
 
     def _place_m(self, train: int) -> float:
-        spacing, last = self.tasks[train].spacing, self.plan.speed_mps[-1]
-        widening_m = 0.0 if self.plan.followers else spacing.wanted_m(last, last) - spacing.gap_m
+        spacing, last = self.plan.spacing, self.plan.speed_mps[-1]
+        widening_m = spacing.wanted_m(last, last) - spacing.gap_m
         return self.tasks[train].place_m - train * float(widening_m)
 
     def _advance(self, forces_n: list[float]) -> list[Reading]:

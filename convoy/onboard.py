@@ -110,18 +110,16 @@ class Onboard:
     def _has_arrived(self, seen: Observation) -> bool:
         task, ahead = self._task, seen.ahead
         plan = task.latest_plan
-        own = plan.of(task.index)
+        own = plan.reference(task.index)
         due = bool(plan.followers or task.leeways) or seen.time_s >= plan.duration_s - 1e-9
         if due and own.speed_mps[-1] == 0 and seen.position_m >= task.place_m - self._short_m:
             return True
         if ahead is None or not ahead.parked:
             return False
-        front_m, pitch_m = ahead.forecast[0, 0], task.length_m(task.index - 1) + task.spacing.gap_m
-        if plan.followers:
-            # Behind a train that has stopped on the way, the gap to keep is the present one.
-            its_plan = plan.of(task.index - 1)
-            time_s = seen.time_s if front_m < its_plan.position_m[-1] - 1.0 else plan.duration_s
-            pitch_m = its_plan.position_at(time_s) - own.position_at(time_s)
+        # Behind a train that has stopped on the way, the gap to keep is the present one.
+        front_m, its_plan = ahead.forecast[0, 0], plan.reference(task.index - 1)
+        time_s = seen.time_s if front_m < its_plan.position_m[-1] - 1.0 else plan.duration_s
+        pitch_m = its_plan.position_at(time_s) - own.position_at(time_s)
         return bool(front_m - seen.position_m <= pitch_m + self._near_m)
 
     def _force_for(self, seen: Observation, rate_mps2: float) -> float:

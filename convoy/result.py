@@ -62,6 +62,8 @@ class ConvoyRun:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "legs", self.legs or (self.leg,) * len(self.trains))
+        lengths_m = [leg.train.length_m for leg in self.legs]
+        object.__setattr__(self, "plan", self.plan.for_set(self.settings.spacing, lengths_m))
 
     def gap_m(self, follower: int) -> Array:
         """From the rear of the train ahead to the front of train `follower`, which is 1 or more."""
@@ -71,9 +73,7 @@ class ConvoyRun:
     def wanted_gap_m(self, follower: int) -> Array:
         """The planned gap if each train has a plan of its own, or else the spacing policy's."""
         own, ahead = self._pair(follower)
-        if self.plan.followers:
-            return self.plan.gap_m(follower, self.legs[follower - 1].train.length_m, own.time_s)
-        return self.settings.spacing.wanted_m(own.speed_mps, ahead.speed_mps)
+        return self.plan.wanted_gap_m(follower, own.time_s, own.speed_mps, ahead.speed_mps)
 
     def spacing_error_m(self, follower: int) -> Array:
         """The gap less the wanted gap."""

@@ -25,13 +25,16 @@ def tracking_tolerances(
     layer's room. So whatever each does within its own half, the gap holds, without any message.
     There are none without a window, or without a disturbance to make room for.
     """
-    if settings.spacing.window_m is None or not settings.disturbed:
+    if plan.gap_bounds_m is None or not settings.disturbed:
         return ()
-    (least_m, most_m), time_s = settings.spacing.window_m, plan.time_s
+    (least_m, most_m), time_s = plan.gap_bounds_m, plan.time_s
     sampled = slice(None, None, max(round(_SAMPLE_S / plan.cycle_s), 1))
     found = np.full((len(legs), len(time_s), 2), _ALONE_M)
     for follower in range(1, len(legs)):
-        own, ahead = plan.of(follower).trajectory(legs[follower]), plan.of(follower - 1)
+        own, ahead = (
+            plan.reference(follower).trajectory(legs[follower]),
+            plan.reference(follower - 1),
+        )
         rule = separation(legs[follower], legs[follower - 1], settings)
         told = (np.interp(time_s[sampled] - rule.age_s, time_s, row) for row in ahead.motion)
         speeds = own.speed_mps[sampled]

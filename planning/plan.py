@@ -1,7 +1,7 @@
 """The motion that a set is to drive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..physics.jit import kernel, lean_kernel
 from ..physics.line import Array
 from ..physics.motion import force_for
 from ..physics.track import Track, mean_ground
+from .spacing import Spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,9 @@ class Plan:
     followers: tuple["Plan", ...] = ()
     """Each follower's own plan, of the same cycle and length. Without them, each keeps the gap
     that the spacing asks for."""
+    spacing: Spacing = field(default_factory=Spacing)
+    lengths_m: tuple[float, ...] = ()
+    """Of each train, from the leader on. The planners and `Convoy` set these two, by `for_set`."""
 
     def __post_init__(self) -> None:
         for index, own in enumerate(self.followers, start=1):
@@ -67,6 +71,38 @@ class Plan:
             + beyond_s * self.speed_mps[-1]
         )
 
+    def for_set(self, spacing: Spacing, lengths_m: Sequence[float]) -> "Plan":
+        """This plan, with a reference and gap bounds for each train of such a set."""
+        if self.followers and not spacing.constant:  # Their plans have the last word on the gap.
+            spacing = Spacing(spacing.gap_m, closing_mps2=spacing.closing_mps2)
+        if (self.spacing, self.lengths_m) == (spacing, tuple(lengths_m)):
+            return self  # Controllers remember what they have worked out for a plan.
+        return replace(self, spacing=spacing, lengths_m=tuple(lengths_m))
+
+    def reference(self, train: int) -> "Plan":
+        """One train's motion at its own place on the line. Train 0 leads."""
+        if not 0 <= train <= len(self._references):
+            raise InputError(f"The plan has no train {train}: give it its set, with for_set.")
+        return self._references[train - 1] if train else self
+
+    @cached_property
+    def _references(self) -> tuple["Plan", ...]:
+        behind_m = np.cumsum(np.add(self.lengths_m[:-1], self.spacing.gap_m)).tolist()
+        return self.followers or self.spread(behind_m).followers
+
+    @property
+    def gap_bounds_m(self) -> tuple[float, float] | None:
+        """The least and the greatest gap that a follower may choose, where it has a choice."""
+        return self.spacing.window_m
+
+    def wanted_gap_m(
+        self, follower: int, time_s: ArrayLike, speed_mps: ArrayLike, ahead_mps: ArrayLike
+    ) -> Array:
+        """The gap that a follower is to keep at these times, with these speeds of the two."""
+        if self.followers:
+            return self.gap_m(follower, self.lengths_m[follower - 1], time_s)
+        return self.spacing.wanted_m(speed_mps, ahead_mps)
+
     def gap_m(self, follower: int, ahead_length_m: float, time_s: ArrayLike) -> Array:
         """The planned gap ahead of a follower that has a plan of its own."""
         ahead, own = self.of(follower - 1), self.of(follower)
@@ -75,7 +111,8 @@ class Plan:
     def after(self, cycle: int) -> "Plan":
         """The rest of every train's plan."""
         followers = tuple(own.after(cycle) for own in self.followers)
-        return Plan(self.cycle_s, self.position_m[cycle:], self.speed_mps[cycle:], followers)
+        position_m, speed_mps = self.position_m[cycle:], self.speed_mps[cycle:]
+        return replace(self, position_m=position_m, speed_mps=speed_mps, followers=followers)
 
     def continued_by(self, other: "Plan", cycle: int) -> "Plan":
         """This plan before `cycle`, and `other` from it on."""
@@ -89,8 +126,10 @@ class Plan:
             )
         return Plan(self.cycle_s, *np.hstack([self.motion[:, :cycle], motion[:, cycle:]]))
 
-    def spread(self, behind_m: Sequence[float]) -> "Plan":
-        """With a plan for each follower: the leader's, that far back."""
+    def spread(self, behind_m: Sequence[float] | None = None) -> "Plan":
+        """With a plan for each follower: the leader's, that far back, or else its reference."""
+        if behind_m is None:
+            return replace(self, followers=self._references)
         own = (Plan(self.cycle_s, self.position_m - each, self.speed_mps) for each in behind_m)
         return replace(self, followers=tuple(own))
 

@@ -41,6 +41,10 @@ class Task:
     revisions: list[Plan] = field(default_factory=list)
     """Holds the set's plan once `Convoy.revise` has changed it."""
 
+    def __post_init__(self) -> None:
+        lengths_m = self.lengths_m or (self.leg.train.length_m,) * self.trains
+        object.__setattr__(self, "plan", self.plan.for_set(self.spacing, lengths_m))
+
     @property
     def latest_plan(self) -> Plan:
         """The plan in force: its last revision, if it has any."""
@@ -63,8 +67,7 @@ class Task:
     @property
     def place_m(self) -> float:
         """Where the train's front belongs if the plan ends in a stop."""
-        plan = self.latest_plan
-        return plan.of(self.index).position_m.item(-1) - (0.0 if plan.followers else self.offset_m)
+        return self.latest_plan.reference(self.index).position_m.item(-1)
 
     @cached_property
     def cycle_s(self) -> float:

@@ -66,7 +66,7 @@ class GapTask(HoldsLeader):
                 plan = planner.along(self.leader(scheduled_s).trajectory, scheduled_s)
             else:
                 plan = planner.optimum(scheduled_s)
-            self._plans[scheduled_s] = plan.spread(planner.train_set.behind_m(0.0)[1:].tolist())
+            self._plans[scheduled_s] = plan.spread()
         return self._plans[scheduled_s]
 
     def twin(self, scheduled_s: float) -> Plan:

@@ -271,4 +271,5 @@ def _sampled(grids: Sequence[SetGrid], motions: Sequence[Motion], samples: int =
         speeds = grid.speeds_in_time(motion, time_s)
         speeds *= grid.distance_m[-1] / (speeds.sum() * cycle_s)
         plans.append(integrated(speeds, train_set.starts_m[grid.trains[0]], cycle_s))
-    return replace(plans[0], followers=tuple(plans[1:]))
+    plan = replace(plans[0], followers=tuple(plans[1:]))
+    return plan if grids[0].trains[0] else train_set.own(plan)

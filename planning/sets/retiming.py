@@ -57,7 +57,7 @@ def retimed_plan(train_set: TrainSet, run: Trajectory, arrival_s: float | None =
         jerk = np.abs(np.diff(smooth, 2, prepend=0, append=0)).max() / cycle_s**2
         excess = jerk / (JERK_SHARE * train_set.max_jerk_mps3)
         if excess <= 1:
-            return integrated(smooth, train_set.leg.start_m, cycle_s)
+            return train_set.own(integrated(smooth, train_set.leg.start_m, cycle_s))
         window = math.ceil(window * excess)
 
 

@@ -97,10 +97,11 @@ class TrainSet:
 
     def plan_of(self, plan: Plan, train: int) -> Plan:
         """One train's part in the set's plan, at its own place on the line."""
-        if plan.followers:
-            return plan.of(train)
-        behind_m = self.starts_m[0] - self.starts_m[train]
-        return Plan(plan.cycle_s, plan.position_m - behind_m, plan.speed_mps)
+        return self.own(plan).reference(train)
+
+    def own(self, plan: Plan) -> Plan:
+        """The plan, with a reference and gap bounds for each of these trains."""
+        return plan.for_set(self.spacing, [member.leg.train.length_m for member in self.members])
 
     def with_window(self, window_m: tuple[float, float] | None) -> "TrainSet":
         """The same set with these least and greatest gaps, or with a constant gap for None."""

@@ -86,7 +86,7 @@ def _above_plan_percent(result: ConvoyResult, train: TrainFigures) -> float | No
 
 
 def _outside_window_m(result: ConvoyResult, train: TrainFigures) -> float | None:
-    window_m = result.run.settings.spacing.window_m
+    window_m = result.run.plan.gap_bounds_m
     if window_m is None or train.min_gap_m is None or train.max_gap_m is None:
         return None
     return max(window_m[0] - train.min_gap_m, train.max_gap_m - window_m[1], 0.0)

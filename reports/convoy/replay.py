@@ -37,4 +37,4 @@ def set_replay(result: ConvoyResult, line: Line | None = None) -> SetReplay:
     events = result.events
     if result.shares_platforms:
         events += [(time_s, stop.name or "the stop") for time_s, stop in result.arrivals[:3]]
-    return SetReplay(line or result.line, trains, run.settings.spacing.window_m, events)
+    return SetReplay(line or result.line, trains, run.plan.gap_bounds_m, events)

@@ -45,6 +45,18 @@ def gaps(positions):
     return -np.diff(positions, axis=0) - [[80], [410]]
 
 
+def test_a_plan_gives_each_train_its_reference_and_gap_under_any_spacing():
+    lengths_m = [train.length_m for train in TRAINS]
+    shared = bump(0, 2000).for_set(Spacing(100, headway_s=2), lengths_m)
+    assert [shared.reference(train).position_m[0] for train in range(3)] == [2000, 1820, 1310]
+    assert (shared.wanted_gap_m(2, 40, 10, 10), shared.gap_bounds_m) == (120, None)
+    own = PLAN.for_set(SETTINGS.spacing, lengths_m)
+    assert own.reference(2) is PLAN.followers[1]
+    assert (own.wanted_gap_m(2, 0, 10, 10), own.gap_bounds_m) == (200, (150, 400))
+    with pytest.raises(InputError, match="no train 1"):
+        bump(0, 2000).reference(1)
+
+
 @pytest.mark.parametrize("name", CONTROLLERS)
 def test_every_controller_holds_the_planned_gap_between_unequal_trains(jinan, name):
     quick = {"moths": 5, "iterations": 3} if "mcf" in name else {}

@@ -67,6 +67,7 @@ def test_the_resistance_factor_is_that_of_the_true_train(plan):
 
 def test_neighbours_at_the_ends_of_their_leeways_keep_the_window_and_the_safe_distance():
     plan = timed_plan([0, 100], [10, 38], 2000.0, 0.2).spread([450.0, 950.0])
+    plan = plan.for_set(HEAVY.spacing, [200.0] * 3)
     behind, ahead = np.transpose(tracking_tolerances(plan, [LEG] * 3, HEAVY), (2, 0, 1))
     fronts = np.array([plan.of(train).position_m for train in range(3)])
     assert 395 < ((fronts + ahead)[:-1] - 200 - (fronts - behind)[1:]).max() < 400
