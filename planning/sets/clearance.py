@@ -44,10 +44,9 @@ def spare_m(
 
 def _widest_lead_m(train_set: TrainSet, cell_m: Array) -> Array:
     """How far beyond `gap_m` a follower can stay for long, in cells of this length."""
-    gap_m = train_set.spacing.gap_m
-    least_m, most_m = train_set.spacing.bounds_m
+    least_m, most_m = train_set.leads_m
     edge_m = _EDGE_SHARE * (most_m - least_m) + 2 * _CELL_SHARE * cell_m
-    return most_m - gap_m - np.minimum(edge_m, (most_m - least_m) / 2)
+    return most_m - np.minimum(edge_m, (most_m - least_m) / 2)
 
 
 def following_speeds(
@@ -111,7 +110,7 @@ def clearance(
     guesses tell only how fast the follower will be. `extra_m` has a margin for each `breaches_m`.
     """
     spacing, length_m = train_set.spacing, own.distance_m[-1]
-    least_m, most_m = np.subtract(spacing.bounds_m, spacing.gap_m)
+    least_m, most_m = train_set.leads_m
     narrowing_m = np.minimum(extra_m[1:], (most_m - least_m) / 4)
     least_m, most_m = least_m + narrowing_m[0], most_m - narrowing_m[1]
 
@@ -170,8 +169,7 @@ def _pinches_m(
     The room changes within a cell, as the ends of the two braking distances pass over hills.
     """
     time_s = np.linspace(own.clock_s[:-1], own.clock_s[1:], _SAMPLES_IN_A_CELL, axis=1)
-    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
-    room_m = spare_m(train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps)
+    distance_m, room_m = _spare_at(train_set, follower, own, ahead, time_s)
     at_knots_m = room_m[:, [0, -1]].min(axis=1, keepdims=True)
     pinched = room_m < np.minimum(at_knots_m - BUFFER_M / 2, _PINCH_M + extra_m)
     checked_m, room_m = _checked(train_set, follower, own, ahead)
@@ -189,10 +187,15 @@ def _checked(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -> 
     )
     time_s = np.append(time_s, (time_s[1:] + time_s[:-1]) / 2)
     time_s = time_s[own.at_time(time_s)[1] > 1.5 * CRAWL_MPS]
-    (distance_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
-    return distance_m, spare_m(
-        train_set, follower, distance_m, speeds, covered_m - distance_m, ahead_mps
-    )
+    return _spare_at(train_set, follower, own, ahead, time_s)
+
+
+def _spare_at(
+    train_set: TrainSet, follower: int, own: Motion, ahead: Motion, time_s: Array
+) -> tuple[Array, Array]:
+    """The follower's distances at these times, and `spare_m` there."""
+    (own_m, speeds), (covered_m, ahead_mps) = own.at_time(time_s), ahead.at_time(time_s)
+    return own_m, spare_m(train_set, follower, own_m, speeds, covered_m - own_m, ahead_mps)
 
 
 def highest_speeds(
@@ -215,7 +218,7 @@ def breaches_m(train_set: TrainSet, follower: int, own: Motion, ahead: Motion) -
 
 def _outside_m(train_set: TrainSet, own: Motion, ahead: Motion) -> tuple[Array, Array]:
     """Distances, and by how much the gap there is below its window and above it: [2, distance]."""
-    least_m, most_m = np.subtract(train_set.spacing.bounds_m, train_set.spacing.gap_m)
+    least_m, most_m = train_set.leads_m
     # A slow train spends long in a cell, and the gap may turn anywhere in it.
     time_s = np.arange(0.0, max(own.clock_s[-1], ahead.clock_s[-1]), _GAP_SAMPLE_S)
     lead_m = ahead.at_time(time_s)[0] - (distance_m := own.at_time(time_s)[0])

@@ -210,7 +210,10 @@ class SetPlanner:
             return _sampled(self._grids, found.motions)
         if scheduled_s < self.least_s + 1:
             return self.soonest
-        return self._rigid(f"plan for {scheduled_s:g} s")._optimum(scheduled_s)
+        if plan := self._rigid(f"plan for {scheduled_s:g} s")._optimum(scheduled_s):
+            return plan
+        warnings.warn("A constant gap is too slow, so the set runs flat out.", stacklevel=4)
+        return self.soonest
 
     @cached_property
     def _soonest(self) -> Solution | None:

@@ -164,20 +164,17 @@ def _passing(run: SymbolicRun | Motion, distance_m: Array) -> tuple[Expression, 
         return (clock := run.clock_at(distance_m)), run.at_time(clock)[1] ** 2
     cell, along, elapsed = run.guess.locate(distance_m)
 
-    def between(values: Expression, share: Array) -> Expression:
-        weights = np.append(1 - share, share)
-        used = np.flatnonzero(weights > 1e-12)
-        rows, knots = np.tile(np.arange(len(cell)), 2)[used], np.append(cell, cell + 1)[used]
+    def weighed(values: Expression, *weights: Array) -> Expression:
+        """A sum for each distance: of the value of its cell, and of those that follow it."""
+        steps, rows = np.nonzero(np.array(weights) > 1e-12)
         matrix = casadi.DM.triplet(
-            rows.tolist(), knots.tolist(), weights[used], len(cell), values.numel()
-        )
+            rows.tolist(), (cell[rows] + steps).tolist(), np.array(weights)[steps, rows],
+            len(cell), values.numel(),
+        )  # fmt: skip
         return casadi.mtimes(matrix, values)
 
     # At speed, the bulge of a parabola within a cell is worth metres of braking distance.
-    inside = np.flatnonzero(elapsed * (1 - elapsed) > 1e-6)
-    weights = (2 * run.guess.speed_at(distance_m) * elapsed * (1 - elapsed))[inside]
-    bulges = casadi.DM.triplet(
-        inside.tolist(), cell[inside].tolist(), weights, len(cell), run.bulge.numel()
-    )
-    squared = between(run.speed**2, along) + casadi.mtimes(bulges, run.bulge)
-    return between(run.clock, elapsed), squared
+    inside = elapsed * (1 - elapsed) > 1e-6
+    bulging = 2 * run.guess.speed_at(distance_m) * elapsed * (1 - elapsed) * inside
+    squared = weighed(run.speed**2, 1 - along, along) + weighed(run.bulge, bulging)
+    return weighed(run.clock, 1 - elapsed, elapsed), squared

@@ -21,7 +21,7 @@ PUNCTUAL_S = 0.05
 BREACH_M = 0.05
 _PASSES, _CLOSE_PASSES = 10, 16
 _MOST_EXTRA_M = 3.0
-_FIRMNESS, _FIRMER = 0.3, 3.0
+_FIRMNESS, _FIRMER = 0.3, 3.0  # Of `SetProgramme.hold` after a breach, and its growth.
 # The programme is all but linear, above all while it is late. Some curvature halves IPOPT's steps.
 _LEAST_FIRMNESS, _LATE_FIRMNESS = 3e-5, 0.03
 # Another pass is worth its time if the last saved this share of the energy, or of the running time.
@@ -108,14 +108,17 @@ class Search:
     def _is_close(self) -> bool:
         return self.grids[0].train_set.spacing.close
 
+    @property
+    def _is_elastic(self) -> bool:
+        """Whether several trains are planned together, within a window."""
+        return len(self.grids) > 1 and not self._is_close
+
     def _guesses(self) -> list[Motion]:
         def within(due_s: float) -> list[Motion]:
-            return [
-                grid.along(self.wish) if self.wish else grid.steady(due_s) for grid in self.grids
-            ]
+            if not self.wish:
+                return [grid.steady(due_s) for grid in self.grids]
+            return [(x.near if self._is_elastic else x.along)(self.wish) for x in self.grids]
 
-        if self.wish and self.grids[1:] and not self._is_close:
-            return [grid.near(self.wish) for grid in self.grids]
         if not self._is_close:
             return within(self.due_s)
         last_leaves_s = staggered(self.grids, within(self.due_s))[-1].clock_s[0]
@@ -147,7 +150,7 @@ class Search:
                 pair = (grid.train_set, grid.trains[0], guess, front, front_grid.corners_m)
                 programme.keep_clear(run, front_run, clearance(*pair, planned, extra))
             front_grid, front, front_run = grid, guess, run
-        if self.grids[1:] and not self._is_close:
+        if self._is_elastic:
             firmness = max(firmness, _LEAST_FIRMNESS)
             # A first guess at a steady speed may be a little late with time to spare.
             spare = not (planned or self.wish) and self.grids[0].steady(0).clock_s[-1] < self.due_s

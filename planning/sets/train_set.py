@@ -62,6 +62,11 @@ class TrainSet:
         """Whether the controllers are left to keep such a gap."""
         return len(self.members) > 1 and self.rigid and not self.spacing.constant
 
+    @property
+    def leads_m(self) -> Array:
+        """The least and the most by which a train may have come further than the one behind it."""
+        return np.subtract(self.spacing.bounds_m, self.spacing.gap_m)
+
     @cached_property
     def starts_m(self) -> Array:
         """Where each front stands at departure."""

@@ -2,6 +2,7 @@ import csv
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -267,6 +268,14 @@ def test_a_train_that_cannot_pass_is_named():
     dead = leg_of(limits=(Limit(-500.0, 25.0),), neutral_sections=(NeutralSection(-450.0, -350.0),))
     with pytest.raises(InputError, match=r"train 1 .* without power .* at -400 m"):
         planner_of(dead, spacing=ELASTIC)
+
+
+def test_a_set_that_no_solver_plans_for_a_possible_time_runs_flat_out(over_the_hump, monkeypatch):
+    assert over_the_hump.least_s < 170
+    monkeypatch.setattr(SetPlanner, "_together", lambda *_: None)
+    monkeypatch.setattr(SetPlanner, "_rigid", lambda *_: SimpleNamespace(_optimum=lambda _: None))
+    with pytest.warns(UserWarning, match="flat out"):
+        assert over_the_hump.optimum(171) is over_the_hump.soonest
 
 
 def test_a_failing_solver_leaves_a_constant_gap_and_then_an_error(monkeypatch):
