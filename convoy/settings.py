@@ -20,7 +20,7 @@ from ..planning.spacing import Spacing
 from ..simulation.conditions import Conditions, Truth
 from ..simulation.disturbance import Disturbance
 from ..simulation.link import Link
-from ..simulation.settings import Safety
+from ..simulation.settings import Safety, Settings
 
 MAX_FOLLOWERS = 1000
 
@@ -65,7 +65,7 @@ class Emergency(Checked, key="emergency."):
 
 
 @dataclass(frozen=True)
-class ConvoySettings(Checked):
+class ConvoySettings(Checked, Settings):
     """`max_jerk_mps3` limits the rate of every command; infinity lifts the limit.
 
     Without `duration_s` a run ends when the set has stopped, or with a plan that ends at speed.

@@ -1,7 +1,6 @@
 """What every simulation is set by."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
 
 from ..physics.ranges import Checked, NonNegative, Positive
 from .conditions import Conditions, Truth
@@ -22,9 +21,8 @@ class Safety(Checked, key="safety."):
     ahead_brake_mps2: Positive | None = None
 
 
-@dataclass(frozen=True)
-class Settings(Protocol):
-    """What the simulator reads of a set's settings, or of `SimulationSettings`."""
+class Settings:
+    """What the simulator reads: the base of a set's settings, and of `SimulationSettings`."""
 
     cycle_s: float
     conditions: Conditions
@@ -35,7 +33,7 @@ class Settings(Protocol):
 
 
 @dataclass(frozen=True)
-class SimulationSettings:
+class SimulationSettings(Settings):
     """`cycle_s` is the time between commands, and between radio messages."""
 
     cycle_s: float = 0.5

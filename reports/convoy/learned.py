@@ -127,7 +127,7 @@ def _score(
 def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
     """Write a row for each driver and leg."""
     skipped = "failures", "gaps"
-    rows = ((vars(each) | failure_columns(each.failures)).items() for each in scores)
+    rows = ({**vars(each), **failure_columns(each.failures)}.items() for each in scores)
     write_rows(path, [{key: value for key, value in row if key not in skipped} for row in rows])
 
 
