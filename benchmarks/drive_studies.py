@@ -44,12 +44,12 @@ _LADDER_FIGURES = (
     "on_time_percent",
     "stopped_percent",
 )
-_FROM_REWARD = "env.decision_s=2", "steps=500000", "validation_steps=500000", "env.first=4"
+_FROM_REWARD = "env.decision_s=2", "steps=300000", "validation_steps=300000", "env.first=4"
 LADDER = {
     "ICM-PER-D3QN": ("agent=icm_per_d3qn", *_FROM_REWARD),
     "PPO": ("agent=sb3_ppo", *_FROM_REWARD),
     "Imitation": (),
-    "Fine-tuned": ("agent=fine_tuning", "steps=2000000", "validation_steps=2000000", "env.first=4"),
+    "Fine-tuned": ("agent=fine_tuning", "steps=1000000", "validation_steps=1000000", "env.first=4"),
 }
 """What each way to learn adds to `train.py env=drive`."""
 

@@ -88,8 +88,8 @@ class DriveTrainConfig(_World, BaseTrainConfig):  # pyright: ignore[reportIncomp
         **tuned(_AGENTS_FILE),
     }
 
-    steps: int = 1_200_000
-    validation_steps: int = 600_000
+    steps: int = 1_000_000
+    validation_steps: int = 500_000
     run: tuple[str, ...] = ()
     """The trained policy that `agent=fine_tuning` goes on from."""
     also: tuple[Annotated[str, named_in("conditions", CONDITIONS)], ...] = ("hard", "hard", "exact")

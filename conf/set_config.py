@@ -70,7 +70,7 @@ class SetTrainConfig(_Set, BaseTrainConfig):  # pyright: ignore[reportIncompatib
 class SetEvaluateConfig(_Set, BaseEvaluateConfig):  # pyright: ignore[reportIncompatibleVariableOverride]
     """Without `drivers`, the policies are compared with the planned set under `pso_mpc`.
 
-    A lone train's policy, such as `run=drive`, drives each unit as if it were alone.
+    A lone train's policy, such as `run=drive`, sees none of the neighbours' columns.
     """
 
     known_drivers: ClassVar[Sequence[str]] = ("policy", "pso_mpc")

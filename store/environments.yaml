@@ -111,7 +111,7 @@ vcts/Drive-v0: &drive
     - [3, "if coasting: whether it crawls, how soon it brakes, its least room", ratio]
     - [10, "if coasting for 4, 12, 35, 100 and 300 s: change of speed, and room", ratio]
     - [10, "the plan's advice: price of time, five speeds, a level, two costates, energy to go", ratio]
-    - [1, "1 if the train must pull against stalling, -1 if it can coast to the stop, else 0", flag]
+    - [1, "1 if about to stall, -1 if it had better coast, -2 if it may also brake, else 0", flag]
   discrete: *notches
   continuous: *level
 

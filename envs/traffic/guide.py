@@ -25,6 +25,8 @@ class Guide(Record):
     due_s: float
     handle: float
     """The level that was last asked for."""
+    work: float
+    """The traction work so far, in J/kg of the model train."""
     belief: Belief
     stages: int
     at: int
@@ -37,6 +39,8 @@ class Guide(Record):
     """When the costly columns of the observation were last filled."""
     coasting_late_s: float
     """How late coasting from then on would arrive. It is infinite if the train would crawl."""
+    surplus_mps: float
+    """What `surplus_speed` was then."""
     usual_speed: float
     """The leg's units: the mean speed of the fastest run ..."""
     usual_energy: float
@@ -126,14 +130,29 @@ def look_ahead(cabs: Cabs, guides: Guides, world: int, train: int) -> tuple[Pred
 
 
 @lean_kernel
-def accepted_late_s(guide: Guide, left_s: float, grace_s: float) -> float:
-    """How late a coasting arrival may be before it is worth pulling: up to `grace_s`.
+def accepted_late_s(guide: Guide, speed: float, left_s: float, grace_s: float) -> float:
+    """How late a coasting arrival may be before it is worth pulling: up to about `grace_s`.
 
     A second costs far more to make up at speed, or near the stop, than in the first pull. So that
-    pull aims to be on time, and later ones only keep within the grace.
+    pull aims to be on time, and later ones only keep within the grace. It costs most where gravity
+    has given the train its speed, and there the grace is a fifth longer.
     """
-    run = math.sqrt(min(max(1 - left_s / guide.due_s, 0.0), 1.0))
-    return grace_s * (0.85 * run if guide.handle > 0 else (1 + run) / 2)
+    run, kinetic = math.sqrt(min(max(1 - left_s / guide.due_s, 0.0), 1.0)), speed * speed / 2
+    share = 0.85 * run if guide.handle > 0 else (1 + run) / 2
+    return grace_s * (share + (1.2 - share) * max(kinetic - guide.work, 0.0) / (kinetic + 1))
+
+
+@lean_kernel
+def surplus_speed(
+    stages: Records, at: int, next_: Prediction, slowest: float, left_s: float, early_s: float
+) -> float:
+    """The m/s to brake away, so as to lose `early_s`, less a second. If none, it is below zero.
+
+    Speed that is braked away before a crest is missed on it, so coasting's `slowest` bounds it.
+    """
+    needed = (stages[len(stages) - 1].start - next_.position) / max(left_s, 1.0)
+    floor = max(0.6 * needed, 2 * stages[at].least)
+    return min(next_.speed * (early_s - 1.0) / max(left_s, 1.0), slowest - floor)
 
 
 @lean_kernel

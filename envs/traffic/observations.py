@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from ...physics.forces import LEVEL, Model, available_traction, resistance, resistance_slope
 from ...physics.jit import lean_kernel, tight_kernel
 from ...physics.records import Records
-from ...simulation.ato import Prediction, latency
+from ...simulation.ato import JERK_MPS3, Prediction, latency
 from ...simulation.braking import level_rate
 from ...simulation.cab import Cab, Cabs
 from ...simulation.estimator import BIAS, RESISTANCE, force_gain
 from .advice import Advice, Table, advise
-from .guide import Guide, Guides, accepted_late_s, look_ahead, stalling
+from .guide import Guide, Guides, accepted_late_s, look_ahead, stalling, surplus_speed
 from .preview import CRAWL_MPS, full_traction
 
 Observation = NDArray[np.float32]
@@ -47,10 +47,13 @@ SIZE, BOUND = len(NAMES), 4.0
 
 _STARTS = np.cumsum([0, *map(len, COLUMNS.values())]).tolist()
 _, ESTIMATES, TIMETABLE, COASTING, ADVICE, GUARD, _ = _STARTS
-GRACE_S = 3.5
-"""The column `pull` is -1 while coasting arrives within `accepted_late_s` of this. It is 1 while
-the train is `stalling`, and otherwise 0."""
+GRACE_S, SURPLUS = 3.5, 0.03
+"""The column `pull` is 1 while the train is `stalling`. It is -1 while coasting arrives within
+`accepted_late_s` of this grace, or would crawl later but is now far above the advice. It is -2 if
+coasting is early by this share of the time left, with a `surplus_speed`. Otherwise it is 0."""
 _STALE_SHARE, _STALE_S = 1 / 300, 2.0
+_STALE_SPEED = 0.02
+_FAR_ABOVE = -2.1  # As `advised_if_late`: a late train would be advised a fifth less speed.
 _AT_REST = 0.05  # Of the usual speed. It keeps the ratios finite at a standstill.
 
 
@@ -82,19 +85,25 @@ def observe(
     needed = max(cab.stop - next_.position, 0.0) / max(left_s, 1.0)
     out[TIMETABLE + 5] = 2 * squashed(2 * (needed - next_.speed) / unit)
     now_s = cabs.clocks[world].cycle * cabs.bounds[0].cycle
-    afresh = not 0 < now_s - guide.shown_s < min(left_s * _STALE_SHARE, _STALE_S)
+    age_s, pull = now_s - guide.shown_s, next_.rate - next_.drift
+    afresh = not 0 < age_s < min(left_s * _STALE_SHARE, _STALE_S)
+    afresh = afresh or (advised and age_s * pull > _STALE_SPEED * next_.speed)
     if afresh:
-        late_s = coast_ahead(guide, stages, next_, advice.price, out)[0] - left_s
-        guide.shown_s = now_s
+        coasting_s, slowest = coast_ahead(guide, stages, next_, advice.price, out)
+        guide.shown_s, late_s = now_s, coasting_s - left_s
         guide.coasting_late_s = math.inf if out[COASTING] else late_s
+        early_s = -guide.coasting_late_s - SURPLUS * left_s
+        guide.surplus_mps = surplus_speed(stages, guide.at, next_, slowest, left_s, early_s)
         out[TIMETABLE + 3] = 2 * squashed(20 * late_s / span_s)
         out[TIMETABLE + 4] = 3 * squashed(late_s / 2)
     if advised:
         _observe_advice(
             cabs.models[cab.kind], guide, stages, table, next_, left_s, advice, afresh, out
         )
-        in_time = guide.coasting_late_s < accepted_late_s(guide, left_s, GRACE_S)
-        out[GUARD] = 1.0 if stalling(guide, stages, next_.speed) else -1.0 * in_time
+        in_time = guide.coasting_late_s < accepted_late_s(guide, next_.speed, left_s, GRACE_S)
+        too_fast = out[COASTING] and out[ADVICE + 4] < _FAR_ABOVE
+        spared = -2.0 if guide.surplus_mps > 0 else -1.0 * (in_time or too_fast)
+        out[GUARD] = 1.0 if stalling(guide, stages, next_.speed) else spared
     else:
         for column in range(ADVICE, SIZE):
             out[column] = 0.0
@@ -142,17 +151,18 @@ def coast_ahead(
     guide: Guide, stages: Records, next_: Prediction, price: float, out: Observation
 ) -> tuple[float, float]:
     """Coast to the stop, and fill the columns that tell how it goes. Returns the seconds, and the
-    lowest speed before the ATO first brakes.
+    lowest speed that it recovers from before the ATO first brakes, or else the present one.
 
     A train that falls to its least speed is taken to crawl the rest of the way.
     """
-    belief, position, speed = guide.belief, next_.position, next_.speed
+    belief, position, pull = guide.belief, next_.position, max(next_.rate - next_.drift, 0.0)
+    speed = next_.speed + pull * pull / (2 * JERK_MPS3)  # The ATO eases a pull off.
     unit, watts = speed + _AT_REST * guide.usual_speed, price * guide.usual_power
     own, per_kg, per_unit = speed * speed, 2 / belief.inertia, 1 / (unit * unit)
     at, last, squared, elapsed, crawls = guide.at, len(stages) - 1, own, 0.0, False
     # Of one more joule now: the time's worth that it has saved so far, and what is left of it.
     saved, kept, least_costate, brakes_s, nearest, room = 0.0, 1.0, 1.0, math.inf, math.inf, 0.0
-    slowest = speed
+    slowest = dip = speed
     for window in range(len(WINDOWS_S) + 1):
         end = next_.position + unit * WINDOWS_S[window] if window < len(WINDOWS_S) else math.inf
         lowest = math.inf
@@ -180,7 +190,8 @@ def coast_ahead(
                 if room < 0:
                     brakes_s, kept = elapsed + part * length * pace, kept * belief.recovery
                 else:
-                    slowest = min(slowest, speed)
+                    dip = min(dip, speed)
+                    slowest = dip if speed > 1.5 * dip else slowest
                     nearest = min(nearest, room) if after.permitted >= here.permitted else nearest
             elapsed, lowest = elapsed + length * pace, min(lowest, room)
             position, at = after.start, at + 1

@@ -180,6 +180,8 @@ def _drive(
                 line[4], line[5], line[6] = own.wind_mps + own.gust, mean[POSITION], mean[GAIN]
                 line[7], line[8] = force_gain(cab, -1.0), 1 + mean[RESISTANCE]
                 line[9], line[10] = mean[WIND], cab.least_brake
+            pull = max(cab.sensed.force, 0.0) / cabs.models[cab.kind].inertia
+            guides.trains[world, train].work += pull * cab.speed * cabs.bounds[0].cycle
             set_handle(cabs, world, train, levels[row], rules.assisted_stop)
             if sets is not None and rules.assisted_stop:
                 keep_window(cabs, worlds.radio, guides, world, train)

@@ -21,7 +21,7 @@ from ...leader.layout import NOTCHES
 from ...shells.batch import Worlds
 from ..advice import Table, solve
 from ..guide import Guides, guides_for, look_ahead
-from ..observations import GRACE_S, NAMES, SIZE, Observation
+from ..observations import GRACE_S, NAMES, SIZE, SURPLUS, Observation
 from ..preview import bound_speeds
 from ..stages import stages_ahead
 from .batch import DriveBatch
@@ -32,7 +32,7 @@ from .task import DriveTask
 Singles = NDArray[np.float32]
 Student = Callable[[Observation], NDArray[np.intp]]
 
-_POSITION, _SPEED, _LEFT_S, _HANDLE, _RESTRICTED, _LEVEL, _BRAKE = range(7)
+_POSITION, _SPEED, _LEFT_S, _HANDLE, _WORK, _RESTRICTED, _LEVEL, _BRAKE = range(8)
 _LEVELS = np.array(NOTCHES)
 _DECISION_S = 1.0  # At least. Twice as many decisions would show nothing new.
 _USUAL_LABELS, _EVEN_LABELS = 300, 280  # Of a trip. More lie at its start and its end.
@@ -40,7 +40,7 @@ _OWN_SHARE = 0.6
 _UNFINISHED = 0.1  # The longest trips are cut short, rather than run with few others.
 _SLIPPING, _SLIP_CHANCE, _SLIP_ENDS = 0.3, 0.02, 0.25
 _SPEEDS = 64
-_FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=0.03, grace_s=GRACE_S)
+_FEEDBACK = Feedback(response_s=2.0, band=0.01, tolerance_s=0.5, surplus=SURPLUS, grace_s=GRACE_S)
 _COMFORT = 0.05
 _SLOWED = 0.15  # Of the trips are braked to a crawl once, or the student would never meet one.
 _OWN_BRAKING_S = 200.0  # Nearer the stop, the cab knows best which braking curve it has earned.
@@ -50,12 +50,12 @@ def vetoes() -> tuple[Array, Array, Array]:
     """What a student may never do, whatever it has learned: weights [veto, column], biases [veto]
     and the notches [veto, notch] that are ruled out where weights @ observation + bias > 0.
 
-    A stalling train pulls in full, one that can coast to the stop does not pull, and one below its
-    least speed does not brake.
+    A stalling train pulls in full, one that had better coast does not pull, and only one with a
+    surplus of speed brakes.
     """
-    pull, above_least = np.eye(SIZE)[[NAMES.index("pull"), NAMES.index("above_least")]]
+    pull = np.eye(SIZE)[NAMES.index("pull")]
     notches = np.array([_LEVELS < 1, _LEVELS > 0, _LEVELS < 0], float)
-    return np.array([pull, -pull, -above_least]), np.array([-0.5, -0.5, -1.5]), notches
+    return np.array([pull, -pull, pull]), np.array([-0.5, -0.5, 1.5]), notches
 
 
 class DriveExpert:
@@ -171,7 +171,7 @@ def _states(onboard: tuple, tables: tuple, gains: tuple, worlds: Worlds) -> Arra
         next_, state[_LEFT_S] = look_ahead(cabs, guides, world, 0)
         state[_POSITION], state[_SPEED], state[_HANDLE] = next_.position, next_.speed, guide.handle
         state[_RESTRICTED] = cabs.trains[world, 0].restriction_start < np.inf
-        state[_LEVEL] = guide.belief.level
+        state[_LEVEL], state[_WORK] = guide.belief.level, guide.work
         if state[_LEFT_S] < _OWN_BRAKING_S:
             model, stages = cabs.models[cabs.trains[world, 0].kind], guides.stages[world, 0]
             _, state[_BRAKE] = follow_advice(
@@ -196,7 +196,8 @@ def _levels(
     for row, state in enumerate(states):
         while guide.at < len(stages) - 2 and stages[guide.at + 1].start <= state[_POSITION]:
             guide.at += 1
-        guide.handle, next_ = state[_HANDLE], Prediction(state[_POSITION], state[_SPEED], 0.0, 0.0)
+        guide.handle, guide.work = state[_HANDLE], state[_WORK]
+        next_ = Prediction(state[_POSITION], state[_SPEED], 0.0, 0.0)
         levels[row, 0], levels[row, 1] = follow_advice(
             models[0], guide, stages, table, next_, state[_LEFT_S], Feedback(*gains), scratch
         )

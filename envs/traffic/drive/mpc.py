@@ -19,7 +19,17 @@ from ....simulation.ato import Prediction
 from ....simulation.cab import Cabs
 from ...shells.batch import Worlds
 from ..advice import Table, advise
-from ..guide import Guide, Guides, accepted_late_s, guides_for, lay_out, look_ahead, plan, stalling
+from ..guide import (
+    Guide,
+    Guides,
+    accepted_late_s,
+    guides_for,
+    lay_out,
+    look_ahead,
+    plan,
+    stalling,
+    surplus_speed,
+)
 from ..observations import COASTING, SIZE, Observation, coast_ahead
 from ..preview import full_traction
 from .runs import CabView, Handles
@@ -43,23 +53,23 @@ class Feedback(NamedTuple):
 class AdaptiveMpc:
     """The defaults are tuned on the validation split, by `benchmarks.tune_drive`."""
 
-    replan_share: float = 0.0817
+    replan_share: float = 0.0666
     """It solves again after this share of the time left, or of the time run if that is less."""
-    fineness: float = 1.02
+    fineness: float = 1.08
     """Its stages, over those of the cab's own plan."""
-    speeds: int = 85
+    speeds: int = 96
     """The speeds on its grid in each stage."""
-    margin_s: float = 0.0
+    margin_s: float = 0.183
     """It aims to arrive this early."""
-    response_s: float = 1.2
+    response_s: float = 1.99
     """The least time in which it closes in on the switching speed."""
-    band: float = 0.0135
+    band: float = 0.0146
     """The least share of the speed over which the handle goes from coasting to full power."""
-    tolerance_s: float = 0.208
+    tolerance_s: float = 1.24
     """While it coasts, it accepts this much lateness before it pulls again."""
-    surplus: float = 0.0356
+    surplus: float = 0.0834
     """It brakes if coasting would arrive earlier than this share of the time left."""
-    grace_s: float = 3.5
+    grace_s: float = 3.56
     """It accepts up to this much lateness, rather than pull again where a second is dear."""
 
     def __post_init__(self) -> None:
@@ -83,7 +93,7 @@ class AdaptiveMpc:
 
         def handles(moving: Worlds) -> Array:
             own.trains["due_s"][:, 0] = told["due_s"] - self.margin_s
-            own.trains["handle"][:, 0] = told["handle"]
+            own.trains["handle"][:, 0], own.trains["work"][:, 0] = told["handle"], told["work"]
             now_s = cabs.clocks["cycle"][moving] * cabs.bounds[0].cycle
             news = cabs.trains["restriction_start"][moving, 0] != restricted[moving]
             for row in (news | (now_s >= replan_s[moving])).nonzero()[0].tolist():
@@ -140,15 +150,13 @@ def follow_advice(
 
     coasting_s, slowest = coast_ahead(guide, stages, next_, now.price, scratch)
     late_s = coasting_s - left_s
-    grace_s = accepted_late_s(guide, left_s, feedback.grace_s)
+    grace_s = accepted_late_s(guide, speed, left_s, feedback.grace_s)
     if not scratch[COASTING] and late_s < grace_s:
         level = min(level, 0.0) - min(grace_s, 1.0)
     if stalling(guide, stages, speed):
         level = max(level, 3.0)
-    surplus_s = -late_s - feedback.surplus * left_s - 1.0
-    needed = (stages[len(stages) - 1].start - next_.position) / max(left_s, 1.0)
-    # What is braked away before a crest is missed on it.
-    slower = min(speed * surplus_s / max(left_s, 1.0), slowest - max(0.6 * needed, 2 * here.least))
+    early_s = -late_s - feedback.surplus * left_s
+    slower = surplus_speed(stages, guide.at, next_, slowest, left_s, early_s)
     if scratch[COASTING] or not slower > 0:
         return level, 0.0
     brake = slower / _BRAKING_S * belief.inertia / max(max_brake(model, speed, here), 1.0)

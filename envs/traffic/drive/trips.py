@@ -201,7 +201,7 @@ class TripBatch(Batch):
         set_units(cabs, self.guides, world, train, fastest_s)
         if not planned:
             plan(cabs, self.guides, world, train)
-        guide.due_s, guide.handle = scheduled_s, 0.0
+        guide.due_s, guide.handle, guide.work = scheduled_s, 0.0, 0.0
         model, row = cabs.models[cabs.trains[world, train].kind], world * self._trains + train
         unit_kwh = guide.usual_energy * model.inertia / JOULES_PER_KWH
         prices = prices_of(self.task.settings.weights, unit_kwh, scheduled_s, fastest_s)
