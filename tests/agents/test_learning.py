@@ -281,3 +281,19 @@ def test_curiosity_fades_for_the_familiar_only():
 def test_continuous_actions_are_refused():
     with pytest.raises(InputError, match="Discrete"):
         QLearning(gymnasium.make_vec("Pendulum-v1", 8), QSettings(**SMALL_Q), 10, 0)
+
+
+@pytest.mark.parametrize(
+    ("agent", "key", "value"),
+    [
+        ("dqn", "hidden", (8, 0)),
+        ("dqn", "optimizer", "sgd"),
+        ("dqn", "replay_capacity", 10),
+        ("sb3_dqn", "discount", 1.5),
+        ("sb3_ppo", "batch_size", 1),
+        ("sb3_sac", "initial_temperature", 0.0),
+    ],
+)
+def test_a_setting_out_of_range_is_named(agent, key, value):
+    with pytest.raises(InputError, match=key):
+        replace(AGENTS[agent], **{key: value})
