@@ -1,16 +1,28 @@
-"""The agents beside each other, and what each part of ours contributes, all at one budget."""
+"""The agents beside each other, and what each part of ours contributes, all at one budget.
 
+Under the dense reward each has the settings that `tune_agents` found. Under the guided one each
+first gets the same few trials around its defaults, on a leg that no result uses: delete its table
+in benchmarks/tuning to search again.
+"""
+
+from functools import cache
+from itertools import chain
 from statistics import mean
+from typing import Any
 
-from vcts.agents.settings import Sb3PpoSettings
-from vcts.conf.train_config import AGENTS
+from optuna.distributions import FloatDistribution
+
+from vcts.conf.train_config import AGENTS, GUIDED_AGENTS
+from vcts.formats.typed import plain
 
 from .leader_studies import HILLY, JINAN, PAGE, seeds_of
 from .over_seeds import HEADER, cells, change
-from .pages import publish, table
-from .records import provenance
-from .trainings import as_typed
-from .tune_agents import STEPS
+from .pages import table
+from .records import publish_from
+from .search import FOLDER, Point, Search
+from .studies import Row
+from .trainings import as_typed, trained
+from .tune_agents import SEED, STEPS, shortfall
 
 _PARTS = {
     "icm_per_d3qn": ("Curiosity", "per_d3qn"),
@@ -18,74 +30,97 @@ _PARTS = {
     "d3qn": ("Dueling streams, double Q-learning", "dqn"),
 }
 """What each agent adds, and to which."""
-_BUDGET = f"steps={STEPS} validation_steps={STEPS // 5}"
-_UNMEASURED = "Not measured with today's settings. This page at commit f499dcc has earlier figures."
-EQUAL_UPDATES = "agent.curiosity_period=1 agent.curiosity_batch_share=0.25"
-
-
-def command(line: str, agent: str) -> str:
-    """The words after `train.py`. Curiosity gets as many updates as the Q-network."""
-    own = {"icm_per_d3qn": EQUAL_UPDATES, "sb3_sac": "env.actions=continuous"}
-    return f"{line} {_BUDGET} agent={agent} {own.get(agent, '')}".strip()
+_TRIALS, _BRANCH = 3, "env=line env.track=branch env.train=regional"
+_EXPLORATION = {
+    "sb3_dqn": "final_epsilon",
+    "sb3_ppo": "entropy_weight",
+    "sb3_sac": "target_spread",
+}
+_EQUAL_UPDATES = {"curiosity_period": 1, "curiosity_batch_share": 0.25}
+"""The curiosity module then gets as many updates as the Q-network."""
+_MORE_CURIOUS = 30
 
 
 def agents() -> None:
-    publish(PAGE, "agents-hilly", _side_by_side(HILLY))
-    publish(PAGE, "agents-jinan", _side_by_side(JINAN))
-
-
-def _side_by_side(line: str) -> str:
-    runs = {name: seeds_of(command(line, name)) for name in AGENTS}
-    runs = {name: seeds for name, seeds in runs.items() if seeds}
-    rows = []
-    for name, seeds in runs.items():
-        adds, without = _PARTS.get(name, ("", ""))
-        part = [adds, change(runs[without], seeds) if without in runs else ""]
-        cpu_s = mean(float(each["cpu_s"]) for each in seeds)
-        rows.append(
-            [f"`{name}`", f"{_updates(line, name):,}", f"{cpu_s:.0f}", *cells(seeds)[:2], *part]
-        )
-    header = ["Agent", "Updates", "Processor (s)", *HEADER[:2], "Adds", "Change (points)"]
-    note = provenance(row for seeds in runs.values() for row in seeds)
-    if missing := [f"`{name}`" for name in AGENTS if name not in runs]:
-        note += f" Not measured with today's settings: {', '.join(missing)}."
-    return f"{table(header, rows)}\n\n{note}" if rows else _UNMEASURED
+    """Every agent on `hilly` under the guided reward, and on `jinan` under the dense one."""
+    for block, line, reward in (("hilly", HILLY, "guided"), ("jinan", JINAN, "dense")):
+        runs = {name: _seeds(line, name, reward) for name in AGENTS}
+        rows = []
+        for name, seeds in runs.items():
+            adds, without = _PARTS.get(name, ("", ""))
+            cpu_s = mean(float(each["cpu_s"]) for each in seeds)
+            effort = f"{_updates(_tuned(name, reward)):,}", f"{cpu_s:.0f}"
+            part = adds, change(runs[without], seeds) if adds else ""
+            rows.append([f"`{name}`", *effort, *cells(seeds), *part])
+        header = ["Agent", "Updates", "Processor (s)", *HEADER, "Adds", "Change (points)"]
+        publish_from(chain(*runs.values()), PAGE, f"agents-{block}", table(header, rows))
 
 
 def supervision() -> None:
     """What the reference system contributes to our agent."""
-    whole = command(JINAN, "icm_per_d3qn")
-    own = {
-        "protection": " env.supervision=protection",
-        "reference": "",
-        "timed": " env.supervision=timed",
+    lines = {
+        "protection": f"{JINAN} env.supervision=protection",
+        "reference": JINAN,
+        "timed": f"{JINAN} env.supervision=timed",
     }
-    runs = {level: seeds_of(whole + words) for level, words in own.items()}
-    rows = [[f"`{level}`", *cells(seeds)] for level, seeds in runs.items() if seeds]
-    note = provenance(row for seeds in runs.values() for row in seeds)
-    text = f"{table(['Supervision', *HEADER], rows)}\n\n{note}"
-    publish(PAGE, "supervision", text if rows else _UNMEASURED)
+    runs = {level: _seeds(line) for level, line in lines.items()}
+    rows = [[f"`{level}`", *cells(seeds)] for level, seeds in runs.items()]
+    publish_from(chain(*runs.values()), PAGE, "supervision", table(["Supervision", *HEADER], rows))
 
 
 def ablation() -> None:
     """Curiosity where it should matter: under the paper's sparse reward."""
-    whole = command(f"{JINAN} env.reward=sparse", "icm_per_d3qn")
-    without, curious = seeds_of(f"{whole} agent.curiosity=false"), seeds_of(whole)
-    if not (without and curious):
-        return publish(PAGE, "ablation", _UNMEASURED)
-    rows = [
-        ["Off", *cells(without), ""],
-        ["On", *cells(curious), change(without, curious)],
-    ]
-    share = 100 * mean(float(each["curiosity_share"]) for each in curious)
-    note = f"The bonus is {share:.1f}% of the size of all rewards. {provenance(without + curious)}"
-    header = ["Curiosity", *HEADER, "Change (points)"]
-    return publish(PAGE, "ablation", f"{table(header, rows)}\n\n{note}")
+    line, scale = f"{JINAN} env.reward=sparse", AGENTS["icm_per_d3qn"].curiosity_scale
+    runs = {
+        "Off": _seeds(line, curiosity=False),
+        "On": _seeds(line),
+        f"{_MORE_CURIOUS} times the weight": _seeds(
+            line, curiosity_scale=round(_MORE_CURIOUS * scale, 3)
+        ),
+    }
+    rows = []
+    for name, seeds in runs.items():
+        share = 100 * mean(float(each["curiosity_share"]) for each in seeds)
+        against = "" if name == "Off" else change(runs["Off"], seeds)
+        rows.append([name, f"{share:.1f}", *cells(seeds), against])
+    header = ["Curiosity", "Share of all reward (%)", *HEADER, "Against off (points)"]
+    publish_from(chain(*runs.values()), PAGE, "ablation", table(header, rows))
 
 
-def _updates(line: str, agent: str) -> int:
+def _seeds(
+    line: str, agent: str = "icm_per_d3qn", reward: str = "dense", **changes: Any
+) -> list[Row]:
+    return seeds_of(_command(line, agent, _tuned(agent, reward) | changes))
+
+
+def _command(line: str, agent: str, settings: dict[str, Any]) -> str:
+    """The words after `train.py`, which name the settings that are not its defaults there."""
+    words = f"{line} steps={STEPS} validation_steps={STEPS // 5} agent={agent}"
+    words += " env.actions=continuous" * (agent == "sb3_sac")
+    usual = plain(as_typed(words).agent_settings())
+    return words + "".join(f" agent.{x}={y}" for x, y in settings.items() if y != usual[x])
+
+
+@cache
+def _tuned(agent: str, reward: str) -> dict[str, Any]:
+    """All of the agent's settings for the dense or the guided reward."""
+    start = plain((GUIDED_AGENTS if reward == "guided" else AGENTS)[agent])
+    start |= _EQUAL_UPDATES if agent == "icm_per_d3qn" else {}
+    if reward != "guided":
+        return start
+    scaled = ("learning_rate", "reward_scale", _EXPLORATION.get(agent, "temperature"))
+    space = {key: FloatDistribution(start[key] / 2, start[key] * 2, log=True) for key in scaled}
+    space["discount"] = FloatDistribution(0.0, 0.9)
+
+    def measure(point: Point) -> dict[str, float]:
+        config = as_typed(f"{_command(_BRANCH, agent, start | point)} seed={SEED}")
+        return {"cost": shortfall(trained(config))}
+
+    return start | Search(FOLDER / f"guided_{agent}.csv", space, start, _TRIALS).run(measure)
+
+
+def _updates(settings: dict[str, Any]) -> int:
     """The gradient steps of one training."""
-    settings = as_typed(command(line, agent)).agent_settings()
-    if isinstance(settings, Sb3PpoSettings):
-        return round(STEPS * settings.epochs // settings.batch_size, -1)
-    return round((STEPS - settings.warmup_steps) // settings.steps_per_update, -1)
+    if "epochs" in settings:
+        return round(STEPS * settings["epochs"] // settings["batch_size"], -1)
+    return round((STEPS - settings["warmup_steps"]) // settings["steps_per_update"], -1)

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -19,8 +20,8 @@ from vcts.reports.leader.plots import looks_of, profile_plots
 from vcts.store.saved_run import PRETRAINED
 
 from .over_seeds import HEADER, SEEDS, cells, of_trips
-from .pages import DOCS, ROOT, publish, table
-from .records import found, provenance
+from .pages import DOCS, ROOT, table
+from .records import found, publish_from
 from .studies import RESULTS, Row, study
 from .trainings import as_typed, judged, measured, trained, unlearned
 
@@ -77,8 +78,7 @@ def defaults() -> None:
         if seeds
     ]
     header = ["Leg and train", "Steps", *HEADER, "`full_power`", "`hold_coast`", "Greedy"]
-    note = provenance(row for seeds in runs.values() for row in seeds)
-    publish(PAGE, "defaults", f"{table(header, rows)}\n\n{note}")
+    publish_from(chain(*runs.values()), PAGE, "defaults", table(header, rows))
 
 
 def spent(seeds: list[Row]) -> str:
@@ -88,7 +88,7 @@ def spent(seeds: list[Row]) -> str:
 
 
 def pretrained() -> None:
-    """Seed 0 of the defaults ships in the package."""
+    """Ship seed 0 of the defaults. The followers' tables must then be measured again."""
     run = study("default_jinan", "train", "env=jinan", "seed=0") / "job"
     for name in ("leg.json", "checkpoints/best.pt"):
         shutil.copyfile(run / name, PRETRAINED / name)
@@ -122,7 +122,7 @@ def paper() -> None:
             for name, figures in _TABLE_3.items()
         ),
     ]
-    publish(PAGE, "paper", table(["", *(f"{time:g} s" for time in times)], rows))
+    publish_from(ours + best, PAGE, "paper", table(["", *(f"{time:g} s" for time in times)], rows))
 
 
 def _rules(words: str) -> dict[str, str]:

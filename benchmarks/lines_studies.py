@@ -9,6 +9,7 @@ import shutil
 import time
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import chain
 from statistics import mean
 
 from vcts.conf.lines_config import LinesEnvConfig
@@ -22,8 +23,8 @@ from vcts.store import load_policy
 from vcts.store.loader import SHIPPED
 from vcts.workflows.tasks.lines import make_learner, usual_candidates
 
-from .pages import ROOT, publish, table
-from .records import found, provenance, recorded
+from .pages import ROOT, table
+from .records import found, publish_from, recorded
 from .studies import RESULTS, Row, spend, study, ttobench
 from .trainings import settings_of
 
@@ -75,8 +76,7 @@ def any_line() -> None:
     ]
     header = [f"{legs.capitalize()}: {x}" for legs in _LEGS for x in ("mean", "worst")]
     header = ["Driver", *header, "Test: 95th percentile", "Planning (s)", "Unpunctual"]
-    note = provenance(row for each in scores.values() for row in found(each))
-    publish(PAGE, "drivers", f"{table(header, rows)}\n\n{note}")
+    publish_from(found(chain(*scores.values())), PAGE, "drivers", table(header, rows))
 
 
 def from_reward() -> None:
@@ -91,7 +91,7 @@ def from_reward() -> None:
                 rows.append([f"`{agent}`", f"{steps:,}", *figures])
                 every += seeds
     header = ["Agent", "Steps", "Test: mean", "Each seed", "Worst leg"]
-    publish(PAGE, "from-reward", f"{table(header, rows)}\n\n{provenance(every)}")
+    publish_from(every, PAGE, "from-reward", table(header, rows))
 
 
 def scored(name: str, legs: str) -> Row | None:

@@ -19,7 +19,7 @@ from vcts.formats.atomic import write_text
 from vcts.formats.typed import plain
 
 from .search import FOLDER, Point, Search
-from .trainings import configured, trained
+from .trainings import Training, configured, trained
 
 TRIALS, STEPS, SEED = 6, 200_000, 100
 LEGS = {
@@ -131,8 +131,13 @@ def tuned(agent: str) -> Point:
     return PLANS[agent][0] | search(agent).best()
 
 
+def shortfall(run: Training) -> float:
+    """In validation: the excess energy in per cent, plus the reward's charge for the arrival."""
+    return max(run.scores["gap_percent"] - run.scores["reward_time"], 0.0)
+
+
 def measure(agent: str, point: Point, **env_changes: Any) -> dict[str, float]:
-    """On each leg, the excess energy in per cent plus what arriving off time costs in the reward.
+    """The `shortfall` on each leg.
 
     The cost is their geometric mean, with 1 added to each so that a leg near zero does not rule.
     """
@@ -140,8 +145,7 @@ def measure(agent: str, point: Point, **env_changes: Any) -> dict[str, float]:
     shortfalls = {}
     for name, env in LEGS.items():
         config = configured(replace(env, **env_changes), agent, STEPS, SEED, **settings)
-        scores = trained(config).scores
-        shortfalls[name] = max(scores["gap_percent"] - scores["reward_time"], 0.0)
+        shortfalls[name] = shortfall(trained(config))
     return shortfalls | {"cost": math.expm1(mean(map(math.log1p, shortfalls.values())))}
 
 
