@@ -159,12 +159,12 @@ def _verdict(capacity: Capacity) -> tuple[str, list[KeyFigure]]:
     coupled, entries = capacity.headways[-1], capacity.entries
     rate, place = coupled.trains_per_hour, capacity.place(coupled)
     moving = {x: y.trains_per_hour for (x, how), y in entries.items() if how == "moving_block"}
-    shares = [f"{rate / y:.0%} of {x} units ({y:.1f})" for x, y in reversed(moving.items())]
-    beside = f"{' and '.join(shares)} under moving block" if shares else ""
+    rivals = " and ".join(f"{y:.1f} as {x} units" for x, y in moving.items())
+    beside = f"Moving block carries {rivals}" if rivals else ""
     how = f"virtual sets of {coupled.trains}" if capacity.followers else "virtual coupling"
     verdict = (
         f"With {how}, driven by {capacity.name}, the line carries at most {rate:.1f} units an hour"
-        f"{beside and ', which is '}{beside}. It is limited at {place}."
+        f", limited at {place}.{beside and f' {beside}.'}"
     )
     if not capacity.followers:
         verdict += " Trains use a platform one at a time." * (place != _OPEN_LINE)

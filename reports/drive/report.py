@@ -165,6 +165,6 @@ def _key_figures(scores: Sequence[DriveScore]) -> list[KeyFigure]:
     mean, worst = (", in the mean", ", at worst") if first.trips > 1 else ("", "")
     return [
         KeyFigure("Against the optimum", f"{first.mean_excess_percent:+.2f}%", first.driver + mean),
-        KeyFigure("Arrival", f"{arrival_s:+.1f} s", first.driver + worst),
+        KeyFigure("Arrival error", f"{arrival_s:+.1f} s", first.driver + worst),
         KeyFigure("Stopping error", f"{first.worst_stop_error_m:+.2f} m", first.driver + worst),
     ]

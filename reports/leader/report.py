@@ -39,7 +39,7 @@ Seeds = Sequence[LeaderResult]
 def leader_table(results: Sequence[LeaderResult]) -> Group:
     """For the terminal: any failures, and one short row for each timetable and agent or driver."""
     groups = seed_groups(results)
-    table = _table("Leader", groups).only(
+    table = _table("Drivers", groups).only(
         "Running time", "Driver", "Arrival", "Stop", _energy(results), "Excess energy", "Overspeed"
     )
     several = any(len(seeds) > 1 for seeds in groups)
@@ -72,7 +72,7 @@ def leader_section(
     failed = _failures([result for result in results if _aims(result)] or results)
     blocks[:0] = failure_lines([each for each in _failures(results) if each not in failed])
     marks = [*failure_marks(failed), *_marks(results)]
-    return Section("Leader", blocks, marks, failure_lines(failed), _key_figures(results))
+    return Section("Drivers", blocks, marks, failure_lines(failed), _key_figures(results))
 
 
 def _failures(results: Sequence[LeaderResult]) -> list[tuple[str, Failure]]:
@@ -97,7 +97,7 @@ def _key_figures(results: Sequence[LeaderResult]) -> list[KeyFigure]:
     return [
         KeyFigure(_energy(results), f"{spent:.2f} kWh", whose),
         *[KeyFigure("Against the optimum", f"{excess}%", least)] * (first.driver != "optimal"),
-        KeyFigure("Arrival", f"{late} s", f"The fastest run takes {first.fastest_s:.1f} s"),
+        KeyFigure("Arrival error", f"{late} s", f"The fastest run takes {first.fastest_s:.1f} s"),
     ]
 
 

@@ -109,8 +109,8 @@ def _scope(study: Study) -> str:
     stations = NetworkMap(network).stations.values()
     text = (
         f"{_counted(len(trips), 'unit')} ({train.name}, {train.length_m:g} m) on "
-        f"{_counted(len(network.routes), 'route')} with {_counted(len(network.points), 'set')} of "
-        "points. Capacity is measured by saturating the line with units that drive flat out and "
+        f"{_counted(len(network.routes), 'route')} with {_counted(len(network.points), 'junction')}"
+        ". Capacity is measured by saturating the line with units that drive flat out and "
         "call everywhere; a dash marks a formation that does not fit the platforms or the "
         f"signalling. The cost of a call is the substations' energy plus {price:g} kWh for each "
         "second of delay."
