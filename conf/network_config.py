@@ -121,6 +121,8 @@ def read_service(network: NetworkConfig, env: UnitConfig, traffic: TrafficConfig
             from ..formats.trips import read_trips  # --help need not load the readers of tables.
 
             trips, clock_s = read_trips(traffic.trips, tracks, times.planned_s, env.dwell_s)
+    if not train.length_m:
+        remark(f"{train.name!r} has no length, so capacity is overstated: give env.train_length_m.")
     tracks.require_platforms(train.length_m, trips)
     RunningTimes(tracks, train).require_drivable(trips)
     return ReadService(Service(tracks, trips, train), clock_s, source)

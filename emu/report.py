@@ -4,7 +4,7 @@ import numpy as np
 import rich.table
 
 from ..physics.line import Array
-from ..reports.page.document import Block, Fold, Section
+from ..reports.page.document import Block, Fold, KeyFigure, Section
 from ..reports.page.line_plots import KMH
 from ..reports.page.plots import GREY, INK, PALETTE, Axis, Plot, Series, Strip
 from ..reports.page.tables import Cell, Column, Mark, Missed, Table, exceeds
@@ -55,7 +55,7 @@ def emu_sections(result: EmuResult) -> list[Section]:
         f"{formation.damping_ns_per_m / 1000:g} kN·s/m. {_handover(result)}"
     )
     blocks = [about, _units_table(result), *_run_plots(result), _start_plot(result)]
-    sections = [Section("Power units", blocks, _marks(result))]
+    sections = [Section("Power units", blocks, _marks(result), figures=_key_figures(result))]
     if result.others:
         sections.append(Section("What each part adds", [_variants_table(result)]))
     return [*sections, Section("Identification", _identification(result))]
@@ -65,6 +65,16 @@ def _handover(result: EmuResult) -> str:
     if result.handover_s is None:
         return "GPC never did as well as PID for long enough, so PID drove the whole run."
     return f"PID handed over to GPC after {result.handover_s:.1f} s."
+
+
+def _key_figures(result: EmuResult) -> list[KeyFigure]:
+    def worst(key: str) -> float:
+        return float(np.max([unit[key] or 0.0 for unit in result.units]))
+
+    return [
+        KeyFigure("Speed error", f"{worst('max_speed_error_kmh'):.3f} km/h", "At worst"),
+        KeyFigure("Spacing error", f"{1000 * worst('max_spacing_error_m'):.2f} mm", "At worst"),
+    ]
 
 
 def _marks(result: EmuResult) -> list[Mark | None]:

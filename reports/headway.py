@@ -110,14 +110,14 @@ def write_headways(out: Path, capacities: Sequence[Capacity]) -> None:
 def headway_table(capacities: Sequence[Capacity]) -> Table:
     """A row for each journey, formation and signalling."""
     columns = [
-        *(Column("Driver"), Column("Journey time", "s", 0), Column("Formation")),
-        *(Column("Signalling"), Column("Headway", "s", 1), Column("Units", "per hour", 1)),
-        *(Column("Limited at", "km", 2), Column("Place")),
+        *(Column("Driver"), Column("Formation"), Column("Signalling")),
+        *(Column("Units", "per hour", 1), Column("Headway", "s", 1)),
+        *(Column("Journey time", "s", 0), Column("Limited at", "km", 2), Column("Place")),
     ]
     rows = [
         [
-            *(capacity.name, capacity.scheduled_s, formation, _words(each)),
-            *(each.headway_s, each.trains_per_hour, each.bottleneck_m / 1000, capacity.place(each)),
+            *(capacity.name, formation, _words(each), each.trains_per_hour, each.headway_s),
+            *(capacity.scheduled_s, each.bottleneck_m / 1000, capacity.place(each)),
         ]
         for capacity in capacities
         for (formation, _), each in capacity.entries.items()
@@ -164,7 +164,7 @@ def _verdict(capacity: Capacity) -> tuple[str, list[KeyFigure]]:
     how = f"virtual sets of {coupled.trains}" if capacity.followers else "virtual coupling"
     verdict = (
         f"With {how}, driven by {capacity.name}, the line carries at most {rate:.1f} units an hour"
-        f", limited at {place}.{beside and f' {beside}.'}"
+        f", limited by {place}.{beside and f' {beside}.'}"
     )
     if not capacity.followers:
         verdict += " Trains use a platform one at a time." * (place != _OPEN_LINE)

@@ -50,14 +50,16 @@ def lines_section(
     ]
     held = [one for one in scores if one.driver in judged]
     failed = named_failures(held or scores)
+    whole = [each for each in summarise(scores) if each.kind == ALL]
+    whole.sort(key=lambda each: (each.driver not in judged, each.mean_gap_percent))
     figures = [
         KeyFigure(
             f"Mean excess energy: {each.driver}",
             f"{each.mean_gap_percent:.2f}%",
-            f"{each.punctual_runs} of {each.runs} runs are punctual",
+            f"At worst {each.worst_gap_percent:.2f}%. {each.punctual_runs} of {each.runs} runs "
+            "are punctual",
         )
-        for each in summarise(held or scores)
-        if each.kind == ALL
+        for each in whole
     ]
     marks = [*failure_marks(failed), *_criteria(held)]
     return Section("Many lines", blocks, marks, failure_lines(failed), figures)

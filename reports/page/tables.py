@@ -46,7 +46,8 @@ class Mark:
             where = f"{missed} of {len(cases)} missed; worst: {where}"
         elif all(abs(value - worst) < 5e-4 for _, value in cases) and len(cases) > 1:
             where = f"all {len(cases)} cases"
-        digits = 3 if abs(worst) < 1 else 2 if abs(worst) < 100 else 0
+        counted = isinstance(worst, int) and not unit
+        digits = 0 if counted or abs(worst) >= 100 else 3 if abs(worst) < 1 else 2
         while missed and digits < 7 and round(worst, digits) == limit:
             digits += 1
         wanted = f"at {'most' if sign > 0 else 'least'} {with_unit(limit, unit)}"

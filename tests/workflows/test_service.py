@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from vcts import formats
+from vcts.conf.network_config import NetworkConfig, TrafficConfig, UnitConfig, read_service
 from vcts.workflows.cli import main
 
 EVIL = "=<img src=x onerror=alert(1)></script>"
@@ -136,3 +137,9 @@ def test_bad_input_is_refused_before_a_folder_is_made(tmp_path, capsys, word, ca
     assert main("simulate", ["scenario=service", word, f"out={tmp_path / 'out'}"]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_unit_without_a_length_is_warned_of():
+    pointlike = UnitConfig(track="metro", train="unit", train_length_m=0)
+    with pytest.warns(UserWarning, match="no length, so capacity is overstated"):
+        read_service(NetworkConfig(), pointlike, TrafficConfig())

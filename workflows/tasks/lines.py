@@ -151,7 +151,7 @@ def score_and_report(
     write_scores(folder.path, scores, trajectories)
     section = lines_section(scores, list(judged), learning_curves(policies))
     printed = *failure_alarm(named_failures(scores)), lines_table(scores)
-    publish(folder, f"Drivers on {len(exercises)} exercises", [section], *printed)
+    publish(folder, f"Drivers on {len(exercises)} trips", [section], *printed)
 
 
 RECIPE = Recipe(
