@@ -1,76 +1,76 @@
 """`run=service` against the rule: five trainings, two prices, light and saturated traffic.
 
-`python -m benchmarks.service_contest` trains what is missing in `runs/results/service`, ships the
-seed that validates best, and writes `benchmarks/results/service.csv` and the tables of the docs.
+`python -m benchmarks.service_contest` trains what has no rows in `benchmarks/results/service.csv`,
+ships the seed that validates best, and writes the tables of the docs.
 """
 
 import csv
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from vcts.envs.traffic.service.runs import Contest
 from vcts.envs.traffic.service.splits import frozen_services
-from vcts.reports.service.contest import Contestant, Standings, contest_table, write_standings
+from vcts.envs.traffic.service.task import ServiceTask
+from vcts.envs.traffic.service.units import adviser_alone
+from vcts.reports.service.contest import Contestant, Standings, contest_table
+from vcts.reports.statistics import estimate
+from vcts.simulation.service.drivers import TUNED
 from vcts.store import load_stored
 from vcts.workflows.cli import main
 
-from .pages import ROOT, commit, publish, table
-from .studies import FOLDER, RESULTS, Row, charged, column, grouped
+from .pages import ROOT, table
+from .records import publish_from, recorded_rows
+from .studies import FOLDER, RESULTS, Row, charged, column, grouped, picked
+from .tune_rule import PRICES, tuned_rule
 
-SWEEP, SEEDS = FOLDER / "service", range(5)
-PAGE, RAW = RESULTS / "service.md", ROOT / "benchmarks" / "results" / "service.csv"
-_FIGURES = (
-    "drawn_kwh",
-    "regenerated_kwh",
-    "reused_kwh",
-    "cost",
-    "mean_late_s",
-    "collided",
-    "failed",
-)
+SWEEP, PAGE = FOLDER / "service", RESULTS / "service.md"
+HAND_MADE = {
+    "flat_out": lambda _: "flat_out",
+    "timetable": lambda _: "timetable",
+    "rule": lambda _: "rule",
+    "adviser": lambda _: adviser_alone(),
+    "`rule`, tuned further": lambda x: tuned_rule(ServiceTask.generated(), x, TUNED[x]),
+    "`rule` with spare power": lambda _: adviser_alone(weight=0.0),
+    "Adviser without spare power": lambda _: adviser_alone(spare_share=0.0),
+}
+"""Each gives the driver for a price."""
+TRAINED = [("evolution", seed) for seed in range(5)] + [("mappo", 0), ("icm_per_d3qn", 0)]
+_COMPARED = "flat_out", "timetable", "rule", "adviser", "evolution"
+_CASE = "price_kwh_per_s", "instance", "traffic"
+_FIGURES = "drawn_kwh", "reused_kwh", "cost", "mean_late_s", "collided", "failed"
+_UNTRAINED = dict.fromkeys(("steps", "cpu_s", "validation"))
 
-
-def trainings() -> None:
-    """In one process, which generates the networks once."""
-    for seed in SEEDS:
-        out = SWEEP / f"evolution_{seed}"
-        words = ["env=service", f"seed={seed}", "drivers=[rule]", f"out={out}"]
-        sys.argv = ["train.py", *words[:-1]]  # For the record in run.json.
-        if main("train", [f"resume={out}"] if out.exists() else words):
-            raise RuntimeError(f"The training in {out} has failed.")
-
-
-def _read(folder: Path) -> tuple[list[Contestant], list[Row]]:
-    """The entries of a run's contest.csv, and a row of each instance."""
-    with (folder / "contest.csv").open(encoding="utf-8", newline="") as lines:
-        runs = grouped(csv.DictReader(lines), lambda x: (x["driver"], x["price_kwh_per_s"]))
-    entries = [
-        Contestant(
-            first["driver"],
-            float(first["price_kwh_per_s"]),
-            {name: np.array(column(rows, name)) for name in _FIGURES},
-            first["run"],
-        )
-        for rows in runs.values()
-        for first in rows[:1]
-    ]
-    return entries, next(iter(runs.values()))
+_contest = cache(lambda: Contest(frozen_services("test")))
 
 
-def _standings(runs: Sequence[Path]) -> Standings:
-    """The trainings have scored their policies and the rule. The two other drivers run here."""
-    contest, (entries, rows) = Contest(frozen_services("test")), _read(runs[0])
-    prices = dict.fromkeys(each.price_kwh_per_s for each in entries)
-    others = [
-        Contestant(x, p, contest.run(x, p)) for p in prices for x in ("flat_out", "timetable")
-    ]
-    entries += [each for run in runs[1:] for each in _read(run)[0] if each.run]
-    names, kinds = ([row[key] for row in rows] for key in ("instance", "traffic"))
-    return Standings(names, kinds, others + entries)
+def _driven(driver: str) -> Iterator[dict]:
+    for price in PRICES:
+        figures = _contest().run(HAND_MADE[driver](price), price)
+        for at, each in enumerate(_contest().instances):
+            case = dict(zip(_CASE, (price, each.name, each.kind), strict=True))
+            yield (
+                case | {name: round(float(figures[name][at]), 4) for name in _FIGURES} | _UNTRAINED
+            )
+
+
+def _trained(agent: str, seed: int) -> list[dict]:
+    """A training scores its policy on the test split. In this process, networks are made once."""
+    out, began = SWEEP / f"{agent}_{seed}", time.process_time()
+    words = ["env=service", f"agent={agent}", f"seed={seed}", "drivers=[rule]"]
+    sys.argv = ["train.py", *words]  # For the record in run.json.
+    if main("train", [f"resume={out}"] if out.exists() else [*words, f"out={out}"]):
+        raise RuntimeError(f"The training in {out} has failed.")
+    history, cpu_s = load_stored(out).history, round(time.process_time() - began)
+    own = {"steps": int(history["step"][-1]), "cpu_s": cpu_s, "validation": -max(history["score"])}
+    with (out / "contest.csv").open(encoding="utf-8", newline="") as lines:
+        rows = [row for row in csv.DictReader(lines) if row["run"]]
+    return [row | own for row in picked(rows, *_CASE, *_FIGURES)]
 
 
 def ship(run: Path) -> None:
@@ -80,34 +80,64 @@ def ship(run: Path) -> None:
         file.write_bytes((run / name).read_bytes().replace(f"out: {ROOT}/".encode(), b"out: "))
 
 
-def tables() -> None:
-    runs = [file.parent for file in sorted(SWEEP.glob("*/contest.csv"))]
-    validated = {run: max(load_stored(run).history["score"]) for run in runs}
-    ship(best := max(runs, key=validated.__getitem__))
-    standings = _standings(runs)
-    RAW.parent.mkdir(exist_ok=True)
-    write_standings(RAW, standings, commit=commit())
-    shown = contest_table(standings)
-    header = [f"{x.name} ({x.unit})" if x.unit else x.name for x in shown.columns]
-    rows = [
-        [x.show(cell) for x, cell in zip(shown.columns, row, strict=True)] for row in shown.rows
+def _standings(rows: Sequence[Row]) -> Standings:
+    runs = grouped(rows, lambda x: (x["driver"], x["seed"], x["price_kwh_per_s"]))
+    entries = [
+        Contestant(
+            own[0]["driver"],
+            float(own[0]["price_kwh_per_s"]),
+            {name: np.array(column(own, name)) for name in _FIGURES},
+            own[0]["seed"],
+        )
+        for own in runs.values()
     ]
-    publish(PAGE, "contest", table(header, rows))
-    prices, rows = list(dict.fromkeys(price for price, _ in standings.seeds())), []
-    for run in runs:
-        own = replace(standings, entries=[x for x in standings.entries if x.run in ("", run.name)])
-        failed = sum(each.figures["failed"].sum() for each in own.entries if each.run)
-        name = run.name.rpartition("_")[2] + ", `run=service`" * (run == best)
-        excess = [f"{own.excess_percent(price, 'evolution'):+z.2f}" for price in prices]
-        rows.append([name, f"{-validated[run]:+z.2f}", *excess, f"{failed:.0f}"])
-    header = ["Seed", "Validation (%)", *(f"Test at {x:g} (%)" for x in prices), "Failed runs"]
-    publish(PAGE, "seeds", table(header, rows))
+    first = next(iter(runs.values()))
+    return Standings([x["instance"] for x in first], [x["traffic"] for x in first], entries)
+
+
+def _summary(name: str, rows: Sequence[Row], others: Standings) -> list[str]:
+    """One driver's seeds against the rule and against the adviser."""
+    both = replace(others, entries=[*others.entries, *_standings(rows).entries])
+    first, cells = rows[0], []
+    for baseline in ("rule", "adviser"):
+        for price in PRICES:
+            own, theirs = (both.figure(price, x, "cost") for x in (first["driver"], baseline))
+            cells.append(f"{estimate(100 * (own - theirs[0]) / theirs.mean()):+z.1f}")
+    training = ["–"] * 3
+    if first["seed"]:
+        steps, cpu_s, validation = (np.mean(column(rows, x)) for x in _UNTRAINED)
+        training = [f"{steps / 1e6:.1f}", f"{cpu_s / 60:.1f}", f"{validation:+z.1f}"]
+    return [name, *training, *cells, f"{sum(column(rows, 'failed')):.0f}"]
 
 
 @charged
 def service_contest() -> None:
-    trainings()
-    tables()
+    rows: list[Row] = []
+    for agent, seed in TRAINED:
+        key = {"driver": agent, "seed": seed}
+        rows += recorded_rows("service", key, partial(_trained, agent, seed))
+    for driver in HAND_MADE:
+        rows += recorded_rows("service", {"driver": driver, "seed": ""}, partial(_driven, driver))
+    drivers = grouped(rows, lambda row: row["driver"])
+    seeds = grouped(drivers["evolution"], lambda row: row["seed"])
+    best = min(seeds, key=lambda seed: float(seeds[seed][0]["validation"]))
+    if (SWEEP / f"evolution_{best}").exists():
+        ship(SWEEP / f"evolution_{best}")
+
+    compared = [row for driver in _COMPARED for row in drivers[driver]]
+    shown = contest_table(_standings(compared))
+    header = [f"{x.name} ({x.unit})" if x.unit else x.name for x in shown.columns]
+    cells = [[x.show(y) for x, y in zip(shown.columns, row, strict=True)] for row in shown.rows]
+    publish_from(compared, PAGE, "contest", table(header, cells))
+
+    named = {x: drivers[x] for x in list(HAND_MADE)[4:]} | {"`evolution`": drivers["evolution"]}
+    named |= {f"– seed {x}" + ", `run=service`" * (x == best): own for x, own in seeds.items()}
+    named |= {f"`{agent}`": drivers[agent] for agent, _ in TRAINED[5:]}
+    others = _standings(drivers["rule"] + drivers["adviser"])
+    header = ["Driver", "Million decisions", "Processor minutes", "Validation (%)"]
+    header += [f"Against the {x} at {y:g} (%)" for x in ("rule", "adviser") for y in PRICES]
+    cells = [_summary(name, own, others) for name, own in named.items()]
+    publish_from(rows, PAGE, "seeds", table([*header, "Failed runs"], cells))
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class ServiceEnvConfig(UnitConfig, Driving, key="env."):
     """In kWh a second. By default 0.1 and 0.3, or on your own line `service.price_kwh_per_s`."""
     networks: Annotated[int, whole(1, 10_000)] = 384
     """Generated ones to train on."""
-    episode_units: Annotated[int, whole(1, 1000)] = 12
+    episode_units: Annotated[int, whole(1, 1000)] = 20
     """The units of a training episode. On your own line, they are consecutive trips."""
     training_cycle_s: Annotated[float, between(0.05, 1, remark=" second")] = TRAINING_CYCLE_S
     """Training is quicker with a longer `cycle_s`. Validation and the report do not use it."""
@@ -93,14 +93,14 @@ class ServiceTrainConfig(ContestConfig, BaseTrainConfig):  # pyright: ignore[rep
 
     agents: ClassVar[Mapping[str, Any]] = {
         "evolution": EvolutionSettings(
-            spread=0.08, largest_difference=1.5, learning_rate=0.008, final_learning_rate=0.001
+            spread=0.12, largest_difference=2.0, learning_rate=0.012, final_learning_rate=0.003
         ),
         "mappo": MappoSettings(),
         "icm_per_d3qn": _Q,
     }
 
-    steps: int = 16_000_000
-    validation_steps: int = 8_000_000
+    steps: int = 26_000_000
+    validation_steps: int = 13_000_000
 
     def __post_init__(self) -> None:
         BaseTrainConfig.__post_init__(self)
@@ -118,7 +118,7 @@ class ServiceTrainConfig(ContestConfig, BaseTrainConfig):  # pyright: ignore[rep
 
 @dataclass(frozen=True)
 class ServiceEvaluateConfig(ContestConfig, BaseEvaluateConfig):  # pyright: ignore[reportIncompatibleVariableOverride]
-    """Each policy in `run` keeps the `actions`, `correcting` and `rules` of its training."""
+    """Each policy in `run` keeps the `Driving` of its training: its actions and adviser."""
 
     known_drivers: ClassVar[Sequence[str]] = SERVICE_DRIVERS
 

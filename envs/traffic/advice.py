@@ -21,7 +21,7 @@ Table = NDArray[np.float32]
 
 SPEED, TIME, ENERGY = range(3)
 _COSTATE = 0
-_LOWEST, _HIGHEST = 0.002, 150.0  # Prices, over the fastest run's mean power.
+LOWEST, HIGHEST = 0.002, 150.0  # Prices, over the fastest run's mean power.
 
 
 class Advice(NamedTuple):
@@ -52,8 +52,8 @@ def advise(stages: Records, table: Table, at: int, position: float, left_s: floa
             low = middle
         else:
             high = middle
-    slow, slow_s, slow_j = _on_curve(table, at, along, low)
-    fast, fast_s, fast_j = _on_curve(table, at, along, high)
+    slow, slow_s, slow_j = on_curve(table, at, along, low)
+    fast, fast_s, fast_j = on_curve(table, at, along, high)
     share = min(max((slow_s - left_s) / max(slow_s - fast_s, 1e-6), 0.0), 1.0)
     # At a steady speed, time is linear in the pace.
     speed = slow * fast / max(fast + share * (slow - fast), 1e-6)
@@ -64,11 +64,12 @@ def advise(stages: Records, table: Table, at: int, position: float, left_s: floa
     spare_s = left_s - _blended(table, at, along, last, TIME)
     permitted = math.sqrt(here.permitted**2 + along * (after.permitted**2 - here.permitted**2))
     energy = slow_j + share * (fast_j - slow_j)
-    return Advice(speed, _price(low + share, last), energy, spare_s, permitted)
+    return Advice(speed, price_of(low + share, last), energy, spare_s, permitted)
 
 
 @lean_kernel
-def _on_curve(table: Table, at: int, along: float, price: int) -> tuple[float, float, float]:
+def on_curve(table: Table, at: int, along: float, price: int) -> tuple[float, float, float]:
+    """A `Table`'s three values for one price, at a share `along` stage `at`."""
     entry, exit_ = table[at, price, SPEED], table[at + 1, price, SPEED]
     speed = math.sqrt(entry * entry + along * (exit_ * exit_ - entry * entry))
     return speed, _blended(table, at, along, price, TIME), _blended(table, at, along, price, ENERGY)
@@ -80,8 +81,9 @@ def _blended(table: Table, at: int, along: float, price: int, of: int) -> float:
 
 
 @lean_kernel
-def _price(place: float, last: int) -> float:
-    return _LOWEST * math.exp(math.log(_HIGHEST / _LOWEST) * place / last)
+def price_of(place: float, last: int) -> float:
+    """The price, in the unit of `solve`, at a place from 0 to `last` on a table's axis."""
+    return LOWEST * math.exp(math.log(HIGHEST / LOWEST) * place / last)
 
 
 @kernel
@@ -97,7 +99,7 @@ def solve(
     count, last = table.shape[1], len(stages) - 1
     prices = np.empty(count)
     for price in range(count):
-        prices[price] = power * _price(price, count - 1)
+        prices[price] = power * price_of(price, count - 1)
     now, later = np.zeros((speeds, count, 3)), np.zeros((speeds, count, 3))
     for price in range(count):
         table[last, price, SPEED] = table[last, price, TIME] = table[last, price, ENERGY] = 0.0

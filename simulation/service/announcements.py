@@ -7,7 +7,7 @@ will last.
 import math
 
 from ...physics.forces import max_regenerative
-from ...physics.jit import lean_kernel, tight_kernel
+from ...physics.jit import lean_kernel
 from ..ato import BRAKE_SHARE
 from ..braking import level_distance
 from ..cab import Cabs
@@ -20,7 +20,7 @@ from .power import section_at
 _CLOSE_S, _CLEAR_S = 20.0, 60.0
 
 
-@tight_kernel
+@lean_kernel
 def announce(traffic: Traffic, operation: Operation, cabs: Cabs, world: int) -> None:
     """Fill in each `Duty` from `waited` to `offers`."""
     clock, feeders = cabs.clocks[world], traffic.feeders[world]

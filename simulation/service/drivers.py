@@ -19,7 +19,7 @@ from ...physics.records import Record, Records
 from ...physics.track import section_index
 from ..ato import BRAKE_SHARE, latency
 from ..braking import level_distance, level_speed, potential_at
-from ..cab import Cab, Cabs, braking_of
+from ..cab import Cab, Cabs, Kind, braking_of
 from ..estimator import POSITION, SPEED, extra_force, force_gain
 from .duty import OFFER_S, OFFERS, Duty, pursue
 
@@ -99,7 +99,7 @@ def tuned_rule(price_kwh_per_s: float, tuned: Mapping[float, Rule] = TUNED) -> R
 DRIVERS = {"flat_out": Rule(early_s=math.inf), "timetable": Rule(), "rule": tuned_rule(0.1)}
 
 
-@tight_kernel
+@lean_kernel
 def decide(
     cabs: Cabs, duties: Records, world: int, rule: RuleRow, price: float, decision: float
 ) -> None:
@@ -149,7 +149,7 @@ def _on_the_way(
     cabs: Cabs, cab: Cab, duty: Duty, rule: RuleRow, worth: float, now: float, decision: float
 ) -> float:
     model, mean = cabs.models[cab.kind], cab.estimator.mean
-    sections = braking_of(cabs, cab.kind)
+    kind, sections = cabs.kinds[cab.kind], braking_of(cabs, cab.kind)
     section = sections[section_index(sections, mean[POSITION])]
     ground = Ground(section.slope * model.inertia / model.weight, 0.0, section.powered)
     gain = force_gain(cab, 1.0)
@@ -163,9 +163,9 @@ def _on_the_way(
     left = max(duty.arrival - rule.early_s - spare * rule.early_for_reuse_s - now, soonest)
 
     duty.gain = min(most * decision / model.inertia, MOST_WANTED_MPS)
-    duty.coasting = running_time(cabs, cab, duty.stop, speed, 0.0)
+    duty.coasting = running_time(kind, model, sections, cab, duty.stop, speed, 0.0)
     duty.expected = max(now + duty.coasting, duty.free)
-    slower = running_time(cabs, cab, duty.stop, speed - 0.5, 0.0)
+    slower = running_time(kind, model, sections, cab, duty.stop, speed - 0.5, 0.0)
     duty.saving = max(slower - duty.coasting, 1e-3) / 0.5
     worth *= model.traction_efficiency / max(1 - rule.reuse * spare, 0.05)
     # The saving falls with about the square of the speed, and the energy for it rises.
@@ -180,13 +180,15 @@ def _on_the_way(
     )
     if wanted < 1 and speed < top / 2 and duty.coasting > left:
         # A little more may save nothing, as before a crest that it would crawl over anyway.
-        saved = duty.coasting - max(running_time(cabs, cab, duty.stop, 0.75 * top, 0.0), left)
+        faster = running_time(kind, model, sections, cab, duty.stop, 0.75 * top, 0.0)
+        saved = duty.coasting - max(faster, left)
         if worth * saved > model.inertia * ((0.75 * top) ** 2 - speed * speed) / 2:
             wanted = 0.75 * top - speed
     if wanted <= 0:
         return wanted
-    holding, top = running_time(cabs, cab, duty.stop, speed, speed), max(top, speed)
-    pulling = running_time(cabs, cab, duty.stop, top, 0.8 * top)
+    holding = running_time(kind, model, sections, cab, duty.stop, speed, speed)
+    top = max(top, speed)
+    pulling = running_time(kind, model, sections, cab, duty.stop, top, 0.8 * top)
     pulling += (top - speed) ** 2 * model.inertia / (2 * most * top)
     duty.expected = now + max(left, min(pulling, duty.coasting))
     # Cruising at V pays while V² R′(V) is less than the worth of a second.
@@ -196,9 +198,10 @@ def _on_the_way(
 
 
 @tight_kernel
-def running_time(cabs: Cabs, cab: Cab, stop: float, speed: float, least: float) -> float:
+def running_time(
+    kind: Kind, model: Model, sections: Records, cab: Cab, stop: float, speed: float, least: float
+) -> float:
     """The seconds to a stop, from where a train is and at `speed`, if it coasts above `least`."""
-    kind, model, sections = cabs.kinds[cab.kind], cabs.models[cab.kind], braking_of(cabs, cab.kind)
     position, level = cab.estimator.mean[POSITION], cab.level
     at, left = section_index(sections, position), stop - position
     if left <= 1.0:

@@ -7,7 +7,7 @@ from ...physics.track import section_index
 from ..braking import level_distance, potential_at
 from ..cab import braking_of
 from ..step import Worlds
-from .layout import Operation, Phase, Traffic, Unit
+from .layout import Operation, Phase, Traffic, UnitRow
 from .signalling import block_start, shift_to, throw_to
 
 
@@ -48,7 +48,7 @@ def take_points(traffic: Traffic, world: int, index: int, until: float) -> None:
 
 @lean_kernel
 def _hinders(
-    traffic: Traffic, worlds: Worlds, world: int, unit: Unit, front: float, other: int
+    traffic: Traffic, worlds: Worlds, world: int, unit: UnitRow, front: float, other: int
 ) -> bool:
     """Whether a unit on the line is too near ahead, or too near behind to stop."""
     there, margin = traffic.units[world, other], worlds.cabs.bounds[0].margin

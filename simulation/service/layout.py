@@ -37,7 +37,7 @@ class Outcome(IntEnum):
     DEADLOCK = 4
 
 
-class Unit(Record):
+class UnitRow(Record):
     """One trip as the trackside sees it. Its calls and passages are ranges of their tables."""
 
     route: int
@@ -100,6 +100,10 @@ class CallRow(Record):
     """The call before it at its station by the timetable, or -1 ..."""
     behind: int
     """... and the one after it."""
+    leg: int
+    """The row of `ServiceWorlds.legs` that leads to it."""
+    worth: float
+    """As its driver has announced: how many times the price a second on that leg is worth, or 0."""
 
 
 class Crossing(Record):
@@ -241,13 +245,15 @@ def layout_of(service: Service, settings: ServiceSettings, first_kind: int) -> T
     """One world before its first cycle, without the world's axis. Each route is a kind."""
     network, train = service.network, service.train
     trips = [service.trips[index] for index in entry_order(service)]
-    units, calls, crossings, stations, latest = Unit.table(len(trips)), [], [], {}, {}
+    units, calls, crossings, stations, latest = UnitRow.table(len(trips)), [], [], {}, {}
     for number, (unit, trip) in enumerate(zip(units, trips, strict=True)):
         route, unit.first_call, unit.held = network.routes[trip.route], len(calls), len(crossings)
         for stop, *times_s in trip.calls:
             at_m, platform_m = route.line.stops[stop].position_m, route.platform_m(stop) or 0.0
             station = stations.setdefault(_place_of(route, stop), len(stations))
-            calls.append((station, at_m, platform_m, *times_s, *[math.nan] * 3, number, -1, -1))
+            calls.append(
+                (station, at_m, platform_m, *times_s, *[math.nan] * 3, number, -1, -1, 0, 0)
+            )
         path = timetabled_path(route, trip.calls)
         first_m, last_m = path[0][0] - train.length_m, path[0][-1] + settings.margin_m + NEAR_M
         crossings += sorted(

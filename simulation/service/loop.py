@@ -8,13 +8,13 @@ import numpy as np
 
 from ...physics import Leg
 from ...physics.energy import JOULES_PER_KWH
-from ...physics.jit import kernel, lean_kernel, tight_kernel
+from ...physics.jit import kernel, lean_kernel
 from ...physics.line import Array
 from ...physics.network import Service
 from ...physics.records import Record, Records
 from ..ato import BRAKE_SHARE, holding_force, operate
 from ..simulator import Simulator
-from ..step import Worlds, clear, step
+from ..step import Worlds, clear, step, unpacked
 from .announcements import announce
 from .drivers import CRAWL_MPS, RuleRow, decide
 from .layout import Operation, Outcome, Phase, RouteTrack, Traffic, layout_of, operation_of
@@ -64,7 +64,11 @@ class ServiceWorlds:
             service.network.require_platforms(service.train.length_m, service.trips)
             layouts.append(layout_of(service, settings, len(legs)))
             legs += [Leg(route.line, service.train) for route in service.network.routes]
+        self.legs = _numbered_legs(layouts)
+        """[leg, 3]: the kind, start and stop of each different run between two calls."""
         self._layouts = Traffic(*map(_stacked, zip(*layouts, strict=True)))
+        self.stations = int(self._layouts.calls["station"].max()) + 1
+        """The most that a service has."""
         self.traffic = Traffic(*(np.repeat(table[:1], worlds, axis=0) for table in self._layouts))
         self.traffic.tallies["outcome"] = Outcome.FINISHED
         units, relative = self.traffic.units.shape[1], settings.signalling == "coupled"
@@ -81,14 +85,15 @@ class ServiceWorlds:
     @property
     def running(self) -> Records:
         """[world]: whether its service has neither finished nor failed."""
-        return self.traffic.tallies["outcome"] == Outcome.RUNNING
+        return self.traffic.tallies["outcome"] == Outcome.RUNNING.value
 
     @property
     def costs(self) -> Array:
         """[world]: so far, the substations' kWh plus the price of lateness, for each arrival."""
         tallies = self.traffic.tallies
+        arrivals = np.maximum(tallies["arrivals"], 1)
         spent = (tallies["drawn"] - tallies["reused"]) / JOULES_PER_KWH
-        return (spent + self.operation["price"] * tallies["late"]) / tallies["arrivals"].clip(1)
+        return (spent + self.operation["price"] * tallies["late"]) / arrivals
 
     def reset(self, world: int, service: int, seed: int) -> None:
         """Begin one of `services` anew. The seed decides the dwells and the true trains."""
@@ -103,10 +108,23 @@ class ServiceWorlds:
 
         After each decision, the rule has written its advice for the next into `traffic.duties`.
         A caller with a driver of its own then changes `level` and `hold` there.
+        With 0 decisions, each runs until its first unit has entered.
         """
-        cycles, state = self.settings.decision_cycles, self.simulator.state
         chosen = np.arange(len(self.operation)) if worlds is None else worlds
-        _advance(self.traffic, self.operation, state, self.log, rules, chosen, decisions, cycles)
+        _advance(
+            tuple(self.traffic), self.operation, self.simulator.state.packed(), tuple(self.log),
+            rules, chosen, decisions, self.settings.decision_cycles,
+        )  # fmt: skip
+
+
+def _numbered_legs(layouts: Sequence[Traffic]) -> Array:
+    numbers: dict[tuple[int, float, float], int] = {}
+    for layout in layouts:
+        places, legs = layout.calls["position"].tolist(), layout.calls["leg"]
+        for kind, first, last in layout.units[["kind", "first_call", "last_call"]].tolist():
+            for call in range(first + 1, last + 1):
+                legs[call] = numbers.setdefault((kind, *places[call - 1 : call + 1]), len(numbers))
+    return np.array(list(numbers), float)
 
 
 def _stacked(tables: Sequence[Records]) -> Records:
@@ -122,35 +140,40 @@ def _stacked(tables: Sequence[Records]) -> Records:
 
 @kernel
 def _advance(
-    traffic: Traffic, operations: Records, worlds: Worlds, log: Log, rules: Records,
+    tables: tuple, operations: Records, state: tuple, logs: tuple, rules: Records,
     chosen: Records, decisions: int, cycles: int,
 ) -> None:  # fmt: skip
+    traffic, worlds, log = Traffic(*tables), unpacked(state), Log(*logs)
     log.counts[:] = 0
     for world in chosen:
         rule = rules[world % len(rules)]
-        for _ in range(decisions):
-            if traffic.tallies[world].outcome != Outcome.RUNNING.value:
-                break
-            run_decision(traffic, operations[world], worlds, log, rule, cycles, world)
+        tally, made = traffic.tallies[world], 0
+        while tally.outcome == Outcome.RUNNING.value and (
+            made < decisions if decisions else worlds.cabs.clocks[world].last == 0
+        ):
+            made += 1
+            _run_decision(traffic, operations[world], worlds, log, rule, cycles, world)
 
 
-@tight_kernel
-def run_decision(
+@lean_kernel
+def _run_decision(
     traffic: Traffic, operation: Operation, worlds: Worlds, log: Log, rule: RuleRow, cycles: int,
     world: int,
 ) -> None:  # fmt: skip
     """Run a world for the `cycles` of one decision, and let the rule make the next."""
     for _ in range(cycles):
         if traffic.tallies[world].outcome == Outcome.RUNNING.value:
-            run_cycle(traffic, operation, worlds, log, world)
+            _run_cycle(traffic, operation, worlds, log, world)
     if rule.early_s < math.inf:
         price, decision = operation.price * JOULES_PER_KWH, cycles * worlds.cabs.bounds[0].cycle
         announce(traffic, operation, worlds.cabs, world)
         decide(worlds.cabs, traffic.duties, world, rule, price, decision)
 
 
-@tight_kernel
-def run_cycle(traffic: Traffic, operation: Operation, worlds: Worlds, log: Log, world: int) -> None:
+@lean_kernel
+def _run_cycle(
+    traffic: Traffic, operation: Operation, worlds: Worlds, log: Log, world: int
+) -> None:
     """One cycle of a world, in which each unit keeps its `Duty.level` and `Duty.hold`."""
     cabs, tally, clock = worlds.cabs, traffic.tallies[world], worlds.cabs.clocks[world]
     now, logged = clock.cycle * cabs.bounds[0].cycle, world == 0 and len(log.samples) > 0

@@ -5,7 +5,7 @@ loss on the way. The rest is burnt in resistors.
 """
 
 from ...physics.energy import JOULES_PER_KWH
-from ...physics.jit import lean_kernel, tight_kernel
+from ...physics.jit import lean_kernel
 from ...physics.records import Records
 from ...physics.track import section_index
 from ..step import Worlds
@@ -20,7 +20,7 @@ def section_at(tracks: Records, position: float) -> int:
     return track.section + min(within, track.sections - 1)
 
 
-@tight_kernel
+@lean_kernel
 def meter(traffic: Traffic, operation: Operation, worlds: Worlds, world: int) -> None:
     """Balance the last cycle in every section, and charge each unit its share."""
     units, feeders, tally = traffic.units[world], traffic.feeders[world], traffic.tallies[world]

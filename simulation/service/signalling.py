@@ -13,13 +13,13 @@ from ...physics.track import section_index
 from ..braking import level_distance
 from ..cab import Cause
 from ..step import Worlds, follow
-from .layout import NEAR_M, Operation, Phase, Switch, Traffic, Unit
+from .layout import NEAR_M, Operation, Phase, Switch, Traffic, UnitRow
 
 _HELD_MPS = 0.2
 _NOTICE_S = 4.0  # Points are asked for this long before the unit would have to brake for them.
 
 
-@tight_kernel
+@lean_kernel
 def signal(traffic: Traffic, operation: Operation, worlds: Worlds, world: int, index: int) -> None:
     """Release and lock a unit's points, and give it its authority for this cycle."""
     unit, cab = traffic.units[world, index], worlds.cabs.trains[world, index]
@@ -61,14 +61,14 @@ def look_ahead(
 
 
 @lean_kernel
-def release_points(traffic: Traffic, world: int, unit: Unit) -> None:
+def release_points(traffic: Traffic, world: int, unit: UnitRow) -> None:
     """Of a unit that leaves the line."""
     for held in range(unit.held, unit.lock + unit.reserved):
         traffic.points[world, traffic.crossings[world, held].points].holders -= 1
 
 
 @lean_kernel
-def is_on_route(traffic: Traffic, world: int, unit: Unit, rear: float) -> bool:
+def is_on_route(traffic: Traffic, world: int, unit: UnitRow, rear: float) -> bool:
     """Whether the rear of the unit ahead, at `rear` on its own route, is still on this one's."""
     shift = shift_to(traffic, world, unit.route, traffic.units[world, unit.ahead].route, rear)
     return abs(shift - unit.shift) < 1e-6

@@ -2,7 +2,7 @@
 
 import math
 
-from ...physics.jit import lean_kernel, tight_kernel
+from ...physics.jit import lean_kernel
 from ...physics.track import section_index
 from ..noise import Draw, normal, uniform
 from ..step import Worlds, enter
@@ -17,7 +17,7 @@ _COMMITTED_M = 40.0  # This near its berth, a unit no longer moves up when the o
 _LEAVING_MPS2 = 0.9
 
 
-@tight_kernel
+@lean_kernel
 def admit(traffic: Traffic, operation: Operation, worlds: Worlds, world: int, now: float) -> None:
     """Put the units that are due on the line, in their order at each station, if there is room."""
     units, tally, cabs = traffic.units[world], traffic.tallies[world], worlds.cabs
@@ -39,7 +39,7 @@ def admit(traffic: Traffic, operation: Operation, worlds: Worlds, world: int, no
         tally.waiting += 1
 
 
-@tight_kernel
+@lean_kernel
 def serve(
     traffic: Traffic, operation: Operation, worlds: Worlds, world: int, index: int, now: float
 ) -> None:

@@ -23,9 +23,9 @@ def costs(rows):
 
 
 def test_a_short_training_learns(tmp_path, scenario, read_rows):
-    """It is advised by a rule that holds lateness too cheap, and so has much to gain."""
-    idle = "env.rules=[[0.1,0,0.9,0.5,0,4,0,0,0,0,0,0,0]]"
-    words = [*BRIEF, scenario, idle, "steps=200000", "validation_steps=50000", "agent.pairs=4"]
+    """Its adviser holds lateness too cheap, and so it has much to gain."""
+    idle = "env.adviser=[0.15,1,1,1,0,0,10,1,0.1,0]"
+    words = [*BRIEF, scenario, idle, "steps=100000", "validation_steps=25000", "agent.pairs=4"]
     assert main("train", [*words, f"out={tmp_path / 'run'}"]) == 0
     first, *_, last = load_stored(tmp_path / "run").history["score"]
     assert last > first + 5

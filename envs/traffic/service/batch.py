@@ -6,12 +6,11 @@ import numpy as np
 
 from ....physics.errors import require_count
 from ....physics.line import Array
-from ....simulation.service.layout import Phase
 from ...leader.actions import action_space, handle_levels
 from ...shells.batch import Batch, Flags, Options, Pixels, Worlds
 from .observations import observation_space
 from .task import Episodes, ServiceTask
-from .units import Units
+from .units import UnitAgents
 
 
 class ServiceBatch(Batch):
@@ -25,7 +24,7 @@ class ServiceBatch(Batch):
     def __init__(self, task: ServiceTask, worlds: int) -> None:
         require_count("worlds", worlds, 1, 2**20)
         self.task, self.episodes = task, Episodes(task, worlds)
-        self.units = Units(self.episodes, task.driving)
+        self.units = UnitAgents(self.episodes, task.driving)
         names = [f"unit_{index}" for index in range(self.units.shape[1])]
         super().__init__(worlds, observation_space(), action_space(task.driving.actions), names)
         self.decision_s = task.settings.decision_cycles * task.settings.cycle_s
@@ -43,10 +42,9 @@ class ServiceBatch(Batch):
             service, seed = (int(given[key][row]) if key in given else x for key, x in pairs)
             episodes.begin(world, service, seed, price)
         self._paid[worlds], self.units.guides.trains["stages"][worlds] = 0.0, 0
-        # An episode begins when its first unit has entered.
-        while len(worlds := worlds[~self.active()[worlds].any(axis=1) & episodes.running[worlds]]):
-            episodes.advance(episodes.rules, worlds=worlds)
-        self._observe()
+        episodes.advance(episodes.rules, 0, worlds)
+        self.observations[worlds] = 0.0
+        self.units.observe(self.observations, worlds)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
         episodes, acting = self.episodes, self.active()
@@ -55,14 +53,14 @@ class ServiceBatch(Batch):
             handle_levels(flat, self.task.driving.actions, acting.size).reshape(self.shape)
         )
         episodes.advance(episodes.rules)
-        units, failed = episodes.traffic.units, episodes.failed
-        owed = np.where(acting, units["cost"] - self._paid, 0.0)
+        owed, failed = acting * (episodes.traffic.units["cost"] - self._paid), episodes.failed
         self._paid += owed
         if failed.any():  # Those who were there share the rest of the charge.
             rest = failed * (episodes.charged * episodes.planned - self._paid.sum(axis=1))
             owed += acting * (rest / acting.sum(axis=1).clip(1))[:, None]
-        self._observe()
-        terminated = acting & ((units["phase"] == Phase.GONE) | failed[:, None])
+        terminated = acting > self.active()
+        self.units.observe(self.observations, np.flatnonzero(episodes.running))
+        self.observations[terminated] = 0.0
         return -owed / episodes.planned[:, None], terminated, np.zeros(self.shape, bool)
 
     def active(self) -> Flags:
@@ -90,13 +88,9 @@ class ServiceBatch(Batch):
         tables = {f"{x}_{name}": each for x in parts for name, each in parts[x]._asdict().items()}
         tables |= {"cabs": cabs.trains, "commands": cabs.commands, "clocks": cabs.clocks}
         drawn = {"operation": own.operation, "rules": own.rules, "planned": own.planned}
-        return tables | drawn | {"paid": self._paid}
+        return tables | drawn | {"paid": self._paid, "advice": self.units.advice}
 
     def draw(self, world: int) -> Pixels:
         from .rendering import draw
 
         return draw(self.episodes, world)
-
-    def _observe(self) -> None:
-        self.units.observe(self.observations)
-        self.observations[~self.active()] = 0.0

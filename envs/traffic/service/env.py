@@ -3,10 +3,9 @@
 from dataclasses import fields
 from typing import Any
 
-from ....formats.typed import plain, typed, unknown
-from ....physics import InputError
-from ....simulation import CONDITIONS
+from ....formats.typed import plain, typed
 from ....simulation.service import ServiceSettings
+from ..keywords import conditions_of, task_or_keys
 from .batch import ServiceBatch
 from .splits import frozen_services, training_services
 from .task import Driving, ServiceTask
@@ -20,10 +19,7 @@ def task_from(
 
     `networks` and `units` size the split "train". The others are frozen.
     """
-    if isinstance(conditions, str):
-        if conditions not in CONDITIONS:
-            raise unknown("conditions", conditions, CONDITIONS)
-        conditions = CONDITIONS[conditions]
+    conditions = conditions_of(conditions)
     own = {each.name: keys.pop(each.name) for each in fields(Driving) if each.name in keys}
     given = {name: plain(value) for name, value in (keys | {"conditions": conditions}).items()}
     settings, driving = typed(ServiceSettings, given), typed(Driving, own)
@@ -34,6 +30,4 @@ def task_from(
 
 def make_batch(worlds: int, task: ServiceTask | None = None, **keys: Any) -> ServiceBatch:
     """It takes a `task`, or the arguments of `task_from`."""
-    if task and keys:
-        raise InputError(f"There are both a task and {next(iter(keys))!r}: put that in the task.")
-    return ServiceBatch(task or task_from(**keys), worlds)
+    return ServiceBatch(task_or_keys(ServiceTask, task, keys, task_from), worlds)

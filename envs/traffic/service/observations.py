@@ -7,7 +7,7 @@ from gymnasium.spaces import Box
 
 from ....physics.energy import JOULES_PER_KWH
 from ....physics.forces import LEVEL, available_traction
-from ....physics.jit import kernel, lean_kernel, tight_kernel
+from ....physics.jit import kernel, lean_kernel
 from ....physics.records import Records
 from ....physics.track import ground_at, section_index
 from ....simulation.braking import level_distance
@@ -17,7 +17,8 @@ from ....simulation.service.duty import Duty
 from ....simulation.service.layout import Operation, Traffic
 from .. import observations as lone
 from ..guide import Guides, look_ahead
-from ..observations import BOUND, Observation, observe, squashed
+from ..observations import BOUND, Observation, gap_ahead, observe, squashed
+from . import adviser
 
 COLUMNS = lone.COLUMNS | {
     "ahead": (
@@ -30,12 +31,13 @@ COLUMNS = lone.COLUMNS | {
         *("share_of_limit", "running_speed"),
     ),
     "supply": ("surplus", "offer_0s", "offer_4s", "offer_8s", "offer_16s", "offer_24s"),
+    "adviser": adviser.COLUMNS,
 }
-"""By group, in order."""
+"""By group, in order. The adviser's are zero unless the actions correct it."""
 NAMES = tuple(name for group in COLUMNS.values() for name in group)
-SIZE, (AHEAD, PLATFORM, SUPPLY) = (
-    len(NAMES),
-    map(NAMES.index, ("room_ahead", "standing", "surplus")),
+SIZE = len(NAMES)
+AHEAD, PLATFORM, SUPPLY, ADVISER = map(
+    NAMES.index, ("room_ahead", "standing", "surplus", adviser.COLUMNS[0])
 )
 STAGES = 9
 """A leg is cut evenly, and this counts its end. No plan is made, so there is no `advice`."""
@@ -49,11 +51,16 @@ def observation_space() -> Box:
 
 @kernel
 def observe_units(
-    traffic: Traffic, operations: Records, cabs: Cabs, guides: Guides, out: Observation
-) -> None:
-    """Fill the rows of the units that are on the line: [world, unit, column]."""
-    for world in range(len(out)):
-        clock = cabs.clocks[world]
+    tables: tuple, operations: Records, onboard: tuple, legs: tuple, advice: Records,
+    chosen: Records, out: Observation,
+) -> None:  # fmt: skip
+    """Fill the rows of the `chosen` worlds' units that are on the line: [world, unit, column].
+
+    The tuples are those of `Traffic`, `Cabs` and `Guides`.
+    """
+    traffic, cabs, guides = Traffic(*tables), Cabs(*onboard), Guides(*legs)
+    for world in chosen:
+        clock, operation = cabs.clocks[world], operations[world]
         for index in range(clock.first, clock.last):
             cab, duty = cabs.trains[world, index], traffic.duties[world, index]
             if cab.active:
@@ -62,7 +69,7 @@ def observe_units(
                 _guide(cabs, guides, duty, world, index)
                 observe(cabs, guides, world, index, False, out[world, index])
                 cab.stop = stop
-                observe_traffic(traffic, operations[world], cabs, world, index, out[world, index])
+                observe_traffic(traffic, operation, cabs, advice, world, index, out[world, index])
 
 
 @lean_kernel
@@ -85,10 +92,11 @@ def _guide(cabs: Cabs, guides: Guides, duty: Duty, world: int, index: int) -> No
     guide.usual_speed = max((cab.stop - cab.position) / fastest_s, 1.0)
 
 
-@tight_kernel
+@lean_kernel
 def observe_traffic(
-    traffic: Traffic, operation: Operation, cabs: Cabs, world: int, index: int, out: Observation
-) -> None:
+    traffic: Traffic, operation: Operation, cabs: Cabs, advice: Records, world: int, index: int,
+    out: Observation,
+) -> None:  # fmt: skip
     """Fill the columns from `AHEAD` on. Each is zero where there is nothing to see."""
     cab, duty, unit = (
         cabs.trains[world, index],
@@ -98,9 +106,7 @@ def observe_traffic(
     model, kind, running = cabs.models[cab.kind], cabs.kinds[cab.kind], not duty.standing
     now = cabs.clocks[world].cycle * cabs.bounds[0].cycle
     reach = cab.position + level_distance(kind, cab.level, cab.speed)
-    gap = (
-        cab.heard.position + cab.shift - kind.length - cab.position if cab.ahead >= 0 else math.inf
-    )
+    gap = gap_ahead(cabs, cab)
     out[AHEAD], out[AHEAD + 1] = _nearness(cab.cleared - reach, 60.0), _nearness(gap, 300.0)
     out[AHEAD + 2] = squashed((cab.heard.speed - cab.speed) / 10) * out[AHEAD + 1]
     out[AHEAD + 3] = _nearness(cab.authority - reach, 100.0)
@@ -142,6 +148,8 @@ def observe_traffic(
     for column in range(3):
         both = offers[2 + 2 * column] + offers[3 + 2 * column]
         out[SUPPLY + 3 + column] = 3 * squashed(both / (2 * full_w))
+    for column in range(SIZE - ADVISER):
+        out[ADVISER + column] = min(max(advice[world, index].seen[column], -BOUND), BOUND)
 
 
 @lean_kernel

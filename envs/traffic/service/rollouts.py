@@ -1,17 +1,16 @@
-"""Whole episodes in one compiled call, each world under a small network of its own."""
+"""Whole episodes, each world under a small network of its own."""
 
 import numpy as np
 
-from ....physics.jit import kernel, lean_kernel
+from ....physics.jit import kernel
 from ....physics.line import Array
 from ....physics.records import Records
-from ....simulation.service.layout import Outcome, Traffic
-from ....simulation.service.loop import Log, run_decision
-from ....simulation.step import Worlds
+from ....simulation.cab import Cabs
+from ....simulation.service.layout import Traffic
 from ..observations import Observation
 from .observations import AHEAD, NAMES, SIZE, observe_traffic
 from .task import Episodes, ServiceTask
-from .units import Units, act
+from .units import UnitAgents
 
 Layers = tuple[tuple[Array, Array], ...]
 _INPUTS = SIZE - AHEAD
@@ -26,31 +25,46 @@ class ServiceRollouts:
 
     def __init__(self, task: ServiceTask, pairs: int) -> None:
         self.episodes = Episodes(task, 2 * pairs)
+        self.units = UnitAgents(self.episodes, task.driving)
+        self._seen = np.zeros((*self.units.shape, SIZE), np.float32)
 
     def __call__(self, candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
         """The returns of candidates [pair, 2, weights], and the decisions that units have made."""
-        own, task = self.episodes, self.episodes.task
-        own.begin_pairs(generator)
-        _roll_out(
-            own.traffic, own.operation, own.simulator.state, own.log, own.rules,
-            task.settings.decision_cycles, task.driving.correcting,
-            candidates.reshape(len(own.rules), -1), np.zeros(SIZE, np.float32),
-        )  # fmt: skip
-        return own.paired_returns()
+        networks = candidates.reshape(self.units.shape[0], -1)
+        width = networks.shape[1] // (_INPUTS + 2)
+        weights, rest = np.split(networks, [width * _INPUTS], axis=1)
+        weights = weights.reshape(len(networks), width, _INPUTS).swapaxes(1, 2).copy()
+        layers = weights, rest.copy()
+        self.episodes.begin_pairs(generator)
+        while self._decide(*layers):
+            pass
+        return self.episodes.paired_returns()
 
     def sample(self, generator: np.random.Generator) -> Array:
-        """Observations under the rule, [decision, column], where an action makes a difference."""
-        own, units, found = self.episodes, Units(self.episodes, self.episodes.task.driving), []
-        seen = np.zeros((*units.shape, SIZE), np.float32)
+        """Observations under actions of 0, [decision, column], where one makes a difference."""
+        own, advice, found = self.episodes, self.units.advice, []
         for world in range(len(own.rules)):
             own.begin(world, *own.drawn(generator))
-        while own.running.any():
-            own.advance(own.rules, _SAMPLED_EVERY)
-            units.observe(seen)
-            duties = own.traffic.duties
-            undecided = duties["standing"] | (abs(duties["wanted"]) < _UNDECIDED_MPS)
-            found.append(seen[units.active() & undecided])
-        return np.concatenate(found).astype(float)
+        nothing = np.zeros((len(own.rules), _INPUTS, 1)), np.zeros((len(own.rules), 3))
+        while self._decide(*nothing):
+            undecided = (abs(advice["paid"]) < _UNDECIDED_MPS) | (advice["free"] > 0)
+            undecided |= own.traffic.duties["standing"]
+            found.append(self._seen[self.units.active() & undecided])
+        return np.concatenate(found[::_SAMPLED_EVERY]).astype(float)
+
+    def _decide(self, weights: Array, rest: Array) -> bool:
+        """Run to the next decision, and make it. Returns whether any world is still running."""
+        own, units = self.episodes, self.units
+        own.advance(own.rules)
+        running, levels = np.flatnonzero(own.running), np.zeros(units.shape)
+        if units.driving.correcting:
+            units.advise(running)
+        _answer(
+            tuple(own.traffic), own.operation, tuple(own.simulator.state.cabs), units.advice,
+            running, weights, rest, self._seen, levels,
+        )  # fmt: skip
+        units.apply(levels)
+        return len(running) > 0
 
 
 def first_layers(sample: Array, width: int, output: float, random: np.random.Generator) -> Layers:
@@ -70,28 +84,24 @@ def first_layers(sample: Array, width: int, output: float, random: np.random.Gen
 
 
 @kernel
-def _roll_out(
-    traffic: Traffic, operations: Records, worlds: Worlds, log: Log, rules: Records, cycles: int,
-    correcting: bool, networks: Array, seen: Observation,
+def _answer(
+    tables: tuple, operations: Records, onboard: tuple, advice: Records, chosen: Records,
+    weights: Array, rest: Array, seen: Observation, levels: Array,
 ) -> None:  # fmt: skip
-    cabs = worlds.cabs
-    for world in range(len(networks)):
-        clock, operation = cabs.clocks[world], operations[world]
-        while traffic.tallies[world].outcome == Outcome.RUNNING.value:
-            run_decision(traffic, operation, worlds, log, rules[world], cycles, world)
-            for index in range(clock.first, clock.last):
-                if cabs.trains[world, index].active:
-                    observe_traffic(traffic, operation, cabs, world, index, seen)
-                    cab, duty = cabs.trains[world, index], traffic.duties[world, index]
-                    act(cab, duty, _answer(networks[world], seen), correcting)
-
-
-@lean_kernel
-def _answer(network: Array, seen: Observation) -> float:
-    width, answer = len(network) // (_INPUTS + 2), network[-1]
-    for unit in range(width):
-        value = network[width * _INPUTS + unit]
-        for column in range(_INPUTS):
-            value += network[unit * _INPUTS + column] * seen[AHEAD + column]
-        answer += network[width * (_INPUTS + 1) + unit] * max(value, 0.0)
-    return min(max(answer, -1.0), 1.0)
+    """`weights` is [world, input, unit]. A row of `rest` has the biases, and the last layer."""
+    traffic, cabs, width = Traffic(*tables), Cabs(*onboard), weights.shape[2]
+    hidden = np.empty(width)
+    for world in chosen:
+        for index in range(cabs.clocks[world].first, cabs.clocks[world].last):
+            if cabs.trains[world, index].active:
+                own, answer = seen[world, index], rest[world, -1]
+                observe_traffic(traffic, operations[world], cabs, advice, world, index, own)
+                for unit in range(width):
+                    hidden[unit] = rest[world, unit]
+                for column in range(_INPUTS):
+                    value = own[AHEAD + column]
+                    for unit in range(width):
+                        hidden[unit] += weights[world, column, unit] * value
+                for unit in range(width):
+                    answer += rest[world, width + unit] * max(hidden[unit], 0.0)
+                levels[world, index] = min(max(answer, -1.0), 1.0)

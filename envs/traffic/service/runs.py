@@ -6,11 +6,12 @@ import numpy as np
 
 from ....physics.line import Array
 from ....simulation.service import ServiceSettings
+from ....simulation.service.drivers import Rule
 from ....simulation.service.run import rule_of
 from .observations import SIZE
 from .splits import ServiceInstance
 from .task import Episodes, ServiceTask
-from .units import AgentDriver, Units
+from .units import AgentDriver, UnitAgents
 
 
 class Contest:
@@ -25,18 +26,18 @@ class Contest:
         self.episodes = Episodes(ServiceTask(services, settings), len(instances))
 
     def run(
-        self, driver: str | AgentDriver, price_kwh_per_s: float | None = None
+        self, driver: str | Rule | AgentDriver, price_kwh_per_s: float | None = None
     ) -> dict[str, Array]:
-        """`Episodes.figures` of a driver, by its name or as an agent: each is [instance]."""
+        """`Episodes.figures` of a driver, by name, numbers or as an agent: each is [instance]."""
         own = self.episodes
         price = own.settings.price_kwh_per_s if price_kwh_per_s is None else price_kwh_per_s
         for world, (place, instance) in enumerate(zip(self._places, self.instances, strict=True)):
             own.begin(world, place, instance.seed, price)
         rules = rule_of(driver, price).packed
-        if isinstance(driver, str):
+        if isinstance(driver, str | Rule):
             own.advance(rules, 2**40)
         else:
-            units = Units(own, driver.driving)
+            units = UnitAgents(own, driver.driving)
             seen = np.zeros((*units.shape, SIZE), np.float32)
             while own.running.any():
                 own.advance(rules)

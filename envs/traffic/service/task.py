@@ -16,6 +16,7 @@ from ....simulation.service import ServiceSettings
 from ....simulation.service.drivers import TUNED, Rule, RuleRow, tuned_rule
 from ....simulation.service.layout import Outcome
 from ....simulation.service.loop import ServiceWorlds
+from .adviser import TUNED as TUNED_ADVISER
 from .splits import training_services
 
 Rules = tuple[tuple[float, ...], ...]
@@ -32,15 +33,19 @@ class Driving:
     actions: str = "continuous"
     """`discrete` notches, or a `continuous` level from -1 to 1."""
     correcting: bool = False
-    """The action changes the speed that `rule` wants, and does not set the handle itself."""
+    """The action changes the speed that the adviser wants, and does not set the handle itself."""
     rules: Rules = tuple((price, *astuple(rule)) for price, rule in TUNED.items())
     """Those of the rule that advises. By default it is today's `rule`."""
+    adviser: tuple[float, ...] = TUNED_ADVISER
+    """The numbers of the `Adviser`, which builds on that rule."""
 
     def __post_init__(self) -> None:
         if self.actions not in ("discrete", "continuous"):
             raise InputError(f"actions is {self.actions!r}: choose one of discrete, continuous.")
         if {len(row) for row in self.rules} != {1 + len(astuple(Rule()))}:
             raise InputError("rules needs rows of a price and a rule's numbers: leave it out.")
+        if len(self.adviser) != len(TUNED_ADVISER) or not np.isfinite(self.adviser).all():
+            raise InputError(f"adviser needs {len(TUNED_ADVISER)} numbers: leave it out.")
 
     def rule(self, price_kwh_per_s: float) -> Rule:
         """The rule that advises at a price."""
@@ -67,7 +72,7 @@ class ServiceTask:
             require_positive("A price of a second", price, or_zero=True)
 
     @classmethod
-    def generated(cls, networks: int = 384, units: int = 12) -> "ServiceTask":
+    def generated(cls, networks: int = 384, units: int = 20) -> "ServiceTask":
         """So many training networks, with so many units on each."""
         return cls(training_services(networks, units))
 
@@ -111,7 +116,7 @@ class Episodes(ServiceWorlds):
     @property
     def failed(self) -> np.ndarray:
         """[world]: whether a collision, a stall or a deadlock has ended it."""
-        return self.traffic.tallies["outcome"] > Outcome.FINISHED
+        return self.traffic.tallies["outcome"] > Outcome.FINISHED.value
 
     @property
     def charged(self) -> Array:
@@ -121,13 +126,13 @@ class Episodes(ServiceWorlds):
     def figures(self) -> dict[str, Any]:
         """Of each world's run so far. `cost`, `mean_late_s` and the kWh are for each arrival."""
         tallies = self.traffic.tallies
-        arrivals = tallies["arrivals"].clip(1)
+        arrivals, failed = np.maximum(tallies["arrivals"], 1), self.failed
         energies = {f"{name}_kwh": tallies[name] / JOULES_PER_KWH / arrivals for name in _ENERGIES}
         return energies | {
             "cost": self.charged,
             "mean_late_s": tallies["late"] / arrivals,
-            "collided": tallies["outcome"] == Outcome.COLLISION,
-            "failed": self.failed,
+            "collided": tallies["outcome"] == Outcome.COLLISION.value,
+            "failed": failed,
         }
 
     def paired_returns(self) -> tuple[Array, int]:

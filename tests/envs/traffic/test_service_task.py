@@ -14,7 +14,7 @@ from vcts.envs.traffic.service.observations import NAMES
 from vcts.envs.traffic.service.rollouts import ServiceRollouts, first_layers
 from vcts.envs.traffic.service.splits import SPLITS, frozen_services, training_services, windows
 from vcts.envs.traffic.service.task import Driving, ServiceTask
-from vcts.envs.traffic.service.units import AgentDriver
+from vcts.envs.traffic.service.units import AgentDriver, adviser_alone
 from vcts.physics import InputError
 from vcts.planning.service.generator import generated_metro
 from vcts.simulation.service import ServiceSettings, run_service
@@ -51,7 +51,7 @@ def test_pettingzoo_accepts_it():
 
 
 @pytest.mark.parametrize(
-    ("correcting", "level", "driver"), [(False, 1, "flat_out"), (True, 0, "rule")]
+    ("correcting", "level", "driver"), [(False, 1, "flat_out"), (True, 0, adviser_alone())]
 )
 def test_the_rewards_add_up_to_minus_the_cost_of_the_same_run(correcting, level, driver):
     envs = traffic.batch_env(
@@ -86,13 +86,13 @@ def test_a_collision_ends_the_episode_and_costs_more_than_any_run():
 
 def test_worlds_are_independent_start_again_and_go_on_from_a_checkpoint():
     def make(worlds):
-        return traffic.batch_env("service", worlds, conditions="usual", **SMALL)
+        return traffic.batch_env("service", worlds, conditions="usual", correcting=True, **SMALL)
 
     many, one, resumed = make(3), make(1), make(3)
     many.reset(seed=4), one.reset(seed=6), many.action_space.seed(0)
     times_s = []
     for step in range(900):
-        actions = abs(many.action_space.sample()) ** 0.2
+        actions = abs(many.action_space.sample())
         if step == 150:
             resumed.load_state_dict(pickle.loads(pickle.dumps(many.state_dict())))
         seen, rewards, *_, info = many.step(actions)
@@ -113,8 +113,8 @@ def test_a_network_drives_alike_inside_the_kernel_and_from_python():
     learner.centre += 0.1 * learner.scales * random.normal(size=len(zero))
     returns, _ = learner.trial(np.array([[zero, learner.centre]]), np.random.default_rng(2))
     _, seed, _ = rollouts.episodes.drawn(np.random.default_rng(2))
-    driver = AgentDriver(learner.policy(), task.driving)
-    costs = [run_service(METRO, task.settings, each, seed).cost for each in ("rule", driver)]
+    drivers = adviser_alone(), AgentDriver(learner.policy(), task.driving)
+    costs = [run_service(METRO, task.settings, each, seed).cost for each in drivers]
     assert np.expm1(-returns[0]) == pytest.approx(costs, rel=1e-6)
     assert abs(costs[0] - costs[1]) > 0.01
 
