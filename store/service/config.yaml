@@ -28,6 +28,17 @@ env:
     - 0.6
     - 9.902
     - 0.333
+  adviser:
+  - 1.001
+  - 1.295
+  - 0.657
+  - 0.738
+  - 0.482
+  - 5.776
+  - 10.12
+  - 0.647
+  - 0.014
+  - 0.642
   track: null
   train: unit
   path: null
@@ -53,26 +64,26 @@ env:
   uphill_flag: null
   dwell_s: null
   prices: []
-  networks: 384
-  episode_units: 12
+  networks: 24
+  episode_units: 20
   training_cycle_s: 1.0
   split: test
-  first: null
+  first: 2
 agent:
   name: evolution
   width: 16
   pairs: 16
-  spread: 0.08
-  largest_difference: 1.5
+  spread: 0.12
+  largest_difference: 2.0
   output_scale: 0.1
-  learning_rate: 0.008
-  final_learning_rate: 0.001
-steps: 16000000
-validation_steps: 8000000
+  learning_rate: 0.012
+  final_learning_rate: 0.003
+steps: 400000
+validation_steps: 400000
 checkpoint_seconds: 20.0
-seed: 3
+seed: 0
 device: cpu
-out: runs/results/service/evolution_3
+out: runs/interim
 resume: null
 name: service
 network:

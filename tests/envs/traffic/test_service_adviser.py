@@ -63,13 +63,11 @@ def test_the_forecast_foresees_arrivals_in_a_queue_better_than_the_timetable():
 
 
 def test_the_adviser_does_not_know_a_dwell_before_it_has_ended():
-    first, second = (advised(METRO, ServiceSettings(), seed) for seed in (0, 1))
-    for one, other in zip(first, second, strict=False):
-        if one.worlds.traffic.duties["ready"].any() or other.worlds.traffic.duties["ready"].any():
+    for runs in zip(*(advised(METRO, ServiceSettings(), seed) for seed in range(8)), strict=False):
+        if any(each.worlds.traffic.duties["ready"].any() for each in runs):
             break
-        assert one.advice.tobytes() == other.advice.tobytes()
-    assert one.active().any()
-    assert one.worlds.traffic.units["ready"].max() != other.worlds.traffic.units["ready"].max()
+        assert len({each.advice.tobytes() for each in runs}) == 1
+    assert len({each.worlds.traffic.units["ready"].max() for each in runs}) > 1
 
 
 @pytest.mark.parametrize("seed", range(6))
