@@ -37,15 +37,15 @@ ADVISER = (
 )
 
 
-def searched(trial: Trial, numbers: Sequence[Sequence[float]]) -> list[float]:
+def searched(trial: Trial, numbers: Sequence[Sequence[float]], steps: int = STEPS) -> list[float]:
     start, scales, least = map(np.array, numbers)
 
     def bounded(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
         return trial(np.maximum(candidates, least).round(3), generator)
 
-    search = Search(bounded, start, scales, SEARCH, STEPS, 0)
+    search = Search(bounded, start, scales, SEARCH, steps, 0)
     for part in range(1, 6):
-        search.advance(STEPS * part // 5)
+        search.advance(steps * part // 5)
         print(f"{search.steps:,} steps: {search.centre.round(3).tolist()}", flush=True)
     return np.maximum(search.centre, least).round(3).tolist()
 
@@ -59,7 +59,9 @@ def tuned_rule(task: ServiceTask, price: float, start: Rule | None = None) -> Ru
         episodes.advance(np.concatenate(rules), 10**6)
         return episodes.paired_returns()
 
-    return Rule(*searched(trial, (astuple(start), *RULE[1:]) if start else RULE))
+    if start:  # To go on from a tuned rule takes fewer steps.
+        return Rule(*searched(trial, (astuple(start), *RULE[1:]), STEPS // 2))
+    return Rule(*searched(trial, RULE))
 
 
 def tuned_adviser(task: ServiceTask) -> dict[str, float]:

@@ -99,8 +99,8 @@ class ServiceTrainConfig(ContestConfig, BaseTrainConfig):  # pyright: ignore[rep
         "icm_per_d3qn": _Q,
     }
 
-    steps: int = 26_000_000
-    validation_steps: int = 13_000_000
+    steps: int = 24_000_000
+    validation_steps: int = 12_000_000
 
     def __post_init__(self) -> None:
         BaseTrainConfig.__post_init__(self)
