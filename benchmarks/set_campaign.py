@@ -41,11 +41,11 @@ from .studies import Row, column, grouped, spend
 
 SERIES = {
     "first": range(200),
-    "hard": (1031, 1079, 1191),
-    "fresh": range(2000, 2200),
+    "hard": (1031, 1079, 1191, 2062),
+    "fresh": [seed for seed in range(2000, 2201) if seed != 2062],
     "close": range(2000, 2100),
 }
-"""Their seeds."""
+"""Their seeds. A fresh one that leads to a change of the planner moves to `hard`."""
 _COLUMNS = ["kind", "spacing", "faults", "share", "late_s", "stop_m", "interventions", "cpu_s"]
 _COLUMNS += ["refused"]
 _CLOSE_LEGS_M = {"metro": (400, 4000), "regional": (1500, 8000)}

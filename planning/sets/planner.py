@@ -19,7 +19,7 @@ from .motion import Motion
 from .profiles import integrated
 from .retiming import require_whole_leg, running_time_s
 from .search import BREACH_M, PUNCTUAL_S, Search, Solution
-from .set_grid import SetGrid, grids_of
+from .set_grid import SetGrid, grids_of, stall_abreast_m
 from .train_set import TrainSet
 
 _GROUP = 3  # Of a long elastic set, so many trains are planned together, behind the last so many.
@@ -42,9 +42,9 @@ class SetPlanner:
             )
         self.objective: Objective = objective
         try:
-            self._grids = grids_of(train_set)
+            self._lay_out(train_set)
         except InputError:
-            self._grids = grids_of(train_set := train_set.without_reserve())
+            self._lay_out(train_set.without_reserve())
             warnings.warn(
                 f"Line {train_set.leg.line.name!r}: the gradients leave the set no reserve, so its "
                 "plan uses all of the traction and the brake, and the gaps may open.",
@@ -53,8 +53,23 @@ class SetPlanner:
         if train_set.spacing.close:
             for grid in self._grids[1:]:
                 CloseRule(grid).require_room()
-        self.train_set = train_set
         self._optima: dict[float, Plan | None] = {}
+
+    def _lay_out(self, train_set: TrainSet) -> None:
+        """Refuse a set that cannot pass. One that can at a constant gap can within any window."""
+        self.train_set, self._grids = train_set, grids_of(train_set)
+        for cached in ("flat_out_s", "_soonest"):
+            vars(self).pop(cached, None)
+        stall_m = stall_abreast_m(self._grids) if train_set.elastic else None
+        if stall_m is not None and not self._soonest:
+            least_m, most_m = train_set.spacing.bounds_m
+            raise InputError(
+                f"Line {train_set.leg.line.name!r}: with its leader near "
+                f"{train_set.leg.start_m + stall_m:.0f} m, a train of the set needs its momentum "
+                "while another must slow down. At one speed they stall, and no run was found with "
+                f"gaps of {least_m:g} to {most_m:g} m. Widen spacing.window_m, or choose fewer "
+                "followers or more traction."
+            )
 
     def optimum(self, scheduled_s: float) -> Plan:
         """The least total energy with which every train has arrived by `scheduled_s`."""

@@ -83,6 +83,13 @@ class Search:
                 continue
             if best and not self._much_better(found, best):
                 break
+            width_m = np.ptp(self.grids[0].train_set.leads_m)
+            if (
+                self._is_elastic
+                and done > 1
+                and np.minimum(before, breaches)[:, 1:].max() > width_m
+            ):
+                break  # No margin will mend that.
             # A margin all along is for a breach that does not go away as the passes settle.
             more_m = np.minimum(1.2 * breaches + BREACH_M, max(done - 1, 1) * _MOST_EXTRA_M)
             stays = (before > BREACH_M) & (breaches > before / 2)

@@ -148,17 +148,34 @@ def grids_of(train_set: TrainSet, points_m: Sequence[float] = ()) -> list[SetGri
     return list(map(SetGrid.kept_to, grids, abreast, paces))
 
 
-def _least(grids: Sequence[SetGrid], speeds: Sequence[Array]) -> list[Array]:
-    """At each grid's edges the least of all `speeds`, or its own if it would stall with those."""
+def stall_abreast_m(grids: Sequence[SetGrid]) -> float | None:
+    """The distance at which a train stalls if all keep one speed, or None if none does."""
+    speeds = [grid.speed_bounds.speeds(grid.abreast) for grid in grids]
+    for _ in grids[:4]:
+        speeds = [
+            x.speed_bounds.speeds(v) for x, v in zip(grids, _shared(grids, speeds), strict=True)
+        ]
+        for grid, own in zip(grids, speeds, strict=True):
+            if not own[1:-1].all():
+                return float(grid.speed_bounds.edges[1 + own[1:].argmin()])
+    return None
+
+
+def _shared(grids: Sequence[SetGrid], speeds: Sequence[Array]) -> list[Array]:
+    """At each grid's edges, the least of all `speeds`."""
     edges = [grid.speed_bounds.edges for grid in grids]
     least = np.min(
         [own[np.searchsorted(x[:-1], edges[0])] for x, own in zip(edges, speeds, strict=True)],
         axis=0,
     )
-    shared = [least[np.searchsorted(edges[0][:-1], x)] for x in edges]
+    return [least[np.searchsorted(edges[0][:-1], x)] for x in edges]
+
+
+def _least(grids: Sequence[SetGrid], speeds: Sequence[Array]) -> list[Array]:
+    """The `_shared` speeds, but its own for a grid that would stall with those."""
     return [
         new if grid.speed_bounds.speeds(new)[1:-1].all() else own
-        for grid, new, own in zip(grids, shared, speeds, strict=True)
+        for grid, new, own in zip(grids, _shared(grids, speeds), speeds, strict=True)
     ]
 
 

@@ -270,6 +270,17 @@ def test_a_train_that_cannot_pass_is_named():
         planner_of(dead, spacing=ELASTIC)
 
 
+def test_trains_that_need_their_momentum_pass_only_in_a_window_that_is_wide_enough(campaign):
+    # Each loses 8 m/s on the climb, which the follower meets as the leader leaves it.
+    train = replace(IDEAL, traction_n=1e4, max_speed_mps=12.0)
+    climb = (Gradient(0.0, 0.0), Gradient(1000.0, 0.032), Gradient(1300.0, 0.0))
+    leg = leg_of(train, gradients=climb)
+    with pytest.raises(InputError, match=r"near 13.. m, .* momentum .* gaps of 195 to 205 m"):
+        planner_of(leg, spacing=Spacing(window_m=(195, 205)))
+    planner = planner_of(leg, spacing=Spacing(window_m=(120, 900)))
+    assert campaign.faults(planner.train_set, planner.soonest, planner.least_s) == []
+
+
 def test_a_set_that_no_solver_plans_for_a_possible_time_runs_flat_out(over_the_hump, monkeypatch):
     assert over_the_hump.least_s < 170
     monkeypatch.setattr(SetPlanner, "_together", lambda *_: None)
