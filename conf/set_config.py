@@ -55,7 +55,7 @@ class SetTrainConfig(_Set, BaseTrainConfig):  # pyright: ignore[reportIncompatib
         "icm_per_d3qn": AGENTS["icm_per_d3qn"],
     }
 
-    steps: int = 3_000_000
+    steps: int = 1_500_000
     validation_steps: int = 500_000
     run: str = "drive"
     """The policy, of a lone train or of a set, that `agent=fine_tuning` goes on from."""

@@ -38,7 +38,7 @@ env:
   - 20.0
   - 30.0
   draws: 1
-  first: 8
+  first: null
 agent:
   name: imitation
   hidden:
@@ -54,11 +54,11 @@ agent:
   temperature: 0.012
   likeness_weight: 0.012
 steps: 1000000
-validation_steps: 1000000
+validation_steps: 500000
 checkpoint_seconds: 20.0
-seed: 0
+seed: 4
 device: cpu
-out: runs/drive
+out: runs/results/traffic/imitation/4
 resume: null
 conditions:
   mass_factor:
