@@ -42,12 +42,14 @@ class FineTuningSettings:
 class FineTuning(Search):
     """A `Learner` that searches offsets to the `columns` of what `start` sees.
 
-    An offset has a constant term, and one that grows with each of the inputs `sources`.
+    An offset has a constant term, and one that grows with each of the inputs `sources`. The
+    first is varied `constant` times as much as the others.
     """
 
     def __init__(
         self, episodes: Episodes, start: Network, columns: Sequence[int],
         settings: FineTuningSettings, total_steps: int, seed: int, sources: Sequence[int] = (),
+        constant: float = 1.0,
     ) -> None:  # fmt: skip
         self._start, self._spread = start, np.eye(start.layers[0][0].shape[1])[list(columns)]
         self._sources = list(sources)
@@ -56,9 +58,8 @@ class FineTuning(Search):
             offsets = candidates.reshape(len(candidates), 2, -1, len(columns)) @ self._spread
             return episodes(start, offsets, self._sources, generator)
 
-        size = len(columns) * (1 + len(sources))
-        sizes = np.zeros(size), np.ones(size)
-        super().__init__(trial, *sizes, settings.search(), total_steps, seed)
+        scales = np.repeat([constant, *(1.0 for _ in sources)], len(columns))
+        super().__init__(trial, 0 * scales, scales, settings.search(), total_steps, seed)
 
     def policy(self) -> Network:
         """`start`, with the centre's offsets taken into its first layer."""

@@ -49,7 +49,7 @@ class SetTrainConfig(_Set, BaseTrainConfig):  # pyright: ignore[reportIncompatib
 
     agents: ClassVar[Mapping[str, Any]] = {
         "fine_tuning": FineTuningSettings(
-            pairs=16, spread=1.0, learning_rate=0.6, final_learning_rate=0.2
+            pairs=16, spread=1.0, learning_rate=0.3, final_learning_rate=0.1
         ),
         "mappo": MappoSettings(),
         "icm_per_d3qn": AGENTS["icm_per_d3qn"],

@@ -74,7 +74,8 @@ def _learner(config: SetTrainConfig, given: _Given) -> Learner:
         return sets.paired_returns(partial(network.actions, space=sets.action_space), *rest)
 
     start, sources = in_every_cab(load_stored(given.start), task)[0], map(NAMES.index, NEIGHBOURS)
-    return FineTuning(episodes, start, _TUNED, settings, config.steps, config.seed, [*sources])
+    # Without a constant offset, a unit that is far from its neighbours drives as it did alone.
+    return FineTuning(episodes, start, _TUNED, settings, config.steps, config.seed, [*sources], 0.0)
 
 
 def _validator(config: SetTrainConfig, given: _Given) -> SetValidator:

@@ -21,7 +21,7 @@ from ..advice import advise
 from ..guide import Guides
 from ..handle import heard_behind
 from ..observations import GRACE_S, SIZE, Observation, gap_ahead, squashed
-from ..preview import cross
+from ..preview import CRAWL_MPS, cross
 
 NEIGHBOURS = (
     *("near_advice", "gap_low", "gap_high", "dropping_back"),
@@ -34,6 +34,7 @@ _SOONEST_S, _MOST_LAG = 20.0, 0.25
 _SPARE = 0.02  # Of the window, at each end: a forecast keeps this clear of where the ATO brakes.
 _WAITING_LAG, _LONGEST_WAIT_S = 0.05, 40.0  # A unit with more to lose departs later.
 _EARLY_S = 2.0  # A set has arrived when its last unit has, and each may use its grace.
+_MOMENTUM_M = 40.0  # More in hand where a unit that is braked may stall.
 _LATER_S = 10.0
 _TIME, _POSITION, _SPEED = range(3)
 
@@ -150,8 +151,8 @@ def _lag(cabs: Cabs, guides: Guides, world: int, unit: int, own: Array, ahead: A
     kind, spare = cabs.kinds[cab.kind], _SPARE * (guide.gap_high - guide.gap_low)
     reaction_s = 3 * bounds.cycle + latency(cabs) + kind.build_up
     least, most, at = -math.inf, math.inf, 0
-    for row in own:
-        time, speed = row[_TIME], row[_SPEED]
+    for index, row in enumerate(own):
+        time, speed, stage = row[_TIME], row[_SPEED], guides.stages[world, unit, guide.at + index]
         while at < len(ahead) - 2 and ahead[at + 1, _TIME] < time:
             at += 1
         first, last = ahead[at], ahead[at + 1]
@@ -162,7 +163,8 @@ def _lag(cabs: Cabs, guides: Guides, world: int, unit: int, own: Array, ahead: A
         gap, way = front - kind.length - row[_POSITION], max(speed, 1.0) * (time + _SOONEST_S)
         braking = level_distance(kind, cab.level, speed) - level_distance(kind, cab.level, theirs)
         protected, high = bounds.margin + speed * reaction_s + braking, guide.gap_high - spare
-        low = min(max(guide.gap_low, protected) + spare, high)
+        low = max(guide.gap_low, protected) + spare + _MOMENTUM_M * (stage.least > CRAWL_MPS)
+        low = min(low, high)
         needed, allowed = (low - gap) / way, (high - gap) / way
         if needed > most or allowed < least:
             least = most = most if needed > most else least
