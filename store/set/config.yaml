@@ -38,19 +38,19 @@ env:
   - 20.0
   - 30.0
   draws: 1
-  first: 2
+  first: null
 agent:
   name: fine_tuning
   pairs: 16
   spread: 1.0
-  learning_rate: 0.6
-  final_learning_rate: 0.2
-steps: 500000
+  learning_rate: 0.3
+  final_learning_rate: 0.1
+steps: 1500000
 validation_steps: 500000
 checkpoint_seconds: 20.0
-seed: 0
+seed: 4
 device: cpu
-out: runs/set
+out: runs/results/traffic/set/4
 resume: null
 followers: 2
 spacing:
