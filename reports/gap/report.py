@@ -8,7 +8,7 @@ import numpy as np
 from ...planning.drivers.driver import ENERGY_NAMES
 from ..convoy.plots import window_series
 from ..grouping import grouped
-from ..page.document import Block, Fold, Section
+from ..page.document import Block, Fold, KeyFigure, Section
 from ..page.line_plots import KMH
 from ..page.plots import GREY, INK, Axis, Plot, Series, Strip
 from ..page.tables import Column, Mark, Table
@@ -60,7 +60,14 @@ def gap_section(results: Sequence[GapResult], histories: Histories) -> Section:
     for place, (time_s, alike) in enumerate(timetables.items()):
         plots = [gap_plot(alike), _saving_plot(alike)]
         blocks += [Fold(f"Running time {time_s:g} s", plots)] if place else plots
-    return Section("Gap follower", [*blocks, _training_plot(histories)], _marks(results))
+    blocks.append(_training_plot(histories))
+    first = next(iter(timetables.values()))
+    shown = [x for x in first if x.run][:1] + [x for x in first if x.driver == OPTIMUM]
+    figures = [
+        KeyFigure("Saved over the constant gap", f"{x.saved_percent:z.2f}%", x.driven.label)
+        for x in shown
+    ]
+    return Section("Gap follower", blocks, _marks(results), figures=figures)
 
 
 def gap_plot(results: Sequence[GapResult]) -> Plot:
