@@ -78,7 +78,13 @@ def _by_marks(results: Sequence[ConvoyResult]) -> dict[ConvoyMarks, list[ConvoyR
 
 
 def _failures(runs: Mapping[str, ConvoyResult]) -> list[tuple[str, Failure]]:
-    return [(name, each) for name, result in runs.items() for each in result.failures]
+    """That a random follower misses its stop is no verdict on the others. Its row still says so."""
+    return [
+        (name, each)
+        for name, result in runs.items()
+        for each in result.failures
+        if len(runs) == 1 or result.controller != "random" or each.kind not in ("stall", "overrun")
+    ]
 
 
 def _cases(results: Sequence[ConvoyResult]) -> str:

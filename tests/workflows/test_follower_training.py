@@ -52,6 +52,11 @@ def test_ppo_beats_a_random_follower(trained):
     assert "Errors during training" in (trained / "report.html").read_text()
 
 
+def test_the_random_followers_missed_stop_does_not_lead_the_report(trained):
+    assert any(row["failure"] for row in rows(trained) if row["controller"] == "random")
+    assert "(random):" not in (trained / "report.html").read_text()
+
+
 def test_simulate_repeats_the_trainings_own_set(trained, tmp_path):
     words = ["controller=learned", f"follower_run={trained}"]
     assert main("simulate", [*words, "analyses=[]", f"out={tmp_path}"]) == 0
