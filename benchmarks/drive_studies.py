@@ -189,6 +189,8 @@ def drive_ladder() -> None:
             recorded("drive_ladder", {"learner": name, "seed": x}, partial(_ladder_row, name, x))
             for x in SEEDS
         )
+        if not rows:
+            continue
         figures = {key: np.array([x[key] for x in rows], float) for key in _LADDER_FIGURES}
         steps, minutes, means, on_time, stopped = figures.values()
         lines.append([

@@ -156,11 +156,16 @@ def surplus_speed(
 
 
 @lean_kernel
-def stalling(guide: Guide, stages: Records, speed: float) -> bool:
-    """Whether a train is below its least speed, where it would not gather speed by coasting."""
+def stalling(guide: Guide, stages: Records, next_: Prediction) -> bool:
+    """Whether a train is below its least speed, where it would not gather speed by coasting.
+
+    A stage may fall in the mean and yet be level under the train, so both grounds count.
+    """
     here, after, belief = stages[guide.at], stages[guide.at + 1], guide.belief
-    slowing = resistance(belief, speed, here) > -_ROLLING_MPS2 * belief.inertia
-    return speed < max(here.least, after.least) and slowing
+    if next_.speed >= max(here.least, after.least):
+        return False
+    pushed = -resistance(belief, next_.speed, here) / belief.inertia
+    return pushed < _ROLLING_MPS2 or next_.drift < 0
 
 
 @kernel

@@ -103,7 +103,7 @@ def observe(
         in_time = guide.coasting_late_s < accepted_late_s(guide, next_.speed, left_s, GRACE_S)
         too_fast = out[COASTING] and out[ADVICE + 4] < _FAR_ABOVE
         spared = -2.0 if guide.surplus_mps > 0 else -1.0 * (in_time or too_fast)
-        out[GUARD] = 1.0 if stalling(guide, stages, next_.speed) else spared
+        out[GUARD] = 1.0 if stalling(guide, stages, next_) else spared
     else:
         for column in range(ADVICE, SIZE):
             out[column] = 0.0

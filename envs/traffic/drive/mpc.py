@@ -153,7 +153,7 @@ def follow_advice(
     grace_s = accepted_late_s(guide, speed, left_s, feedback.grace_s)
     if not scratch[COASTING] and late_s < grace_s:
         level = min(level, 0.0) - min(grace_s, 1.0)
-    if stalling(guide, stages, speed):
+    if stalling(guide, stages, next_):
         level = max(level, 3.0)
     early_s = -late_s - feedback.surplus * left_s
     slower = surplus_speed(stages, guide.at, next_, slowest, left_s, early_s)

@@ -11,6 +11,7 @@ from ....physics import Leg, Trajectory
 from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_count, require_positive
 from ....physics.line import Array
+from ....simulation.integration import Integration
 from ....simulation.simulator import Simulator
 from ...leader.actions import action_space, handle_levels
 from ...lines.prices import likely_price
@@ -73,7 +74,8 @@ class TripBatch(Batch):
         self.guides = guides_for(worlds, trains)
         self.guides.trains["net"] = settings.objective == "net"
         self.trips = DriveTrip.table(worlds * trains, leg=-1, done=True).reshape(self.shape)
-        self._trains, self._integration = trains, None
+        self._trains = trains
+        self._integration: Integration | None = None
         self._rules = tuple(
             DriveRules(settings.cycles, settings.assisted_stop, settings.advice, settings.shaping)
         )

@@ -136,6 +136,14 @@ def test_whatever_notch_a_student_has_learned_its_vetoes_bring_it_to_the_stop(fa
     assert run.column("force_n")[run.column("position_m") > 60].max() < 0.01 * leg.train.mass_kg
 
 
+def test_a_train_must_pull_on_level_ground_in_a_stage_that_falls_in_the_mean():
+    slopes = Gradient(0, 0.0), Gradient(0.05, -0.03)
+    leg = Leg(Line("lip", 2000, (Stop(0), Stop(2000)), (Limit(0, 15),), slopes), METRO.train)
+    batch = start_trips(DriveTask(), [Instance(leg, 600)], False)
+    assert batch.guides.stages[0, 0, 0].grade < -0.01
+    assert batch.observations[0, NAMES.index("pull")] == 1
+
+
 def test_the_ato_needs_no_protection_where_the_gradient_falls():
     slopes = Gradient(0, 0.01), Gradient(1500, -0.015), Gradient(2500, 0.005)
     line = Line("brow", 4000, (Stop(0), Stop(4000)), (Limit(0, 15),), slopes)
