@@ -15,13 +15,14 @@ from pathlib import Path
 import numpy as np
 
 from vcts.envs.traffic.service.runs import Contest
-from vcts.envs.traffic.service.splits import frozen_services
+from vcts.envs.traffic.service.splits import ServiceInstance, frozen_services, training_services
 from vcts.envs.traffic.service.task import ServiceTask
 from vcts.envs.traffic.service.units import adviser_alone
 from vcts.reports.service.contest import Contestant, Standings, contest_table
 from vcts.reports.statistics import estimate
 from vcts.simulation.service.drivers import TUNED
 from vcts.store import load_stored
+from vcts.store.saved_service import as_service_driver
 from vcts.workflows.cli import main
 
 from .pages import ROOT, table
@@ -44,6 +45,7 @@ TRAINED = [("evolution", seed) for seed in range(5)] + [("mappo", 0), ("icm_per_
 _COMPARED = "flat_out", "timetable", "rule", "adviser", "evolution"
 _CASE = "price_kwh_per_s", "instance", "traffic"
 _FIGURES = "drawn_kwh", "reused_kwh", "cost", "mean_late_s", "collided", "failed"
+_TRAINED_ON, _FURTHER = 384, 256
 _UNTRAINED = dict.fromkeys(("steps", "cpu_s", "validation"))
 
 _contest = cache(lambda: Contest(frozen_services("test")))
@@ -71,6 +73,15 @@ def _trained(agent: str, seed: int) -> list[dict]:
     with (out / "contest.csv").open(encoding="utf-8", newline="") as lines:
         rows = [row for row in csv.DictReader(lines) if row["run"]]
     return [row | own for row in picked(rows, *_CASE, *_FIGURES)]
+
+
+def _further() -> Iterator[dict]:
+    """The shipped policy on the networks that come after those of its training."""
+    services = training_services(_TRAINED_ON + _FURTHER, 24)[_TRAINED_ON:]
+    contest = Contest([ServiceInstance(each, seed, "", "") for seed, each in enumerate(services)])
+    drivers = "rule", adviser_alone(), as_service_driver(load_stored("service"))
+    for seed, costs in enumerate(zip(*(contest.run(x)["cost"] for x in drivers), strict=True)):
+        yield {"network": seed} | dict(zip(("rule", "adviser", "policy"), costs, strict=True))
 
 
 def ship(run: Path) -> None:
@@ -138,6 +149,14 @@ def service_contest() -> None:
     header += [f"Against the {x} at {y:g} (%)" for x in ("rule", "adviser") for y in PRICES]
     cells = [_summary(name, own, others) for name, own in named.items()]
     publish_from(rows, PAGE, "seeds", table([*header, "Failed runs"], cells))
+
+    rows = recorded_rows("service_further", {}, _further)
+    costs = {name: np.array(column(rows, name)) for name in ("rule", "adviser", "policy")}
+    header, cells = [], []
+    for own, other in (("adviser", "rule"), ("policy", "rule"), ("policy", "adviser")):
+        header.append(f"{own.title()} against {other} (%)")
+        cells.append(f"{estimate(100 * (costs[own] - costs[other]) / costs[other].mean()):+z.2f}")
+    publish_from(rows, PAGE, "further", table(header, [cells]))
 
 
 if __name__ == "__main__":

@@ -64,11 +64,11 @@ env:
   uphill_flag: null
   dwell_s: null
   prices: []
-  networks: 24
+  networks: 384
   episode_units: 20
   training_cycle_s: 1.0
   split: test
-  first: 2
+  first: null
 agent:
   name: evolution
   width: 16
@@ -78,12 +78,12 @@ agent:
   output_scale: 0.1
   learning_rate: 0.012
   final_learning_rate: 0.003
-steps: 400000
-validation_steps: 400000
+steps: 24000000
+validation_steps: 12000000
 checkpoint_seconds: 20.0
 seed: 0
 device: cpu
-out: runs/interim
+out: runs/results/service/evolution_0
 resume: null
 name: service
 network:

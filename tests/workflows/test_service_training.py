@@ -62,15 +62,14 @@ def test_the_shipped_policy_beats_the_rule_on_networks_that_it_never_met(tmp_pat
     assert main("evaluate", [*words, f"out={tmp_path}"]) == 0
     rows = read_rows(tmp_path / "contest.csv")
     rule, policy = (sum(float(row["cost"]) for row in part) for part in (rows[:16], rows[16:]))
-    assert policy < rule
+    assert policy < 0.98 * rule
 
 
 def test_simulate_runs_the_policy_beside_the_rule(tmp_path, scenario, read_rows):
     words = [scenario, "signalling=[coupled]", "drivers=[rule,policy]", "service.capacity=false"]
     assert main("simulate", [*words, "run=service", f"out={tmp_path / 'out'}"]) == 0
     found = costs(read_rows(tmp_path / "out" / "service.csv"))
-    assert found["policy"] == pytest.approx(found["rule"], rel=0.1)
-    assert found["policy"] != found["rule"]
+    assert found["policy"] < found["rule"]
 
 
 @pytest.mark.parametrize(
@@ -96,5 +95,10 @@ def test_a_service_is_stored_whole():
     legs = [Leg(route.line, service.train) for route in service.network.routes]
     text = service_to_json(service)
     assert service_from_json(text, legs) == service
+    assert service_from_json("\ufeff" + text, legs) == service
     with pytest.raises(InputError, match="restore it from a copy"):
         service_from_json(text, legs[:1])
+    name = f'"{service.trips[0].name}"'
+    for wrong in (text.replace(f"{name}, 0", f"{name}, -1"), text.replace("[0, 2]", "[0, 3]")):
+        with pytest.raises(InputError, match="that it lacks"):
+            service_from_json(wrong, legs)
