@@ -120,11 +120,11 @@ def hidden_trains() -> bool:
         return [name, len(gaps), acted, np.sum(gaps < margin_m), f"{gaps.min():.2f}", *more]
 
     rows = [row for first in range(0, EMERGENCIES + TRIPS, _CHUNK) for row in episodes(first)]
-    trips, margin_m = [row for row in rows if row["stop_m"]], PAIR.safety.margin_m
+    trips, margin_m = [row for row in rows if row.get("stop_m")], PAIR.safety.margin_m
     stop_m, late_s = max(column(trips, "stop_m")), max(column(trips, "late_s"))
     lines = [
         cells("To the stop", trips, f"{stop_m:.2f}", f"{late_s:+.1f}"),
-        cells("Emergency stop", [row for row in rows if not row["stop_m"]], "", ""),
+        cells("Emergency stop", [row for row in rows if not row.get("stop_m")], "", ""),
     ]
     header = ["Run", "Episodes", "Protection acted", "Margin breached", "Least gap (m)"]
     publish_from(rows, PAGE, "hidden", table([*header, "Stop (m)", "Latest (s)"], lines))
