@@ -19,18 +19,21 @@ from vcts.formats.atomic import write_text
 from vcts.physics import Leg
 from vcts.planning.drivers import Driver
 from vcts.reports.lines.scores import score_driver, summarise
+from vcts.scoring.entries import entries_of
 from vcts.store import load_policy
 from vcts.store.loader import SHIPPED
 from vcts.workflows.tasks.lines import make_learner, usual_candidates
 
+from . import rungs
 from .pages import ROOT, table
 from .records import found, publish_from, recorded
-from .studies import RESULTS, Row, spend, study, ttobench
+from .studies import RESULTS, SEEDS, Row, spend, study, ttobench
 from .trainings import settings_of
 
 PAGE = RESULTS / "lines.md"
 _SEEDS, _BUDGETS = range(3), (300_000, 1_000_000)
 _FROM_REWARD = ("icm_per_d3qn", "sb3_ppo")
+_GENERALIST = ("env=lines", "env.descent_share=0")
 _UNLEARNED = ("optimal", "mpc", "hold_coast", "full_power")
 _LEGS = ("test", "hard", "real")
 _TRAINS = ("NL_Intercity_VIRM6", "CH_Stadler_FLIRT_TPF")
@@ -51,14 +54,22 @@ DriverFor = Callable[[Leg], Driver]
 
 
 def generalist() -> None:
-    """Seed 0 of the default training ships in the package. Its rows must then be measured again."""
-    run, shipped = (
-        study("generalist", "train", "env=lines", "seed=0") / "job",
-        SHIPPED["generalist"],
-    )
+    """Ship seed 0 in the package. Its rows must then be measured again."""
+    run = study("generalist", "train", *_GENERALIST, "seed=0") / "job"
+    shipped = SHIPPED["generalist"]
     shutil.copyfile(run / "checkpoints" / "best.pt", shipped / "checkpoints" / "best.pt")
     for name in ("run.json", "config.yaml"):
         write_text(shipped / name, (run / name).read_text("utf-8").replace(f"{ROOT}/", ""))
+
+
+def lines_rung() -> None:
+    """The benchmark's learned rows, from five seeds each. The shipped generalist is one of them."""
+    others = study("generalist_seeds", "train", *_GENERALIST, "seed=1,2,3,4")
+    rungs.enter("lines", "generalist", [*entries_of("generalist"), *entries_of(others)])
+    for agent in _FROM_REWARD:
+        words = "env=lines", f"agent={agent}", f"steps={_BUDGETS[0]}", SEEDS
+        rungs.enter("lines", agent, study(f"lines_{agent}", "train", *words))
+    rungs.tables()
 
 
 def any_line() -> None:

@@ -70,6 +70,7 @@ PARTS = (
     service_studies.peak_hours,
     service_campaign.service_campaign,
     rungs.benchmark,
+    lines_studies.lines_rung,
     animation.animation,
     headlines,
 )

@@ -35,9 +35,14 @@ def rescore(rung: str, *entries: str) -> None:
     shipped = {_POLICIES.get(rung, rung)} & set(SHIPPED)
     for each in entries or (*RUNGS[rung].baselines, *shipped):
         name, _, entry = each.partition("=")
-        result = score(entry or name, rung, name=name)
-        result = replace(result, code_version=f"{result.code_version}+{commit()}")
-        result.save(PUBLISHED / rung / f"{name}.json")
+        enter(rung, name, entry or name)
+
+
+def enter(rung: str, name: str, entry: object) -> None:
+    """Score an entry, and publish its result under `name`."""
+    result = score(entry, rung, name=name)
+    result = replace(result, code_version=f"{result.code_version}+{commit()}")
+    result.save(PUBLISHED / rung / f"{name}.json")
 
 
 def benchmark() -> None:
