@@ -5,13 +5,13 @@ first gets the same few trials around its defaults, on a leg that no result uses
 in benchmarks/tuning to search again.
 """
 
-from functools import cache
 from itertools import chain
 from statistics import mean
 from typing import Any
 
 from optuna.distributions import FloatDistribution
 
+from vcts.agents.settings import Sb3PpoSettings
 from vcts.conf.train_config import AGENTS, GUIDED_AGENTS
 from vcts.formats.typed import plain
 
@@ -43,13 +43,13 @@ _MORE_CURIOUS = 30
 
 def agents() -> None:
     """Every agent on `hilly` under the guided reward, and on `jinan` under the dense one."""
-    for block, line, reward in (("hilly", HILLY, "guided"), ("jinan", JINAN, "dense")):
-        runs = {name: _seeds(line, name, reward) for name in AGENTS}
+    for block, line in (("hilly", HILLY), ("jinan", JINAN)):
+        runs = {name: _seeds(line, name) for name in AGENTS}
         rows = []
         for name, seeds in runs.items():
             adds, without = _PARTS.get(name, ("", ""))
             cpu_s = mean(float(each["cpu_s"]) for each in seeds)
-            effort = f"{_updates(_tuned(name, reward)):,}", f"{cpu_s:.0f}"
+            effort = f"{_updates(seeds[0]['command']):,}", f"{cpu_s:.0f}"
             part = adds, change(runs[without], seeds) if adds else ""
             rows.append([f"`{name}`", *effort, *cells(seeds), *part])
         header = ["Agent", "Updates", "Processor (s)", *HEADER, "Adds", "Change (points)"]
@@ -87,40 +87,43 @@ def ablation() -> None:
     publish_from(chain(*runs.values()), PAGE, "ablation", table(header, rows))
 
 
-def _seeds(
-    line: str, agent: str = "icm_per_d3qn", reward: str = "dense", **changes: Any
-) -> list[Row]:
-    return seeds_of(_command(line, agent, _tuned(agent, reward) | changes))
+def _seeds(line: str, agent: str = "icm_per_d3qn", **changes: Any) -> list[Row]:
+    point = _searched(agent) if line == HILLY else {}
+    return seeds_of(_command(line, agent, **changes) + _words(point))
 
 
-def _command(line: str, agent: str, settings: dict[str, Any]) -> str:
-    """The words after `train.py`, which name the settings that are not its defaults there."""
+def _command(line: str, agent: str, **changes: Any) -> str:
+    """The words after `train.py`. They undo what only our agent has for `jinan`."""
     words = f"{line} steps={STEPS} validation_steps={STEPS // 5} agent={agent}"
     words += " env.actions=continuous" * (agent == "sb3_sac")
-    usual = plain(as_typed(words).agent_settings())
-    return words + "".join(f" agent.{x}={y}" for x, y in settings.items() if y != usual[x])
+    config = as_typed(words)
+    wanted = plain((GUIDED_AGENTS if config.env.reward == "guided" else AGENTS)[agent])
+    wanted |= (_EQUAL_UPDATES if agent == "icm_per_d3qn" else {}) | changes
+    usual = plain(config.agent_settings())
+    return words + _words({key: value for key, value in wanted.items() if value != usual[key]})
 
 
-@cache
-def _tuned(agent: str, reward: str) -> dict[str, Any]:
-    """All of the agent's settings for the dense or the guided reward."""
-    start = plain((GUIDED_AGENTS if reward == "guided" else AGENTS)[agent])
-    start |= _EQUAL_UPDATES if agent == "icm_per_d3qn" else {}
-    if reward != "guided":
-        return start
+def _words(settings: dict[str, Any]) -> str:
+    return "".join(f" agent.{key}={value}" for key, value in settings.items())
+
+
+def _searched(agent: str) -> Point:
+    """The best trial under the guided reward. Each varies four settings."""
+    start = plain(GUIDED_AGENTS[agent])
     scaled = ("learning_rate", "reward_scale", _EXPLORATION.get(agent, "temperature"))
     space = {key: FloatDistribution(start[key] / 2, start[key] * 2, log=True) for key in scaled}
     space["discount"] = FloatDistribution(0.0, 0.9)
 
     def measure(point: Point) -> dict[str, float]:
-        config = as_typed(f"{_command(_BRANCH, agent, start | point)} seed={SEED}")
+        config = as_typed(f"{_command(_BRANCH, agent)}{_words(point)} seed={SEED}")
         return {"cost": shortfall(trained(config))}
 
-    return start | Search(FOLDER / f"guided_{agent}.csv", space, start, _TRIALS).run(measure)
+    return Search(FOLDER / f"guided_{agent}.csv", space, start, _TRIALS).run(measure)
 
 
-def _updates(settings: dict[str, Any]) -> int:
+def _updates(command: str) -> int:
     """The gradient steps of one training."""
-    if "epochs" in settings:
-        return round(STEPS * settings["epochs"] // settings["batch_size"], -1)
-    return round((STEPS - settings["warmup_steps"]) // settings["steps_per_update"], -1)
+    settings = as_typed(command).agent_settings()
+    if isinstance(settings, Sb3PpoSettings):
+        return round(STEPS * settings.epochs // settings.batch_size, -1)
+    return round((STEPS - settings.warmup_steps) // settings.steps_per_update, -1)

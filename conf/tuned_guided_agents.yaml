@@ -1,5 +1,5 @@
 # For env.reward=guided: tuned_agents.yaml with a short horizon and a larger reward.
-# They were chosen by hand: see docs/training.md.
+# The Q-agents' were chosen by hand. The others have their best trial in benchmarks/tuning/guided_*.
 icm_per_d3qn: &q
   optimizer: soap
   value_rescaling: true
@@ -22,10 +22,11 @@ d3qn: *q
 dqn: *q
 sb3_dqn:
   environments: 64
-  discount: 0.7
+  discount: 0.272
   return_steps: 1
-  learning_rate: 0.0082
-  reward_scale: 3.0
+  learning_rate: 0.00731
+  reward_scale: 4.07
+  final_epsilon: 0.005
   steps_per_update: 64
   target_period: 4
   exploration_steps: 30000
@@ -33,22 +34,22 @@ sb3_ppo:
   environments: 64
   rollout_steps: 64
   epochs: 6
-  learning_rate: 0.00273
-  discount: 0.7
+  learning_rate: 0.00243
+  discount: 0.272
   gae_lambda: 0.657
-  reward_scale: 0.5
-  entropy_weight: 0.00518
+  reward_scale: 0.679
+  entropy_weight: 0.00259
   initial_action: 0.309
   initial_spread: 0.319
 sb3_sac:
   environments: 64
-  discount: 0.0
+  discount: 0.272
   return_steps: 1
-  learning_rate: 0.01
-  reward_scale: 0.1
+  learning_rate: 0.00891
+  reward_scale: 0.136
   steps_per_update: 64
   batch_size: 256
   replay_capacity: 20000  # Or the ruinous first steps rule the critics' squared loss for good.
   target_share: 0.1
   initial_temperature: 0.3  # With less entropy the actor sticks at full power.
-  target_spread: 0.2
+  target_spread: 0.1
