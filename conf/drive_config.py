@@ -1,7 +1,7 @@
 """The settings of `train.py env=drive` and `evaluate.py env=drive`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
@@ -51,11 +51,14 @@ class DriveEnvConfig(TrafficSettings, LegConfig):
         """The user's own, if there are any."""
         return every_leg(self, 0 if self.times and self.leg is None else self.leg)
 
-    def instances(self, task: DriveTask, seed: int) -> Sequence[Instance]:
+    def instances(
+        self, task: DriveTask, seed: int, least_s: Callable[[Leg], float] = lambda x: x.fastest_s
+    ) -> Sequence[Instance]:
         """On the task's legs, with true trains drawn from `seed`, or else those of the split."""
         instances = [] if task.legs else [*replace(task, split=self.split).instances]
         for number, leg in enumerate(task.legs):
-            usual = [math.ceil(leg.fastest_s * (1 + each / 100)) for each in self.supplements]
+            fastest_s = 0.0 if self.times else least_s(leg)
+            usual = [math.ceil(fastest_s * (1 + each / 100)) for each in self.supplements]
             name = f"{leg.line.name}, leg {leg.index}, {leg.train.name}"
             for time_s in dict.fromkeys(self.times or usual):
                 for draw in range(self.draws):

@@ -37,9 +37,9 @@ class _Set:
         return SetTask(legs, part(TrafficSettings, self.env), times=self.env.times, **own)
 
     def instances(self, task: SetTask, split: str, seed: int) -> Sequence[Instance]:
-        """On the task's own legs, or else those of a frozen split."""
+        """On the task's own legs, with supplements on the set's least time, or on a split."""
         if task.legs:
-            return self.env.instances(DriveTask(task.legs), seed)
+            return self.env.instances(DriveTask(task.legs), seed, lambda x: task.planner(x).least_s)
         return replace(task, split=split).instances[: self.env.first]
 
 

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from ...convoy import run_convoy, train_set
+from ...convoy import run_convoy
 from ...envs.traffic.drive.task import Instance
 from ...envs.traffic.drive.trips import Agent
 from ...envs.traffic.sets.batch import run_sets
 from ...envs.traffic.sets.task import SetTask
-from ...physics import InputError, Trajectory
+from ...physics import InputError, Leg, Trajectory
 from ...planning.plan import Plan
-from ...planning.sets import SetPlanner
 from ..csv_files import write_rows
 from ..failures import (
     Failure,
@@ -65,8 +64,7 @@ class SetScore:
 def optimum_of(task: SetTask, instance: Instance) -> Plan | None:
     """The elastic optimum, if the set can keep the running time."""
     try:
-        planner = SetPlanner(train_set(instance.leg, task.convoy(0)), task.settings.objective)
-        return planner.optimum(instance.scheduled_s)
+        return task.planner(instance.leg).optimum(instance.scheduled_s)
     except InputError:
         return None
 
@@ -110,10 +108,8 @@ def _score(
         alongside = Trajectory(own.time_s, *states)
         gaps.append((own.time_s, alongside.position_m - leg.train.length_m - own.position_m))
         found.append(collision(own, alongside, gaps[-1][1]))
-    best = (
-        [figures(leg, plan.of(unit).trajectory(leg)) for unit in range(len(runs))] if plan else []
-    )
-    spent_kwh, least_kwh = (sum(x.spent_kwh(objective) for x in each) for each in (judged, best))
+    spent_kwh = sum(each.spent_kwh(objective) for each in judged)
+    least_kwh = _planned_kwh(task, leg, plan) if plan else 0.0
     failures = gravest_first(found)
     return SetScore(
         name, instance.name, due_s, spent_kwh,
@@ -124,11 +120,36 @@ def _score(
     )  # fmt: skip
 
 
+def _planned_kwh(task: SetTask, leg: Leg, plan: Plan) -> float:
+    runs = (plan.of(unit).trajectory(leg) for unit in range(task.followers + 1))
+    return sum(figures(leg, run).spent_kwh(task.settings.objective) for run in runs)
+
+
+def with_lateness(
+    score: SetScore, task: SetTask, instance: Instance, plan: Plan | None
+) -> SetScore:
+    """Charged what the optimum would have saved by being as late, if that is over a second."""
+    later = replace(instance, scheduled_s=instance.scheduled_s + score.arrival_error_s)
+    if not plan or score.failures or score.arrival_error_s <= 1:
+        return score
+    plans = plan, optimum_of(task, later) or plan
+    least_kwh, later_kwh = (_planned_kwh(task, instance.leg, each) for each in plans)
+    charge = 100 * max(least_kwh - later_kwh, 0.0) / (abs(least_kwh) or math.nan)
+    return replace(score, excess_percent=score.excess_percent + charge)
+
+
 def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
     """Write a row for each driver and leg."""
     skipped = "failures", "gaps"
-    rows = ({**vars(each), **failure_columns(each.failures)}.items() for each in scores)
+    rows = (
+        (vars(x) | failure_columns(x.failures) | {"excess_percent": _excess(x)}).items()
+        for x in scores
+    )
     write_rows(path, [{key: value for key, value in row if key not in skipped} for row in rows])
+
+
+def _excess(score: SetScore) -> float | None:
+    return score.excess_percent if math.isfinite(score.excess_percent) else None
 
 
 def summary_table(scores: Sequence[SetScore]) -> Table:
@@ -151,7 +172,8 @@ def summary_table(scores: Sequence[SetScore]) -> Table:
     )
     caption = (
         "Excess is the energy above the elastic optimum of the model trains, on the legs where "
-        "that keeps the running time. Lateness and leaving the window are not charged."
+        "that keeps the running time. A policy that is over 1 s late is charged what the optimum "
+        "would have saved by that. Leaving the window is not charged."
     )
     return Table("Sets", header, rows, caption)
 
@@ -180,9 +202,10 @@ def set_section(scores: Sequence[SetScore], task: SetTask) -> Section:
             KeyFigure("Energy above the optimum", f"{mean:.1f}%", "in the mean"),
             KeyFigure("Worst leg", f"{worst.excess_percent:.1f}%", worst.leg),
         ]
-        blocks.append(_gap_plot([each for each in scores if each.leg == worst.leg]))
+        trip = worst.leg, worst.scheduled_s
+        blocks.append(_gap_plot([x for x in scores if (x.leg, x.scheduled_s) == trip]))
     header = Column("Driver"), Column("Leg"), Column("Excess", "%", 1), Column("Late", "s", 1)
-    rows = [[x.driver, x.leg, x.excess_percent, x.arrival_error_s] for x in scores]
+    rows = [[x.driver, x.leg, _excess(x), x.arrival_error_s] for x in scores]
     blocks.append(Fold("Every leg", [Table("Legs", header, rows, grouped=True)]))
     return Section("Units that drive themselves", blocks, marks, failure_lines(failed), headline)
 

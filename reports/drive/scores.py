@@ -106,7 +106,7 @@ class DriveSummary:
     driver: Annotated[str, Column("Driver")]
     kind: Annotated[str, Column("Lines")]
     trips: Annotated[int, Column("Trips", digits=0)]
-    keepable: Annotated[int, Column("Keepable", digits=0)]
+    keepable: Annotated[int, Column("Feasible", digits=0)]
     mean_excess_percent: Annotated[float, Column("Mean excess", "%", 2)]
     median_excess_percent: Annotated[float, Column("Median excess", "%", 2)]
     worst_excess_percent: Annotated[float, Column("Worst excess", "%", 1)]

@@ -47,7 +47,13 @@ def test_imitation_learns_to_keep_time_and_fine_tuning_goes_on_from_it(tmp_path,
     assert main("train", [*BRIEF, *words, "also=[]", f"out={tmp_path / 'a'}"]) == 0
     (row,) = read_rows(tmp_path / "a" / "leader.csv")
     assert abs(float(row["time_s"]) - 130) < 8
-    words = "agent=fine_tuning", "agent.pairs=2", "steps=600", f"run={tmp_path / 'a'}"
+    words = (
+        "agent=fine_tuning",
+        "agent.spread=2",
+        "agent.pairs=2",
+        "steps=600",
+        f"run={tmp_path / 'a'}",
+    )
     assert main("train", [*BRIEF, *words, f"out={tmp_path / 'b'}"]) == 0
     (weight, bias), (own_weight, own_bias) = (
         load_stored(tmp_path / x).network.layers[0] for x in "ab"

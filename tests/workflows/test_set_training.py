@@ -12,9 +12,17 @@ def undrawn(monkeypatch):
     monkeypatch.setattr("vcts.trainers.training._IMAGES", 0)
 
 
-def test_the_shipped_policy_drives_a_set_nearly_as_well_as_its_plan(tmp_path, read_rows):
-    assert main("evaluate", [*LEG, "run=set", f"out={tmp_path}"]) == 0
-    policy, planned = read_rows(tmp_path / "sets.csv")
+def test_the_shipped_policy_drives_a_set_nearly_as_well_as_its_plan(tmp_path, read_rows, capsys):
+    assert (
+        main(
+            "evaluate",
+            [*LEG[:3], "followers=1", "env.times=[125,60]", "run=set", f"out={tmp_path}"],
+        )
+        == 0
+    )
+    policy, hurried, planned = read_rows(tmp_path / "sets.csv")
+    assert not hurried["excess_percent"]
+    assert "cannot keep 1 of the 2" in " ".join(capsys.readouterr().err.split())
     assert (policy["driver"], planned["driver"], policy["failure"]) == ("policy", "pso_mpc", "")
     assert float(policy["energy_kwh"]) == pytest.approx(float(planned["energy_kwh"]), rel=0.1)
     assert abs(float(policy["arrival_error_s"])) < 2 and float(policy["stop_error_m"]) < 0.3

@@ -1,5 +1,6 @@
 """One policy in every cab of a set: learn it, and set it against the planned set."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -92,10 +93,18 @@ def _compare(
         network, own = in_every_cab(each, task)
         agent = partial(network.actions, space=action_space(own.settings.actions))
         name = f"policy {each.name}" if len(policies) > 1 else "policy"
-        scores += learned.score_agent(name, agent, own, instances, optima)
+        driven = learned.score_agent(name, agent, own, instances, optima)
+        trips = zip(driven, instances, optima, strict=True)
+        scores += [learned.with_lateness(score, task, *rest) for score, *rest in trips]
     scores += learned.score_planned(task, instances, optima) if learned.PLANNED in drivers else []
     if not scores:
         raise InputError("The set can keep none of the running times: give longer ones.")
+    if tight := sum(plan is None for plan in optima):
+        warnings.warn(
+            f"The set cannot keep {tight} of the {len(optima)} running times. Those trips have no "
+            "optimum, and count neither for energy nor for lateness.",
+            stacklevel=2,
+        )
     learned.write_scores(folder.path / "sets.csv", scores)
     alarm = failure_alarm([(x.leg, failure) for x in scores for failure in x.failures])
     title, table = f"A set of {task.followers + 1} units", learned.summary_table(scores)

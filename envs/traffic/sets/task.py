@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import count, islice
 
-from ....convoy import ConvoySettings, Link, Safety, Spacing
+from ....convoy import ConvoySettings, Link, Safety, Spacing, train_set
 from ....physics import InputError, Leg
 from ....physics.errors import require_choice
+from ....planning.sets import SetPlanner
 from ....simulation import Conditions, Truth
 from ....simulation.settings import SimulationSettings
 from ..drive.batch import generated_leg
@@ -83,6 +84,10 @@ class SetTask:
         """The same set and the same true trains, for a planner and its controllers."""
         names = "spacing", "link", "safety", "conditions", "truth"
         return ConvoySettings(self.followers, seed=seed, **{x: getattr(self, x) for x in names})
+
+    def planner(self, leg: Leg) -> SetPlanner:
+        """That of the model trains on a leg."""
+        return SetPlanner(train_set(leg, self.convoy(0)), self.settings.objective)
 
     def _drivable(self, leg: Leg) -> bool:
         try:
