@@ -19,8 +19,6 @@ from vcts.reports.drive.plots import profile_plot
 from vcts.reports.drive.scores import DriveScore, score_handles, summarise
 from vcts.reports.page.document import write_plot
 from vcts.reports.statistics import paired
-from vcts.scoring import score
-from vcts.scoring.results import PUBLISHED
 from vcts.simulation import CONDITIONS
 from vcts.store import checkpoints
 from vcts.store.loader import load_stored
@@ -30,6 +28,7 @@ from . import commands
 from .drive_safety import TRUTHS, campaign
 from .pages import DOCS, ROOT, table
 from .records import found, publish_from, recorded
+from .rungs import enter
 from .studies import FOLDER, Row, ttobench
 
 PAGE = DOCS / "results" / "drive.md"
@@ -166,7 +165,7 @@ def ship_best(name: str, runs: Sequence[Path], rungs: Sequence[str]) -> None:
     for file in (_BEST, "run.json", "config.yaml"):
         shutil.copyfile(best / file, ROOT / "store" / name / file)
     for rung in rungs:
-        score(list(runs), rung, name=name).save(PUBLISHED / rung / f"{name}.json")
+        enter(rung, name, list(runs))
 
 
 def _learned(name: str, seed: int) -> tuple[Path, float]:
