@@ -60,7 +60,7 @@ class Nlp:
         low, high, multipliers = np.broadcast_arrays(low, high, np.zeros(len(places)))
         if (last := next(self._last_rows, None)) and len(places):
             nearest = np.searchsorted((places[1:] + places[:-1]) / 2, last.values)
-            multipliers = np.bincount(nearest, last.multipliers, len(places))
+            multipliers = np.bincount(nearest, last.multipliers, len(places)).astype(float)
         self._rows.append(_Block(casadi.vec(rows), low, high, multipliers, places))
 
     def minimise(self, ipopt: dict[str, Any], wanted: list[Expression]) -> list[Array] | None:
