@@ -56,7 +56,7 @@ def service_from_json(text: str, legs: Sequence[Leg]) -> Service:
             raise InputError("its format is of a later release, so upgrade vcts-gym")
         own = typed(_Stored, plain)
         pairs = zip(own.routes, legs, strict=True)
-        routes = tuple(Route(name, leg.line, *rest) for (name, *rest), leg in pairs)
+        routes = tuple(Route(each[0], leg.line, *each[1:]) for each, leg in pairs)
         trips = tuple(Trip(*each) for each in own.trips)
         _require_known(routes, trips, len(own.tracks))
         names, lengths_m = zip(*own.tracks, strict=True)

@@ -5,11 +5,15 @@ from typing import Any
 import numpy as np
 
 from ....physics.errors import require_count
+from ....physics.jit import kernel
 from ....physics.line import Array
+from ....physics.records import Records
+from ....simulation.service.layout import Outcome
 from ...leader.actions import action_space, handle_levels
 from ...shells.batch import Batch, Flags, Options, Pixels, Worlds
+from ..observations import Observation
 from .observations import observation_space
-from .task import Episodes, ServiceTask
+from .task import Episodes, ServiceTask, failure_cost
 from .units import UnitAgents
 
 
@@ -29,6 +33,7 @@ class ServiceBatch(Batch):
         super().__init__(worlds, observation_space(), action_space(task.driving.actions), names)
         self.decision_s = task.settings.decision_cycles * task.settings.cycle_s
         self._paid = np.zeros(self.shape)  # In kWh.
+        self._active = np.zeros(self.shape, bool)
 
     def start(self, worlds: Worlds, options: Options) -> None:
         episodes, most = self.episodes, (len(self.task.services) - 1, 2**53)
@@ -43,28 +48,27 @@ class ServiceBatch(Batch):
             episodes.begin(world, service, seed, price)
         self._paid[worlds], self.units.guides.trains["stages"][worlds] = 0.0, 0
         episodes.advance(episodes.rules, 0, worlds)
-        self.observations[worlds] = 0.0
+        self.observations[worlds], self._active[worlds] = 0.0, self.units.active()[worlds]
         self.units.observe(self.observations, worlds)
 
     def step(self, actions: Any) -> tuple[Array, Flags, Flags]:
-        episodes, acting = self.episodes, self.active()
+        episodes, acting = self.episodes, self._active
         flat = np.reshape(actions, -1) if np.shape(actions)[:2] == self.shape else actions
         self.units.apply(
             handle_levels(flat, self.task.driving.actions, acting.size).reshape(self.shape)
         )
         episodes.advance(episodes.rules)
-        owed, failed = acting * (episodes.traffic.units["cost"] - self._paid), episodes.failed
-        self._paid += owed
-        if failed.any():  # Those who were there share the rest of the charge.
-            rest = failed * (episodes.charged * episodes.planned - self._paid.sum(axis=1))
-            owed += acting * (rest / acting.sum(axis=1).clip(1))[:, None]
-        terminated = acting > self.active()
-        self.units.observe(self.observations, np.flatnonzero(episodes.running))
-        self.observations[terminated] = 0.0
-        return -owed / episodes.planned[:, None], terminated, np.zeros(self.shape, bool)
+        self.units.observe(self.observations, episodes.running.nonzero()[0])
+        rewards, terminated = np.zeros(self.shape), np.zeros(self.shape, bool)
+        _settle(
+            episodes.traffic.units, episodes.traffic.tallies, episodes.simulator.cabs,
+            failure_cost(episodes.operation["price"]), episodes.planned, self._paid, acting,
+            self.observations, rewards, terminated,
+        )  # fmt: skip
+        return rewards, terminated, np.zeros(self.shape, bool)
 
     def active(self) -> Flags:
-        return self.units.active()
+        return self._active.copy()
 
     def over(self, ended: Flags) -> Flags:
         return ~self.episodes.running
@@ -88,9 +92,34 @@ class ServiceBatch(Batch):
         tables = {f"{x}_{name}": each for x in parts for name, each in parts[x]._asdict().items()}
         tables |= {"cabs": cabs.trains, "commands": cabs.commands, "clocks": cabs.clocks}
         drawn = {"operation": own.operation, "rules": own.rules, "planned": own.planned}
-        return tables | drawn | {"paid": self._paid, "advice": self.units.advice}
+        own_tables = {"paid": self._paid, "active": self._active, "advice": self.units.advice}
+        return tables | drawn | own_tables
 
     def draw(self, world: int) -> Pixels:
         from .rendering import draw
 
         return draw(self.episodes, world)
+
+
+@kernel
+def _settle(
+    units: Records, tallies: Records, cabs: Records, forfeits: Array, planned: Records, paid: Array,
+    active: Flags, seen: Observation, rewards: Array, terminated: Flags,
+) -> None:  # fmt: skip
+    """Charge the units that have acted, and bring `active` up to date. All is [world, ...]."""
+    for world in range(len(active)):
+        outcome, acting, spent = tallies[world].outcome, 0, 0.0
+        for index in range(active.shape[1]):
+            if active[world, index]:
+                cost, acting = units[world, index].cost, acting + 1
+                rewards[world, index] = (paid[world, index] - cost) / planned[world]
+                paid[world, index] = cost
+            spent += paid[world, index] / planned[world]
+        for index in range(active.shape[1]):
+            stays = cabs[world, index].active and outcome == Outcome.RUNNING.value
+            if active[world, index] and not stays:
+                terminated[world, index] = True
+                seen[world, index] = 0.0
+                if outcome > Outcome.FINISHED.value:  # Those who were there share the rest.
+                    rewards[world, index] -= (forfeits[world] - spent) / acting
+            active[world, index] = stays

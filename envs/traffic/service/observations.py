@@ -42,6 +42,7 @@ AHEAD, PLATFORM, SUPPLY, ADVISER = map(
 STAGES = 9
 """A leg is cut evenly, and this counts its end. No plan is made, so there is no `advice`."""
 _USUAL_MPS = 15.0
+_REVIEW_S = 10.0  # The least time between two of a guide's reviews, which are costly.
 
 
 def observation_space() -> Box:
@@ -61,25 +62,31 @@ def observe_units(
     traffic, cabs, guides = Traffic(*tables), Cabs(*onboard), Guides(*legs)
     for world in chosen:
         clock, operation = cabs.clocks[world], operations[world]
+        now = clock.cycle * cabs.bounds[0].cycle
         for index in range(clock.first, clock.last):
             cab, duty = cabs.trains[world, index], traffic.duties[world, index]
             if cab.active:
                 # At a platform, it sees the leg that is to come.
                 stop, cab.stop = cab.stop, max(duty.stop, cab.position + 1.0)
-                _guide(cabs, guides, duty, world, index)
-                observe(cabs, guides, world, index, False, out[world, index])
+                guide = guides.trains[world, index]
+                # During a dwell, only the traffic's columns change.
+                if _guide(cabs, guides, duty, world, index) or not duty.standing or duty.ready:
+                    due_s = guide.review_s
+                    observe(cabs, guides, world, index, False, out[world, index])
+                    if guide.review_s != due_s:
+                        guide.review_s = max(guide.review_s, now + _REVIEW_S)
                 cab.stop = stop
                 observe_traffic(traffic, operation, cabs, advice, world, index, out[world, index])
 
 
 @lean_kernel
-def _guide(cabs: Cabs, guides: Guides, duty: Duty, world: int, index: int) -> None:
-    """Lay out a unit's stages anew, if its stopping point has moved."""
+def _guide(cabs: Cabs, guides: Guides, duty: Duty, world: int, index: int) -> bool:
+    """Lay out a unit's stages anew, if its stopping point has moved. Returns whether it has."""
     cab, guide = cabs.trains[world, index], guides.trains[world, index]
     stages, track = guides.stages[world, index], track_of(cabs, cab.kind)
     guide.due_s, guide.handle = duty.arrival, duty.level
     if guide.stages and abs(stages[STAGES - 1].start - cab.stop) < 2.0:
-        return
+        return False
     step = (cab.stop - cab.position) / (STAGES - 1)
     for at in range(STAGES):
         stage, start = stages[at], cab.position + at * step
@@ -90,6 +97,7 @@ def _guide(cabs: Cabs, guides: Guides, duty: Duty, world: int, index: int) -> No
     look_ahead(cabs, guides, world, index)
     fastest_s = guide.soonest_s - cabs.clocks[world].cycle * cabs.bounds[0].cycle
     guide.usual_speed = max((cab.stop - cab.position) / fastest_s, 1.0)
+    return True
 
 
 @lean_kernel

@@ -9,6 +9,7 @@ import numpy as np
 from ....physics import InputError
 from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_positive
+from ....physics.jit import kernel
 from ....physics.line import Array
 from ....physics.network import Service
 from ....physics.records import Records
@@ -22,7 +23,7 @@ from .splits import training_services
 Rules = tuple[tuple[float, ...], ...]
 """Rows of a price, and then the numbers of the `Rule` for it."""
 TRAINING_CYCLE_S = 1.0
-_ENERGIES = ("drawn", "regenerated", "reused")
+_FIGURES = "drawn_kwh", "regenerated_kwh", "reused_kwh", "cost", "mean_late_s"
 _FAILED_KWH, _FAILED_S = 100.0, 3600.0
 
 
@@ -118,21 +119,16 @@ class Episodes(ServiceWorlds):
         """[world]: whether a collision, a stall or a deadlock has ended it."""
         return self.traffic.tallies["outcome"] > Outcome.FINISHED.value
 
-    @property
-    def charged(self) -> Array:
-        """[world]: `costs`. A failed run costs 100 kWh and an hour for each arrival."""
-        return np.where(self.failed, failure_cost(self.operation["price"]), self.costs)
-
     def figures(self) -> dict[str, Any]:
-        """Of each world's run so far. `cost`, `mean_late_s` and the kWh are for each arrival."""
-        tallies = self.traffic.tallies
-        arrivals, failed = np.maximum(tallies["arrivals"], 1), self.failed
-        energies = {f"{name}_kwh": tallies[name] / JOULES_PER_KWH / arrivals for name in _ENERGIES}
-        return energies | {
-            "cost": self.charged,
-            "mean_late_s": tallies["late"] / arrivals,
-            "collided": tallies["outcome"] == Outcome.COLLISION.value,
-            "failed": failed,
+        """Of each world's run so far. The numbers are for each arrival, and see `failure_cost`."""
+        figures, outcomes = (
+            np.empty((len(_FIGURES), len(self.rules))),
+            self.traffic.tallies["outcome"],
+        )
+        _fill_figures(self.traffic.tallies, self.operation, figures)
+        return dict(zip(_FIGURES, figures, strict=True)) | {
+            "collided": outcomes == Outcome.COLLISION.value,
+            "failed": outcomes > Outcome.FINISHED.value,
         }
 
     def paired_returns(self) -> tuple[Array, int]:
@@ -144,7 +140,20 @@ class Episodes(ServiceWorlds):
         entered = np.take_along_axis(calls["arrived"], units["first_call"], axis=1)
         left = np.take_along_axis(calls["departed"], units["last_call"], axis=1)
         decisions = np.nansum((left - entered)[units["last_call"] > 0]) / self.settings.decision_s
-        return -np.log1p(self.charged).reshape(-1, 2), max(int(decisions), 1)
+        return -np.log1p(self.figures()["cost"]).reshape(-1, 2), max(int(decisions), 1)
+
+
+@kernel
+def _fill_figures(tallies: Records, operations: Records, out: Array) -> None:
+    for world in range(len(tallies)):
+        tally, price = tallies[world], operations[world].price
+        arrivals = max(tally.arrivals, 1)
+        for row, joules in enumerate((tally.drawn, tally.regenerated, tally.reused)):
+            out[row, world] = joules / JOULES_PER_KWH / arrivals
+        out[4, world] = tally.late / arrivals
+        out[3, world] = out[0, world] - out[2, world] + price * out[4, world]
+        if tally.outcome > Outcome.FINISHED.value:
+            out[3, world] = _FAILED_KWH + _FAILED_S * price
 
 
 def coarse(task: ServiceTask, cycle_s: float = TRAINING_CYCLE_S) -> ServiceTask:
