@@ -12,7 +12,7 @@ from .task import Driving, ServiceTask
 
 
 def task_from(
-    split: str = "train", networks: int = 64, units: int = 12, conditions: Any = "exact",
+    split: str = "train", networks: int = 64, units: int = 20, conditions: Any = "exact",
     **keys: Any,
 ) -> ServiceTask:  # fmt: skip
     """From arguments that survive JSON. `keys` are those of `Driving` and `ServiceSettings`.
