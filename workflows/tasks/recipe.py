@@ -62,7 +62,7 @@ class Inputs:
         return cls(
             folder.leg() if (path / "leg.json").exists() else folder.legs(),
             {record.parent.name: record.parent for record in path.glob("*/run.json")},
-            {file.name: file.read_text("utf-8") for file in path.glob("inputs/[!.]*")},
+            {file.name: file.read_text("utf-8", "replace") for file in path.glob("inputs/[!.]*")},
         )
 
 
