@@ -20,7 +20,7 @@ from .network_config import NetworkConfig, TrafficConfig, UnitConfig
 from .simulate_config import disturbance_options
 from .train_config import require_seed
 
-SERVICE_DRIVERS = (*DRIVERS, "policy")
+SERVICE_DRIVERS = (*DRIVERS, "adviser", "policy")
 _USUAL = ServiceSettings()
 
 

@@ -59,7 +59,7 @@ class ContestConfig(ServiceConfig):
 
     env: ServiceEnvConfig = field(default_factory=ServiceEnvConfig)  # pyright: ignore[reportIncompatibleVariableOverride]
     signalling: tuple[Signalling, ...] = ("coupled",)
-    drivers: tuple[str, ...] = ("flat_out", "timetable", "rule")
+    drivers: tuple[str, ...] = ("flat_out", "timetable", "rule", "adviser")
     """Those that the policies are compared with. `rule` always is."""
 
     @property

@@ -3,7 +3,7 @@
 from ..envs.traffic.service.runs import Contest
 from ..envs.traffic.service.splits import frozen_services
 from ..envs.traffic.service.task import Driving, failure_cost
-from ..envs.traffic.service.units import AgentDriver
+from ..envs.traffic.service.units import AgentDriver, named_driver
 from .entries import Entry
 from .rung import Figures, Rung
 
@@ -13,7 +13,9 @@ _PRICE_KWH_PER_S, _LATE_S = 0.1, 60.0
 def _run(entry: Entry | str, driving: Driving, split: str, part: slice) -> Figures:
     instances = frozen_services(split, part.stop)
     driver = (
-        entry if isinstance(entry, str) else AgentDriver(entry.checked(driving.actions), driving)
+        named_driver(entry)
+        if isinstance(entry, str)
+        else AgentDriver(entry.checked(driving.actions), driving)
     )
     own = Contest(instances).run(driver, _PRICE_KWH_PER_S)
     return {
@@ -36,5 +38,5 @@ SERVICE = Rung(
     Driving,
     None,
     _run,
-    ("rule", "timetable", "flat_out"),
+    ("adviser", "rule", "timetable", "flat_out"),
 )

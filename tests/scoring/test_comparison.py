@@ -20,7 +20,7 @@ def changed(result, entry, **figures):
     return replace(result, entry=entry, figures=result.figures | figures)
 
 
-@pytest.mark.parametrize("rung", [rung for rung in RUNGS if published(rung)])
+@pytest.mark.parametrize("rung", RUNGS)
 def test_the_table_in_the_manual_is_that_of_the_committed_results(rung):
     """`python -m benchmarks.rungs` mends it."""
     comparison = compare(*published(rung))

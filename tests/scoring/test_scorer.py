@@ -6,9 +6,6 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 from vcts.agents import Sb3VecEnv
 from vcts.envs import LinesSettings, LinesTask, agent_driver, frozen_split
-from vcts.envs.traffic.service.runs import Contest
-from vcts.envs.traffic.service.splits import frozen_services
-from vcts.envs.traffic.service.units import adviser_alone
 from vcts.physics import InputError
 from vcts.reports import figures
 from vcts.reports.lines import score_agent
@@ -42,8 +39,8 @@ def test_runs_that_stall_or_are_late_are_counted_and_forfeited():
 def test_a_function_drives_every_unit_of_a_service():
     rule, settings = score("rule", "service", first=1), {"correcting": True}
     mine = score(lambda seen: 0 * seen[:, 0], "service", settings=settings, batched=True, first=1)
-    advised = Contest(frozen_services("test", 1)).run(adviser_alone())["cost"]
-    assert mine.scores[0] == pytest.approx(advised, rel=1e-4) != rule.scores[0]
+    advised = score("adviser", "service", first=1).scores
+    assert mine.scores == pytest.approx(advised, rel=1e-4) != rule.scores
     assert compare(mine)["<lambda>"].difference.value > 400  # It has forfeited all the others.
     with pytest.raises(InputError, match="only an action of"):
         score(lambda _: None, "service", settings={}, first=1)

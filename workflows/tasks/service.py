@@ -6,6 +6,7 @@ import numpy as np
 
 from ...conf.network_config import ReadService, read_service
 from ...conf.service_config import ServiceConfig
+from ...envs.traffic.service.units import named_driver
 from ...physics import Leg
 from ...physics.network import Service
 from ...reports.service.report import service_sections, side_by_side
@@ -50,7 +51,7 @@ def _simulation(config: ServiceConfig) -> Job:
 def study_of(service: Service, config: ServiceConfig, policy: Policy | None = None) -> Study:
     """Run every signalling with every driver. The last driver runs again with a held unit."""
     results, capacities, knock_ons = [], {}, {}
-    drivers = {name: policy if policy and name == "policy" else name for name in config.drivers}
+    drivers = {x: policy if policy and x == "policy" else named_driver(x) for x in config.drivers}
     for signalling in dict.fromkeys(config.signalling):
         settings = config.settings(signalling)
         for name, driver in drivers.items():

@@ -22,6 +22,7 @@ from ...envs.traffic.service.splits import (
     windows,
 )
 from ...envs.traffic.service.task import Driving, ServiceTask, coarse
+from ...envs.traffic.service.units import named_driver
 from ...physics import InputError
 from ...physics.network import Service
 from ...reports.service.contest import (
@@ -118,7 +119,7 @@ def _comparison(
     for price in config.prices:
         for name in dict.fromkeys([*config.drivers, "rule"]):
             if name != "policy":
-                entries.append(Contestant(name, price, contest.run(name, price)))
+                entries.append(Contestant(name, price, contest.run(named_driver(name), price)))
         for each in stored:
             figures = contest.run(as_service_driver(each), price)
             entries.append(Contestant(each.agent, price, figures, each.name))

@@ -130,3 +130,8 @@ def adviser_alone(**numbers: float) -> AgentDriver:
     own = dict(zip(Adviser.layout.names or (), Driving().adviser, strict=True)) | numbers
     driving = Driving(correcting=True, adviser=tuple(own.values()))
     return AgentDriver(lambda seen: np.zeros(len(seen)), driving)
+
+
+def named_driver(name: str) -> AgentDriver | str:
+    """The adviser, or else the name of one of the simulation's own drivers."""
+    return adviser_alone() if name == "adviser" else name
