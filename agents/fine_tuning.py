@@ -59,7 +59,7 @@ class FineTuning(Search):
             return episodes(start, offsets, self._sources, generator)
 
         scales = np.repeat([constant, *(1.0 for _ in sources)], len(columns))
-        super().__init__(trial, 0 * scales, scales, settings.search(), total_steps, seed)
+        super().__init__(trial, np.zeros(len(scales)), scales, settings.search(), total_steps, seed)
 
     def policy(self) -> Network:
         """`start`, with the centre's offsets taken into its first layer."""

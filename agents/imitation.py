@@ -76,7 +76,7 @@ class Imitation:
             *((block_diag(x, np.eye(len(biases))), np.append(y, 0 * biases)) for x, y in middle),
             (np.hstack([last, -_VETO * actions.T]), last_bias),
         )
-        return Network(layers, "relu")
+        return Network(layers, "relu")  # pyright: ignore[reportArgumentType]
 
     def metrics(self) -> dict[str, float]:
         """The figures of the last fit, by TensorBoard tag."""

@@ -142,7 +142,7 @@ def write_scores(path: Path, scores: Sequence[SetScore]) -> None:
     """Write a row for each driver and leg."""
     skipped = "failures", "gaps"
     rows = (
-        (vars(x) | failure_columns(x.failures) | {"excess_percent": _excess(x)}).items()
+        {**vars(x), **failure_columns(x.failures), "excess_percent": _excess(x)}.items()
         for x in scores
     )
     write_rows(path, [{key: value for key, value in row if key not in skipped} for row in rows])

@@ -70,9 +70,10 @@ def _learner(config: SetTrainConfig, given: _Given) -> Learner:
     if given.start is None:
         raise InputError(f"The run has lost its folder {_START}: restore it from a copy.")
     sets = SetBatch(replace(task, settings=task.settings.unshaped), 2 * settings.pairs)
+    actions = action_space(task.settings.actions)
 
     def episodes(network: Network, *rest: Any) -> tuple[Any, int]:
-        return sets.paired_returns(partial(network.actions, space=sets.action_space), *rest)
+        return sets.paired_returns(partial(network.actions, space=actions), *rest)
 
     start, sources = in_every_cab(load_stored(given.start), task)[0], map(NAMES.index, NEIGHBOURS)
     # Without a constant offset, a unit that is far from its neighbours drives as it did alone.
@@ -95,7 +96,7 @@ def _compare(
         name = f"policy {each.name}" if len(policies) > 1 else "policy"
         driven = learned.score_agent(name, agent, own, instances, optima)
         trips = zip(driven, instances, optima, strict=True)
-        scores += [learned.with_lateness(score, task, *rest) for score, *rest in trips]
+        scores += [learned.with_lateness(score, task, each, plan) for score, each, plan in trips]
     scores += learned.score_planned(task, instances, optima) if learned.PLANNED in drivers else []
     if not scores:
         raise InputError("The set can keep none of the running times: give longer ones.")

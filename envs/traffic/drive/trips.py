@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from gymnasium.spaces import Box
 
-from ....physics import Leg, Trajectory
+from ....physics import Trajectory
 from ....physics.energy import JOULES_PER_KWH
 from ....physics.errors import require_count, require_positive
 from ....physics.line import Array
@@ -17,6 +17,7 @@ from ...leader.actions import action_space, handle_levels
 from ...lines.prices import likely_price
 from ...shells.batch import Batch, Options, Worlds
 from ..guide import guides_for, plan, set_units
+from ..observations import Observation
 from ..settings import TrafficSettings, TrafficWeights
 from .episode import LOG, DriveRules, DriveTrip, advance, pack
 from .task import Instance
@@ -38,9 +39,9 @@ class TripTask(Protocol):
     @property
     def times(self) -> Sequence[float]: ...
     @property
-    def instances(self) -> Sequence[Instance]: ...
+    def instances(self) -> Any: ...  # A cached property, like the next.
     @property
-    def known_legs(self) -> Sequence[Leg]: ...
+    def known_legs(self) -> Any: ...
 
 
 def prices_of(
@@ -126,7 +127,7 @@ class TripBatch(Batch):
                 self._logs[row].append(cycles[:count])
         return rewards
 
-    def finish(self, act: Callable[[Array, Worlds], Any]) -> tuple[Array, int]:
+    def finish(self, act: Callable[[Observation, Worlds], Any]) -> tuple[Array, int]:
         """Drive to the end by `act`, from observations and their rows to actions.
 
         Returns the mean return of each world's trains, [world], and the decisions made.
@@ -153,7 +154,7 @@ class TripBatch(Batch):
         own = offsets.reshape(-1, *offsets.shape[2:])
         own = own.repeat(self.trips.size // len(own), axis=0)
 
-        def act(seen: Array, rows: Worlds) -> Any:
+        def act(seen: Observation, rows: Worlds) -> Any:
             shifts = own[rows, 0]
             if sources:
                 shifts += (seen[:, None, sources] @ own[rows, 1:])[:, 0]
