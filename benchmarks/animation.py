@@ -24,7 +24,6 @@ from vcts.simulation.service import ServiceRun, ServiceSettings, run_service
 
 from . import commands
 from .pages import DOCS
-from .studies import spend
 
 _SET = ("scenario=line", "env.track=hilly", "env.train=regional", "spacing=elastic")
 _WIDTH_PX, _FRAMES, _FRAME_MS = 860, 140, 110
@@ -67,7 +66,7 @@ def elastic_set() -> None:
         raise SystemExit("The animation is filmed in Chromium: install it, and run this again.")
     with TemporaryDirectory() as folder:
         out = Path(folder) / "run"
-        spend(commands.run("simulate", *_SET, f"out={out}").cpu_s)
+        commands.run("simulate", *_SET, f"out={out}")
         _save("set.gif", _film(out / "report.html", chromium), _FRAME_MS)
 
 

@@ -27,7 +27,7 @@ from vcts.workflows.tasks.lines import make_learner, usual_candidates
 from . import rungs
 from .pages import ROOT, table
 from .records import found, publish_from, recorded
-from .studies import RESULTS, SEEDS, Row, spend, study, ttobench
+from .studies import RESULTS, SEEDS, Row, study, ttobench
 from .trainings import settings_of
 
 PAGE = RESULTS / "lines.md"
@@ -119,7 +119,7 @@ def learned(agent: str, steps: int, seed: int) -> Row | None:
         config = settings_of("train_lines", f"env=lines agent={agent} steps={steps} seed={seed}")
         learner, began, settings = make_learner(config), time.process_time(), config.env.settings()
         learner.advance(steps)
-        spend(cpu_s := time.process_time() - began)
+        cpu_s = time.process_time() - began
         act = partial(learner.policy().actions, space=action_space(settings.actions))
         driver_for = partial(agent_driver, agent=act, settings=settings, batched=True)
         return _figures(driver_for, "test") | {"cpu_s": round(cpu_s)}
@@ -136,9 +136,7 @@ def _drivers() -> dict[str, DriverFor]:
 
 
 def _figures(driver_for: DriverFor, legs: str) -> dict[str, object]:
-    began = time.process_time()
     scores = score_driver(driver_for, _real_exercises() if legs == "real" else frozen_split(legs))
-    spend(time.process_time() - began)
     whole = summarise(scores)[0]
     return {
         "mean_percent": whole.mean_gap_percent,

@@ -19,12 +19,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def publish(page: Path, name: str, text: str) -> None:
-    """Replace a block. Unless its text names a commit, it gets the present one."""
-    print(f"\n{text}\n", flush=True)
-    rewrite(page, name, text if "commit" in text else f"{text}\n\nWritten at commit {commit()}.")
-
-
 def rewrite(page: Path, name: str, text: str) -> None:
     """Replace a block with exactly this text."""
     updated, found = _block(name).subn(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from vcts.reports.csv_files import write_rows
 
-from .pages import commit, publish
+from .pages import commit, rewrite
 from .studies import Row
 
 FOLDER = Path(__file__).with_name("results")
@@ -51,12 +51,6 @@ def found(rows: Iterable[Row | None]) -> list[Row]:
     return [row for row in rows if row]
 
 
-def provenance(rows: Iterable[Row]) -> str:
-    """A sentence for the foot of a table."""
-    commits = list(dict.fromkeys(row["commit"] for row in rows))
-    return f"Measured on commit{'s' * (len(commits) > 1)} {', '.join(commits)}."
-
-
 def publish_from(rows: Iterable[Row], page: Path, block: str, text: str) -> None:
     """Replace a block by the text that these recorded rows gave, their commits and a link."""
     rows = list(rows)
@@ -64,7 +58,9 @@ def publish_from(rows: Iterable[Row], page: Path, block: str, text: str) -> None
         f"[{name}.csv]({Path(os.path.relpath(FOLDER, page.parent)).as_posix()}/{name}.csv)"
         for name in dict.fromkeys(row["record"] for row in rows)
     )
-    publish(page, block, f"{text}\n\n{provenance(rows)[:-1]}: {', '.join(links)}.")
+    commits = list(dict.fromkeys(row["commit"] for row in rows))
+    source = f"Measured on commit{'s' * (len(commits) > 1)} {', '.join(commits)}"
+    rewrite(page, block, f"{text}\n\n{source}: {', '.join(links)}.")
 
 
 def _text(value: object) -> str:

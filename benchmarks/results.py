@@ -1,9 +1,12 @@
-"""`make results`: every table and picture in the docs. It goes on where it was interrupted.
+"""`make results`: every table, picture and shipped policy. It goes on where it was interrupted.
 
-`python -m benchmarks.results agents paper` runs only some parts.
+`python -m benchmarks.results agents paper` runs only some parts, and the part `tables` rebuilds
+every table from the committed figures, without measuring.
 """
 
+import os
 import sys
+from unittest.mock import patch
 
 from . import (
     agent_studies,
@@ -23,10 +26,10 @@ from . import (
     service_studies,
     set_campaign,
     set_studies,
+    speed,
 )
 from .gap_follower import gap_follower, gap_picture
 from .headlines import headlines
-from .studies import FOLDER, cpu_minutes
 
 PARTS = (
     driver_studies.optimum_campaign,
@@ -75,8 +78,21 @@ PARTS = (
     headlines,
 )
 
+_UNRECORDED = {
+    *(leader_studies.pretrained, leader_studies.picture, lines_studies.generalist),
+    *(drive_studies.drive_policy, drive_studies.drive_picture, learned_sets.set_policy),
+    *(gap_picture, rungs.benchmark, lines_studies.lines_rung, animation.animation),
+}
+"""The parts that train, score or draw whenever they are run."""
+
+
+def tables() -> None:
+    with patch.dict(os.environ, RECORDED_ONLY="1"):
+        for part in (*speed.PARTS, rungs.tables, *(x for x in PARTS if x not in _UNRECORDED)):
+            part()
+
+
 if __name__ == "__main__":
-    by_name = {part.__name__: part for part in PARTS}
-    for name in sys.argv[1:] or by_name:
-        by_name[name]()
-    print(f"The studies in {FOLDER} have taken {cpu_minutes():.0f} processor minutes.")
+    by_name = {part.__name__: part for part in (*PARTS, tables)}
+    for part in [by_name[name] for name in sys.argv[1:]] or PARTS:
+        part()

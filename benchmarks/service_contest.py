@@ -5,6 +5,7 @@ ships the seed that validates best, and writes the tables of the docs.
 """
 
 import csv
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ from vcts.workflows.cli import main
 
 from .pages import ROOT, table
 from .records import publish_from, recorded_rows
-from .studies import FOLDER, RESULTS, Row, charged, column, grouped, picked
+from .studies import FOLDER, RESULTS, Row, column, grouped, picked
 from .tune_rule import PRICES, tuned_rule
 
 SWEEP, PAGE = FOLDER / "service", RESULTS / "service.md"
@@ -121,7 +122,6 @@ def _summary(name: str, rows: Sequence[Row], others: Standings) -> list[str]:
     return [name, *training, *cells, f"{sum(column(rows, 'failed')):.0f}"]
 
 
-@charged
 def service_contest() -> None:
     rows: list[Row] = []
     for agent, seed in TRAINED:
@@ -132,7 +132,7 @@ def service_contest() -> None:
     drivers = grouped(rows, lambda row: row["driver"])
     seeds = grouped(drivers["evolution"], lambda row: row["seed"])
     best = min(seeds, key=lambda seed: float(seeds[seed][0]["validation"]))
-    if (SWEEP / f"evolution_{best}").exists():
+    if (SWEEP / f"evolution_{best}").exists() and not os.environ.get("RECORDED_ONLY"):
         ship(SWEEP / f"evolution_{best}")
 
     compared = [row for driver in _COMPARED for row in drivers[driver]]

@@ -37,7 +37,7 @@ from vcts.reports.convoy.energy import Energy, planned_energies
 from .pages import table
 from .records import found, publish_from, recorded
 from .set_studies import PAGE
-from .studies import Row, column, grouped, spend
+from .studies import Row, column, grouped
 
 SERIES = {
     "first": range(200),
@@ -196,7 +196,7 @@ def measured(series: str, seed: int) -> dict[str, Any]:
     began, turn = time.process_time(), seed % _IN_TURN
     case = draw_close(seed) if series == "close" else draw(seed)
     record = attempt(case, driven=turn == 0, led=turn == 1)
-    spend(cpu_s := time.process_time() - began)
+    cpu_s = time.process_time() - began
     record |= {"faults": "; ".join(record.get("faults", [])), "cpu_s": round(cpu_s, 1)}
     return {name: record.get(name) for name in _COLUMNS}
 

@@ -3,10 +3,8 @@ there is not run again."""
 
 import csv
 import os
-import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from functools import wraps
 from pathlib import Path
 
 from . import commands
@@ -22,38 +20,15 @@ Row = dict[str, str]
 def study(name: str, script: str, *words: str) -> Path:
     """Complete a sweep and return its folder."""
     out = FOLDER / name
-    spend(commands.run(script, "-m", *words, f"out={out}").cpu_s)
+    commands.run(script, "-m", *words, f"out={out}")
     return out
 
 
 def ttobench() -> Path | None:
     """The folder of TTOBench's tracks and trains, which are not in the repository."""
-    if not (folder := os.environ.get("TTOBENCH")):
-        print("A table of real lines stays as it is: set TTOBENCH to the folder of its files.")
+    if not (folder := os.environ.get("TTOBENCH")) and not os.environ.get("RECORDED_ONLY"):
+        print("Real lines are not measured: set TTOBENCH to the folder of their files.")
     return Path(folder) if folder else None
-
-
-def spend(cpu_s: float) -> None:
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    with (FOLDER / "cpu_seconds.txt").open("a") as ledger:
-        print(cpu_s, file=ledger)
-
-
-def charged(part: Callable[[], None]) -> Callable[[], None]:
-    """For a part that works in this process: its processor time goes into the ledger."""
-
-    @wraps(part)
-    def run() -> None:
-        began = time.process_time()
-        part()
-        spend(time.process_time() - began)
-
-    return run
-
-
-def cpu_minutes() -> float:
-    ledger = FOLDER / "cpu_seconds.txt"
-    return sum(map(float, ledger.read_text().split())) / 60 if ledger.exists() else 0.0
 
 
 def rows_of(sweep: Path, file: str) -> list[Row]:

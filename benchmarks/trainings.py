@@ -30,7 +30,7 @@ from vcts.workflows.comparison import leader_task
 from vcts.workflows.tasks.leader import budgeted, make_learner
 
 from .records import recorded
-from .studies import FOLDER, Row, spend
+from .studies import FOLDER, Row
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def trained(config: TrainConfig) -> Training:
         validator, learner = _validator(config.env), make_learner(config, task)
         began = time.process_time()
         history = train_in_memory(config, learner, validator)
-        spend(cpu_s := time.process_time() - began)
+        cpu_s = time.process_time() - began
         share = learner.metrics().get("train/curiosity_share", 0.0)
         figures = {"history": history.scores, "curiosity_share": share, "cpu_s": cpu_s}
         checkpoints.save(file, history.best | figures)

@@ -2,8 +2,6 @@
 
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -80,15 +78,6 @@ def test_the_sources_that_a_papers_page_names_exist(page):
         assert any(path.exists() for path in paths), name
         if "/" in name:
             folders.append(paths[0] if paths[0].is_dir() else paths[0].parent)
-
-
-def test_the_readmes_headlines_are_those_of_the_published_tables():
-    """`python -m benchmarks.headlines` mends it."""
-    code = "from benchmarks.headlines import text; print(text())"
-    text = subprocess.check_output(
-        [sys.executable, "-Xutf8", "-c", code], cwd=ROOT, encoding="utf-8"
-    )
-    assert f"<!-- headlines -->\n{text}<!-- /headlines -->" in text_of("README.md")
 
 
 @pytest.mark.parametrize("command", commands())
