@@ -72,7 +72,7 @@ def _hidden_train() -> str:
         f"resistance nor delays, a policy that imitated a planner uses {policy[mean]}% more energy "
         f"than an optimum that knows them. Adaptive MPC uses {mpc[mean]}%, and takes "
         f"{mpc[time]} µs for a decision against {policy[time]}. Their worst trips use "
-        f"{policy[worst]}% and {mpc[worst]}%, and under `hard` conditions "
+        f"{policy[worst]}% and {mpc[worst]}% more, and under `hard` conditions "
         f"{hard['policy'][worst]}% and {hard['adaptive_mpc'][worst]}%. {_raw('drive')}"
     )
 
