@@ -1,8 +1,8 @@
 """The benchmark's published results, and the tables that are built from them.
 
 `python -m benchmarks.rungs` rebuilds the tables from the committed results.
-`python -m benchmarks.rungs lines` first scores that rung's baselines and shipped policies again,
-and `python -m benchmarks.rungs lines mpc generalist sb3_ppo=SWEEP` only these entries.
+`python -m benchmarks.rungs lines` first scores that rung's baselines again,
+and `python -m benchmarks.rungs lines mpc sb3_ppo=SWEEP` only these entries.
 """
 
 import sys
@@ -11,13 +11,10 @@ from dataclasses import replace
 from vcts.scoring import compare, published, score
 from vcts.scoring.results import PUBLISHED
 from vcts.scoring.rungs import RUNGS
-from vcts.store.loader import SHIPPED
 
 from .pages import DOCS, commit, rewrite
 
 PAGE = DOCS / "benchmark.md"
-_POLICIES = {"lines": "generalist", "usual": "drive", "hard": "drive"}
-"""Where the shipped policy is not named after its rung."""
 
 
 def table_of(rung: str) -> str:
@@ -25,15 +22,14 @@ def table_of(rung: str) -> str:
 
 
 def tables() -> None:
-    for rung in filter(published, RUNGS):
+    for rung in RUNGS:
         print(text := table_of(rung))
         rewrite(PAGE, rung, text)
 
 
 def rescore(rung: str, *entries: str) -> None:
     """Each entry is one that `score` takes, or NAME=ENTRY."""
-    shipped = {_POLICIES.get(rung, rung)} & set(SHIPPED)
-    for each in entries or (*RUNGS[rung].baselines, *shipped):
+    for each in entries or RUNGS[rung].baselines:
         name, _, entry = each.partition("=")
         enter(rung, name, entry or name)
 
@@ -46,6 +42,7 @@ def enter(rung: str, name: str, entry: object) -> None:
 
 
 def benchmark() -> None:
+    """The baselines. The studies that train the learned rows also score them."""
     for rung in RUNGS:
         rescore(rung)
     tables()

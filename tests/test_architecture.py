@@ -72,7 +72,7 @@ def test_no_import_goes_in_a_circle_or_by_a_string():
 
 def test_agents_know_nothing_of_trains():
     ours = {name.rpartition(".")[0] for _, name in imports("agents") if name.startswith("vcts.")}
-    allowed = {"vcts.compat", "vcts.physics.errors", "vcts.physics.jit"}
+    allowed = {"vcts.compat", "vcts.physics.errors", "vcts.physics.jit", "vcts.physics.ranges"}
     assert {name for name in ours if "agents" not in name} <= allowed
 
 
