@@ -18,7 +18,7 @@ The two of a pair must meet the same episode, which the generator draws.
 _MOMENTUM, _MEMORY, _SMALL_VARIANCE = 0.8, 0.95, 0.01
 
 
-class Search:
+class EvolutionSearch:
     """Raises the mean return of a vector. Each entry is varied in units of its `scales`."""
 
     def __init__(
@@ -85,7 +85,7 @@ class Rollouts(Protocol):
         ...
 
 
-class Evolution(Search):
+class Evolution(EvolutionSearch):
     """A `Learner` that searches the weights of `start`, a network with one hidden layer.
 
     Given a `sample` of observations, it varies each hidden unit in the whitened inputs of those

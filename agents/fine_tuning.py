@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .evolution import Search
+from .evolution import EvolutionSearch
 from .learner import Array, Network
 from .settings import EvolutionSettings
 
@@ -35,11 +35,11 @@ class FineTuningSettings:
         self.search()
 
     def search(self) -> EvolutionSettings:
-        """The same, as `Search` takes them."""
+        """The same, as `EvolutionSearch` takes them."""
         return EvolutionSettings(**vars(self))
 
 
-class FineTuning(Search):
+class FineTuning(EvolutionSearch):
     """A `Learner` that searches offsets to the `columns` of what `start` sees.
 
     An offset has a constant term, and one that grows with each of the inputs `sources`. The

@@ -26,6 +26,7 @@ from vcts.store import load_stored
 from vcts.store.saved_service import as_service_driver
 from vcts.workflows.cli import main
 
+from . import rungs
 from .pages import ROOT, table
 from .records import publish_from, recorded_rows
 from .studies import FOLDER, RESULTS, Row, column, grouped, picked
@@ -134,6 +135,7 @@ def service_contest() -> None:
     best = min(seeds, key=lambda seed: float(seeds[seed][0]["validation"]))
     if (SWEEP / f"evolution_{best}").exists() and not os.environ.get("RECORDED_ONLY"):
         ship(SWEEP / f"evolution_{best}")
+        rungs.enter("service", "evolution", [SWEEP / f"evolution_{seed}" for seed in seeds])
 
     compared = [row for driver in _COMPARED for row in drivers[driver]]
     shown = contest_table(_standings(compared))

@@ -12,7 +12,7 @@ from dataclasses import asdict, astuple, replace
 import numpy as np
 import yaml
 
-from vcts.agents.evolution import Search, Trial
+from vcts.agents.evolution import EvolutionSearch, Trial
 from vcts.agents.settings import EvolutionSettings
 from vcts.envs.traffic.service import adviser
 from vcts.envs.traffic.service.task import Driving, Episodes, ServiceTask, coarse
@@ -43,7 +43,7 @@ def searched(trial: Trial, numbers: Sequence[Sequence[float]], steps: int = STEP
     def bounded(candidates: Array, generator: np.random.Generator) -> tuple[Array, int]:
         return trial(np.maximum(candidates, least).round(3), generator)
 
-    search = Search(bounded, start, scales, SEARCH, steps, 0)
+    search = EvolutionSearch(bounded, start, scales, SEARCH, steps, 0)
     for part in range(1, 6):
         search.advance(steps * part // 5)
         print(f"{search.steps:,} steps: {search.centre.round(3).tolist()}", flush=True)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gymnasium.spaces import Box, Discrete
 
-from vcts.agents.evolution import Search
+from vcts.agents.evolution import EvolutionSearch
 from vcts.agents.mappo import Mappo, advantages
 from vcts.agents.q_learning import QLearning
 from vcts.agents.settings import EvolutionSettings, MappoSettings, QSettings
@@ -62,7 +62,7 @@ def search():
         return luck - ((candidates - [1.0, -20.0]) ** 2 / [1, 400]).sum(axis=2), 1
 
     settings = EvolutionSettings(pairs=4, learning_rate=0.05, final_learning_rate=0.001)
-    return Search(trial, np.zeros(2), np.array([1.0, 20.0]), settings, 200, 0)
+    return EvolutionSearch(trial, np.zeros(2), np.array([1.0, 20.0]), settings, 200, 0)
 
 
 def test_a_search_finds_the_peak_under_common_noise():
