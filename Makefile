@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= build/lowest
-PYTEST ?= --numprocesses=auto --maxprocesses=4
+PYTEST ?= --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 .PHONY: install run test install-lowest test-lowest test-slurm lint docs bench results
 

@@ -132,6 +132,7 @@ traffic/service:
     - [3, "the headways ahead and behind, and the queue of followers", ratio]
     - [15, "the next platform: the rule's advice, lateness and its price, room, and speed", ratio]
     - [6, "the supply: braking power to spare now, and on offer in 0, 4, 8, 16 and 24 s", ratio]
+    - [12, "with `correcting`, the adviser: its advice, what delay costs, and hindrances", ratio]
   correcting: >-
     A level from -1 to 1, or notch / 5 - 1. It adds up to 40% of the unit's speed to the speed that
-    the driver `rule` wants, which is not part of this file. At a platform it holds or releases.
+    the driver `adviser` wants, which is not part of this file. At a platform it holds or releases.
