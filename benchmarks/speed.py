@@ -27,6 +27,7 @@ REPEATS = 5
 RELEASE = "f499dcc"
 """The last release."""
 _WARM_UP = 99
+_MANY = 21  # For measures so short that a passing slowness of the machine decides five.
 
 
 class Timings:
@@ -232,11 +233,11 @@ def release() -> None:
 
     timed, lines = Timings("release"), []
     for name, maker, unit, repeats in (
-        ("A step of `vcts/Leader-v0`", trial("single_steps('vcts/Leader-v0')"), "µs", REPEATS),
+        ("A step of `vcts/Leader-v0`", trial("single_steps('vcts/Leader-v0')"), "µs", _MANY),
         ("A train's step, 256 at once", trial("vector_steps(256)"), "µs", REPEATS),
         ("Three trains under `mpc`", trial("set_trip(2)"), "s", REPEATS),
         ("A train-second of `FollowersParallelEnv`", followers, "µs", REPEATS),
-        ("`train.py --help`", answer("--help", 0), "s", REPEATS),
+        ("`train.py --help`", answer("--help", 0), "s", _MANY),
         ("Refusing a timetable that is too short", answer("env.times=[400]", 2), "s", REPEATS),
         ("`train.py env=jinan`, whole", job("wall_s"), "s", 2),
         ("Its folder", job("size_mb"), "MB", 2),

@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 
 from ...physics import Trajectory
-from ..shells.single import SingleShell, Step
+from ..shells.single import SingleShell, Step, reset_needed
 from ..shells.specs import task_of
 from ..shells.vector import VectorShell
 from .actions import handle_level
@@ -30,11 +30,15 @@ class LeaderEnv(SingleShell[LeaderBatch]):
         """The trip so far, cell by cell."""
         return self._batch.trajectory(0)
 
-    def _advance(self, action: Any) -> Step:
+    def step(self, action: Any) -> Step:
+        """The shell's, written out: its further calls would add a tenth to these microseconds."""
+        if not self._running:
+            raise reset_needed()
         batch, observation = self._batch, np.empty(self._shape, np.float32)
-        level = handle_level(action, self.task.settings.actions)
-        reward = step(batch.packed, batch.trains, 0, level, batch.handles[0], observation)
-        return observation, reward, _done(batch.trains)[0], False, self._info()
+        level, trains = handle_level(action, self.task.settings.actions), batch.trains
+        reward = step(batch.packed, trains, 0, level, batch.handles[0], observation)
+        self._running = not (over := _done(trains)[0])
+        return observation, reward, over, False, dict(zip(INFO, _info(trains)))  # noqa: B905
 
     def _info(self) -> dict[str, Any]:
         return dict(zip(INFO, _info(self._batch.trains)))  # noqa: B905 - the check is slow.
