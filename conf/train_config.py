@@ -197,6 +197,8 @@ class TrainConfig(BaseTrainConfig, _Followers):
     tolerance_percent: NonNegative = 1.0
     """Of excess energy. A leader that ends above it is reported."""
 
+    usual_defaults: ClassVar[Mapping[str, Any]] = {"agent": JINAN_AGENT}
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.most_steps is not None and self.most_steps < (least := self.steps or 1):

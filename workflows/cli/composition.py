@@ -99,7 +99,8 @@ def _with_dependent_defaults(workflow: str, primary: str, overrides: list[str]) 
     """Defaults that depend on other settings take their place in the list of defaults, so that
     whatever the user sets still comes after them. One may in turn depend on another."""
     dependent = getattr(schema(workflow), _DEPENDENT, lambda *_: {})
-    store, tried = ConfigStore.instance(), [{}]
+    # Composing is slow, so it begins with the defaults that most commands end with.
+    store, tried = ConfigStore.instance(), [getattr(schema(workflow), "usual_defaults", {})]
     while True:
         store.store(_DEPENDENT, tried[-1])
         config = compose(primary, overrides, return_hydra_config=True)
